@@ -14,12 +14,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from pytest_grammar.cg.memo import recall, remember
 from pytest_grammar.cg.model import Grammar, Rule
 from pytest_grammar.cg.sets import digest_of
 from pytest_grammar.cg.solver.decision import Decision
 from pytest_grammar.cg.solver.inquiry import Inquiry, Survey, answers_still_hold
 from pytest_grammar.cg.stream import format_passage, parse_passage
+from pytest_grammar.core.cache import recall, remember
 
 # Each process leaves a file; those of the last few versions of the grammar are worth keeping.
 VERSIONS_KEPT = 2

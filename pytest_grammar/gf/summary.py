@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pytest_grammar.core.cache import load_json, save_json
+from pytest_grammar.core.cache import code_digest, load_json, save_json
 from pytest_grammar.gf.analysis import Analysis
 from pytest_grammar.gf.entries import Golden, describe
 from pytest_grammar.gf.findings import Inspector, some
@@ -57,8 +57,8 @@ def _work_out(verdicts: Verdicts) -> Summary:
 
 def _key(analysis: Analysis, stored: list[str]) -> str:
     grammar = analysis.grammar
-    digest = hashlib.sha256()
-    for path in (grammar.path, *grammar.parts.values(), *sorted(Path(__file__).parent.glob("*.py"))):
+    digest = hashlib.sha256(code_digest().encode())
+    for path in (grammar.path, *grammar.parts.values()):
         digest.update(path.read_bytes())
     facts = [*analysis.starts, str(analysis.has_start), *sorted(analysis.avoided), ""]
     digest.update("\n".join([*facts, *sorted(set(stored))]).encode(errors="replace"))

@@ -7,7 +7,6 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from pytest_grammar.cg.memo import file_digest, recall, remember
 from pytest_grammar.cg.model import BEFORE_SECTIONS, Context, Rule
 from pytest_grammar.cg.sets import ReadingSet, digest_of
 from pytest_grammar.cg.settings import Settings
@@ -16,6 +15,7 @@ from pytest_grammar.cg.solver.logic import OutOfBudget
 from pytest_grammar.cg.solver.proof import LexicalFacts, Proof, Prover
 from pytest_grammar.cg.solver.traits import Traits
 from pytest_grammar.cg.verdicts import Verdicts
+from pytest_grammar.core.cache import file_digest, recall, remember
 from pytest_grammar.core.suite import Request
 
 _FILE = "findings.json"

@@ -16,9 +16,9 @@ from pytest_grammar.cg.lexicon.kinds import Kind, kind_of, likely_lexicon
 from pytest_grammar.cg.lexicon.lists import is_reading_list, read_lexc, read_reading_list, read_tag_list
 from pytest_grammar.cg.lexicon.model import Entry, Lexicon
 from pytest_grammar.cg.lexicon.store import from_json, to_json
-from pytest_grammar.cg.memo import recall, remember
 from pytest_grammar.cg.model import Grammar
 from pytest_grammar.cg.sets import digest_of
+from pytest_grammar.core.cache import recall, remember
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.memory import collector_paused
 from pytest_grammar.core.suite import no_progress

@@ -12,7 +12,6 @@ import uuid
 from functools import cached_property
 from pathlib import Path
 
-from pytest_grammar.cg.memo import file_digest, recall, remember
 from pytest_grammar.cg.model import Rule
 from pytest_grammar.cg.outputs.passes import frame_digest, kept_places, rule_signatures
 from pytest_grammar.cg.outputs.scenes import Editor
@@ -22,6 +21,7 @@ from pytest_grammar.cg.settings import Settings
 from pytest_grammar.cg.stream import Passage, format_passage, parse_passage
 from pytest_grammar.cg.syntax.parser import read_grammar
 from pytest_grammar.cg.verdicts import Verdicts
+from pytest_grammar.core.cache import file_digest, recall, remember
 from pytest_grammar.core.errors import GrammarError
 from pytest_grammar.core.suite import Request
 

@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 from pytest_grammar.cg.corpus import read_corpus
 from pytest_grammar.cg.findings.wording import ITEMS_NAMED, abridged, place_name
-from pytest_grammar.cg.memo import file_digest, recall, remember
 from pytest_grammar.cg.outputs.changes import change_of
 from pytest_grammar.cg.outputs.gold import Gold
 from pytest_grammar.cg.outputs.history import History
@@ -24,6 +23,7 @@ from pytest_grammar.cg.outputs.tally import Tally, counted
 from pytest_grammar.cg.sets import digest_of
 from pytest_grammar.cg.settings import Corpus, Settings
 from pytest_grammar.cg.stream import Cohort, Passage
+from pytest_grammar.core.cache import file_digest, recall, remember
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.results import Case, Place, Result
 from pytest_grammar.core.run import relative_path

@@ -14,10 +14,10 @@ from pathlib import Path
 
 from pytest_grammar.cg.engine.runner import uses_dependencies
 from pytest_grammar.cg.engine.toolkit import REWRITING
-from pytest_grammar.cg.memo import recall, remember
 from pytest_grammar.cg.model import Context, Grammar, Rule
 from pytest_grammar.cg.sets import Combination, ReadingSet, TagList, digest_of
 from pytest_grammar.cg.tags import BEGIN, END, TagKind
+from pytest_grammar.core.cache import recall, remember
 
 # With more new rules than this, asking which inputs they could touch costs more than running them all.
 MAX_NEW_RULES = 60
