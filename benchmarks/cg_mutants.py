@@ -17,7 +17,7 @@ import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from pytest_grammar.cg.model import Context, Grammar, Rule
+from pytest_grammar.cg.grammar.model import Context, Grammar, Rule
 from pytest_grammar.cg.settings import Settings
 from pytest_grammar.cg.suite import open_suite
 from pytest_grammar.cg.syntax.parser import read_grammar

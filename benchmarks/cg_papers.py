@@ -16,7 +16,7 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from pytest_grammar.cg.model import Grammar, Rule
+from pytest_grammar.cg.grammar.model import Grammar, Rule
 from pytest_grammar.cg.settings import Settings
 from pytest_grammar.cg.suite import open_suite
 from pytest_grammar.cg.syntax.parser import read_grammar

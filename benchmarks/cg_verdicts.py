@@ -25,9 +25,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pytest_grammar.cg.lexicon.load import load_lexicon
-from pytest_grammar.cg.stream import Cohort, Passage, parse_passage
+from pytest_grammar.cg.replay.vislcg3 import GrammarRefused, Vislcg3
+from pytest_grammar.cg.streams.cg_format import Cohort, Passage, parse_passage
 from pytest_grammar.cg.syntax.parser import read_grammar
-from pytest_grammar.cg.vislcg3 import GrammarRefused, Vislcg3
 from pytest_grammar.core.suite import no_progress
 
 LEXICONS = {

@@ -24,10 +24,10 @@ from random import Random
 from typing import Any, NamedTuple
 
 from benchmarks.cg_mutants import MUTATORS, Mutator, rewritten
-from pytest_grammar.cg.model import Grammar, Rule
-from pytest_grammar.cg.stream import Passage, parse_passage
+from pytest_grammar.cg.grammar.model import Grammar, Rule
+from pytest_grammar.cg.streams.cg_format import Passage, parse_passage
 from pytest_grammar.cg.syntax.parser import parse_grammar
-from pytest_grammar.cg.workbench.bench import Bench, Setup, open_benches
+from pytest_grammar.cg.workbench.session import Bench, Setup, open_benches
 from pytest_grammar.core.errors import InputError
 
 RANDOM_SENTENCES = 200

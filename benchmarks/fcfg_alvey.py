@@ -17,12 +17,12 @@ from pathlib import Path
 from nltk.grammar import FeatureGrammar
 from nltk.parse.featurechart import FeatureChartParser
 
-from pytest_grammar.fcfg.parsing import Parsed, Parser
-from pytest_grammar.fcfg.reader import read_fcfg
-from pytest_grammar.fcfg.replay import words
-from pytest_grammar.fcfg.sentences import read_sentences
+from pytest_grammar.fcfg.grammar.reader import read_fcfg
+from pytest_grammar.fcfg.grammar.sentences import read_sentences
+from pytest_grammar.fcfg.nltk_bridge.parsing import Parsed, Parser
+from pytest_grammar.fcfg.nltk_bridge.replay import words
 from pytest_grammar.fcfg.settings import Budgets
-from pytest_grammar.fcfg.verdicts import Dead, Judge, Live
+from pytest_grammar.fcfg.solver.decide import Dead, Judge, Live
 
 DATA = Path(os.environ["PYTEST_GRAMMAR_SHARED"], "data", "fcfg")
 

@@ -17,19 +17,19 @@ from collections import Counter, defaultdict
 from pathlib import Path
 
 from pytest_grammar.core.memory import collector_paused
-from pytest_grammar.gf.analysis import Analysis
-from pytest_grammar.gf.binary import Decoder
-from pytest_grammar.gf.blame import count_rules, find_causes
-from pytest_grammar.gf.derive import Language
-from pytest_grammar.gf.entries import Golden
-from pytest_grammar.gf.model import LITERAL_CATEGORIES
-from pytest_grammar.gf.planner import plan
-from pytest_grammar.gf.reader import read_grammar
-from pytest_grammar.gf.recheck import Difference, Rechecker
-from pytest_grammar.gf.runtime import Linearizer, Runtime
+from pytest_grammar.gf.check.blame import count_rules, find_causes
+from pytest_grammar.gf.check.goldens import Golden
+from pytest_grammar.gf.check.recheck import Difference, Rechecker
+from pytest_grammar.gf.generate.analysis import Analysis
+from pytest_grammar.gf.generate.planner import plan
+from pytest_grammar.gf.linearise.derive import Language
+from pytest_grammar.gf.linearise.runtime import Linearizer, Runtime
+from pytest_grammar.gf.linearise.tokens import LINREF, spell_all
+from pytest_grammar.gf.pgf.binary import Decoder
+from pytest_grammar.gf.pgf.model import LITERAL_CATEGORIES
+from pytest_grammar.gf.pgf.reader import read_grammar
+from pytest_grammar.gf.pgf.trees import BadTreeError
 from pytest_grammar.gf.settings import Settings
-from pytest_grammar.gf.spell import LINREF, spell_all
-from pytest_grammar.gf.trees import BadTreeError
 
 RANDOM_TREES = 40
 RANDOM_DEPTH = 4

@@ -16,7 +16,7 @@ import threading
 from pathlib import Path
 
 from pytest_grammar.core.golden import GoldenFolder
-from pytest_grammar.gf.reader import read_grammar
+from pytest_grammar.gf.pgf.reader import read_grammar
 from tests.gf.made_up import lexicon
 
 DEFAULTS = ("LangEng", "LangSpa", "LangFin", "6000", "60000")

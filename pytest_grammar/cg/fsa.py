@@ -14,7 +14,7 @@ from functools import cached_property
 from pathlib import Path
 
 from pytest_grammar.cg.engine.windows import HARD_LIMIT
-from pytest_grammar.cg.stream import Cohort, Reading
+from pytest_grammar.cg.streams.cg_format import Cohort, Reading
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.text import read_text
 

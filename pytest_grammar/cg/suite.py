@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from pytest_grammar.cg.findings.review import Review
+from pytest_grammar.cg.findings.collect import Review
 from pytest_grammar.cg.lexicon.load import likely_lexicon, load_lexicon
 from pytest_grammar.cg.lexicon.model import Lexicon
-from pytest_grammar.cg.outputs.output_tests import OutputTests
-from pytest_grammar.cg.rule_tests import RuleTests
+from pytest_grammar.cg.outputs.cases import OutputTests
 from pytest_grammar.cg.settings import Settings
 from pytest_grammar.cg.syntax.parser import read_grammar
-from pytest_grammar.cg.workbench.trigger_tests import TriggerTests
+from pytest_grammar.cg.verdicts.cases import RuleTests
+from pytest_grammar.cg.workbench.trigger.cases import TriggerTests
 from pytest_grammar.core.errors import GrammarError
 from pytest_grammar.core.results import Case, Overview, Result
 from pytest_grammar.core.run import relative_path

@@ -15,9 +15,9 @@ from pytest_grammar.core.errors import GrammarError, InputError
 if TYPE_CHECKING:
     from pytest_grammar.cg.engine.runner import Engine
     from pytest_grammar.cg.engine.state import Window
-    from pytest_grammar.cg.model import Grammar
+    from pytest_grammar.cg.grammar.model import Grammar
     from pytest_grammar.cg.parallel.runner import ParallelEngine
-    from pytest_grammar.cg.stream import Cohort
+    from pytest_grammar.cg.streams.cg_format import Cohort
 
 JSON_VERSION = 1
 STANDARD_INPUT = Path("standard input")
@@ -67,10 +67,10 @@ def register(commands: Any) -> None:
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    from pytest_grammar.cg.corpus import read_corpus
-    from pytest_grammar.cg.disambiguation import disambiguate
     from pytest_grammar.cg.engine.windows import finished_cohort
-    from pytest_grammar.cg.scoring import score
+    from pytest_grammar.cg.replay.disambiguation import disambiguate
+    from pytest_grammar.cg.streams.detect import read_corpus
+    from pytest_grammar.cg.streams.scoring import score
     from pytest_grammar.cg.syntax.parser import read_grammar
 
     grammar = read_grammar(arguments.grammar)
@@ -121,7 +121,7 @@ def _engine(
 
 def _input(arguments: argparse.Namespace, grammar: Grammar) -> tuple[bool, Iterable[Cohort | str]]:
     """Whether it is an Apertium stream, and what it holds."""
-    from pytest_grammar.cg.corpus import analysed, decode_chunks, detect_format, read_items
+    from pytest_grammar.cg.streams.detect import analysed, decode_chunks, detect_format, read_items
 
     chunks = decode_chunks(sys.stdin.buffer, STANDARD_INPUT)
     kind, chunks = (arguments.format, chunks) if arguments.format else detect_format(chunks)
@@ -137,7 +137,7 @@ def _input(arguments: argparse.Namespace, grammar: Grammar) -> tuple[bool, Itera
 def _print_stream(
     results: Iterator[tuple[Window, bool] | str], grammar: Grammar, is_apertium: bool, trace: bool
 ) -> None:
-    from pytest_grammar.cg.printing import Printer
+    from pytest_grammar.cg.engine.printing import Printer
 
     for result in results:
         if not isinstance(result, str):
@@ -150,7 +150,7 @@ def _print_json(
     heading: dict[str, Any], results: Iterator[tuple[Window, bool] | str], grammar: Grammar
 ) -> None:
     """One document, written a window at a time."""
-    from pytest_grammar.cg.printing import Printer
+    from pytest_grammar.cg.engine.printing import Printer
 
     print(json.dumps(heading)[:-1] + ', "windows": [', end="")
     separator = "\n"
@@ -164,7 +164,7 @@ def _print_json(
 
 def _from_fsa(arguments: argparse.Namespace) -> int:
     from pytest_grammar.cg import fsa
-    from pytest_grammar.cg.stream import format_cohort
+    from pytest_grammar.cg.streams.cg_format import format_cohort
     from pytest_grammar.core.text import decode
 
     automaton = fsa.read_automaton(arguments.automaton)

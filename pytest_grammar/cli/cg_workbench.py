@@ -17,9 +17,9 @@ from pytest_grammar.core.errors import GrammarError, InputError
 from pytest_grammar.render.safe import inert
 
 if TYPE_CHECKING:
-    from pytest_grammar.cg.stream import Passage
-    from pytest_grammar.cg.workbench.bench import Bench
-    from pytest_grammar.cg.workbench.gold_scores import GoldCorpus
+    from pytest_grammar.cg.streams.cg_format import Passage
+    from pytest_grammar.cg.workbench.order.gold_scores import GoldCorpus
+    from pytest_grammar.cg.workbench.session import Bench
 
 JSON_VERSION = 1
 STANDARD_INPUT = Path("standard input")
@@ -81,7 +81,7 @@ def register(commands: Any) -> None:
 
 @contextlib.contextmanager
 def _opened(arguments: argparse.Namespace, *paths: Path) -> Iterator[list[Bench]]:
-    from pytest_grammar.cg.workbench.bench import Setup, open_benches
+    from pytest_grammar.cg.workbench.session import Setup, open_benches
     from pytest_grammar.core.memory import collector_paused
     from pytest_grammar.render.progress import Progress
     from pytest_grammar.runner.batch import pytest_cache
@@ -112,10 +112,10 @@ def _print(answer: dict[str, Any] | Iterable[str]) -> None:
 
 
 def _explain(arguments: argparse.Namespace) -> int:
-    from pytest_grammar.cg.workbench import explain_reports as reports
-    from pytest_grammar.cg.workbench.diagnosis import diagnose
-    from pytest_grammar.cg.workbench.explain import explain
-    from pytest_grammar.cg.workbench.naming import find_rule
+    from pytest_grammar.cg.grammar.lookup import find_rule
+    from pytest_grammar.cg.workbench.explain import report as reports
+    from pytest_grammar.cg.workbench.explain.command import explain
+    from pytest_grammar.cg.workbench.explain.diagnosis import diagnose
 
     answer: dict[str, Any] | list[str]
     with _opened(arguments, arguments.grammar) as (bench,):
@@ -139,8 +139,14 @@ def _explain(arguments: argparse.Namespace) -> int:
 
 
 def _given_input(arguments: argparse.Namespace, bench: Bench) -> Passage:
-    from pytest_grammar.cg.corpus import analysed, decode_chunks, detect_format, read_chunks, read_items
-    from pytest_grammar.cg.stream import Cohort, Passage
+    from pytest_grammar.cg.streams.cg_format import Cohort, Passage
+    from pytest_grammar.cg.streams.detect import (
+        analysed,
+        decode_chunks,
+        detect_format,
+        read_chunks,
+        read_items,
+    )
 
     if arguments.text is not None:
         source, chunks = Path("--text"), iter([arguments.text])
@@ -165,7 +171,7 @@ def _given_input(arguments: argparse.Namespace, bench: Bench) -> Passage:
 
 
 def _compare(arguments: argparse.Namespace) -> int:
-    from pytest_grammar.cg.workbench.compare import compare
+    from pytest_grammar.cg.workbench.compare.command import compare
     from pytest_grammar.cg.workbench.reports import comparison_json, comparison_lines
     from pytest_grammar.core.formalisms import formalism_of
     from pytest_grammar.runner.revisions import check_out
@@ -184,9 +190,9 @@ def _compare(arguments: argparse.Namespace) -> int:
 
 
 def _trigger(arguments: argparse.Namespace) -> int:
-    from pytest_grammar.cg.workbench.naming import find_rule
+    from pytest_grammar.cg.grammar.lookup import find_rule
     from pytest_grammar.cg.workbench.reports import trigger_json, trigger_lines
-    from pytest_grammar.cg.workbench.trigger import trigger
+    from pytest_grammar.cg.workbench.trigger.command import trigger
 
     with _opened(arguments, arguments.grammar) as (bench,):
         fire = [find_rule(bench.grammar, name) for name in arguments.fire]
@@ -199,8 +205,8 @@ def _trigger(arguments: argparse.Namespace) -> int:
 
 
 def _order(arguments: argparse.Namespace) -> int:
-    from pytest_grammar.cg.workbench.gold_scores import scores
-    from pytest_grammar.cg.workbench.order import reorder
+    from pytest_grammar.cg.workbench.order.command import reorder
+    from pytest_grammar.cg.workbench.order.gold_scores import scores
     from pytest_grammar.cg.workbench.reports import order_json, order_lines
 
     with _opened(arguments, arguments.grammar) as (bench,):
@@ -246,7 +252,7 @@ def _source_text(path: Path) -> str:
 
 
 def _gold_corpora(arguments: argparse.Namespace, bench: Bench) -> list[GoldCorpus]:
-    from pytest_grammar.cg.workbench.gold_scores import GoldCorpus
+    from pytest_grammar.cg.workbench.order.gold_scores import GoldCorpus
 
     settings = bench.verdicts.settings
     analyser = arguments.lexicon or settings.lexicon

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from pytest_grammar.core.errors import InputError
 
 if TYPE_CHECKING:
-    from pytest_grammar.fcfg.model import Grammar, Production
+    from pytest_grammar.fcfg.grammar.model import Grammar, Production
 
 # A daughter of a large grammar has thousands of origins, and the whole table would be gigabytes.
 DEFAULT_LIMIT = 10
@@ -50,19 +50,19 @@ def _count(text: str) -> int:
 
 
 def _flow(arguments: argparse.Namespace) -> int:
-    from pytest_grammar.fcfg.extra import require_nltk
+    from pytest_grammar.fcfg.optional_nltk import require_nltk
 
     path = arguments.grammar.absolute()
     require_nltk(path)
 
     from pytest_grammar.cli import fcfg_formats
     from pytest_grammar.core.settings import load_settings
-    from pytest_grammar.fcfg.findings import findings
-    from pytest_grammar.fcfg.flow import Flow
-    from pytest_grammar.fcfg.reader import read_fcfg
+    from pytest_grammar.fcfg.findings.from_flow import findings
+    from pytest_grammar.fcfg.flow.propagation import Flow
+    from pytest_grammar.fcfg.flow.tables import Tables
+    from pytest_grammar.fcfg.flow.usage import Usage
+    from pytest_grammar.fcfg.grammar.reader import read_fcfg
     from pytest_grammar.fcfg.settings import Settings
-    from pytest_grammar.fcfg.tables import Tables
-    from pytest_grammar.fcfg.usage import Usage
 
     settings = load_settings(path, Settings)
     grammar = read_fcfg(path, settings.start)
@@ -128,7 +128,7 @@ def _chosen(grammar: Grammar, lines: list[int], names: list[str]) -> list[Produc
 
 def _check_feature(grammar: Grammar, feature: str | None) -> None:
     from pytest_grammar.core.settings import suggestion
-    from pytest_grammar.fcfg.notation import show_path
+    from pytest_grammar.fcfg.grammar.notation import show_path
 
     paths = {slot.path for p in grammar.productions for c in p.categories for slot in c.slots[1:]}
     known = {name for path in paths for name in show_path(path).split(".")}

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from pytest_grammar.fcfg.flow import Flow
-from pytest_grammar.fcfg.model import Production, members
-from pytest_grammar.fcfg.notation import listed, show_category
-from pytest_grammar.fcfg.usage import Usage
+from pytest_grammar.fcfg.flow.propagation import Flow
+from pytest_grammar.fcfg.flow.usage import Usage
+from pytest_grammar.fcfg.grammar.model import Production, members
+from pytest_grammar.fcfg.grammar.notation import listed, show_category
 
 # A row is read by eye; the JSON has every value.
 MAX_VALUES = 8

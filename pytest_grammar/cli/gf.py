@@ -14,7 +14,7 @@ from pytest_grammar.cli.common import absolute
 from pytest_grammar.gf.settings import INSPECTED_FINDINGS, MAX_COUNTED_SIZE
 
 if TYPE_CHECKING:
-    from pytest_grammar.gf.model import Grammar
+    from pytest_grammar.gf.pgf.model import Grammar
     from pytest_grammar.gf.settings import Settings
 
 _EXIT_NEGATIVE = 1
@@ -89,10 +89,10 @@ def _size(text: str) -> int:
 def _opened(arguments: argparse.Namespace) -> Iterator[tuple[Grammar, Settings, list[str]]]:
     from pytest_grammar.core.memory import collector_paused
     from pytest_grammar.core.settings import load_settings
-    from pytest_grammar.gf import names
-    from pytest_grammar.gf.reader import read_grammar
+    from pytest_grammar.gf.pgf import names
+    from pytest_grammar.gf.pgf.reader import read_grammar
+    from pytest_grammar.gf.pgf.sources import compile_sources, should_compile
     from pytest_grammar.gf.settings import Settings
-    from pytest_grammar.gf.sources import compile_sources, should_compile
     from pytest_grammar.render.progress import Progress
 
     path: Path = arguments.grammar
@@ -116,9 +116,9 @@ def _opened(arguments: argparse.Namespace) -> Iterator[tuple[Grammar, Settings, 
 
 def _trees(arguments: argparse.Namespace) -> int:
     from pytest_grammar.cli import gf_formats
-    from pytest_grammar.gf import names
-    from pytest_grammar.gf.analysis import Analysis
-    from pytest_grammar.gf.showcase import Showcase
+    from pytest_grammar.gf.commands.trees import Showcase
+    from pytest_grammar.gf.generate.analysis import Analysis
+    from pytest_grammar.gf.pgf import names
 
     with _opened(arguments) as (grammar, settings, languages):
         showcase = Showcase(Analysis(grammar, languages[0], settings), languages[1:], arguments.tables)
@@ -132,28 +132,29 @@ def _trees(arguments: argparse.Namespace) -> int:
 
 def _inspect(arguments: argparse.Namespace) -> int:
     from pytest_grammar.cli import gf_formats
-    from pytest_grammar.gf import facts
-    from pytest_grammar.gf.analysis import Analysis, start_categories
+    from pytest_grammar.gf.commands import inspect
+    from pytest_grammar.gf.generate.analysis import Analysis, start_categories
 
-    answers: dict[str, list[facts.Row]] = {}
+    answers: dict[str, list[inspect.Row]] = {}
     with _opened(arguments) as (grammar, settings, languages):
         if arguments.functions or arguments.arity is not None:
-            answers["functions"] = list(facts.functions(grammar.abstract, arguments.arity))
+            answers["functions"] = list(inspect.functions(grammar.abstract, arguments.arity))
         if arguments.count_trees:
             starts = start_categories(grammar, settings.start_category)
-            counts = (facts.tree_counts(grammar.abstract, start, arguments.count_trees) for start in starts)
+            counts = (inspect.tree_counts(grammar.abstract, start, arguments.count_trees) for start in starts)
             answers["counts"] = [row for rows in counts for row in rows]
         wanted = arguments.findings or []
         questions = {
-            "categories": arguments.categories and facts.categories,
-            "coercions": arguments.coercions and (lambda each: facts.coercions(each.concrete)),
-            "contexts": arguments.contexts and (lambda each: facts.contexts(each, arguments.contexts)),
-            "string": arguments.string and (lambda each: facts.introducers(each.concrete, arguments.string)),
+            "categories": arguments.categories and inspect.categories,
+            "coercions": arguments.coercions and (lambda each: inspect.coercions(each.concrete)),
+            "contexts": arguments.contexts and (lambda each: inspect.contexts(each, arguments.contexts)),
+            "string": arguments.string
+            and (lambda each: inspect.introducers(each.concrete, arguments.string)),
             "findings": wanted
-            and (lambda each: facts.findings(each, INSPECTED_FINDINGS if "all" in wanted else wanted)),
+            and (lambda each: inspect.findings(each, INSPECTED_FINDINGS if "all" in wanted else wanted)),
         }
         if not answers and not any(questions.values()):
-            questions = {"languages": facts.overview}
+            questions = {"languages": inspect.overview}
         for language in languages:
             analysis = Analysis(grammar, language, settings)
             for topic, question in questions.items():

@@ -7,8 +7,8 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from pytest_grammar.gf.facts import Row
-from pytest_grammar.gf.showcase import Section
+from pytest_grammar.gf.commands.inspect import Row
+from pytest_grammar.gf.commands.trees import Section
 from pytest_grammar.render.safe import inert
 
 JSON_VERSION = 1

@@ -35,7 +35,7 @@ def register(subparsers: Any) -> None:
 def _init(arguments: Namespace) -> int:
     from pytest_grammar.core.programs import find_program
     from pytest_grammar.core.run import relative_path
-    from pytest_grammar.gf.sources import INSTALL_GF
+    from pytest_grammar.gf.pgf.sources import INSTALL_GF
     from pytest_grammar.render.changes import count
     from pytest_grammar.render.progress import Progress
     from pytest_grammar.render.safe import inert

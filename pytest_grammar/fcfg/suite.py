@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from pytest_grammar.core.suite import Request, Suite
-from pytest_grammar.fcfg.extra import require_nltk
+from pytest_grammar.fcfg.optional_nltk import require_nltk
 from pytest_grammar.fcfg.settings import Settings
 
 
 def open_suite(request: Request[Settings]) -> Suite:
     require_nltk(request.path)
-    from pytest_grammar.fcfg.grammar_suite import GrammarSuite
+    from pytest_grammar.fcfg.check.suite import GrammarSuite
 
     return GrammarSuite(request)

@@ -13,21 +13,28 @@ from pytest_grammar.core.golden import FOLDER
 from pytest_grammar.core.memory import collector_paused
 from pytest_grammar.core.results import Case, Edit, Finding, Kind, Overview, Place, Result
 from pytest_grammar.core.suite import Request, Suite
-from pytest_grammar.gf import entries, names
-from pytest_grammar.gf.analysis import Analysis, has_start_category, start_categories
-from pytest_grammar.gf.derive import Language
-from pytest_grammar.gf.entries import Golden
-from pytest_grammar.gf.examples import run_example
-from pytest_grammar.gf.findings import some
-from pytest_grammar.gf.reader import read_grammar
-from pytest_grammar.gf.recheck import output
-from pytest_grammar.gf.runtime import Linearizer, Runtime, import_pgf
+from pytest_grammar.gf.check import goldens
+from pytest_grammar.gf.check.findings import some
+from pytest_grammar.gf.check.gftest_cases import run_example
+from pytest_grammar.gf.check.goldens import Golden
+from pytest_grammar.gf.check.recheck import output
+from pytest_grammar.gf.check.results import Verdicts
+from pytest_grammar.gf.check.summary import (
+    Summary,
+    category_changes,
+    coverage_note,
+    finding_messages,
+    summarise,
+)
+from pytest_grammar.gf.check.treebanks import Example, Line, read_treebank
+from pytest_grammar.gf.generate.analysis import Analysis, has_start_category, start_categories
+from pytest_grammar.gf.linearise.derive import Language
+from pytest_grammar.gf.linearise.runtime import Linearizer, Runtime, import_pgf
+from pytest_grammar.gf.pgf import names
+from pytest_grammar.gf.pgf.reader import read_grammar
+from pytest_grammar.gf.pgf.sources import INSTALL_GF, compile_sources, newer_sources, should_compile
+from pytest_grammar.gf.pgf.trees import Forest
 from pytest_grammar.gf.settings import Settings
-from pytest_grammar.gf.sources import INSTALL_GF, compile_sources, newer_sources, should_compile
-from pytest_grammar.gf.summary import Summary, category_changes, coverage_note, finding_messages, summarise
-from pytest_grammar.gf.treebanks import Example, Line, read_treebank
-from pytest_grammar.gf.trees import Forest
-from pytest_grammar.gf.verdicts import Verdicts
 
 # A case of a `.gftest` file is named by the beginning of its first line.
 _NAME_LENGTH = 80
@@ -154,7 +161,7 @@ class _Suite:
 
     def _golden(self, language: str) -> Golden:
         if language not in self._goldens:
-            name, path = entries.file_name(language), self._request.path
+            name, path = goldens.file_name(language), self._request.path
             try:
                 contents = self._request.goldens.read(name)
                 self._goldens[language] = Golden(contents, path.parent / FOLDER / path.name / name)
@@ -243,10 +250,10 @@ class _Suite:
 
     def _obsolete(self, language: str, golden: Golden, functions: list[str]) -> list[Edit]:
         categories = {type_.category for type_ in self._grammar.abstract.functions.values()}
-        keys = [(entries.FUNCTIONS, name) for name in functions]
-        keys += [(entries.TREEBANKS, name) for name in golden.treebanks if name not in self._treebanks]
-        keys += [(entries.CATEGORIES, name) for name in golden.categories if name not in categories]
-        return [Edit(entries.file_name(language), key, None) for key in keys]
+        keys = [(goldens.FUNCTIONS, name) for name in functions]
+        keys += [(goldens.TREEBANKS, name) for name in golden.treebanks if name not in self._treebanks]
+        keys += [(goldens.CATEGORIES, name) for name in golden.categories if name not in categories]
+        return [Edit(goldens.file_name(language), key, None) for key in keys]
 
     def _staleness(self) -> Iterator[Finding]:
         if self._is_compiled:

@@ -51,7 +51,7 @@ def difference(old: Path, new: Path, options: Options, limits: Limits, root: Pat
     if formalism != formalism_of(old):
         raise GrammarError(f"{old.name} and {new.name} are not the same kind of grammar")
     if formalism == "gf":
-        from pytest_grammar.gf.compare import differences
+        from pytest_grammar.gf.commands.compare import differences
 
         results = differences(old, new, settings, **vars(limits), progress=options.progress)
         return Difference(Run(root, [Answer(result.case.name, new, result) for result in results]))
@@ -61,8 +61,8 @@ def difference(old: Path, new: Path, options: Options, limits: Limits, root: Pat
         )
     found = _by_running_both(old, new, options, root)
     if formalism == "cg":
-        from pytest_grammar.cg.workbench.bench import Setup
-        from pytest_grammar.cg.workbench.missed_changes import missed_changes
+        from pytest_grammar.cg.workbench.compare.missed_changes import missed_changes
+        from pytest_grammar.cg.workbench.session import Setup
 
         cache = cache_folder(options.cache, new) if options.cache and options.cache.is_dir() else None
         setup = Setup(options.lexicon, options.engine, cache, progress=options.progress)
@@ -91,7 +91,7 @@ def _by_running_both(old: Path, new: Path, options: Options, root: Path) -> Diff
     found = Difference(Run(root, [answer for answer in after.failures() if answer.result.changes]))
     same = former = {name: name for name in now if name in was}
     if formalism_of(new) == "cg":
-        from pytest_grammar.cg.outputs.versions import lineage
+        from pytest_grammar.cg.outputs.rule_matching import lineage
         from pytest_grammar.cg.syntax.parser import read_grammar
 
         same, edited, alike = lineage(read_grammar(old), read_grammar(new))

@@ -88,7 +88,7 @@ def without_fragments(grammars: list[Path]) -> list[Path]:
     candidates = [path for path in grammars if formalism_of(path) == "cg"]
     if len(candidates) < 2:
         return grammars
-    from pytest_grammar.cg.includes import included_files
+    from pytest_grammar.cg.syntax.includes import included_files
 
     includes = {path.resolve(): {each.resolve() for each in included_files(path)} for path in candidates}
     fragments = {

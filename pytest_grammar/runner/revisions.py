@@ -32,7 +32,7 @@ def check_out(revision: str, grammar: Path, folder: Path) -> Path:
 
     wanted = {old}
     if formalism_of(old) == "cg":
-        from pytest_grammar.cg.includes import included_files
+        from pytest_grammar.cg.syntax.includes import included_files
 
         wanted |= {path.resolve() for path in included_files(grammar)}
         wanted |= {path for path in tracked if formalism_of(path) == "cg" and path.parent == old.parent}

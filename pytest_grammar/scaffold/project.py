@@ -12,8 +12,8 @@ from pathlib import Path
 from pytest_grammar.core.errors import GrammarError
 from pytest_grammar.core.formalisms import formalism_of
 from pytest_grammar.core.programs import find_program
+from pytest_grammar.gf.pgf.sources import compile_sources
 from pytest_grammar.gf.settings import Settings
-from pytest_grammar.gf.sources import compile_sources
 from pytest_grammar.runner.discovery import walk, without_fragments
 from pytest_grammar.runner.grammar import LOAD, Grammar, Options
 from pytest_grammar.scaffold.gf_sources import Target, targets

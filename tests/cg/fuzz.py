@@ -69,11 +69,11 @@ def read_grammar(data, folder):
 
 
 def run_stream(data, folder):
-    from pytest_grammar.cg.corpus import detect_format, read_chunks, read_items
-    from pytest_grammar.cg.disambiguation import disambiguate
+    from pytest_grammar.cg.engine.printing import Printer
     from pytest_grammar.cg.engine.runner import Engine
     from pytest_grammar.cg.parallel.runner import ParallelEngine
-    from pytest_grammar.cg.printing import Printer
+    from pytest_grammar.cg.replay.disambiguation import disambiguate
+    from pytest_grammar.cg.streams.detect import detect_format, read_chunks, read_items
     from pytest_grammar.cg.syntax.parser import parse_grammar
 
     grammar, path = parse_grammar(RULES), folder / "in.txt"
@@ -95,12 +95,12 @@ def read_lexicon(name):
     def read(data, folder):
         from unittest import mock
 
-        from pytest_grammar.cg.lexicon import word_list
+        from pytest_grammar.cg.lexicon import representatives
         from pytest_grammar.cg.lexicon.load import load_lexicon
         from pytest_grammar.cg.syntax.parser import parse_grammar
 
         (folder / name).write_bytes(data)
-        with mock.patch.multiple(word_list, SAMPLE_WALKS=20, OPEN_SAMPLE_WALKS=5):
+        with mock.patch.multiple(representatives, SAMPLE_WALKS=20, OPEN_SAMPLE_WALKS=5):
             load_lexicon(folder / name, parse_grammar(RULES))
 
     return read

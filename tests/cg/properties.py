@@ -10,18 +10,18 @@ import sys
 
 from pytest_grammar.cg.engine.runner import Engine
 from pytest_grammar.cg.engine.state import Unsupported
-from pytest_grammar.cg.solver.inquiry import Inquiry
-from pytest_grammar.cg.solver.logic import Circuit, OutOfBudget
+from pytest_grammar.cg.replay.vislcg3 import Vislcg3
+from pytest_grammar.cg.solver.encoding.circuit import Circuit, OutOfBudget
+from pytest_grammar.cg.solver.encoding.grammar_facts import Traits
+from pytest_grammar.cg.solver.encoding.rule_encoder import RuleEncoder
+from pytest_grammar.cg.solver.encoding.sentence import Sentence, Shape
 from pytest_grammar.cg.solver.proof import Prover
-from pytest_grammar.cg.solver.rule_encoder import RuleEncoder
-from pytest_grammar.cg.solver.sentence import Sentence, Shape
-from pytest_grammar.cg.solver.spelling import Speller
-from pytest_grammar.cg.solver.traits import Traits
-from pytest_grammar.cg.solver.wishes import Demand
-from pytest_grammar.cg.stream import format_passage, parse_passage
+from pytest_grammar.cg.solver.queries import Inquiry
+from pytest_grammar.cg.solver.words.constraints import Demand
+from pytest_grammar.cg.solver.words.invented import Speller
+from pytest_grammar.cg.streams.cg_format import format_passage, parse_passage
 from pytest_grammar.cg.syntax.parser import parse_grammar
-from pytest_grammar.cg.verdicts import Verdicts
-from pytest_grammar.cg.vislcg3 import Vislcg3
+from pytest_grammar.cg.verdicts.decider import Verdicts
 from tests.cg.random_grammars import EXACT, FAMILIES, HEADER, TINY, Generator, all_tiny_passages
 
 CONFLICTS = 5000

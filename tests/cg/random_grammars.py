@@ -4,7 +4,7 @@ import itertools
 from dataclasses import dataclass
 from random import Random
 
-from pytest_grammar.cg.stream import Cohort, Passage, Reading, chain_readings
+from pytest_grammar.cg.streams.cg_format import Cohort, Passage, Reading, chain_readings
 
 HEADER = """DELIMITERS = "<.>" ;
 LIST AB = a b ;

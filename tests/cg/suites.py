@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from pytest_grammar.cg import vislcg3
+from pytest_grammar.cg.replay import vislcg3
 from pytest_grammar.core.golden import GoldenFolder
 from pytest_grammar.runner.grammar import Grammar, Options
 

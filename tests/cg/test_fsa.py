@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pytest_grammar.cg.fsa import MAX_WORD_SYMBOLS, REJECT
-from pytest_grammar.cg.stream import FLUSH, parse_passage
+from pytest_grammar.cg.streams.cg_format import FLUSH, parse_passage
 from tests.cg.words import cg, needs, program, write
 
 NOUN_PHRASES = "1\t2\tdet\n2\t2\tadj\n2\t1\tnoun\n1\n"

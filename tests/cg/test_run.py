@@ -7,11 +7,11 @@ import tracemalloc
 
 import pytest
 
-from pytest_grammar.cg.corpus import read_items
-from pytest_grammar.cg.disambiguation import disambiguate
 from pytest_grammar.cg.engine.runner import Engine
 from pytest_grammar.cg.parallel.runner import ParallelEngine
-from pytest_grammar.cg.stream import format_passage
+from pytest_grammar.cg.replay.disambiguation import disambiguate
+from pytest_grammar.cg.streams.cg_format import format_passage
+from pytest_grammar.cg.streams.detect import read_items
 from pytest_grammar.cg.syntax.parser import parse_grammar
 from tests.cg.random_grammars import FAMILIES, Generator
 from tests.cg.words import DICTIONARY, cg, needs, program, write

@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pytest_grammar.cg import vislcg3
+from pytest_grammar.cg.replay import vislcg3
 from pytest_grammar.cg.syntax.parser import parse_grammar
-from pytest_grammar.cg.verdicts import Verdicts
+from pytest_grammar.cg.verdicts.decider import Verdicts
 from tests.cg import properties
 from tests.cg.random_grammars import FAMILIES, HEADER, passage_of
 

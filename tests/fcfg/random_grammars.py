@@ -7,7 +7,7 @@ from nltk.featstruct import TYPE, unify
 from nltk.grammar import FeatureGrammar
 from nltk.parse.featurechart import FeatureChart, FeatureChartParser, FeatureTreeEdge
 
-from pytest_grammar.fcfg.stall import stall_guard
+from pytest_grammar.fcfg.nltk_bridge.loop_guard import stall_guard
 
 STYLES = ("flat", "nested", "shared", "slash", "computed")
 LONGEST_SENTENCE = 4

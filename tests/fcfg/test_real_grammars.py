@@ -4,9 +4,9 @@ from nltk.parse.featurechart import FeatureChartParser
 from nltk.sem.drt import DrtParser
 
 from pytest_grammar.core.errors import InputError
-from pytest_grammar.fcfg.notation import split_words
-from pytest_grammar.fcfg.parsing import count_of
-from pytest_grammar.fcfg.sentences import read_sentences
+from pytest_grammar.fcfg.grammar.notation import split_words
+from pytest_grammar.fcfg.grammar.sentences import read_sentences
+from pytest_grammar.fcfg.nltk_bridge.parsing import count_of
 from tests.fcfg.conftest import suite_of
 
 DEAD_LINES = {"basque3": [25, 26], "drt": [18]}

@@ -3,7 +3,7 @@
 import itertools
 import random
 
-from pytest_grammar.gf.model import (
+from pytest_grammar.gf.pgf.model import (
     Abstract,
     Category,
     Concrete,

@@ -4,7 +4,7 @@ import itertools
 
 import pgf
 
-from pytest_grammar.gf.model import LITERAL_CATEGORIES, Mark
+from pytest_grammar.gf.pgf.model import LITERAL_CATEGORIES, Mark
 
 
 def reachable(concrete, start):

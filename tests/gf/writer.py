@@ -2,7 +2,7 @@
 
 import struct
 
-from pytest_grammar.gf.model import LITERAL_CATEGORIES, BoundName, Category, Mark, Pre
+from pytest_grammar.gf.pgf.model import LITERAL_CATEGORIES, BoundName, Category, Mark, Pre
 
 _DOUBLE = struct.pack(">d", 0.5)
 LITERALS = {name: Category(name, range(n, n + 1), ("s",)) for name, n in LITERAL_CATEGORIES.items()}

@@ -7,13 +7,13 @@ from collections.abc import Callable
 from typing import TypeAlias
 
 from pytest_grammar.cg.engine import dependencies, relations
+from pytest_grammar.cg.engine.compiled import REWRITING, Toolkit
 from pytest_grammar.cg.engine.contexts import ContextRunner
 from pytest_grammar.cg.engine.matching import is_static, static_match, text_matches
+from pytest_grammar.cg.engine.retry import Wakefulness
 from pytest_grammar.cg.engine.state import Attempt, Endless, Line, Unsupported, Word
-from pytest_grammar.cg.engine.toolkit import REWRITING, Toolkit
-from pytest_grammar.cg.engine.wakefulness import Wakefulness
-from pytest_grammar.cg.model import ANY_SUB, MAPPING, REMOVING, Context, Rule
-from pytest_grammar.cg.tags import END, TagKind, is_wordform
+from pytest_grammar.cg.grammar.model import ANY_SUB, MAPPING, REMOVING, Context, Rule
+from pytest_grammar.cg.grammar.tags import END, TagKind, is_wordform
 
 Hits: TypeAlias = list[tuple[Line, Attempt]]  # each reading that the rule applies to, and how it matched
 

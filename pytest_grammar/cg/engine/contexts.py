@@ -20,8 +20,8 @@ from pytest_grammar.cg.engine.state import (
     Window,
     Word,
 )
-from pytest_grammar.cg.model import Context, Position
-from pytest_grammar.cg.sets import ReadingSet
+from pytest_grammar.cg.grammar.model import Context, Position
+from pytest_grammar.cg.grammar.sets import ReadingSet
 
 # The links that follow the templates now being run, innermost last.
 Pending: TypeAlias = tuple[Context, ...]

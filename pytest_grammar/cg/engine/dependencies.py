@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable
 
 from pytest_grammar.cg.engine.state import Unsupported, Visit, Window, Word
-from pytest_grammar.cg.model import Position
+from pytest_grammar.cg.grammar.model import Position
 
 DEPENDENCY_TAG = re.compile(r"#(\d{1,9})(?:->|→)(\d{1,9})")
 

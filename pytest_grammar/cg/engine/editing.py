@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 
 from pytest_grammar.cg.engine.matching import CACHED_TEXTS, SetMatcher
 from pytest_grammar.cg.engine.state import Attempt, Endless, Line, Profile, Unsupported, Word
-from pytest_grammar.cg.model import Grammar, Rule
-from pytest_grammar.cg.sets import ReadingSet
-from pytest_grammar.cg.tags import TagKind, is_lemma, is_wordform
+from pytest_grammar.cg.grammar.model import Grammar, Rule
+from pytest_grammar.cg.grammar.sets import ReadingSet
+from pytest_grammar.cg.grammar.tags import TagKind, is_lemma, is_wordform
 
 # COPY in a section can double a cohort on every pass.
 MAX_READINGS = 2000

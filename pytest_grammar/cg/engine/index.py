@@ -13,9 +13,9 @@ from typing import TypeAlias
 
 from pytest_grammar.cg.engine.matching import CACHED_TEXTS, static_match, text_matches
 from pytest_grammar.cg.engine.state import Profile, Window, Word
-from pytest_grammar.cg.model import REMOVING, Context, Grammar, Rule
-from pytest_grammar.cg.sets import Combination, Member, ReadingSet, TagList, Unified
-from pytest_grammar.cg.tags import BEGIN, END, Tag, TagKind
+from pytest_grammar.cg.grammar.model import REMOVING, Context, Grammar, Rule
+from pytest_grammar.cg.grammar.sets import Combination, Member, ReadingSet, TagList, Unified
+from pytest_grammar.cg.grammar.tags import BEGIN, END, Tag, TagKind
 
 Requirement: TypeAlias = tuple[TagList, ...]
 

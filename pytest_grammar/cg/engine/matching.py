@@ -8,10 +8,10 @@ import operator
 import re
 
 from pytest_grammar.cg.engine.state import Attempt, Line, Profile, Unsupported, Word
-from pytest_grammar.cg.model import Grammar
-from pytest_grammar.cg.ordering import text_rank
-from pytest_grammar.cg.sets import Combination, Member, ReadingSet, TagList, Unified
-from pytest_grammar.cg.tags import (
+from pytest_grammar.cg.grammar.list_order import text_rank
+from pytest_grammar.cg.grammar.model import Grammar
+from pytest_grammar.cg.grammar.sets import Combination, Member, ReadingSet, TagList, Unified
+from pytest_grammar.cg.grammar.tags import (
     Comparison,
     Tag,
     TagKind,

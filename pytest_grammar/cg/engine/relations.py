@@ -11,8 +11,8 @@ from collections.abc import Callable, Iterable
 
 from pytest_grammar.cg.engine.matching import text_matches
 from pytest_grammar.cg.engine.state import Unsupported, Visit, Window, Word
-from pytest_grammar.cg.model import Grammar, Position
-from pytest_grammar.cg.tags import Tag, TagKind
+from pytest_grammar.cg.grammar.model import Grammar, Position
+from pytest_grammar.cg.grammar.tags import Tag, TagKind
 
 _NUMBER = re.compile(r"ID:(\d{1,9})")
 _LINK = re.compile(r"R:([^:]+):(\d{1,9})")

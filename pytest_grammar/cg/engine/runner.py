@@ -9,16 +9,16 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from pytest_grammar.cg.engine.actions import Actor
+from pytest_grammar.cg.engine.compiled import Toolkit
 from pytest_grammar.cg.engine.dependencies import attach_from_tags
 from pytest_grammar.cg.engine.enclosures import hide_parentheses, reveal_next_parenthesis
 from pytest_grammar.cg.engine.index import RuleIndex, mask_of
 from pytest_grammar.cg.engine.relations import relate_from_tags, sees_relation_tags, uses_relations
+from pytest_grammar.cg.engine.retry import Wakefulness
 from pytest_grammar.cg.engine.state import Attempt, Endless, Unsupported, Window, Word
-from pytest_grammar.cg.engine.toolkit import Toolkit
-from pytest_grammar.cg.engine.wakefulness import Wakefulness
 from pytest_grammar.cg.engine.windows import WindowCutter, finished_cohort
-from pytest_grammar.cg.model import AFTER_SECTIONS, BEFORE_SECTIONS, Grammar, Rule
-from pytest_grammar.cg.stream import Cohort, Passage
+from pytest_grammar.cg.grammar.model import AFTER_SECTIONS, BEFORE_SECTIONS, Grammar, Rule
+from pytest_grammar.cg.streams.cg_format import Cohort, Passage
 
 # A section that settles does so in a few passes; vislcg3 itself gives up at 1,000.
 MAX_PASSES = 200

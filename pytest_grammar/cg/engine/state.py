@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeAlias
 
-from pytest_grammar.cg.model import ANY_SUB, Rule
-from pytest_grammar.cg.sets import Member, ReadingSet
-from pytest_grammar.cg.stream import Reading
-from pytest_grammar.cg.tags import is_lemma
+from pytest_grammar.cg.grammar.model import ANY_SUB, Rule
+from pytest_grammar.cg.grammar.sets import Member, ReadingSet
+from pytest_grammar.cg.grammar.tags import is_lemma
+from pytest_grammar.cg.streams.cg_format import Reading
 from pytest_grammar.core.errors import GrammarError
 
 Members: TypeAlias = dict[ReadingSet, Member]  # what each list under $$ is bound to

@@ -5,14 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 
+from pytest_grammar.cg.engine.compiled import Toolkit
 from pytest_grammar.cg.engine.dependencies import DEPENDENCY_TAG
 from pytest_grammar.cg.engine.matching import is_static, static_match
 from pytest_grammar.cg.engine.state import Attempt, Line, Unsupported, Window, Word
-from pytest_grammar.cg.engine.toolkit import Toolkit
-from pytest_grammar.cg.ordering import reading_rank
-from pytest_grammar.cg.sets import ReadingSet
-from pytest_grammar.cg.stream import Cohort, Reading, chain_readings
-from pytest_grammar.cg.tags import BEGIN, END, is_lemma
+from pytest_grammar.cg.grammar.list_order import reading_rank
+from pytest_grammar.cg.grammar.sets import ReadingSet
+from pytest_grammar.cg.grammar.tags import BEGIN, END, is_lemma
+from pytest_grammar.cg.streams.cg_format import Cohort, Reading, chain_readings
 
 # vislcg3's defaults: past these many cohorts it cuts at a soft delimiter, then anywhere.
 SOFT_LIMIT = 300

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from pytest_grammar.cg.model import Context, Rule
-from pytest_grammar.cg.sets import ReadingSet
-from pytest_grammar.cg.tags import BEGIN, END, TagKind, is_wordform
+from pytest_grammar.cg.grammar.model import Context, Rule
+from pytest_grammar.cg.grammar.sets import ReadingSet
+from pytest_grammar.cg.grammar.tags import BEGIN, END, TagKind, is_wordform
 from pytest_grammar.core.results import Finding
 
 # A context is quoted up to this length.

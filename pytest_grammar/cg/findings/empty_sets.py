@@ -7,9 +7,9 @@ from functools import cached_property
 
 from pytest_grammar.cg.findings.contexts import quoted
 from pytest_grammar.cg.findings.proofs import Proofs
-from pytest_grammar.cg.model import ANY_SUB, Grammar, Rule
-from pytest_grammar.cg.sets import Combination, ReadingSet, TagList
-from pytest_grammar.cg.tags import BEGIN, TagKind
+from pytest_grammar.cg.grammar.model import ANY_SUB, Grammar, Rule
+from pytest_grammar.cg.grammar.sets import Combination, ReadingSet, TagList
+from pytest_grammar.cg.grammar.tags import BEGIN, TagKind
 from pytest_grammar.core.results import Finding, Place
 
 # A list of lemmas may have a reason for each.

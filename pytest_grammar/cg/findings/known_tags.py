@@ -6,10 +6,10 @@ import re
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
+from pytest_grammar.cg.grammar.model import Grammar
+from pytest_grammar.cg.grammar.tags import BEGIN, END, Tag, TagKind
 from pytest_grammar.cg.lexicon.model import Lexicon
-from pytest_grammar.cg.model import Grammar
-from pytest_grammar.cg.solver.lexical_facts import nearest_tag
-from pytest_grammar.cg.tags import BEGIN, END, Tag, TagKind
+from pytest_grammar.cg.solver.words.lexicon_messages import nearest_tag
 
 # A grammar's own lexicon lacks up to a third of its tags, and one with another tagset nearly all.
 FOREIGN_SHARE = 0.8

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 
 from pytest_grammar.cg.findings.source import Source
 from pytest_grammar.cg.findings.wording import place_name
-from pytest_grammar.cg.model import Grammar, Rule
+from pytest_grammar.cg.grammar.model import Grammar, Rule
+from pytest_grammar.cg.grammar.tags import TagKind, is_lemma, is_wordform
 from pytest_grammar.cg.syntax.rule_reader import RULE_KINDS
-from pytest_grammar.cg.tags import TagKind, is_lemma, is_wordform
 from pytest_grammar.core.results import Finding
 
 _OPENING_QUOTE = re.compile(r'(?:\A|;|\b(?:SECTION|CONSTRAINTS|SETS)\b)\s*("_*"[^\s;]*)', re.IGNORECASE)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from pytest_grammar.cg.findings.wording import abridged, place_name
-from pytest_grammar.cg.model import Grammar, Rule
+from pytest_grammar.cg.grammar.model import Grammar, Rule
 from pytest_grammar.core.results import Finding
 
 

@@ -7,14 +7,14 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from pytest_grammar.cg.model import BEFORE_SECTIONS, Context, Rule
-from pytest_grammar.cg.sets import ReadingSet, digest_of
+from pytest_grammar.cg.grammar.model import BEFORE_SECTIONS, Context, Rule
+from pytest_grammar.cg.grammar.sets import ReadingSet, digest_of
 from pytest_grammar.cg.settings import Settings
-from pytest_grammar.cg.solver.inquiry import Step
-from pytest_grammar.cg.solver.logic import OutOfBudget
+from pytest_grammar.cg.solver.encoding.circuit import OutOfBudget
+from pytest_grammar.cg.solver.encoding.grammar_facts import Traits
 from pytest_grammar.cg.solver.proof import LexicalFacts, Proof, Prover
-from pytest_grammar.cg.solver.traits import Traits
-from pytest_grammar.cg.verdicts import Verdicts
+from pytest_grammar.cg.solver.queries import Step
+from pytest_grammar.cg.verdicts.decider import Verdicts
 from pytest_grammar.core.cache import file_digest, recall, remember
 from pytest_grammar.core.suite import Request
 

@@ -9,9 +9,9 @@ from functools import cached_property
 
 from pytest_grammar.cg.findings.contexts import quoted
 from pytest_grammar.cg.findings.proofs import Proofs
-from pytest_grammar.cg.model import Context, Grammar, Position, Rule
-from pytest_grammar.cg.sets import Combination, ReadingSet, TagList
-from pytest_grammar.cg.tags import TagKind
+from pytest_grammar.cg.grammar.model import Context, Grammar, Position, Rule
+from pytest_grammar.cg.grammar.sets import Combination, ReadingSet, TagList
+from pytest_grammar.cg.grammar.tags import TagKind
 from pytest_grammar.core.results import Finding
 
 # Many writers spell out at position 0 the ambiguity that a rule is about, target and all. With this many

@@ -10,8 +10,8 @@ from typing import TypeAlias
 from pytest_grammar.cg.findings.known_tags import KnownTags, is_ordinary
 from pytest_grammar.cg.findings.source import Source
 from pytest_grammar.cg.findings.wording import abridged, place_name
-from pytest_grammar.cg.model import Grammar
-from pytest_grammar.cg.tags import Tag
+from pytest_grammar.cg.grammar.model import Grammar
+from pytest_grammar.cg.grammar.tags import Tag
 from pytest_grammar.core.results import Finding, Place
 
 # A slip is not made on so many lines: the name is then a tag as well.

@@ -6,12 +6,12 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from pytest_grammar.cg.apertium import parse_reading, read_apertium
-from pytest_grammar.cg.lexicon.compiled import MAX_SECONDS, MIN_SECONDS, read_hfst, read_lttoolbox, require
-from pytest_grammar.cg.lexicon.dix import read_dix
-from pytest_grammar.cg.lexicon.kinds import Kind, kind_of
-from pytest_grammar.cg.lexicon.transducer import STANDARD, Overflow, Transducer, whole_words
-from pytest_grammar.cg.stream import Cohort, Reading
+from pytest_grammar.cg.lexicon.formats import Kind, kind_of
+from pytest_grammar.cg.lexicon.fst.att import MAX_SECONDS, MIN_SECONDS, read_hfst, read_lttoolbox, require
+from pytest_grammar.cg.lexicon.fst.dix import read_dix
+from pytest_grammar.cg.lexicon.fst.transducer import STANDARD, Overflow, Transducer, whole_words
+from pytest_grammar.cg.streams.apertium_format import parse_reading, read_apertium
+from pytest_grammar.cg.streams.cg_format import Cohort, Reading
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.programs import run_program
 

@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from pytest_grammar.cg.apertium import LITERAL_BRACKETS, parse_reading
+from pytest_grammar.cg.grammar.tags import BEGIN, END, is_lemma
+from pytest_grammar.cg.lexicon.fst.transducer import unmarked
 from pytest_grammar.cg.lexicon.model import Lexicon
-from pytest_grammar.cg.lexicon.transducer import unmarked
-from pytest_grammar.cg.tags import BEGIN, END, is_lemma
+from pytest_grammar.cg.streams.apertium_format import LITERAL_BRACKETS, parse_reading
 from pytest_grammar.core.errors import InputError
 
 # Real readings have a few dozen tags at most.

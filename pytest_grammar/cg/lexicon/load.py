@@ -7,17 +7,17 @@ import hashlib
 from collections.abc import Callable
 from pathlib import Path
 
-from pytest_grammar.cg.corpus import read_corpus
+from pytest_grammar.cg.grammar.model import Grammar
+from pytest_grammar.cg.grammar.sets import digest_of
 from pytest_grammar.cg.lexicon.analyse import read_transducer
-from pytest_grammar.cg.lexicon.analysers import lexicon_of
-from pytest_grammar.cg.lexicon.distinctions import Distinctions
-from pytest_grammar.cg.lexicon.dix_xml import equivalents_file
-from pytest_grammar.cg.lexicon.kinds import Kind, kind_of, likely_lexicon
+from pytest_grammar.cg.lexicon.formats import Kind, kind_of, likely_lexicon
+from pytest_grammar.cg.lexicon.from_analyser import lexicon_of
+from pytest_grammar.cg.lexicon.fst.dix_xml import equivalents_file
 from pytest_grammar.cg.lexicon.lists import is_reading_list, read_lexc, read_reading_list, read_tag_list
 from pytest_grammar.cg.lexicon.model import Entry, Lexicon
-from pytest_grammar.cg.lexicon.store import from_json, to_json
-from pytest_grammar.cg.model import Grammar
-from pytest_grammar.cg.sets import digest_of
+from pytest_grammar.cg.lexicon.serialise import from_json, to_json
+from pytest_grammar.cg.lexicon.word_classes import Distinctions
+from pytest_grammar.cg.streams.detect import read_corpus
 from pytest_grammar.core.cache import recall, remember
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.memory import collector_paused

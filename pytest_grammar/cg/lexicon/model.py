@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, TypeAlias
 
-from pytest_grammar.cg.stream import Reading
+from pytest_grammar.cg.streams.cg_format import Reading
 
 # What the lexicon is known to hold all of, and so what a proof may rest on. Each includes the ones before.
 #   nothing:  a corpus, or part of an analyser

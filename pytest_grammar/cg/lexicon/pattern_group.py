@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from pytest_grammar.cg.patterns import Pattern, required_text
-from pytest_grammar.cg.tags import Tag
+from pytest_grammar.cg.grammar.patterns import Pattern, required_text
+from pytest_grammar.cg.grammar.tags import Tag
 
 _ANY_ENDING = re.compile(r'(\^[^|]*[^\\|])\.\*(>?")\$')
 _LOOKS_AROUND = re.compile(r"\(\?|\\[bB]")

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeAlias
 
-from pytest_grammar.cg.outputs.history import History
-from pytest_grammar.cg.outputs.record import Record, Step, align, one_line
+from pytest_grammar.cg.outputs.rule_history import History
+from pytest_grammar.cg.replay.record import Record, Step, align, one_line
 from pytest_grammar.core.results import Change, Edit
 
 _ABSENT = Step("", None, None)

@@ -6,13 +6,13 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from pytest_grammar.cg.corpus import read_corpus
-from pytest_grammar.cg.model import Grammar
+from pytest_grammar.cg.grammar.model import Grammar
 from pytest_grammar.cg.outputs.changes import Pair
-from pytest_grammar.cg.outputs.record import Step, output_cohort
-from pytest_grammar.cg.outputs.tally import Tally, counted
-from pytest_grammar.cg.scoring import Score, align, score_cohort
-from pytest_grammar.cg.stream import Cohort
+from pytest_grammar.cg.outputs.results import Tally, counted
+from pytest_grammar.cg.replay.record import Step, output_cohort
+from pytest_grammar.cg.streams.cg_format import Cohort
+from pytest_grammar.cg.streams.detect import read_corpus
+from pytest_grammar.cg.streams.scoring import Score, align, score_cohort
 
 
 class Gold:

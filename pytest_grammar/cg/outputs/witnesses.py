@@ -7,17 +7,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from pytest_grammar.cg.model import Rule
+from pytest_grammar.cg.grammar.model import Rule
 from pytest_grammar.cg.outputs.changes import change_of
-from pytest_grammar.cg.outputs.choices import Choices
-from pytest_grammar.cg.outputs.history import History, stored_digest
-from pytest_grammar.cg.outputs.passes import Passes
-from pytest_grammar.cg.outputs.player import Declined, Player
-from pytest_grammar.cg.outputs.record import format_record
-from pytest_grammar.cg.outputs.stored import FIRES, WITNESSES, Entry, Stored, entry_edit, input_edit
-from pytest_grammar.cg.outputs.tally import Tally
+from pytest_grammar.cg.outputs.goldens import FIRES, WITNESSES, Entry, Stored, entry_edit, input_edit
+from pytest_grammar.cg.outputs.input_cache import Choices
+from pytest_grammar.cg.outputs.pass_cache import Passes
+from pytest_grammar.cg.outputs.results import Tally
+from pytest_grammar.cg.outputs.rule_history import History, stored_digest
+from pytest_grammar.cg.replay.engines import Declined, Player
+from pytest_grammar.cg.replay.record import format_record
 from pytest_grammar.cg.settings import Settings
-from pytest_grammar.cg.stream import Passage
+from pytest_grammar.cg.streams.cg_format import Passage
 from pytest_grammar.core.errors import GrammarError
 from pytest_grammar.core.results import Case, Edit, Result
 from pytest_grammar.core.suite import Request

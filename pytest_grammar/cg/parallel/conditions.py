@@ -10,10 +10,10 @@ from typing import TypeAlias
 
 from pytest_grammar.cg.engine.matching import static_match
 from pytest_grammar.cg.engine.state import Window, Word
-from pytest_grammar.cg.model import Context, Rule
+from pytest_grammar.cg.grammar.model import Context, Rule
+from pytest_grammar.cg.grammar.sets import ReadingSet
 from pytest_grammar.cg.parallel.formulas import FALSE, TRUE, Formulas, Removal
 from pytest_grammar.cg.parallel.variants import Variant
-from pytest_grammar.cg.sets import ReadingSet
 
 # The links that follow the templates now being run, innermost last.
 Pending: TypeAlias = tuple[Context, ...]

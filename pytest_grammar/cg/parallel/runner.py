@@ -5,18 +5,18 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
+from pytest_grammar.cg.engine.compiled import Toolkit
 from pytest_grammar.cg.engine.index import RuleIndex, mask_of
 from pytest_grammar.cg.engine.matching import text_matches
 from pytest_grammar.cg.engine.state import Window
-from pytest_grammar.cg.engine.toolkit import Toolkit
 from pytest_grammar.cg.engine.windows import WindowCutter
-from pytest_grammar.cg.model import AFTER_SECTIONS, BEFORE_SECTIONS, NULL_SECTION, Grammar, Rule
+from pytest_grammar.cg.grammar.model import AFTER_SECTIONS, BEFORE_SECTIONS, NULL_SECTION, Grammar, Rule
+from pytest_grammar.cg.grammar.sets import ReadingSet
 from pytest_grammar.cg.parallel.conditions import removals
 from pytest_grammar.cg.parallel.formulas import Formulas
 from pytest_grammar.cg.parallel.solving import Application, Problem, Scheme, Solution, Untouched, solve
 from pytest_grammar.cg.parallel.variants import LeftOut, Variant, variants_of
-from pytest_grammar.cg.sets import ReadingSet
-from pytest_grammar.cg.stream import Cohort
+from pytest_grammar.cg.streams.cg_format import Cohort
 
 # The same few situations recur throughout a corpus. Past this many, they are forgotten and found again.
 REMEMBERED = 20_000

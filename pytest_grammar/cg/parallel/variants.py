@@ -10,9 +10,9 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from pytest_grammar.cg.engine.matching import is_static
-from pytest_grammar.cg.model import Context, Rule
-from pytest_grammar.cg.sets import Combination, ReadingSet, TagList, Unified
-from pytest_grammar.cg.tags import TagKind
+from pytest_grammar.cg.grammar.model import Context, Rule
+from pytest_grammar.cg.grammar.sets import Combination, ReadingSet, TagList, Unified
+from pytest_grammar.cg.grammar.tags import TagKind
 
 # Agreement in gender, number, person and case has a few hundred combinations.
 MAX_VARIANTS = 500

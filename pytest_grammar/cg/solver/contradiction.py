@@ -5,14 +5,14 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Callable, Sequence
 
-from pytest_grammar.cg.model import REMOVING, Context, Rule
-from pytest_grammar.cg.solver.logic import Circuit
+from pytest_grammar.cg.grammar.model import REMOVING, Context, Rule
+from pytest_grammar.cg.grammar.tags import BEGIN, END, is_wordform
+from pytest_grammar.cg.solver.encoding.circuit import Circuit
+from pytest_grammar.cg.solver.encoding.grammar_facts import Traits
+from pytest_grammar.cg.solver.encoding.rule_encoder import RuleEncoder
+from pytest_grammar.cg.solver.encoding.sentence import Sentence, Shape
 from pytest_grammar.cg.solver.proof import Assumption
-from pytest_grammar.cg.solver.rule_encoder import RuleEncoder
-from pytest_grammar.cg.solver.sentence import Sentence, Shape
-from pytest_grammar.cg.solver.traits import Traits
-from pytest_grammar.cg.solver.wishes import smallest
-from pytest_grammar.cg.tags import BEGIN, END, is_wordform
+from pytest_grammar.cg.solver.words.constraints import smallest
 
 _BY_ASSUMPTION: dict[Assumption, str] = {
     "delimiters": "it looks past a delimiter, where the window ends",

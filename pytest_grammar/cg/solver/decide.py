@@ -8,20 +8,20 @@ import functools
 from collections.abc import Iterator, Sequence
 
 from pytest_grammar.cg.engine.runner import unmodelled_options
-from pytest_grammar.cg.model import BEFORE_SECTIONS, REMOVING, Context, Rule
-from pytest_grammar.cg.patterns import PatternError
+from pytest_grammar.cg.grammar.model import BEFORE_SECTIONS, REMOVING, Context, Rule
+from pytest_grammar.cg.grammar.patterns import PatternError
 from pytest_grammar.cg.settings import Budgets
 from pytest_grammar.cg.solver.contradiction import explain, likely_clash
 from pytest_grammar.cg.solver.decision import Decision
-from pytest_grammar.cg.solver.effort import Effort, MeteredCircuit
-from pytest_grammar.cg.solver.inquiry import Inquiry, Step
-from pytest_grammar.cg.solver.logic import OutOfBudget
+from pytest_grammar.cg.solver.encoding.budget import Effort, MeteredCircuit
+from pytest_grammar.cg.solver.encoding.circuit import OutOfBudget
+from pytest_grammar.cg.solver.encoding.grammar_facts import varies_by_reading
+from pytest_grammar.cg.solver.encoding.reach import Reach, context_reach, reach_of, sub_depth
+from pytest_grammar.cg.solver.encoding.sentence import Shape
 from pytest_grammar.cg.solver.proof import Assumption, Proof, Prover
-from pytest_grammar.cg.solver.reach import Reach, context_reach, reach_of, sub_depth
+from pytest_grammar.cg.solver.queries import Inquiry, Step
 from pytest_grammar.cg.solver.search import ENDLESS, Blocked, Found, Lost, Search
-from pytest_grammar.cg.solver.sentence import Shape
-from pytest_grammar.cg.solver.traits import varies_by_reading
-from pytest_grammar.cg.solver.vocabulary import Vocabulary
+from pytest_grammar.cg.solver.words.vocabulary import Vocabulary
 
 # Helpers are tried a few at a time, since each brings the rules that are in its own way.
 HELPERS_AT_ONCE = 3

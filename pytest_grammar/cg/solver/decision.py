@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from pytest_grammar.cg.model import Rule
-from pytest_grammar.cg.stream import Passage
+from pytest_grammar.cg.grammar.model import Rule
+from pytest_grammar.cg.streams.cg_format import Passage
 from pytest_grammar.core.results import Verdict
 
 

@@ -10,18 +10,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, Protocol, TypeAlias
 
-from pytest_grammar.cg.model import Context, Rule
-from pytest_grammar.cg.solver.cells import Cell, State
-from pytest_grammar.cg.solver.effects import NOTHING, beyond_any_input
-from pytest_grammar.cg.solver.effort import Effort, MeteredCircuit
-from pytest_grammar.cg.solver.inquiry import Step
-from pytest_grammar.cg.solver.logic import FALSE, TRUE, OutOfBudget
-from pytest_grammar.cg.solver.reach import Reach, context_reach, reach_of
-from pytest_grammar.cg.solver.rule_encoder import RuleEncoder
-from pytest_grammar.cg.solver.sentence import Sentence, Shape, Word
-from pytest_grammar.cg.solver.spelling import is_impossible
-from pytest_grammar.cg.solver.traits import Traits
-from pytest_grammar.cg.solver.wishes import WordWish, smallest, wish_for
+from pytest_grammar.cg.grammar.model import Context, Rule
+from pytest_grammar.cg.solver.encoding.budget import Effort, MeteredCircuit
+from pytest_grammar.cg.solver.encoding.circuit import FALSE, TRUE, OutOfBudget
+from pytest_grammar.cg.solver.encoding.cohort_state import Cell, State
+from pytest_grammar.cg.solver.encoding.effects import NOTHING, beyond_any_input
+from pytest_grammar.cg.solver.encoding.grammar_facts import Traits
+from pytest_grammar.cg.solver.encoding.reach import Reach, context_reach, reach_of
+from pytest_grammar.cg.solver.encoding.rule_encoder import RuleEncoder
+from pytest_grammar.cg.solver.encoding.sentence import Sentence, Shape, Word
+from pytest_grammar.cg.solver.queries import Step
+from pytest_grammar.cg.solver.words.constraints import WordWish, smallest, wish_for
+from pytest_grammar.cg.solver.words.invented import is_impossible
 
 # Each refinement adds slots or a fact about strings or the lexicon; proofs that succeed take a few dozen.
 MAX_REFINEMENTS = 300

@@ -13,20 +13,20 @@ from typing import NamedTuple
 
 from pytest_grammar.cg.engine.runner import Replay
 from pytest_grammar.cg.engine.state import Endless
-from pytest_grammar.cg.model import AFTER_SECTIONS, BEFORE_SECTIONS, Rule
-from pytest_grammar.cg.solver.bindings import free_bindings, seen_bindings
-from pytest_grammar.cg.solver.cells import State
-from pytest_grammar.cg.solver.effects import NOTHING
-from pytest_grammar.cg.solver.effort import Effort, MeteredCircuit
-from pytest_grammar.cg.solver.inquiry import Inquiry
-from pytest_grammar.cg.solver.logic import TRUE, OutOfBudget
-from pytest_grammar.cg.solver.matchers import Matcher
-from pytest_grammar.cg.solver.rule_encoder import RuleEncoder
-from pytest_grammar.cg.solver.sentence import Sentence, Shape, Word
-from pytest_grammar.cg.solver.set_encoder import UNBOUND, Bindings
-from pytest_grammar.cg.solver.witness import Candidate, Realiser, candidate_from
-from pytest_grammar.cg.stream import Passage, format_passage
-from pytest_grammar.cg.tags import TagKind
+from pytest_grammar.cg.grammar.model import AFTER_SECTIONS, BEFORE_SECTIONS, Rule
+from pytest_grammar.cg.grammar.tags import TagKind
+from pytest_grammar.cg.solver.encoding.bindings import free_bindings, seen_bindings
+from pytest_grammar.cg.solver.encoding.budget import Effort, MeteredCircuit
+from pytest_grammar.cg.solver.encoding.circuit import TRUE, OutOfBudget
+from pytest_grammar.cg.solver.encoding.cohort_state import State
+from pytest_grammar.cg.solver.encoding.effects import NOTHING
+from pytest_grammar.cg.solver.encoding.matchers import Matcher
+from pytest_grammar.cg.solver.encoding.rule_encoder import RuleEncoder
+from pytest_grammar.cg.solver.encoding.sentence import Sentence, Shape, Word
+from pytest_grammar.cg.solver.encoding.set_encoder import UNBOUND, Bindings
+from pytest_grammar.cg.solver.queries import Inquiry
+from pytest_grammar.cg.solver.words.witness import Candidate, Realiser, candidate_from
+from pytest_grammar.cg.streams.cg_format import Passage, format_passage
 
 # Models, for one rule, for which no strings or real words were found; each one teaches the solver something.
 MAX_RESPELLINGS = 500

@@ -6,10 +6,10 @@ import dataclasses
 import re
 from typing import Any
 
-from pytest_grammar.cg.model import ANY_SUB, Context, Position
+from pytest_grammar.cg.grammar.model import ANY_SUB, Context, Position
+from pytest_grammar.cg.grammar.tags import parse_tag
 from pytest_grammar.cg.syntax.scanner import Scanner, did_you_mean
 from pytest_grammar.cg.syntax.set_reader import SetReader
-from pytest_grammar.cg.tags import parse_tag
 
 # Real contexts have up to 20 links; running and encoding one recurses several frames a link.
 MAX_LINKS = 60

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from pytest_grammar.cg.sets import ReadingSet, TagList
+from pytest_grammar.cg.grammar.sets import ReadingSet, TagList
+from pytest_grammar.cg.grammar.tags import TagKind
 from pytest_grammar.cg.syntax.context_reader import ContextReader
 from pytest_grammar.cg.syntax.scanner import Scanner
 from pytest_grammar.cg.syntax.set_reader import MAX_SET_DEPTH
-from pytest_grammar.cg.tags import TagKind
 
 _OPTIONS = (
     "no-inline-sets", "no-inline-templates", "strict-wordforms", "strict-baseforms", "strict-secondary",

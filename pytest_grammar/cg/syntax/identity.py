@@ -6,8 +6,8 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from pytest_grammar.cg.model import Context, Grammar, Rule
-from pytest_grammar.cg.sets import ReadingSet, digest_of
+from pytest_grammar.cg.grammar.model import Context, Grammar, Rule
+from pytest_grammar.cg.grammar.sets import ReadingSet, digest_of
 
 # 32 bits: a collision within 10,000 rules is rare, and then gets a counter like any duplicate.
 ID_DIGITS = 8

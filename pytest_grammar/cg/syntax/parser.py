@@ -8,11 +8,11 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from pytest_grammar.cg.includes import resolve_include
-from pytest_grammar.cg.model import AFTER_SECTIONS, BEFORE_SECTIONS, NULL_SECTION, Grammar, Rule
+from pytest_grammar.cg.grammar.model import AFTER_SECTIONS, BEFORE_SECTIONS, NULL_SECTION, Grammar, Rule
 from pytest_grammar.cg.syntax.context_reader import ContextReader
 from pytest_grammar.cg.syntax.declarations import DeclarationReader
 from pytest_grammar.cg.syntax.identity import name_rules
+from pytest_grammar.cg.syntax.includes import resolve_include
 from pytest_grammar.cg.syntax.rule_reader import RULE_KINDS, RuleReader, read_flags, read_name
 from pytest_grammar.cg.syntax.scanner import Scanner, did_you_mean
 from pytest_grammar.cg.syntax.set_reader import SetReader

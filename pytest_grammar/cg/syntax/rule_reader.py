@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from pytest_grammar.cg.model import ANY_SUB, Context
-from pytest_grammar.cg.sets import Combination, ReadingSet, TagList
+from pytest_grammar.cg.grammar.model import ANY_SUB, Context
+from pytest_grammar.cg.grammar.sets import Combination, ReadingSet, TagList
+from pytest_grammar.cg.grammar.tags import Tag, TagKind
 from pytest_grammar.cg.syntax.context_reader import ContextReader
 from pytest_grammar.cg.syntax.scanner import SPACES, Scanner
-from pytest_grammar.cg.tags import Tag, TagKind
 
 _RELATIONS = {verb + noun for verb in ("ADD", "SET", "REM") for noun in ("RELATION", "RELATIONS")}
 _TAGGING = {"MAP", "ADD", "REPLACE", "SUBSTITUTE", "COPY", "COPYCOHORT"}

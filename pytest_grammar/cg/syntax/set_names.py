@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from pathlib import Path
 
-from pytest_grammar.cg.model import Grammar, SetDefinition
-from pytest_grammar.cg.sets import ReadingSet
+from pytest_grammar.cg.grammar.model import Grammar, SetDefinition
+from pytest_grammar.cg.grammar.sets import ReadingSet
 from pytest_grammar.cg.syntax.scanner import Scanner
 
 

@@ -6,13 +6,13 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from pytest_grammar.cg.model import Grammar, SetDefinition
-from pytest_grammar.cg.ordering import tag_rank
-from pytest_grammar.cg.sets import Combination, Member, ReadingSet, TagList, Unified
+from pytest_grammar.cg.grammar.list_order import tag_rank
+from pytest_grammar.cg.grammar.model import Grammar, SetDefinition
+from pytest_grammar.cg.grammar.sets import Combination, Member, ReadingSet, TagList, Unified
+from pytest_grammar.cg.grammar.tags import Tag, TagKind, parse_tag
 from pytest_grammar.cg.syntax.scanner import Scanner, did_you_mean
 from pytest_grammar.cg.syntax.set_names import SetNames
 from pytest_grammar.cg.syntax.tag_reader import TagReader
-from pytest_grammar.cg.tags import Tag, TagKind, parse_tag
 from pytest_grammar.core.results import Place
 
 # Real grammars nest sets about 12 deep and unfold to a few thousand lists; each walk of a set recurses.

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import re
 
-from pytest_grammar.cg.model import Grammar
-from pytest_grammar.cg.patterns import PatternError
+from pytest_grammar.cg.grammar.model import Grammar
+from pytest_grammar.cg.grammar.patterns import PatternError
+from pytest_grammar.cg.grammar.tags import BEGIN, END, Tag, TagKind, is_lemma, is_wordform, parse_tag
 from pytest_grammar.cg.syntax.scanner import Scanner, did_you_mean
-from pytest_grammar.cg.tags import BEGIN, END, Tag, TagKind, is_lemma, is_wordform, parse_tag
 
 _ONLY_A_PREFIX = re.compile(r"\^*(?:META:|L?VAR:|SET:|[VP]STR:)?")
 _VARIABLE_STRING_WITH_PREFIX = re.compile(r'\^*(?:META:(?=["</].*["/>][ril]*[vp])|(?:META|L?VAR):[VP]STR:)')

@@ -5,15 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from pytest_grammar.cg.model import Rule
-from pytest_grammar.cg.scoring import Score
-from pytest_grammar.cg.stream import format_passage
-from pytest_grammar.cg.wording import place_of, quote_rule
-from pytest_grammar.cg.workbench.bench import Bench
-from pytest_grammar.cg.workbench.compare import Comparison, difference_lines
-from pytest_grammar.cg.workbench.order import Ordering
-from pytest_grammar.cg.workbench.trigger import Triggering
-from pytest_grammar.cg.workbench.wording import (
+from pytest_grammar.cg.grammar.model import Rule
+from pytest_grammar.cg.streams.cg_format import format_passage
+from pytest_grammar.cg.streams.scoring import Score
+from pytest_grammar.cg.verdicts.messages import place_of, quote_rule
+from pytest_grammar.cg.workbench.compare.command import Comparison, difference_lines
+from pytest_grammar.cg.workbench.messages import (
     input_json,
     quote_beside,
     replayed_by,
@@ -21,6 +18,9 @@ from pytest_grammar.cg.workbench.wording import (
     scope,
     stream_lines,
 )
+from pytest_grammar.cg.workbench.order.command import Ordering
+from pytest_grammar.cg.workbench.session import Bench
+from pytest_grammar.cg.workbench.trigger.command import Triggering
 
 
 def comparison_lines(old: Bench, new: Bench, result: Comparison) -> Iterator[str]:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Callable, Iterator
 
-from pytest_grammar.cg.solver.vocabulary import Vocabulary
-from pytest_grammar.cg.stream import Cohort, Passage, Reading
+from pytest_grammar.cg.solver.words.vocabulary import Vocabulary
+from pytest_grammar.cg.streams.cg_format import Cohort, Passage, Reading
 
 
 def shrunk(passage: Passage, accepts: Callable[[Passage], bool], vocabulary: Vocabulary) -> Passage:

@@ -13,11 +13,11 @@ from pathlib import Path
 from random import Random
 
 from pytest_grammar.cg.engine.state import Unsupported
-from pytest_grammar.cg.stream import format_passage, parse_passage
-from pytest_grammar.cg.vislcg3 import Vislcg3
-from pytest_grammar.cg.workbench.bench import Setup, open_benches
-from pytest_grammar.cg.workbench.compare import compare
-from pytest_grammar.cg.workbench.trigger import trigger
+from pytest_grammar.cg.replay.vislcg3 import Vislcg3
+from pytest_grammar.cg.streams.cg_format import format_passage, parse_passage
+from pytest_grammar.cg.workbench.compare.command import compare
+from pytest_grammar.cg.workbench.session import Setup, open_benches
+from pytest_grammar.cg.workbench.trigger.command import trigger
 from tests.cg.random_grammars import FAMILIES, HEADER, TINY, Generator, all_tiny_passages
 
 EXHAUSTED_WORDS = 2

@@ -1,6 +1,6 @@
 import pytest
 
-from pytest_grammar.cg.stream import parse_passage
+from pytest_grammar.cg.streams.cg_format import parse_passage
 from pytest_grammar.cg.syntax.parser import parse_grammar
 from tests.cg.random_grammars import FAMILIES, TINY
 from tests.cg.suites import needs_vislcg3

@@ -1,8 +1,8 @@
 import pytest
 
-from pytest_grammar.cg.stream import parse_passage
+from pytest_grammar.cg.replay.vislcg3 import Vislcg3
+from pytest_grammar.cg.streams.cg_format import parse_passage
 from pytest_grammar.cg.syntax.parser import parse_grammar
-from pytest_grammar.cg.vislcg3 import Vislcg3
 from tests.cg.suites import needs_vislcg3
 
 GRAMMAR = """LIST Noun = n np ;

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from pytest_grammar.cg.stream import parse_passage
+from pytest_grammar.cg.streams.cg_format import parse_passage
 from tests.cg.random_grammars import FAMILIES, TINY
 from tests.cg.suites import needs_vislcg3
 from tests.cg.workbench.properties import benches_of, check_trigger

@@ -1,0 +1,114 @@
+"""Prints a finished window as vislcg3 and cg-proc do, with or without a trace."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterator
+from typing import Any
+
+from pytest_grammar.cg.engine.state import Line, Window, Word
+from pytest_grammar.cg.engine.windows import in_printed_order, printed, printed_lines
+from pytest_grammar.cg.grammar.model import Grammar, Rule
+from pytest_grammar.cg.streams.apertium_format import format_unit
+from pytest_grammar.cg.streams.cg_format import Cohort, Reading, chain_readings, format_cohort
+
+
+@dataclasses.dataclass(frozen=True)
+class Printer:
+    grammar: Grammar
+    trace: bool
+    with_dependencies: bool
+
+    def as_cg(self, window: Window) -> str:
+        parts = []
+        for word, is_gone in _words(window):
+            if is_gone and not self.trace:
+                parts.append(word.text)
+                continue
+            readings = self._merged(word.lines + word.ignored, word)
+            text = format_cohort(Cohort(word.form, readings, "", _static_tags(word)))
+            if is_gone:
+                text = "; " + text.replace("\n\t", "\n;\t")
+            if self.trace and (word.delayed or word.removed):
+                removed = self._merged(word.delayed, word) + self._merged(word.removed, word)
+                text += format_cohort(Cohort("", removed)).replace("\n\t", "\n;\t")[1:]
+            parts += (text, word.text)
+        return "".join(parts) + "\n"
+
+    def as_apertium(self, window: Window) -> str:
+        parts = []
+        for word, is_gone in _words(window):
+            if is_gone:
+                parts.append(word.text)
+                continue
+            readings = tuple([self._reading(line, word) for line in self._unmerged(word)])
+            cohort = Cohort(word.form, readings, word.text, _static_tags(word))
+            parts.append(format_unit(cohort, self.grammar.sub_readings_ltr, self._removed(word)))
+        return "".join(parts)
+
+    def as_json(self, window: Window) -> list[dict[str, Any]]:
+        def describe(line: Line, word: Word) -> dict[str, Any]:
+            levels = printed(line, word, self.with_dependencies).levels()
+            main, *subs = ({"lemma": level.tags[0][1:-1], "tags": level.tags[1:]} for level in levels)
+            rules = [rule for level in line.levels() for rule in level.trace]
+            return main | {
+                "sub_readings": subs,
+                "rules": [{"id": rule.id, "line": rule.line} for rule in rules],
+            }
+
+        return [
+            {
+                "form": word.form[2:-2],
+                "readings": [describe(line, word) for line in self._unmerged(word)],
+                "removed": [describe(line, word) for line in in_printed_order(word.delayed + word.removed)],
+            }
+            for word in window.words[1:]
+        ]
+
+    def _merged(self, lines: list[Line], word: Word) -> tuple[Reading, ...]:
+        merged = printed_lines(lines, self.grammar.is_ordered, self.trace)
+        return tuple([self._reading(line, word, mappings) for line, mappings in merged])
+
+    def _unmerged(self, word: Word) -> list[Line]:
+        """cg-proc drops a repeated reading, but never merges two for their mapping tags."""
+        lines = word.lines + word.ignored
+        if len(lines) > 1:
+            first: dict[object, Line] = {}
+            for line in lines:
+                key = tuple([(each.profile.tagset, self.trace and each.trace) for each in line.levels()])
+                first.setdefault(key, line)
+            lines = in_printed_order(list(first.values()))
+        return [line for line in lines if not line.hidden]
+
+    def _removed(self, word: Word) -> list[Reading]:
+        if not self.trace:
+            return []
+        lines = in_printed_order(word.delayed) + in_printed_order(word.removed)
+        return [self._reading(line, word) for line in lines if not line.hidden]
+
+    def _reading(self, line: Line, word: Word, mappings: list[str] | None = None) -> Reading:
+        reading = printed(line, word, self.with_dependencies, mappings)
+        if not self.trace:
+            return reading
+        levels = zip(reading.levels(), line.levels(), strict=True)
+        return chain_readings((*shown.tags, *map(_mark, level.trace)) for shown, level in levels)
+
+
+def _words(window: Window) -> Iterator[tuple[Word, bool]]:
+    """Each word, and whether a rule removed it."""
+    for word in window.words:
+        if word.index:
+            yield word, False
+        for gone in word.gone:
+            yield gone, True
+
+
+def _static_tags(word: Word) -> tuple[str, ...]:
+    return word.static.profile.tags[1:] if word.static else ()
+
+
+def _mark(rule: Rule) -> str:
+    kind = rule.kind
+    if kind == "ADDCOHORT":
+        kind += "-AFTER" if "AFTER" in rule.flags else "-BEFORE"
+    return f"{kind}:{rule.line}" + (f":{rule.name}" if rule.name else "")

@@ -1,0 +1,101 @@
+"""Gathers the findings on one rule, or on the grammar's files and sets, and drops the silenced ones."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from functools import cached_property
+
+from pytest_grammar.cg.findings.characters import file_findings
+from pytest_grammar.cg.findings.contexts import context_findings
+from pytest_grammar.cg.findings.empty_sets import EmptySets
+from pytest_grammar.cg.findings.known_tags import KnownTags
+from pytest_grammar.cg.findings.layout import (
+    accidental_wordform,
+    comment_in_name,
+    layout_findings,
+    overruled_sets,
+)
+from pytest_grammar.cg.findings.order import earlier_copies, order_findings
+from pytest_grammar.cg.findings.proofs import Proofs
+from pytest_grammar.cg.findings.redundancy import Redundancy
+from pytest_grammar.cg.findings.source import Source
+from pytest_grammar.cg.findings.subsumption import Covering
+from pytest_grammar.cg.findings.suppressions import Silence, mentions_silence
+from pytest_grammar.cg.findings.tags import tag_findings
+from pytest_grammar.cg.grammar.model import Rule
+from pytest_grammar.cg.lexicon.model import Lexicon
+from pytest_grammar.cg.settings import Settings
+from pytest_grammar.cg.verdicts.decider import Verdicts
+from pytest_grammar.core.results import Finding
+from pytest_grammar.core.suite import Request
+from pytest_grammar.core.text import read_bytes
+
+
+class Review:
+    def __init__(
+        self, request: Request[Settings], verdicts: Verdicts, lexicon: Callable[[], Lexicon | None]
+    ) -> None:
+        self._request = request
+        self._verdicts = verdicts
+        self._grammar = grammar = verdicts.grammar
+        self._lexicon = lexicon
+        self._proofs = Proofs(request, verdicts)
+        self._redundancy = Redundancy(grammar, self._proofs)
+        self._empty_sets = EmptySets(grammar, self._proofs)
+
+    def of_rule(self, rule: Rule) -> tuple[Finding, ...]:
+        decision = self._verdicts.decide(rule)
+        found = [*accidental_wordform(rule), *comment_in_name(rule), *context_findings(rule)]
+        found += order_findings(rule, self._copies.get(rule), self._covering.shadowing(rule, decision))
+        if decision.verdict == "live":
+            found += self._empty_sets.in_contexts(rule)
+            found += self._redundancy.findings(rule)
+        return self._kept(found)
+
+    def of_grammar(self) -> tuple[Finding, ...]:
+        found = [*self._silence.mistakes, *overruled_sets(self._grammar)]
+        for source in self._sources:
+            found += file_findings(source, read_bytes(source.path))
+            found += layout_findings(self._grammar, source)
+        about_tags = list(tag_findings(self._known, self._sources, self._silence.covers))
+        found += (
+            *about_tags,
+            *self._empty_sets.definitions(
+                {each.place for each in about_tags} | self._silence.places("unknown-tag"),
+                self._known.is_complete,
+            ),
+        )
+        return self._kept(found)
+
+    def notes(self) -> tuple[str, ...]:
+        misfit = self._known.misfit()
+        return (misfit,) if misfit else ()
+
+    def close(self) -> None:
+        self._proofs.save()
+
+    def _kept(self, findings: Iterable[Finding]) -> tuple[Finding, ...]:
+        return tuple(
+            each for each in dict.fromkeys(findings) if not self._silence.covers(each.name, each.place)
+        )
+
+    @cached_property
+    def _copies(self) -> dict[Rule, Rule]:
+        return earlier_copies(self._grammar)
+
+    @cached_property
+    def _covering(self) -> Covering:
+        return Covering(self._grammar)
+
+    @cached_property
+    def _known(self) -> KnownTags:
+        return KnownTags(self._grammar, self._lexicon(), self._request.settings.extra_tags)
+
+    @cached_property
+    def _sources(self) -> list[Source]:
+        return [Source(path, text) for path, text in self._grammar.sources.items()]
+
+    @cached_property
+    def _silence(self) -> Silence:
+        mentioned = any(map(mentions_silence, self._grammar.sources.values()))
+        return Silence(self._grammar, self._sources if mentioned else [])

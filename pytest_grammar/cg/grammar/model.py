@@ -1,0 +1,216 @@
+"""A parsed grammar: contexts, rules and the declarations that change how they run."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+from pytest_grammar.cg.grammar.sets import ReadingSet
+from pytest_grammar.cg.grammar.tags import Tag
+from pytest_grammar.core.results import Place
+
+ANY_SUB = 32767  # the sub-reading `*`
+
+# Rule.section is one of these, or the number of a SECTION counted from 0.
+BEFORE_SECTIONS = -1
+AFTER_SECTIONS = -2
+NULL_SECTION = -3
+
+REMOVING = frozenset({"SELECT", "REMOVE", "IFF"})
+MAPPING = frozenset({"MAP", "ADD", "REPLACE"})  # these pass over a mapped reading
+
+
+@dataclass(frozen=True)
+class Position:
+    """Where a context looks: `*-1C/2`."""
+
+    offset: int = 0
+    scan: str = ""  # "", "*" or "**"
+    careful: bool = False
+    sub: int = 0
+    axis: str = ""  # a dependency (p, pp, c, cc, s), a relation (r), a parenthesis (L, R) or the bag (B)
+    relation: Tag | None = None
+    # The other letters as written (@ < > S N O o X x A w D d I T t f ? l ll r rr jA jT jC1), with W as
+    # both < and >, "deep" for a scanning c or s, and ALL or NONE.
+    flags: frozenset[str] = frozenset()
+
+
+@dataclass(frozen=True, eq=False)
+class Context:
+    """One contextual test. It has a `target`, a `template` or `alternatives`."""
+
+    position: Position = Position()
+    inverted: bool = False  # NOT
+    negated: bool = False  # NEGATE
+    target: ReadingSet | None = None
+    barrier: ReadingSet | None = None
+    careful_barrier: ReadingSet | None = None
+    template: str | None = None
+    overrides: bool = False  # the position replaces the template's own
+    alternatives: tuple[Context, ...] = ()
+    link: Context | None = None
+    text: str = ""  # as written, links included
+
+    @property
+    def sets(self) -> tuple[ReadingSet, ...]:
+        return tuple(found for found in (self.target, self.barrier, self.careful_barrier) if found)
+
+    @property
+    def sets_on_top(self) -> tuple[ReadingSet, ...]:
+        """Those that it tests on whole readings: barriers never look at sub-readings."""
+        return self.sets[1:] if self.position.sub and self.target else self.sets
+
+    def walk(self, templates: Mapping[str, Context], seen: set[str] | None = None) -> Iterator[Context]:
+        """This test and all that it leads to, in the order they run. Each template is entered once."""
+        seen = set() if seen is None else seen
+        yield self
+        if self.template is not None and self.template not in seen:
+            seen.add(self.template)
+            yield from templates[self.template].walk(templates, seen)
+        for inner in (*self.alternatives, *([self.link] if self.link else [])):
+            yield from inner.walk(templates, seen)
+
+
+@dataclass(eq=False, repr=False)
+class Rule:
+    """Filled in by the parser, and not changed afterwards."""
+
+    number: int  # its index in Grammar.rules
+    kind: str  # SELECT, REMOVE, MAP, ...
+    section: int
+    file: Path
+    line: int
+    target: ReadingSet
+    templates: Mapping[str, Context]  # the grammar's
+    name: str = ""
+    wordform: Tag | None = None
+    flags: frozenset[str] = frozenset()  # and the words that vary a kind: BEFORE, AFTER, ONCE, ALWAYS
+    sub: int = 0
+    new_tags: ReadingSet | None = None  # what it maps, adds or sets
+    old_tags: ReadingSet | None = None  # what SUBSTITUTE or EXCEPT takes out; a variable's value
+    anchor_tags: ReadingSet | None = None  # after BEFORE, AFTER or WITHCHILD
+    contexts: tuple[Context, ...] = ()
+    attachment: tuple[Context, ...] = ()  # after TO, FROM, WITH, BEFORE or AFTER
+    parent: Rule | None = None  # the WITH around it
+    children: list[Rule] = field(default_factory=list)
+    end_line: int = 0
+    span: tuple[int, int] = (0, 0)  # offsets in its file's text
+    text: str = ""  # on one line, without comments
+    set_names: tuple[str, ...] = ()
+    digest: str = ""  # of what it does: not of its name, its place, or the names of its sets
+    id: str = ""  # the test's name
+
+    def __repr__(self) -> str:
+        return f"<{self.id} line {self.line}>"
+
+    @property
+    def place(self) -> Place:
+        return Place(str(self.file), self.line)
+
+    @property
+    def outermost(self) -> Rule:
+        return self.parent.outermost if self.parent else self
+
+    @cached_property
+    def all_contexts(self) -> tuple[Context, ...]:
+        tops = (*self.contexts, *self.attachment)
+        return tuple(context for top in tops for context in top.walk(self.templates))
+
+    @cached_property
+    def tested_sets(self) -> tuple[ReadingSet, ...]:
+        return (self.target, *(found for context in self.all_contexts for found in context.sets))
+
+    @cached_property
+    def position_flags(self) -> frozenset[str]:
+        return frozenset(flag for context in self.all_contexts for flag in context.position.flags)
+
+    @cached_property
+    def keeps_mark(self) -> bool:
+        """Whether the mark that one context sets with X lasts into the next."""
+        jumps = any("x" in context.position.flags for context in (*self.contexts, *self.attachment))
+        return (jumps or "REMEMBERX" in self.flags) and "RESETX" not in self.flags
+
+    @cached_property
+    def iterates(self) -> bool:
+        """Whether a change by this rule makes its section run again."""
+        by_default = self.kind in (*REMOVING, "DELIMIT", "REMCOHORT", "MOVE", "SWITCH")
+        return "ITERATE" in self.flags or (by_default and "NOITERATE" not in self.flags)
+
+
+@dataclass(frozen=True)
+class SetDefinition:
+    name: str
+    value: ReadingSet
+    place: Place
+    text: str
+    set_names: tuple[str, ...] = ()  # those it is made from
+
+
+@dataclass(eq=False, repr=False)
+class Grammar:
+    """Filled in by the parser, and not changed afterwards."""
+
+    path: Path
+    rules: list[Rule] = field(default_factory=list)  # in written order, a WITH before the rules inside it
+    sets: dict[str, SetDefinition] = field(default_factory=dict)
+    # Each definition that CG-3 passes over, with the one of that name that stands.
+    overruled_sets: list[tuple[SetDefinition, SetDefinition]] = field(default_factory=list)
+    templates: dict[str, Context] = field(default_factory=dict)
+    delimiters: ReadingSet | None = None
+    soft_delimiters: ReadingSet | None = None
+    text_delimiters: ReadingSet | None = None
+    mapping_prefix: str = "@"
+    reopened_mappings: frozenset[str] = frozenset()
+    parentheses: dict[str, str] = field(default_factory=dict)
+    sub_readings_ltr: bool = False
+    options: frozenset[str] = frozenset()
+    is_ordered: bool = False  # readings with their tags in another order are different readings
+    command_line: str = ""  # CMDARGS
+    anchors: dict[str, int] = field(default_factory=dict)  # the number of the rule that follows
+    sources: dict[Path, str] = field(default_factory=dict)  # the text of each file read
+    # The whole grammar as one text that is safe to run: rule N is named `rN`, and nothing starts a program.
+    standalone: str = ""
+
+    def source_lines(self, rule: Rule) -> list[str]:
+        text = self.sources[rule.file]
+        start = text.rfind("\n", 0, rule.span[0]) + 1
+        end = text.find("\n", rule.span[1])
+        return text[start : None if end < 0 else end].split("\n")
+
+    @cached_property
+    def kinds(self) -> frozenset[str]:
+        return frozenset(rule.kind for rule in self.rules)
+
+    @cached_property
+    def axes(self) -> frozenset[str]:
+        return frozenset(context.position.axis for rule in self.rules for context in rule.all_contexts)
+
+    @cached_property
+    def contested_sets(self) -> frozenset[ReadingSet]:
+        """Plain sets tested both on readings and on sub-readings.
+
+        Once such a set has failed on a cohort's readings, CG-3 no longer looks for it in their sub-readings.
+        """
+        contexts = [context for rule in self.rules for context in rule.all_contexts]
+        below = {
+            each.target
+            for each in contexts
+            if each.position.sub and each.target and not each.target.is_special
+        }
+        return frozenset(found for each in contexts if below for found in each.sets_on_top if found in below)
+
+    @cached_property
+    def targets_sub_readings(self) -> bool:
+        """CG-3 1.3 marks a sub-reading that a rule matched; a later `SUB:*` takes the mark for its own."""
+        return not self.recent_kinds and any(rule.sub not in (0, ANY_SUB) for rule in self.rules)
+
+    @property
+    def recent_kinds(self) -> frozenset[str]:
+        """Those that CG-3 1.3, which Debian and Ubuntu package, does not have."""
+        return self.kinds & {"WITH", "COPYCOHORT", "REMPARENT", "SWITCHPARENT"}
+
+    @cached_property
+    def by_id(self) -> dict[str, Rule]:
+        return {rule.id: rule for rule in self.rules}

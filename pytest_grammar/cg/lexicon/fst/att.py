@@ -1,0 +1,148 @@
+"""Reads a compiled analyser from the AT&T text that lttoolbox or HFST prints of it."""
+
+from __future__ import annotations
+
+import functools
+import io
+import re
+from pathlib import Path
+
+from pytest_grammar.cg.lexicon.fst.transducer import COMPOUND_MARKS, FLAG, MAX_ARCS, STANDARD, Transducer
+from pytest_grammar.cg.streams.apertium_format import LITERAL_BRACKETS, escape
+from pytest_grammar.core.errors import InputError, ProgramError
+from pytest_grammar.core.programs import find_program, run_program
+
+# A megabyte of a compiled analyser usually prints in a few seconds, but lt-print can take half a minute.
+MIN_SECONDS = 60.0
+MAX_SECONDS = 600.0
+_SLOWEST_BYTES_A_SECOND = 5000
+
+_NAMED = {"@0@": "", "@_EPSILON_SYMBOL_@": "", "@_SPACE_@": " ", "@_TAB_@": "\t", "@_COLON_@": ":"}
+_ANY = ("@_IDENTITY_SYMBOL_@", "@_UNKNOWN_SYMBOL_@")
+_FLAG = re.compile(r"@([PNRDCU]\.[^@]+)@")
+_TAG = re.compile(r"<.+>|\+.+|.+\+")
+_SYMBOLS = re.compile(rb"^\d+\t\d+\t([^\t\n]*)\t([^\t\r\n]*)", re.MULTILINE)
+
+
+def read_lttoolbox(path: Path) -> Transducer:
+    text = _printed(["lt-print", "-H"], path, "lttoolbox")
+    sides = _sides(text)
+    read, written = (len(_tags(side)) for side in sides)
+    # Unlike HFST's, its generator is made of other entries than its analyser.
+    if 2 * read > written:
+        hint = "give the analyser, whose name ends in .automorf.bin"
+        raise InputError(path, "reads tags, so it is a generator or a bilingual dictionary", hint=hint)
+    transducer = _read_att(text, sides)
+    # lttoolbox reads a file's missing end as states that lead to no word. A compiled .dix has none.
+    if len(transducer.endings) < len(transducer.arcs):
+        transducer.ceiling = "nothing"
+        transducer.caveats.append("some paths end in no word, so it may be cut off: build it again")
+    return transducer
+
+
+def read_hfst(path: Path) -> Transducer:
+    text = _printed(["hfst-fst2txt"], path, "hfst")
+    return _read_att(text, _sides(text))
+
+
+def time_limit(size: int) -> float:
+    """For a program that has this many bytes to read."""
+    return min(MAX_SECONDS, MIN_SECONDS + size // _SLOWEST_BYTES_A_SECOND)
+
+
+def require(program: str, path: Path, package: str) -> None:
+    if find_program(program) is None:
+        raise ProgramError(f"{path.name}  reading it needs {program}: install the package {package}")
+
+
+def _printed(command: list[str], path: Path, package: str) -> bytes:
+    require(command[0], path, package)
+    try:
+        text = run_program([*command, path.absolute()], timeout=time_limit(path.stat().st_size)).stdout_bytes
+    except ProgramError as error:
+        hint = f"build it again; if it is sound, the package {package} may be too old for it"
+        raise InputError(path, f"cannot be read as an analyser: {error}", hint=hint) from None
+    if not _SYMBOLS.search(text):
+        raise InputError(path, f"is empty, damaged or not an analyser: {command[0]} finds no words in it")
+    return text
+
+
+def _sides(text: bytes) -> list[set[str]]:
+    """The symbols that it reads, and those that it writes."""
+    pairs = {found.groups() for found in _SYMBOLS.finditer(text)}
+    return [{pair[side].decode("utf-8", "replace") for pair in pairs} for side in (0, 1)]
+
+
+def _tags(symbols: set[str]) -> list[str]:
+    return sorted(filter(_TAG.fullmatch, symbols))
+
+
+def _read_att(text: bytes, sides: list[set[str]]) -> Transducer:
+    """Past MAX_ARCS, the result holds the analyser's tags and nothing else."""
+    tags = [_tags(symbols) for symbols in sides]
+    # A generator is an analyser read backwards.
+    written = 0 if len(tags[0]) > len(tags[1]) else 1
+    has_plus_tags = 2 * sum(tag[0] != "<" for tag in tags[written]) > len(tags[written])
+    transducer = Transducer(has_plus_tags=has_plus_tags, guesses=not (sides[0] | sides[1]).isdisjoint(_ANY))
+    if text.count(b"\n") > MAX_ARCS:
+        end = transducer.new_state()
+        transducer.finals[end] = STANDARD
+        transducer.arcs[0] = [("", _output(tag, has_plus_tags), end) for tag in tags[written]]
+        transducer.ceiling = "tags"
+        transducer.caveats.append(f"more than {MAX_ARCS:,} transitions, so only its tags were read")
+        return transducer
+    _add_arcs(transducer, text, written, has_plus_tags)
+    if has_plus_tags:
+        transducer.ceiling = "tags"
+        transducer.caveats.append("a tokeniser decides how +Tags make up readings")
+    elif transducer.guesses or any(map(_FLAG.fullmatch, sides[0] | sides[1])):
+        transducer.ceiling = "readings"
+        transducer.caveats.append("it guesses words" if transducer.guesses else "it has flag diacritics")
+    return transducer
+
+
+def _add_arcs(transducer: Transducer, text: bytes, written: int, has_plus_tags: bool) -> None:
+    states: dict[bytes, int] = {}
+
+    def state(name: bytes) -> int:
+        if name not in states:
+            states[name] = transducer.new_state()
+            if name == b"0":
+                transducer.arcs[0].append(("", "", states[name]))
+        return states[name]
+
+    @functools.cache
+    def label(surface: bytes, analysis: bytes) -> tuple[str, str]:
+        return _input(surface.decode("utf-8", "replace")), _output(
+            analysis.decode("utf-8", "replace"), has_plus_tags
+        )
+
+    for line in io.BytesIO(text):
+        fields = line.rstrip(b"\r\n").split(b"\t")
+        if fields[0] == b"--":
+            states = {}
+        elif len(fields) >= 4 and fields[0].isdigit():
+            read, output = label(fields[3 - written], fields[2 + written])
+            source = state(fields[0])
+            while len(read) > 1:
+                transducer.arcs[source].append((read[0], "", following := transducer.new_state()))
+                source, read = following, read[1:]
+            target = state(fields[1])
+            transducer.arcs[source].append((read, output, target))
+        elif len(fields) <= 2 and fields[0].isdigit():
+            transducer.finals[state(fields[0])] = STANDARD
+
+
+def _input(symbol: str) -> str:
+    return "x" if symbol in _ANY else "" if _FLAG.fullmatch(symbol) else _NAMED.get(symbol, symbol)
+
+
+def _output(symbol: str, has_plus_tags: bool) -> str:
+    if flag := _FLAG.fullmatch(symbol):
+        return FLAG + flag[1]
+    if has_plus_tags and symbol == "#":
+        return "+"
+    if not _TAG.fullmatch(symbol):
+        return escape(_input(symbol))
+    tag = symbol.strip("+") if has_plus_tags or symbol[0] != "<" else symbol[1:-1]
+    return COMPOUND_MARKS.get(symbol) or f"<{tag.translate(LITERAL_BRACKETS)}>"

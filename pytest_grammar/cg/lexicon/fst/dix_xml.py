@@ -1,0 +1,245 @@
+"""Reads the XML of an Apertium monolingual dictionary, and of its table of equivalent characters."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple, TypeAlias
+from xml.parsers import expat
+
+from pytest_grammar.cg.lexicon.fst.transducer import COMPOUND_MARKS, STANDARD
+from pytest_grammar.cg.streams.apertium_format import escape
+from pytest_grammar.core.errors import InputError
+from pytest_grammar.core.text import decode, read_bytes
+
+_SIGNS = {"b": " ", "j": "+", "a": "~", "g": "#", "m": ""}
+_SIDES = ("l", "r", "i", "ig")
+_PARENTS = {
+    "dictionary": ("",),
+    **dict.fromkeys(("alphabet", "sdefs", "pardefs", "section"), ("dictionary",)),
+    "sdef": ("sdefs", "dictionary"),
+    "pardef": ("pardefs", "dictionary"),
+    "e": ("pardef", "section"),
+    **dict.fromkeys(("p", "i", "ig", "re", "par"), ("e",)),
+    **dict.fromkeys(("l", "r"), ("p",)),
+    **dict.fromkeys((*_SIGNS, "s"), (*_SIDES, "g")),
+}
+_DECLARED_ENCODING = re.compile(
+    rb"""<\?xml[^>]*encoding=["']((?:iso-8859|windows|koi8|euc|gb|big5|shift)[\w-]*)["']""", re.IGNORECASE
+)
+# The longest real entries are expressions for web addresses, of a few thousand characters.
+MAX_ENTRY_CHARACTERS = 20_000
+
+
+class Pair(NamedTuple):
+    surface: str
+    analysis: str  # in the stream format
+
+
+class Expression(NamedTuple):
+    source: str
+    line: int
+
+
+Paradigm: TypeAlias = "tuple[tuple[Piece, ...], ...]"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Reference:
+    entries: Paradigm
+
+
+Piece: TypeAlias = Pair | Expression | Reference
+
+
+@dataclass
+class Dictionary:
+    """The entries that analysis uses."""
+
+    letters: str = ""
+    sections: dict[str, list[tuple[Piece, ...]]] = field(default_factory=dict)  # by type
+    has_alternatives: bool = False
+
+
+def read_dictionary(path: Path, alternatives: bool) -> Dictionary:
+    """With `alternatives`, also the entries that only `lt-comp --alt` compiles."""
+    reader = _Reader(path, alternatives)
+    _parse(path, reader.parser, reader.open, reader.close, reader.text)
+    if reader.entry_counts[True] > reader.entry_counts[False]:
+        hint = "give the monolingual dictionary of the grammar's language"
+        raise InputError(path, "is a bilingual dictionary: its entries have tags on both sides", hint=hint)
+    return reader.dictionary
+
+
+def equivalents_file(dictionary: Path) -> Path | None:
+    found = dictionary.with_suffix(".acx")
+    return found if found.is_file() else None
+
+
+def read_equivalents(path: Path) -> dict[str, list[str]]:
+    """For a character of the dictionary, the others that a text may have in its place."""
+    found: dict[str, list[str]] = {}
+    current: list[str] = []
+
+    def open_element(name: str, attributes: dict[str, str]) -> None:
+        nonlocal current
+        value = attributes.get("value", "")
+        if name == "char":
+            current = found.setdefault(value, [])
+        elif name == "equiv-char" and len(value) == 1:
+            current.append(value)
+
+    _parse(path, expat.ParserCreate(), open_element, None, None)
+    return found
+
+
+def _parse(
+    path: Path,
+    parser: expat.XMLParserType,
+    open_element: Callable[[str, dict[str, str]], None],
+    close_element: Callable[[str], None] | None,
+    text: Callable[[str], None] | None,
+) -> None:
+    def refuse_entity(name: str, *_: object) -> None:
+        cause = f"uses the XML entity {name}, and entities are never expanded"
+        raise InputError(path, cause, parser.CurrentLineNumber, hint="write its text in its place")
+
+    parser.StartElementHandler, parser.EndElementHandler = open_element, close_element
+    parser.CharacterDataHandler = text
+    parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse_entity
+    parser.buffer_text = parser.specified_attributes = True
+    source = _decode(read_bytes(path), path)
+    try:
+        parser.Parse(source, True)
+    except expat.ExpatError as error:
+        cause = f"is not well-formed XML: {expat.ErrorString(error.code)}"
+        line = "".join(source.split("\n")[error.lineno - 1 : error.lineno])
+        raise InputError(path, cause, error.lineno, error.offset + 1, line) from None
+
+
+def _decode(data: bytes, path: Path) -> str:
+    if declared := _DECLARED_ENCODING.match(data):
+        try:
+            data = data.decode(declared[1].decode()).encode()
+        except (LookupError, UnicodeError):
+            raise InputError(
+                path, f"cannot be read as {declared[1].decode()}, which it declares", 1
+            ) from None
+    return decode(data, path)
+
+
+class _Reader:
+    def __init__(self, path: Path, alternatives: bool) -> None:
+        self.path = path
+        self.alternatives = alternatives
+        self.parser = expat.ParserCreate()
+        self.dictionary = Dictionary()
+        self.open_names = [""]
+        self.tags: set[str] = set()
+        self.paradigms: dict[str, Reference] = {}
+        self.paradigm_name = ""
+        self.entries: list[tuple[Piece, ...]] = []
+        self.pieces: list[Piece] = []
+        self.skipped_depth = 0  # within an entry that analysis does not use
+        self.surface = self.analysis = self.side = ""
+        self.reads_tag = False  # then no text can match the entry
+        self.entry_counts: Counter[bool] = Counter()  # by that
+
+    def error(self, cause: str, hint: str | None = None) -> InputError:
+        return InputError(self.path, cause, self.parser.CurrentLineNumber, hint=hint)
+
+    def open(self, name: str, attributes: dict[str, str]) -> None:
+        if self.skipped_depth:
+            self.skipped_depth += 1
+            return
+        parent = self.open_names[-1]
+        if parent not in _PARENTS.get(name, ()):
+            raise self.misplaced(name, parent)
+        if name == "e" and not self.is_used(attributes):
+            self.skipped_depth = 1
+            return
+        self.open_names.append(name)
+        if name == "s":
+            self.add_tag(attributes.get("n", ""))
+        elif name in _SIDES:
+            self.side = name
+            self.analysis += "#" * (name == "ig")
+        elif name in _SIGNS:
+            self.text(_SIGNS[name], is_sign=True)
+        elif name == "par":
+            self.add_paradigm(attributes.get("n", ""))
+        elif name == "sdef":
+            self.tags.add(attributes.get("n", ""))
+        elif name == "pardef":
+            # lt-comp adds a second definition to the first.
+            self.paradigm_name = attributes.get("n", "")
+            self.entries = list(self.paradigms.get(self.paradigm_name, Reference(())).entries)
+        elif name == "section":
+            self.entries = self.dictionary.sections.setdefault(attributes.get("type", STANDARD), [])
+
+    def misplaced(self, name: str, parent: str) -> InputError:
+        if not parent:
+            return self.error(f"is not an Apertium dictionary: it opens with <{name}>, not <dictionary>")
+        hint = "this is a metadix: give the .dix that is built from it" if name in ("prm", "sa") else None
+        return self.error(f"<{name}> cannot stand inside <{parent}>", hint)
+
+    def is_used(self, attributes: dict[str, str]) -> bool:
+        if attributes.get("r") not in (None, "", "LR") or attributes.get("i") == "yes":
+            return False
+        if attributes.get("alt") or attributes.get("v") or attributes.get("vr"):
+            self.dictionary.has_alternatives = True
+            return self.alternatives or not (attributes.get("alt") or attributes.get("vr"))
+        return True
+
+    def add_tag(self, tag: str) -> None:
+        if tag not in self.tags:
+            raise self.error(f"the tag {tag} has no <sdef>")
+        self.reads_tag |= self.side != "r"
+        self.analysis += COMPOUND_MARKS.get(f"<{tag}>", f"<{tag}>")
+
+    def add_paradigm(self, name: str) -> None:
+        if name not in self.paradigms:
+            raise self.error(f"the paradigm {name} is not defined above this line")
+        self.pieces.append(self.paradigms[name])
+
+    def text(self, text: str, is_sign: bool = False) -> None:
+        if self.skipped_depth:
+            return
+        if self.side:
+            self.surface += text if self.side != "r" else ""
+            self.analysis += "" if self.side == "l" else text if is_sign or text.isalnum() else escape(text)
+        elif self.open_names[-1] == "re":
+            self.surface += text
+        elif self.open_names[-1] == "alphabet":
+            self.dictionary.letters += text if text.strip() else ""
+        elif self.open_names[-1] in ("e", "p") and text.strip():
+            raise self.error(f"the text {text.strip()[:40]} stands outside <l>, <r> and <i>")
+        if len(self.surface) + len(self.analysis) > MAX_ENTRY_CHARACTERS:
+            raise self.error(f"this entry has more than {MAX_ENTRY_CHARACTERS:,} characters")
+
+    def close(self, name: str) -> None:
+        if self.skipped_depth:
+            self.skipped_depth -= 1
+            return
+        self.open_names.pop()
+        if name in _SIDES:
+            self.side = ""
+        if name in ("p", "i", "ig", "re"):
+            line = self.parser.CurrentLineNumber
+            self.pieces.append(
+                Expression(self.surface, line) if name == "re" else Pair(self.surface, self.analysis)
+            )
+            self.surface = self.analysis = ""
+        elif name == "e":
+            # lt-comp drops an entry whose paradigm is empty in this direction.
+            if not self.reads_tag and all(
+                each.entries for each in self.pieces if isinstance(each, Reference)
+            ):
+                self.entries.append(tuple(self.pieces))
+            self.entry_counts[self.reads_tag] += 1
+            self.pieces, self.reads_tag = [], False
+        elif name == "pardef":
+            self.paradigms[self.paradigm_name] = Reference(tuple(self.entries))

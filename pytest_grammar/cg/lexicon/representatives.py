@@ -1,0 +1,237 @@
+"""Chooses the words that stand for an analyser: one of every kind where they can be listed, else a sample."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import itertools
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
+
+from pytest_grammar.cg.lexicon.fst.ambiguity_classes import ambiguous_words
+from pytest_grammar.cg.lexicon.fst.expansion import (
+    CLASS_SIZES,
+    MAX_ANALYSES,
+    Expansion,
+    OpenWords,
+    sample_forms,
+)
+from pytest_grammar.cg.lexicon.fst.lemma_forms import unlisted_forms
+from pytest_grammar.cg.lexicon.fst.transducer import (
+    HEAD,
+    PART,
+    Overflow,
+    Transducer,
+    lower,
+    unmarked,
+    upper,
+    whole_words,
+)
+from pytest_grammar.cg.lexicon.model import Entry
+from pytest_grammar.cg.lexicon.word_classes import Distinctions
+from pytest_grammar.cg.streams.apertium_format import parse_reading
+from pytest_grammar.cg.streams.cg_format import Reading
+
+# About 15 s of matching the grammar's patterns against forms.
+MAX_PATTERN_TESTS = 3_000_000
+# About 5 s of looking words up, when there are too many to list.
+SAMPLE_WALKS = 30_000
+MAX_LOOK_UP_STEPS = 5_000_000
+OPEN_SAMPLE_WALKS = 1000
+# Compounds are there to fire rules on sub-readings, for which a few of each kind do.
+MAX_COMPOUNDS = 2000
+
+
+class TooMany(Exception):
+    """Why the words cannot all be listed."""
+
+
+def _preference(form: str) -> tuple[bool, bool, int, str]:
+    """Ordinary short words first."""
+    return not form.isalpha(), not form.islower(), len(form), form
+
+
+def _odd_letters(letters: Iterable[str]) -> set[str]:
+    """What letters such as ß fold to: CG-3 takes the two for one, and an analyser does not."""
+    return {letter.casefold() for letter in letters if letter.casefold() != lower(letter)}
+
+
+class WordList:
+    def __init__(self, transducer: Transducer, distinctions: Distinctions) -> None:
+        self.transducer = transducer
+        self.distinctions = distinctions
+        self.analyses: dict[str, Collection[str]] = {}
+        self.open_forms: set[str] = set()
+        self.listed: dict[str, list[str]] = {}
+        self._listed_by: Expansion | None = None
+        self.last_step = 2 * MAX_LOOK_UP_STEPS
+        self._expansion = functools.cache(functools.partial(Expansion, transducer))
+
+    def add_all(self, asked: list[str]) -> None:
+        expansions = (self._expansion(size) for size in CLASS_SIZES)
+        expansion = next((each for each in expansions if not each.is_huge), None)
+        if expansion is None:
+            raise TooMany(f"more than {MAX_ANALYSES:,} analyses, too many to list")
+        listed = expansion.listed()
+        if 100 * sum(map(self.distinctions.cost, itertools.islice(listed, 0, None, 100))) > MAX_PATTERN_TESTS:
+            raise TooMany("too many words to match against each of the grammar's patterns")
+        try:
+            self._add_listed(listed, OpenWords(expansion), asked)
+            self._listed_by = expansion
+        except Overflow:
+            self.analyses.clear()
+            self.open_forms.clear()
+            raise TooMany("its loops give too many kinds of word to list") from None
+
+    def _add_listed(self, listed: dict[str, list[str]], open_words: OpenWords, asked: list[str]) -> None:
+        """In capitals, a word gets the readings of all its spellings, and of expressions that fit them."""
+
+        def with_capitals(form: str) -> tuple[str, str, str]:
+            return form, upper(form[0]) + form[1:], upper(form)
+
+        def open_kind(form: str) -> Hashable:
+            if not (kind := open_words.kind(upper(form))):
+                return None
+            # An expression copies the form into the lemma.
+            lemma = self.distinctions.text_class(f'"{form}"')
+            return lemma, kind, open_words.kind(form), open_words.kind(upper(form[0]) + form[1:])
+
+        capitals = list(map(upper, listed))
+        spellings = Counter(capitals)
+        unsure: set[str] = set()
+        alike: dict[Hashable, list[str]] = defaultdict(list)
+        for (form, analyses), in_capitals in zip(listed.items(), capitals, strict=True):
+            if spellings[in_capitals] > 1:
+                unsure.add(form)
+            else:
+                alike[self.distinctions.rough_kind(form, analyses), open_kind(form)].append(form)
+        best = (min(forms, key=_preference) for forms in alike.values())
+        self.analyses = {form: listed[form] for form in best}
+        kept = {entry.form[2:-2] for entry in self.entries(also=lambda quoted: open_kind(quoted[2:-2]))}
+        unsure.update(form for form in kept if open_words.kind(upper(form)))
+        self.listed = listed
+        self.analyses = {form: listed[form] for form in kept}
+        examples = [*open_words.examples.values(), *open_words.samples(OPEN_SAMPLE_WALKS), *asked]
+        self.open_forms = {form for form in examples if form not in listed and open_words.kind(form)}
+        for form in sorted(self.open_forms.union(*map(with_capitals, unsure))):
+            self._look_up(form)
+
+    def add_classes(self) -> bool:
+        """A word of each ambiguity class, which stands for any form and lemma. Whether none is missing."""
+        self.last_step = self.transducer.steps + MAX_LOOK_UP_STEPS
+        expansion = self._expansion(CLASS_SIZES[0])
+        examples: set[str] = set()
+        try:
+            open_words = OpenWords(expansion)
+            for capitals in itertools.chain(
+                open_words.examples.values(), ambiguous_words(expansion, open_words)
+            ):
+                small = "".join(map(lower, capitals))
+                for form in dict.fromkeys((small, capitals[0] + small[1:], capitals)):
+                    self._look_up(form)
+                examples.add(capitals)
+        except Overflow:
+            return False
+        self.open_forms = examples
+        return True
+
+    def _look_up(self, form: str) -> None:
+        if self.transducer.steps > self.last_step:
+            raise Overflow
+        self.analyses[form] = self.transducer.look_up(form)
+
+    def add_sample(self, asked: list[str], is_supplement: bool) -> None:
+        self.last_step, tests = self.transducer.steps + MAX_LOOK_UP_STEPS, 0.0
+        walks = SAMPLE_WALKS // 5 if is_supplement else SAMPLE_WALKS
+        for form in itertools.chain(asked, sample_forms(self.transducer, walks)):
+            if form and form not in self.analyses and form.isprintable():
+                with contextlib.suppress(Overflow):
+                    self._look_up(form)
+                tests += self.distinctions.cost(form)
+            if self.transducer.steps > self.last_step or tests > MAX_PATTERN_TESTS:
+                break
+
+    def knows(self, form: str) -> bool:
+        try:
+            capitals = upper(form)
+            return bool(self.transducer.look_up(capitals) or self._compound(capitals))
+        except Overflow:
+            return True
+
+    def in_every_case(self, form: str) -> list[Entry] | None:
+        """Entries with all the readings that the form gets in any letter case. None if it may get others."""
+        folded, capitals = form.casefold(), upper(form)
+        odd_letters = (*self._odd_letters, *_odd_letters(form))
+        if any(letter in folded for letter in odd_letters):
+            return None
+        try:
+            # Only a word with no analysis is tried as a compound, and small letters have the fewest.
+            if not whole_words(self.transducer.look_up(folded)) and self._compound(capitals):
+                return None
+            found = {each: self.transducer.look_up(each) for each in (form, capitals)}
+        except Overflow:
+            return None
+        entries = [self._entry(each, analyses) for each, analyses in found.items() if analyses]
+        return entries if all(entry.readings for entry in entries) else None
+
+    def with_lemmas(self, lemmas: Collection[str]) -> dict[str, list[Entry]]:
+        """For each of the folded lemmas whose words can all be had, those that are not listed."""
+        forms = unlisted_forms(self.transducer, lemmas, self._listed_by)
+        last_step = self.transducer.steps + MAX_LOOK_UP_STEPS
+        found = {}
+        for lemma in sorted(forms, key=lambda lemma: (len(forms[lemma]), lemma)):
+            if self.transducer.steps > last_step:
+                break
+            words = [self.in_every_case(form) for form in forms[lemma]]
+            if None not in words:
+                found[lemma] = [entry for each in words for entry in each or ()]
+        return found
+
+    @functools.cached_property
+    def _odd_letters(self) -> set[str]:
+        return _odd_letters(self.transducer.alphabet)
+
+    def entries(self, also: Callable[[str], Hashable] = bool) -> tuple[Entry, ...]:
+        entries = (
+            self._entry(form, self.analyses[form], form in self.open_forms)
+            for form in sorted(sorted(self.analyses, key=_preference), key=self._is_marked)
+        )
+        return self.distinctions.reduce((entry for entry in entries if entry.readings), also=also)
+
+    def _entry(self, form: str, analyses: Collection[str], is_open: bool = False) -> Entry:
+        as_part = self._readings(sorted({unmarked(each) for each in analyses if PART in each}))
+        return Entry(f'"<{form}>"', self._readings(whole_words(analyses)), is_open, as_part)
+
+    def _is_marked(self, form: str) -> bool:
+        """Other words are better examples: lt-proc gives them the same readings with and without -e."""
+        return any(PART in each or HEAD in each for each in self.analyses[form])
+
+    def marked(self, mark: str) -> tuple[Entry, ...]:
+        """Each kind of reading that has this compound mark, with its form."""
+        if not self.transducer.has_compounds:
+            return ()
+        words = itertools.chain(self.listed.items(), self.analyses.items())
+        found = [(form, each) for form, analyses in words for each in analyses if mark in each]
+        found.sort(key=lambda pair: (len(pair[0]) < 3, not pair[0].islower(), len(pair[0]), pair))
+        first: dict[Hashable, tuple[str, str]] = {}
+        for form, analysis in found:
+            first.setdefault(self.distinctions.rough_kind("", [analysis]), (form, analysis))
+        entries = [Entry(f'"<{form}>"', self._readings([unmarked(each)])) for form, each in first.values()]
+        kept = set(map(id, self.distinctions.reduce_readings(entry.readings[0] for entry in entries)))
+        return tuple(entry for entry in entries if id(entry.readings[0]) in kept)
+
+    def compounds(self, heads: tuple[Entry, ...], parts: tuple[Entry, ...]) -> Iterator[Entry]:
+        pairs = itertools.chain(itertools.product(parts[:2], heads), itertools.product(parts[2:], heads[:2]))
+        for part, head in itertools.islice(pairs, MAX_COMPOUNDS):
+            stem = part.form[2:-2]
+            for form in (stem + head.form[2:-2], 2 * stem + head.form[2:-2]):
+                with contextlib.suppress(Overflow):
+                    is_new = form.isalpha() and not whole_words(self.transducer.look_up(form))
+                    if is_new and (analyses := self._compound(form)):
+                        yield Entry(f'"<{form}>"', self._readings(analyses))
+
+    def _compound(self, form: str) -> list[str]:
+        return self.transducer.look_up_compound(form) if self.transducer.has_compounds else []
+
+    def _readings(self, analyses: Iterable[str]) -> tuple[Reading, ...]:
+        return tuple([parse_reading(analysis, self.distinctions.ltr) for analysis in analyses])

@@ -1,0 +1,152 @@
+"""Which words a grammar can tell apart. One word then stands for all that it cannot."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Callable, Hashable, Iterable, Iterator
+
+from pytest_grammar.cg.engine.matching import text_matches
+from pytest_grammar.cg.grammar.model import Grammar
+from pytest_grammar.cg.grammar.sets import ReadingSet, digest_of
+from pytest_grammar.cg.grammar.tags import Tag, TagKind, is_lemma, is_wordform, simplified
+from pytest_grammar.cg.lexicon.fst.transducer import fold
+from pytest_grammar.cg.lexicon.model import Entry
+from pytest_grammar.cg.lexicon.pattern_group import PatternGroup
+from pytest_grammar.cg.streams.cg_format import Reading
+
+# A rule that compares lemmas needs two words that are alike but for theirs, and a third for a barrier.
+WORDS_WHEN_COMPARED = 3
+# And it needs some lemmas in all their forms.
+LEMMAS_IN_FULL = 30
+
+_PLAIN_ANALYSIS = re.compile(r"[^<+\\]+(?:<[^<>]*>)+(?:\+.*)?")
+
+
+class Distinctions:
+    """Lemmas and forms are alike when every tag of the grammar treats them alike in each letter case."""
+
+    def __init__(self, grammar: Grammar) -> None:
+        sets = list(_sets_of(grammar))
+        tags = {tag.key: tag for tag in map(simplified, _tags_of(grammar, sets))}
+        texts = {
+            tag.text for tag in tags.values() if tag.kind in (TagKind.PLAIN, TagKind.ICASE, TagKind.VETO)
+        }
+        texts.update(*grammar.parentheses.items())
+        self.lemmas = sorted(filter(is_lemma, texts))
+        self.forms = sorted(filter(is_wordform, texts))
+        self._patterns = PatternGroup(tag for tag in tags.values() if tag.kind is TagKind.REGEX)
+        self._line_patterns = PatternGroup(tag for tag in tags.values() if tag.kind is TagKind.LINE)
+        self.ltr = grammar.sub_readings_ltr
+        self.sees_parts = any(
+            rule.sub or any(context.position.sub for context in rule.all_contexts) for rule in grammar.rules
+        )
+        kinds = {tag.kind for tag in tags.values()}
+        self.compares_texts = TagKind.VARSTRING in kinds or any(
+            TagKind.WILDCARD in unified.kinds for found in sets for unified in found.unified
+        )
+        self._sees_every_tag = bool(
+            kinds & {TagKind.LINE, TagKind.VARSTRING, TagKind.UNMODELLED}
+            or self.compares_texts
+            or "MAGIC\t_SAME_BASIC_\t" in tags
+        )
+        self._prefix = grammar.mapping_prefix
+        self._texts = texts
+        self._special = [tag for tag in tags.values() if tag.kind is not TagKind.PLAIN]
+        self._folded = set(map(fold, (*self.lemmas, *self.forms)))
+        self._lemma_classes: dict[str, Hashable] = {}
+
+    @property
+    def digest(self) -> str:
+        """Of all that `reduce` depends on. Plain tags are not part of it, so most edits leave it as it is."""
+        patterns = (tag.key for tag in (*self._patterns.tags, *self._line_patterns.tags))
+        switches = str((self.ltr, self.sees_parts, self.compares_texts))
+        return digest_of([*self.lemmas, *self.forms, *patterns, switches])
+
+    @property
+    def tags_digest(self) -> str:
+        """Of all that `notices` depends on."""
+        keys = sorted({*self._texts, *(tag.key for tag in self._special)})
+        return digest_of([*keys, self._prefix, str(self._sees_every_tag)])
+
+    def cost(self, form: str) -> float:
+        """Roughly the matches that telling this word's kind takes."""
+        return self._patterns.cost(f'"<{form}>"') + len(self._line_patterns.tags) / 10
+
+    def notices(self, tag: str) -> bool:
+        if self._sees_every_tag or tag in self._texts or tag.startswith(self._prefix):
+            return True
+        return any(text_matches(special, tag) for special in self._special)
+
+    def reduce(
+        self,
+        entries: Iterable[Entry],
+        hidden: frozenset[str] = frozenset(),
+        also: Callable[[str], Hashable] = bool,
+    ) -> tuple[Entry, ...]:
+        """The first entry of each kind. `hidden` tags do not count; what `also` makes of its form does."""
+        limit = WORDS_WHEN_COMPARED if self.compares_texts else 1
+        kinds: dict[Hashable, set[str]] = {}
+        in_full: set[str] = set()
+        kept = []
+        for entry in entries:
+            readings = frozenset([self._reading_class(entry.form, each, hidden) for each in entry.readings])
+            as_part = frozenset([self._reading_class(entry.form, each, hidden) for each in entry.as_part])
+            kind = self.text_class(entry.form), readings, as_part, entry.is_open, also(entry.form)
+            lemmas = kinds.setdefault(kind, set())
+            lemma = entry.readings[0].tags[0] if entry.readings else ""
+            if lemma not in lemmas and (len(lemmas) < limit or lemma in in_full):
+                if self.compares_texts and not lemmas and len(in_full) < LEMMAS_IN_FULL and len(lemma) > 5:
+                    in_full.add(lemma)
+                lemmas.add(lemma)
+                kept.append(entry)
+        return tuple(kept)
+
+    def reduce_readings(
+        self, readings: Iterable[Reading], hidden: frozenset[str] = frozenset()
+    ) -> tuple[Reading, ...]:
+        reduced = self.reduce((Entry("", (reading,)) for reading in readings), hidden)
+        return tuple(entry.readings[0] for entry in reduced)
+
+    def rough_kind(self, form: str, analyses: Iterable[str]) -> Hashable:
+        """Tells apart all that `reduce` does and a little more, without the cost of parsing."""
+        if self._line_patterns.tags:
+            return form, frozenset(analyses)
+        return self.text_class(f'"<{form}>"'), frozenset(map(self._analysis_class, analyses))
+
+    def _analysis_class(self, analysis: str) -> Hashable:
+        lemma, _, tags = analysis.partition("<")
+        if self.compares_texts or not _PLAIN_ANALYSIS.fullmatch(analysis):
+            return analysis
+        return self._lemma_class(f'"{lemma}"'), tags
+
+    def _lemma_class(self, lemma: str) -> Hashable:
+        if lemma not in self._lemma_classes:
+            self._lemma_classes[lemma] = self.text_class(lemma)
+        return self._lemma_classes[lemma]
+
+    def _reading_class(self, form: str, reading: Reading, hidden: frozenset[str]) -> Hashable:
+        lemma, tags = reading.tags[0], reading.tags[1:]
+        line = " ".join((form, *reading.tags)) if self._line_patterns.tags else ""
+        return (
+            self._lemma_class(lemma),
+            tuple([tag for tag in tags if tag not in hidden]) if hidden else tags,
+            line and self._line_patterns.matching(line),
+            reading.sub and self._reading_class(form, reading.sub, hidden),
+        )
+
+    def text_class(self, text: str) -> Hashable:
+        return text if fold(text) in self._folded else self._patterns.kind(text)
+
+
+def _sets_of(grammar: Grammar) -> Iterator[ReadingSet]:
+    yield from (definition.value for definition in grammar.sets.values())
+    yield from filter(None, (grammar.delimiters, grammar.soft_delimiters))
+    for rule in grammar.rules:
+        yield from filter(None, (*rule.tested_sets, rule.old_tags, rule.new_tags, rule.anchor_tags))
+
+
+def _tags_of(grammar: Grammar, sets: list[ReadingSet]) -> Iterator[Tag]:
+    lists = dict.fromkeys(found for each in sets for found in each.lists)
+    yield from itertools.chain.from_iterable(found.tags() for found in lists)
+    yield from (rule.wordform for rule in grammar.rules if rule.wordform)

@@ -1,0 +1,178 @@
+"""Asks the solver for an input that exposes a mistake in a rule, where no small edit of its witness does."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from pytest_grammar.cg.engine.runner import Firing
+from pytest_grammar.cg.grammar.model import REMOVING, Rule
+from pytest_grammar.cg.outputs.inputs.input_edits import Scene
+from pytest_grammar.cg.outputs.inputs.mutant_runs import Exchange, Trials
+from pytest_grammar.cg.solver.encoding.bindings import free_bindings, seen_bindings
+from pytest_grammar.cg.solver.encoding.budget import REPLAY_PER_WORD, Effort, MeteredCircuit
+from pytest_grammar.cg.solver.encoding.circuit import FALSE, TRUE, OutOfBudget
+from pytest_grammar.cg.solver.encoding.cohort_state import State
+from pytest_grammar.cg.solver.encoding.grammar_facts import Traits
+from pytest_grammar.cg.solver.encoding.reach import Reach, reach_of, sub_depth
+from pytest_grammar.cg.solver.encoding.rule_encoder import RuleEncoder
+from pytest_grammar.cg.solver.encoding.sentence import Sentence, Shape, Word
+from pytest_grammar.cg.solver.words.vocabulary import Vocabulary
+from pytest_grammar.cg.solver.words.witness import candidate_from
+
+# These are small: an input that is not found costs one pinned detail, and no verdict.
+CONFLICTS = 2000
+ROUNDS = 4
+ROUNDS_FOR_DELETION = 30
+# In steps, each about a microsecond. All of a rule's mistakes share the last.
+DELETION_EFFORT = 400_000
+ORDER_EFFORT = 100_000
+SLIPS_EFFORT = 200_000
+# Patterns are encoded pair by pair, so a rule with more is kept out of the way for a deletion only.
+MAX_PATTERNS = 50
+MAX_NEAR = 10
+MAX_FAR = 3
+
+
+class Probe:
+    """One symbolic sentence for all the questions about a rule, with room for its `neighbour` too."""
+
+    def __init__(self, traits: Traits, trials: Trials, rule: Rule, neighbour: Rule | None) -> None:
+        self._rule = rule
+        self._trials = trials
+        self._words = Vocabulary(traits.matchers)
+        self._circuit = MeteredCircuit(CONFLICTS, Effort(math.inf))
+        self._for_slips = Effort(SLIPS_EFFORT)
+        reach = reach_of(rule) + Reach(*reach_of(neighbour or rule)[:2])
+        shape = Shape(
+            left=min(reach.near_left, MAX_NEAR) + min(reach.far_left, MAX_FAR) + 1,
+            right=min(reach.near_right, MAX_NEAR) + min(reach.far_right, MAX_FAR) + 1,
+            slots=3,
+            other_slots=2,
+            depth=sub_depth(rule),
+        )
+        self._sentence = Sentence(
+            self._circuit, traits.matchers, shape, False, self._words.rules_out, traits.forms_in_readings
+        )
+        self._encoder = RuleEncoder(traits, self._sentence)
+        self._state = self._encoder.input_state()
+        self._bindings = free_bindings(rule, self._circuit, 0)
+        self._silences: dict[tuple[Rule, Word, tuple[str, ...]], int] = {}
+
+    def exposing(self, slipped: Rule | None, only_wider: bool = False) -> Scene | None:
+        """None stands for the rule's deletion."""
+
+        def goal() -> int:
+            own = self._fires(self._rule)
+            if slipped is None:
+                return own
+            return self._circuit.choose(self._fires(slipped), -own, FALSE if only_wider else own)
+
+        effort = self._for_slips if slipped else Effort(DELETION_EFFORT)
+        return self._search(goal, {self._rule.number: slipped}, effort)
+
+    def ordering(self, other: Rule, swapped: Exchange) -> Scene | None:
+        """Where both rules want one word; or else, where one takes away a context of the other."""
+        effort = Effort(ORDER_EFFORT)
+        goals = (
+            partial(self._rivalry, self._rule, other),
+            partial(self._spoiling, self._rule, other),
+            partial(self._spoiling, other, self._rule),
+        )
+        return next(filter(None, (self._search(goal, swapped, effort) for goal in goals)), None)
+
+    def _rivalry(self, rule: Rule, other: Rule) -> int:
+        circuit, centre = self._circuit, self._sentence.centre
+        pair = rule, other
+        needs = [self._fires(rule), self._encoder.fires(other, centre, self._state)]
+        if all(map(self._removes_exactly, pair)):
+            ends = [
+                self._encoder.apply(second, centre, self._after(first))
+                for first, second in (pair, pair[::-1])
+            ]
+            alive = ([end.alive(slot) for end in ends] for slot in range(len(centre.present)))
+            needs.append(circuit.any(circuit.choose(one, -another, another) for one, another in alive))
+        return circuit.all(needs)
+
+    def _spoiling(self, spoiler: Rule, spoilt: Rule) -> int:
+        if not self._removes_exactly(spoiler):
+            return FALSE
+        offsets = {each.position.offset for each in spoilt.contexts} - {0}
+        seeing = [word for word in self._sentence.words if -word.index in offsets]
+        after, fires = self._after(spoiler), self._encoder.fires
+        return self._circuit.any(
+            self._circuit.both(fires(spoilt, word, self._state), -fires(spoilt, word, after))
+            for word in sorted(seeing, key=lambda word: abs(word.index))[:2]
+        )
+
+    def _after(self, rule: Rule) -> State:
+        centre = self._sentence.centre
+        return {**self._state, centre: self._encoder.apply(rule, centre, self._state)}
+
+    def _removes_exactly(self, rule: Rule) -> bool:
+        return rule.kind in REMOVING and self._encoder.traits.is_followable(rule)
+
+    def _fires(self, rule: Rule) -> int:
+        return self._encoder.fires(rule, self._sentence.centre, self._state, self._bindings)
+
+    def _search(self, encode_goal: Callable[[], int], exchange: Exchange, effort: Effort) -> Scene | None:
+        """Each rule that acts in a try that shows nothing is asked to keep out of the next."""
+        circuit, sentence = self._circuit, self._sentence
+        if effort.left <= 0:
+            return None
+        circuit.effort = effort
+        is_deletion = None in exchange.values()
+        rounds = ROUNDS_FOR_DELETION if is_deletion else ROUNDS
+        with contextlib.suppress(OutOfBudget):
+            goal = encode_goal()
+            silences = [literal for literal in self._silences.values() if abs(literal) != TRUE]
+            for _ in range(rounds if goal != FALSE else 0):
+                if not circuit.solve([goal]):
+                    return None
+                granted = circuit.solve_wishing([goal], [*silences, *self._economies()]) or []
+                candidate = candidate_from(sentence, circuit.needed([goal, *granted]), self._words)
+                if candidate is None:
+                    continue
+                passage, words = candidate
+                scene = Scene(passage.cohorts, words.index(sentence.centre), passage.text)
+                right, wrong = self._trials.run(scene, {}), self._trials.run(scene, exchange)
+                if right is None or wrong is None:
+                    return None
+                if right.output != wrong.output:
+                    return scene
+                effort.spend(2 * REPLAY_PER_WORD * len(words))
+                others = [
+                    each
+                    for each in (*right.firings, *wrong.firings)
+                    if each.rule.number not in exchange and (is_deletion or _is_light(each.rule))
+                ]
+                new = [each for each in self._silencing(others, words) if each not in silences]
+                if not new:
+                    return None
+                silences += new
+        return None
+
+    def _silencing(self, firings: Sequence[Firing], words: Sequence[Word]) -> list[int]:
+        found = []
+        for firing in firings:
+            if firing.cohort is not None and firing.rule.parent is None:
+                key, bindings = seen_bindings(firing.rule, firing.attempt)
+                where = firing.rule, words[firing.cohort], key
+                if where not in self._silences:
+                    self._silences[where] = -self._encoder.fires(*where[:2], self._state, bindings)
+                found.append(self._silences[where])
+        return [literal for literal in dict.fromkeys(found) if abs(literal) != TRUE]
+
+    def _economies(self) -> list[int]:
+        """One binding of each unified set, then few words, then few readings."""
+        words = sorted(self._sentence.words, key=lambda word: -abs(word.index))
+        absent = [word.is_real for word in words]
+        absent += (literal for word in words for literal in (*word.present[:0:-1], *word.depths().values()))
+        uniform = (self._bindings.uniform or {}).values()
+        return [*uniform, *(-literal for literal in dict.fromkeys(absent) if abs(literal) != TRUE)]
+
+
+def _is_light(rule: Rule) -> bool:
+    return sum(len(each.special_tags) for each in rule.tested_sets) <= MAX_PATTERNS

@@ -1,0 +1,49 @@
+"""Sends a stream through an engine, a window at a time."""
+
+from __future__ import annotations
+
+import dataclasses
+import itertools
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
+
+from pytest_grammar.cg.engine.runner import Engine, Run
+from pytest_grammar.cg.engine.state import Window
+from pytest_grammar.cg.streams.cg_format import FLUSH, Cohort
+
+if TYPE_CHECKING:
+    from pytest_grammar.cg.parallel.runner import ParallelEngine
+
+
+def disambiguate(
+    engine: Engine | ParallelEngine, items: Iterable[Cohort | str], is_apertium: bool
+) -> Iterator[tuple[Window, bool] | str]:
+    """Each window, with whether its words have dependencies, and the text that belongs to no word."""
+    flush = "\0" if is_apertium else FLUSH + "\n"
+    leading = ""
+    for is_cohort, group in itertools.groupby(_cut_at(flush, items), lambda item: isinstance(item, Cohort)):
+        if not is_cohort:
+            leading = ""
+            for text in map(str, group):
+                leading = (leading + text if "<STREAMCMD:" in text else leading).rpartition(flush)[2]
+                yield text
+            continue
+        cohorts = (item for item in group if isinstance(item, Cohort))
+        if isinstance(engine, Engine):
+            run = Run(engine)
+            for window in run.windows(leading, cohorts):
+                run.firings.clear()
+                yield window, run.has_dependencies
+        else:
+            yield from ((window, False) for window in engine.windows(leading, cohorts))
+
+
+def _cut_at(flush: str, items: Iterable[Cohort | str]) -> Iterator[Cohort | str]:
+    """A flush ends a passage, so it and what follows it are no longer the last word's text."""
+    for item in items:
+        if isinstance(item, Cohort) and flush in item.text:
+            own, _, rest = item.text.partition(flush)
+            yield dataclasses.replace(item, text=own)
+            yield flush + rest
+        else:
+            yield item

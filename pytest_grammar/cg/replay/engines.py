@@ -1,0 +1,148 @@
+"""Runs inputs through the whole grammar, with whichever engine is asked for and can."""
+
+from __future__ import annotations
+
+import itertools
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple, TypeAlias
+
+from pytest_grammar.cg.engine.runner import Engine, Run, unmodelled_options
+from pytest_grammar.cg.engine.state import Endless, Unsupported
+from pytest_grammar.cg.grammar.model import Grammar
+from pytest_grammar.cg.replay import vislcg3
+from pytest_grammar.cg.replay.normalise import builtin_output, traced_output
+from pytest_grammar.cg.replay.record import Printed, Record, make_record
+from pytest_grammar.cg.streams.cg_format import FLUSH, Passage, format_passage
+from pytest_grammar.core.errors import ProgramError
+from pytest_grammar.core.programs import ProgramTimeout, find_program
+from pytest_grammar.core.suite import EngineChoice
+
+# Inputs sent to vislcg3 at once: few round trips, and progress still moves.
+BATCH = 200
+
+# An input up to this long is first tried on the built-in engine, if the grammar could hang vislcg3.
+MAX_SCREENED_WORDS = 100
+
+_GROWING = frozenset({"ADDCOHORT", "APPEND", "COPY"})
+_BETWEEN = "pytest-grammar: next input"
+
+
+class Played(NamedTuple):
+    record: Record
+    fired: frozenset[int]  # the numbers of the rules that acted
+
+
+class Declined(NamedTuple):
+    why: str
+    is_endless: bool = False
+
+
+Outcome: TypeAlias = Played | Declined
+
+
+class Player:
+    def __init__(self, grammar: Grammar, engine: Callable[[], Engine], choice: EngineChoice) -> None:
+        self.grammar = grammar
+        self.engine = engine
+        self._choice = choice
+        self._process = vislcg3.Vislcg3(grammar)
+        self._refusal = ""
+
+    def close(self) -> None:
+        self._process.close()
+
+    @cached_property
+    def identity(self) -> str:
+        """Differs whenever another engine might run, and costs no start-up."""
+        program = None if self._choice == "builtin" else find_program(vislcg3.PROGRAM)
+        return f"{self._choice} {program} {os.stat(program).st_size if program else ''}"
+
+    @property
+    def name(self) -> str:
+        return "vislcg3" if self._uses_vislcg3 else "builtin"
+
+    def play(self, passages: Iterable[Passage]) -> Iterator[Outcome]:
+        """Raises ProgramError when vislcg3 was asked for and is missing, or when it hangs."""
+        if unmodelled_options(self.grammar):
+            why = "the grammar's CMDARGS may change its output, and they are never passed to an engine"
+            yield from (Declined(why) for _ in passages)
+            return
+        waiting = iter(passages)
+        while batch := list(itertools.islice(waiting, BATCH)):
+            yield from self._screened(batch) if self._uses_vislcg3 else map(self._by_builtin, batch)
+
+    @cached_property
+    def _uses_vislcg3(self) -> bool:
+        if self._choice == "builtin" or (self._choice == "auto" and not vislcg3.is_installed()):
+            return False
+        try:
+            self._process.start()
+        except vislcg3.GrammarRefused:
+            if self._choice == "vislcg3":
+                raise
+            self._refusal = ", in a version that loads this grammar"
+        return not self._refusal
+
+    @cached_property
+    def _ids(self) -> list[str]:
+        return [rule.id for rule in self.grammar.rules]
+
+    @cached_property
+    def _may_loop(self) -> bool:
+        return any(rule.kind in _GROWING or rule.flags & {"ITERATE", "REPEAT"} for rule in self.grammar.rules)
+
+    def _screened(self, passages: Sequence[Passage]) -> list[Outcome]:
+        endless = {}
+        for at, passage in enumerate(passages if self._may_loop else ()):
+            if len(passage.cohorts) <= MAX_SCREENED_WORDS:
+                declined = self.engine().replay(passage).declined
+                if isinstance(declined, Endless):
+                    endless[at] = Declined(str(declined), is_endless=True)
+        safe = [passage for at, passage in enumerate(passages) if at not in endless]
+        outcomes = iter(self._by_vislcg3(safe) if safe else ())
+        return [endless.get(at) or next(outcomes) for at in range(len(passages))]
+
+    def _by_builtin(self, passage: Passage) -> Outcome:
+        run = Run(self.engine())
+        try:
+            output = builtin_output(run, passage)
+        except Endless as endless:
+            return Declined(str(endless), is_endless=True)
+        except Unsupported as declined:
+            return Declined(f"{declined}{self._refusal}")
+        fired = frozenset(firing.rule.number for firing in run.firings)
+        return Played(make_record(passage, output, self._ids), fired)
+
+    def _by_vislcg3(self, passages: Sequence[Passage]) -> list[Outcome]:
+        # A flush also clears the variables, so no input sees the one before it.
+        text = f"\n{FLUSH}\n{_BETWEEN}\n{FLUSH}\n".join(map(format_passage, passages))
+        try:
+            traces = self._process.run_text(text).split(f"{_BETWEEN}\n")
+        except ProgramTimeout:
+            raise
+        except ProgramError as error:
+            traces = []
+            failure = str(error).replace("\n ", ";")
+        else:
+            failure = f"{vislcg3.PROGRAM} lost its place in the input"
+        if len(traces) == len(passages):
+            prefix = self.grammar.mapping_prefix
+            return [self._outcome(p, traced_output(t, prefix)) for p, t in zip(passages, traces, strict=True)]
+        if len(passages) == 1:
+            return [Declined(failure)]
+        half = len(passages) // 2
+        return self._by_vislcg3(passages[:half]) + self._by_vislcg3(passages[half:])
+
+    def _outcome(self, passage: Passage, output: list[Printed]) -> Outcome:
+        rules = self.grammar.rules
+        output = [
+            each._replace(rules=tuple(n for n in each.rules if n < len(rules))) if each.rules else each
+            for each in output
+        ]
+        fired = frozenset(number for each in output for number in each.rules)
+        for rule in (rules[number] for number in sorted(fired)):
+            if rule.kind == "EXTERNAL":
+                return Declined(f"{rule.file.name}:{rule.line}  an EXTERNAL rule is never run")
+        return Played(make_record(passage, output, self._ids), fired)

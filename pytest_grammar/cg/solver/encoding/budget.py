@@ -1,0 +1,58 @@
+"""Bounds the work that one question may take. It counts steps, not seconds, so that answers repeat."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from pytest_grammar.cg.settings import Budgets
+from pytest_grammar.cg.solver.encoding.circuit import Circuit, OutOfBudget
+
+# The prices make a step about a microsecond.
+GATE = 25
+PROPAGATIONS_PER_STEP = 8
+REPLAY_PER_WORD = 600
+MILLION = 1_000_000
+
+
+class Effort:
+    def __init__(self, steps: float, whole: Effort | None = None) -> None:
+        self.left = steps
+        self._whole = whole
+
+    @staticmethod
+    def of(millions: float, budgets: Budgets) -> Effort:
+        """More `conflicts` in the settings buy more steps in proportion."""
+        return Effort(millions * MILLION * budgets.conflicts / Budgets().conflicts)
+
+    def share(self, fraction: float) -> Effort:
+        """A part of what is left, so that one hard case cannot starve the others."""
+        return Effort(self.left * fraction, self)
+
+    def spend(self, steps: float) -> None:
+        """Raises OutOfBudget."""
+        self.left -= steps
+        if self._whole:
+            self._whole.spend(steps)
+        if self.left < 0:
+            raise OutOfBudget
+
+
+class MeteredCircuit(Circuit):
+    def __init__(self, conflicts: int, effort: Effort) -> None:
+        super().__init__(conflicts)
+        self.effort = effort
+        self._propagations = 0
+
+    def variable(self) -> int:
+        if self._count % 100 == 1:
+            self.effort.spend(100 * GATE)
+        return super().variable()
+
+    def solve(self, assumptions: Sequence[int] = ()) -> bool:
+        self.effort.spend(self._count / 2)
+        self._solver.prop_budget(int(min(self.effort.left, 100 * MILLION) * PROPAGATIONS_PER_STEP) + 1)
+        try:
+            return super().solve(assumptions)
+        finally:
+            before, self._propagations = self._propagations, self._solver.accum_stats()["propagations"]
+            self.effort.spend((self._propagations - before) / PROPAGATIONS_PER_STEP)

@@ -1,0 +1,89 @@
+"""A word at one moment: which readings it still has, and their tags."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from typing import TypeAlias
+
+from pytest_grammar.cg.solver.encoding.circuit import TRUE
+from pytest_grammar.cg.solver.encoding.effects import Effects
+from pytest_grammar.cg.solver.encoding.sentence import Predicate, Word
+from pytest_grammar.cg.solver.encoding.tagging import Disturbed, Tagging
+
+
+class Cell:
+    def __init__(self, tagging: Tagging, alive: Predicate | None = None, before: Cell | None = None) -> None:
+        self.word = tagging.word
+        self.circuit = tagging.circuit
+        self.tagging = tagging
+        self.memo: dict[Hashable, int] = {}
+        self._alive = alive or self.word.present.__getitem__
+        self._before = before
+        self._known_alive: dict[int, int] = {}
+        self._first: list[tuple[int, int]] | None = None
+
+    def alive(self, slot: int) -> int:
+        known = self._known_alive.get(slot)
+        if known is None:
+            known = self._known_alive[slot] = self._alive(slot)
+        return known
+
+    def some(self, key: Hashable, predicate: Predicate) -> int:
+        """Whether a reading meets the predicate. Calls with equal keys must mean the same predicate."""
+        known = self.memo.get(key)
+        if known is None:
+            both, alive = self.circuit.both, self.alive
+            known = self.memo[key] = self.word.some(lambda slot: both(alive(slot), predicate(slot)))
+        return known
+
+    def first(self, predicate: Predicate) -> int:
+        """Whether the first reading meets it."""
+        return self.circuit.any(
+            self.circuit.both(is_first, predicate(slot)) for is_first, slot in self._firsts()
+        )
+
+    def without(self, removed: Predicate) -> Cell:
+        return Cell(self.tagging, lambda slot: self.circuit.both(self.alive(slot), -removed(slot)), self)
+
+    def retagged(self, tagging: Tagging) -> Cell:
+        return Cell(tagging, self.alive, self)
+
+    def disturbed(self, effects: Effects, acts: int) -> Cell:
+        """After anything that rules with these effects could do. For proofs."""
+        circuit = self.circuit
+        layer = Disturbed(self.tagging, effects, acts) if effects.rewrites else None
+
+        def alive(slot: int) -> int:
+            stays = circuit.either(-acts, circuit.variable()) if effects.removes else TRUE
+            kept = circuit.both(self.alive(slot), stays)
+            return circuit.choose(layer.is_new(slot), stays, kept) if layer else kept
+
+        after = Cell(layer or self.tagging, alive, self)
+        after.require_a_reading()
+        return after
+
+    def require_a_reading(self) -> None:
+        self.circuit.require(self.circuit.either(-self.word.exists, self.some("any", lambda slot: TRUE)))
+
+    def _firsts(self) -> list[tuple[int, int]]:
+        """The first reading stays first while it lasts; which one follows it is left open."""
+        if self._first is None:
+            circuit, word = self.circuit, self.word
+            earlier = self._before._firsts() if self._before else []
+            self._first = [(circuit.both(is_first, self.alive(slot)), slot) for is_first, slot in earlier]
+            vacant = -circuit.any(is_first for is_first, _ in self._first)
+            if vacant != -TRUE:
+                if word.sentence.proving:
+                    heirs = [(vacant, word.new_slot())]
+                elif self._before:
+                    picks = circuit.one_of(len(word.present))
+                    heirs = [(circuit.both(vacant, pick), slot) for slot, pick in enumerate(picks)]
+                else:
+                    heirs = [(TRUE, 0)]
+                for is_heir, slot in heirs:
+                    circuit.require(circuit.either(-is_heir, self.alive(slot)))
+                self._first += heirs
+        return self._first
+
+
+State: TypeAlias = Mapping[Word, Cell]

@@ -1,0 +1,366 @@
+"""Whether a contextual test holds in a symbolic sentence. The counterpart of engine/contexts.py."""
+
+from __future__ import annotations
+
+import dataclasses
+import itertools
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, TypeAlias
+
+from pytest_grammar.cg.engine.contexts import overridden
+from pytest_grammar.cg.grammar.model import Context, Position, Rule
+from pytest_grammar.cg.grammar.sets import ReadingSet
+from pytest_grammar.cg.solver.encoding.circuit import FALSE, TRUE
+from pytest_grammar.cg.solver.encoding.cohort_state import State
+from pytest_grammar.cg.solver.encoding.grammar_facts import Traits
+from pytest_grammar.cg.solver.encoding.reach import MAX_TEMPLATE_NESTING
+from pytest_grammar.cg.solver.encoding.sentence import Word
+from pytest_grammar.cg.solver.encoding.set_encoder import SetEncoder
+
+Sequel: TypeAlias = Callable[[Word], int]  # something more that must hold where a context ends
+
+_MODELLED_FLAGS = frozenset({"@", "<", ">", "S", "N", "O", "o", "X", "x", "A", "w"})
+
+
+class _Path(NamedTuple):
+    """What a chain of links carries along."""
+
+    origin: Word | None
+    mark: Word | None  # None when unknown
+    pending: tuple[Context | Sequel, ...] = ()
+    depth: int = 0
+
+
+class _Visit(NamedTuple):
+    holds: int
+    stops: int
+    at_barrier: int
+    at_origin: int
+
+
+class ContextEncoder:
+    """For one rule at one word.
+
+    With `excerpt`, the sentence stands for a longer one from which words were left out: all but those near
+    the target, those at which a scan stops, those that its links look at, and the last. Most tests cannot
+    tell.
+    """
+
+    def __init__(
+        self, traits: Traits, rule: Rule, sets: SetEncoder, state: State, excerpt: bool = False
+    ) -> None:
+        self.traits = traits
+        self.rule = rule
+        self.sets = sets
+        self.state = state
+        self.excerpt = excerpt
+        self.sentence = sets.sentence
+        self.circuit = sets.circuit
+        self._memo: dict[tuple[Context, Word, _Path], int] = {}
+        self._visits: dict[tuple[Context, Word, _Path], _Visit] = {}
+
+    def holds(self, context: Context, word: Word, sequel: Sequel | None = None) -> int:
+        marks = "X" in self.rule.position_flags and (self.rule.keeps_mark or context in self.rule.attachment)
+        mark = None if marks or self.rule.parent else word
+        origin = word if "O" in context.position.flags and context not in self.rule.attachment else None
+        return self._test(context, word, _Path(origin, mark, (sequel,) if sequel else ()))
+
+    def _test(self, context: Context, word: Word, path: _Path) -> int:
+        key = (context, word, path)
+        if key not in self._memo:
+            found = self._encode(context, word, path)
+            self._memo[key] = -found if context.negated else found
+        return self._memo[key]
+
+    def _encode(self, context: Context, word: Word, path: _Path) -> int:
+        at, circuit = context.position, self.circuit
+        nowhere = TRUE if context.inverted and context.link is None else FALSE
+        start = path.mark if "x" in at.flags else word
+        if start is None or (self.sentence.proving and self._is_unmodelled(context, path)):
+            return self.sentence.uncertain(FALSE if context.negated else TRUE)
+        if context.target is None:
+            return circuit.either(self._templates(context, start, path), nowhere)
+        if "o" in at.flags:
+            path = path._replace(origin=None)
+        outcomes, landed = [], []
+        for lands, first in self._landings(at, start):
+            if at.axis:
+                outcome = self._follow_axis(context, first, path, nowhere)
+            elif at.scan and not at.offset:
+                outcome = self._scan_both_ways(context, first, path, nowhere)
+            else:
+                outcome = self._scan(context, start, first, path, nowhere)
+            outcomes.append(circuit.both(lands, outcome))
+            landed.append(lands)
+        found = circuit.any(
+            [*outcomes, circuit.both(nowhere, -circuit.any(landed)) if nowhere == TRUE else FALSE]
+        )
+        if self.excerpt and at.scan == "**" and not _is_local(context.link, path):
+            # In the excerpt, a word that the scan passed in vain may have other neighbours.
+            return circuit.both(found, self.sentence.uncertain(TRUE))
+        return found
+
+    def _is_unmodelled(self, context: Context, path: _Path) -> bool:
+        at = context.position
+        if at.axis or context.overrides or not at.flags <= _MODELLED_FLAGS - {"<", ">"}:
+            return True
+        if self.rule.flags & {"LOOKDELETED", "LOOKDELAYED", "LOOKIGNORED"}:
+            return True
+        if context.target is None:
+            return path.depth >= MAX_TEMPLATE_NESTING
+        has_barrier = bool(context.barrier or context.careful_barrier)
+        if context.inverted and has_barrier and path.pending:
+            return True
+        if self.excerpt and at.scan and not at.offset:
+            # Which side is reached first depends on distances, which an excerpt does not keep.
+            plain = not (has_barrier or context.link or path.pending or at.careful or at.scan == "**")
+            return path.origin is not None or (context.inverted and not plain)
+        return False
+
+    def _templates(self, context: Context, word: Word, path: _Path) -> int:
+        if path.depth >= MAX_TEMPLATE_NESTING:
+            return FALSE
+        inner = path._replace(
+            pending=path.pending + ((context.link,) if context.link else ()), depth=path.depth + 1
+        )
+        if "X" in self.rule.position_flags and len(context.alternatives) != 1:
+            inner = inner._replace(mark=None)  # an alternative that failed may have moved it
+        bodies = context.alternatives or (self.rule.templates[context.template or ""],)
+        if context.overrides:
+            at = context.position
+            bodies = tuple(overridden(context, body) for body in bodies)
+            if not at.scan and at.offset > 0:
+                bodies = tuple(dataclasses.replace(body, position=at) for body in bodies)
+        return self.circuit.any(self._test(body, word, inner) for body in bodies)
+
+    def _landings(self, at: Position, start: Word) -> list[tuple[int, Word]]:
+        window, both = start.window, self.circuit.both
+        if "@" in at.flags:
+            if len(at.flags & {"<", ">"}) == 1:
+                other = window.previous if "<" in at.flags else window.next
+                if other is None:
+                    return []
+                window = other
+            edges = (
+                (each.is_last, each.index + 1) if at.offset < 0 else (each.is_begin, each.index)
+                for each in window.words
+            )
+            goals = ((is_edge, window.at(index + at.offset)) for is_edge, index in edges if is_edge != FALSE)
+            return [(both(is_edge, goal.exists), goal) for is_edge, goal in goals if goal]
+        goal = window.at(start.index + at.offset)
+        found = [(goal.exists if at.offset else TRUE, goal)] if goal else []
+        beyond = -goal.exists if goal else TRUE
+        if at.offset < 0 and "<" in at.flags and window.previous:
+            found += (
+                (both(beyond, each.is_last), each) for each in window.previous.words if each.is_last != FALSE
+            )
+        if at.offset > 0 and ">" in at.flags and window.next:
+            found += (
+                (both(beyond, each.is_begin), each) for each in window.next.words if each.is_begin != FALSE
+            )
+        return found
+
+    def _scan(self, context: Context, start: Word, first: Word, path: _Path, nowhere: int) -> int:
+        at, circuit = context.position, self.circuit
+        line = [(TRUE, first)]
+        if at.scan:
+            line += ((each.exists, each) for each in _beyond(first, at.offset, at.flags))
+        outcome, running = FALSE, TRUE
+        if "S" in at.flags:
+            visit = self._visit(context, start, path)
+            outcome = circuit.choose(visit.at_origin, nowhere, visit.holds)
+            running = -(visit.stops if at.scan else circuit.either(visit.holds, visit.at_barrier))
+        for exists, word in line:
+            here = circuit.both(running, exists)
+            if here == FALSE:
+                continue
+            visit = self._visit(context, word, path)
+            value = circuit.choose(visit.at_origin, nowhere, visit.holds)
+            # Without NOT, a test that holds also stops the scan.
+            outcome = (
+                circuit.choose(here, value, outcome)
+                if context.inverted
+                else circuit.either(outcome, circuit.both(here, value))
+            )
+            if at.scan:
+                running = circuit.both(running, -circuit.both(exists, visit.stops))
+        return outcome
+
+    def _scan_both_ways(self, context: Context, centre: Word, path: _Path, nowhere: int) -> int:
+        at, circuit = context.position, self.circuit
+        outcome, running = FALSE, TRUE
+        if "S" in at.flags:
+            visit = self._visit(context, centre, path)
+            outcome = circuit.choose(visit.at_origin, nowhere, visit.holds)
+            running = -circuit.both(visit.stops, visit.holds)
+        is_open = [TRUE, TRUE]
+        steps = itertools.zip_longest(_beyond(centre, -1, at.flags), _beyond(centre, 1, at.flags))
+        for distance, pair in enumerate(itertools.chain(steps, [(None, None)])):
+            for side, word in enumerate(pair):
+                if distance == 0 and context.inverted:
+                    at_edge = circuit.both(running, centre.is_last if side else centre.is_begin)
+                    outcome, running = (
+                        circuit.choose(at_edge, nowhere, outcome),
+                        circuit.both(running, -at_edge),
+                    )
+                here = circuit.all((running, is_open[side], word.exists)) if word else FALSE
+                if word is None or here == FALSE:
+                    continue
+                visit = self._visit(context, word, path)
+                outcome = circuit.choose(here, circuit.choose(visit.at_origin, nowhere, visit.holds), outcome)
+                stopped = circuit.both(here, visit.stops)
+                running = circuit.both(
+                    running, -circuit.both(stopped, TRUE if context.inverted else visit.holds)
+                )
+                is_open[side] = circuit.both(is_open[side], -stopped)
+        return outcome
+
+    def _follow_axis(self, context: Context, word: Word, path: _Path, nowhere: int) -> int:
+        """One step only, which is all that a search needs to try."""
+        at, circuit, link = context.position, self.circuit, self.sentence.link
+        others = [each for each in word.window.words if each is not word]
+        if at.flags & {"l", "r"}:
+            others = [each for each in others if (each.index < word.index) == ("l" in at.flags)]
+        if at.axis in ("p", "pp", "r"):
+            related = [link(at.relation.text if at.relation else "", word, each) for each in others]
+        elif at.axis in ("c", "cc"):
+            related = [link("", each, word) for each in others]
+        elif at.axis == "s":
+            parents = word.window.words
+            related = [
+                circuit.any(circuit.both(link("", word, p), link("", each, p)) for p in parents)
+                for each in others
+            ]
+        else:
+            related = [each.exists if at.axis == "B" else FALSE for each in others]
+        pairs = [
+            (is_related, each)
+            for is_related, each in zip(related, others, strict=True)
+            if is_related != FALSE
+        ]
+        pairs += [(TRUE, word)] * ("S" in at.flags or at.axis == "B")
+        outcomes = [(is_related, self._visit(context, each, path).holds) for is_related, each in pairs]
+        found = circuit.any(circuit.both(*pair) for pair in outcomes)
+        if "ALL" in at.flags or (at.axis == "B" and context.inverted):
+            found = circuit.all(
+                [found, *(circuit.either(-is_related, holds) for is_related, holds in outcomes)]
+            )
+        if at.axis in ("p", "pp", "cc"):
+            found = circuit.either(found, circuit.both(nowhere, -circuit.any(related)))
+        return -found if "NONE" in at.flags else found
+
+    def _visit(self, context: Context, word: Word, path: _Path) -> _Visit:
+        key = (context, word, path)
+        if key not in self._visits:
+            self._visits[key] = self._look(
+                context, word, path._replace(mark=word) if "X" in context.position.flags else path
+            )
+        return self._visits[key]
+
+    def _look(self, context: Context, word: Word, path: _Path) -> _Visit:
+        at, circuit, target = context.position, self.circuit, context.target
+        assert target is not None
+        fits = self._cohort_matches(target, word, at.careful, context.inverted, at.sub)
+        if context in self.sets.bindings.binders and not at.careful:
+            fits = self._first_match_binds(target, word, at.sub)
+        holds = -fits if context.inverted else fits
+        if holds != FALSE:
+            holds = circuit.both(holds, self._link(context, word, path))
+        at_origin = -word.is_begin if word is path.origin and (at.offset or at.scan) else FALSE
+        if not (at.scan or "S" in at.flags):
+            return _Visit(holds, TRUE, FALSE, at_origin)
+        if at.scan == "*":
+            stops = (
+                self._cohort_matches(target, word, False, context.inverted, at.sub) if at.careful else fits
+            )
+            stops = stops if context.inverted else circuit.either(stops, holds)
+        else:
+            stops = (FALSE if context.inverted else holds) if at.scan else TRUE
+        sign = -1 if context.inverted else 1
+        at_barrier = circuit.any(
+            sign * self._cohort_matches(barrier, word, careful, context.inverted, 0)
+            for barrier, careful in ((context.barrier, False), (context.careful_barrier, True))
+            if barrier
+        )
+        if at.scan and {"S", "N"} <= at.flags:
+            # The barrier then cancels the stop that a match under ** would have made.
+            stops = stops if at.scan == "*" else circuit.both(stops, -at_barrier)
+            if at.scan == "**" and not context.inverted:
+                holds = circuit.both(holds, circuit.either(-at_barrier, self.sentence.uncertain(FALSE)))
+            at_barrier = FALSE
+        return _Visit(
+            holds,
+            circuit.any((stops, at_barrier, at_origin)),
+            circuit.either(at_barrier, at_origin),
+            at_origin,
+        )
+
+    def _link(self, context: Context, word: Word, path: _Path) -> int:
+        following: Context | Sequel | None = context.link
+        if following is None and path.pending:
+            following, path = path.pending[-1], path._replace(pending=path.pending[:-1])
+        if following is None:
+            return TRUE
+        if not isinstance(following, Context):
+            return following(word)
+        return self._test(
+            following, word, path._replace(origin=word) if "O" in following.position.flags else path
+        )
+
+    def _first_match_binds(self, candidate: ReadingSet, word: Word, sub: int) -> int:
+        cell, circuit = self.state[word], self.circuit
+        unbound = SetEncoder(self.sentence, self.sets.target)
+        found = FALSE
+        for slot in reversed(range(len(word.present))):
+            decides = circuit.both(cell.alive(slot), unbound.at_sub(candidate, cell, slot, sub))
+            found = circuit.choose(decides, self.sets.at_sub(candidate, cell, slot, sub), found)
+        return found
+
+    def _cohort_matches(
+        self, candidate: ReadingSet, word: Word, careful: bool, inverted: bool, sub: int
+    ) -> int:
+        """Some reading; with C every one; with NOT and C, the first."""
+        sets, cell, circuit = self.sets, self.state[word], self.circuit
+        key = sets.key(candidate)
+
+        def is_in(slot: int) -> int:
+            return sets.at_sub(candidate, cell, slot, sub)
+
+        if careful and inverted:
+            return self.sentence.uncertain(cell.first(is_in)) if sub else cell.first(is_in)
+        found = cell.some((key, sub, True), is_in) if sub or not careful else TRUE
+        if careful:
+            outside = cell.some(
+                (key, sub, False), lambda slot: sets.at_sub(candidate, cell, slot, sub, wanted=False)
+            )
+            found = circuit.both(found, -outside)
+        if self.sentence.proving and not inverted:
+            if self.traits.may_be_stale(candidate):
+                return circuit.both(found, self.sentence.uncertain(TRUE))
+            if sub and candidate in self.traits.grammar.contested_sets:
+                on_top = self._cohort_matches(candidate, word, False, False, 0)
+                return circuit.both(found, circuit.either(on_top, self.sentence.uncertain(TRUE)))
+        return found
+
+
+def _beyond(first: Word, direction: int, flags: frozenset[str]) -> Iterator[Word]:
+    window = first.window
+    position = first.index - window.words[0].index
+    if direction < 0:
+        yield from reversed(window.words[:position])
+        if "<" in flags and window.previous:
+            yield from reversed(window.previous.words)
+    else:
+        yield from window.words[position + 1 :]
+        if ">" in flags and window.next:
+            yield from window.next.words
+
+
+def _is_local(link: Context | None, path: _Path) -> bool:
+    while (
+        link
+        and link.target
+        and link.position == Position(careful=link.position.careful, sub=link.position.sub)
+    ):
+        link = link.link
+    return link is None and not path.pending

@@ -1,0 +1,255 @@
+"""What the solver knows about a grammar as a whole: which rules it can follow exactly, and which it can rely
+on.
+"""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Iterable, Iterator
+
+from pytest_grammar.cg.engine.contexts import spoils_its_set
+from pytest_grammar.cg.engine.matching import is_static
+from pytest_grammar.cg.grammar.model import (
+    AFTER_SECTIONS,
+    ANY_SUB,
+    BEFORE_SECTIONS,
+    MAPPING,
+    NULL_SECTION,
+    REMOVING,
+    Grammar,
+    Rule,
+)
+from pytest_grammar.cg.grammar.sets import Combination, ReadingSet, TagList
+from pytest_grammar.cg.grammar.tags import TagKind, is_wordform
+from pytest_grammar.cg.solver.encoding.effects import (
+    Effects,
+    combined,
+    effects_of,
+    may_change_line,
+    may_give,
+    may_take,
+)
+from pytest_grammar.cg.solver.encoding.matchers import Carrier, Matcher, Matchers
+from pytest_grammar.cg.solver.encoding.tagging import Rewrite
+
+# With one of these in the grammar, CG-3 may not try an earlier rule at all before a later one.
+_SKIPPING = frozenset({"JUMP", "EXECUTE", "EXTERNAL", "RESTORE", "PROTECT"})
+# After these it does not retry a rule that failed before the neighbours changed.
+_FORGETFUL = frozenset({"REMCOHORT", "MOVE", "SWITCH", "MERGECOHORTS", "SPLITCOHORT", "COPYCOHORT"})
+_PLAIN_FLAGS = frozenset({
+    "SAFE", "KEEPORDER", "VARYORDER", "ITERATE", "NOITERATE", "IMMEDIATE", "DELAYED", "IGNORED", "BEFORE",
+    "AFTER", "NOMAPPED", "RESETX", "REMEMBERX", "ENCL_ANY",
+})  # fmt: skip
+
+
+class Traits:
+    def __init__(self, grammar: Grammar) -> None:
+        self.grammar = grammar
+        self.matchers = Matchers(grammar.mapping_prefix)
+        self.effects = functools.cache(functools.partial(effects_of, mapping_prefix=grammar.mapping_prefix))
+        self.rewrite = functools.cache(functools.partial(Rewrite.of, mapping_prefix=grammar.mapping_prefix))
+        self.is_reliable = functools.cache(self._is_reliable)
+
+    @functools.cached_property
+    def running(self) -> list[Rule]:
+        """In the order of a first pass."""
+        jumps = bool(self.grammar.kinds & {"JUMP", "EXECUTE"})
+        return sorted(
+            (rule for rule in self.grammar.rules if jumps or rule.section != NULL_SECTION), key=running_order
+        )
+
+    @functools.cached_property
+    def overall(self) -> Effects:
+        return self.effects_of_all(self.running)
+
+    @functools.cached_property
+    def in_sections(self) -> Effects:
+        return self.effects_of_all(rule for rule in self.running if rule.section >= 0)
+
+    @functools.cached_property
+    def restarts(self) -> bool:
+        """Whether the whole grammar can run again on a sentence that it has already changed."""
+        return bool(self.grammar.parentheses or self.grammar.kinds & {"DELIMIT", "JUMP", "EXECUTE"})
+
+    @functools.cached_property
+    def sets_variables(self) -> bool:
+        return bool(self.grammar.kinds & {"SETVARIABLE", "REMVARIABLE"})
+
+    @functools.cached_property
+    def forms_in_readings(self) -> bool:
+        """A grammar that looks for wordforms in sub-readings expects readings to carry their own, as
+        tokenisers give.
+        """
+        looked_at = [rule.target for rule in self.running if rule.sub not in (0, ANY_SUB)]
+        for rule in self.running:
+            looked_at += (
+                c.target for c in rule.all_contexts if c.target and c.position.sub not in (0, ANY_SUB)
+            )
+        tags = (tag for each in dict.fromkeys(looked_at) for tag in each.tags())
+        return any(tag.kind is TagKind.PLAIN and is_wordform(tag.text) for tag in tags)
+
+    @functools.cached_property
+    def changes_forms(self) -> bool:
+        return any(
+            tag.text.startswith(('"<', "$", "%U", "%u", "%L", "%l", "{")) for tag in self.overall.added
+        )
+
+    @functools.cached_property
+    def has_plain_delimiters(self) -> bool:
+        """Whether the input's own tags decide them.
+
+        CG-3 looks for delimiters before it reads mapping tags.
+        """
+        delimiters = self.grammar.delimiters
+        if delimiters is None or not is_static(delimiters):
+            return False
+        return all(
+            each.carrier in (Carrier.FORM, Carrier.LEMMA, Carrier.TAG)
+            for each, _ in self.signed_matchers(delimiters)
+        )
+
+    def may_make_delimiter(self, effects: Effects) -> bool:
+        signed = self.signed_matchers(self.grammar.delimiters) if self.grammar.delimiters else ()
+        return any(
+            may_give(effects.added | effects.appended, matcher, self.matchers) if wanted else effects.rewrites
+            for matcher, wanted in signed
+        )
+
+    def signature(self) -> str:
+        """All that a decision takes from the grammar as a whole without asking through its Inquiry."""
+        grammar, overall = self.grammar, self.overall
+        declared = (grammar.delimiters, grammar.soft_delimiters, grammar.text_delimiters)
+        return repr((
+            [each and each.digest for each in declared], grammar.mapping_prefix, grammar.parentheses,
+            sorted(grammar.reopened_mappings), sorted(grammar.options), grammar.command_line,
+            grammar.is_ordered, sorted(grammar.kinds - REMOVING), sorted(grammar.axes - {""}),
+            self.forms_in_readings, self.changes_forms, overall.reshapes, overall.makes_anything,
+            grammar.targets_sub_readings,
+        ))  # fmt: skip
+
+    def effects_of_all(self, rules: Iterable[Rule]) -> Effects:
+        return combined(map(self.effects, rules))
+
+    def is_followable(self, rule: Rule) -> bool:
+        """Whether the encoder can say what the rule does, not only whether it fires."""
+        plain = rule.parent is None and rule.flags <= _PLAIN_FLAGS and "A" not in rule.position_flags
+        return plain and (rule.kind in REMOVING or self.rewrite(rule) is not None)
+
+    def is_exact(self, rule: Rule) -> bool:
+        """Whether, besides, a proof can tell which readings it acts on."""
+        unifies = any(each.unified for each in rule.tested_sets)
+        misled = rule.sub == ANY_SUB and self.grammar.targets_sub_readings
+        return self.is_followable(rule) and not (unifies or misled or varies_by_reading(rule))
+
+    def may_be_stale(self, candidate: ReadingSet) -> bool:
+        """CG-3 remembers that a set failed on a cohort, and a few changes do not make it forget."""
+        if candidate.is_special:
+            return False
+        if "RESTORE" in self.grammar.kinds or candidate in self._spoilt:
+            return True
+        overall = self.overall
+        changes_form = self.changes_forms
+        if not (overall.unmaps or overall.maps_open or changes_form):
+            return False
+        unnoticed = [Carrier.MAPPING] * (overall.unmaps or overall.maps_open) + [Carrier.FORM] * changes_form
+        return any(
+            matcher.carrier in unnoticed for matcher, wanted in self.signed_matchers(candidate) if not wanted
+        )
+
+    def signed_matchers(self, candidate: ReadingSet, wanted: bool = True) -> Iterator[tuple[Matcher, bool]]:
+        """Each matcher in the set, and whether having it helps a reading to match."""
+        if isinstance(candidate, TagList):
+            parts = self.matchers.of_list(candidate)
+            in_members = (
+                each for member in parts.members for tag in member for each in self.matchers.of_tag(tag)
+            )
+            yield from ((matcher, wanted) for matcher in (*parts.matchers, *in_members))
+        else:
+            signs = ("+", *candidate.operators) if isinstance(candidate, Combination) else ("+",)
+            for sign, operand in zip(signs, candidate.operands, strict=True):
+                yield from self.signed_matchers(operand, wanted != (sign in "-^"))
+
+    @functools.cached_property
+    def _spoilt(self) -> set[ReadingSet | None]:
+        contexts = (c for rule in self.running if rule.position_flags & {"T", "t"} for c in rule.all_contexts)
+        return {
+            each
+            for c in contexts
+            if c.position.flags & {"T", "t"}
+            for each in c.sets
+            if each is not c.target or spoils_its_set(c)
+        }
+
+    def _is_reliable(self, rule: Rule) -> bool:
+        """Whether CG-3 is sure to try the rule on every cohort in every pass, so that a proof can count on
+        it.
+        """
+        kinds = self.grammar.kinds
+        # In CG-3 1.6, an IFF that could not remove a cohort's last reading fails on later cohorts too.
+        if (
+            rule.kind == "IFF"
+            or not self.is_exact(rule)
+            or not is_static(rule.target)
+            or self.may_be_stale(rule.target)
+            or kinds & _SKIPPING
+        ):
+            return False
+        if rule.section < 0:
+            return True
+        if kinds & _FORGETFUL and not is_local(rule):
+            return False
+        if self.sets_variables and any(TagKind.VARIABLE in each.kinds for each in rule.tested_sets):
+            return False
+        return not self._may_fall_asleep(rule)
+
+    @functools.cached_property
+    def _appends_in_sections(self) -> bool:
+        """ADDCOHORT does not count: it wakes every rule."""
+        return any(
+            self.effects(each).appends and each.kind != "ADDCOHORT"
+            for each in self.running
+            if each.section >= 0
+        )
+
+    def _may_fall_asleep(self, rule: Rule) -> bool:
+        """Only a new tag of a plain target wakes a rule whose target once failed: engine/wakefulness.py."""
+        effects, special = self.in_sections, rule.target.is_special
+        if not effects.rewrites:
+            return False
+        if effects.unmaps and (rule.kind in MAPPING or "NOMAPPED" in rule.flags):
+            return True
+        if (special and self._appends_in_sections) or self.grammar.kinds & _FORGETFUL - {
+            "REMCOHORT",
+            "MOVE",
+            "SWITCH",
+        }:
+            return True
+        for matcher, wanted in self.signed_matchers(rule.target):
+            moved = effects.reshapes and matcher.carrier is Carrier.END
+            line_changes = matcher.carrier is Carrier.LINE and may_change_line(effects, matcher)
+            if (
+                wanted
+                and special
+                and (moved or may_give(effects.added, matcher, self.matchers) or line_changes)
+            ):
+                return True
+            if not wanted and (moved or may_take(effects, matcher, self.matchers)):
+                return True
+        return False
+
+
+def running_order(rule: Rule) -> tuple[int, int]:
+    return {BEFORE_SECTIONS: 0, AFTER_SECTIONS: 2, NULL_SECTION: 3}.get(rule.section, 1), rule.number
+
+
+def is_local(rule: Rule) -> bool:
+    """Whether it looks at nothing but its own cohort."""
+    places = (context.position for context in rule.all_contexts)
+    return not any(at.offset or at.scan or at.axis or at.flags for at in places)
+
+
+def varies_by_reading(rule: Rule) -> bool:
+    """Whether a reading can be in the rule's target and yet be spared, while another is not."""
+    tags = [tag for each in rule.tested_sets for tag in each.special_tags]
+    looks_back = any(tag.kind is TagKind.VARSTRING or tag.text == "_SAME_BASIC_" for tag in tags)
+    return bool(looks_back or rule.target.unified or rule.position_flags & {"T", "t", "A"})

@@ -1,0 +1,249 @@
+"""When a rule fires in a symbolic sentence, and what it leaves behind.
+
+The counterpart of engine/actions.py.
+"""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from pytest_grammar.cg.grammar.model import MAPPING, REMOVING, Rule
+from pytest_grammar.cg.grammar.sets import TagList
+from pytest_grammar.cg.grammar.tags import Tag, TagKind
+from pytest_grammar.cg.solver.encoding.circuit import FALSE, TRUE
+from pytest_grammar.cg.solver.encoding.cohort_state import Cell, State
+from pytest_grammar.cg.solver.encoding.context_encoder import ContextEncoder, Sequel
+from pytest_grammar.cg.solver.encoding.effects import Effects
+from pytest_grammar.cg.solver.encoding.grammar_facts import Traits, varies_by_reading
+from pytest_grammar.cg.solver.encoding.matchers import Carrier
+from pytest_grammar.cg.solver.encoding.sentence import Predicate, Sentence, Word
+from pytest_grammar.cg.solver.encoding.set_encoder import UNBOUND, Bindings, SetEncoder
+from pytest_grammar.cg.solver.encoding.tagging import Rewritten, Tagging
+
+
+class _Target(NamedTuple):
+    is_hit: Predicate
+    some_hit: int
+    some_missed: Callable[[], int]
+
+
+class RuleEncoder:
+    def __init__(self, traits: Traits, sentence: Sentence, excerpt: bool = False) -> None:
+        self.traits = traits
+        self.sentence = sentence
+        self.circuit = sentence.circuit
+        self.excerpt = excerpt
+
+    def input_state(self, delimited: bool = True) -> State:
+        """With `delimited`, a delimiter ends each window that another follows, and stands nowhere else."""
+        grammar, circuit = self.traits.grammar, self.circuit
+        state = {word: Cell(Tagging(word, grammar.reopened_mappings)) for word in self.sentence.words}
+        for word, cell in state.items():
+            if self.sentence.proving:
+                cell.require_a_reading()
+            if word.is_real == FALSE or not delimited:
+                continue
+            delimits = FALSE
+            if delimiters := grammar.delimiters:
+                sets = SetEncoder(self.sentence, word)
+                delimits = cell.some(
+                    (sets.key(delimiters), 0, True), functools.partial(sets.at_sub, delimiters, cell, sub=0)
+                )
+            circuit.require(circuit.any((-word.is_real, word.is_last, -delimits)))
+            if word.window.next:
+                followed = circuit.any(each.is_real for each in word.window.next.words)
+                circuit.require(circuit.any((-word.is_last, -followed, delimits)))
+        return state
+
+    def fires(self, rule: Rule, word: Word, state: State, bindings: Bindings = UNBOUND) -> int:
+        """When searching, `word` is where the outermost WITH around the rule applies.
+
+        A proof ignores the WITH.
+        """
+        nesting = [rule]
+        while nesting[0].parent and not self.sentence.proving:
+            nesting.insert(0, nesting[0].parent)
+
+        def from_level(level: int, here: Word) -> int:
+            if level == len(nesting) - 1:
+                return self._fires_alone(rule, here, state, bindings)
+            outer = nesting[level]
+            inside = functools.partial(from_level, level + 1)
+            named = [tag.text for tag in nesting[level + 1].target.special_tags if tag.kind is TagKind.MAGIC]
+            at = next((at for at in range(len(outer.contexts)) if f"_C{at + 1}_" in named), None)
+            entered = self._fires_alone(outer, here, state, bindings, {} if at is None else {at: inside})
+            return self.circuit.both(entered, inside(here)) if at is None else entered
+
+        return from_level(0, word)
+
+    def has_target(self, rule: Rule, word: Word, state: State) -> int:
+        return self._target(rule, word, state, UNBOUND).some_hit
+
+    def spares_a_reading(self, rule: Rule, word: Word, state: State, bindings: Bindings) -> int:
+        """Each reading binds a unified target anew: one is outside it, or binds so and fails a context."""
+        fails = -self.contexts_hold(rule, word, state, bindings)
+        return self.circuit.either(
+            self._target(rule, word, state, UNBOUND).some_missed(),
+            self.circuit.both(self._target(rule, word, state, bindings).some_hit, fails),
+        )
+
+    def apply(
+        self, rule: Rule, word: Word, state: State, enabled: int = TRUE, contexts: int | None = None
+    ) -> Cell:
+        """The word after a rule that `Traits.is_followable`. `contexts` stands in for the rule's own."""
+        circuit, cell = self.circuit, state[word]
+        target = self._target(rule, word, state, UNBOUND)
+        acts = circuit.all((enabled, word.is_real, target.some_hit))
+        if acts == FALSE:
+            return cell
+        holds = self.contexts_hold(rule, word, state) if contexts is None else contexts
+        if rewrite := self.traits.rewrite(rule):
+            acts = circuit.both(acts, holds)
+            hit = functools.cache(lambda slot: circuit.both(acts, target.is_hit(slot)))
+            return (
+                cell
+                if acts == FALSE
+                else cell.retagged(Rewritten(cell.tagging, rewrite, self.traits.effects(rule), hit))
+            )
+        acts = circuit.all((acts, TRUE if rule.kind == "IFF" else holds, target.some_missed()))
+        selects = {"SELECT": TRUE, "REMOVE": FALSE}.get(rule.kind, holds)
+
+        def is_removed(slot: int) -> int:
+            return circuit.both(acts, circuit.choose(selects, -target.is_hit(slot), target.is_hit(slot)))
+
+        return cell if acts == FALSE else cell.without(is_removed)
+
+    def sweep(self, rule: Rule, state: State) -> State:
+        """A rule goes through its window from left to right, and sees its own changes."""
+        after = dict(state)
+        for word in self.sentence.window.words[1:]:
+            after[word] = self.apply(rule, word, dict(after))
+        return after
+
+    def disturb(self, effects: Effects, state: State) -> State:
+        return {
+            word: cell.disturbed(effects, word.is_real) if word.is_real != FALSE else cell
+            for word, cell in state.items()
+        }
+
+    def contexts_hold(
+        self,
+        rule: Rule,
+        word: Word,
+        state: State,
+        bindings: Bindings = UNBOUND,
+        sequels: Mapping[int, Sequel] | None = None,
+    ) -> int:
+        encoder = self.contexts(rule, word, state, bindings)
+        found = (encoder.holds(each, word, (sequels or {}).get(at)) for at, each in enumerate(rule.contexts))
+        return self.circuit.all(found)
+
+    def contexts(self, rule: Rule, word: Word, state: State, bindings: Bindings = UNBOUND) -> ContextEncoder:
+        return ContextEncoder(
+            self.traits, rule, SetEncoder(self.sentence, word, bindings), state, self.excerpt
+        )
+
+    def _fires_alone(
+        self,
+        rule: Rule,
+        word: Word,
+        state: State,
+        bindings: Bindings,
+        sequels: Mapping[int, Sequel] | None = None,
+    ) -> int:
+        circuit, proving = self.circuit, self.sentence.proving
+        if proving and rule.kind in ("SELECT", "IFF") and "PROTECT" in self.traits.grammar.kinds:
+            return self.sentence.uncertain(TRUE)  # a protected reading counts as selected
+        target = self._target(rule, word, state, bindings)
+        needs = [word.is_real, target.some_hit]
+        if FALSE in needs:
+            return FALSE
+        holds = self.contexts_hold(rule, word, state, bindings, sequels)
+        if rule.kind != "IFF":
+            needs.append(holds)
+        if rule.kind in REMOVING and (rule.kind == "SELECT" or "UNSAFE" not in rule.flags):
+            # Where contexts differ by reading, a reading can be missed that is in the target. And CG-3 1.3
+            # traces an IFF that would have removed every reading.
+            lax = proving and varies_by_reading(rule)
+            needs.append(
+                TRUE
+                if lax
+                else circuit.either(target.some_missed(), -holds if proving and rule.kind == "IFF" else FALSE)
+            )
+        if rule.attachment:
+            needs.append(self._attaches(rule, word, state, bindings))
+        if rule.kind == "DELIMIT":
+            needs.append(-word.is_last)
+        if rule.kind == "UNMAP" and "UNSAFE" not in rule.flags and not proving:
+            needs += (-state[word].alive(slot) for slot in range(1, len(word.present)))
+        return circuit.all(needs)
+
+    def _attaches(self, rule: Rule, word: Word, state: State, bindings: Bindings) -> int:
+        search, *conditions = rule.attachment
+        encoder = self.contexts(rule, word, state, bindings)
+        if self.sentence.proving:
+            return encoder.holds(search, word)
+        if rule.kind == "MERGECOHORTS":
+            return self.circuit.all(encoder.holds(each, word) for each in rule.attachment)
+
+        def is_fit(other: Word) -> int:
+            distinct = (
+                FALSE
+                if other is word and rule.kind in ("SETPARENT", "SETCHILD") and "ALLOWLOOP" not in rule.flags
+                else TRUE
+            )
+            return self.circuit.all([distinct, *(encoder.holds(each, other) for each in conditions)])
+
+        plain = not any(
+            each.inverted or each.negated or "A" in each.position.flags
+            for each in search.walk(rule.templates)
+        )
+        return encoder.holds(search, word, is_fit if plain else None)
+
+    def _target(self, rule: Rule, word: Word, state: State, bindings: Bindings) -> _Target:
+        circuit, cell = self.circuit, state[word]
+        tagging = cell.tagging
+        sets = SetEncoder(self.sentence, word, bindings)
+        sets.in_target = True
+        closed_to = rule.kind in MAPPING or "NOMAPPED" in rule.flags
+        replaced = rule.old_tags if rule.kind == "SUBSTITUTE" else None
+        old_tags = (
+            TagList((tag,) for tag in replaced.tags() if tag.kind is not TagKind.ANY) if replaced else None
+        )
+
+        @functools.cache
+        def is_hit(slot: int) -> int:
+            options = []
+            for present, level in sets.levels(tagging, slot, rule.sub):
+                needs = [present, sets.matches(rule.target, tagging, slot, level)]
+                if closed_to:
+                    needs.append(-tagging.is_mapped(slot, level))
+                if rule.kind == "UNMAP":
+                    has_mapping = tagging.has(slot, level, self.sentence.matchers.any_mapping)
+                    needs.append(circuit.either(has_mapping, tagging.is_mapped(slot, level)))
+                if old_tags:
+                    needs.append(sets.matches(old_tags, tagging, slot, level))
+                options.append(circuit.all(needs))
+            return circuit.any(options)
+
+        plain = not (closed_to or old_tags or rule.sub or rule.kind == "UNMAP")
+        key = sets.key(rule.target) if plain and not rule.target.kinds & {TagKind.MAGIC} else object()
+        some_hit = cell.some((key, 0, True), is_hit)
+        if rule.wordform and some_hit != FALSE:
+            some_hit = circuit.both(some_hit, self._has_form(rule.wordform, cell))
+        return _Target(is_hit, some_hit, lambda: cell.some((key, 0, False), lambda slot: -is_hit(slot)))
+
+    def _has_form(self, tag: Tag, cell: Cell) -> int:
+        matchers = self.sentence.matchers.of_tag(tag)
+        forms = [each for each in matchers if each.carrier is Carrier.FORM]
+        if not forms and matchers and all(each.carrier in (Carrier.LEMMA, Carrier.TAG) for each in matchers):
+            return FALSE
+        if not forms or (
+            self.sentence.proving and (self.sentence.forms_in_readings or self.traits.changes_forms)
+        ):
+            return self.sentence.uncertain(TRUE)
+        if self.sentence.proving and self.traits.overall.reshapes:
+            return cell.some((forms[0], "form"), lambda slot: cell.tagging.has(slot, 0, forms[0]))
+        return cell.word.facts[forms[0]]

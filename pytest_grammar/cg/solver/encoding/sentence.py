@@ -1,0 +1,257 @@
+"""A sentence that the solver is free to fill in.
+
+A word has slots, each a reading through its whole history. When searching, the slots are all the readings
+there are. When proving, a word may have any number of readings: a claim "some reading is so" for which the
+slots leave no room gets one of its own, so no proof depends on a count of slots.
+"""
+
+from __future__ import annotations
+
+import functools
+import itertools
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+from pytest_grammar.cg.grammar.model import ANY_SUB
+from pytest_grammar.cg.solver.encoding.circuit import FALSE, TRUE, Circuit
+from pytest_grammar.cg.solver.encoding.matchers import PER_COHORT, Carrier, Matcher, Matchers
+
+Predicate: TypeAlias = Callable[[int], int]  # from a slot to a literal
+
+
+@dataclass(frozen=True)
+class Shape:
+    """How much room the sentence has around its centre, where the rule in question is to fire."""
+
+    left: int
+    right: int
+    slots: int = 2  # readings of the centre; ignored when proving, as are the rest
+    other_slots: int = 1
+    depth: int = 0  # of sub-readings
+    neighbours: int = 0  # words in the windows before and after
+
+
+class Facts:
+    """Which matchers hold for one thing: a cohort, a reading or a sub-reading."""
+
+    def __init__(self, word: Word, exclusive: bool = True) -> None:
+        self.word = word
+        self.exclusive = exclusive and word.sentence.one_of_each
+        self.variables: dict[Matcher, int] = {}
+        self._broad: list[Matcher] = []  # all but the single plain tags, which are unrelated to each other
+
+    def __getitem__(self, matcher: Matcher) -> int:
+        variable = self.variables.get(matcher)
+        if variable is None:
+            variable = self._introduce(matcher)
+        return variable
+
+    def _introduce(self, matcher: Matcher) -> int:
+        sentence = self.word.sentence
+        clause = sentence.circuit.clause
+        if self.word.is_real == FALSE or sentence.rules_out(matcher):
+            return FALSE
+        new = sentence.circuit.variable()
+        if self.word.is_real != TRUE:
+            clause([-new, self.word.is_real])
+        for other in self._broad if matcher.is_one_tag else self.variables:
+            if relation := matcher.relation(other):
+                old = self.variables[other]
+                if relation.implies:
+                    clause([-new, old])
+                if relation.implied:
+                    clause([new, -old])
+                if relation.excludes and self.exclusive:
+                    clause([-new, -old])
+        self.variables[matcher] = new
+        if not matcher.is_one_tag:
+            self._broad.append(matcher)
+        if matcher.carrier is Carrier.LINE and self.exclusive:
+            for implied in sentence.matchers.implied_by_line(matcher):
+                clause([-new, self[implied]])
+        return new
+
+
+@dataclass(eq=False)
+class Claim:
+    """In a proof: some reading of the word meets the predicate."""
+
+    word: Word
+    predicate: Predicate
+    literal: int
+    inputs: list[int]
+    has_slot: bool = False
+    closure: int = TRUE
+    closed_over: int = -1  # how many slots the closure speaks of
+
+
+class Word:
+    def __init__(self, sentence: Sentence, window: Window, index: int, is_real: int, slots: int) -> None:
+        self.sentence = sentence
+        self.window = window
+        self.index = index  # 0 is the window's centre
+        self.is_real = is_real
+        self.is_begin = self.is_last = FALSE
+        self.exists = is_real  # a real word, or the >>> before the first
+        self.facts = Facts(self, exclusive=not sentence.forms_in_readings)
+        self.parts: dict[tuple[int, int], Facts] = {}  # by slot and sub-reading
+        self.present: list[int] = []
+        self._depths: dict[tuple[int, int], int] = {}
+        self._claims: list[Claim] = []
+        circuit = sentence.circuit
+        for slot in range(0 if sentence.proving else slots):
+            self.present.append(circuit.variable() if slot else TRUE)
+            if slot:
+                circuit.clause([-self.present[slot], self.present[slot - 1] if slot > 1 else is_real])
+
+    def has(self, slot: int, level: int, matcher: Matcher) -> int:
+        """In the input. In a proof, a negative level is one of its own, and ANY_SUB is all but the top."""
+        if matcher.carrier in PER_COHORT:
+            return self.facts[matcher]
+        if matcher.carrier is Carrier.BEGIN:
+            return self.is_begin
+        if matcher.carrier is Carrier.END:
+            return FALSE if level else self.is_last
+        facts = self.parts.get((slot, level))
+        if facts is None:
+            facts = self.parts[slot, level] = Facts(self, exclusive=level != ANY_SUB)
+        return facts[matcher]
+
+    def has_level(self, slot: int, level: int) -> int:
+        """Whether the reading has sub-readings down to this depth."""
+        sentence = self.sentence
+        if level == 0:
+            return TRUE
+        if not sentence.proving and level > sentence.shape.depth:
+            return FALSE
+        if (slot, level) not in self._depths:
+            above = self.has_level(slot, level - 1) if 1 < level < 10 else self.is_real
+            self._depths[slot, level] = sentence.circuit.variable()
+            sentence.circuit.clause([-self._depths[slot, level], above])
+        return self._depths[slot, level]
+
+    def depths(self) -> dict[tuple[int, int], int]:
+        return self._depths
+
+    def some(self, predicate: Predicate) -> int:
+        circuit = self.sentence.circuit
+        if not self.sentence.proving:
+            return circuit.any(predicate(slot) for slot in range(len(self.present)))
+        predicate = functools.cache(predicate)  # asked twice, one that leaves something open would differ
+        claim = Claim(self, predicate, *circuit.open_any())
+        for slot in range(len(self.present)):
+            circuit.extend_any(claim.literal, claim.inputs, predicate(slot))
+        self._claims.append(claim)
+        self.sentence.claims.append(claim)
+        return claim.literal
+
+    def new_slot(self) -> int:
+        circuit = self.sentence.circuit
+        slot = len(self.present)
+        self.present.append(circuit.variable())
+        # Claims made meanwhile already cover the new slot.
+        for claim in self._claims[:]:
+            circuit.extend_any(claim.literal, claim.inputs, claim.predicate(slot))
+        return slot
+
+
+@dataclass(eq=False)
+class Window:
+    words: list[Word] = field(default_factory=list)
+    previous: Window | None = None
+    next: Window | None = None
+
+    def at(self, index: int) -> Word | None:
+        position = index - self.words[0].index
+        return self.words[position] if 0 <= position < len(self.words) else None
+
+
+class Sentence:
+    def __init__(
+        self,
+        circuit: Circuit,
+        matchers: Matchers,
+        shape: Shape,
+        proving: bool,
+        rules_out: Callable[[Matcher], bool],
+        forms_in_readings: bool = False,
+        one_of_each: bool = True,
+    ) -> None:
+        self.circuit = circuit
+        self.matchers = matchers
+        self.shape = shape
+        self.proving = proving
+        self.rules_out = rules_out  # what no word of the input can match
+        self.forms_in_readings = forms_in_readings
+        self.one_of_each = one_of_each
+        self.claims: list[Claim] = []
+        self.variables: dict[str, int] = {}  # by the text of a VAR: tag
+        self.has_fixed_variables = not proving
+        self.links: dict[tuple[str, Word, Word], int] = {}  # relations by name; "" leads to the parent
+        self.window = self._window(shape.left, shape.right, TRUE, shape.slots, shape.other_slots)
+        self.windows = [self.window]
+        if shape.neighbours:
+            before = self._window(shape.neighbours - 1, 0, circuit.variable(), 1, 1)
+            after = self._window(0, shape.neighbours - 1, circuit.variable(), 1, 1)
+            self.windows = [before, self.window, after]
+            for earlier, later in itertools.pairwise(self.windows):
+                earlier.next, later.previous = later, earlier
+        self.words = [word for window in self.windows for word in window.words]
+        self.centre = self.window.words[shape.left + 1]
+
+    def uncertain(self, guess: int) -> int:
+        """For what is not modelled: a proof must allow either value, and a search goes by the guess."""
+        return self.circuit.variable() if self.proving else guess
+
+    def link(self, name: str, source: Word, goal: Word) -> int:
+        if source is goal or source.is_real == FALSE or source.window is not goal.window:
+            return FALSE
+        if (name, source, goal) not in self.links:
+            clause = self.circuit.clause
+            new = self.circuit.variable()
+            clause([-new, source.is_real])
+            clause([-new, goal.is_real if name else goal.exists])
+            for (other_name, other_source, other_goal), old in self.links.items():
+                if name == other_name == "" and (
+                    other_source is source or (other_source, other_goal) == (goal, source)
+                ):
+                    clause([-new, -old])
+            self.links[name, source, goal] = new
+        return self.links[name, source, goal]
+
+    def closures(self) -> dict[int, Claim]:
+        """For each claim with no slot of its own, a literal under which one of the present slots must meet
+        it.
+        """
+        for claim in self.claims:
+            if not claim.has_slot and claim.closed_over != len(claim.inputs):
+                claim.closure, claim.closed_over = self.circuit.variable(), len(claim.inputs)
+                self.circuit.clause([-claim.closure, -claim.literal, *(-each for each in claim.inputs)])
+        return {claim.closure: claim for claim in self.claims if not claim.has_slot}
+
+    def bear_out(self, claims: Iterable[Claim]) -> None:
+        """Give a slot to one of these claims in each word. That may be room enough for the others too."""
+        for claim in {claim.word: claim for claim in claims}.values():
+            claim.has_slot = True
+            self.circuit.clause([-claim.literal, claim.predicate(claim.word.new_slot())])
+
+    def _window(self, left: int, right: int, exists: int, slots: int, other_slots: int) -> Window:
+        circuit = self.circuit
+        real = {0: exists, -left - 1: FALSE, right + 1: FALSE}
+        for step, count in ((1, right), (-1, left)):
+            for index in range(step, step * (count + 1), step):
+                real[index] = circuit.variable()
+                circuit.clause([-real[index], real[index - step]])
+        window = Window()
+        for index in range(-left - 1, right + 1):
+            word = Word(
+                self, window, index, real[index], slots if index == 0 else 1 if index < -left else other_slots
+            )
+            if index < 0:
+                word.exists = real[index + 1]
+                word.is_begin = circuit.both(word.exists, -word.is_real)
+            else:
+                word.is_last = circuit.both(word.is_real, -real[index + 1])
+            window.words.append(word)
+        return window

@@ -1,0 +1,238 @@
+"""Takes a symbolic sentence through some of a grammar's rules: sections, passes and all."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from itertools import combinations
+from typing import NamedTuple, TypeAlias
+
+from pytest_grammar.cg.grammar.keys import action_key, rule_key
+from pytest_grammar.cg.grammar.model import AFTER_SECTIONS, BEFORE_SECTIONS, REMOVING, Rule
+from pytest_grammar.cg.grammar.tags import TagKind
+from pytest_grammar.cg.solver.encoding.circuit import FALSE, TRUE
+from pytest_grammar.cg.solver.encoding.cohort_state import Cell, State
+from pytest_grammar.cg.solver.encoding.grammar_facts import Traits, running_order
+from pytest_grammar.cg.solver.encoding.rule_encoder import RuleEncoder
+from pytest_grammar.cg.solver.encoding.sentence import Predicate, Word
+from pytest_grammar.cg.solver.encoding.set_encoder import UNBOUND, Bindings, SetEncoder
+from pytest_grammar.cg.solver.encoding.tagging import Rewritten
+
+
+class Sweep(NamedTuple):
+    rule: Rule
+    before: State
+    after: State
+    fired: Mapping[Word, int]
+
+
+class _Pass(NamedTuple):
+    last_section: int
+    start: State
+    sweeps: list[Sweep]
+
+
+# Shared by the courses of one sentence: until they part ways, they are the same gates.
+SweepMemo: TypeAlias = dict[Hashable, Sweep]
+
+
+class Course:
+    """A rule that cannot be followed changes nothing here, though it is still seen to fire."""
+
+    def __init__(
+        self,
+        encoder: RuleEncoder,
+        start: State,
+        memo: SweepMemo,
+        bindings: Mapping[Rule, Bindings] | None = None,
+    ) -> None:
+        self.encoder = encoder
+        self.circuit = encoder.circuit
+        self.words = encoder.sentence.window.words[1:]
+        self.start = self.state = start
+        self.sweeps: list[Sweep] = []
+        self.unsettled = FALSE  # a section needs more passes than it was given
+        self._memo = memo
+        self._bindings = bindings or {}
+        self._passes: list[_Pass] = []
+
+    def run_grammar(self, rules: Sequence[Rule], passes: int) -> Course:
+        """`rules` are in running order."""
+        self._run_pass(BEFORE_SECTIONS, [rule for rule in rules if rule.section == BEFORE_SECTIONS])
+        for section in sorted({rule.section for rule in rules if rule.section >= 0}):
+            members = [rule for rule in rules if 0 <= rule.section <= section]
+            only_removal = all(rule.kind in REMOVING and rule.iterates for rule in members)
+            again = TRUE
+            for _ in range(passes + (not only_removal)):
+                # After a pass that removed nothing, another removes nothing either.
+                again = self._run_pass(section, members, TRUE if only_removal else again)
+            if only_removal:
+                again = self.circuit.any(
+                    self.encoder.fires(rule, word, self.state, self._bindings.get(rule, UNBOUND))
+                    if rule.kind != "IFF"
+                    else self._apply(rule, word, self.state, TRUE)[1]
+                    for rule in members
+                    if self.encoder.traits.is_followable(rule)
+                    for word in self.words
+                )
+            self.unsettled = self.circuit.either(self.unsettled, again)
+        self._run_pass(AFTER_SECTIONS, [rule for rule in rules if rule.section == AFTER_SECTIONS])
+        return self
+
+    def run_once(self, rules: Sequence[Rule]) -> Course:
+        self._run_pass(BEFORE_SECTIONS, rules)
+        return self
+
+    def fired(self, rule: Rule) -> int:
+        """Anywhere, in any pass."""
+        return self.circuit.any(
+            literal for sweep in self.sweeps if sweep.rule is rule for literal in sweep.fired.values()
+        )
+
+    def states_before(self, rule: Rule) -> list[State]:
+        """What a rule would find at each of its turns."""
+        rule = rule.outermost
+        place = running_order(rule)
+        states = []
+        entry = self.start
+        for limit, start, sweeps in self._passes:
+            if limit == rule.section or 0 <= rule.section <= limit:
+                earlier = [sweep.after for sweep in sweeps if running_order(sweep.rule) < place]
+                states.append(earlier[-1] if earlier else start)
+            elif limit != AFTER_SECTIONS and sweeps:
+                entry = sweeps[-1].after
+        if rule.section >= 0 and all(each.last_section != rule.section for each in self._passes):
+            states.insert(0, entry)
+        return list({id(state): state for state in states}.values())
+
+    def _run_pass(self, last_section: int, rules: Iterable[Rule], enabled: int = TRUE) -> int:
+        """Whether the section must run again."""
+        current = _Pass(last_section, self.state, [])
+        for rule in rules:
+            key = (rule_key(rule), id(self.state), enabled)
+            if key not in self._memo:
+                self._memo[key] = self._sweep(rule, enabled)
+            current.sweeps.append(self._memo[key]._replace(rule=rule))
+            self.state = self._memo[key].after
+        self._passes.append(current)
+        self.sweeps += current.sweeps
+        changing = (sweep for sweep in current.sweeps if sweep.after is not sweep.before)
+        return self.circuit.any(
+            literal for sweep in changing if sweep.rule.iterates for literal in sweep.fired.values()
+        )
+
+    def _sweep(self, rule: Rule, enabled: int) -> Sweep:
+        state, fired = self.state, {}
+        for word in self.words:
+            cell, fired[word] = self._apply(rule, word, state, enabled)
+            if cell is not state[word]:
+                state = {**state, word: cell}
+        return Sweep(rule, self.state, state, fired)
+
+    def _apply(self, rule: Rule, word: Word, state: State, enabled: int) -> tuple[Cell, int]:
+        encoder, both = self.encoder, self.circuit.both
+        bindings = self._bindings.get(rule, UNBOUND)
+        if not encoder.traits.is_followable(rule):
+            return state[word], both(enabled, encoder.fires(rule, word, state, bindings))
+        ready = both(enabled, encoder.fires(dataclasses.replace(rule, contexts=()), word, state, bindings))
+        if ready == FALSE:
+            return state[word], FALSE
+        holds = encoder.contexts_hold(rule, word, state, bindings)
+        fired = ready if rule.kind == "IFF" else both(ready, holds)
+        return encoder.apply(rule, word, state, ready, holds), fired
+
+
+def outputs_differ(one: Course, other: Course) -> int:
+    """Exact for rules that are `is_plain`, and a guess for the rest."""
+    circuit, traits = one.circuit, one.encoder.traits
+    rules = dict.fromkeys(sweep.rule for course in (one, other) for sweep in course.sweeps)
+    rewrites = [found for rule in rules if (found := traits.rewrite(rule))]
+    texts = sorted({text for each in rewrites for text in (*each.added, *each.mappings, *each.dropped)})
+    matchers = [traits.matchers.of_text(text) for text in texts]
+
+    def unequal(first: int, second: int) -> int:
+        return circuit.choose(first, -second, second)
+
+    def cells_differ(old: Cell, new: Cell) -> int:
+        def slot_differs(slot: int) -> int:
+            tags = [unequal(old.tagging.has(slot, 0, m), new.tagging.has(slot, 0, m)) for m in matchers]
+            if rewrites and one.encoder.sentence.proving:
+                tags.append(unequal(old.tagging.is_mapped(slot, 0), new.tagging.is_mapped(slot, 0)))
+            retagged = circuit.both(old.alive(slot), circuit.any(tags))
+            return circuit.either(unequal(old.alive(slot), new.alive(slot)), retagged)
+
+        return FALSE if old is new else circuit.both(old.word.is_real, old.word.some(slot_differs))
+
+    # What a rule does that cannot be followed is taken to show, unless the other course does the same there.
+    deeds: dict[Hashable, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
+    for side, course in enumerate((one, other)):
+        for sweep in course.sweeps:
+            if not traits.is_followable(sweep.rule):
+                for word, literal in sweep.fired.items():
+                    deeds[action_key(sweep.rule), word][side].append(literal)
+    return circuit.any(
+        [
+            *(cells_differ(one.state[word], other.state[word]) for word in one.words),
+            *(unequal(circuit.any(old), circuit.any(new)) for old, new in deeds.values()),
+        ]
+    )
+
+
+def rewritten_differently(one: Course, other: Course) -> int:
+    """Whether a reading may have gone through other rules that change its tags, or through several.
+
+    The encoding knows which tags a reading has, but not their order, nor how many times each.
+    """
+    circuit = one.circuit
+
+    def word_differs(word: Word) -> int:
+        was, now = (_rewritings(course, word) for course in (one, other))
+
+        def slot_differs(slot: int) -> int:
+            reasons = []
+            for key in dict.fromkeys(key for key, _ in was + now):
+                old, new = (circuit.any(hit(slot) for k, hit in each if k == key) for each in (was, now))
+                reasons.append(circuit.choose(old, -new, new))
+            for each in (was, now):
+                reasons += (circuit.both(a(slot), b(slot)) for (_, a), (_, b) in combinations(each, 2))
+            return circuit.both(one.start[word].alive(slot), circuit.any(reasons))
+
+        return circuit.both(word.is_real, word.some(slot_differs)) if was or now else FALSE
+
+    return circuit.any(map(word_differs, one.words))
+
+
+def _rewritings(course: Course, word: Word) -> list[tuple[Hashable, Predicate]]:
+    return [
+        (action_key(sweep.rule), layer.hit)
+        for sweep in course.sweeps
+        if isinstance(layer := sweep.after[word].tagging, Rewritten)
+        and layer is not sweep.before[word].tagging
+    ]
+
+
+def is_traceable(rule: Rule, traits: Traits) -> bool:
+    """Whether a proof can tell which readings the rule acts on, and how often its section runs."""
+    return (
+        traits.is_reliable(rule)
+        and rule.flags <= {"SAFE", "KEEPORDER", "VARYORDER"}
+        and TagKind.MAGIC not in rule.target.kinds
+    )
+
+
+def is_plain(rule: Rule, traits: Traits) -> bool:
+    """Whether, besides, it can tell all that the rule leaves in the output."""
+    rewrite = traits.rewrite(rule)
+    is_one_mapping = rewrite is not None and len(rewrite.mappings) == 1 and not rewrite.added
+    shows = rule.kind in REMOVING or (rule.kind == "MAP" and is_one_mapping and rule.anchor_tags is None)
+    return shows and is_traceable(rule, traits)
+
+
+def delimits(course: Course) -> int:
+    """Whether the course's grammar takes the first word for a delimiter."""
+    word, delimiters = course.words[0], course.encoder.traits.grammar.delimiters
+    if delimiters is None:
+        return FALSE
+    cell, sets = course.start[word], SetEncoder(word.sentence, word)
+    return cell.some(object(), lambda slot: sets.at_sub(delimiters, cell, slot, 0))

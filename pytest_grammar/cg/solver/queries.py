@@ -1,0 +1,284 @@
+"""Everything that deciding a rule asks about the rest of the grammar.
+
+The questions and answers are written down. While a changed grammar gives the same answers, deciding the rule
+again would take the same steps to the same end, so the cache can return that end.
+"""
+
+from __future__ import annotations
+
+import bisect
+import functools
+import itertools
+from collections.abc import Callable, Collection, Iterable, Sequence
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+from pytest_grammar.cg.engine.runner import Engine, Replay
+from pytest_grammar.cg.grammar.model import AFTER_SECTIONS, BEFORE_SECTIONS, REMOVING, Grammar, Rule
+from pytest_grammar.cg.grammar.sets import digest_of
+from pytest_grammar.cg.solver.encoding.effects import (
+    END_TAG,
+    NOTHING,
+    REMOVAL,
+    Effects,
+    combined,
+    may_give,
+    may_take,
+)
+from pytest_grammar.cg.solver.encoding.grammar_facts import Traits, is_local, running_order
+from pytest_grammar.cg.solver.encoding.matchers import Carrier
+from pytest_grammar.cg.streams.cg_format import Passage, parse_passage
+
+Referee: TypeAlias = Callable[[Passage], list[Rule]]  # the rules that vislcg3 fires
+Question: TypeAlias = list[Any]  # its name, its arguments and its answer, as JSON
+
+# Rules that a search tries as helpers, and rules in a gap that a proof follows one by one.
+MAX_HELPERS = 24
+MAX_FOLLOWED = 60
+
+
+class Step(NamedTuple):
+    """A rule that surely runs, or may run, or has nothing left to do; or a gap known only by its effects."""
+
+    role: Literal["must", "may", "settled", "gap"]
+    rule: Rule | None = None
+    effects: Effects = NOTHING
+
+
+class Survey:
+    """One grammar, as all its rules' inquiries share it."""
+
+    def __init__(self, grammar: Grammar, referee: Referee | None = None) -> None:
+        self.grammar = grammar
+        self.referee = referee
+        self.traits = Traits(grammar)
+
+    @functools.cached_property
+    def engine(self) -> Engine:
+        return Engine(self.grammar)
+
+    @functools.cached_property
+    def positions(self) -> dict[Rule, int]:
+        return {rule: at for at, rule in enumerate(self.traits.running)}
+
+    @functools.cached_property
+    def sectional(self) -> tuple[int, int]:
+        """Where the rules of the sections start and end in the running order."""
+        phases = [running_order(rule)[0] for rule in self.traits.running]
+        return bisect.bisect_left(phases, 1), bisect.bisect_left(phases, 2)
+
+    @functools.cached_property
+    def unusual(self) -> list[Rule]:
+        """The rules that do something else than remove readings."""
+        return [rule for rule in self.traits.running if self.traits.effects(rule) is not REMOVAL]
+
+    def effects_between(self, start: int, end: int, without: Rule) -> Effects:
+        inside = [rule for rule in self.unusual if start <= self.positions[rule] < end]
+        plain = end - start - len(inside) - (start <= self.positions[without] < end and without not in inside)
+        effects = (self.traits.effects(rule) for rule in inside if rule is not without)
+        return combined([*effects, REMOVAL if plain > 0 else NOTHING])
+
+
+class Inquiry:
+    def __init__(self, survey: Survey, rule: Rule) -> None:
+        self.survey = survey
+        self.traits = survey.traits
+        self.rule = rule
+        self.log: list[Question] = []
+        self.mentioned: set[Rule] = {rule}
+        self.relied_on_referee = False
+
+    def replay(self, text: str, above: Rule | None = None, only: Collection[Rule] | None = None) -> Replay:
+        """With `above`, as if the rule had been moved above that one."""
+        if above is not None:
+            earlier = self.traits.running[: self.survey.positions[above]]
+            only = [*(each for each in earlier if only is None or each in only), self.rule]
+        replay = self.survey.engine.replay(parse_passage(text), self.rule, only)
+        answer = [
+            [self._name(firing.rule), firing.cohort, self._place(firing.rule)] for firing in replay.firings
+        ]
+        if declined := replay.declined:
+            answer.append([self._name(declined.rule or self.rule), declined.feature, ""])
+        self.log.append(["replay", [text, above and self._name(above)], answer])
+        return replay
+
+    def timeline(self, blockers: Sequence[Rule], follow_gaps: bool) -> list[Step]:
+        """All that can happen, in order, before the rule first fires."""
+        steps = self._timeline(sorted(blockers, key=running_order), follow_gaps)
+        summary = (
+            f"{step.role} {step.rule and self._name(step.rule)} {step.effects.signature()}" for step in steps
+        )
+        followed = (self.rule, *(step.rule for step in steps if step.rule))
+        traits = self.traits
+        stale = (
+            f"{traits.may_be_stale(s)}{s in traits.grammar.contested_sets}"
+            for each in followed
+            for s in each.tested_sets
+        )
+        self.log.append(
+            ["timeline", [[*map(self._name, blockers)], follow_gaps], digest_of([*summary, *stale])]
+        )
+        return steps
+
+    def helpers(self, blockers: Sequence[Rule]) -> list[Rule]:
+        """Rules that might clear the way for the rule, likeliest first."""
+        found = self._helpers(blockers)
+        answer = [[self._name(each), self._place(each)] for each in found]
+        self.log.append(["helpers", [[*map(self._name, blockers)]], answer])
+        return found
+
+    def in_order(self, rules: Iterable[Rule]) -> list[Rule]:
+        given = list(dict.fromkeys(rules))
+        ordered = sorted(given, key=running_order)
+        if len(given) > 1:
+            self.log.append(
+                ["in_order", [[*map(self._name, given)]], [given.index(each) for each in ordered]]
+            )
+        return ordered
+
+    def precedes(self, other: Rule) -> bool:
+        return running_order(other) < running_order(self.rule)
+
+    def _name(self, rule: Rule) -> str:
+        self.mentioned.add(rule)
+        return rule.id
+
+    def _place(self, other: Rule) -> str:
+        return f"{other.section}{'<' if self.precedes(other) else '>'}"
+
+    def _timeline(self, blockers: list[Rule], follow_gaps: bool) -> list[Step]:
+        survey, rule, traits = self.survey, self.rule, self.traits
+        running = traits.running
+        start, end = survey.sectional
+        goal = survey.positions[rule.outermost]
+        usable = [
+            each for each in blockers if traits.is_reliable(each) and "ENCL_FINAL" not in rule.outermost.flags
+        ]
+        steps: list[Step] = []
+
+        def gap(first: int, last: int, follow: bool = False) -> None:
+            effects = survey.effects_between(first, last, rule)
+            if effects.reshapes:
+                # The words had other neighbours then, so only what a rule did by the word alone still stands.
+                steps[:] = [
+                    Step("gap", effects=Effects(reshapes=True)),
+                    *(
+                        Step("gap", effects=traits.effects(s.rule)) if s.rule and not is_local(s.rule) else s
+                        for s in steps
+                    ),
+                    Step("gap", effects=effects),
+                ]
+            elif follow and last - first <= MAX_FOLLOWED:
+                steps.extend(
+                    Step("may", each) for each in running[first:last] if traits.effects(each) != NOTHING
+                )
+            elif effects != NOTHING:
+                steps.append(Step("gap", effects=effects))
+
+        def stretch(first: int, last: int) -> None:
+            for each in usable:
+                if first <= survey.positions[each] < last:
+                    gap(
+                        first,
+                        survey.positions[each],
+                        follow_gaps and any(step.role == "must" for step in steps),
+                    )
+                    steps.append(Step("must", each))
+                    first = survey.positions[each] + 1
+            gap(first, last, follow_gaps and any(step.role == "must" for step in steps))
+
+        if traits.grammar.kinds & {"JUMP", "EXECUTE"}:
+            return [Step("gap", effects=traits.overall)]
+        if traits.restarts:
+            gap(0, len(running))
+            steps.append(Step("gap", effects=Effects(dropped=frozenset([END_TAG]))))
+        stretch(0, min(goal, start))
+        if rule.section != BEFORE_SECTIONS:
+            gap(start, end)
+            last_pass = running[start:end]
+            later = (each for each in last_pass if each.section >= rule.section and each is not rule)
+            alone = rule.section == AFTER_SECTIONS or not any(later)
+            if alone and all(each.iterates and traits.effects(each) is REMOVAL for each in last_pass):
+                steps.extend(
+                    Step("settled", each) for each in usable if each.section >= 0 and self.precedes(each)
+                )
+            else:
+                stretch(start, min(goal, end))
+            stretch(end, max(goal, end))
+        if rule.parent:
+            block = itertools.takewhile(lambda each: each.outermost is rule.outermost, running[goal:])
+            gap(goal, goal + len(list(block)))
+        return steps
+
+    def _helpers(self, blockers: Sequence[Rule]) -> list[Rule]:
+        survey, rule, traits = self.survey, self.rule, self.traits
+        signed = [found for each in dict.fromkeys(rule.tested_sets) for found in traits.signed_matchers(each)]
+        tested = list(dict.fromkeys(matcher for matcher, _ in signed))
+        reachable = traits.running[
+            : max(survey.positions[rule], survey.sectional[1] * (rule.section != BEFORE_SECTIONS))
+        ]
+        feeders = [
+            each
+            for each in survey.unusual
+            if survey.positions[each] < len(reachable) and each is not rule and traits.rewrite(each)
+            and any(
+                may_give(traits.effects(each).added, matcher, traits.matchers)
+                or (each.kind != "REPLACE" and may_take(traits.effects(each), matcher, traits.matchers))
+                for matcher in tested
+                if matcher.carrier is not Carrier.LINE
+            )
+        ]  # fmt: skip
+        goal = survey.positions[rule]
+        after = min((survey.positions[each] for each in blockers), default=-1)
+        closest = max(
+            (survey.positions[each] for each in blockers if survey.positions[each] < goal), default=-1
+        )
+
+        def rank(each: Rule) -> tuple[int, ...]:
+            at = survey.positions[each]
+            same_pass = each.section == rule.section or rule.section == AFTER_SECTIONS
+            tier = 0 if closest < at < goal and same_pass else 1 if after < at < goal else 2
+            lexical = each.wordform is not None or any(
+                tag.text[0] == '"' for found in each.tested_sets for tag in itertools.islice(found.tags(), 1)
+            )
+            return (
+                tier,
+                lexical + (not traits.is_exact(each)),
+                len(each.all_contexts) + (not is_local(each)),
+                at,
+            )
+
+        near = reachable[max(0, after - 200) : goal + 200]
+        removers = [
+            each for each in near if each.kind in REMOVING and each is not rule and traits.is_followable(each)
+        ]
+        ranked = sorted(feeders, key=rank)[: MAX_HELPERS // 3] + sorted(removers, key=rank)
+        return [each for each in ranked if each not in blockers][:MAX_HELPERS]
+
+
+def answers_still_hold(
+    survey: Survey, rule: Rule, log: Sequence[Question], changed: Collection[Rule]
+) -> bool:
+    """`changed` has every rule that is new or has moved.
+
+    The log must mention none of them, nor one that is gone.
+    """
+    by_id = survey.grammar.by_id
+    inquiry = Inquiry(survey, rule)
+    for name, arguments, answer in log:
+        if name == "replay":
+            # The rules that did nothing then can do nothing now, unless a changed one leads the way.
+            text, above = arguments
+            fired = [by_id[each] for each, _, _ in answer]
+            may_act = functools.partial(survey.engine.index.may_act, text=text)
+            no_new_tags = all(each is rule or survey.traits.effects(each) is REMOVAL for each in fired)
+            if no_new_tags and not any(map(may_act, changed)):
+                continue
+            inquiry.replay(text, above and by_id[above], {rule, *changed, *fired})
+        else:
+            ask = {"timeline": inquiry.timeline, "helpers": inquiry.helpers, "in_order": inquiry.in_order}[
+                name
+            ]
+            ask([by_id[each] for each in arguments[0]], *arguments[1:])  # type: ignore[operator]
+        if inquiry.log[-1][2] != answer:
+            return False
+    return True

@@ -1,0 +1,104 @@
+"""What a model asks of one word, cut down to the literals that it needs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple, TypeVar
+
+from pytest_grammar.cg.solver.encoding.matchers import Carrier, Matcher
+from pytest_grammar.cg.solver.encoding.sentence import Facts, Word
+
+T = TypeVar("T")
+
+
+class Demand(NamedTuple):
+    """The matcher must hold, or must not, at this sub-reading.
+
+    With no matcher: the sub-reading must exist, or not.
+    """
+
+    level: int
+    matcher: Matcher | None
+    value: bool
+
+    @property
+    def is_on_form(self) -> bool:
+        return self.matcher is not None and self.matcher.carrier is Carrier.FORM
+
+    def literal(self, word: Word, slot: int) -> int:
+        found = word.has(slot, self.level, self.matcher) if self.matcher else word.has_level(slot, self.level)
+        return found if self.value else -found
+
+
+# A demand, and the slot that makes it. ALL_READINGS is for those that every reading must meet.
+Item = tuple[int, Demand]
+ALL_READINGS = -1
+
+
+class WordWish(NamedTuple):
+    word: Word
+    cohort: list[Demand]  # of its wordform, and the text after it
+    readings: dict[int, list[Demand]]  # by slot
+
+
+def wish_for(word: Word, needed: set[int]) -> WordWish:
+    circuit = word.sentence.circuit
+    present = (lambda literal: literal in needed) if word.sentence.proving else circuit.holds
+    readings: dict[int, list[Demand]] = {
+        slot: [] for slot, literal in enumerate(word.present) if present(literal)
+    }
+    for (slot, level), facts in word.parts.items():
+        if slot in readings:
+            readings[slot] += _demands(facts, level, needed)
+    for (slot, level), literal in word.depths().items():
+        if slot in readings and (literal in needed or -literal in needed):
+            readings[slot].append(Demand(level, None, literal in needed))
+    return WordWish(word, _demands(word.facts, 0, needed), readings)
+
+
+def _demands(facts: Facts, level: int, needed: set[int]) -> list[Demand]:
+    return [
+        Demand(level, matcher, variable in needed)
+        for matcher, variable in facts.variables.items()
+        if variable in needed or -variable in needed
+    ]
+
+
+def excluding(word: Word, items: Iterable[Item]) -> list[int]:
+    """Some of these demands is not met. It names no slot, so it holds for any order of the readings."""
+    both = word.sentence.circuit.both
+
+    def some(demands: list[Demand], sign: int) -> int:
+        return word.some(lambda slot: both(word.present[slot], sign * meets(word, slot, demands)))
+
+    return [
+        some(demands, -1) if slot == ALL_READINGS else -some(demands, 1)
+        for slot, demands in by_slot(items).items()
+    ]
+
+
+def meets(word: Word, slot: int, demands: list[Demand]) -> int:
+    return word.sentence.circuit.all(demand.literal(word, slot) for demand in demands)
+
+
+def by_slot(items: Iterable[Item]) -> dict[int, list[Demand]]:
+    found: dict[int, list[Demand]] = {}
+    for slot, demand in items:
+        found.setdefault(slot, []).append(demand)
+    return found
+
+
+def smallest(items: Sequence[T], fails: Callable[[list[T]], bool]) -> list[T]:
+    """A part of the items that still fails, and from which none can be left out. Later ones go first."""
+    kept = list(items)
+    step = max(1, len(kept) // 2)
+    while True:
+        at = len(kept)
+        while at > 0:
+            start = max(0, at - step)
+            if fails(trial := kept[:start] + kept[at:]):
+                kept = trial
+            at = start
+        if step == 1:
+            return kept
+        step = max(1, step // 3)

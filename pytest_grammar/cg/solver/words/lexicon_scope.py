@@ -1,0 +1,59 @@
+"""Which questions about a word the lexicon answers, and which an earlier stage may decide."""
+
+from __future__ import annotations
+
+import fnmatch
+import functools
+from collections.abc import Iterable, Sequence
+
+from pytest_grammar.cg.lexicon.model import Lexicon
+from pytest_grammar.cg.solver.encoding.matchers import Carrier, Matcher, Matchers
+from pytest_grammar.cg.solver.words.constraints import Demand
+from pytest_grammar.cg.solver.words.word_table import combinations_with
+
+
+class LexicalScope:
+    def __init__(self, matchers: Matchers, lexicon: Lexicon, extra_tags: Sequence[str]) -> None:
+        self.matchers = matchers
+        self.lexicon = lexicon
+        self.extra_tags = (*extra_tags, *lexicon.extra_tags)
+        self.is_added = functools.cache(self._may_be_added)
+        self.rules_out = functools.cache(self._rules_out)
+
+    def lexical(self, demands: Iterable[Demand]) -> list[Demand]:
+        return [each for each in demands if each.matcher is None or not self.is_added(each.matcher)]
+
+    def is_extra(self, text: str) -> bool:
+        return any(text == each or fnmatch.fnmatchcase(text, each) for each in self.extra_tags)
+
+    def _may_be_added(self, matcher: Matcher) -> bool:
+        """An earlier grammar may have put mapping tags on a reading, and any that the settings name."""
+        if matcher.carrier is Carrier.MAPPING:
+            return True
+        if matcher.carrier is Carrier.LEMMA:
+            lemmas = [each for each in self.extra_tags if each.startswith('"')]
+            return bool(lemmas) and (
+                not matcher.is_finite or bool(matcher.folded) or any(map(self.is_extra, matcher.texts))
+            )
+        if matcher.carrier not in (Carrier.TAG, Carrier.ANYWHERE, Carrier.LINE):
+            return False
+        if matcher.carrier is Carrier.ANYWHERE and any(
+            self.matchers.prefix in tag.text for tag in matcher.tags
+        ):
+            return True
+        if any(tag.comparison for tag in matcher.tags):
+            return True  # weights come from the analyser's driver, not from its entries
+        if not matcher.is_finite and any("*" in each or "?" in each for each in self.extra_tags):
+            return True
+        return any(map(self.is_extra, matcher.texts)) or any(map(matcher.matches, self.extra_tags))
+
+    def _rules_out(self, matcher: Matcher) -> bool:
+        if matcher.carrier not in (Carrier.TAG, Carrier.LEMMA) or self.is_added(matcher):
+            return False
+        if matcher.carrier is Carrier.LEMMA:
+            return combinations_with(matcher, self.lexicon) == set()
+        return (
+            not any(map(matcher.matches, self.lexicon.tags))
+            if not matcher.is_one_tag
+            else matcher.texts.isdisjoint(self.lexicon.tags)
+        )

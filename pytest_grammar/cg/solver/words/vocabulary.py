@@ -1,0 +1,28 @@
+"""Where a witness's words come from: made up freely, or taken from a lexicon."""
+
+from __future__ import annotations
+
+from pytest_grammar.cg.lexicon.model import Lexicon
+from pytest_grammar.cg.solver.encoding.matchers import Matcher, Matchers
+from pytest_grammar.cg.solver.proof import LexicalFacts
+from pytest_grammar.cg.solver.words.constraints import WordWish
+from pytest_grammar.cg.solver.words.invented import Speller
+from pytest_grammar.cg.streams.cg_format import Cohort
+
+
+class Vocabulary:
+    """Any string is a word."""
+
+    lexicon: Lexicon | None = None
+    facts: LexicalFacts | None = None
+    has_entries = False
+
+    def __init__(self, matchers: Matchers) -> None:
+        self.speller = Speller(matchers)
+
+    def rules_out(self, matcher: Matcher) -> bool:
+        """Whether a search need not try it."""
+        return False
+
+    def realise(self, wish: WordWish, name: str, variant: int) -> Cohort | None:
+        return self.speller.realise(wish, name)

@@ -1,0 +1,73 @@
+"""Turns a model into input for the grammar."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import NamedTuple, Protocol
+
+from pytest_grammar.cg.grammar.tags import parse_tag
+from pytest_grammar.cg.solver.encoding.matchers import tag_samples
+from pytest_grammar.cg.solver.encoding.sentence import Sentence, Word
+from pytest_grammar.cg.solver.words.constraints import WordWish, wish_for
+from pytest_grammar.cg.streams.cg_format import Cohort, Passage, Reading
+
+
+class Realiser(Protocol):
+    def realise(self, wish: WordWish, name: str, variant: int) -> Cohort | None:
+        """None after adding a clause that excludes the wish."""
+
+
+class Candidate(NamedTuple):
+    passage: Passage
+    words: list[Word]  # one for each cohort
+
+
+def candidate_from(
+    sentence: Sentence, needed: set[int], realiser: Realiser, variant: int = 0
+) -> Candidate | None:
+    """None when the solver has to try again.
+
+    `variant` changes the words: a lexicon's, and made-up ones, whose hashes order captures.
+    """
+    words = [word for word in sentence.words if sentence.circuit.holds(word.is_real)]
+    made = [
+        realiser.realise(wish_for(word, needed), f"{'wvuts'[variant % 5]}{number}", variant)
+        for number, word in enumerate(words, 1)
+    ]
+    cohorts = [cohort for cohort in made if cohort]
+    if len(cohorts) < len(words):
+        return None
+    links = [link for link, literal in sentence.links.items() if literal in needed]
+    if links:
+        cohorts = [
+            _tagged(cohort, _link_tags(word, words, links))
+            for word, cohort in zip(words, cohorts, strict=True)
+        ]
+    settings = (_setting(text) for text, literal in sentence.variables.items() if literal in needed)
+    return Candidate(Passage(tuple(cohorts), "".join(settings)), words)
+
+
+def _link_tags(word: Word, words: list[Word], links: list[tuple[str, Word, Word]]) -> list[str]:
+    numbers = {each: at for at, each in enumerate((each for each in words if each.window is word.window), 1)}
+    tags = []
+    if any(not name for name, _, _ in links):
+        parent = next((goal for name, source, goal in links if source is word and not name), word)
+        tags.append(f"#{numbers[word]}->{numbers.get(parent, 0)}")
+    if any(name and word in ends for name, *ends in links):
+        tags.append(f"ID:{words.index(word) + 1}")
+    for name, source, goal in links:
+        if name and source is word:
+            tags.append(f"R:{name if name.replace('-', '').isalnum() else 'x'}:{words.index(goal) + 1}")
+    return tags
+
+
+def _tagged(cohort: Cohort, tags: list[str]) -> Cohort:
+    return dataclasses.replace(
+        cohort, readings=tuple(Reading((*each.tags, *tags), each.sub) for each in cohort.readings)
+    )
+
+
+def _setting(variable: str) -> str:
+    name, _, value = variable.partition("=")
+    sample = next(iter(tag_samples(parse_tag(value))), "") if value else ""
+    return f"<STREAMCMD:SETVAR:{name}{'=' * bool(sample)}{sample}>\n"

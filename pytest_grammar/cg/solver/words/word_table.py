@@ -1,0 +1,218 @@
+"""A lexicon's readings as rows of bits, so that asking which entries fit a wish takes a few integer
+operations.
+"""
+
+from __future__ import annotations
+
+import functools
+import itertools
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+from pytest_grammar.cg.grammar.model import ANY_SUB
+from pytest_grammar.cg.grammar.patterns import ByOpening
+from pytest_grammar.cg.grammar.tags import is_lemma
+from pytest_grammar.cg.lexicon.model import Lexicon
+from pytest_grammar.cg.solver.encoding.matchers import Carrier, Matcher, Matchers, case_variants
+from pytest_grammar.cg.solver.words.constraints import Demand
+from pytest_grammar.cg.streams.cg_format import Reading
+
+
+class Group(NamedTuple):
+    """The readings of one word."""
+
+    form: str | None  # None for any
+    readings: Sequence[Reading]
+    any_lemma: bool = False
+    any_subs: bool = False
+    any_tags: bool = False  # lemmas and sub-readings too
+
+
+def combinations_with(
+    lemmas: Matcher, lexicon: Lexicon, but_for: frozenset[str] = frozenset()
+) -> set[tuple[str, ...]] | None:
+    """All the tags that go with one of these lemmas. None when the lexicon cannot tell."""
+    known = lexicon.lemma_combinations
+    if not lemmas.is_finite or any(each not in known or each.startswith('"*') for each in lemmas.all_folded):
+        return None
+    return {tags for each in lemmas.all_folded - but_for for tags in known[each]}
+
+
+class _Texts:
+    """The rows that have each text of one carrier, at one level."""
+
+    def __init__(self) -> None:
+        self.rows: dict[str, list[int]] = {}
+
+    @functools.cached_property
+    def by_fold(self) -> dict[str, list[str]]:
+        found: dict[str, list[str]] = defaultdict(list)
+        for text in self.rows:
+            found[text.casefold()].append(text)
+        return found
+
+    @functools.cached_property
+    def recased(self) -> dict[str, str]:
+        """Other spellings, each with its case-folded form."""
+        return {variant: text.casefold() for text in self.rows for variant in case_variants(text)}
+
+    @functools.cached_property
+    def _as_listed(self) -> ByOpening:
+        return ByOpening(self.rows)
+
+    @functools.cached_property
+    def _in_other_cases(self) -> ByOpening:
+        return ByOpening(self.recased)
+
+    def matching(self, matcher: Matcher) -> set[str]:
+        found = matcher.select(self._as_listed) | (matcher.texts & self.rows.keys())
+        return found.union(*(self.by_fold.get(folded, ()) for folded in matcher.folded))
+
+    def depending_on_case(self, matcher: Matcher, matching: set[str]) -> set[str]:
+        """Those that some change of case takes into the matcher, or out of it."""
+        folds = {text.casefold() for text in matcher.texts}
+        if matcher.is_case_sensitive:
+            folds |= {text.casefold() for text in matching} | {
+                self.recased[text] for text in matcher.select(self._in_other_cases)
+            }
+        return {text for folded in folds - matcher.folded for text in self.by_fold.get(folded, ())}
+
+
+class WordTable:
+    """Each group's rows are followed by a spare bit. With `lenient`, a row fits whenever it might: in another
+    letter case, or in a part that the table does not follow.
+    """
+
+    def __init__(
+        self,
+        groups: Sequence[Group],
+        matchers: Matchers,
+        lexicon: Lexicon,
+        lenient: bool,
+        listed_lemmas: frozenset[str] = frozenset(),
+    ) -> None:
+        """Every word with one of the `listed_lemmas` has a group of its own."""
+        self.lenient = lenient
+        self._listed_lemmas = listed_lemmas
+        self._lexicon = lexicon
+        self._by_end: dict[int, Group] = {}
+        self._known: dict[tuple[int, Matcher | None], tuple[int, int]] = {}
+        # Many words share their tags, so rows are gathered by whole sequences of tags first.
+        rows_with: dict[tuple[int, tuple[str, ...]], list[int]] = defaultdict(list)
+        depths: dict[int, list[int]] = defaultdict(list)
+        row = 0
+        for group in groups:
+            form = (group.form,) if group.form else ()
+            for reading in group.readings:
+                for level, part in enumerate(reading.levels()) if reading.sub else ((0, reading),):
+                    depths[level].append(row)
+                    rows_with[level, form].append(row)
+                    rows_with[level, part.tags[:1]].append(row)
+                    rows_with[level, part.tags[1:]].append(row)
+                row += 1
+            self._by_end[row] = group
+            row += 1
+        self._size = row
+        self._texts: dict[tuple[int, Carrier], _Texts] = defaultdict(_Texts)
+        for (level, texts), rows in rows_with.items():
+            for text in texts:
+                self._texts[level, matchers.carrier_of(text)].rows.setdefault(text, []).extend(rows)
+        self.ends = self._mask(self._by_end)
+        self.rows = ((1 << row) - 1) ^ self.ends
+        self._depths = {level: self._mask(rows) for level, rows in depths.items()}
+        self._any_subs = self._rows_where(lambda group: group.any_subs)
+        self._any_tags = self._rows_where(lambda group: group.any_tags)
+        self._any_form = self._rows_where(lambda group: not group.form)
+        self._any_lemma = self._rows_where(lambda group: group.any_lemma)
+
+    def fitting(self, demands: Iterable[Demand]) -> int:
+        rows = self.rows
+        for level, matcher, value in demands:
+            if (level, matcher) not in self._known:
+                sure, unsure = self._work_out(level, matcher)
+                self._known[level, matcher] = (self.rows ^ sure) | unsure, sure | unsure
+            rows &= self._known[level, matcher][value]
+        return rows
+
+    def groups_with(self, rows: int) -> int:
+        """The end bits of the groups that have one of these rows: adding ones carries into them."""
+        return (rows + self.rows) & self.ends
+
+    def leading(self, count: int) -> int:
+        """The end bits of the first `count` groups."""
+        return self._mask(itertools.islice(self._by_end, count))
+
+    def first(self, groups: int) -> tuple[Group, int]:
+        """The earliest of the groups, and its first row."""
+        end = (groups & -groups).bit_length() - 1
+        return self._by_end[end], end - len(self._by_end[end].readings)
+
+    def _work_out(self, level: int, matcher: Matcher | None) -> tuple[int, int]:
+        """The rows where it holds, and those where it may go either way."""
+        unsure = self._any_subs if level else 0
+        if matcher is None or matcher.carrier is not Carrier.FORM:
+            unsure |= self._any_tags
+        if level < 0 or level == ANY_SUB:
+            return 0, self.rows
+        if matcher is None:
+            return self._depths.get(level, 0), unsure
+        if matcher.carrier is Carrier.TEXT or (matcher.carrier is Carrier.LINE and (self.lenient or level)):
+            return 0, self.rows
+        if matcher.carrier is Carrier.LINE:
+            return self._mask(
+                row
+                for end, group in self._by_end.items()
+                for row, reading in enumerate(group.readings, end - len(group.readings))
+                if matcher.matches(" ".join((group.form or "", *reading.tags)))
+            ), 0
+        sure = 0
+        everywhere = (Carrier.FORM, Carrier.LEMMA, Carrier.MAPPING, Carrier.TAG)
+        for carrier in everywhere if matcher.carrier is Carrier.ANYWHERE else (matcher.carrier,):
+            texts = self._texts[level, carrier]
+            matching = texts.matching(matcher)
+            sure |= self._mask(row for text in matching for row in texts.rows[text])
+            if self.lenient and carrier in (Carrier.FORM, Carrier.LEMMA):
+                by_case = texts.depending_on_case(matcher, matching)
+                unsure |= self._mask(row for text in by_case for row in texts.rows[text])
+                unsure |= (
+                    self._open_forms(matcher)
+                    if carrier is Carrier.FORM
+                    else self._open_lemmas(level, matcher)
+                )
+        return sure, unsure
+
+    def _open_forms(self, matcher: Matcher) -> int:
+        """A form that the grammar names has entries of its own, which spares the open classes."""
+        return 0 if matcher.is_finite and matcher.all_folded <= self._lexicon.listed_forms else self._any_form
+
+    def _open_lemmas(self, level: int, matcher: Matcher) -> int:
+        combinations = combinations_with(matcher, self._lexicon, self._listed_lemmas)
+        if combinations is None:
+            return self._any_lemma
+        kinds = {(level, self._noticed(tags)) for tags in combinations}
+        return self._mask(row for kind in kinds for row in self._open_by_tags.get(kind, ()))
+
+    @functools.cached_property
+    def _open_by_tags(self) -> dict[tuple[int, frozenset[str]], list[int]]:
+        found: dict[tuple[int, frozenset[str]], list[int]] = defaultdict(list)
+        for end, group in self._by_end.items():
+            for row, reading in enumerate(
+                group.readings if group.any_lemma else (), end - len(group.readings)
+            ):
+                for level, part in enumerate(reading.levels()):
+                    found[level, self._noticed(part.tags)].append(row)
+        return found
+
+    def _noticed(self, tags: Iterable[str]) -> frozenset[str]:
+        return frozenset(itertools.filterfalse(is_lemma, tags)) - self._lexicon.unnoticed
+
+    def _rows_where(self, test: Callable[[Group], bool]) -> int:
+        chosen = ((end, len(group.readings)) for end, group in self._by_end.items() if test(group))
+        return self._mask(row for end, count in chosen for row in range(end - count, end))
+
+    def _mask(self, rows: Iterable[int]) -> int:
+        digits = bytearray(b"0" * (self._size + 1))
+        for row in rows:
+            digits[row] = 49  # "1"
+        return int(digits[::-1], 2)

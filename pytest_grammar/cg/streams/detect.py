@@ -1,0 +1,110 @@
+"""Reads a corpus piece by piece, in whichever format it has."""
+
+from __future__ import annotations
+
+import dataclasses
+import itertools
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import BinaryIO, Literal, TypeAlias
+
+from pytest_grammar.cg.grammar.model import Grammar
+from pytest_grammar.cg.streams.apertium_format import MAX_BLANK_CHARACTERS, read_apertium
+from pytest_grammar.cg.streams.cg_format import Cohort, read_stream
+from pytest_grammar.core.errors import InputError
+from pytest_grammar.core.text import decode, read_bytes
+
+Format: TypeAlias = Literal["cg", "apertium", "text"]
+
+BLOCK_BYTES = 1 << 16
+# A header of markup may precede the first word; with none by here, the file is plain text.
+DETECTION_CHARACTERS = 1 << 20
+
+_WIDE_MARKS = (b"\xff\xfe", b"\xfe\xff", b"\0\0\xfe\xff")
+_LAST_CHARACTER = re.compile(rb"(?:\r|[\xc0-\xff][\x80-\xbf]{0,3})\Z")
+_FIRST_WORD = re.compile(
+    r'(?P<cg>^"<.*>"(?:\s|$))|(?<!\\)\^(?:[^\\$^\n/>]|\\.){0,9999}[/>](?:[^\\$^\n]|\\.){0,9999}\$', re.M
+)
+
+
+def read_corpus(path: Path, grammar: Grammar, analyser: Path | None = None) -> Iterator[Cohort]:
+    """The cohorts of a CG stream, an Apertium stream, or plain text, ready to be written as a CG stream."""
+    kind, chunks = detect_format(read_chunks(path))
+    if kind == "text":
+        yield from analysed("".join(chunks), path, grammar, analyser)
+        return
+    for item in read_items(kind, chunks, grammar, path):
+        if isinstance(item, Cohort):
+            yield dataclasses.replace(item, text="") if kind == "apertium" else item
+
+
+def analysed(text: str, path: Path, grammar: Grammar, analyser: Path | None) -> Iterator[Cohort]:
+    if not text.strip():
+        return iter(())
+    if analyser is None:
+        hint = "give an analyser for it as the lexicon: a .dix, an .automorf.bin or an HFST file"
+        raise InputError(path, "is plain text, not a CG or Apertium stream", hint=hint)
+    from pytest_grammar.cg.lexicon.analyse import analyse_text
+
+    return analyse_text(text, analyser, grammar.sub_readings_ltr)
+
+
+def read_items(kind: Format, chunks: Iterable[str], grammar: Grammar, path: Path) -> Iterator[Cohort | str]:
+    """Each cohort, after the text that precedes the first."""
+    if kind == "apertium":
+        return read_apertium(chunks, grammar.sub_readings_ltr, path)
+    return read_stream(_lines(chunks, path))
+
+
+def detect_format(chunks: Iterator[str]) -> tuple[Format, Iterator[str]]:
+    """The format of the first word, and all the chunks again."""
+    head = ""
+    for chunk in chunks:
+        head += chunk
+        if found := _FIRST_WORD.search(head):
+            return "cg" if found["cg"] else "apertium", itertools.chain([head], chunks)
+        if len(head) > DETECTION_CHARACTERS:
+            break
+    return "text", itertools.chain([head], chunks)
+
+
+def read_chunks(path: Path) -> Iterator[str]:
+    try:
+        if path.stat().st_size <= BLOCK_BYTES:
+            yield decode(read_bytes(path), path)
+            return
+        with path.open("rb") as file:
+            yield from decode_chunks(file, path)
+    except OSError as error:
+        raise InputError(path, f"cannot be read: {error.strerror}") from None
+
+
+def decode_chunks(file: BinaryIO, path: Path) -> Iterator[str]:
+    """What `read_text` would give, a block at a time. Only UTF-16 and UTF-32 are held whole."""
+    data = file.read(BLOCK_BYTES)
+    if data.startswith(_WIDE_MARKS) or 4 * data.count(0) > len(data):
+        data += file.read()
+    lines = 0
+    while data:
+        more = file.read(BLOCK_BYTES)
+        last = _LAST_CHARACTER.search(data, max(0, len(data) - 4)) if more else None
+        cut = last.start() if last else len(data)
+        try:
+            text = decode(data[:cut], path)
+        except InputError as error:
+            raise InputError(path, error.cause, lines + (error.line or 1), hint=error.hint) from None
+        yield text
+        lines += text.count("\n")
+        data = data[cut:] + more
+
+
+def _lines(chunks: Iterable[str], path: Path) -> Iterator[str]:
+    rest, count = "", 0
+    for chunk in chunks:
+        *lines, rest = (rest + chunk).split("\n")
+        yield from lines
+        count += len(lines)
+        if len(rest) > MAX_BLANK_CHARACTERS:
+            raise InputError(path, f"this line has more than {MAX_BLANK_CHARACTERS:,} characters", count + 1)
+    yield rest

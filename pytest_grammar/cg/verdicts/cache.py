@@ -1,0 +1,143 @@
+"""Keeps decisions between runs.
+
+A decision is reused only if the grammar still gives the same answers to every question that went into it
+(see solver/inquiry.py), so the cache saves time and changes nothing.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import difflib
+import uuid
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from pytest_grammar.cg.grammar.model import Grammar, Rule
+from pytest_grammar.cg.grammar.sets import digest_of
+from pytest_grammar.cg.solver.decision import Decision
+from pytest_grammar.cg.solver.queries import Inquiry, Survey, answers_still_hold
+from pytest_grammar.cg.streams.cg_format import format_passage, parse_passage
+from pytest_grammar.core.cache import recall, remember
+
+# Each process leaves a file; those of the last few versions of the grammar are worth keeping.
+VERSIONS_KEPT = 2
+MAX_FILES = 64
+
+
+@dataclass
+class _Version:
+    """The decisions made for one version of the grammar."""
+
+    grammar: Grammar  # today's
+    rules: list[str]
+    entries: dict[str, Any]
+    files: list[Path]
+
+    @cached_property
+    def changed(self) -> list[Rule]:
+        """Today's rules that were not there, or not in this order."""
+        today = _fingerprints(self.grammar)
+        same = difflib.SequenceMatcher(None, self.rules, today, autojunk=False).get_matching_blocks()
+        kept = {at for block in same for at in range(block.b, block.b + block.size)}
+        return [rule for rule in self.grammar.rules if rule.number not in kept]
+
+    @cached_property
+    def altered(self) -> set[str]:
+        """The ids of the rules that were edited, moved or deleted."""
+        return {rule.id for rule in self.changed} | {
+            each.rpartition(" ")[0].rpartition(" ")[0]
+            for each in set(self.rules) - set(_fingerprints(self.grammar))
+        }
+
+
+class VerdictCache:
+    def __init__(self, folder: Path | None, survey: Survey, circumstances: str) -> None:
+        """`circumstances` sums up all else that a decision depends on."""
+        self._folder = folder
+        self._survey = survey
+        self._circumstances = circumstances
+        self._rules = _fingerprints(survey.grammar)
+        self._versions: dict[str, _Version] = {}
+        self._unreadable: list[Path] = []
+        self._is_dirty = False
+        self._load()
+        today = digest_of(self._rules)
+        self._versions.setdefault(today, _Version(survey.grammar, self._rules, {}, []))
+        self._today = self._versions.pop(today)
+
+    def get(self, rule: Rule) -> Decision | None:
+        entry = self._today.entries.get(rule.id)
+        if entry is None:
+            version = next((each for each in self._versions.values() if rule.id in each.entries), None)
+            if version is None:
+                return None
+            entry = version.entries[rule.id]
+            if entry["refereed"] or not version.altered.isdisjoint(entry["mentioned"]):
+                return None
+            if not answers_still_hold(self._survey, rule, entry["log"], version.changed):
+                return None
+            self._today.entries[rule.id], self._is_dirty = entry, True
+        return _decision(entry["decision"], self._survey.grammar)
+
+    def put(self, inquiry: Inquiry, decision: Decision) -> None:
+        self._is_dirty = True
+        self._today.entries[inquiry.rule.id] = {
+            "decision": _as_json(decision),
+            "log": inquiry.log,
+            "mentioned": sorted(rule.id for rule in inquiry.mentioned),
+            "refereed": inquiry.relied_on_referee,
+        }
+
+    def save(self) -> None:
+        if not self._is_dirty:
+            return
+        self._is_dirty = False
+        name = f"verdicts-{uuid.uuid4().hex}.json"
+        remember(self._folder, name, self._circumstances, [self._rules, self._today.entries])
+        complete = len(self._today.entries) == len(self._rules)
+        outdated = list(self._versions.values())[0 if complete else VERSIONS_KEPT :]
+        for path in (
+            *self._unreadable[VERSIONS_KEPT:],
+            *(path for each in (self._today, *outdated) for path in each.files),
+        ):
+            with contextlib.suppress(OSError):
+                path.unlink()
+
+    def _load(self) -> None:
+        dated = []
+        for path in self._folder.glob("verdicts-*.json") if self._folder else ():
+            with contextlib.suppress(OSError):
+                dated.append((path.stat().st_mtime, path))
+        for at, (_, path) in enumerate(sorted(dated, reverse=True)):
+            stored = recall(self._folder, path.name, self._circumstances) if at < MAX_FILES else None
+            if stored is None:
+                self._unreadable.append(path)
+                continue
+            rules, entries = stored
+            version = self._versions.setdefault(
+                digest_of(rules), _Version(self._survey.grammar, rules, {}, [])
+            )
+            version.entries.update(entries)
+            version.files.append(path)
+
+
+def _fingerprints(grammar: Grammar) -> list[str]:
+    return [f"{rule.id} {rule.digest} {rule.section}" for rule in grammar.rules]
+
+
+def _as_json(decision: Decision) -> dict[str, Any]:
+    return {
+        **vars(decision),
+        "witness": decision.witness and format_passage(decision.witness),
+        "blame": [rule.id for rule in decision.blame],
+        "shadowed_by": [rule.id for rule in decision.shadowed_by],
+    }
+
+
+def _decision(stored: dict[str, Any], grammar: Grammar) -> Decision:
+    rules = {key: tuple(map(grammar.by_id.__getitem__, stored[key])) for key in ("blame", "shadowed_by")}
+    clashing = None if stored["clashing"] is None else tuple(stored["clashing"])
+    witness = stored["witness"] and parse_passage(stored["witness"])
+    return Decision(**{**stored, **rules, "clashing": clashing, "witness": witness})

@@ -1,0 +1,108 @@
+"""One test for each rule: can it fire?"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from functools import cached_property
+
+from pytest_grammar.cg.engine.runner import Engine
+from pytest_grammar.cg.grammar.model import Grammar, Rule
+from pytest_grammar.cg.lexicon.model import Lexicon
+from pytest_grammar.cg.settings import Settings
+from pytest_grammar.cg.solver.decision import Decision
+from pytest_grammar.cg.streams.cg_format import format_passage
+from pytest_grammar.cg.verdicts.decider import Verdicts
+from pytest_grammar.cg.verdicts.messages import dead_message, unknown_message
+from pytest_grammar.core.errors import GrammarError, InputError
+from pytest_grammar.core.results import Case, Edit, Outcome, Result
+from pytest_grammar.core.suite import Request
+
+# The rules known to be dead: under `rules`, the text of each by its id.
+DEAD_FILE = "dead.yaml"
+
+
+class RuleTests:
+    def __init__(
+        self, request: Request[Settings], grammar: Grammar, lexicon: Callable[[], Lexicon | None]
+    ) -> None:
+        self._request = request
+        self._grammar = grammar
+        self._lexicon = lexicon
+        self.verdicts = Verdicts(grammar, request.settings, lexicon, request.engine, request.cache_dir)
+
+    @property
+    def engine(self) -> Engine:
+        return self.verdicts.survey.engine
+
+    def cases(self) -> list[Case]:
+        return [Case(rule.id, "cg-rule", rule.place) for rule in self._grammar.rules]
+
+    def decision(self, rule: Rule) -> Decision:
+        return self.verdicts.decide(rule)
+
+    def run(self, case: Case) -> Result:
+        rule = self._grammar.by_id[case.name]
+        known_as = self._known_as.get(rule)
+        decision = self.decision(rule)
+        outcome: Outcome = "passed"
+        message = ""
+        edits = [Edit(DEAD_FILE, ("rules", known_as), None)] if known_as else []
+        if decision.verdict == "unknown":
+            outcome, message, edits = "skipped", unknown_message(rule, decision), []
+        elif decision.verdict == "dead":
+            outcome, message = (
+                "xfailed" if known_as else "failed",
+                dead_message(self._grammar, rule, decision),
+            )
+            edits = [] if known_as == rule.id else [*edits, Edit(DEAD_FILE, ("rules", rule.id), rule.text)]
+        details = {
+            "bound": decision.bound,
+            "witness": format_passage(decision.witness) if decision.witness else None,
+            "engine": decision.engine,
+            "reason": decision.reason or None,
+            "end_line": rule.end_line,
+        }
+        blame = tuple(other.place for other in decision.blame)
+        return Result(case, outcome, message, decision.verdict, blame, edits=tuple(edits), details=details)
+
+    def obsolete(self) -> tuple[Edit, ...]:
+        claimed = set(self._known_as.values())
+        return tuple(Edit(DEAD_FILE, ("rules", key), None) for key in self._known if key not in claimed)
+
+    def notes(self) -> tuple[str, ...]:
+        notes = []
+        if self._request.engine == "auto" and self._grammar.rules and (refusal := self.verdicts.refusal):
+            newer = ", ".join(sorted(self._grammar.recent_kinds))
+            why = f"it is too old for {newer}" if newer else refusal.splitlines()[-1].strip()
+            name = self._grammar.path.name
+            notes.append(f"vislcg3 cannot load {name}, so the built-in engine replayed it ({why})")
+        try:
+            lexicon = self._lexicon()
+        except GrammarError:
+            lexicon = None  # each rule's test has said so
+        return (*notes, *([f"{self._grammar.path.name}: {lexicon.description}"] if lexicon else []))
+
+    def close(self) -> None:
+        self.verdicts.close()
+
+    @cached_property
+    def _known(self) -> Mapping[str, str]:
+        known = self._request.goldens.read(DEAD_FILE).get("rules", {})
+        if not isinstance(known, Mapping) or not all(isinstance(text, str) for text in known.values()):
+            raise InputError(DEAD_FILE, "`rules` must give the text of each known dead rule by its id")
+        return known
+
+    @cached_property
+    def _known_as(self) -> dict[Rule, str]:
+        """Each known rule's key. Editing a set changes the id of an unnamed rule, so its text counts too."""
+        by_id = self._grammar.by_id
+        found = {by_id[key]: key for key in self._known if key in by_id}
+        orphans: dict[str, list[str]] = {}
+        for key, text in self._known.items():
+            if key not in by_id:
+                orphans.setdefault(text, []).append(key)
+        # Of two rules with one text, it is the later that is dead.
+        for rule in reversed(self._grammar.rules) if orphans else ():
+            if rule not in found and orphans.get(rule.text):
+                found[rule] = orphans[rule.text].pop()
+        return found

@@ -1,0 +1,77 @@
+"""A verdict in the linguist's words."""
+
+from __future__ import annotations
+
+import re
+
+from pytest_grammar.cg.grammar.model import Grammar, Rule
+from pytest_grammar.cg.solver.decision import Decision
+
+# A rule can run to pages; its start is enough to know it by.
+LINES_SHOWN = 12
+LINE_WIDTH = 200
+REASONS_SHOWN = 6
+
+
+def place_of(rule: Rule) -> str:
+    return f"{rule.file.name}:{rule.line}"
+
+
+def quote_rule(grammar: Grammar, rule: Rule) -> list[str]:
+    """Its source lines, numbered."""
+    lines = grammar.source_lines(rule)
+    shown = [
+        f"{number:7} | {text if len(text) <= LINE_WIDTH else text[:LINE_WIDTH] + ' ...'}"
+        for number, line in enumerate(lines[:LINES_SHOWN], rule.line)
+        if (text := line.expandtabs(4).rstrip())
+    ]
+    return shown + [f"{'':7} | ..."] * (len(lines) > LINES_SHOWN)
+
+
+def dead_message(grammar: Grammar, rule: Rule, decision: Decision) -> str:
+    headline = "this rule can never fire"
+    if decision.by_lexicon:
+        headline += " on the lexicon's words"
+    if decision.bound:
+        headline += f" in a sentence of up to {decision.bound} words"
+    lines = [f"{place_of(rule)}  {headline}", *quote_rule(grammar, rule)]
+    if blame := decision.blame:
+        lines.append(
+            "  an earlier rule always acts first:"
+            if len(blame) == 1
+            else "  these earlier rules together always act first:"
+        )
+        for other in blame:
+            lines += [f"  in {other.file.name}:"] * (other.file != rule.file) + quote_rule(grammar, other)
+    elif decision.clashing is not None:
+        lines += _clash(rule, decision.clashing)
+    reasons = decision.reason.splitlines()
+    is_premise = bool(blame and decision.by_lexicon)
+    lines += ["  that is so because:"] * is_premise
+    lines += (f"  {'  ' * is_premise}{reason}" for reason in reasons[:REASONS_SHOWN])
+    if len(reasons) > REASONS_SHOWN:
+        lines.append(f"  and {len(reasons) - REASONS_SHOWN} more such facts, which the JSON report has")
+    if "no reading has the tag" in decision.reason:
+        lines.append("  (a tag that an earlier stage adds belongs under `extra_tags` in grammar.yaml)")
+    scope = f"of up to {decision.bound} words" if decision.bound else "of any length"
+    remedy = ""
+    if decision.movable:
+        first = decision.blame[0]
+        where = f"line {first.line}" if first.file == rule.file else place_of(first)
+        remedy = f"; it would fire if moved above {where}"
+    return "\n".join([*lines, f"  proved for sentences {scope}{remedy}"])
+
+
+def unknown_message(rule: Rule, decision: Decision) -> str:
+    return f"{place_of(rule)}  undecided: {decision.reason}"
+
+
+def _clash(rule: Rule, indexes: tuple[int, ...]) -> list[str]:
+    if not indexes:
+        return ["  it can never act on its target, whatever the contexts"]
+    contexts = (re.sub(r"\s+", " ", rule.contexts[at].text.strip()) for at in indexes)
+    these = "this context" if len(indexes) == 1 else "these contexts"
+    return [
+        f"  it contradicts itself: it cannot act on its target with {these}",
+        *(f"      ({each})" for each in contexts),
+    ]

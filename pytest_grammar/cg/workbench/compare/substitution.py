@@ -1,0 +1,162 @@
+"""Proves that some rules can stand in for others, whatever state the sentence is in when their turn comes."""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+from collections.abc import Hashable, Sequence
+
+from pytest_grammar.cg.engine.matching import is_static
+from pytest_grammar.cg.grammar.keys import action_key, context_key, target_key
+from pytest_grammar.cg.grammar.model import REMOVING, Context, Rule
+from pytest_grammar.cg.grammar.tags import TagKind
+from pytest_grammar.cg.solver.encoding.budget import Effort
+from pytest_grammar.cg.solver.encoding.circuit import FALSE, TRUE, OutOfBudget
+from pytest_grammar.cg.solver.encoding.cohort_state import State
+from pytest_grammar.cg.solver.encoding.rule_encoder import RuleEncoder
+from pytest_grammar.cg.solver.encoding.sentence import Word
+from pytest_grammar.cg.solver.encoding.symbolic_run import (
+    Course,
+    Sweep,
+    SweepMemo,
+    is_plain,
+    is_traceable,
+    outputs_differ,
+    rewritten_differently,
+)
+from pytest_grammar.cg.workbench.goal_prover import Refuter
+from pytest_grammar.cg.workbench.input_search import looks_at_first_reading
+from pytest_grammar.cg.workbench.session import Bench
+
+_INDEPENDENT_FLAGS = frozenset({"@", "<", ">", "S", "N", "O", "o"})
+
+
+class Substitution:
+    def __init__(self, old: Bench, new: Bench) -> None:
+        self._benches = (old, new)
+        # REMOVE shuffles the readings that it leaves, and SELECT does not.
+        self._order_shows = any(
+            looks_at_first_reading(rule) or not bench.traits.is_exact(rule)
+            for bench in self._benches
+            for rule in bench.traits.running
+        )
+
+    def one_for_one(self, old: Rule, new: Rule, effort: Effort) -> bool:
+        """At any length: two rules that do the same at each word do the same in a sweep."""
+        if old.parent or new.parent or "WITH" in (old.kind, new.kind):
+            return False
+        same_head = (action_key(old), target_key(old)) == (action_key(new), target_key(new))
+        if same_head:
+            if _entangled_keys(old) != _entangled_keys(new):
+                return False
+        elif not self.can_follow([old], [new]) or _entangled(old) or _entangled(new):
+            return False
+        with contextlib.suppress(OutOfBudget, RecursionError):
+            refuter = Refuter.around(self._benches, (old, new), effort)
+            circuit, word, state = refuter.circuit, refuter.sentence.centre, refuter.any_state()
+            # A test that is not modelled may come out either way, but the same way in both rules.
+            known: dict[Hashable, int] = {}
+            pairs = list(zip((old, new), refuter.encoders, strict=True))
+            was, now = (_independent_hold(rule, encoder, word, state, known) for rule, encoder in pairs)
+            if same_head:
+                rest = dataclasses.replace(old, contexts=tuple(_entangled(old)))
+                could_act = refuter.encoders[0].fires(rest, word, state)
+                if old.kind == "IFF" or "REPEAT" in old.flags:
+                    could_act = refuter.encoders[0].has_target(old, word, state)
+                return refuter.refutes(circuit.both(could_act, circuit.choose(was, -now, now)))
+            courses = [
+                _at_one_word(rule, encoder, word, state, holds)
+                for (rule, encoder), holds in zip(pairs, (was, now), strict=True)
+            ]
+            return refuter.refutes(self._part_ways(*courses))
+        return False
+
+    def can_follow(self, old: Sequence[Rule], new: Sequence[Rule]) -> bool:
+        sides = zip(self._benches, (old, new), strict=True)
+        return all(
+            is_traceable(rule, bench.traits) and not bench.sees_removed_readings
+            for bench, rules in sides
+            for rule in rules
+        )
+
+    def of_length(self, old: Sequence[Rule], new: Sequence[Rule], words: int, effort: Effort) -> bool:
+        """For rules that it `can_follow`. Raises OutOfBudget."""
+        refuter = Refuter.of_length(self._benches, words, effort)
+        start = refuter.any_state()
+        memo: SweepMemo = {}
+        courses = [
+            Course(encoder, start, memo).run_once(rules)
+            for encoder, rules in zip(refuter.encoders, (old, new), strict=True)
+        ]
+        return refuter.refutes(self._part_ways(*courses))
+
+    def _part_ways(self, one: Course, other: Course) -> int:
+        """Equal readings also mean that either both or neither make the section run again."""
+        circuit = one.circuit
+        reasons = [outputs_differ(one, other)]
+        if not all(is_plain(s.rule, each.encoder.traits) for each in (one, other) for s in each.sweeps):
+            reasons.append(rewritten_differently(one, other))
+        for word in one.words if self._order_shows else ():
+            (shuffled, once), (shuffled_too, once_too) = (_shuffles(each, word) for each in (one, other))
+            alike = circuit.all((shuffled, once, shuffled_too, once_too))
+            reasons.append(circuit.both(circuit.either(shuffled, shuffled_too), -alike))
+        return circuit.any(reasons)
+
+
+def _shuffles(course: Course, word: Word) -> tuple[int, int]:
+    """Whether a removal may have shuffled the word's readings, and whether just one REMOVE acted on it."""
+    circuit = course.circuit
+    shuffled, acted, simple = FALSE, FALSE, TRUE
+    for sweep in course.sweeps:
+        fired = sweep.fired.get(word, FALSE)
+        if sweep.rule.kind in ("REMOVE", "IFF"):
+            shuffled = circuit.either(shuffled, fired)
+        if sweep.rule.kind in REMOVING:
+            simple = circuit.both(simple, -circuit.both(fired, TRUE if sweep.rule.kind == "IFF" else acted))
+            acted = circuit.either(acted, fired)
+    return shuffled, simple
+
+
+def _at_one_word(rule: Rule, encoder: RuleEncoder, word: Word, state: State, holds: int) -> Course:
+    course = Course(encoder, state, {})
+    course.state = {**state, word: encoder.apply(rule, word, state, TRUE, holds)}
+    ready = encoder.fires(dataclasses.replace(rule, contexts=()), word, state)
+    fired = ready if rule.kind == "IFF" else encoder.circuit.both(ready, holds)
+    course.sweeps.append(Sweep(rule, state, course.state, {word: fired}))
+    return course
+
+
+def _independent_hold(
+    rule: Rule, encoder: RuleEncoder, word: Word, state: State, known: dict[Hashable, int]
+) -> int:
+    contexts, entangled = encoder.contexts(rule, word, state), _entangled(rule)
+    literals = []
+    for context in rule.contexts:
+        if context not in entangled:
+            key = context_key(context, rule)
+            if key not in known:
+                known[key] = contexts.holds(context, word)
+            literals.append(known[key])
+    return encoder.circuit.all(literals)
+
+
+def _entangled_keys(rule: Rule) -> list[Hashable]:
+    return [context_key(each, rule) for each in _entangled(rule)]
+
+
+def _entangled(rule: Rule) -> list[Context]:
+    """The contexts that bind, capture or mark something, or that depend on the reading in the target."""
+    sets = [*rule.tested_sets, *filter(None, (rule.new_tags, rule.old_tags, rule.anchor_tags))]
+    capturing = any(TagKind.VARSTRING in each.kinds for each in sets)
+    if any(tag.text.startswith("_C") for each in sets for tag in each.special_tags):
+        return list(rule.contexts)
+
+    def is_entangled(test: Context) -> bool:
+        return bool(test.position.flags - _INDEPENDENT_FLAGS) or any(
+            each.unified
+            or (capturing and each.is_special)
+            or (TagKind.MAGIC in each.kinds and not is_static(each))
+            for each in test.sets
+        )
+
+    return [each for each in rule.contexts if any(map(is_entangled, each.walk(rule.templates)))]

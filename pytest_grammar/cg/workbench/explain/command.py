@@ -1,0 +1,201 @@
+"""All that there is to say about one rule."""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from pytest_grammar.cg.engine.state import Unsupported
+from pytest_grammar.cg.grammar.model import REMOVING, Context, Rule
+from pytest_grammar.cg.solver.decision import Decision
+from pytest_grammar.cg.solver.encoding.bindings import free_bindings
+from pytest_grammar.cg.solver.encoding.budget import Effort
+from pytest_grammar.cg.solver.encoding.circuit import TRUE
+from pytest_grammar.cg.solver.encoding.matchers import Matcher
+from pytest_grammar.cg.solver.encoding.sentence import Word
+from pytest_grammar.cg.solver.encoding.symbolic_run import Course
+from pytest_grammar.cg.streams.cg_format import Passage
+from pytest_grammar.cg.workbench.explain.diagnosis import Turn, turns_of
+from pytest_grammar.cg.workbench.explain.interactions import Influence, blockers, feeders, implications
+from pytest_grammar.cg.workbench.input_search import Hunt, Question, Side, words_needed
+from pytest_grammar.cg.workbench.session import Bench
+
+EXAMPLES = 3
+# Millions of steps for each of: examples, near misses, blockers, feeders and implications.
+PART_EFFORT = 1
+
+
+class NearMiss(NamedTuple):
+    input: Passage
+    turn: Turn  # at which just one thing is amiss
+
+
+@dataclass(frozen=True)
+class Explanation:
+    rule: Rule
+    decision: Decision
+    examples: Sequence[Passage] = ()
+    near_misses: Sequence[NearMiss] = ()
+    blocked_by: Sequence[Influence] = ()
+    fed_by: Sequence[Influence] = ()
+    implied_by: Sequence[Rule] = ()
+    implies: Sequence[Rule] = ()
+
+
+def explain(bench: Bench, rule: Rule) -> Explanation:
+    decision = bench.decide(rule)
+    if rule not in bench.survey.positions:
+        return Explanation(rule, decision)
+
+    def effort() -> Effort:
+        return Effort.of(PART_EFFORT, bench.budgets)
+
+    firings = bench.survey.engine.replay(decision.witness, rule).firings if decision.witness else ()
+    helpers = [firing.rule for firing in firings if firing.rule is not rule]
+    examples = _examples(bench, rule, decision.witness, helpers, effort()) if decision.witness else []
+    broader, narrower = implications(bench, rule, effort())
+    return Explanation(
+        rule,
+        decision,
+        examples,
+        list(_near_misses(bench, rule, len(examples[0].cohorts), effort())) if examples else (),
+        blockers(bench, rule, [*decision.blame, *decision.shadowed_by, *broader], effort()),
+        feeders(bench, rule, helpers, effort()) if decision.verdict != "dead" else (),
+        broader,
+        narrower,
+    )
+
+
+def _examples(
+    bench: Bench, rule: Rule, witness: Passage, helpers: list[Rule], effort: Effort
+) -> list[Passage]:
+    """The witness; then inputs that use other members of the rule's sets, more words, or more readings."""
+    found = [witness]
+
+    def accepts(passage: Passage) -> bool:
+        is_new = all(_outline(passage) != _outline(each) for each in found)
+        return is_new and bench.confirms(passage, lambda fired: rule in fired)
+
+    def needs_both_ends(passage: Passage) -> bool:
+        cuts = (Passage(rest, passage.text) for rest in (passage.cohorts[1:], passage.cohorts[:-1]))
+        return accepts(passage) and all(rule not in (bench.fired(cut, quickly=True) or ()) for cut in cuts)
+
+    def hunt(wish: Callable[[Course], int], words: int, test: Callable[[Passage], bool] = accepts) -> None:
+        def goal(courses: Sequence[Course]) -> int:
+            return courses[0].circuit.both(courses[0].fired(rule), wish(courses[0]))
+
+        question = Question([Side(bench)], goal, test)
+        if len(found) < EXAMPLES:
+            found.extend(filter(None, [Hunt(question, [rule, *helpers], effort.share(0.4)).of_length(words)]))
+
+    def differs(course: Course) -> int:
+        return course.circuit.all(_unlike(course, each) for each in found)
+
+    def stretches(course: Course) -> int:
+        """The added word lies inside a scan."""
+        first, *inner, last = (_spare(course, word) for word in course.words)
+        return course.circuit.all((-first, course.circuit.any(inner), -last))
+
+    length = len(witness.cohorts)
+    hunt(differs, length)
+    if any(each.position.scan for each in rule.all_contexts):
+        hunt(stretches, length + 1, needs_both_ends)
+    hunt(differs, length)
+    hunt(lambda course: course.circuit.all(word.present[1] for word in course.words), length)
+    hunt(lambda course: course.circuit.any(word.present[2] for word in course.words), length)
+    hunt(lambda course: TRUE, length + 1)
+    return found
+
+
+def _outline(passage: Passage) -> list[object]:
+    """Made-up words differ in their names, which tell nothing."""
+    return [sorted(reading.tags[1:] for reading in cohort.readings) for cohort in passage.cohorts] + [
+        text
+        for cohort in passage.cohorts
+        for text in (cohort.form, *(reading.tags[0] for reading in cohort.readings))
+        if not any(map(str.isdigit, text))
+    ]
+
+
+def _unlike(course: Course, passage: Passage) -> int:
+    """Some word lacks a tag, lemma or wordform that it has in the passage and that the rule asks about."""
+    accepts, circuit = course.encoder.traits.matchers.accepts, course.circuit
+    lacking = []
+    for word, cohort in zip(course.words, passage.cohorts, strict=False):
+        texts = [cohort.form, *(tag for reading in cohort.readings for tag in reading.tags)]
+        for matcher in _asked_of(word):
+            if any(accepts(matcher, text) for text in texts):
+                lacking.append(circuit.all(-word.has(slot, 0, matcher) for slot in range(len(word.present))))
+    return circuit.any(lacking)
+
+
+def _asked_of(word: Word) -> list[Matcher]:
+    return list(
+        dict.fromkeys(each for facts in (word.facts, *word.parts.values()) for each in facts.variables)
+    )
+
+
+def _spare(course: Course, word: Word) -> int:
+    """The word has nothing that the rule asks about."""
+    slots = range(len(word.present))
+    return course.circuit.all(-word.has(slot, 0, matcher) for matcher in _asked_of(word) for slot in slots)
+
+
+def _near_misses(bench: Bench, rule: Rule, length: int, effort: Effort) -> Iterator[NearMiss]:
+    """For each context, an input on which it alone fails; and one on which the target has no rival."""
+    culprits: list[Context | None] = [*rule.contexts] if rule.kind != "IFF" else []
+    culprits += [None] * (rule.kind in REMOVING and "UNSAFE" not in rule.flags)
+    for at, culprit in enumerate(culprits):
+        share = effort.share(2 / (len(culprits) - at + 1))
+        if miss := _near_miss(bench, rule, culprit, length, share):
+            yield miss
+
+
+def _near_miss(
+    bench: Bench, rule: Rule, culprit: Context | None, length: int, effort: Effort
+) -> NearMiss | None:
+    def turn_on(passage: Passage) -> Turn | None:
+        with contextlib.suppress(Unsupported):
+            for turn in turns_of(bench, rule, passage):
+                failing = next((test.context for test in turn.tests if not test.holds), None)
+                if turn.faults == 1 and failing is culprit and not turn.earlier:
+                    return turn
+        return None
+
+    def accepts(passage: Passage) -> bool:
+        return turn_on(passage) is not None and bench.confirms(passage, lambda fired: rule not in fired)
+
+    def goal_for(laxer: Context | None) -> Callable[[Sequence[Course]], int]:
+        def goal(courses: Sequence[Course]) -> int:
+            (course,), others = courses, tuple(each for each in rule.contexts if each is not culprit)
+            # A rule of this kind does not mind its target being all that is left.
+            kind = rule.kind if culprit else "PROTECT"
+            nearly = dataclasses.replace(rule, kind=kind, contexts=(*others, *filter(None, [laxer])))
+            bindings, state = free_bindings(rule, course.circuit, 0), course.states_before(rule)[0]
+            fires = (course.encoder.fires(nearly, word, state, bindings) for word in course.words)
+            return course.circuit.both(course.circuit.any(fires), -course.fired(rule))
+
+        return goal
+
+    longest = max(length, words_needed([rule])) + 1
+    for laxer in (*_laxer(culprit), None):
+        hunt = Hunt(Question([Side(bench)], goal_for(laxer), accepts), [rule], effort.share(0.6))
+        if passage := hunt.shortest(range(length, longest + 1)):
+            turn = turn_on(passage)
+            return NearMiss(passage, turn) if turn else None
+    return None
+
+
+def _laxer(context: Context | None) -> Iterator[Context]:
+    """The nearest miss is by a barrier, a C or a link alone."""
+    if context is None or context.inverted or context.negated:
+        return
+    if context.barrier or context.careful_barrier:
+        yield dataclasses.replace(context, barrier=None, careful_barrier=None)
+    if context.position.careful:
+        yield dataclasses.replace(context, position=dataclasses.replace(context.position, careful=False))
+    if context.link:
+        yield dataclasses.replace(context, link=None)

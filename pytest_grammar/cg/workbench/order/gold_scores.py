@@ -1,0 +1,40 @@
+"""Scores versions of a grammar against gold corpora."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from pytest_grammar.cg.engine.runner import Engine
+from pytest_grammar.cg.engine.windows import finished_cohort
+from pytest_grammar.cg.grammar.model import Grammar
+from pytest_grammar.cg.replay.disambiguation import disambiguate
+from pytest_grammar.cg.streams.detect import read_corpus
+from pytest_grammar.cg.streams.scoring import Score, score
+from pytest_grammar.cg.workbench.session import Bench
+
+
+class GoldCorpus(NamedTuple):
+    path: Path
+    gold: Path
+    analyser: Path | None
+
+
+def scores(bench: Bench, grammars: Sequence[Grammar], corpora: Sequence[GoldCorpus]) -> list[Score]:
+    """Of each version on all the corpora together. Raises GrammarError."""
+    first, totals = bench.grammar, [Score()] * len(grammars)
+    for path, gold_path, analyser in corpora:
+        words, gold = list(read_corpus(path, first, analyser)), list(read_corpus(gold_path, first))
+        for at, grammar in enumerate(grammars):
+            bench.setup.progress(f"scoring on {path.name}", at, len(grammars))
+            windows = (
+                each for each in disambiguate(Engine(grammar), words, False) if not isinstance(each, str)
+            )
+            output = (
+                finished_cohort(word, has_dependencies, grammar.is_ordered)
+                for window, has_dependencies in windows
+                for word in window.words[1:]
+            )
+            totals[at] += score(output, gold, gold_path, grammar.mapping_prefix)
+    return totals

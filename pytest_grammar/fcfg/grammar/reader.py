@@ -1,0 +1,195 @@
+"""Read an .fcfg file with NLTK's own reader, a line at a time, since NLTK keeps no line numbers.
+
+`nltk.data.load` is never used: it takes a name for a URL, and picks a format, pickle among them, by suffix.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import re
+import warnings
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from nltk.featstruct import SLASH, TYPE, FeatStructReader
+from nltk.grammar import FeatStructNonterminal, read_grammar
+from nltk.sem.drt import DrtParser
+from nltk.sem.logic import LogicParser
+
+from pytest_grammar.core.errors import InputError
+from pytest_grammar.fcfg.grammar.categories import to_category
+from pytest_grammar.fcfg.grammar.model import Category, Grammar, Production
+from pytest_grammar.fcfg.grammar.notation import show_production
+from pytest_grammar.fcfg.grammar.source import read_lines
+
+# Real grammars nest three or four deep; NLTK copies structures by recursion, several frames a level.
+MAX_NESTING = 30
+# The search makes one clause for each daughter, so a production costs the square of its length.
+MAX_DAUGHTERS = 50
+# Sets of productions are bit sets, one a lexical entry, so memory grows faster than the grammar.
+MAX_PRODUCTIONS = 100_000
+# Room for tens of thousands of `|` alternatives; some of NLTK's patterns rescan the rest of the line.
+MAX_LINE_LENGTH = 500_000
+# A longer id would not fit a line of pytest's summary.
+MAX_NAME_LENGTH = 80
+
+_EXPECTED = re.compile(r"\n {4}( *)\^ (Expected .*)\Z")
+_HINTS = (
+    (re.compile(r"#"), "NLTK allows a comment only on a line of its own"),
+    (re.compile("[‘’“”„]"), "these are curly quotes; NLTK needs straight ones, ' or \""),
+    (re.compile("[→⟶]|[–—−]>"), "write the arrow as a hyphen and a greater-than sign, ->"),
+    (re.compile("[\u200b-\u200f\u2060\ufeff\u00ad]"), "there is an invisible character here; delete it"),
+)
+
+
+def read_fcfg(path: Path, start: str | None = None) -> Grammar:
+    """`start` overrides the file's start category. Raises InputError."""
+    lines = read_lines(path)
+    with warnings.catch_warnings():
+        # Quoted values are read as Python literals, and Python warns of escapes such as '\d'.
+        warnings.simplefilter("ignore")
+        try:
+            return _Reader(path, lines, LogicParser()).grammar(start)
+        except _LogicError as first:
+            # The file cannot say that it holds DRSs: NLTK's users pass that parser themselves.
+            try:
+                return _Reader(path, lines, DrtParser()).grammar(start)
+            except InputError as second:
+                further = (second.line or len(lines) + 1) > (first.line or 0)
+                raise (second if further else first) from None
+
+
+class _LogicError(InputError):
+    """A logic expression that this logic parser cannot read."""
+
+
+class _Reader:
+    def __init__(self, path: Path, lines: tuple[str, ...], logic: Any) -> None:
+        self.path = path
+        self.lines = lines
+        self.structures = FeatStructReader((SLASH, TYPE), FeatStructNonterminal, logic_parser=logic)
+        self.productions: list[Production] = []
+        self.names: Counter[str] = Counter()
+        self.reached = 0
+
+    def grammar(self, override: str | None) -> Grammar:
+        start: tuple[Category, int | None] | None = None
+        for line, text in self._statements():
+            if text.startswith("%"):
+                start = self._directive(line, text), line
+            else:
+                self._rule(line, text)
+        if not self.productions:
+            raise InputError(self.path, "holds no production", hint="a production looks like S -> NP VP")
+        if override is not None:
+            try:
+                start = self._start(None, override.strip(), 0), None
+            except InputError as error:
+                cause = f"`start: {override}` in grammar.yaml is not a category: {error.cause}"
+                raise InputError(self.path, cause) from None
+        first = self.productions[0]
+        return Grammar(self.path, self.lines, *(start or (first.lhs, first.line)), tuple(self.productions))
+
+    def _statements(self) -> Iterator[tuple[int, str]]:
+        """Each rule or directive with the line it starts on; a final backslash continues it."""
+        parts: list[str] = []
+        for number, line in enumerate((*self.lines, ""), 1):
+            text = line.strip()
+            if not parts and (not text or text.startswith("#")):
+                continue
+            parts.append(text.removesuffix("\\").rstrip())
+            if not text.endswith("\\"):
+                first, statement, parts = number - len(parts) + 1, " ".join(parts).strip(), []
+                if len(statement) > MAX_LINE_LENGTH:
+                    raise InputError(self.path, f"is over the limit of {MAX_LINE_LENGTH:,} characters", first)
+                if statement:
+                    yield first, statement
+
+    def _directive(self, line: int, text: str) -> Category:
+        match = re.match(r"%\s*start\s+", text)
+        if match is None:
+            cause = "NLTK knows one directive only, `% start CATEGORY`"
+            raise InputError(self.path, cause, line, source_line=text)
+        return self._start(line, text, match.end())
+
+    def _start(self, line: int | None, text: str, position: int) -> Category:
+        try:
+            structure, end = self._structure(text, position)
+            if end != len(text):
+                raise ValueError("expected the end of the line")
+        except Exception as error:
+            raise self._error(line, text, error) from None
+        return self._category(structure, line)
+
+    def _structure(self, text: str, position: int) -> tuple[Any, int]:
+        self.reached = position
+        structure, self.reached = self.structures.read_partial(text, position)
+        if not isinstance(structure, dict):
+            self.reached = position
+            raise ValueError("expected a category, not a list")
+        return structure, self.reached
+
+    def _rule(self, line: int, text: str) -> None:
+        try:
+            _, alternatives = read_grammar([text], self._structure)
+        except Exception as error:  # NLTK's readers also leak assertions and errors of their own.
+            raise self._error(line, text, error.__cause__ or error) from None
+        lhs = self._category(alternatives[0].lhs(), line)
+        for alternative in alternatives:
+            rhs = tuple(s if isinstance(s, str) else self._category(s, line) for s in alternative.rhs())
+            production = Production(len(self.productions), self._name(lhs, rhs), line, lhs, rhs, alternative)
+            if len(production.daughters) > MAX_DAUGHTERS:
+                raise InputError(self.path, f"has more than the limit of {MAX_DAUGHTERS} daughters", line)
+            self.productions.append(production)
+        if len(self.productions) > MAX_PRODUCTIONS:
+            raise InputError(self.path, f"passes the limit of {MAX_PRODUCTIONS:,} productions", line)
+
+    def _category(self, structure: Any, line: int | None) -> Category:
+        try:
+            category = to_category(structure)
+        except RecursionError:
+            raise InputError(self.path, "has an expression that is nested too deeply", line) from None
+        except Exception as error:
+            raise InputError(self.path, f"has a value that NLTK cannot use: {error}", line) from None
+        if any(len(slot.path) > MAX_NESTING for slot in category.slots):
+            raise InputError(self.path, f"nests features deeper than the limit of {MAX_NESTING}", line)
+        return category
+
+    def _name(self, lhs: Category, rhs: Sequence[Category | str]) -> str:
+        name = show_production(lhs, rhs)
+        if len(name) > MAX_NAME_LENGTH or "::" in name or not name.isprintable():
+            digest = hashlib.sha256(name.encode(errors="replace")).hexdigest()[:8]
+            outline = show_production(lhs, rhs, features=False)[: MAX_NAME_LENGTH - 10]
+            outline = "".join(c if c.isprintable() and c != ":" else "_" for c in outline)
+            name = f"{outline.rstrip()} #{digest}"
+        # pytest takes the first square bracket of an id to open parameters that run to its end.
+        name = name.replace("[", "(").replace("]", ")")
+        self.names[name] += 1
+        return name if self.names[name] == 1 else f"{name} ({self.names[name]})"
+
+    def _error(self, line: int | None, text: str, error: BaseException) -> InputError:
+        expected = _EXPECTED.search(str(error))
+        position = len(expected[1]) if expected else self.reached
+        cause = expected[2] if expected else str(error).partition("\n")[0] or type(error).__name__
+        cause = cause[0].lower() + cause[1:]
+        if isinstance(error, RecursionError) or "MAX_DEPTH" in cause:
+            cause = f"nests features deeper than the limit of {MAX_NESTING}"
+        ahead = text[position:].lstrip()
+        hint = next((hint for pattern, hint in _HINTS if pattern.match(ahead)), None)
+        if cause == "expected an arrow" and text[:position].endswith("-") and ahead.startswith(">"):
+            hint = "put a space before the arrow: NLTK reads the hyphen as part of the name"
+        if cause in ("expected value", "expected comma") and ahead[:1].isalpha() and not ahead[0].isascii():
+            hint = "NLTK reads a value with such a letter only in quotes"
+        if cause == "expected logic expression":
+            cause = "NLTK cannot read this logic expression"
+            return _LogicError(self.path, cause, line, position + 1, text, _logic_complaint(error))
+        return InputError(self.path, cause, line, position + 1, text, hint)
+
+
+def _logic_complaint(error: BaseException | None) -> str | None:
+    """What the logic parser said, which NLTK's reader buries under errors of its own."""
+    while error is not None and type(error) is ValueError:
+        error = error.__cause__ or error.__context__
+    return None if error is None else " ".join(str(error).partition("\n")[0].split())

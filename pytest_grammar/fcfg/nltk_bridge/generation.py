@@ -1,0 +1,164 @@
+"""Build every category that the grammar can, with NLTK's own unification.
+
+This is slow and need not end, but it approximates nothing. It settles what the search leaves open.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Collection, Hashable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
+
+from nltk.featstruct import FeatDict
+from nltk.grammar import Production as NltkProduction
+
+from pytest_grammar.fcfg.grammar.categories import feature_name, to_category
+from pytest_grammar.fcfg.grammar.model import Derivation, Grammar, Production, comparable
+from pytest_grammar.fcfg.nltk_bridge.loop_guard import stall_guard
+from pytest_grammar.fcfg.nltk_bridge.replay import (
+    Bindings,
+    NltkError,
+    check_size,
+    complete,
+    effort,
+    is_sentence,
+    match,
+)
+
+
+@dataclass(eq=False)
+class _Node:
+    """A category, or a production with some daughters matched. The first of its `ways` is never circular."""
+
+    value: Any  # the category, or the bindings
+    production: Production | None = None
+    matched: int = 0
+    parts: int = 0  # the size of the category, or of those matched
+    ways: list[tuple[_Node, ...]] = field(default_factory=list)
+
+
+class Generation:
+    """`finished` says that every category was built, so that a production not `used` is dead."""
+
+    def __init__(self, grammar: Grammar, idle: Collection[str], shares: bool, budget: int) -> None:
+        self._idle = idle
+        self._shares = shares
+        self._budget = budget
+        self._rules: dict[Production, Any] = {}
+        self._nodes: dict[Hashable, _Node] = {}
+        self._agenda: deque[tuple[_Node, str]] = deque()
+        self._sentences: list[_Node] = []
+        self._start = self._stripped(grammar.start.nltk)
+        self.finished = True
+        self._beginnings = {p: _Node({}, p, ways=[()]) for p in grammar.productions}
+        for node in self._beginnings.values():
+            self._schedule(node)
+        self._saturate()
+        self._parents = self._contexts()
+
+    def used(self, production: Production) -> bool:
+        return self._beginnings[production] in self._parents
+
+    def derivation(self, production: Production, longest: int) -> Derivation | None:
+        """For a production that is `used`. None when it has more than `longest` nodes."""
+        node = self._beginnings[production]
+        row = [node]
+        while (parent := self._parents[node]) is not None:
+            node, way, position = parent
+            row = [*way[:position], *row, *way[position + 1 :]]
+        tree = tuple(islice(_productions(row), longest + 1))
+        return tree if len(tree) <= longest else None
+
+    def _stripped(self, structure: Any) -> Any:
+        if not any(feature_name(key) in self._idle for key in structure):
+            return structure
+        copy = structure.copy()
+        for key in [key for key in copy if feature_name(key) in self._idle]:
+            del copy[key]
+        return copy
+
+    def _rule(self, production: Production) -> Any:
+        if production not in self._rules:
+            lhs, *rhs = (self._stripped(category.nltk) for category in production.categories)
+            self._rules[production] = NltkProduction(lhs, rhs)
+        return self._rules[production]
+
+    def _saturate(self) -> None:
+        found: dict[str, list[_Node]] = {}
+        waiting: dict[str, list[_Node]] = {}
+        while self._agenda:
+            node, name = self._agenda.popleft()
+            mine, others = (waiting, found) if node.production else (found, waiting)
+            mine.setdefault(name, []).append(node)
+            for other in others.get(name, ()):
+                self._budget -= effort(node.parts + other.parts)
+                if self._budget < 0:
+                    self.finished = False
+                    return
+                self._combine(*((node, other) if node.production else (other, node)))
+
+    def _combine(self, partial: _Node, category: _Node) -> None:
+        assert partial.production is not None
+        rule = self._rule(partial.production)
+        try:
+            with stall_guard(self._shares):
+                bindings = match(rule, rule.rhs()[partial.matched], category.value, partial.value)
+            if bindings is None:
+                return
+            key = partial.production, partial.matched, _signature(bindings)
+        except (NltkError, RecursionError):
+            self.finished = False
+            return
+        if key not in self._nodes:
+            self._nodes[key] = _Node(
+                bindings, partial.production, partial.matched + 1, partial.parts + category.parts
+            )
+            self._schedule(self._nodes[key])
+        self._nodes[key].ways.append((partial, category))
+
+    def _schedule(self, partial: _Node) -> None:
+        assert partial.production is not None
+        if partial.matched < len(partial.production.daughters):
+            self._agenda.append((partial, comparable(partial.production.daughters[partial.matched].name)))
+            return
+        try:
+            category = to_category(complete(self._rule(partial.production), partial.value))
+            if category not in self._nodes:
+                node = self._nodes[category] = _Node(
+                    category.nltk, parts=check_size(category.nltk), ways=[(partial,)]
+                )
+                self._agenda.append((node, comparable(category.name)))
+                with stall_guard(self._shares):
+                    if is_sentence(category.nltk, self._start):
+                        self._sentences.append(node)
+            else:
+                self._nodes[category].ways.append((partial,))
+        except (NltkError, RecursionError):
+            self.finished = False
+
+    def _contexts(self) -> dict[_Node, tuple[_Node, tuple[_Node, ...], int] | None]:
+        """For each node that is part of a sentence, one node that it helps to build."""
+        parents: dict[_Node, tuple[_Node, tuple[_Node, ...], int] | None] = dict.fromkeys(self._sentences)
+        pending = list(parents)
+        for node in pending:
+            for way in node.ways:
+                for position, part in enumerate(way):
+                    if part not in parents:
+                        parents[part] = node, way, position
+                        pending.append(part)
+        return parents
+
+
+def _signature(bindings: Bindings) -> Hashable:
+    return to_category(FeatDict({variable.name: value for variable, value in bindings.items()}))
+
+
+def _productions(row: Sequence[_Node]) -> Iterator[Production]:
+    pending = list(reversed(row))
+    while pending:
+        node = pending.pop()
+        if node.production is not None and not node.matched:
+            yield node.production
+        pending += reversed(node.ways[0])

@@ -1,0 +1,162 @@
+"""Find the few productions that can take part in a parse of a sentence.
+
+NLTK's parser spends seconds on a large grammar building phrases that lead nowhere. This chart parser can only
+be too lenient, so NLTK finds the same parses with just the productions that it keeps.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from pytest_grammar.fcfg.grammar.model import Category, Grammar, Production, members
+from pytest_grammar.fcfg.unification.encoding import PHRASE, Encoding
+from pytest_grammar.fcfg.unification.graphs import Graph, Index, Pool, Workspace
+
+# Structures are cut off here, so that a cycle of unary rules cannot grow them for ever.
+DEPTH = 6
+# Some seconds of work, and enough for every test sentence of the Alvey grammar.
+MAX_STEPS = 1_000_000
+# Unifications remembered from one sentence to the next, at up to a kilobyte each.
+MAX_REMEMBERED = 300_000
+
+
+class _Edge(NamedTuple):
+    """A production matched up to `dot`, or without one a whole phrase."""
+
+    start: int
+    end: int
+    graph: int  # its roots are the mother, then the daughters still to come
+    production: Production | None = None
+    dot: int = 0
+
+
+class Sieve:
+    def __init__(self, grammar: Grammar, encoding: Encoding) -> None:
+        self._encoding = encoding
+        self._start = encoding.encode([(grammar.start, PHRASE)])
+        self._empty = [p for p in grammar.productions if not p.rhs]
+        self._by_first_word: dict[str, list[Production]] = {}
+        self._phrasal: list[Production] = []
+        corners = []
+        for production in grammar.productions:
+            if production.rhs and isinstance(production.rhs[0], Category):
+                self._phrasal.append(production)
+                corners.append(encoding.encode([(production.rhs[0], PHRASE)]))
+            elif production.rhs:
+                self._by_first_word.setdefault(production.words[0], []).append(production)
+        self._corners = Index(corners)
+        self._forget()
+
+    def _forget(self) -> None:
+        self._pool: Pool = {}
+        self._graphs: list[Graph] = []
+        self._numbers: dict[Graph, int] = {}
+        self._rules: dict[Production, int] = {}
+        self._combined: dict[tuple[int, int], int | None] = {}
+        self._predicted: dict[int, list[Production]] = {}
+
+    def productions(self, words: Sequence[str]) -> list[Production] | None:
+        """In file order; None when the sentence takes too long."""
+        if len(self._combined) > MAX_REMEMBERED:
+            self._forget()
+        ways = self._chart(words)
+        if ways is None:
+            return None
+        pending = [
+            edge
+            for edge in ways
+            if edge.production is None and edge[:2] == (0, len(words)) and self._is_sentence(edge.graph)
+        ]
+        useful = set(pending)
+        for edge in pending:
+            new = [part for part in dict.fromkeys(ways[edge]) if part not in useful]
+            useful.update(new)
+            pending += new
+        return sorted({edge.production for edge in useful if edge.production}, key=lambda p: p.index)
+
+    def _chart(self, words: Sequence[str]) -> dict[_Edge, list[_Edge]] | None:
+        """Each edge, with all those that help to build it."""
+        ways: dict[_Edge, list[_Edge]] = {}
+        agenda: list[_Edge] = []
+        phrases: list[dict[int, list[_Edge]]] = [{} for _ in range(len(words) + 1)]
+        waiting: list[dict[int, list[_Edge]]] = [{} for _ in range(len(words) + 1)]
+        steps = 0
+
+        def add(edge: _Edge, *parts: _Edge) -> None:
+            if edge not in ways:
+                ways[edge] = []
+                agenda.append(edge)
+            ways[edge] += parts
+
+        def join(rule: int, partials: Sequence[_Edge], category: int, found: Sequence[_Edge]) -> int:
+            graph = self._combine(rule, category)
+            if graph is None:
+                return 1
+            for partial in partials:
+                for phrase in found:
+                    add(
+                        _Edge(partial.start, phrase.end, graph, partial.production, partial.dot + 1),
+                        partial,
+                        phrase,
+                    )
+            return len(partials) * len(found)
+
+        for edge in self._seeds(words):
+            add(edge)
+        while agenda and steps <= MAX_STEPS:
+            start, end, graph, production, dot = edge = agenda.pop()
+            if production is None:
+                phrases[start].setdefault(graph, []).append(edge)
+                steps += sum(join(rule, edges, graph, [edge]) for rule, edges in waiting[start].items())
+                for predicted in self._predict(graph):
+                    add(_Edge(start, start, self._rule(predicted), predicted))
+            elif dot == len(production.rhs):
+                add(_Edge(start, end, graph), edge)
+            elif isinstance(production.rhs[dot], Category):
+                waiting[end].setdefault(graph, []).append(edge)
+                steps += sum(join(graph, [edge], found, edges) for found, edges in phrases[end].items())
+            elif end < len(words) and words[end] == production.rhs[dot]:
+                add(_Edge(start, end + 1, graph, production, dot + 1), edge)
+        return None if agenda else ways
+
+    def _seeds(self, words: Sequence[str]) -> Iterator[_Edge]:
+        for position, word in enumerate([*words, None]):
+            for production in self._empty + ([] if word is None else self._by_first_word.get(word, [])):
+                yield _Edge(position, position, self._rule(production), production)
+
+    def _number(self, graph: Graph) -> int:
+        number = self._numbers.setdefault(graph, len(self._graphs))
+        if number == len(self._graphs):
+            self._graphs.append(graph)
+        return number
+
+    def _rule(self, production: Production) -> int:
+        if production not in self._rules:
+            graph = self._encoding.encode((category, PHRASE) for category in production.categories)
+            self._rules[production] = self._number(graph)
+        return self._rules[production]
+
+    def _predict(self, category: int) -> list[Production]:
+        if category not in self._predicted:
+            graph = self._graphs[category]
+            fitting = members(self._corners.matching(graph, graph.roots[0]))
+            self._predicted[category] = [self._phrasal[position] for position in fitting]
+        return self._predicted[category]
+
+    def _combine(self, rule: int, category: int) -> int | None:
+        key = rule, category
+        if key not in self._combined:
+            self._combined[key] = None
+            partial, phrase = self._graphs[rule], self._graphs[category]
+            if not partial.clashes_on_top(partial.roots[1], phrase):
+                space = Workspace()
+                mother, daughter, *rest = space.thaw(partial)
+                if space.unify([(daughter, space.thaw(phrase)[0])]):
+                    cut = () if rest else space.frontier([mother], DEPTH)
+                    self._combined[key] = self._number(space.freeze([mother, *rest], self._pool, cut))
+        return self._combined[key]
+
+    def _is_sentence(self, category: int) -> bool:
+        space = Workspace()
+        return space.unify([(space.thaw(self._start)[0], space.thaw(self._graphs[category])[0])])

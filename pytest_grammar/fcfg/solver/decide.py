@@ -1,0 +1,145 @@
+"""Can a production be part of a sentence?
+
+`live` rests on NLTK's unification alone. `dead` rests on a search that can only be too lenient, or on
+generating every category with NLTK.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+
+from pytest_grammar.fcfg.grammar.model import Derivation, Grammar, Production
+from pytest_grammar.fcfg.grammar.notation import join_words
+from pytest_grammar.fcfg.grammar.relevance import idle_features, shares_structures, structured_features
+from pytest_grammar.fcfg.nltk_bridge.generation import Generation
+from pytest_grammar.fcfg.nltk_bridge.loop_guard import stall_guard
+from pytest_grammar.fcfg.nltk_bridge.replay import NltkError, Replayer, words
+from pytest_grammar.fcfg.settings import Budgets
+from pytest_grammar.fcfg.solver import search
+from pytest_grammar.fcfg.solver.prover import DEPTHS, Prover
+from pytest_grammar.fcfg.solver.reasons import Explainer, Reason
+from pytest_grammar.fcfg.unification.encoding import Condition, Encoding, conditions
+
+# Twenty rules that each double a phrase have no sentence under a million words; nobody would read it.
+MAX_DERIVATION = 4_000
+# Nearly every search ends within this fraction of its budget. One that does not is most often hopeless
+# because of one or two of its conditions, so those are tried alone before it gets the rest.
+QUICK_SHARE = 40
+MAX_PAIRS = 15
+
+
+@dataclass(frozen=True)
+class Live:
+    derivation: Derivation
+
+    @property
+    def sentence(self) -> str:
+        return join_words(words(self.derivation))
+
+
+@dataclass(frozen=True)
+class Dead:
+    reason: Reason
+
+
+@dataclass(frozen=True)
+class Unknown:
+    why: str
+
+
+@dataclass(frozen=True)
+class _Refuted:
+    conditions: list[Condition]
+    depth: int
+
+
+class Judge:
+    def __init__(self, grammar: Grammar, budgets: Budgets) -> None:
+        self._grammar = grammar
+        self._budgets = budgets
+        self._replayer = Replayer(grammar)
+        self._idle = idle_features(grammar)
+        self.shares = shares_structures(grammar, self._idle)
+
+    @cached_property
+    def lenient_encoding(self) -> Encoding:
+        """Accepts all that NLTK does, even where NLTK misses a clash inside a shared structure."""
+        unshared = structured_features(self._grammar) if self.shares else None
+        return Encoding(self._grammar, self._idle, unshared)
+
+    @cached_property
+    def _lenient(self) -> Prover:
+        return Prover(self._grammar, self.lenient_encoding)
+
+    @cached_property
+    def _strict(self) -> Prover:
+        return Prover(self._grammar, Encoding(self._grammar, self._idle)) if self.shares else self._lenient
+
+    @cached_property
+    def _generation(self) -> Generation:
+        return Generation(self._grammar, self._idle, self.shares, self._budgets.generation)
+
+    @cached_property
+    def _explainer(self) -> Explainer:
+        return Explainer(self._grammar, self._strict, self._idle)
+
+    def confirms(self, derivation: Derivation) -> bool:
+        return isinstance(self._replay(derivation), Live)
+
+    def decide(self, production: Production) -> Live | Dead | Unknown:
+        found = self._search(production)
+        if isinstance(found, Live):
+            return found
+        if isinstance(found, _Refuted) and (
+            not self.shares or self._lenient.refutes(found.conditions, found.depth, self._budgets.search)
+        ):
+            return Dead(self._explainer.explain(production, found.conditions, found.depth))
+        if self._generation.used(production):
+            derivation = self._generation.derivation(production, MAX_DERIVATION)
+            return self._replay(derivation) if derivation else _TOO_LONG
+        if not self._generation.finished:
+            return found if isinstance(found, Unknown) else _SHARING
+        if isinstance(found, _Refuted):
+            return Dead(self._explainer.explain(production, found.conditions, found.depth))
+        return Dead(Reason("NLTK's unification builds no sentence with it: every category was generated"))
+
+    def _search(self, production: Production) -> Live | _Refuted | Unknown:
+        whole, budget = conditions(production), self._budgets.search
+        quick = budget // QUICK_SHARE
+        for depth in DEPTHS:
+            proof = self._strict.prove(whole, depth, quick)
+            if proof == "gave up":
+                for part in [*combinations(whole, 1), *list(combinations(whole, 2))[:MAX_PAIRS]]:
+                    if len(part) < len(whole) and self._strict.refutes(part, depth, quick):
+                        return _Refuted(list(part), depth)
+                proof = self._strict.prove(whole, depth, budget)
+            if proof == "refuted":
+                return _Refuted(whole, depth)
+            if isinstance(proof, str):
+                return Unknown(f"the search ran out of its {budget:,} steps (`budgets: search`)")
+            if proof.cost > MAX_DERIVATION:
+                return _TOO_LONG
+            verdict = self._replay(search.derivation(production, proof))
+            if isinstance(verdict, Live):
+                break
+        return verdict
+
+    def _replay(self, derivation: Derivation) -> Live | Unknown:
+        try:
+            with stall_guard(self.shares):
+                return Live(derivation) if self._replayer.accepts(derivation) else _APPROXIMATED
+        except NltkError as error:
+            return Unknown(f"NLTK fails on the sentence `{Live(derivation).sentence}` ({error})")
+
+
+_TOO_LONG = Unknown("the shortest sentence found for it is too long to check")
+_APPROXIMATED = Unknown(
+    "it depends on something that the search approximates (a computed value that is compared, a variable "
+    "category or very deep nesting), and generating with NLTK did not settle it (`budgets: generation`)"
+)
+_SHARING = Unknown(
+    "no sentence unifies, but NLTK can miss a clash inside a shared structure, and generating with NLTK "
+    "did not settle it (`budgets: generation`)"
+)

@@ -1,0 +1,104 @@
+"""Read the tests that GF writers already have.
+
+A treebank is one tree a line. A `.gftest` file, as in gf-rgl, has cases apart by blank lines, each line
+`Module: text`; `l -treebank` in the GF shell prints the same.
+"""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from pytest_grammar.core.errors import InputError
+from pytest_grammar.core.text import read_text
+from pytest_grammar.gf.pgf.names import nearest
+from pytest_grammar.gf.pgf.trees import BadTreeError, Forest, Tree
+
+_MODULE_LINE = re.compile(r"([^\W\d][\w']*)\s*:\s*(.*)")
+_CURLY_QUOTES = re.compile("[‘’“”]")
+
+
+class Line(NamedTuple):
+    path: Path
+    number: int
+    text: str
+    module: str = ""
+
+    def error(self, cause: str, hint: str | None = None) -> InputError:
+        return InputError(self.path, cause, line=self.number, source_line=self.text, hint=hint)
+
+    def tree(self, forest: Forest) -> Tree:
+        try:
+            return forest.parse(self.text)
+        except BadTreeError as error:
+            hint = tree_hint(self.text, forest, error)
+            raise self.error(f"is not a tree of the grammar: {error}", hint) from None
+
+
+def tree_hint(text: str, forest: Forest, error: BadTreeError) -> str | None:
+    if _CURLY_QUOTES.search(text):
+        return "it has curly quotes, where GF needs straight ones"
+    if error.function is None or error.function in forest.abstract.functions:
+        return None
+    for form in ("NFC", "NFD"):
+        if unicodedata.normalize(form, error.function) in forest.abstract.functions:
+            return f"the grammar has this name in another Unicode normalisation, {form}"
+    return nearest(error.function, forest.abstract.functions)
+
+
+class Example(NamedTuple):
+    """A case of a `.gftest` file."""
+
+    tree: Line | None
+    sentences: tuple[Line, ...]
+
+    @property
+    def first(self) -> Line:
+        return self.tree or self.sentences[0]
+
+
+class Treebank(NamedTuple):
+    trees: list[Line]  # those with no sentence given, whose sentences are approved instead
+    examples: list[Example]
+
+
+def read_treebank(path: Path, abstract: str) -> Treebank:
+    treebank = Treebank([], [])
+    for block in _blocks(path):
+        cases: list[list[Line]] = []
+        for line in block:
+            match = _MODULE_LINE.fullmatch(line.text)
+            if match is None:
+                if path.suffix.lower() == ".gftest":
+                    raise line.error("should have the form `Module: text`")
+                treebank.trees.append(line)
+                continue
+            # The GF shell prints no blank line between one tree's sentences and the next tree.
+            if not cases or (match[1] == abstract and any(other.module == abstract for other in cases[-1])):
+                cases.append([])
+            cases[-1].append(line._replace(module=match[1], text=match[2]))
+        for case in cases:
+            tree = next((line for line in case if line.module == abstract), None)
+            sentences = tuple(line for line in case if line is not tree)
+            if sentences:
+                treebank.examples.append(Example(tree, sentences))
+            elif tree:
+                treebank.trees.append(tree)
+    if not treebank.trees and not treebank.examples:
+        raise InputError(path, "holds no tree and no sentence")
+    return treebank
+
+
+def _blocks(path: Path) -> Iterator[list[Line]]:
+    block: list[Line] = []
+    for number, raw in enumerate(read_text(path).split("\n"), 1):
+        text = raw.strip()
+        if not text:
+            yield block
+            block = []
+        elif not text.startswith(("#", "--")):
+            block.append(Line(path, number, text))
+    yield block

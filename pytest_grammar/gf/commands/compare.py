@@ -1,0 +1,183 @@
+"""What differs between two compiled grammars, with no golden files."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from pytest_grammar.core.errors import InputError
+from pytest_grammar.core.memory import collector_paused
+from pytest_grammar.core.results import Case, Place, Result
+from pytest_grammar.core.suite import no_progress
+from pytest_grammar.gf.check import goldens
+from pytest_grammar.gf.check.goldens import Golden
+from pytest_grammar.gf.check.recheck import Rechecker
+from pytest_grammar.gf.check.results import Verdicts
+from pytest_grammar.gf.check.summary import shape_change
+from pytest_grammar.gf.check.treebanks import Line, read_treebank
+from pytest_grammar.gf.generate.analysis import Analysis
+from pytest_grammar.gf.generate.planner import plan
+from pytest_grammar.gf.generate.probes import Probe
+from pytest_grammar.gf.linearise.coverage import uses
+from pytest_grammar.gf.linearise.runtime import Linearizer, Runtime
+from pytest_grammar.gf.linearise.tokens import LINREF
+from pytest_grammar.gf.pgf import names
+from pytest_grammar.gf.pgf.model import Grammar
+from pytest_grammar.gf.pgf.reader import read_grammar
+from pytest_grammar.gf.pgf.trees import BadTreeError
+from pytest_grammar.gf.settings import Settings
+
+
+def differences(
+    old: Path,
+    new: Path,
+    settings: Settings,
+    *,
+    functions: Sequence[str] = (),
+    categories: Sequence[str] = (),
+    languages: Sequence[str] = (),
+    treebank: Path | None = None,
+    changed_only: bool = False,
+    progress: Callable[[str, int, int], None] = no_progress,
+) -> list[Result]:
+    """A failed result for each difference, in the trees that either grammar generates.
+
+    `functions`, `categories`, `treebank` and `changed_only` each add trees; with none, all are compared.
+    """
+    with collector_paused():
+        before, after = read_grammar(old), read_grammar(new)
+        both = replace(
+            after,
+            languages={**before.languages, **after.languages},
+            abstract=replace(
+                after.abstract,
+                functions={**before.abstract.functions, **after.abstract.functions},
+                categories=(*before.abstract.categories, *after.abstract.categories),
+            ),
+        )
+        named = None
+        if functions or categories or treebank or changed_only:
+            named = set(names.functions(both, functions, categories))
+        lines = [] if treebank is None else _trees(treebank, after)
+        runtimes = Runtime(before), Runtime(after)
+        results = []
+        for language in names.languages(both, languages or settings.languages):
+            if language in before.languages and language in after.languages:
+                pair = _Pair(
+                    Analysis(before, language, settings), Analysis(after, language, settings), progress
+                )
+                results += pair.compare(runtimes, named, lines, changed_only)
+            else:
+                verb = "added" if language in after.languages else "removed"
+                results.append(_note(new, language, f"{language} was {verb}", language=language))
+        # A function that was added or removed is so in every language.
+        return list({result.message or result.case.name: result for result in results}.values())
+
+
+def _trees(path: Path, grammar: Grammar) -> list[Line]:
+    treebank = read_treebank(path, grammar.abstract.name)
+    return [*treebank.trees, *(example.tree for example in treebank.examples if example.tree)]
+
+
+def _note(path: Path, name: str, message: str, **details: str) -> Result:
+    return Result(Case(name, "gf-function", Place(str(path))), "failed", message, details=details)
+
+
+class _Pair:
+    """One language in both grammars. The old one's sentences become goldens in memory for the new one."""
+
+    def __init__(self, old: Analysis, new: Analysis, progress: Callable[[str, int, int], None]) -> None:
+        self._old, self._new = old, new
+        self._language = new.concrete.name
+        self._progress = progress
+        self._altered = dict(self._altered_functions())
+
+    def _altered_functions(self) -> Iterator[tuple[str, str]]:
+        old, new = self._old.grammar.abstract.functions, self._new.grammar.abstract.functions
+        for name in sorted({*old, *new}):
+            was, now = name in self._old.concrete.productions_of, name in self._new.concrete.productions_of
+            if name not in old or name not in new:
+                yield name, "was added" if name in new else "was removed"
+            elif str(old[name]) != str(new[name]):
+                yield name, f"changed type, from {old[name]} to {new[name]}"
+            elif was != now:
+                yield name, f"{'now has a' if now else 'no longer has a'} linearisation in {self._language}"
+
+    def _changed_categories(self) -> dict[str, str]:
+        old, new = self._old.concrete.categories, self._new.concrete.categories
+        changes = {
+            n: shape_change(goldens.describe(old[n]), goldens.describe(new[n])) for n in old if n in new
+        }
+        return {name: change for name, change in changes.items() if change}
+
+    def compare(
+        self, runtimes: tuple[Runtime, Runtime], named: set[str] | None, lines: list[Line], changed_only: bool
+    ) -> list[Result]:
+        path, language = self._new.grammar.path, self._language
+        types = self._new.grammar.abstract.functions
+        changed = self._changed_categories()
+        if named is not None and changed_only:
+            named = named | {name for name, type_ in types.items() if type_.category in changed}
+        results = [
+            _note(path, f"{name}[{language}]", f"{name} {what}", function=name, language=language)
+            for name, what in self._altered.items()
+            if named is None or name in named
+        ]
+        golden = self._golden(Linearizer(runtimes[0], self._old.language), named, lines)
+        verdicts = Verdicts(
+            self._new, Linearizer(runtimes[1], self._new.language), golden, False, self._progress
+        )
+        for (_, name), changes in sorted(verdicts.changes.items()):
+            case = Case(f"{name}[{language}]", "gf-function", Place(str(path)))
+            plain = tuple(replace(change, edits=()) for change in changes)
+            results.append(
+                Result(case, "failed", changes=plain, details={"function": name, "language": language})
+            )
+        # A new parameter that alters no sentence is no difference, but it helps to explain those there are.
+        if results or changed_only:
+            results += [
+                _note(path, f"{n}[{language}]", f"{language}: {n} {c}", language=language)
+                for n, c in changed.items()
+            ]
+        return results
+
+    def _golden(self, linearizer: Linearizer, named: set[str] | None, lines: list[Line]) -> Golden:
+        old = self._old
+        probes: dict[str, list[Probe]] = {}
+        for analysis in (old, self._new) if named != set() else ():
+            made = plan(analysis, {}, analysis.concrete.productions_of, named, self._progress)
+            for name, own in made.probes.items():
+                probes.setdefault(name, []).extend(filter(None, (self._in_old(analysis, p) for p in own)))
+        for line in lines:
+            try:
+                tree = line.tree(old.forest)
+            except InputError:
+                line.tree(self._new.forest)  # raises if it is a tree of neither; else its function was added
+            else:
+                probes.setdefault(tree.head, []).append(Probe(tree))
+        rechecker = Rechecker(old, linearizer, Golden({}, old.grammar.path))
+        functions = {}
+        for name, own in probes.items():
+            comparable = [
+                p for p in dict.fromkeys(own) if self._altered.keys().isdisjoint(p.tree.functions())
+            ]
+            if comparable:
+                functions[name] = goldens.entry_value(rechecker.items(comparable))
+        shapes = {name: goldens.describe(category) for name, category in old.concrete.categories.items()}
+        return Golden({goldens.FUNCTIONS: functions, goldens.CATEGORIES: shapes}, old.grammar.path)
+
+    def _in_old(self, source: Analysis, probe: Probe) -> Probe | None:
+        if source is self._old:
+            return probe
+        with contextlib.suppress(BadTreeError):
+            tree = self._old.forest.parse(source.forest.show(probe.tree))
+            label = goldens.label_of(probe, source.concrete.categories[probe.tree.category])
+            if label is None:
+                return Probe(tree)
+            row = goldens.row_of(label, self._old.concrete.categories[tree.category].numbers)
+            # `--optimize-pgf` takes away the fields that a linref reads.
+            if row and (row[0] != LINREF or uses(self._old.language, tree)):
+                return Probe(tree, *row)
+        return None

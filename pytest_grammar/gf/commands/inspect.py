@@ -1,0 +1,169 @@
+"""Facts about a grammar, as rows of plain data."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterator
+from typing import Any, TypeAlias
+
+from pytest_grammar.core.errors import InputError
+from pytest_grammar.gf.check.findings import Inspector
+from pytest_grammar.gf.generate.analysis import Analysis
+from pytest_grammar.gf.generate.samples import LITERALS
+from pytest_grammar.gf.linearise.derive import bits
+from pytest_grammar.gf.pgf import names
+from pytest_grammar.gf.pgf.model import LITERAL_CATEGORIES, Abstract, Concrete, Mark, Pre, Sequence, flatten
+from pytest_grammar.gf.pgf.trees import BadTreeError, quote
+
+Row: TypeAlias = dict[str, Any]
+
+_NUMBERS = re.compile(r"([0-9]{1,9})(?:-([0-9]{1,9}))?")
+
+
+def overview(analysis: Analysis) -> Iterator[Row]:
+    concrete = analysis.concrete
+    yield {
+        "start": list(analysis.starts),
+        "functions": len(analysis.grammar.abstract.functions),
+        "linearised": len(concrete.productions_of),
+        "concrete_functions": len({production.function for production in concrete.productions}),
+        "productions": len(concrete.productions),
+        "reachable": sum(fields.bit_count() for fields in analysis.showing.values()),
+    }
+
+
+def categories(analysis: Analysis) -> Iterator[Row]:
+    inspector = Inspector(analysis)
+    for name in analysis.grammar.abstract.categories:
+        category = analysis.concrete.categories[name]
+        if name not in LITERAL_CATEGORIES:
+            with_trees = [number for number in category.concrete if number in analysis.samples.of]
+            yield {
+                "category": name,
+                "concrete": _span(category.concrete),
+                "with_trees": len(with_trees),
+                "parameters_only": bool(with_trees) and inspector.is_parameter_only(name),
+                "fields": list(category.fields),
+            }
+
+
+def _span(numbers: range) -> str:
+    return f"{numbers[0]}-{numbers[-1]}" if len(numbers) > 1 else "".join(map(str, numbers))
+
+
+def functions(abstract: Abstract, arity: int | None = None) -> Iterator[Row]:
+    for name, type_ in abstract.functions.items():
+        if arity in (None, len(type_.arguments)):
+            yield {"function": name, "type": str(type_), "arity": len(type_.arguments)}
+
+
+def coercions(concrete: Concrete) -> Iterator[Row]:
+    for coercion, members in concrete.coercions.items():
+        yield {"coercion": coercion, "category": concrete.category_of[coercion].name, "of": list(members)}
+
+
+def contexts(analysis: Analysis, which: str) -> Iterator[Row]:
+    """Each field's smallest context, with `?` in the hole. `which` is a category, a number or a range."""
+    forest, concrete = analysis.forest, analysis.concrete
+    for category in _concrete_categories(analysis, which):
+        owner = concrete.category_of[category]
+        found: dict[str, list[str]] = {}
+        for field in bits(analysis.reach.fields.get(category, 0)):
+            try:
+                tree = analysis.contexts.place(forest.meta(owner.name), category, field)
+            except BadTreeError:
+                continue
+            found.setdefault(forest.show(tree), []).append(owner.fields[field])
+        for context, fields in found.items():
+            yield {"category": owner.name, "concrete": category, "context": context, "shows": fields}
+
+
+def _concrete_categories(analysis: Analysis, which: str) -> list[int]:
+    concrete = analysis.concrete
+    match = _NUMBERS.fullmatch(which)
+    if match is None:
+        wanted = names.required(analysis.grammar, "category", [which], analysis.grammar.abstract.categories)
+        return [n for n in sorted(analysis.reach.fields) if n >= 0 and concrete.category_of[n].name in wanted]
+    first, last = int(match[1]), int(match[2] or match[1])
+    numbers = [number for number in sorted(concrete.category_of) if first <= number <= last]
+    if not numbers:
+        raise InputError(
+            analysis.grammar.path,
+            f"has no concrete category {which} in {concrete.name}",
+            hint="see --categories",
+        )
+    return list(dict.fromkeys(member for number in numbers for member in concrete.members(number)))
+
+
+def introducers(concrete: Concrete, text: str) -> Iterator[Row]:
+    """The functions whose own words hold a word, or a run of words."""
+    wanted = f" {' '.join(text.split())} "
+    holding = {
+        n for n, sequence in enumerate(concrete.sequences) if any(wanted in s for s in _spellings(sequence))
+    }
+    for name in sorted(concrete.productions_of):
+        labels: dict[str, None] = {}
+        for version, category in {p.function: p.category for p in concrete.productions_of[name]}.items():
+            pairs = zip(
+                concrete.category_of[category].fields, concrete.functions[version].sequences, strict=True
+            )
+            labels.update((label, None) for label, number in pairs if number in holding)
+        if labels:
+            yield {"function": name, "fields": list(labels)}
+
+
+def _spellings(sequence: Sequence) -> Iterator[str]:
+    """A sequence's words, apart and as BIND joins them; and those of each branch of its `pre`."""
+    words = [
+        s if isinstance(s, str) else "\1" if s in (Mark.BIND, Mark.SOFT_BIND) else "\0" for s in sequence
+    ]
+    apart = f" {' '.join(words)} "
+    yield apart
+    yield apart.replace(" \1 ", "")
+    for pre in sequence:
+        if isinstance(pre, Pre):
+            for form in pre.forms:
+                yield from _spellings(tuple(flatten(form)))
+
+
+def findings(analysis: Analysis, wanted: Collection[str]) -> Iterator[Row]:
+    for suspicion in Inspector(analysis).suspicions():
+        if suspicion.name in wanted:
+            row = {"finding": suspicion.name, "message": suspicion.message, "example": suspicion.example}
+            yield {**row, "subject": suspicion.subject, "fields": list(suspicion.fields)}
+
+
+def tree_counts(abstract: Abstract, category: str, largest: int) -> Iterator[Row]:
+    """Trees of each size, by their simple types. A literal counts as one tree, and a variable as none."""
+    counts = {name: [0] * (largest + 1) for name in abstract.categories}
+    examples: dict[tuple[str, int], str] = {}
+    for name in LITERAL_CATEGORIES:
+        counts[name][1], examples[name, 1] = 1, LITERALS[name][0]
+    by_type: dict[tuple[str, tuple[str, ...]], list[str]] = {}
+    for name, type_ in abstract.functions.items():
+        by_type.setdefault((type_.category, tuple(a.category for a in type_.arguments)), []).append(name)
+    # For each run of arguments and total size: in how many ways, and one of them.
+    runs: dict[tuple[str, ...], list[tuple[int, str]]] = {(): [(1, "")] + [(0, "")] * largest}
+    for run in sorted({arguments[n:] for _, arguments in by_type for n in range(len(arguments))}, key=len):
+        runs[run] = [(0, "")]
+    for size in range(1, largest + 1):
+        for (result, arguments), alike in by_type.items():
+            ways, written = runs[arguments][size - 1]
+            counts[result][size] += ways * len(alike)
+            if ways:
+                examples.setdefault((result, size), quote(alike[0]) + written)
+        for run, sizes in runs.items():
+            if run:
+                splits = [(n, counts[run[0]][n] * runs[run[1:]][size - n][0]) for n in range(1, size + 1)]
+                first = next((n for n, ways in splits if ways), None)
+                written = ""
+                if first is not None:
+                    argument = examples[run[0], first]
+                    written = (
+                        f" {argument if first == 1 else f'({argument})'}{runs[run[1:]][size - first][1]}"
+                    )
+                sizes.append((sum(ways for _, ways in splits), written))
+    for size in range(1, largest + 1):
+        if counts[category][size]:
+            row = {"category": category, "size": size, "trees": counts[category][size]}
+            yield {**row, "up_to": sum(counts[category][: size + 1]), "example": examples[category, size]}

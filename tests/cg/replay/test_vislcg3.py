@@ -1,0 +1,101 @@
+import os
+import shutil
+import sys
+
+import pytest
+
+from pytest_grammar.cg.engine.runner import Engine
+from pytest_grammar.cg.replay import vislcg3
+from pytest_grammar.cg.streams.cg_format import parse_passage
+from pytest_grammar.cg.syntax.parser import parse_grammar, read_grammar
+from pytest_grammar.cg.verdicts.decider import Verdicts
+from pytest_grammar.core.errors import ProgramError
+from tests.cg import properties
+from tests.cg.random_grammars import passage_of
+
+needs_vislcg3 = pytest.mark.skipif(not vislcg3.is_installed(), reason="vislcg3 is not installed")
+needs_scripts = pytest.mark.skipif(sys.platform == "win32", reason="runs a shell script")
+AMBIGUOUS = parse_passage('"<w>"\n\t"w" a\n\t"w" b\n\t"w" external\n')
+
+
+def script(path, body):
+    path.write_text(f"#!/bin/sh\n{body}\n")
+    path.chmod(0o755)
+    return path
+
+
+def all_decisions(grammar, engine):
+    verdicts = Verdicts(grammar, engine=engine)
+    try:
+        return [verdicts.decide(rule) for rule in grammar.rules]
+    finally:
+        verdicts.close()
+
+
+@needs_vislcg3
+def test_rules_on_one_line_and_in_included_files_are_told_apart(tmp_path):
+    (tmp_path / "more.cg3").write_text("REMOVE (z) ; REMOVE (external) ;\n")
+    (tmp_path / "main.cg3").write_text("REMOVE (a) ; REMOVE (y) ;\nINCLUDE more.cg3 ;\n")
+    grammar = read_grammar(tmp_path / "main.cg3")
+    with vislcg3.Vislcg3(grammar) as real:
+        assert [rule.text for rule in real.fired(AMBIGUOUS)] == ["REMOVE (a) ;", "REMOVE (external) ;"]
+
+
+@needs_vislcg3
+def test_a_jump_to_a_named_rule_survives_the_copy():
+    grammar = parse_grammar("JUMP (last) (a) ;\nREMOVE (a) ;\n  REMOVE:last (b) ;\n")
+    with vislcg3.Vislcg3(grammar) as real:
+        assert [rule.line for rule in real.fired(AMBIGUOUS)] == [1, 3]
+
+
+@needs_vislcg3
+@needs_scripts
+@pytest.mark.parametrize("engine", ["vislcg3", "builtin"])
+def test_external_is_never_run(tmp_path, engine):
+    marker = tmp_path / "ran"
+    program = script(tmp_path / "program", f"touch {marker}")
+    (tmp_path / "more.cg3").write_text(f"external ALWAYS {program} (b) ;\n")
+    (tmp_path / "main.cg3").write_text(
+        f'SELECT (a) ;\nEXTERNAL:x ONCE "{program}" (a) ;\nINCLUDE more.cg3 ;\nSELECT (a) ;\nSELECT (c) ;\n'
+    )
+    decisions = all_decisions(read_grammar(tmp_path / "main.cg3"), engine)
+    assert [each.verdict for each in decisions] == ["live", "unknown", "unknown", "unknown", "live"]
+    assert "EXTERNAL" in decisions[1].reason
+    assert not marker.exists()
+
+
+def test_asking_for_a_missing_vislcg3_is_an_error(monkeypatch, tmp_path):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    grammar = parse_grammar("SELECT (a) ;")
+    assert all_decisions(grammar, "auto")[0].engine == "builtin"
+    with pytest.raises(ProgramError, match="not installed"):
+        all_decisions(grammar, "vislcg3")
+
+
+@needs_scripts
+def test_a_vislcg3_that_refuses_the_grammar_leaves_it_to_the_built_in_engine(monkeypatch, tmp_path):
+    script(tmp_path / "vislcg3", "echo 'Error: too new for me' >&2; exit 1")
+    monkeypatch.setenv("PATH", str(tmp_path))
+    grammar = parse_grammar("SELECT (a) ;")
+    assert all_decisions(grammar, "auto")[0].engine == "builtin"
+    with pytest.raises(ProgramError, match="too new for me"):
+        all_decisions(grammar, "vislcg3")
+
+
+@needs_scripts
+def test_a_vislcg3_that_hangs_is_stopped_once(monkeypatch, tmp_path):
+    script(tmp_path / "vislcg3", f"echo $$ >> {tmp_path}/pids; exec {shutil.which('sleep')} 600")
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setattr(vislcg3, "ANSWER_SECONDS", 0.5)
+    grammar = parse_grammar("SELECT (a) ; SELECT (b) ;")
+    assert [each.engine for each in all_decisions(grammar, "auto")] == ["builtin", "builtin"]
+    (pid,) = (tmp_path / "pids").read_text().split()
+    with pytest.raises(ProcessLookupError):
+        os.kill(int(pid), 0)
+
+
+@pytest.mark.parametrize("pattern", [r"\\y\\m", r"\\H\\V", r"y\\h?m", r"(?<a>y)\\k<a>?m", r"\\cA?y\\e?\\v?m"])
+def test_escapes_mean_what_they_do_in_icu(pattern):
+    rules, passage = f'REMOVE ("{pattern}"r) ;', passage_of("w: ym | other")
+    assert Engine(parse_grammar(rules)).run(passage)[1]
+    properties.assert_same_output(rules, [passage])

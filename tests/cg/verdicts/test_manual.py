@@ -1,0 +1,24 @@
+"""Each grammar in docs/cg.md gives the message printed after it."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from pytest_grammar.cg.syntax.parser import parse_grammar
+from pytest_grammar.cg.verdicts.decider import Verdicts
+from pytest_grammar.cg.verdicts.messages import dead_message
+
+PAGE = (Path(__file__).parents[3] / "docs" / "cg.md").read_text(encoding="utf-8")
+EXAMPLES = re.findall(r"```cg3\n(.*?)```\n\n```text\n(.*?)\n```", PAGE, re.DOTALL)
+
+
+def test_every_example_has_its_message():
+    assert len(EXAMPLES) == PAGE.count("```cg3") > 0
+
+
+@pytest.mark.parametrize(("text", "message"), EXAMPLES)
+def test_message(text, message):
+    grammar = parse_grammar(text)
+    rule = grammar.rules[-1]
+    assert dead_message(grammar, rule, Verdicts(grammar, engine="builtin").decide(rule)) == message

@@ -1,0 +1,98 @@
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from pytest_grammar.cg.solver import decide
+from pytest_grammar.cg.syntax.parser import parse_grammar
+from pytest_grammar.cg.verdicts.decider import Verdicts
+from tests.cg.random_grammars import FAMILIES, HEADER, Generator
+
+GRAMMAR = "SECTION\nREMOVE (a) IF (1 (n)) ;\nSELECT (x) IF (1 (y)) ;\nREMOVE (a) IF (1 (n)) (-1 (d)) ;\n"
+
+
+def decisions(text, folder=None):
+    grammar = parse_grammar(text)
+    verdicts = Verdicts(grammar, engine="builtin", cache_dir=folder)
+    found = [verdicts.decide(rule) for rule in grammar.rules]
+    verdicts.close()
+    return [
+        (each.verdict, each.witness, [rule.line for rule in each.blame], each.bound, each.movable)
+        for each in found
+    ]
+
+
+@pytest.fixture
+def worked_out(monkeypatch):
+    """The lines of the rules that reach the solver."""
+    lines = []
+    real = decide.decide
+
+    def counting(inquiry, *rest):
+        lines.append(inquiry.rule.line)
+        return real(inquiry, *rest)
+
+    monkeypatch.setattr(decide, "decide", counting)
+    return lines
+
+
+def test_comments_and_moved_lines_need_no_solver(tmp_path, worked_out):
+    decisions(GRAMMAR, tmp_path)
+    assert decisions("# new\n\n" + GRAMMAR, tmp_path)[2][2] == [4]
+    assert worked_out == [2, 3, 4]
+
+
+def test_an_edit_costs_only_the_rules_it_touches(tmp_path, worked_out):
+    decisions(GRAMMAR, tmp_path)
+    worked_out.clear()
+    decisions(GRAMMAR.replace("(1 (y))", "(2 (y))"), tmp_path)
+    assert worked_out == [3]
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [lambda data: data[:40], lambda data: data.replace(b'"dead"', b'"live"'), lambda data: b"[1, 2]"],
+)
+def test_a_damaged_cache_changes_nothing(tmp_path, damage):
+    fresh = decisions(GRAMMAR, tmp_path)
+    (file,) = tmp_path.iterdir()
+    assert damage(file.read_bytes()) != file.read_bytes()
+    file.write_bytes(damage(file.read_bytes()))
+    assert decisions(GRAMMAR, tmp_path) == fresh
+
+
+def test_a_rule_moved_below_a_broader_one_dies(tmp_path):
+    rules = ["REMOVE (a) IF (1 (n)) ;\n", "REMOVE (a) ;\n", "SELECT (z) ;\n"]
+    decisions("".join(rules), tmp_path)
+    assert decisions("".join(rules[1:] + rules[:1]), tmp_path)[2][0] == "dead"
+
+
+@pytest.mark.parametrize("family", ["crowded", "rewriting", "everything"])
+@settings(max_examples=12)
+@given(seed=st.integers(0, 10**6))
+def test_a_stale_cache_changes_nothing(tmp_path_factory, family, seed):
+    generator = Generator(seed, FAMILIES[family])
+    lines = generator.grammar().removeprefix(HEADER).splitlines(keepends=True)
+    folder = tmp_path_factory.mktemp("cache")
+    decisions(HEADER + "".join(lines), folder)
+    moved = lines.pop(generator.random.randrange(len(lines)))
+    lines.insert(generator.random.randrange(len(lines) + 1), generator.pick(moved, "", "REMOVE (a) ;\n"))
+    text = HEADER + "".join(lines)
+    assert decisions(text, folder) == decisions(text)
+
+
+def test_a_lexicon_is_known_again_under_any_hash_seed(pytester, monkeypatch):
+    tags = ("n", "v", "adj", "adv", "pr")
+    symbols = "".join(f'<sdef n="{tag}"/>' for tag in tags)
+    entries = "".join(f'<e><p><l>w{tag}</l><r>w<s n="{tag}"/></r></p></e>' for tag in tags)
+    section = f'<section id="main" type="standard">{entries}</section>'
+    pytester.makefile(
+        ".dix",
+        g=f"<dictionary><sdefs>{symbols}</sdefs>{section}</dictionary>",
+    )
+    pytester.makefile(".rlx", g='ADD (x) ("w") ;')
+    stored = []
+    for seed in "12":
+        monkeypatch.setenv("PYTHONHASHSEED", seed)
+        assert pytester.runpytest_subprocess("g.rlx", "--grammar-lexicon=g.dix").ret == 0
+        stored.append(sorted(pytester.path.rglob("verdicts-*.json")))
+    assert stored[0] == stored[1] != []
