@@ -68,8 +68,8 @@ def register(commands: Any) -> None:
 
 def _run(arguments: argparse.Namespace) -> int:
     from pytest_grammar.cg.engine.windows import finished_cohort
+    from pytest_grammar.cg.lexicon.corpus import read_corpus
     from pytest_grammar.cg.replay.disambiguation import disambiguate
-    from pytest_grammar.cg.streams.detect import read_corpus
     from pytest_grammar.cg.streams.scoring import score
     from pytest_grammar.cg.syntax.parser import read_grammar
 
@@ -121,7 +121,8 @@ def _engine(
 
 def _input(arguments: argparse.Namespace, grammar: Grammar) -> tuple[bool, Iterable[Cohort | str]]:
     """Whether it is an Apertium stream, and what it holds."""
-    from pytest_grammar.cg.streams.detect import analysed, decode_chunks, detect_format, read_items
+    from pytest_grammar.cg.lexicon.corpus import analysed
+    from pytest_grammar.cg.streams.detect import decode_chunks, detect_format, read_items
 
     chunks = decode_chunks(sys.stdin.buffer, STANDARD_INPUT)
     kind, chunks = (arguments.format, chunks) if arguments.format else detect_format(chunks)

@@ -139,14 +139,9 @@ def _explain(arguments: argparse.Namespace) -> int:
 
 
 def _given_input(arguments: argparse.Namespace, bench: Bench) -> Passage:
+    from pytest_grammar.cg.lexicon.corpus import analysed
     from pytest_grammar.cg.streams.cg_format import Cohort, Passage
-    from pytest_grammar.cg.streams.detect import (
-        analysed,
-        decode_chunks,
-        detect_format,
-        read_chunks,
-        read_items,
-    )
+    from pytest_grammar.cg.streams.detect import decode_chunks, detect_format, read_chunks, read_items
 
     if arguments.text is not None:
         source, chunks = Path("--text"), iter([arguments.text])
@@ -172,7 +167,7 @@ def _given_input(arguments: argparse.Namespace, bench: Bench) -> Passage:
 
 def _compare(arguments: argparse.Namespace) -> int:
     from pytest_grammar.cg.workbench.compare.command import compare
-    from pytest_grammar.cg.workbench.reports import comparison_json, comparison_lines
+    from pytest_grammar.cg.workbench.compare.report import comparison_json, comparison_lines
     from pytest_grammar.core.formalisms import formalism_of
     from pytest_grammar.runner.revisions import check_out
 
@@ -191,8 +186,8 @@ def _compare(arguments: argparse.Namespace) -> int:
 
 def _trigger(arguments: argparse.Namespace) -> int:
     from pytest_grammar.cg.grammar.lookup import find_rule
-    from pytest_grammar.cg.workbench.reports import trigger_json, trigger_lines
     from pytest_grammar.cg.workbench.trigger.command import trigger
+    from pytest_grammar.cg.workbench.trigger.report import trigger_json, trigger_lines
 
     with _opened(arguments, arguments.grammar) as (bench,):
         fire = [find_rule(bench.grammar, name) for name in arguments.fire]
@@ -207,7 +202,7 @@ def _trigger(arguments: argparse.Namespace) -> int:
 def _order(arguments: argparse.Namespace) -> int:
     from pytest_grammar.cg.workbench.order.command import reorder
     from pytest_grammar.cg.workbench.order.gold_scores import scores
-    from pytest_grammar.cg.workbench.reports import order_json, order_lines
+    from pytest_grammar.cg.workbench.order.report import order_json, order_lines
 
     with _opened(arguments, arguments.grammar) as (bench,):
         corpora = [] if arguments.patch else _gold_corpora(arguments, bench)

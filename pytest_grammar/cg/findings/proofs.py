@@ -12,8 +12,9 @@ from pytest_grammar.cg.grammar.sets import ReadingSet, digest_of
 from pytest_grammar.cg.settings import Settings
 from pytest_grammar.cg.solver.encoding.circuit import OutOfBudget
 from pytest_grammar.cg.solver.encoding.grammar_facts import Traits
-from pytest_grammar.cg.solver.proof import LexicalFacts, Proof, Prover
+from pytest_grammar.cg.solver.proof import Proof, Prover
 from pytest_grammar.cg.solver.queries import Step
+from pytest_grammar.cg.solver.words.vocabulary import LexicalFacts
 from pytest_grammar.cg.verdicts.decider import Verdicts
 from pytest_grammar.core.cache import file_digest, recall, remember
 from pytest_grammar.core.suite import Request

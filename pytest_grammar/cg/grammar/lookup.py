@@ -5,7 +5,7 @@ from __future__ import annotations
 import difflib
 
 from pytest_grammar.cg.grammar.model import Grammar, Rule
-from pytest_grammar.cg.verdicts.messages import place_of
+from pytest_grammar.cg.grammar.quoting import place_of
 from pytest_grammar.core.errors import InputError
 
 CHOICES_SHOWN = 8

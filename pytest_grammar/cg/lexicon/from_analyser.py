@@ -9,9 +9,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 from pytest_grammar.cg.lexicon.fst.graph_facts import Survey, survey
-from pytest_grammar.cg.lexicon.fst.transducer import HEAD, PART, TAG, Transducer, fold, unmarked
+from pytest_grammar.cg.lexicon.fst.transducer import HEAD, PART, TAG, Completeness, Transducer, fold, unmarked
 from pytest_grammar.cg.lexicon.lists import SECONDARY_TAGS, with_tokeniser_tags
-from pytest_grammar.cg.lexicon.model import Completeness, Lexicon
+from pytest_grammar.cg.lexicon.model import Lexicon
 from pytest_grammar.cg.lexicon.representatives import TooMany, WordList
 from pytest_grammar.cg.lexicon.word_classes import Distinctions
 from pytest_grammar.cg.streams.apertium_format import parse_reading

@@ -10,6 +10,7 @@ from pathlib import Path
 from pytest_grammar.cg.grammar.model import Grammar
 from pytest_grammar.cg.grammar.sets import digest_of
 from pytest_grammar.cg.lexicon.analyse import read_transducer
+from pytest_grammar.cg.lexicon.corpus import read_corpus
 from pytest_grammar.cg.lexicon.formats import Kind, kind_of, likely_lexicon
 from pytest_grammar.cg.lexicon.from_analyser import lexicon_of
 from pytest_grammar.cg.lexicon.fst.dix_xml import equivalents_file
@@ -17,7 +18,6 @@ from pytest_grammar.cg.lexicon.lists import is_reading_list, read_lexc, read_rea
 from pytest_grammar.cg.lexicon.model import Entry, Lexicon
 from pytest_grammar.cg.lexicon.serialise import from_json, to_json
 from pytest_grammar.cg.lexicon.word_classes import Distinctions
-from pytest_grammar.cg.streams.detect import read_corpus
 from pytest_grammar.core.cache import recall, remember
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.memory import collector_paused

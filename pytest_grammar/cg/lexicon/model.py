@@ -5,16 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal, TypeAlias
 
+from pytest_grammar.cg.lexicon.fst.transducer import Completeness
 from pytest_grammar.cg.streams.cg_format import Reading
-
-# What the lexicon is known to hold all of, and so what a proof may rest on. Each includes the ones before.
-#   nothing:  a corpus, or part of an analyser
-#   tags:     no word has a tag outside `Lexicon.tags`
-#   readings: no reading or sub-reading has a combination of tags outside `Lexicon.combinations`
-#   entries:  every word is in `Lexicon.entries`, or is one of the open kinds that `Lexicon` names
-Completeness: TypeAlias = Literal["nothing", "tags", "readings", "entries"]
 
 
 @dataclass(frozen=True, slots=True)

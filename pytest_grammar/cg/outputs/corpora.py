@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from pytest_grammar.cg.findings.wording import ITEMS_NAMED, abridged, place_name
 from pytest_grammar.cg.grammar.sets import digest_of
+from pytest_grammar.cg.lexicon.corpus import read_corpus
 from pytest_grammar.cg.outputs.changes import change_of
 from pytest_grammar.cg.outputs.gold import Gold
 from pytest_grammar.cg.outputs.goldens import Stored, corpus_file, sentence_edit
@@ -22,7 +23,6 @@ from pytest_grammar.cg.replay.engines import Declined, Outcome, Played, Player
 from pytest_grammar.cg.replay.record import Record, Step, format_record
 from pytest_grammar.cg.settings import Corpus, Settings
 from pytest_grammar.cg.streams.cg_format import Cohort, Passage
-from pytest_grammar.cg.streams.detect import read_corpus
 from pytest_grammar.core.cache import file_digest, recall, remember
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.results import Case, Place, Result

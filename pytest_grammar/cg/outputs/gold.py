@@ -7,11 +7,11 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from pytest_grammar.cg.grammar.model import Grammar
+from pytest_grammar.cg.lexicon.corpus import read_corpus
 from pytest_grammar.cg.outputs.changes import Pair
 from pytest_grammar.cg.outputs.results import Tally, counted
 from pytest_grammar.cg.replay.record import Step, output_cohort
 from pytest_grammar.cg.streams.cg_format import Cohort
-from pytest_grammar.cg.streams.detect import read_corpus
 from pytest_grammar.cg.streams.scoring import Score, align, score_cohort
 
 

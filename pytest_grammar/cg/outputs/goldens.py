@@ -16,7 +16,6 @@ from pytest_grammar.core.results import Edit
 from pytest_grammar.core.suite import Goldens
 
 WITNESSES = "witnesses.yaml"
-FIRES = "fires"  # the label of a rule's witness among its inputs
 
 _CORPUS_FILE = re.compile(r"corpus-.+\.yaml")
 _SENTENCES = "sentences"

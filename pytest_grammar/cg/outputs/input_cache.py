@@ -14,8 +14,8 @@ from pathlib import Path
 
 from pytest_grammar.cg.grammar.model import Rule
 from pytest_grammar.cg.grammar.sets import digest_of
-from pytest_grammar.cg.outputs.goldens import FIRES
 from pytest_grammar.cg.outputs.inputs.input_edits import Editor
+from pytest_grammar.cg.outputs.inputs.near_misses import FIRES
 from pytest_grammar.cg.outputs.pass_cache import frame_digest, kept_places, rule_signatures
 from pytest_grammar.cg.settings import Settings
 from pytest_grammar.cg.streams.cg_format import Passage, format_passage, parse_passage

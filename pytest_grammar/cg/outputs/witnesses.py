@@ -9,8 +9,9 @@ from functools import cached_property
 
 from pytest_grammar.cg.grammar.model import Rule
 from pytest_grammar.cg.outputs.changes import change_of
-from pytest_grammar.cg.outputs.goldens import FIRES, WITNESSES, Entry, Stored, entry_edit, input_edit
+from pytest_grammar.cg.outputs.goldens import WITNESSES, Entry, Stored, entry_edit, input_edit
 from pytest_grammar.cg.outputs.input_cache import Choices
+from pytest_grammar.cg.outputs.inputs.near_misses import FIRES
 from pytest_grammar.cg.outputs.pass_cache import Passes
 from pytest_grammar.cg.outputs.results import Tally
 from pytest_grammar.cg.outputs.rule_history import History, stored_digest

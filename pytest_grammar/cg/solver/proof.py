@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, Protocol, TypeAlias
+from typing import Literal, TypeAlias
 
 from pytest_grammar.cg.grammar.model import Context, Rule
 from pytest_grammar.cg.solver.encoding.budget import Effort, MeteredCircuit
@@ -20,8 +20,9 @@ from pytest_grammar.cg.solver.encoding.reach import Reach, context_reach, reach_
 from pytest_grammar.cg.solver.encoding.rule_encoder import RuleEncoder
 from pytest_grammar.cg.solver.encoding.sentence import Sentence, Shape, Word
 from pytest_grammar.cg.solver.queries import Step
-from pytest_grammar.cg.solver.words.constraints import WordWish, smallest, wish_for
+from pytest_grammar.cg.solver.words.constraints import smallest, wish_for
 from pytest_grammar.cg.solver.words.invented import is_impossible
+from pytest_grammar.cg.solver.words.vocabulary import LexicalFacts
 
 # Each refinement adds slots or a fact about strings or the lexicon; proofs that succeed take a few dozen.
 MAX_REFINEMENTS = 300
@@ -30,11 +31,6 @@ MAX_EXCERPT = 24
 
 # What a proof takes for granted about any input.
 Assumption: TypeAlias = Literal["delimiters", "one of each"]
-
-
-class LexicalFacts(Protocol):
-    def refute(self, wish: WordWish) -> tuple[str, list[int]] | None:
-        """Why no word can be as wished, and a clause that says so."""
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import itertools
 import re
 from collections.abc import Iterable, Iterator
@@ -26,28 +25,6 @@ _LAST_CHARACTER = re.compile(rb"(?:\r|[\xc0-\xff][\x80-\xbf]{0,3})\Z")
 _FIRST_WORD = re.compile(
     r'(?P<cg>^"<.*>"(?:\s|$))|(?<!\\)\^(?:[^\\$^\n/>]|\\.){0,9999}[/>](?:[^\\$^\n]|\\.){0,9999}\$', re.M
 )
-
-
-def read_corpus(path: Path, grammar: Grammar, analyser: Path | None = None) -> Iterator[Cohort]:
-    """The cohorts of a CG stream, an Apertium stream, or plain text, ready to be written as a CG stream."""
-    kind, chunks = detect_format(read_chunks(path))
-    if kind == "text":
-        yield from analysed("".join(chunks), path, grammar, analyser)
-        return
-    for item in read_items(kind, chunks, grammar, path):
-        if isinstance(item, Cohort):
-            yield dataclasses.replace(item, text="") if kind == "apertium" else item
-
-
-def analysed(text: str, path: Path, grammar: Grammar, analyser: Path | None) -> Iterator[Cohort]:
-    if not text.strip():
-        return iter(())
-    if analyser is None:
-        hint = "give an analyser for it as the lexicon: a .dix, an .automorf.bin or an HFST file"
-        raise InputError(path, "is plain text, not a CG or Apertium stream", hint=hint)
-    from pytest_grammar.cg.lexicon.analyse import analyse_text
-
-    return analyse_text(text, analyser, grammar.sub_readings_ltr)
 
 
 def read_items(kind: Format, chunks: Iterable[str], grammar: Grammar, path: Path) -> Iterator[Cohort | str]:

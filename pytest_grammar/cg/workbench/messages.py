@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 from pytest_grammar.cg.grammar.model import Grammar, Rule
+from pytest_grammar.cg.grammar.quoting import quote_rule
 from pytest_grammar.cg.outputs.results import counted
 from pytest_grammar.cg.streams.cg_format import Passage, format_passage
-from pytest_grammar.cg.verdicts.messages import quote_rule
 from pytest_grammar.cg.workbench.session import Bench
 
 

@@ -2,9 +2,9 @@ from pathlib import Path
 
 import pytest
 
+from pytest_grammar.cg.lexicon.corpus import read_corpus
 from pytest_grammar.cg.streams import detect
 from pytest_grammar.cg.streams.apertium_format import parse_unit
-from pytest_grammar.cg.streams.detect import read_corpus
 from pytest_grammar.cg.streams.scoring import Score, align, score
 from pytest_grammar.cg.syntax.parser import parse_grammar
 from pytest_grammar.core.errors import InputError

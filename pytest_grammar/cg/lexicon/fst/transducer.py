@@ -6,15 +6,20 @@ import functools
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import TypeAlias
-
-from pytest_grammar.cg.lexicon.model import Completeness
+from typing import Literal, TypeAlias
 
 # An arc reads one character or none, and writes any text of the Apertium stream format.
 Arc: TypeAlias = tuple[str, str, int]
 Flags: TypeAlias = frozenset[tuple[str, str]]
 # A state, what was written on the way to it, and the flag diacritics set.
 Walker: TypeAlias = tuple[int, str, Flags]
+
+# What the lexicon is known to hold all of, and so what a proof may rest on. Each includes the ones before.
+#   nothing:  a corpus, or part of an analyser
+#   tags:     no word has a tag outside `Lexicon.tags`
+#   readings: no reading or sub-reading has a combination of tags outside `Lexicon.combinations`
+#   entries:  every word is in `Lexicon.entries`, or is one of the open kinds that `Lexicon` names
+Completeness: TypeAlias = Literal["nothing", "tags", "readings", "entries"]
 
 # Under 1 GB. The Breton dictionary has 200,000 arcs.
 MAX_ARCS = 3_000_000

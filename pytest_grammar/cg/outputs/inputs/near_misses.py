@@ -12,13 +12,15 @@ from functools import cached_property
 
 from pytest_grammar.cg.engine.state import Unsupported
 from pytest_grammar.cg.grammar.model import Rule
-from pytest_grammar.cg.outputs.goldens import FIRES
 from pytest_grammar.cg.outputs.inputs.input_edits import Editor, Scene
 from pytest_grammar.cg.outputs.inputs.mutant_runs import Trials
 from pytest_grammar.cg.outputs.inputs.mutant_search import Probe
 from pytest_grammar.cg.outputs.inputs.mutants import Slip, slips_of
 from pytest_grammar.cg.solver.queries import Survey
 from pytest_grammar.cg.streams.cg_format import Passage
+
+FIRES = "fires"  # the label of a rule's witness among its inputs
+
 
 # Edits tried for one mistake. Nearly all that an edit can expose are exposed by the first few.
 MAX_EDITS = 12

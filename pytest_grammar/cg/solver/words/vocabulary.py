@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
+from typing import Protocol
+
 from pytest_grammar.cg.lexicon.model import Lexicon
 from pytest_grammar.cg.solver.encoding.matchers import Matcher, Matchers
-from pytest_grammar.cg.solver.proof import LexicalFacts
 from pytest_grammar.cg.solver.words.constraints import WordWish
 from pytest_grammar.cg.solver.words.invented import Speller
 from pytest_grammar.cg.streams.cg_format import Cohort
+
+
+class LexicalFacts(Protocol):
+    def refute(self, wish: WordWish) -> tuple[str, list[int]] | None:
+        """Why no word can be as wished, and a clause that says so."""
 
 
 class Vocabulary:

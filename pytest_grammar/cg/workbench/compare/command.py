@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
+from pytest_grammar.cg.grammar.quoting import place_of
 from pytest_grammar.cg.outputs.changes import paired
 from pytest_grammar.cg.replay.record import one_line
 from pytest_grammar.cg.solver.encoding.budget import Effort
 from pytest_grammar.cg.streams.cg_format import Passage
-from pytest_grammar.cg.verdicts.messages import place_of
 from pytest_grammar.cg.workbench.compare.alignment import changed_declarations
 from pytest_grammar.cg.workbench.compare.candidates import disputes_of
 from pytest_grammar.cg.workbench.compare.counterexamples import Differences

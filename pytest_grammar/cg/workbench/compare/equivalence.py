@@ -14,11 +14,11 @@ from typing import TypeAlias
 from pytest_grammar.cg.engine.runner import unmodelled_options, uses_dependencies
 from pytest_grammar.cg.grammar.keys import rule_key
 from pytest_grammar.cg.grammar.model import REMOVING, Rule
+from pytest_grammar.cg.grammar.quoting import place_of
 from pytest_grammar.cg.outputs.results import counted
 from pytest_grammar.cg.solver.encoding.budget import Effort
 from pytest_grammar.cg.solver.encoding.circuit import OutOfBudget
 from pytest_grammar.cg.solver.encoding.symbolic_run import is_plain, outputs_differ
-from pytest_grammar.cg.verdicts.messages import place_of
 from pytest_grammar.cg.workbench.compare.alignment import (
     Edit,
     changed_declarations,

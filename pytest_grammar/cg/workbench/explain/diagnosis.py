@@ -14,9 +14,9 @@ from pytest_grammar.cg.engine.runner import Run
 from pytest_grammar.cg.engine.state import Attempt, Line, Unsupported, Window, Word
 from pytest_grammar.cg.engine.windows import printed
 from pytest_grammar.cg.grammar.model import MAPPING, REMOVING, Context, Rule
+from pytest_grammar.cg.grammar.quoting import place_of
 from pytest_grammar.cg.replay.record import one_line, reading_text
 from pytest_grammar.cg.streams.cg_format import Passage
-from pytest_grammar.cg.verdicts.messages import place_of
 from pytest_grammar.cg.workbench.session import Bench
 
 READINGS_SHOWN = 4

@@ -7,10 +7,11 @@ from typing import Any
 
 from pytest_grammar.cg.grammar.model import Context, Rule
 from pytest_grammar.cg.grammar.notation_full import unfolded
+from pytest_grammar.cg.grammar.quoting import place_of, quote_rule
 from pytest_grammar.cg.outputs.results import counted
 from pytest_grammar.cg.replay.record import one_line, reading_text
 from pytest_grammar.cg.streams.cg_format import Cohort
-from pytest_grammar.cg.verdicts.messages import dead_message, place_of, quote_rule, unknown_message
+from pytest_grammar.cg.verdicts.messages import dead_message, unknown_message
 from pytest_grammar.cg.workbench.explain.command import Explanation
 from pytest_grammar.cg.workbench.explain.diagnosis import Diagnosis, Turn
 from pytest_grammar.cg.workbench.messages import (

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from pytest_grammar.cg.engine.runner import Engine
 from pytest_grammar.cg.engine.windows import finished_cohort
 from pytest_grammar.cg.grammar.model import Grammar
+from pytest_grammar.cg.lexicon.corpus import read_corpus
 from pytest_grammar.cg.replay.disambiguation import disambiguate
-from pytest_grammar.cg.streams.detect import read_corpus
 from pytest_grammar.cg.streams.scoring import Score, score
 from pytest_grammar.cg.workbench.session import Bench
 

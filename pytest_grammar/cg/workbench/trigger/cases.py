@@ -33,9 +33,9 @@ class TriggerTests:
     def run(self, case: Case) -> Result:
         # Most grammars keep no questions, and need not import all this.
         from pytest_grammar.cg.grammar.lookup import find_rule
-        from pytest_grammar.cg.workbench.reports import trigger_lines
         from pytest_grammar.cg.workbench.session import Bench, Setup
         from pytest_grammar.cg.workbench.trigger.command import trigger
+        from pytest_grammar.cg.workbench.trigger.report import trigger_lines
 
         question, grammar = self._questions[case.name], self._verdicts.grammar
         settings_file = self._request.path.with_name(FILE_NAME)

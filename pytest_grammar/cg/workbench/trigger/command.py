@@ -10,6 +10,7 @@ from typing import Literal
 
 from pytest_grammar.cg.engine.runner import unmodelled_options
 from pytest_grammar.cg.grammar.model import Rule
+from pytest_grammar.cg.grammar.quoting import place_of
 from pytest_grammar.cg.solver.encoding.budget import Effort
 from pytest_grammar.cg.solver.encoding.circuit import OutOfBudget
 from pytest_grammar.cg.solver.encoding.reach import reach_of
@@ -17,7 +18,6 @@ from pytest_grammar.cg.solver.encoding.symbolic_run import Course, delimits
 from pytest_grammar.cg.solver.proof import Prover
 from pytest_grammar.cg.solver.queries import Inquiry, Step
 from pytest_grammar.cg.streams.cg_format import Cohort, Passage
-from pytest_grammar.cg.verdicts.messages import place_of
 from pytest_grammar.cg.workbench.goal_prover import WholeRuns
 from pytest_grammar.cg.workbench.input_search import (
     AMPLE,
