@@ -110,7 +110,7 @@ def approve(request: Request[Settings], goldens: MemoryGoldens) -> dict[str, boo
     suite = open_suite(Request(**{**vars(request), "approving": True}))
     results = [suite.run(case) for case in suite.cases()]
     suite.close()
-    goldens.apply(edit for result in results for edit in result.all_edits)
+    goldens.apply(edit for result in results for edit in result.all_updates)
     return {
         result.case.name: any(each.name in ("shadowed", "duplicate-rule") for each in result.findings)
         for result in results

@@ -130,8 +130,8 @@ def main() -> None:
     if arguments.shared is None:
         parser.error("give --shared, or set PYTEST_GRAMMAR_SHARED")
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(arguments.shared.resolve() / "data" / "cg" / "papers", Path(scratch))
-        parts = {"scores": bench.scores, "speed": bench.speed, "growth": bench.growth}
+        session = Bench(arguments.shared.resolve() / "data" / "cg" / "papers", Path(scratch))
+        parts = {"scores": session.scores, "speed": session.speed, "growth": session.growth}
         if unknown := set(arguments.parts) - parts.keys():
             parser.error(f"there is no part named {min(unknown)}")
         for name in arguments.parts:

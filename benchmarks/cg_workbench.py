@@ -27,7 +27,7 @@ from benchmarks.cg_mutants import MUTATORS, Mutator, rewritten
 from pytest_grammar.cg.grammar.model import Grammar, Rule
 from pytest_grammar.cg.streams.cg_format import Passage, parse_passage
 from pytest_grammar.cg.syntax.parser import parse_grammar
-from pytest_grammar.cg.workbench.session import Bench, Setup, open_benches
+from pytest_grammar.cg.workbench.session import GrammarSession, Setup, open_benches
 from pytest_grammar.core.errors import InputError
 
 RANDOM_SENTENCES = 200
@@ -79,9 +79,9 @@ EDITS: dict[str, Mutator] = MUTATORS | {
 
 
 class Questions:
-    def __init__(self, bench: Bench, sample: int, seed: int, folder: Path) -> None:
-        self.bench = bench
-        self.grammar = bench.grammar
+    def __init__(self, session: GrammarSession, sample: int, seed: int, folder: Path) -> None:
+        self.session = session
+        self.grammar = session.grammar
         self.sample = sample
         self.chance = Random(seed)
         self.folder = folder
@@ -97,8 +97,8 @@ class Questions:
                     given = [parse_passage(answer["input"])] if answer["input"] else []
                     tried = given or self._sentences([rule], answer["bound"])
                     was, now = (
-                        [each.record.output() for each in bench.player.play(tried)]
-                        for bench in (self.bench, new)
+                        [each.record.output() for each in session.replayer.play(tried)]
+                        for session in (self.session, new)
                     )
                 kind = answer["answer"] + " (bounded)" * (
                     answer["answer"] == "same" and bool(answer["bound"])
@@ -128,7 +128,7 @@ class Questions:
                 given = [parse_passage(answer["input"])] if answer["input"] else []
                 shown = any(
                     fired.issuperset(wanted) and fired.isdisjoint(unwanted)
-                    for fired in map(self.bench.fired, given or self._sentences(wanted, answer["bound"]))
+                    for fired in map(self.session.fired, given or self._sentences(wanted, answer["bound"]))
                     if fired is not None
                 )
                 is_refuted = answer["answer"] == ("impossible" if shown else "found")
@@ -140,16 +140,16 @@ class Questions:
         path = self.folder / self.grammar.path.name
         path.write_bytes(self.grammar.path.read_bytes())
         subprocess.run(["patch", "-s", "--binary", path], input=answer["patch"].encode(), check=True)
-        with open_benches([path], self.bench.setup) as (new,):
+        with open_benches([path], self.session.setup) as (new,):
             was, now = (
                 Counter(rule.digest for rule in b.grammar.rules if b.verdicts.decide(rule).verdict == "live")
-                for b in (self.bench, new)
+                for b in (self.session, new)
             )
         kind = f"{len(answer['moves'])} moves, {len(answer['not_revived'])} rules left"
         yield Answer("whole grammar", f"{(now - was).total()} more live", kind, seconds, bool(was - now))
 
     def _ask(self, *arguments: object) -> tuple[dict[str, Any], float]:
-        lexicon = ["--lexicon", self.bench.setup.lexicon] if self.bench.setup.lexicon else []
+        lexicon = ["--lexicon", self.session.setup.lexicon] if self.session.setup.lexicon else []
         command = [sys.executable, "-m", "pytest_grammar", "cg", *map(str, (*arguments, *lexicon)), "--json"]
         start = time.perf_counter()
         printed = subprocess.run(command, cwd=self.folder, stdout=subprocess.PIPE, check=False).stdout
@@ -168,12 +168,12 @@ class Questions:
                     continue
 
     def _fired(self, text: str) -> set[Rule]:
-        return self.bench.fired(parse_passage(text)) or set()
+        return self.session.fired(parse_passage(text)) or set()
 
     def _sentences(self, rules: Sequence[Rule], bound: int | None) -> list[Passage]:
         """The witnesses of the rules and their neighbours, with words of each other's put in."""
         near = self.grammar.rules[max(0, rules[0].number - 2) : rules[-1].number + 3]
-        witnesses = [found.cohorts for rule in near if (found := self.bench.verdicts.decide(rule).witness)]
+        witnesses = [found.cohorts for rule in near if (found := self.session.verdicts.decide(rule).witness)]
         words, chance = [cohort for each in witnesses for cohort in each], Random(0)
         sentences = []
         for _ in range(RANDOM_SENTENCES if witnesses else 0):
@@ -197,8 +197,11 @@ def main() -> None:
     data = arguments.shared.resolve() / "data" / "cg"
     setup = Setup(data / arguments.lexicon if arguments.lexicon else None, "vislcg3")
     groups: dict[str, list[Answer]] = {}
-    with tempfile.TemporaryDirectory() as folder, open_benches([data / arguments.grammar], setup) as (bench,):
-        questions = Questions(bench, arguments.sample, arguments.seed, Path(folder))
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        open_benches([data / arguments.grammar], setup) as (session,),
+    ):
+        questions = Questions(session, arguments.sample, arguments.seed, Path(folder))
         for answer in getattr(questions, arguments.command)():
             print(f"{answer.seconds:5.1f} s", answer.group, answer.kind, answer.about, file=sys.stderr)
             groups.setdefault(answer.group, []).append(answer)

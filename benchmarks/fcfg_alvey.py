@@ -22,14 +22,14 @@ from pytest_grammar.fcfg.grammar.sentences import read_sentences
 from pytest_grammar.fcfg.nltk_bridge.parsing import Parsed, Parser
 from pytest_grammar.fcfg.nltk_bridge.replay import words
 from pytest_grammar.fcfg.settings import Budgets
-from pytest_grammar.fcfg.solver.decide import Dead, Judge, Live
+from pytest_grammar.fcfg.solver.decide import Dead, Live, ProductionDecider
 
 DATA = Path(os.environ["PYTEST_GRAMMAR_SHARED"], "data", "fcfg")
 
 
 def main(sample):
     grammar = read_fcfg(DATA / "alvey.fcfg")
-    judge = Judge(grammar, Budgets())
+    judge = ProductionDecider(grammar, Budgets())
     verdicts = {production: judge.decide(production) for production in grammar.productions}
     kept = tuple(production for production, verdict in verdicts.items() if not isinstance(verdict, Dead))
     print(f"{len(verdicts) - len(kept)} of {len(verdicts)} productions are dead", flush=True)

@@ -14,7 +14,7 @@ from pathlib import Path
 import yaml
 
 from pytest_grammar.core.golden import GoldenFolder
-from pytest_grammar.core.results import Edit
+from pytest_grammar.core.results import GoldenUpdate
 
 TESTS = 1800
 SENTENCES = 70_000
@@ -61,7 +61,10 @@ def overhead(folder):
 def goldens(folder):
     tree = "PhrUtt NoPConj (UttS (UseCl (TTAnt TPres ASimul) PPos (PredVP x{} sleep_VP))) NoVoc"
     sentence = "the quick brown föx jumps over the lazy dog and sleeps"
-    edits = [Edit("a.yaml", ("functions", f"F{n % 900}", tree.format(n)), sentence) for n in range(SENTENCES)]
+    edits = [
+        GoldenUpdate("a.yaml", ("functions", f"F{n % 900}", tree.format(n)), sentence)
+        for n in range(SENTENCES)
+    ]
     grammar = folder / "g.pgf"
     written = cpu_seconds(lambda: GoldenFolder(grammar).apply(edits), repeats=1)
     file = GoldenFolder(grammar).path / "a.yaml"

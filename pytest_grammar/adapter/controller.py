@@ -13,7 +13,7 @@ import pytest
 
 from pytest_grammar.adapter.selection import Selection, absolute
 from pytest_grammar.adapter.terminal import Terminal, approve_command
-from pytest_grammar.adapter.transport import Parcel, parcel_of
+from pytest_grammar.adapter.transport import ResultMessage, parcel_of
 from pytest_grammar.core.errors import GrammarError, GrammarWarning
 from pytest_grammar.core.formalisms import formalism_of
 from pytest_grammar.core.golden import GoldenFolder
@@ -35,7 +35,7 @@ class Controller:
         self._config = config
         self._options = options
         self._progress = progress
-        self._parcels: dict[str, Parcel] = {}
+        self._parcels: dict[str, ResultMessage] = {}
         self._terminal = Terminal(config)
         config.pluginmanager.register(self._terminal, "grammar-terminal")
         self._terminal.remarks += [
@@ -86,7 +86,7 @@ class Controller:
         if formalism_of(grammar):
             place = Place(str(grammar))
             result = Result(Case(name, "grammar", place), "failed", report.longreprtext, error=place)
-            self._parcels[report.nodeid] = Parcel(grammar, 0, 0, result, (), None)
+            self._parcels[report.nodeid] = ResultMessage(grammar, 0, 0, result, (), None)
 
     def _approve(self, run: Run) -> None:
         written = 0
@@ -97,14 +97,14 @@ class Controller:
             obsolete = overview.obsolete if overview and covered else ()
             try:
                 written += len(
-                    GoldenFolder(grammar).apply([*obsolete, *(e for p in parcels for e in p.edits)])
+                    GoldenFolder(grammar).apply([*obsolete, *(e for p in parcels for e in p.updates)])
                 )
             except GrammarError as error:
                 self._terminal.errors.append(str(error))
                 continue
             if overview and obsolete:
                 run.overviews[grammar] = replace(overview, obsolete=())
-                names = abridged([entry_name(edit) for edit in obsolete])
+                names = abridged([entry_name(update) for update in obsolete])
                 self._terminal.remarks.append(f"{run.relative(grammar)}: removed as obsolete: {names}")
         self._terminal.remarks.append(f"{count(written, 'golden file')} changed")
 

@@ -10,7 +10,7 @@ import pytest
 from pytest_grammar.core.memory import collector_slowed
 
 
-class Garbage:
+class GcTuning:
     def __init__(self, config: pytest.Config) -> None:
         self._undo = contextlib.ExitStack()
         self._undo.enter_context(collector_slowed())

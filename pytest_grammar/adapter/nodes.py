@@ -9,14 +9,14 @@ from typing import Any
 
 import pytest
 
-from pytest_grammar.adapter.transport import Parcel
+from pytest_grammar.adapter.transport import ResultMessage
 from pytest_grammar.core.formalisms import formalism_of
 from pytest_grammar.core.results import Case, Overview, Result
 from pytest_grammar.core.run import relative_path
 from pytest_grammar.render.changes import failure_text
 from pytest_grammar.render.progress import Progress
 from pytest_grammar.render.safe import id_part, inert
-from pytest_grammar.runner.grammar import LOAD, Grammar, Options, approved, strict
+from pytest_grammar.runner.grammar import LOAD, GrammarRunner, Options, approved, strict
 
 # Grammars kept in memory between collection and their tests. A monorepo's others are read twice.
 MAX_OPEN_GRAMMARS = 8
@@ -32,7 +32,7 @@ class Context:
     progress: Progress
     strict: bool
     asked_for: Mapping[Path, Sequence[str]]  # the tests that arguments name
-    grammars: dict[Path, Grammar] = field(default_factory=dict)
+    grammars: dict[Path, GrammarRunner] = field(default_factory=dict)
     load_errors: dict[Path, str] = field(default_factory=dict)
 
 
@@ -51,7 +51,7 @@ class GrammarNode(pytest.Collector):
         super().__init__(**arguments)
         self.context = context
         # pytest makes a new node each time an argument names the file.
-        self.grammar = context.grammars.setdefault(self.path, Grammar(self.path, context.options))
+        self.grammar = context.grammars.setdefault(self.path, GrammarRunner(self.path, context.options))
         self.size = 0
         self.add_marker("grammar")
         self.add_marker(formalism_of(self.path) or "grammar")
@@ -120,20 +120,22 @@ class GrammarItem(pytest.Item):
         self.case = case
         self.index = index
         self.gives_overview = False
-        self.parcel: Parcel | None = None
+        self.parcel: ResultMessage | None = None
         self._ready = ready
 
     def runtest(self) -> None:
         context = self.parent.context
         with context.progress.working(self.name):
             result, overview = self._answer()
-        edits = result.all_edits if context.options.approving else ()
-        if edits:
+        updates = result.all_updates if context.options.approving else ()
+        if updates:
             result = approved(result)
-            result = replace(result, edits=(), changes=tuple(replace(c, edits=()) for c in result.changes))
+            result = replace(
+                result, updates=(), changes=tuple(replace(c, updates=()) for c in result.changes)
+            )
         if context.strict:
             result = strict(result)
-        self.parcel = Parcel(self.path, self.index, self.parent.size, result, edits, overview)
+        self.parcel = ResultMessage(self.path, self.index, self.parent.size, result, updates, overview)
         if result.outcome == "failed":
             raise GrammarFailure(failure_text(result, everything=self.config.option.verbose > 0))
         if result.outcome == "skipped":

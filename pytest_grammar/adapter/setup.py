@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from pytest_grammar.adapter.collection import Collection
-from pytest_grammar.adapter.garbage import Garbage
+from pytest_grammar.adapter.garbage import GcTuning
 from pytest_grammar.adapter.scheduling import Scheduling
 from pytest_grammar.adapter.selection import absolute, select
 from pytest_grammar.adapter.transport import Transport
@@ -43,7 +43,7 @@ def activate(config: pytest.Config) -> None:
     register(Collection(config, selection, options, progress), "grammar-collection")
     register(Transport(config.invocation_params.dir), "grammar-transport")
     if not selection.has_python_tests():
-        register(Garbage(config), "grammar-garbage")
+        register(GcTuning(config), "grammar-garbage")
     if not hasattr(config, "workerinput"):
         from pytest_grammar.adapter.controller import Controller
 

@@ -76,7 +76,7 @@ class Terminal:
             lines.append(f"This stands for {count(unlisted, 'failed test')}; -v shows each in full.")
         lines += note_lines(run, everything=self._verbose)
         lines += map(inert, self.remarks)
-        if any(answer.result.all_edits for answer in run.failures()):
+        if any(answer.result.all_updates for answer in run.failures()):
             lines.append(inert(f"To accept all of this:  {approve_command(self._config)}"))
             lines.append(inert(f"To decide one by one:   {review_command(self._config)}"))
         return lines

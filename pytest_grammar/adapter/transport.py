@@ -11,7 +11,7 @@ from typing import Any
 
 import pytest
 
-from pytest_grammar.core.results import Case, Change, Edit, Finding, Overview, Place, Result
+from pytest_grammar.core.results import Case, Change, Finding, GoldenUpdate, Overview, Place, Result
 from pytest_grammar.core.run import relative_path
 
 _ATTRIBUTE = "grammar_parcel"
@@ -19,25 +19,25 @@ _TYPE = "\0"  # a key that no golden entry has
 
 
 @dataclass(frozen=True, slots=True)
-class Parcel:
+class ResultMessage:
     grammar: Path
     index: int  # among the grammar's tests
     size: int  # how many tests the grammar has, selected or not
     result: Result
-    edits: tuple[Edit, ...]  # to be written, in an approving run
+    updates: tuple[GoldenUpdate, ...]  # to be written, in an approving run
     overview: Overview | None  # on the last selected test of each grammar
 
 
 _RECORDS: dict[str, type] = {
-    cls.__name__: cls for cls in (Parcel, Case, Change, Edit, Finding, Overview, Place, Result)
+    cls.__name__: cls for cls in (ResultMessage, Case, Change, GoldenUpdate, Finding, Overview, Place, Result)
 }
 
 
-def attach(report: pytest.TestReport, parcel: Parcel) -> None:
+def attach(report: pytest.TestReport, parcel: ResultMessage) -> None:
     setattr(report, _ATTRIBUTE, parcel)
 
 
-def parcel_of(report: object) -> Parcel | None:
+def parcel_of(report: object) -> ResultMessage | None:
     return getattr(report, _ATTRIBUTE, None)
 
 
@@ -75,9 +75,9 @@ class Transport:
         cls = _RECORDS[fields.pop(_TYPE)]
         if key := _path_field(cls):
             path = os.path.abspath(self._folder / fields[key])
-            fields[key] = Path(path) if cls is Parcel else path
+            fields[key] = Path(path) if cls is ResultMessage else path
         return cls(**{name: tuple(each) if isinstance(each, list) else each for name, each in fields.items()})
 
 
 def _path_field(cls: type) -> str | None:
-    return "grammar" if cls is Parcel else "file" if cls is Place else None
+    return "grammar" if cls is ResultMessage else "file" if cls is Place else None

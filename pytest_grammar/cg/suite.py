@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from pytest_grammar.cg.findings.collect import Review
+from pytest_grammar.cg.findings.collect import FindingsCollector
 from pytest_grammar.cg.lexicon.load import likely_lexicon, load_lexicon
 from pytest_grammar.cg.lexicon.model import Lexicon
 from pytest_grammar.cg.outputs.cases import OutputTests
@@ -32,7 +32,7 @@ class _GrammarSuite:
         self._rules = rules = RuleTests(request, grammar, self._lexicon)
         self._outputs = OutputTests(request, rules.verdicts)
         self._triggers = TriggerTests(request, rules.verdicts)
-        self._review = Review(request, rules.verdicts, self._lexicon)
+        self._review = FindingsCollector(request, rules.verdicts, self._lexicon)
 
     def cases(self) -> Sequence[Case]:
         return [*self._rules.cases(), *self._triggers.cases(), *self._outputs.cases()]

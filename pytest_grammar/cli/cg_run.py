@@ -14,7 +14,7 @@ from pytest_grammar.core.errors import GrammarError, InputError
 
 if TYPE_CHECKING:
     from pytest_grammar.cg.engine.runner import Engine
-    from pytest_grammar.cg.engine.state import Window
+    from pytest_grammar.cg.engine.state import WindowState
     from pytest_grammar.cg.grammar.model import Grammar
     from pytest_grammar.cg.parallel.runner import ParallelEngine
     from pytest_grammar.cg.streams.cg_format import Cohort
@@ -136,7 +136,7 @@ def _input(arguments: argparse.Namespace, grammar: Grammar) -> tuple[bool, Itera
 
 
 def _print_stream(
-    results: Iterator[tuple[Window, bool] | str], grammar: Grammar, is_apertium: bool, trace: bool
+    results: Iterator[tuple[WindowState, bool] | str], grammar: Grammar, is_apertium: bool, trace: bool
 ) -> None:
     from pytest_grammar.cg.engine.printing import Printer
 
@@ -148,7 +148,7 @@ def _print_stream(
 
 
 def _print_json(
-    heading: dict[str, Any], results: Iterator[tuple[Window, bool] | str], grammar: Grammar
+    heading: dict[str, Any], results: Iterator[tuple[WindowState, bool] | str], grammar: Grammar
 ) -> None:
     """One document, written a window at a time."""
     from pytest_grammar.cg.engine.printing import Printer

@@ -19,7 +19,7 @@ from pytest_grammar.render.safe import inert
 if TYPE_CHECKING:
     from pytest_grammar.cg.streams.cg_format import Passage
     from pytest_grammar.cg.workbench.order.gold_scores import GoldCorpus
-    from pytest_grammar.cg.workbench.session import Bench
+    from pytest_grammar.cg.workbench.session import GrammarSession
 
 JSON_VERSION = 1
 STANDARD_INPUT = Path("standard input")
@@ -80,7 +80,7 @@ def register(commands: Any) -> None:
 
 
 @contextlib.contextmanager
-def _opened(arguments: argparse.Namespace, *paths: Path) -> Iterator[list[Bench]]:
+def _opened(arguments: argparse.Namespace, *paths: Path) -> Iterator[list[GrammarSession]]:
     from pytest_grammar.cg.workbench.session import Setup, open_benches
     from pytest_grammar.core.memory import collector_paused
     from pytest_grammar.render.progress import Progress
@@ -100,8 +100,8 @@ def _opened(arguments: argparse.Namespace, *paths: Path) -> Iterator[list[Bench]
             progress.report,
         )
         with collector_paused():
-            benches = stack.enter_context(open_benches(paths, setup))
-        yield benches
+            sessions = stack.enter_context(open_benches(paths, setup))
+        yield sessions
 
 
 def _print(answer: dict[str, Any] | Iterable[str]) -> None:
@@ -118,27 +118,27 @@ def _explain(arguments: argparse.Namespace) -> int:
     from pytest_grammar.cg.workbench.explain.diagnosis import diagnose
 
     answer: dict[str, Any] | list[str]
-    with _opened(arguments, arguments.grammar) as (bench,):
-        rule = find_rule(bench.grammar, arguments.rule)
+    with _opened(arguments, arguments.grammar) as (session,):
+        rule = find_rule(session.grammar, arguments.rule)
         if arguments.input is None and arguments.text is None:
-            result = explain(bench, rule)
+            result = explain(session, rule)
             fires = result.decision.verdict == "live"
             if arguments.json:
-                answer = reports.explanation_json(bench, result)
+                answer = reports.explanation_json(session, result)
             else:
-                answer = list(reports.explanation_lines(bench, result))
+                answer = list(reports.explanation_lines(session, result))
         else:
-            found = diagnose(bench, rule, _given_input(arguments, bench))
+            found = diagnose(session, rule, _given_input(arguments, session))
             fires = found.fired
             if arguments.json:
-                answer = reports.diagnosis_json(bench, found)
+                answer = reports.diagnosis_json(session, found)
             else:
-                answer = list(reports.diagnosis_lines(bench, found))
+                answer = list(reports.diagnosis_lines(session, found))
     _print(answer)
     return 0 if fires else 1
 
 
-def _given_input(arguments: argparse.Namespace, bench: Bench) -> Passage:
+def _given_input(arguments: argparse.Namespace, session: GrammarSession) -> Passage:
     from pytest_grammar.cg.lexicon.corpus import analysed
     from pytest_grammar.cg.streams.cg_format import Cohort, Passage
     from pytest_grammar.cg.streams.detect import decode_chunks, detect_format, read_chunks, read_items
@@ -151,11 +151,11 @@ def _given_input(arguments: argparse.Namespace, bench: Bench) -> Passage:
         source = absolute(arguments.input)
         chunks = read_chunks(source)
     kind, chunks = detect_format(chunks)
-    analyser = arguments.lexicon or bench.verdicts.settings.lexicon
+    analyser = arguments.lexicon or session.verdicts.settings.lexicon
     items = list(
-        analysed("".join(chunks), source, bench.grammar, analyser)
+        analysed("".join(chunks), source, session.grammar, analyser)
         if kind == "text"
-        else read_items(kind, chunks, bench.grammar, source)
+        else read_items(kind, chunks, session.grammar, source)
     )
     cohorts = [item for item in items if isinstance(item, Cohort)]
     if not cohorts:
@@ -189,11 +189,11 @@ def _trigger(arguments: argparse.Namespace) -> int:
     from pytest_grammar.cg.workbench.trigger.command import trigger
     from pytest_grammar.cg.workbench.trigger.report import trigger_json, trigger_lines
 
-    with _opened(arguments, arguments.grammar) as (bench,):
-        fire = [find_rule(bench.grammar, name) for name in arguments.fire]
-        silent = [find_rule(bench.grammar, name) for name in arguments.silent]
-        result = trigger(bench, fire, silent)
-        facts = (bench, fire, silent, result)
+    with _opened(arguments, arguments.grammar) as (session,):
+        fire = [find_rule(session.grammar, name) for name in arguments.fire]
+        silent = [find_rule(session.grammar, name) for name in arguments.silent]
+        result = trigger(session, fire, silent)
+        facts = (session, fire, silent, result)
         answer = trigger_json(*facts) if arguments.json else [*trigger_lines(*facts)]
     _print(answer)
     return 0 if result.answer == "found" else 1
@@ -204,18 +204,18 @@ def _order(arguments: argparse.Namespace) -> int:
     from pytest_grammar.cg.workbench.order.gold_scores import scores
     from pytest_grammar.cg.workbench.order.report import order_json, order_lines
 
-    with _opened(arguments, arguments.grammar) as (bench,):
-        corpora = [] if arguments.patch else _gold_corpora(arguments, bench)
+    with _opened(arguments, arguments.grammar) as (session,):
+        corpora = [] if arguments.patch else _gold_corpora(arguments, session)
         source = _source_text(arguments.grammar)
         # First, so that a bad corpus is told at once.
-        found = scores(bench, [bench.grammar], corpora) if corpora else []
-        result = reorder(bench)
+        found = scores(session, [session.grammar], corpora) if corpora else []
+        result = reorder(session)
         if corpora and result.moves:
-            found += scores(bench, [move.result.grammar for move in result.moves], corpora)
+            found += scores(session, [move.result.grammar for move in result.moves], corpora)
         inside = arguments.grammar.is_relative_to(Path.cwd())
         name = arguments.grammar.relative_to(Path.cwd()).as_posix() if inside else arguments.grammar.name
         patch = result.moves[-1].result.patch(source, name) if result.moves else ""
-        lines = [*order_lines(bench, result, found)]
+        lines = [*order_lines(session, result, found)]
     if arguments.json:
         _print(order_json(result, found, patch))
     elif arguments.patch:
@@ -246,10 +246,10 @@ def _source_text(path: Path) -> str:
     return text
 
 
-def _gold_corpora(arguments: argparse.Namespace, bench: Bench) -> list[GoldCorpus]:
+def _gold_corpora(arguments: argparse.Namespace, session: GrammarSession) -> list[GoldCorpus]:
     from pytest_grammar.cg.workbench.order.gold_scores import GoldCorpus
 
-    settings = bench.verdicts.settings
+    settings = session.verdicts.settings
     analyser = arguments.lexicon or settings.lexicon
     if bool(arguments.corpus) != bool(arguments.gold):
         raise GrammarError("--gold and --corpus go together: the right readings, and the ambiguous text")

@@ -76,7 +76,7 @@ def _review(arguments: Namespace) -> int:
     for message in errors:
         print(inert(message), file=sys.stderr)
     settled = len(review.chosen("accepted")) + len(review.chosen("corrected"))
-    unmendable = any(not answer.result.all_edits for answer in review.run.failures())
+    unmendable = any(not answer.result.all_updates for answer in review.run.failures())
     return 2 if errors else 1 if settled < len(review.items) or review.hidden or unmendable else 0
 
 
@@ -84,7 +84,7 @@ def _pending(arguments: Namespace, *, hide_rejected: bool) -> Review:
     from pytest_grammar.core.run import Run
     from pytest_grammar.render.progress import Progress
     from pytest_grammar.runner.batch import create_cache, grammars_at, pytest_cache, run_grammar
-    from pytest_grammar.runner.grammar import Grammar, Options
+    from pytest_grammar.runner.grammar import GrammarRunner, Options
     from pytest_grammar.runner.review import Review
 
     run = Run(Path.cwd())
@@ -94,7 +94,7 @@ def _pending(arguments: Namespace, *, hide_rejected: bool) -> Review:
         create_cache(cache)
         options = Options(True, arguments.grammar_engine, arguments.grammar_lexicon, cache, progress.report)
         for path in paths:
-            run_grammar(Grammar(path, options), run, arguments.keyword)
+            run_grammar(GrammarRunner(path, options), run, arguments.keyword)
     if not run.answers:
         raise GrammarError(
             f"no test has `{arguments.keyword}` in its id" if arguments.keyword else "no tests"

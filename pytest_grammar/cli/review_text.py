@@ -33,7 +33,9 @@ def item_lines(item: Item, *, colour: bool) -> list[str]:
         return [inert(f"  {answer.id}"), *change_lines(item.change, colour=colour, everything=True)]
     text = answer.result.message
     if answer.result.verdict != "dead":
-        entries = {edit.keys[-1]: edit.value for edit in answer.result.edits if edit.keys and edit.value}
+        entries = {
+            update.keys[-1]: update.value for update in answer.result.updates if update.keys and update.value
+        }
         text = dump_yaml(entries) or text
     return [inert(f"  {answer.id}"), *(f"    {line}" for line in inert(text.rstrip()).split("\n"))]
 
@@ -64,7 +66,7 @@ def outcome_lines(review: Review, written: Sequence[Path]) -> list[str]:
         lines.append("A rejected change fails until the grammar is mended.")
     if review.hidden:
         lines.append(f"Still failing: {count(len(review.hidden), 'change')} rejected before; see --again.")
-    others = [a.id for a in review.run.failures() if not a.result.all_edits and not a.result.error]
+    others = [a.id for a in review.run.failures() if not a.result.all_updates and not a.result.error]
     if others:
         lines.append(inert(f"Failing, and not a matter of approval: {abridged(others)}"))
     return lines

@@ -12,7 +12,7 @@ from typing import Any
 
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.files import TEMPORARY_GLOB, write_atomically
-from pytest_grammar.core.results import Edit, GoldenValue
+from pytest_grammar.core.results import GoldenUpdate, GoldenValue
 from pytest_grammar.core.text import read_text
 from pytest_grammar.core.yaml_reader import parse_yaml
 from pytest_grammar.core.yaml_writer import dump_yaml
@@ -50,11 +50,11 @@ class GoldenFolder:
             raise entries.with_traceback(None)
         return entries
 
-    def apply(self, edits: Iterable[Edit]) -> list[Path]:
+    def apply(self, updates: Iterable[GoldenUpdate]) -> list[Path]:
         """Edit the files as they are on disk now, and return those that changed. Raises InputError."""
-        by_file: dict[Path, list[Edit]] = {}
-        for edit in edits:
-            by_file.setdefault(self._file(edit.file), []).append(edit)
+        by_file: dict[Path, list[GoldenUpdate]] = {}
+        for update in updates:
+            by_file.setdefault(self._file(update.file), []).append(update)
         if not by_file:
             return []
         try:
@@ -72,10 +72,10 @@ class GoldenFolder:
             raise InputError(self.path, f"{name!r} cannot be the name of a golden file")
         return self.path / name
 
-    def _rewrite(self, path: Path, edits: list[Edit]) -> bool:
+    def _rewrite(self, path: Path, updates: list[GoldenUpdate]) -> bool:
         self._read.pop(path.name, None)
         before = _load(path)
-        after = edited(before, edits)
+        after = edited(before, updates)
         if after == before:
             return False
         if after:
@@ -113,20 +113,20 @@ class MemoryGoldens:
     def read(self, name: str) -> Mapping[str, Any]:
         return self._files.get(name, {})
 
-    def apply(self, edits: Iterable[Edit]) -> None:
-        by_file: dict[str, list[Edit]] = {}
-        for edit in edits:
-            by_file.setdefault(edit.file, []).append(edit)
+    def apply(self, updates: Iterable[GoldenUpdate]) -> None:
+        by_file: dict[str, list[GoldenUpdate]] = {}
+        for update in updates:
+            by_file.setdefault(update.file, []).append(update)
         for name, own in by_file.items():
             self._files[name] = _stored(edited(self.read(name), own))
 
 
-def edited(entries: Mapping[str, Any], edits: Iterable[Edit]) -> dict[str, Any]:
+def edited(entries: Mapping[str, Any], updates: Iterable[GoldenUpdate]) -> dict[str, Any]:
     """A copy with the edits made. A mapping that a removal leaves empty goes too."""
     root: dict[str, Any] = {"": _stored(entries)}
-    for edit in edits:
-        keys = ("", *edit.keys)
-        if edit.value is None:
+    for update in updates:
+        keys = ("", *update.keys)
+        if update.value is None:
             _remove(root, keys)
             continue
         parent = root
@@ -134,7 +134,7 @@ def edited(entries: Mapping[str, Any], edits: Iterable[Edit]) -> dict[str, Any]:
             if not isinstance(parent.get(key), dict):
                 parent[key] = {}
             parent = parent[key]
-        parent[keys[-1]] = _stored(edit.value)
+        parent[keys[-1]] = _stored(update.value)
     result: dict[str, Any] = root.get("", {})
     if _FORMAT_KEY in result:
         raise ValueError(f"`{_FORMAT_KEY}` is reserved at the top of a golden file")

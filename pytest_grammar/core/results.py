@@ -34,7 +34,7 @@ class Case:
 
 
 @dataclass(frozen=True, slots=True)
-class Edit:
+class GoldenUpdate:
     """Set one entry of a golden file, or remove it when `value` is None.
 
     `file` is a name inside the grammar's golden folder; `keys` leads from the top of the file to the entry.
@@ -55,7 +55,7 @@ class Change:
     cause: str | None = None  # the function or rule most likely to blame; changes are grouped by it
     cause_place: Place | None = None
     explanation: str | None = None  # shown instead of a word diff, where the formalism can say it better
-    edits: tuple[Edit, ...] = ()
+    updates: tuple[GoldenUpdate, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,14 +82,14 @@ class Result:
     blame: tuple[Place, ...] = ()
     changes: tuple[Change, ...] = ()
     findings: tuple[Finding, ...] = ()
-    edits: tuple[Edit, ...] = ()
+    updates: tuple[GoldenUpdate, ...] = ()
     unapproved: bool = False  # failed only for want of a golden entry; the summary says once how to approve
     details: Mapping[str, Any] = field(default_factory=dict)  # the kind's own keys in the JSON report
     error: Place | None = None  # set by the runner: the bad input that kept the case from being answered
 
     @property
-    def all_edits(self) -> tuple[Edit, ...]:
-        return (*(edit for change in self.changes for edit in change.edits), *self.edits)
+    def all_updates(self) -> tuple[GoldenUpdate, ...]:
+        return (*(update for change in self.changes for update in change.updates), *self.updates)
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,5 +98,5 @@ class Overview:
 
     findings: tuple[Finding, ...] = ()
     notes: tuple[str, ...] = ()  # one line each, said once in the summary
-    obsolete: tuple[Edit, ...] = ()  # removals of entries whose rule or function left the grammar
+    obsolete: tuple[GoldenUpdate, ...] = ()  # removals of entries whose rule or function left the grammar
     details: Mapping[str, Any] = field(default_factory=dict)  # figures for the reports, such as coverage

@@ -11,14 +11,14 @@ from pathlib import Path
 from pytest_grammar.core.errors import GrammarError, InputError
 from pytest_grammar.core.golden import FOLDER
 from pytest_grammar.core.memory import collector_paused
-from pytest_grammar.core.results import Case, Edit, Finding, Kind, Overview, Place, Result
+from pytest_grammar.core.results import Case, Finding, GoldenUpdate, Kind, Overview, Place, Result
 from pytest_grammar.core.suite import Request, Suite
 from pytest_grammar.gf.check import goldens
 from pytest_grammar.gf.check.findings import some
 from pytest_grammar.gf.check.gftest_cases import run_example
 from pytest_grammar.gf.check.goldens import Golden
 from pytest_grammar.gf.check.recheck import output
-from pytest_grammar.gf.check.results import Verdicts
+from pytest_grammar.gf.check.results import LanguageResults
 from pytest_grammar.gf.check.summary import (
     Summary,
     category_changes,
@@ -64,7 +64,7 @@ class _Suite:
             self._grammar, "function", settings.keep_out_of_contexts, self._grammar.abstract.functions
         )
         self._runtime: Runtime | None = None
-        self._current: Verdicts | None = None
+        self._current: LanguageResults | None = None
         self._goldens: dict[str, Golden | InputError] = {}
         self._summaries: dict[str, Summary] = {}
         self._linearizers: dict[str, Linearizer] = {}
@@ -172,7 +172,7 @@ class _Suite:
             raise golden.with_traceback(None)
         return golden
 
-    def _verdicts(self, language: str) -> Verdicts:
+    def _verdicts(self, language: str) -> LanguageResults:
         if self._current is None or self._current.analysis.concrete.name != language:
             golden = self._golden(language)
             if self._current is not None:
@@ -180,7 +180,7 @@ class _Suite:
             self._current = None
             analysis = Analysis(self._grammar, language, self._settings)
             linearizer = self._new_linearizer(analysis.language)
-            self._current = Verdicts(
+            self._current = LanguageResults(
                 analysis, linearizer, golden, self._request.approving, self._request.progress
             )
         return self._current
@@ -245,15 +245,15 @@ class _Suite:
                 findings.append(
                     Finding("removed-language", self._place, f"{language} was removed from the grammar")
                 )
-                obsolete.append(Edit(file, (), None))
+                obsolete.append(GoldenUpdate(file, (), None))
         return Overview(tuple(findings), tuple(notes), tuple(obsolete), {"coverage": coverage})
 
-    def _obsolete(self, language: str, golden: Golden, functions: list[str]) -> list[Edit]:
+    def _obsolete(self, language: str, golden: Golden, functions: list[str]) -> list[GoldenUpdate]:
         categories = {type_.category for type_ in self._grammar.abstract.functions.values()}
         keys = [(goldens.FUNCTIONS, name) for name in functions]
         keys += [(goldens.TREEBANKS, name) for name in golden.treebanks if name not in self._treebanks]
         keys += [(goldens.CATEGORIES, name) for name in golden.categories if name not in categories]
-        return [Edit(goldens.file_name(language), key, None) for key in keys]
+        return [GoldenUpdate(goldens.file_name(language), key, None) for key in keys]
 
     def _staleness(self) -> Iterator[Finding]:
         if self._is_compiled:

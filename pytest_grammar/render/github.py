@@ -50,7 +50,7 @@ def annotation_commands(run: Run) -> list[str]:
 def step_summary(run: Run, approve_command: str, room: int = SUMMARY_BYTES) -> str:
     """Markdown of at most `room` bytes."""
     blocks = ["## Grammar tests", _table(run)]
-    if any(answer.result.all_edits for answer in run.failures()):
+    if any(answer.result.all_updates for answer in run.failures()):
         blocks.append("If what follows is right, approve it and commit the golden files:")
         blocks.append(_fenced(approve_command, "sh"))
     problems = list(_problems(run, EXAMPLES_IN_SUMMARY))

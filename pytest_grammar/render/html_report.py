@@ -30,7 +30,7 @@ _SCRIPTS = ("dom.js", "drawings.js", "views.js", "page.js")
 def html_report(run: Run, translations: Mapping[Path, Any], approve_command: str) -> str:
     findings = set(run.findings())
     data = {
-        "approve": approve_command if any(answer.result.all_edits for answer in run.failures()) else None,
+        "approve": approve_command if any(answer.result.all_updates for answer in run.failures()) else None,
         "grammars": [
             _grammar(path, answers, run, findings) | {"translations": translations.get(path, {})}
             for path, answers in run.by_grammar().items()
@@ -54,7 +54,7 @@ def _grammar(path: Path, answers: list[Answer], run: Run, findings: set[Finding]
         "formalism": FORMALISMS[formalism_of(path) or "cg"],
         "notes": run.notes(path, answers),
         "figures": dict(overview.details),
-        "obsolete": [entry_name(edit) for edit in overview.obsolete],
+        "obsolete": [entry_name(update) for update in overview.obsolete],
         "tests": [_test(answer, run) for answer in answers],
         "causes": [_cause(cause, share, run) for cause in causes],
         "findings": [

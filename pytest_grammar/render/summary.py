@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from pytest_grammar.core.causes import Cause, group_by_cause
 from pytest_grammar.core.golden import FOLDER
-from pytest_grammar.core.results import Change, Edit, Finding, Overview, Place
+from pytest_grammar.core.results import Change, Finding, GoldenUpdate, Overview, Place
 from pytest_grammar.core.run import Answer, Run
 from pytest_grammar.render.changes import change_lines, count
 from pytest_grammar.render.safe import inert, one_line
@@ -66,7 +66,7 @@ def cause_title(cause: Cause, run: Run) -> str:
 
 def cause_lines(causes: Sequence[Cause], run: Run, *, colour: bool, everything: bool) -> list[str]:
     in_full = everything or sum(len(cause.examples) for cause in causes) <= EXAMPLES_SHOWN
-    groups = [[cause] for cause in causes] if in_full else _by_edit(causes)
+    groups = [[cause] for cause in causes] if in_full else _by_update(causes)
     named = groups if everything else groups[:CAUSES_NAMED]
     lines = []
     for rank, (cause, *alike) in enumerate(named):
@@ -87,16 +87,16 @@ def cause_lines(causes: Sequence[Cause], run: Run, *, colour: bool, everything: 
     return lines
 
 
-def _by_edit(causes: Sequence[Cause]) -> list[list[Cause]]:
+def _by_update(causes: Sequence[Cause]) -> list[list[Cause]]:
     """One slip in a GF paradigm is compiled into hundreds of functions, and needs one example."""
     groups: dict[object, list[Cause]] = {}
     for rank, cause in enumerate(causes):
-        edit = _edit(cause.examples[0].change) if cause.language and cause.name else None
-        groups.setdefault((cause.grammar, cause.language, edit) if edit else rank, []).append(cause)
+        update = _update(cause.examples[0].change) if cause.language and cause.name else None
+        groups.setdefault((cause.grammar, cause.language, update) if update else rank, []).append(cause)
     return list(groups.values())
 
 
-def _edit(change: Change) -> tuple[str, str] | None:
+def _update(change: Change) -> tuple[str, str] | None:
     """The letters that the first changed word lost and gained."""
     rows = diff_rows(change.old, change.new)
     old, new = (
@@ -140,7 +140,7 @@ def note_lines(run: Run, *, everything: bool) -> list[str]:
         if len(shown) < len(notes):
             lines.append(f"{name}: {count(len(notes) - len(shown), 'more note')}; -v shows them")
         if overview.obsolete:
-            entries = [entry_name(edit) for edit in overview.obsolete]
+            entries = [entry_name(update) for update in overview.obsolete]
             lines.append(
                 f"{name}: {count(len(entries), 'obsolete entry', 'obsolete entries')} in {FOLDER}, "
                 f"which approving the whole grammar removes: {abridged(entries, everything)}"
@@ -148,8 +148,8 @@ def note_lines(run: Run, *, everything: bool) -> list[str]:
     return [inert(line) for line in dict.fromkeys(lines)]
 
 
-def entry_name(edit: Edit) -> str:
-    return one_line(f"{edit.keys[-1]} ({edit.file})" if edit.keys else edit.file)
+def entry_name(update: GoldenUpdate) -> str:
+    return one_line(f"{update.keys[-1]} ({update.file})" if update.keys else update.file)
 
 
 def finding_groups(run: Run, *, everything: bool) -> list[tuple[Finding, str]]:

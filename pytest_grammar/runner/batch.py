@@ -10,7 +10,7 @@ from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.files import write_atomically
 from pytest_grammar.core.run import Answer, Run
 from pytest_grammar.runner.discovery import declared_grammars, find_grammars
-from pytest_grammar.runner.grammar import CACHE_NAME, LOAD, Grammar
+from pytest_grammar.runner.grammar import CACHE_NAME, LOAD, GrammarRunner
 
 _PYTEST_CACHE = ".pytest_cache"
 
@@ -25,7 +25,7 @@ def grammars_at(paths: Iterable[Path]) -> list[Path]:
     return list(dict.fromkeys(found))
 
 
-def run_grammar(grammar: Grammar, run: Run, keyword: str = "") -> None:
+def run_grammar(grammar: GrammarRunner, run: Run, keyword: str = "") -> None:
     """Add the answers of the tests whose id contains `keyword`. An error becomes a failed answer."""
     name = run.relative(grammar.path)
     with contextlib.closing(grammar):

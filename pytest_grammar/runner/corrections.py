@@ -7,15 +7,15 @@ from dataclasses import replace
 
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.golden import CORRECTIONS
-from pytest_grammar.core.results import Case, Change, Edit, Finding, Place, Result
+from pytest_grammar.core.results import Case, Change, Finding, GoldenUpdate, Place, Result
 from pytest_grammar.core.suite import Goldens, Suite
 
 STALE = "stale-correction"
 _KEY = "corrections"
 
 
-def correction_edit(case: Case, subject: str, text: str) -> Edit:
-    return Edit(CORRECTIONS, (_KEY, case.name, subject), text.strip())
+def correction_update(case: Case, subject: str, text: str) -> GoldenUpdate:
+    return GoldenUpdate(CORRECTIONS, (_KEY, case.name, subject), text.strip())
 
 
 class Corrections:
@@ -46,7 +46,7 @@ class Corrections:
         result = replace(
             result,
             changes=tuple(change for change in result.changes if change not in settled),
-            edits=(*(edit for change in settled for edit in change.edits), *result.edits),
+            updates=(*(update for change in settled for update in change.updates), *result.updates),
             findings=(*result.findings, *stale),
         )
         if settled and not result.changes and not result.unapproved:

@@ -15,7 +15,7 @@ from pytest_grammar.core.golden import MemoryGoldens
 from pytest_grammar.core.results import Case, Place, Result
 from pytest_grammar.core.run import Answer, Run
 from pytest_grammar.runner.batch import run_grammar
-from pytest_grammar.runner.grammar import Grammar, Options, cache_folder, settings_for
+from pytest_grammar.runner.grammar import GrammarRunner, Options, cache_folder, settings_for
 
 
 @dataclass(frozen=True)
@@ -83,9 +83,9 @@ def _by_running_both(old: Path, new: Path, options: Options, root: Path) -> Diff
                 shutil.copytree(cache_folder(options.cache, new), cache_folder(Path(scratch), new))
         options = replace(options, cache=Path(scratch))
         approving = replace(options, approving=True, other_version=new)
-        before = _whole_run(Grammar(old, approving, goldens, settings_of=new), root)
-        goldens.apply(edit for answer in before.answers for edit in answer.result.all_edits)
-        after = _whole_run(Grammar(new, options, goldens), root)
+        before = _whole_run(GrammarRunner(old, approving, goldens, settings_of=new), root)
+        goldens.apply(update for answer in before.answers for update in answer.result.all_updates)
+        after = _whole_run(GrammarRunner(new, options, goldens), root)
 
     was, now = _rules(before), _rules(after)
     found = Difference(Run(root, [answer for answer in after.failures() if answer.result.changes]))
@@ -110,7 +110,7 @@ def _by_running_both(old: Path, new: Path, options: Options, root: Path) -> Diff
     return found
 
 
-def _whole_run(grammar: Grammar, root: Path) -> Run:
+def _whole_run(grammar: GrammarRunner, root: Path) -> Run:
     run = Run(root)
     run_grammar(grammar, run)
     for answer in run.answers:

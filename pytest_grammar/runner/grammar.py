@@ -37,7 +37,7 @@ class Options:
     other_version: Path | None = None  # of the grammar, in a diff
 
 
-class Grammar:
+class GrammarRunner:
     """Opens its suite on first use, and again after `close`."""
 
     def __init__(
@@ -135,7 +135,7 @@ def cache_folder(cache: Path, grammar: Path) -> Path:
 
 def approved(result: Result) -> Result:
     """What a failure becomes once its edits are made."""
-    if result.outcome != "failed" or not result.all_edits:
+    if result.outcome != "failed" or not result.all_updates:
         return result
     result = replace(result, unapproved=False, details={**result.details, "approved": True})
     if result.verdict == "dead":
@@ -146,14 +146,14 @@ def approved(result: Result) -> Result:
 def strict(result: Result) -> Result:
     """Under --grammar-strict, doubt fails. A rule recorded as dead stays known."""
     if result.outcome == "skipped" and result.verdict == "unknown":
-        return replace(result, outcome="failed", edits=())
+        return replace(result, outcome="failed", updates=())
     if result.findings and result.outcome in ("passed", "skipped"):
         lines = [
             f"{Path(each.place.file).name}{f':{each.place.line}' if each.place.line else ''}"
             f"  {each.name}: {each.message}"
             for each in result.findings
         ]
-        return replace(result, outcome="failed", message="\n".join(lines), changes=(), edits=())
+        return replace(result, outcome="failed", message="\n".join(lines), changes=(), updates=())
     return result
 
 

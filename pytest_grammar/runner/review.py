@@ -12,9 +12,9 @@ from typing import Literal
 from pytest_grammar.core.cache import load_json, save_json
 from pytest_grammar.core.causes import Cause, examples_of, group_by_cause
 from pytest_grammar.core.golden import GoldenFolder
-from pytest_grammar.core.results import Change, Edit
+from pytest_grammar.core.results import Change, GoldenUpdate
 from pytest_grammar.core.run import Answer, Run
-from pytest_grammar.runner.corrections import correction_edit
+from pytest_grammar.runner.corrections import correction_update
 
 Choice = Literal["accepted", "rejected", "skipped", "corrected"]
 
@@ -28,7 +28,7 @@ class Item:
     grammar: Path
     answers: tuple[Answer, ...] = ()
     change: Change | None = None
-    obsolete: Edit | None = None
+    obsolete: GoldenUpdate | None = None
 
     def names(self) -> list[str]:
         """What a flag may call it."""
@@ -111,9 +111,9 @@ class Review:
             accepted = {item.fingerprint() for item in self.chosen("accepted")}
             save_json(self._cache_file, sorted((self._rejected - accepted) | rejected))
         grammars = dict.fromkeys(item.grammar for item in self.decisions)
-        return [path for grammar in grammars for path in GoldenFolder(grammar).apply(self._edits(grammar))]
+        return [path for grammar in grammars for path in GoldenFolder(grammar).apply(self._updates(grammar))]
 
-    def _edits(self, grammar: Path) -> Iterator[Edit]:
+    def _updates(self, grammar: Path) -> Iterator[GoldenUpdate]:
         """In the order of `--grammar-approve`, so that accepting everything gives the same bytes."""
         own = [item for item in self._all if item.grammar == grammar]
         accepted = set(self.chosen("accepted"))
@@ -128,14 +128,14 @@ class Review:
             items = by_test.get(answer.id, [])
             taken = {_identity(item.change) for item in items if item.change and item in accepted}
             yield from (
-                e for change in answer.result.changes if _identity(change) in taken for e in change.edits
+                e for change in answer.result.changes if _identity(change) in taken for e in change.updates
             )
             if everything or (items and settled.issuperset(items)):
-                yield from answer.result.edits
+                yield from answer.result.updates
         for item in self.chosen("corrected"):
             if item.grammar == grammar and item.change:
                 text = self.decisions[item].text
-                yield from (correction_edit(a.result.case, item.change.subject, text) for a in item.answers)
+                yield from (correction_update(a.result.case, item.change.subject, text) for a in item.answers)
 
 
 def _identity(change: Change) -> tuple[object, ...]:
@@ -143,7 +143,7 @@ def _identity(change: Change) -> tuple[object, ...]:
 
 
 def _groups(run: Run) -> Iterator[Group]:
-    mendable = [answer for answer in run.failures() if answer.result.all_edits]
+    mendable = [answer for answer in run.failures() if answer.result.all_updates]
     for cause in group_by_cause(mendable):
         yield Group(cause, tuple(Item(cause.grammar, each.answers, each.change) for each in cause.examples))
     for grammar, answers in Run(run.root, mendable).by_grammar().items():
@@ -158,4 +158,4 @@ def _groups(run: Run) -> Iterator[Group]:
     broken = {answer.grammar for answer in run.answers if answer.result.error}
     for grammar, overview in run.overviews.items():
         if grammar not in broken:
-            yield Group("obsolete", tuple(Item(grammar, obsolete=edit) for edit in overview.obsolete))
+            yield Group("obsolete", tuple(Item(grammar, obsolete=update) for update in overview.obsolete))

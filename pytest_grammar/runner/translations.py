@@ -10,7 +10,7 @@ from pytest_grammar.core.causes import group_by_cause
 from pytest_grammar.core.errors import GrammarError
 from pytest_grammar.core.results import Case
 from pytest_grammar.core.run import Answer, Run
-from pytest_grammar.runner.grammar import Grammar, Options
+from pytest_grammar.runner.grammar import GrammarRunner, Options
 
 # A few seconds of linearising, and a few megabytes of page, for a resource grammar.
 MAX_SENTENCES = 20_000
@@ -26,7 +26,7 @@ def translations(run: Run, options: Options) -> dict[Path, dict[str, dict[str, t
         if not cases:
             continue
         trees = found[path] = {}
-        grammar = Grammar(path, replace(options, approving=False))
+        grammar = GrammarRunner(path, replace(options, approving=False))
         # With `--tx`, only the workers may be able to open the grammar; the page then does without.
         with contextlib.suppress(GrammarError), contextlib.closing(grammar):
             for tree in _trees(answered)[: MAX_SENTENCES // len(cases)]:

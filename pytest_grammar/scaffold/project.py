@@ -15,7 +15,7 @@ from pytest_grammar.core.programs import find_program
 from pytest_grammar.gf.pgf.sources import compile_sources
 from pytest_grammar.gf.settings import Settings
 from pytest_grammar.runner.discovery import walk, without_fragments
-from pytest_grammar.runner.grammar import LOAD, Grammar, Options
+from pytest_grammar.runner.grammar import LOAD, GrammarRunner, Options
 from pytest_grammar.scaffold.gf_sources import Target, targets
 
 _BILINGUAL = re.compile(r"\.\w+-\w+\.dix$")
@@ -103,7 +103,7 @@ def _compile_error(pgf: Path, sources: tuple[Path, ...]) -> str | None:
 
 def _load_error(path: Path, lexicon: Path | None) -> str | None:
     """Some faults, such as an unreadable lexicon, show only when a test runs."""
-    with contextlib.closing(Grammar(path, Options(lexicon=lexicon))) as grammar:
+    with contextlib.closing(GrammarRunner(path, Options(lexicon=lexicon))) as grammar:
         try:
             results = [grammar.run(case) for case in grammar.cases()[: 1 if lexicon else 0]]
         except Exception as error:

@@ -12,16 +12,16 @@ from pytest_grammar.cg.engine.runner import Engine
 from pytest_grammar.cg.engine.state import Unsupported
 from pytest_grammar.cg.replay.vislcg3 import Vislcg3
 from pytest_grammar.cg.solver.encoding.circuit import Circuit, OutOfBudget
-from pytest_grammar.cg.solver.encoding.grammar_facts import Traits
+from pytest_grammar.cg.solver.encoding.grammar_facts import GrammarFacts
 from pytest_grammar.cg.solver.encoding.rule_encoder import RuleEncoder
-from pytest_grammar.cg.solver.encoding.sentence import Sentence, Shape
+from pytest_grammar.cg.solver.encoding.sentence import Shape, SymbolicSentence
 from pytest_grammar.cg.solver.proof import Prover
-from pytest_grammar.cg.solver.queries import Inquiry
-from pytest_grammar.cg.solver.words.constraints import Demand
-from pytest_grammar.cg.solver.words.invented import Speller
+from pytest_grammar.cg.solver.queries import RuleQueries
+from pytest_grammar.cg.solver.words.constraints import Constraint
+from pytest_grammar.cg.solver.words.invented import WordInventor
 from pytest_grammar.cg.streams.cg_format import format_passage, parse_passage
 from pytest_grammar.cg.syntax.parser import parse_grammar
-from pytest_grammar.cg.verdicts.decider import Verdicts
+from pytest_grammar.cg.verdicts.decider import RuleDecider
 from tests.cg.random_grammars import EXACT, FAMILIES, HEADER, TINY, Generator, all_tiny_passages
 
 CONFLICTS = 5000
@@ -75,7 +75,7 @@ def encoder_equals_engine(seed, features):
             # These are encoded by a guess or a free choice, which the search then checks by replay.
             guessed = "X" in rule.position_flags or "/l" in rule.text
             if not guessed and not any(
-                c.inverted and (c.position.careful or c.careful_barrier) for c in rule.all_contexts
+                c.is_not and (c.position.careful or c.careful_barrier) for c in rule.all_contexts
             ):
                 for _ in range(4):
                     _compare_sweep(grammar, rule, generator.passage())
@@ -83,15 +83,15 @@ def encoder_equals_engine(seed, features):
 
 def _compare_sweep(grammar, rule, passage):
     output, firings = Engine(grammar).run(passage)
-    traits, circuit = Traits(grammar), Circuit(CONFLICTS)
-    sentence = Sentence(
-        circuit, traits.matchers, Shape(0, len(passage.cohorts), 3, 3, 2), False, lambda _: False
+    grammar_facts, circuit = GrammarFacts(grammar), Circuit(CONFLICTS)
+    sentence = SymbolicSentence(
+        circuit, grammar_facts.matchers, Shape(0, len(passage.cohorts), 3, 3, 2), False, lambda _: False
     )
-    encoder = RuleEncoder(traits, sentence)
+    encoder = RuleEncoder(grammar_facts, sentence)
     after = encoder.sweep(rule, encoder.input_state())
     *words, beyond = sentence.words[1:]
     alive = {word: [after[word].alive(slot) for slot in range(3)] for word in words}
-    speller = Speller(traits.matchers)
+    speller = WordInventor(grammar_facts.matchers)
     pins = [-beyond.is_real]
     for word, cohort in zip(words, passage.cohorts, strict=True):
         pins.append(word.is_real)
@@ -108,7 +108,7 @@ def _compare_sweep(grammar, rule, passage):
         for key, facts in word.parts.items():
             for matcher, variable in facts.variables.items():
                 holds = key in levels and speller.meets(
-                    [Demand(0, matcher, True)], cohort.form, levels[key].tags
+                    [Constraint(0, matcher, True)], cohort.form, levels[key].tags
                 )
                 pins.append(variable if holds else -variable)
     case = f"{rule.text}\n{format_passage(passage)}"
@@ -128,20 +128,22 @@ def no_firing_rule_is_proved_dead(seed, features):
 def assert_no_false_proof(text, passages):
     """The prover is tried directly, since deciding a rule stops at its witness and never reaches a proof."""
     grammar = parse_grammar(text)
-    verdicts = Verdicts(grammar, engine="builtin")
+    verdicts = RuleDecider(grammar, engine="builtin")
     inputs = {rule: witness for rule in grammar.rules if (witness := verdicts.decide(rule).witness)}
     for passage in passages:
-        firings = verdicts.survey.engine.replay(passage).firings
+        firings = verdicts.grammar_index.engine.replay(passage).firings
         inputs.update({firing.rule: passage for firing in firings if firing.rule not in inputs})
     for rule, passage in inputs.items():
         case = f"{text}\n{rule.text} on line {rule.line} fires on\n{format_passage(passage)}"
         assert verdicts.decide(rule).verdict != "dead", case
         others = [each for each in grammar.rules if each is not rule]
         for follow_gaps, distances, bound in ((False, (0,), None), (True, (-1, 0, 1), None), (True, (0,), 5)):
-            steps = Inquiry(verdicts.survey, rule).timeline(others, follow_gaps)
+            steps = RuleQueries(verdicts.grammar_index, rule).timeline(others, follow_gaps)
             if bound is None or (len(passage.cohorts) <= bound and "ADDCOHORT" not in grammar.kinds):
                 with contextlib.suppress(OutOfBudget):
-                    prover = Prover(verdicts.survey.traits, rule, steps, CONFLICTS, None, distances, bound)
+                    prover = Prover(
+                        verdicts.grammar_index.grammar_facts, rule, steps, CONFLICTS, None, distances, bound
+                    )
                     assert prover.prove() is None, f"{case}\n{follow_gaps, distances, bound}"
 
 
@@ -149,14 +151,14 @@ def vislcg3_agrees_with_verdicts(seed, features):
     generator = Generator(seed, features)
     text = generator.grammar()
     grammar = parse_grammar(text)
-    verdicts = Verdicts(grammar, engine="builtin")
+    verdicts = RuleDecider(grammar, engine="builtin")
     decisions = {rule: verdicts.decide(rule) for rule in grammar.rules}
     inputs = [each.witness for each in decisions.values() if each.witness] + [
         generator.passage() for _ in range(60)
     ]
     with Vislcg3(grammar) as real:
         # vislcg3 can take for ever on an input that the built-in engine gives up on.
-        for passage in (each for each in inputs if not verdicts.survey.engine.replay(each).declined):
+        for passage in (each for each in inputs if not verdicts.grammar_index.engine.replay(each).declined):
             fired = real.fired(passage)
             for rule, decision in decisions.items():
                 case = f"{text}\nline {rule.line} is {decision.verdict}\n{format_passage(passage)}"
@@ -167,12 +169,12 @@ def vislcg3_agrees_with_verdicts(seed, features):
 def verdict_equals_exhaustive_search(seed, features=None, words=2):
     text = Generator(seed, TINY).grammar()
     grammar = parse_grammar(text)
-    verdicts = Verdicts(grammar, engine="builtin")
+    verdicts = RuleDecider(grammar, engine="builtin")
     doubted = [rule for rule in grammar.rules if verdicts.decide(rule).verdict != "live"]
     for rule in doubted:
         assert verdicts.decide(rule).verdict == "dead", f"{text}\nline {rule.line} is undecided"
     for passage in all_tiny_passages(words) if doubted else ():
-        fired = {firing.rule for firing in verdicts.survey.engine.replay(passage).firings}
+        fired = {firing.rule for firing in verdicts.grammar_index.engine.replay(passage).firings}
         assert fired.isdisjoint(doubted), f"{text}\n{format_passage(passage)}"
 
 

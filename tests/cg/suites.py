@@ -6,7 +6,7 @@ import pytest
 
 from pytest_grammar.cg.replay import vislcg3
 from pytest_grammar.core.golden import GoldenFolder
-from pytest_grammar.runner.grammar import Grammar, Options
+from pytest_grammar.runner.grammar import GrammarRunner, Options
 
 needs_vislcg3 = pytest.mark.skipif(not vislcg3.is_installed(), reason="vislcg3 is not installed")
 
@@ -33,7 +33,7 @@ class Project:
         self.write(name, text.replace(old, new))
 
     def open(self, approving=False):
-        return Grammar(self.path, Options(approving, self.engine, cache=self.cache))
+        return GrammarRunner(self.path, Options(approving, self.engine, cache=self.cache))
 
     def run(self, only="", approving=False):
         """Each result by name; `overview` is set too."""
@@ -51,7 +51,7 @@ class Project:
     def approve(self):
         results = self.run(approving=True)
         assert [each.message for each in results.values() if each.error] == []
-        edits = [edit for result in results.values() for edit in result.all_edits]
+        edits = [edit for result in results.values() for edit in result.all_updates]
         GoldenFolder(self.path).apply([*self.overview.obsolete, *edits])
         return results
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from pytest_grammar.cg.replay import vislcg3
 from pytest_grammar.cg.syntax.parser import parse_grammar
-from pytest_grammar.cg.verdicts.decider import Verdicts
+from pytest_grammar.cg.verdicts.decider import RuleDecider
 from tests.cg import properties
 from tests.cg.random_grammars import FAMILIES, HEADER, passage_of
 
@@ -53,7 +53,7 @@ def test_on_tiny_grammars_the_verdict_is_that_of_exhaustive_search(seed):
 def test_a_rule_in_between_that_would_clear_the_way_is_blamed_if_it_also_covers():
     rules = "REMOVE (b) IF (-1 (a)) (-1C (a b)) ;\nSELECT (b) ;\nSELECT (b) IF (-1C (a b)) ;"
     grammar = parse_grammar(f"SECTION\n{rules}\n")
-    decision = Verdicts(grammar, engine="builtin").decide(grammar.rules[2])
+    decision = RuleDecider(grammar, engine="builtin").decide(grammar.rules[2])
     assert (decision.verdict, decision.blame, decision.bound) == ("dead", (grammar.rules[1],), None)
 
 

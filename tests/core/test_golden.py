@@ -8,9 +8,9 @@ import pytest
 from pytest_grammar.core.cache import load_json, save_json
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.golden import GoldenFolder, MemoryGoldens
-from pytest_grammar.core.results import Edit
+from pytest_grammar.core.results import GoldenUpdate
 
-EDITS = [Edit("a.yaml", ("f", "z"), ("1", "no")), Edit("a.yaml", ("f", "b"), "two\nlines")]
+EDITS = [GoldenUpdate("a.yaml", ("f", "z"), ("1", "no")), GoldenUpdate("a.yaml", ("f", "b"), "two\nlines")]
 TEXT = "format: 1\nf:\n  b: |-\n    two\n    lines\n  z:\n    - '1'\n    - 'no'\n"
 WRITER = """
 import os, sys
@@ -44,7 +44,7 @@ def test_disk_and_memory_agree(grammar, file):
 
 
 def test_removing_the_last_entry_removes_the_file(grammar, file):
-    GoldenFolder(grammar).apply([Edit("a.yaml", ("f", key), None) for key in ("b", "z", "absent")])
+    GoldenFolder(grammar).apply([GoldenUpdate("a.yaml", ("f", key), None) for key in ("b", "z", "absent")])
     assert not file.exists()
 
 
@@ -78,7 +78,7 @@ def test_a_full_disk_leaves_the_file_whole(grammar, file, monkeypatch):
 
     monkeypatch.setattr(os, "fsync", full)
     with pytest.raises(InputError, match="No space left"):
-        GoldenFolder(grammar).apply([Edit("a.yaml", ("g",), "x")])
+        GoldenFolder(grammar).apply([GoldenUpdate("a.yaml", ("g",), "x")])
     assert list(file.parent.iterdir()) == [file]
     assert file.read_text() == TEXT
 
@@ -100,7 +100,7 @@ def test_two_writers_at_once_lose_nothing(grammar):
 @pytest.mark.parametrize("name", ["../x.yaml", "/x.yaml", "a\\b.yaml", "C:x.yaml", "x.py"])
 def test_names_cannot_leave_the_folder(grammar, name):
     with pytest.raises(InputError, match="cannot be the name"):
-        GoldenFolder(grammar).apply([Edit(name, ("k",), "v")])
+        GoldenFolder(grammar).apply([GoldenUpdate(name, ("k",), "v")])
 
 
 def test_nothing_is_written_through_a_link(tmp_path):

@@ -34,7 +34,7 @@ def approve(path, goldens=None, **settings):
     goldens = goldens or MemoryGoldens()
     suite = suite_of(path, goldens, approving=True, **settings)
     results = [suite.run(case) for case in suite.cases()]
-    edits = [edit for r in results for edit in itertools.chain(r.edits, *(c.edits for c in r.changes))]
+    edits = [edit for r in results for edit in itertools.chain(r.updates, *(c.updates for c in r.changes))]
     goldens.apply([*edits, *suite.overview().obsolete])
     return goldens
 

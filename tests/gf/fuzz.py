@@ -24,7 +24,7 @@ def accepts(data, path):
     goldens = MemoryGoldens()
     try:
         suite = open_suite(Request(path, Settings(), goldens, approving=True))
-        edits = [edit for case in suite.cases() for edit in suite.run(case).edits]
+        edits = [edit for case in suite.cases() for edit in suite.run(case).updates]
         suite.overview()
     except GrammarError:
         return False

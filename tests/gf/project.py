@@ -63,8 +63,8 @@ class Project:
     def approve(self, only=None):
         """Returns the golden files that changed."""
         run = self.check(only, approving=True)
-        edits = [edit for change in run.changes for edit in change.edits]
-        edits += [edit for result in run.results.values() for edit in result.edits]
+        edits = [edit for change in run.changes for edit in change.updates]
+        edits += [edit for result in run.results.values() for edit in result.updates]
         return GoldenFolder(self.path).apply([*edits, *(() if only else run.overview.obsolete)])
 
     def golden(self, language):

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from markdown_it import MarkdownIt
 
-from pytest_grammar.core.results import Case, Change, Edit, Finding, Place, Result
+from pytest_grammar.core.results import Case, Change, Finding, GoldenUpdate, Place, Result
 from pytest_grammar.core.run import Answer, Run
 from pytest_grammar.render.github import annotation_commands, step_summary
 
@@ -14,9 +14,9 @@ HOSTILE = "<script>x</script> | ``` 100%\n::error::x ##[error]y\r[a](b) *c*"
 
 def failure(name, *, line=1, message="", changes=(), findings=(), file="g.rlx"):
     case = Case(name, "cg-rule", Place(str(ROOT / file), line))
-    edits = (Edit("x.yaml", ("k",), "v"),)
+    edits = (GoldenUpdate("x.yaml", ("k",), "v"),)
     return Answer(
-        name, ROOT / file, Result(case, "failed", message, changes=changes, findings=findings, edits=edits)
+        name, ROOT / file, Result(case, "failed", message, changes=changes, findings=findings, updates=edits)
     )
 
 

@@ -7,40 +7,44 @@ from collections.abc import Callable
 from typing import TypeAlias
 
 from pytest_grammar.cg.engine import dependencies, relations
-from pytest_grammar.cg.engine.compiled import REWRITING, Toolkit
+from pytest_grammar.cg.engine.compiled import REWRITING, CompiledGrammar
 from pytest_grammar.cg.engine.contexts import ContextRunner
 from pytest_grammar.cg.engine.matching import is_static, static_match, text_matches
-from pytest_grammar.cg.engine.retry import Wakefulness
-from pytest_grammar.cg.engine.state import Attempt, Endless, Line, Unsupported, Word
+from pytest_grammar.cg.engine.retry import RetryTracker
+from pytest_grammar.cg.engine.state import Attempt, CohortState, Endless, ReadingState, Unsupported
 from pytest_grammar.cg.grammar.model import ANY_SUB, MAPPING, REMOVING, Context, Rule
 from pytest_grammar.cg.grammar.tags import END, TagKind, is_wordform
 
-Hits: TypeAlias = list[tuple[Line, Attempt]]  # each reading that the rule applies to, and how it matched
+Hits: TypeAlias = list[
+    tuple[ReadingState, Attempt]
+]  # each reading that the rule applies to, and how it matched
 
 # Twice the longest window that input can make.
 MAX_COHORTS = 1000
 _LOOKING_FLAGS = frozenset({"LOOKDELETED", "LOOKDELAYED", "LOOKIGNORED"})
 
 
-class Actor:
+class RuleApplier:
     """Holds what lasts for one input: its variables, and whether it has dependencies."""
 
-    def __init__(self, toolkit: Toolkit, on_firing: Callable[[Rule, Word, Attempt], None]) -> None:
-        self.grammar = toolkit.grammar
-        self.sets = toolkit.sets
-        self.editor = toolkit.editor
-        self.traits = toolkit.traits
-        self.remembers = toolkit.rewrites_in_sections
+    def __init__(
+        self, compiled: CompiledGrammar, on_firing: Callable[[Rule, CohortState, Attempt], None]
+    ) -> None:
+        self.grammar = compiled.grammar
+        self.sets = compiled.sets
+        self.editor = compiled.editor
+        self.grammar_facts = compiled.grammar_facts
+        self.remembers = compiled.rewrites_in_sections
         self.on_firing = on_firing
         self.variables = {"_MPREFIX": self.grammar.mapping_prefix}
         self.has_dependencies = False
         self.follows_relations = False
-        self.wakefulness = Wakefulness()
+        self.wakefulness = RetryTracker()
         self.index_is_stale = False
-        self.delimit_after: Word | None = None
+        self.delimit_after: CohortState | None = None
         self._reordered: dict[Rule, tuple[Context, ...]] = {}
 
-    def apply(self, rule: Rule, word: Word, outer: Attempt | None = None) -> bool:
+    def apply(self, rule: Rule, word: CohortState, outer: Attempt | None = None) -> bool:
         """True when the cohort, or the window, changed."""
         kind = rule.kind
         if kind in REMOVING:
@@ -71,7 +75,7 @@ class Actor:
             declined.rule = declined.rule or rule
             raise
 
-    def _mind_marks(self, rule: Rule, word: Word, hits: Hits, misses: Hits) -> None:
+    def _mind_marks(self, rule: Rule, word: CohortState, hits: Hits, misses: Hits) -> None:
         if rule.sub != ANY_SUB:
             for line, _ in hits:
                 (line.level(rule.sub) or line).marked = True
@@ -83,7 +87,7 @@ class Actor:
         if acted_on and any(removes_misses or level.marked for level in others):
             raise Unsupported("SUB:* on a reading that a SUB:n rule has matched")
 
-    def _passes_over(self, rule: Rule, word: Word) -> bool:
+    def _passes_over(self, rule: Rule, word: CohortState) -> bool:
         if rule.kind == "UNMAP":
             return len(word.lines) > 1 and "UNSAFE" not in rule.flags
         if rule.kind == "DELIMIT":
@@ -92,9 +96,9 @@ class Actor:
         safe = rule.kind == "SETPARENT" and ("SAFE" in rule.flags or by_default)
         return word.parent is not None and (safe or "NOPARENT" in rule.flags)
 
-    def _match(self, rule: Rule, word: Word, outer: Attempt | None) -> tuple[Hits, Hits]:
+    def _match(self, rule: Rule, word: CohortState, outer: Attempt | None) -> tuple[Hits, Hits]:
         """The target readings whose contexts hold, and those whose contexts do not."""
-        traits = self.traits(rule)
+        grammar_facts = self.grammar_facts(rule)
         closed_to = rule.kind in MAPPING or "NOMAPPED" in rule.flags
         hits: Hits = []
         misses: Hits = []
@@ -107,13 +111,13 @@ class Actor:
                 or (level.protected and rule.kind != "UNPROTECT")
             ):
                 continue
-            if not traits.per_reading and not static_match(rule.target, level.profile):
+            if not grammar_facts.per_reading and not static_match(rule.target, level.profile):
                 continue
-            if shared is None or traits.per_reading:
+            if shared is None or grammar_facts.per_reading:
                 attempt = Attempt(
-                    self.variables, word, level, traits.capturing, outer, mark=word, attach=word
+                    self.variables, word, level, grammar_facts.capturing, outer, mark=word, attach=word
                 )
-                if traits.per_reading and not self.sets.matches(rule.target, level, word, attempt):
+                if grammar_facts.per_reading and not self.sets.matches(rule.target, level, word, attempt):
                     continue
                 shared = attempt, self._contexts_hold(rule, attempt)
             (hits if shared[1] else misses).append((line, shared[0]))
@@ -128,13 +132,13 @@ class Actor:
             attempt.mark = attempt.mark if rule.keeps_mark else attempt.word
             runner = ContextRunner(self.sets, attempt)
             if not runner.holds(context, attempt.word):
-                if self.traits(rule).reorders:
+                if self.grammar_facts(rule).reorders:
                     self._reordered[rule] = (context, *(each for each in contexts if each is not context))
                 return False
             attempt.reached.append(runner.deepest)
         return True
 
-    def _disambiguate(self, rule: Rule, word: Word, hits: Hits, misses: Hits) -> bool:
+    def _disambiguate(self, rule: Rule, word: CohortState, hits: Hits, misses: Hits) -> bool:
         protected = [line for line in word.lines if line.protected]
         if protected and (rule.kind == "IFF" or rule.sub):
             raise Unsupported("IFF or SUB on a protected reading")
@@ -167,7 +171,7 @@ class Actor:
             word.removed += losers
         return True
 
-    def _is_tried(self, rule: Rule, word: Word) -> bool:
+    def _is_tried(self, rule: Rule, word: CohortState) -> bool:
         """CG-3 picks cohorts by their tags. Where it tries SELECT, a protected reading counts as selected."""
         lines = (*word.lines, *word.removed)
         tags = {tag for line in lines for tag in line.profile.tags}
@@ -178,7 +182,7 @@ class Actor:
                 return False
         raise Unsupported("SELECT on a cohort with a protected reading and none in its target")
 
-    def _act(self, rule: Rule, word: Word, hits: Hits) -> bool:
+    def _act(self, rule: Rule, word: CohortState, hits: Hits) -> bool:
         kind = rule.kind
         first, attempt = hits[0]
         if kind in REWRITING:
@@ -207,7 +211,7 @@ class Actor:
                 (line.level(rule.sub) or line).protected = kind == "PROTECT"
         return False
 
-    def _rewrite(self, rule: Rule, word: Word, hits: Hits) -> bool:
+    def _rewrite(self, rule: Rule, word: CohortState, hits: Hits) -> bool:
         editor, kind = self.editor, rule.kind
         before = [(line, line.profile.tagset) for each in word.lines for line in each.levels()]
         if self.remembers:
@@ -248,10 +252,10 @@ class Actor:
             line.profile.tagset != tags for line, tags in before
         )
 
-    def _attach(self, rule: Rule, word: Word, line: Line, attempt: Attempt) -> bool:
+    def _attach(self, rule: Rule, word: CohortState, line: ReadingState, attempt: Attempt) -> bool:
         """Where the other end is unfit, the search goes on from it."""
         search, *conditions = rule.attachment
-        start: Word | None = word
+        start: CohortState | None = word
         tried = []
         while start is not None and start not in tried:
             tried.append(start)
@@ -281,7 +285,7 @@ class Actor:
             search = dataclasses.replace(search, position=dataclasses.replace(search.position, offset=step))
         return False
 
-    def _relate(self, rule: Rule, word: Word, line: Line, attempt: Attempt) -> bool:
+    def _relate(self, rule: Rule, word: CohortState, line: ReadingState, attempt: Attempt) -> bool:
         search, *conditions = rule.attachment
         attempt.attach = None
         runner = ContextRunner(self.sets, attempt)
@@ -299,7 +303,7 @@ class Actor:
             self.on_firing(rule, word, attempt)
         return there or back
 
-    def _run_block(self, rule: Rule, word: Word, line: Line, attempt: Attempt) -> bool:
+    def _run_block(self, rule: Rule, word: CohortState, line: ReadingState, attempt: Attempt) -> bool:
         _trace(rule, [line])
         self.on_firing(rule, word, attempt)
         changed = False
@@ -312,7 +316,7 @@ class Actor:
                 changed |= place.index > 0 and self.apply(inner, place, attempt)
         return changed
 
-    def _reshape(self, rule: Rule, word: Word, line: Line, attempt: Attempt) -> None:
+    def _reshape(self, rule: Rule, word: CohortState, line: ReadingState, attempt: Attempt) -> None:
         window = word.window
         words = window.words
         if self.has_dependencies or window.has_enclosures or rule.anchor_tags or "IGNORED" in rule.flags:
@@ -332,7 +336,7 @@ class Actor:
             if len(words) > MAX_COHORTS:
                 raise Endless("a window that grows without end")
             copied = list(word.lines[0].profile.tags[2:])
-            new = Word(tags[0], [], window)
+            new = CohortState(tags[0], [], window)
             self.editor.add_readings(
                 rule, new, [t for tag in tags[1:] for t in (copied if tag == "*" else [tag])]
             )
@@ -347,13 +351,13 @@ class Actor:
         self.index_is_stale = True
         self.on_firing(rule, word, attempt)
 
-    def _announce(self, rule: Rule, word: Word, attempt: Attempt) -> None:
+    def _announce(self, rule: Rule, word: CohortState, attempt: Attempt) -> None:
         if self.remembers:
             self.wakefulness.before_change(rule, word)
         self.on_firing(rule, word, attempt)
 
 
-def _trace(rule: Rule, lines: list[Line]) -> None:
+def _trace(rule: Rule, lines: list[ReadingState]) -> None:
     for line in lines:
         level = line if rule.sub == ANY_SUB else line.level(rule.sub) or line
         level.trace += (rule,)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 
-from pytest_grammar.cg.engine.editing import Editor
+from pytest_grammar.cg.engine.editing import ReadingEditor
 from pytest_grammar.cg.engine.matching import SetMatcher
 from pytest_grammar.cg.grammar.model import Grammar, Rule
 from pytest_grammar.cg.grammar.tags import TagKind
@@ -19,18 +19,18 @@ class _Traits:
     reorders: bool  # CG-3 tries first the context that last failed, which shows only on contested sets
 
 
-class Toolkit:
+class CompiledGrammar:
     def __init__(self, grammar: Grammar) -> None:
         self.grammar = grammar
         self.sets = SetMatcher(grammar)
-        self.editor = Editor(grammar, self.sets)
+        self.editor = ReadingEditor(grammar, self.sets)
         self.rewrites_in_sections = any(
             rule.kind in REWRITING and rule.section >= 0 for rule in grammar.rules
         )
-        self._traits: dict[Rule, _Traits] = {}
+        self._grammar_facts: dict[Rule, _Traits] = {}
 
-    def traits(self, rule: Rule) -> _Traits:
-        if rule not in self._traits:
+    def grammar_facts(self, rule: Rule) -> _Traits:
+        if rule not in self._grammar_facts:
             sets = [*rule.tested_sets, *filter(None, (rule.new_tags, rule.old_tags))]
             capturing = any(TagKind.VARSTRING in each.kinds for each in sets)
             compares = any(tag.text == "_SAME_BASIC_" for each in sets for tag in each.special_tags)
@@ -43,5 +43,5 @@ class Toolkit:
                 or any(each.unified for each in sets)
             )
             reorders = bool(self.grammar.contested_sets) and not in_order
-            self._traits[rule] = _Traits(capturing, varies or rule.target.is_special, reorders)
-        return self._traits[rule]
+            self._grammar_facts[rule] = _Traits(capturing, varies or rule.target.is_special, reorders)
+        return self._grammar_facts[rule]

@@ -11,14 +11,14 @@ from pytest_grammar.cg.engine import dependencies, relations
 from pytest_grammar.cg.engine.matching import SetMatcher, static_match
 from pytest_grammar.cg.engine.state import (
     Attempt,
+    CohortState,
     Endless,
-    Line,
     Members,
+    ReadingState,
     Subsets,
     Unsupported,
     Visit,
-    Window,
-    Word,
+    WindowState,
 )
 from pytest_grammar.cg.grammar.model import Context, Position
 from pytest_grammar.cg.grammar.sets import ReadingSet
@@ -43,8 +43,8 @@ def overridden(context: Context, template: Context) -> Context:
     return dataclasses.replace(
         template,
         position=dataclasses.replace(at, scan=scan, sub=template.position.sub, flags=at.flags - {"x"}),
-        inverted=False,
-        negated=False,
+        is_not=False,
+        is_negate=False,
         overrides=True,
         barrier=context.barrier or template.barrier,
         careful_barrier=context.careful_barrier or template.careful_barrier,
@@ -66,21 +66,21 @@ class ContextRunner:
     def __init__(self, sets: SetMatcher, attempt: Attempt) -> None:
         self.sets = sets
         self.attempt = attempt
-        self.deepest: Word | None = None  # the cohort last looked at
+        self.deepest: CohortState | None = None  # the cohort last looked at
         self.met_barrier = False
         self._template_depth = 0
-        self._entered: list[Word] = []  # where the tests of the current template started
+        self._entered: list[CohortState] = []  # where the tests of the current template started
 
-    def holds(self, context: Context, word: Word) -> bool:
+    def holds(self, context: Context, word: CohortState) -> bool:
         return self.run(context, word, word if "O" in context.position.flags else None) is not None
 
     def run(
-        self, context: Context, word: Word, origin: Word | None = None, pending: Pending = ()
-    ) -> Word | None:
+        self, context: Context, word: CohortState, origin: CohortState | None = None, pending: Pending = ()
+    ) -> CohortState | None:
         """Some cohort when the test holds. For a plain test, it is the one that matched."""
         at = context.position
         start = self._jump(at, word) if at.flags else word
-        found: Word | None = None
+        found: CohortState | None = None
         holds = True
         if start is None:
             pass
@@ -104,12 +104,12 @@ class ContextRunner:
                 holds = self._cohort_matches(context, first, origin, pending)[0]
                 found = None if first is origin and at.offset and first.index else first
         if found is None:
-            holds = context.inverted and context.link is None
-        if holds == context.negated:
+            holds = context.is_not and context.link is None
+        if holds == context.is_negate:
             return None
         return found or word.window.words[0]
 
-    def _jump(self, at: Position, word: Word) -> Word | None:
+    def _jump(self, at: Position, word: CohortState) -> CohortState | None:
         outer = self.attempt.outer
         for flag in sorted(at.flags):
             if flag in _DECLINED_FLAGS:
@@ -125,8 +125,8 @@ class ContextRunner:
         return word
 
     def _run_templates(
-        self, context: Context, word: Word, origin: Word | None, pending: Pending
-    ) -> Word | None:
+        self, context: Context, word: CohortState, origin: CohortState | None, pending: Pending
+    ) -> CohortState | None:
         if self._template_depth > MAX_TEMPLATE_DEPTH:
             raise Endless("a template that calls itself without end")
         pending += (context.link,) if context.link else ()
@@ -143,7 +143,7 @@ class ContextRunner:
             del self._entered[entered:]
         return None
 
-    def _misplaced(self, context: Context, word: Word, found: Word) -> bool:
+    def _misplaced(self, context: Context, word: CohortState, found: CohortState) -> bool:
         """With a position, the whole of what a template matched must lie there."""
         at = context.position
         deepest = self.deepest or found
@@ -156,8 +156,13 @@ class ContextRunner:
         )
 
     def _scan(
-        self, context: Context, start: Word, line: Iterable[Word], origin: Word | None, pending: Pending
-    ) -> tuple[Word | None, bool]:
+        self,
+        context: Context,
+        start: CohortState,
+        line: Iterable[CohortState],
+        origin: CohortState | None,
+        pending: Pending,
+    ) -> tuple[CohortState | None, bool]:
         at = context.position
         flags = at.flags
         found, holds = None, False
@@ -176,17 +181,17 @@ class ContextRunner:
         return (start, True) if "NONE" in flags and not holds else (found, holds)
 
     def _scan_both_ways(
-        self, context: Context, centre: Word, origin: Word | None, pending: Pending
-    ) -> tuple[Word | None, bool]:
+        self, context: Context, centre: CohortState, origin: CohortState | None, pending: Pending
+    ) -> tuple[CohortState | None, bool]:
         flags = context.position.flags
-        found: Word | None = centre
+        found: CohortState | None = centre
         holds = True
         if "S" in flags:
             visit = self._visit(context, centre, origin, pending)
             found, holds = None if visit.at_origin else centre, visit.holds
             if visit.stops and holds:
                 return found, True
-        sides: list[Iterator[Word | None]] = [_onwards(centre, -1, flags), _onwards(centre, 1, flags)]
+        sides: list[Iterator[CohortState | None]] = [_onwards(centre, -1, flags), _onwards(centre, 1, flags)]
         for side in sides:
             next(side)
         # Where nothing follows, CG-3 counts that as a failed visit to the right.
@@ -202,15 +207,15 @@ class ContextRunner:
                     continue
                 visit = self._visit(context, word, origin, pending) if word else Visit(False, True)
                 found, holds = None if visit.at_origin else word, visit.holds
-                if visit.stops and (holds or context.inverted):
+                if visit.stops and (holds or context.is_not):
                     return found, holds
                 if visit.stops:
                     sides.remove(side)
         return found, holds
 
     def _follow_axis(
-        self, context: Context, word: Word, origin: Word | None, pending: Pending
-    ) -> tuple[Word | None, bool]:
+        self, context: Context, word: CohortState, origin: CohortState | None, pending: Pending
+    ) -> tuple[CohortState | None, bool]:
         at = context.position
         if at.axis == "B":
             raise Unsupported("the bag of tags")
@@ -244,7 +249,9 @@ class ContextRunner:
             line = sorted(family, key=lambda each: each.index)
         return self._scan(context, word, line, origin, pending)
 
-    def _visit(self, context: Context, word: Word, origin: Word | None, pending: Pending) -> Visit:
+    def _visit(
+        self, context: Context, word: CohortState, origin: CohortState | None, pending: Pending
+    ) -> Visit:
         at = context.position
         self.deepest = word
         if "X" in at.flags:
@@ -268,13 +275,13 @@ class ContextRunner:
         return Visit(holds, stops or at_barrier or (matched and holds), at_barrier)
 
     def _bars(
-        self, context: Context, barrier: ReadingSet, careful: bool, word: Word, pending: Pending
+        self, context: Context, barrier: ReadingSet, careful: bool, word: CohortState, pending: Pending
     ) -> bool:
         lines = self._visible_lines(context.position, word, 0)
         contested = not careful and barrier in self.sets.grammar.contested_sets
         if contested and not any(static_match(barrier, line.profile) for line in lines):
             word.failed |= {barrier}
-        if not context.inverted:
+        if not context.is_not:
             matching = (self._line_matches(barrier, line, word) for line in lines)
             return bool(lines) and all(matching) if careful else any(matching)
         if any(
@@ -284,7 +291,7 @@ class ContextRunner:
         return not pending or self._link_holds(None, word, None, pending)
 
     def _cohort_matches(
-        self, context: Context, word: Word, origin: Word | None, pending: Pending
+        self, context: Context, word: CohortState, origin: CohortState | None, pending: Pending
     ) -> tuple[bool, bool]:
         """Whether the test holds at this cohort, links included, and whether its own set matched."""
         at = context.position
@@ -298,22 +305,20 @@ class ContextRunner:
         if self.sets.is_fixed(target, self.attempt):
             matched = any(static_match(target, line.profile) for line in anywhere)
             if target in self.sets.grammar.contested_sets:
-                if at.sub and not context.inverted and target in word.failed:
+                if at.sub and not context.is_not and target in word.failed:
                     return False, False
                 if not (matched or at.sub) and (at.scan == "*" or not at.careful):
                     word.failed |= {target}
             fits = matched
             if at.careful:
                 first = bool(lines) and static_match(target, lines[0].profile)
-                fits = first and (
-                    context.inverted or all(static_match(target, line.profile) for line in lines)
-                )
+                fits = first and (context.is_not or all(static_match(target, line.profile) for line in lines))
                 matched = matched if at.scan == "*" else first
-            holds = fits != context.inverted and (
+            holds = fits != context.is_not and (
                 not linked or self._link_holds(context.link, word, origin, pending)
             )
             return holds, matched
-        if context.inverted:
+        if context.is_not:
             matched = any(
                 self._line_matches(target, line, word, False)
                 for line in (lines[:1] if at.careful else anywhere)
@@ -328,7 +333,12 @@ class ContextRunner:
         return holds, matched
 
     def _bind_and_link(
-        self, context: Context, lines: list[Line], word: Word, origin: Word | None, pending: Pending
+        self,
+        context: Context,
+        lines: list[ReadingState],
+        word: CohortState,
+        origin: CohortState | None,
+        pending: Pending,
     ) -> tuple[bool, bool]:
         """With unification, each reading tries the link afresh under its own bindings."""
         attempt, target = self.attempt, context.target
@@ -354,7 +364,9 @@ class ContextRunner:
             del attempt.captures[captured:]
         return holds, matched
 
-    def _line_matches(self, candidate: ReadingSet, line: Line, word: Word, keep: bool = True) -> bool:
+    def _line_matches(
+        self, candidate: ReadingSet, line: ReadingState, word: CohortState, keep: bool = True
+    ) -> bool:
         attempt = self.attempt
         if self.sets.is_fixed(candidate, attempt):
             return static_match(candidate, line.profile)
@@ -369,7 +381,9 @@ class ContextRunner:
             self.attempt.members, self.attempt.subsets = members, subsets
         del self.attempt.captures[captured:]
 
-    def _link_holds(self, link: Context | None, word: Word, origin: Word | None, pending: Pending) -> bool:
+    def _link_holds(
+        self, link: Context | None, word: CohortState, origin: CohortState | None, pending: Pending
+    ) -> bool:
         if link is None:
             if not pending:
                 return True
@@ -380,7 +394,7 @@ class ContextRunner:
             del self._entered[entered:]
         return holds
 
-    def _visible_lines(self, at: Position, word: Word, sub: int) -> list[Line]:
+    def _visible_lines(self, at: Position, word: CohortState, sub: int) -> list[ReadingState]:
         lines = word.lines
         if at.flags:
             for flag, more in (("D", word.removed), ("d", word.delayed), ("I", word.ignored)):
@@ -390,8 +404,8 @@ class ContextRunner:
         return [level for line in lines if (level := line.level(sub))] if sub else lines
 
 
-def _landing(at: Position, start: Word) -> Word | None:
-    window: Window | None = start.window
+def _landing(at: Position, start: CohortState) -> CohortState | None:
+    window: WindowState | None = start.window
     index = start.index + at.offset
     if "@" in at.flags:
         if "<" in at.flags and ">" not in at.flags:
@@ -408,7 +422,7 @@ def _landing(at: Position, start: Word) -> Word | None:
     return window.next.words[0] if ">" in at.flags and window.next else None
 
 
-def _onwards(first: Word, direction: int, flags: frozenset[str]) -> Iterator[Word]:
+def _onwards(first: CohortState, direction: int, flags: frozenset[str]) -> Iterator[CohortState]:
     window = first.window
     if direction < 0:
         yield from window.words[first.index :: -1]

@@ -5,13 +5,13 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
-from pytest_grammar.cg.engine.state import Unsupported, Visit, Window, Word
+from pytest_grammar.cg.engine.state import CohortState, Unsupported, Visit, WindowState
 from pytest_grammar.cg.grammar.model import Position
 
 DEPENDENCY_TAG = re.compile(r"#(\d{1,9})(?:->|→)(\d{1,9})")
 
 
-def attach_from_tags(window: Window) -> bool:
+def attach_from_tags(window: WindowState) -> bool:
     """Read the input's `#2->1` tags. True when there were any."""
     found_any = False
     for word in window.words[1:]:
@@ -25,32 +25,34 @@ def attach_from_tags(window: Window) -> bool:
     return found_any
 
 
-def ancestors(word: Word) -> list[Word]:
-    found: list[Word] = []
+def ancestors(word: CohortState) -> list[CohortState]:
+    found: list[CohortState] = []
     while word.parent is not None and word.parent not in found:
         word = word.parent
         found.append(word)
     return found
 
 
-def children(word: Word) -> list[Word]:
+def children(word: CohortState) -> list[CohortState]:
     return [other for other in word.window.words if other.parent is word]
 
 
-def descendants(word: Word) -> list[Word]:
+def descendants(word: CohortState) -> list[CohortState]:
     return [other for other in word.window.words if other is not word and word in ancestors(other)]
 
 
-def siblings(word: Word) -> list[Word]:
+def siblings(word: CohortState) -> list[CohortState]:
     """With the word itself."""
     return children(word.parent) if word.parent else []
 
 
-def would_loop(parent: Word, child: Word) -> bool:
+def would_loop(parent: CohortState, child: CohortState) -> bool:
     return parent is child or (child.parent is not parent and child in ancestors(parent))
 
 
-def search_family(at: Position, word: Word, look: Callable[[Word], Visit], seen: list[Word]) -> Word | None:
+def search_family(
+    at: Position, word: CohortState, look: Callable[[CohortState], Visit], seen: list[CohortState]
+) -> CohortState | None:
     if word in seen:
         return None
     seen.append(word)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from pytest_grammar.cg.engine.matching import CACHED_TEXTS, SetMatcher
-from pytest_grammar.cg.engine.state import Attempt, Endless, Line, Profile, Unsupported, Word
+from pytest_grammar.cg.engine.state import Attempt, CohortState, Endless, Profile, ReadingState, Unsupported
 from pytest_grammar.cg.grammar.model import Grammar, Rule
 from pytest_grammar.cg.grammar.sets import ReadingSet
 from pytest_grammar.cg.grammar.tags import TagKind, is_lemma, is_wordform
@@ -14,7 +14,7 @@ from pytest_grammar.cg.grammar.tags import TagKind, is_lemma, is_wordform
 MAX_READINGS = 2000
 
 
-class Editor:
+class ReadingEditor:
     def __init__(self, grammar: Grammar, sets: SetMatcher) -> None:
         self.prefix = grammar.mapping_prefix
         self.sets = sets
@@ -29,23 +29,23 @@ class Editor:
             found = self._profiles[key] = Profile(key)
         return found
 
-    def stand_in(self, form: str) -> Line:
-        return Line(self.profile([form]), number=1000, hidden=True)
+    def stand_in(self, form: str) -> ReadingState:
+        return ReadingState(self.profile([form]), number=1000, hidden=True)
 
-    def append_line(self, word: Word, line: Line) -> None:
+    def append_line(self, word: CohortState, line: ReadingState) -> None:
         if len(word.lines) >= MAX_READINGS:
             raise Endless(f"a cohort of more than {MAX_READINGS} readings")
         word.lines.append(line)
 
-    def add_to_all(self, word: Word, tag: str) -> None:
+    def add_to_all(self, word: CohortState, tag: str) -> None:
         for line in word.lines:
             line.profile = self.profile((*line.profile.tags, tag))
 
-    def drop(self, line: Line, tag: str | None) -> None:
+    def drop(self, line: ReadingState, tag: str | None) -> None:
         line.profile = self.profile(each for each in line.profile.tags if each != tag)
         line.mapping = None if line.mapping == tag else line.mapping
 
-    def map(self, word: Word, line: Line, mappings: Sequence[str], closed: bool) -> None:
+    def map(self, word: CohortState, line: ReadingState, mappings: Sequence[str], closed: bool) -> None:
         """A reading holds one mapping tag: it keeps the last, and each other one gets a copy of it."""
         if not mappings:
             return
@@ -73,7 +73,7 @@ class Editor:
                 raise Unsupported(f"adding the special tag {tag.source}")
         return [tag.text for tag in tags]
 
-    def add(self, rule: Rule, word: Word, line: Line, attempt: Attempt, closed: bool) -> None:
+    def add(self, rule: Rule, word: CohortState, line: ReadingState, attempt: Attempt, closed: bool) -> None:
         plain, mappings = self.split(self.texts(rule.new_tags, attempt))
         tags = line.profile.tags
         spot = len(tags)
@@ -86,13 +86,13 @@ class Editor:
         line.hidden = False
         self.map(word, line, mappings, closed)
 
-    def replace(self, rule: Rule, word: Word, line: Line, attempt: Attempt) -> None:
+    def replace(self, rule: Rule, word: CohortState, line: ReadingState, attempt: Attempt) -> None:
         if rule.old_tags or line.lemma is None or any(map(is_lemma, self.texts(rule.new_tags, attempt))):
             raise Unsupported("REPLACE with EXCEPT or a lemma")
         line.profile, line.mapping = self.profile((word.form, line.lemma)), None
         self.add(rule, word, line, attempt, closed=True)
 
-    def substitute(self, rule: Rule, word: Word, line: Line, attempt: Attempt) -> bool:
+    def substitute(self, rule: Rule, word: CohortState, line: ReadingState, attempt: Attempt) -> bool:
         """False when the reading has none of the tags to take out."""
         assert rule.old_tags is not None
         old = self._present(rule.old_tags, word, line, attempt)
@@ -113,7 +113,7 @@ class Editor:
             word.form = form
         return True
 
-    def copy(self, rule: Rule, word: Word, line: Line, attempt: Attempt) -> Line:
+    def copy(self, rule: Rule, word: CohortState, line: ReadingState, attempt: Attempt) -> ReadingState:
         if sum(map(is_lemma, line.profile.tags)) > 1:
             raise Unsupported("COPY of a reading with two lemmas")
         copy = line.copy()
@@ -129,21 +129,21 @@ class Editor:
         self.add(rule, word, copy, attempt, closed=True)
         return copy
 
-    def add_readings(self, rule: Rule, word: Word, tags: list[str]) -> None:
+    def add_readings(self, rule: Rule, word: CohortState, tags: list[str]) -> None:
         """Each lemma among the tags opens a new reading."""
         starts = [at for at, tag in enumerate(tags) if is_lemma(tag)]
         if tags and starts[:1] != [0]:
             raise Unsupported(f"{rule.kind} without a lemma, which also stops vislcg3")
         for start, end in zip(starts, [*starts[1:], len(tags)], strict=False):
             plain, mappings = self.split(tags[start:end])
-            line = Line(
+            line = ReadingState(
                 self.profile((word.form, *plain)), number=len(word.lines) * 1000 + 1000, trace=(rule,)
             )
             self.map(word, line, mappings, closed=False)
             self.append_line(word, line)
         word.lines = [line for line in word.lines if not line.hidden] or [self.stand_in(word.form)]
 
-    def unmap(self, line: Line) -> bool:
+    def unmap(self, line: ReadingState) -> bool:
         self._check_order_is_kept(line)
         changed = line.mapped or line.mapping is not None
         self.drop(line, line.mapping)
@@ -154,15 +154,17 @@ class Editor:
         """Ordinary tags, and mapping tags."""
         return [tag for tag in tags if tag[0] != self.prefix], [tag for tag in tags if tag[0] == self.prefix]
 
-    def _check_order_is_kept(self, line: Line) -> None:
+    def _check_order_is_kept(self, line: ReadingState) -> None:
         """CG-3 leaves a mapping tag that it takes off in the text that whole-line patterns see."""
         if line.mapping and self.sets.grammar.is_ordered:
             raise Unsupported("a change of mapping tag in a grammar with whole-line patterns")
 
-    def _set_mapping(self, line: Line, tag: str, closed: bool) -> None:
+    def _set_mapping(self, line: ReadingState, tag: str, closed: bool) -> None:
         line.profile, line.mapping, line.mapped = self.profile((*line.profile.tags, tag)), tag, closed
 
-    def _present(self, source: ReadingSet, word: Word, line: Line, attempt: Attempt) -> list[str]:
+    def _present(
+        self, source: ReadingSet, word: CohortState, line: ReadingState, attempt: Attempt
+    ) -> list[str]:
         found = (
             self.sets.tag_matches(tag, line, word, attempt) for tag in self.sets.listed_tags(source, attempt)
         )

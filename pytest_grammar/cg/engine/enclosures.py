@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from pytest_grammar.cg.engine.state import Window, Word
+from pytest_grammar.cg.engine.state import CohortState, WindowState
 
 
-def hide_parentheses(window: Window, pairs: Mapping[str, str]) -> None:
+def hide_parentheses(window: WindowState, pairs: Mapping[str, str]) -> None:
     words = window.words
     for start in range(len(words) - 1, 0, -1):
         closer = next((pairs[tag] for tag in _tags(words[start]) if tag in pairs), None)
@@ -19,7 +19,7 @@ def hide_parentheses(window: Window, pairs: Mapping[str, str]) -> None:
     window.renumber()
 
 
-def reveal_next_parenthesis(window: Window) -> bool:
+def reveal_next_parenthesis(window: WindowState) -> bool:
     host = next((word for word in window.words if word.enclosed), None)
     if host is None:
         window.parenthesis = None
@@ -31,5 +31,5 @@ def reveal_next_parenthesis(window: Window) -> bool:
     return True
 
 
-def _tags(word: Word) -> list[str]:
+def _tags(word: CohortState) -> list[str]:
     return [tag for line in word.lines for tag in line.profile.tags]

@@ -12,7 +12,7 @@ from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
 from pytest_grammar.cg.engine.matching import CACHED_TEXTS, static_match, text_matches
-from pytest_grammar.cg.engine.state import Profile, Window, Word
+from pytest_grammar.cg.engine.state import CohortState, Profile, WindowState
 from pytest_grammar.cg.grammar.model import REMOVING, Context, Grammar, Rule
 from pytest_grammar.cg.grammar.sets import Combination, Member, ReadingSet, TagList, Unified
 from pytest_grammar.cg.grammar.tags import BEGIN, END, Tag, TagKind
@@ -57,7 +57,7 @@ class RuleIndex:
                 else:
                     self._patterns[tag].append(each)
 
-    def candidates(self, window: Window, allowed: int) -> dict[int, list[Word]]:
+    def candidates(self, window: WindowState, allowed: int) -> dict[int, list[CohortState]]:
         """The cohorts that each rule, by number, might act on."""
         width, free = self.width, self._unconditional
         seen = [self._word_bits(word) | free for word in window.words]
@@ -67,7 +67,7 @@ class RuleIndex:
         unspared = allowed & self._contesting_rules(window) if self._contesting else 0
         allowed &= (anywhere >> 6 * width) & (anywhere >> 7 * width)
         seen += (free, free)
-        found: dict[int, list[Word]] = defaultdict(list)
+        found: dict[int, list[CohortState]] = defaultdict(list)
         for at, word in enumerate(window.words[1:], 1):
             own = seen[at]
             rules = allowed & own & (own >> width) & (own >> 2 * width)
@@ -103,7 +103,7 @@ class RuleIndex:
             any(tag in (text if '"' in tag else words) for tag in tags) for tags in self._spellings[rule]
         )
 
-    def _contesting_rules(self, window: Window) -> int:
+    def _contesting_rules(self, window: WindowState) -> int:
         rules = 0
         for level in (
             level for word in window.words for line in word.lines if line.sub for level in line.levels()[1:]
@@ -112,7 +112,7 @@ class RuleIndex:
                 rules |= users if static_match(contested, level.profile) else 0
         return rules
 
-    def _word_bits(self, word: Word) -> int:
+    def _word_bits(self, word: CohortState) -> int:
         bits = self._profile_bits(word.static.profile) if word.static else 0
         for line in word.lines:
             for level in line.levels() if line.sub else (line,):
@@ -159,7 +159,7 @@ class RuleIndex:
 
     def _required_around(self, context: Context | None) -> Iterator[tuple[int | None, Requirement]]:
         offset: int | None = 0
-        while context and context.target and not (context.inverted or context.negated):
+        while context and context.target and not (context.is_not or context.is_negate):
             at = context.position
             if at.axis or at.flags - {"O", "o"}:
                 return

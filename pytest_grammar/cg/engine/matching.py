@@ -7,12 +7,12 @@ import math
 import operator
 import re
 
-from pytest_grammar.cg.engine.state import Attempt, Line, Profile, Unsupported, Word
+from pytest_grammar.cg.engine.state import Attempt, CohortState, Profile, ReadingState, Unsupported
 from pytest_grammar.cg.grammar.list_order import text_rank
 from pytest_grammar.cg.grammar.model import Grammar
 from pytest_grammar.cg.grammar.sets import Combination, Member, ReadingSet, TagList, Unified
 from pytest_grammar.cg.grammar.tags import (
-    Comparison,
+    NumericComparison,
     Tag,
     TagKind,
     is_lemma,
@@ -111,7 +111,7 @@ def text_matches(tag: Tag, text: str) -> bool:
     return tag.pattern.matches(text) if tag.pattern else tag.kind is TagKind.PLAIN and tag.text == text
 
 
-def _overlap(wanted: Comparison, given: Comparison | None) -> bool:
+def _overlap(wanted: NumericComparison, given: NumericComparison | None) -> bool:
     if given is None or given.key != wanted.key:
         return False
     if given.operator == "=":
@@ -165,7 +165,12 @@ class SetMatcher:
         return static and not (attempt.capturing and candidate.is_special)
 
     def matches(
-        self, candidate: ReadingSet, line: Line, word: Word, attempt: Attempt, binding: bool = False
+        self,
+        candidate: ReadingSet,
+        line: ReadingState,
+        word: CohortState,
+        attempt: Attempt,
+        binding: bool = False,
     ) -> bool:
         if not binding and self.is_fixed(candidate, attempt):
             return static_match(candidate, line.profile)
@@ -229,7 +234,7 @@ class SetMatcher:
         return expanded
 
     def _terms_match(
-        self, candidate: Combination, line: Line, word: Word, attempt: Attempt, binding: bool
+        self, candidate: Combination, line: ReadingState, word: CohortState, attempt: Attempt, binding: bool
     ) -> bool:
         for terms in candidate.alternatives:
             matches = True
@@ -244,7 +249,7 @@ class SetMatcher:
         return False
 
     def _list_matches(
-        self, candidate: TagList, line: Line, word: Word, attempt: Attempt, binding: bool
+        self, candidate: TagList, line: ReadingState, word: CohortState, attempt: Attempt, binding: bool
     ) -> bool:
         if not candidate.is_special and not static_match(candidate, line.profile):
             return False
@@ -259,7 +264,7 @@ class SetMatcher:
         return False
 
     def tag_matches(
-        self, tag: Tag, line: Line, word: Word, attempt: Attempt, binding: bool = False
+        self, tag: Tag, line: ReadingState, word: CohortState, attempt: Attempt, binding: bool = False
     ) -> str | None:
         """The text that matched, or the tag's own where it looks at no text."""
         kind = tag.kind
@@ -295,7 +300,7 @@ class SetMatcher:
             attempt.captures += tag.pattern.groups(text) or ()
         return text
 
-    def _is_meant(self, name: str, line: Line, word: Word, attempt: Attempt) -> bool:
+    def _is_meant(self, name: str, line: ReadingState, word: CohortState, attempt: Attempt) -> bool:
         if name == "_SAME_BASIC_":
             return line.profile.tagset - {line.mapping} == attempt.line.profile.tagset - {
                 attempt.line.mapping
@@ -316,9 +321,9 @@ class SetMatcher:
         )
 
 
-def _extreme_match(wanted: Comparison, line: Line, word: Word) -> str | None:
+def _extreme_match(wanted: NumericComparison, line: ReadingState, word: CohortState) -> str | None:
     given = (parse_comparison(text) for each in word.lines for text in each.profile.tags)
     values = [found.value for found in given if found and found.key == wanted.key]
     extreme = (max if wanted.value > 0 else min)(values, default=wanted.value)
-    resolved = Comparison(wanted.key, wanted.operator, extreme)
+    resolved = NumericComparison(wanted.key, wanted.operator, extreme)
     return next((text for text in line.profile.tags if _overlap(resolved, parse_comparison(text))), None)

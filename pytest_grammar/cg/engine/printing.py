@@ -6,7 +6,7 @@ import dataclasses
 from collections.abc import Iterator
 from typing import Any
 
-from pytest_grammar.cg.engine.state import Line, Window, Word
+from pytest_grammar.cg.engine.state import CohortState, ReadingState, WindowState
 from pytest_grammar.cg.engine.windows import in_printed_order, printed, printed_lines
 from pytest_grammar.cg.grammar.model import Grammar, Rule
 from pytest_grammar.cg.streams.apertium_format import format_unit
@@ -19,7 +19,7 @@ class Printer:
     trace: bool
     with_dependencies: bool
 
-    def as_cg(self, window: Window) -> str:
+    def as_cg(self, window: WindowState) -> str:
         parts = []
         for word, is_gone in _words(window):
             if is_gone and not self.trace:
@@ -35,7 +35,7 @@ class Printer:
             parts += (text, word.text)
         return "".join(parts) + "\n"
 
-    def as_apertium(self, window: Window) -> str:
+    def as_apertium(self, window: WindowState) -> str:
         parts = []
         for word, is_gone in _words(window):
             if is_gone:
@@ -46,8 +46,8 @@ class Printer:
             parts.append(format_unit(cohort, self.grammar.sub_readings_ltr, self._removed(word)))
         return "".join(parts)
 
-    def as_json(self, window: Window) -> list[dict[str, Any]]:
-        def describe(line: Line, word: Word) -> dict[str, Any]:
+    def as_json(self, window: WindowState) -> list[dict[str, Any]]:
+        def describe(line: ReadingState, word: CohortState) -> dict[str, Any]:
             levels = printed(line, word, self.with_dependencies).levels()
             main, *subs = ({"lemma": level.tags[0][1:-1], "tags": level.tags[1:]} for level in levels)
             rules = [rule for level in line.levels() for rule in level.trace]
@@ -65,28 +65,28 @@ class Printer:
             for word in window.words[1:]
         ]
 
-    def _merged(self, lines: list[Line], word: Word) -> tuple[Reading, ...]:
+    def _merged(self, lines: list[ReadingState], word: CohortState) -> tuple[Reading, ...]:
         merged = printed_lines(lines, self.grammar.is_ordered, self.trace)
         return tuple([self._reading(line, word, mappings) for line, mappings in merged])
 
-    def _unmerged(self, word: Word) -> list[Line]:
+    def _unmerged(self, word: CohortState) -> list[ReadingState]:
         """cg-proc drops a repeated reading, but never merges two for their mapping tags."""
         lines = word.lines + word.ignored
         if len(lines) > 1:
-            first: dict[object, Line] = {}
+            first: dict[object, ReadingState] = {}
             for line in lines:
                 key = tuple([(each.profile.tagset, self.trace and each.trace) for each in line.levels()])
                 first.setdefault(key, line)
             lines = in_printed_order(list(first.values()))
         return [line for line in lines if not line.hidden]
 
-    def _removed(self, word: Word) -> list[Reading]:
+    def _removed(self, word: CohortState) -> list[Reading]:
         if not self.trace:
             return []
         lines = in_printed_order(word.delayed) + in_printed_order(word.removed)
         return [self._reading(line, word) for line in lines if not line.hidden]
 
-    def _reading(self, line: Line, word: Word, mappings: list[str] | None = None) -> Reading:
+    def _reading(self, line: ReadingState, word: CohortState, mappings: list[str] | None = None) -> Reading:
         reading = printed(line, word, self.with_dependencies, mappings)
         if not self.trace:
             return reading
@@ -94,7 +94,7 @@ class Printer:
         return chain_readings((*shown.tags, *map(_mark, level.trace)) for shown, level in levels)
 
 
-def _words(window: Window) -> Iterator[tuple[Word, bool]]:
+def _words(window: WindowState) -> Iterator[tuple[CohortState, bool]]:
     """Each word, and whether a rule removed it."""
     for word in window.words:
         if word.index:
@@ -103,7 +103,7 @@ def _words(window: Window) -> Iterator[tuple[Word, bool]]:
             yield gone, True
 
 
-def _static_tags(word: Word) -> tuple[str, ...]:
+def _static_tags(word: CohortState) -> tuple[str, ...]:
     return word.static.profile.tags[1:] if word.static else ()
 
 

@@ -10,7 +10,7 @@ import re
 from collections.abc import Callable, Iterable
 
 from pytest_grammar.cg.engine.matching import text_matches
-from pytest_grammar.cg.engine.state import Unsupported, Visit, Window, Word
+from pytest_grammar.cg.engine.state import CohortState, Unsupported, Visit, WindowState
 from pytest_grammar.cg.grammar.model import Grammar, Position
 from pytest_grammar.cg.grammar.tags import Tag, TagKind
 
@@ -32,7 +32,7 @@ def sees_relation_tags(grammar: Grammar) -> bool:
     )
 
 
-def relate_from_tags(window: Window) -> bool:
+def relate_from_tags(window: WindowState) -> bool:
     """Read the input's `ID:2` and `R:name:2` tags. True when there were any."""
     tags = [(word, tag) for word in window.words for line in word.lines for tag in line.profile.tags]
     numbered = {found[1]: word for word, tag in tags if (found := _NUMBER.fullmatch(tag))}
@@ -44,7 +44,7 @@ def relate_from_tags(window: Window) -> bool:
     return bool(numbered)
 
 
-def relate(kind: str, word: Word, names: Iterable[str], other: Word) -> bool:
+def relate(kind: str, word: CohortState, names: Iterable[str], other: CohortState) -> bool:
     """Add, set or remove them, as the kind of rule says. True when something changed."""
     before = word.relations
     for name in names:
@@ -56,14 +56,16 @@ def relate(kind: str, word: Word, names: Iterable[str], other: Word) -> bool:
     return word.relations != before
 
 
-def _related(word: Word, name: Tag) -> list[Word]:
+def _related(word: CohortState, name: Tag) -> list[CohortState]:
     found = {other for each, other in word.relations if name.kind is TagKind.ANY or text_matches(name, each)}
     if any(other.window is not word.window for other in found):
         raise Unsupported("relations across windows")
     return [other for other in word.window.words if other in found]
 
 
-def search_relations(at: Position, name: Tag, word: Word, look: Callable[[Word], Visit]) -> Word | None:
+def search_relations(
+    at: Position, name: Tag, word: CohortState, look: Callable[[CohortState], Visit]
+) -> CohortState | None:
     if at.flags & {"S", "l", "r", "ll", "rr"}:
         raise Unsupported("a relation with S, l or r")
     found = None

@@ -6,29 +6,29 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from pytest_grammar.cg.engine.matching import is_static, static_match
-from pytest_grammar.cg.engine.state import Line, Word
+from pytest_grammar.cg.engine.state import CohortState, ReadingState
 from pytest_grammar.cg.grammar.model import MAPPING, REMOVING, Rule
 
 
 class _Past(NamedTuple):
     until: tuple[int, int]  # the pass and the rule that ended this state
-    lines: list[Line]
+    lines: list[ReadingState]
     added: frozenset[str] | None  # None when the rule only removed readings
 
 
-class Wakefulness:
+class RetryTracker:
     """Remembers the earlier states of a window's cohorts, to work out on demand whether a rule is asleep."""
 
     def __init__(self) -> None:
         self.passes: list[int] = []  # the rules of each, as bits
-        self._past: dict[Word, list[_Past]] = defaultdict(list)
-        self._rewritten: set[Word] = set()
+        self._past: dict[CohortState, list[_Past]] = defaultdict(list)
+        self._rewritten: set[CohortState] = set()
 
-    def before_change(self, rule: Rule, word: Word) -> None:
+    def before_change(self, rule: Rule, word: CohortState) -> None:
         lines = [line.copy() for line in word.lines]
         self._past[word].append(_Past((len(self.passes) - 1, rule.outermost.number), lines, None))
 
-    def after_rewrite(self, word: Word, added: frozenset[str]) -> None:
+    def after_rewrite(self, word: CohortState, added: frozenset[str]) -> None:
         self._past[word][-1] = self._past[word][-1]._replace(added=added)
         self._rewritten.add(word)
 
@@ -36,7 +36,7 @@ class Wakefulness:
         self._past.clear()
         self._rewritten.clear()
 
-    def is_asleep(self, rule: Rule, word: Word) -> bool:
+    def is_asleep(self, rule: Rule, word: CohortState) -> bool:
         if word not in self._rewritten or rule.parent or not is_static(rule.target):
             return False
         attempts = [
@@ -53,7 +53,7 @@ class Wakefulness:
         return asleep
 
 
-def _target_fails(rule: Rule, lines: list[Line]) -> bool:
+def _target_fails(rule: Rule, lines: list[ReadingState]) -> bool:
     if len(lines) == 1 and rule.kind in REMOVING and "UNSAFE" not in rule.flags:
         return False  # the rule was passed over, not tried
     levels = (line.level(rule.sub) for line in lines)

@@ -8,14 +8,14 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from pytest_grammar.cg.engine.actions import Actor
-from pytest_grammar.cg.engine.compiled import Toolkit
+from pytest_grammar.cg.engine.actions import RuleApplier
+from pytest_grammar.cg.engine.compiled import CompiledGrammar
 from pytest_grammar.cg.engine.dependencies import attach_from_tags
 from pytest_grammar.cg.engine.enclosures import hide_parentheses, reveal_next_parenthesis
 from pytest_grammar.cg.engine.index import RuleIndex, mask_of
 from pytest_grammar.cg.engine.relations import relate_from_tags, sees_relation_tags, uses_relations
-from pytest_grammar.cg.engine.retry import Wakefulness
-from pytest_grammar.cg.engine.state import Attempt, Endless, Unsupported, Window, Word
+from pytest_grammar.cg.engine.retry import RetryTracker
+from pytest_grammar.cg.engine.state import Attempt, CohortState, Endless, Unsupported, WindowState
 from pytest_grammar.cg.engine.windows import WindowCutter, finished_cohort
 from pytest_grammar.cg.grammar.model import AFTER_SECTIONS, BEFORE_SECTIONS, Grammar, Rule
 from pytest_grammar.cg.streams.cg_format import Cohort, Passage
@@ -48,7 +48,7 @@ class _Reached(Exception):
 class Engine:
     def __init__(self, grammar: Grammar) -> None:
         self.grammar = grammar
-        self.toolkit = Toolkit(grammar)
+        self.compiled = CompiledGrammar(grammar)
         self.index = RuleIndex(grammar)
         top = [rule for rule in grammar.rules if rule.parent is None]
         self.before = mask_of(rule.number for rule in top if rule.section == BEFORE_SECTIONS)
@@ -96,21 +96,21 @@ class Run:
         self.firings: list[Firing] = []
         self._until = until
         self._allowed = -1 if only is None else mask_of(rule.outermost.number for rule in only)
-        self._actor = Actor(engine.toolkit, self._record)
+        self._actor = RuleApplier(engine.compiled, self._record)
         self._actor.follows_relations = engine.follows_relations and not for_output
-        self._cutter = WindowCutter(engine.toolkit)
-        self._ahead: deque[Window] = deque()
-        self._candidates: dict[int, list[Word]] = {}
+        self._cutter = WindowCutter(engine.compiled)
+        self._ahead: deque[WindowState] = deque()
+        self._candidates: dict[int, list[CohortState]] = {}
         self._numbers: list[int] = []
         self._failed: set[int] = set()  # rules that did nothing, while nothing has changed since
 
-    def windows(self, leading_text: str, cohorts: Iterable[Cohort]) -> Iterator[Window]:
+    def windows(self, leading_text: str, cohorts: Iterable[Cohort]) -> Iterator[WindowState]:
         """Each window when it is finished."""
         grammar = self.engine.grammar
         if unmodelled_options(grammar):
             raise Unsupported("CMDARGS")
         source = self._cutter.windows(leading_text, cohorts)
-        behind: deque[Window] = deque()
+        behind: deque[WindowState] = deque()
         while True:
             self._ahead.extend(itertools.islice(source, max(0, WINDOWS_IN_VIEW + 1 - len(self._ahead))))
             if not self._ahead:
@@ -132,11 +132,11 @@ class Run:
     def has_dependencies(self) -> bool:
         return self._actor.has_dependencies
 
-    def cohorts(self, window: Window) -> list[Cohort]:
+    def cohorts(self, window: WindowState) -> list[Cohort]:
         ordered = self.engine.grammar.is_ordered
         return [finished_cohort(word, self._actor.has_dependencies, ordered) for word in window.words[1:]]
 
-    def _record(self, rule: Rule, word: Word, attempt: Attempt) -> None:
+    def _record(self, rule: Rule, word: CohortState, attempt: Attempt) -> None:
         self.firings.append(Firing(rule, word.source, attempt))
         removed_inside = rule.kind == "REMCOHORT" and word.index < len(word.window.words)
         if not (removed_inside or rule.kind.endswith(("VARIABLE", "PROTECT"))):
@@ -145,11 +145,11 @@ class Run:
             raise _Reached
 
     @staticmethod
-    def _link(*windows: Window) -> None:
+    def _link(*windows: WindowState) -> None:
         for earlier, later in itertools.pairwise(windows):
             earlier.next, later.previous = later, earlier
 
-    def _run_window(self, window: Window) -> None:
+    def _run_window(self, window: WindowState) -> None:
         actor, final = self._actor, self.engine.final
         for name, value in window.variables.items():
             if value is None:
@@ -164,11 +164,11 @@ class Run:
                 self._run_grammar(window, ~final)
             self._run_grammar(window, final)
 
-    def _run_grammar(self, window: Window, allowed: int) -> None:
+    def _run_grammar(self, window: WindowState, allowed: int) -> None:
         actor, engine = self._actor, self.engine
         allowed &= self._allowed
         while True:
-            actor.wakefulness = Wakefulness()
+            actor.wakefulness = RetryTracker()
             actor.index_is_stale = True
             self._failed.clear()
             self._run_pass(window, engine.before, allowed)
@@ -185,7 +185,7 @@ class Run:
             self._link(window, *self._ahead)
             actor.delimit_after = None
 
-    def _run_pass(self, window: Window, rules: int, allowed: int) -> bool:
+    def _run_pass(self, window: WindowState, rules: int, allowed: int) -> bool:
         """True when the section must run again."""
         actor = self._actor
         if not rules or actor.delimit_after:
@@ -208,7 +208,7 @@ class Run:
                 return again
         return False
 
-    def _run_rule(self, rule: Rule, window: Window) -> bool:
+    def _run_rule(self, rule: Rule, window: WindowState) -> bool:
         self._failed.add(rule.number)
         changed = self._sweep(rule, window)
         if (
@@ -219,7 +219,7 @@ class Run:
             raise Endless("a REPEAT that never settles", rule)
         return changed and rule.iterates
 
-    def _sweep(self, rule: Rule, window: Window) -> bool:
+    def _sweep(self, rule: Rule, window: WindowState) -> bool:
         actor = self._actor
         changed = False
         # Once the rule has rewritten one cohort, the index may hide the next one from it.
@@ -246,7 +246,7 @@ def unmodelled_options(grammar: Grammar) -> bool:
     return any(word not in harmless for word in grammar.command_line.split())
 
 
-def _in_scope(rule: Rule, word: Word) -> bool:
+def _in_scope(rule: Rule, word: CohortState) -> bool:
     ends = word.window.parenthesis
     inside = ends is not None and ends[0] <= word.index <= ends[1]
     return "ENCL_OUTER" not in rule.flags if inside else "ENCL_INNER" not in rule.flags

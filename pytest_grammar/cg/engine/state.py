@@ -50,11 +50,11 @@ class Profile:
 
 
 @dataclass(eq=False, slots=True)
-class Line:
+class ReadingState:
     """A reading or a sub-reading."""
 
     profile: Profile
-    sub: Line | None = None
+    sub: ReadingState | None = None
     number: int = 0  # its place in the output, which removals do not keep in `Word.lines`
     mapping: str | None = None
     mapped: bool = False
@@ -69,18 +69,18 @@ class Line:
         """It stays the lemma while it lasts, even behind another."""
         return self.earlier_lemma if self.earlier_lemma in self.profile.tagset else self.profile.lemma
 
-    def levels(self) -> list[Line]:
+    def levels(self) -> list[ReadingState]:
         found = [self]
         while (deeper := found[-1].sub) is not None:
             found.append(deeper)
         return found
 
-    def level(self, index: int) -> Line | None:
+    def level(self, index: int) -> ReadingState | None:
         if index == 0 or (index == ANY_SUB and self.sub is None):
             return self
         levels = self.levels()
         if index == ANY_SUB:
-            whole = Line(Profile(tuple(tag for level in levels for tag in level.profile.tags)))
+            whole = ReadingState(Profile(tuple(tag for level in levels for tag in level.profile.tags)))
             whole.profile.line_tags = self.profile.tags
             whole.protected = self.protected
             return whole
@@ -88,38 +88,38 @@ class Line:
             return levels[index] if index < len(levels) else None
         return levels[max(0, len(levels) + index)] if self.sub else None
 
-    def copy(self) -> Line:
+    def copy(self) -> ReadingState:
         sub = self.sub.copy() if self.sub else None
         return replace(self, sub=sub, number=self.number + 100, protected=False)
 
 
 @dataclass(eq=False, slots=True)
-class Word:
+class CohortState:
     """A cohort. Each window opens with one that has the single tag >>>."""
 
     form: str
-    lines: list[Line]
-    window: Window
+    lines: list[ReadingState]
+    window: WindowState
     source: int | None = None  # its index in the input; None when no cohort of the input
     index: int = 0
     text: str = ""
-    static: Line | None = None
-    removed: list[Line] = field(default_factory=list)
-    delayed: list[Line] = field(default_factory=list)
-    ignored: list[Line] = field(default_factory=list)
-    parent: Word | None = None
-    relations: frozenset[tuple[str, Word]] = frozenset()
+    static: ReadingState | None = None
+    removed: list[ReadingState] = field(default_factory=list)
+    delayed: list[ReadingState] = field(default_factory=list)
+    ignored: list[ReadingState] = field(default_factory=list)
+    parent: CohortState | None = None
+    relations: frozenset[tuple[str, CohortState]] = frozenset()
     failed: frozenset[ReadingSet] = frozenset()  # of the grammar's contested sets
-    enclosed: list[Word] = field(default_factory=list)  # a parenthesis after it that is hidden for now
-    gone: list[Word] = field(default_factory=list)  # cohorts after it that REMCOHORT took out
+    enclosed: list[CohortState] = field(default_factory=list)  # a parenthesis after it that is hidden for now
+    gone: list[CohortState] = field(default_factory=list)  # cohorts after it that REMCOHORT took out
 
 
 @dataclass(eq=False, slots=True)
-class Window:
+class WindowState:
     number: int
-    words: list[Word] = field(default_factory=list)
-    previous: Window | None = None
-    next: Window | None = None
+    words: list[CohortState] = field(default_factory=list)
+    previous: WindowState | None = None
+    next: WindowState | None = None
     variables: dict[str, str | None] = field(default_factory=dict)  # set, or removed, as it starts
     parenthesis: tuple[int, int] | None = None  # the ends of the one last opened
     has_enclosures: bool = False
@@ -135,18 +135,20 @@ class Attempt:
     """What trying one rule on one reading has found out so far."""
 
     variables: dict[str, str]
-    word: Word
-    line: Line
+    word: CohortState
+    line: ReadingState
     capturing: bool = False  # only a rule with a variable string needs captures
     outer: Attempt | None = None  # of the WITH around the rule
-    target: Word | None = None  # _TARGET_ matches nothing until the target has
-    mark: Word | None = None
-    attach: Word | None = None
+    target: CohortState | None = None  # _TARGET_ matches nothing until the target has
+    mark: CohortState | None = None
+    attach: CohortState | None = None
     members: Members = field(default_factory=dict)
     subsets: Subsets = field(default_factory=dict)
     wildcards: dict[str, str] = field(default_factory=dict)
     captures: list[str] = field(default_factory=list)
-    reached: list[Word | None] = field(default_factory=list)  # where each context ended: _C1_, _C2_, ...
+    reached: list[CohortState | None] = field(
+        default_factory=list
+    )  # where each context ended: _C1_, _C2_, ...
 
 
 class Visit(NamedTuple):

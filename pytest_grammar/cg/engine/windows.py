@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 
-from pytest_grammar.cg.engine.compiled import Toolkit
+from pytest_grammar.cg.engine.compiled import CompiledGrammar
 from pytest_grammar.cg.engine.dependencies import DEPENDENCY_TAG
 from pytest_grammar.cg.engine.matching import is_static, static_match
-from pytest_grammar.cg.engine.state import Attempt, Line, Unsupported, Window, Word
+from pytest_grammar.cg.engine.state import Attempt, CohortState, ReadingState, Unsupported, WindowState
 from pytest_grammar.cg.grammar.list_order import reading_rank
 from pytest_grammar.cg.grammar.sets import ReadingSet
 from pytest_grammar.cg.grammar.tags import BEGIN, END, is_lemma
@@ -22,24 +22,24 @@ _COMMAND = re.compile(r"^<STREAMCMD:(\w+):?(.*)>$", re.MULTILINE)
 
 
 class WindowCutter:
-    def __init__(self, toolkit: Toolkit) -> None:
-        self.grammar = toolkit.grammar
-        self.editor = toolkit.editor
-        self.sets = toolkit.sets
+    def __init__(self, compiled: CompiledGrammar) -> None:
+        self.grammar = compiled.grammar
+        self.editor = compiled.editor
+        self.sets = compiled.sets
         self._count = 0
 
-    def new_window(self, words: Iterable[Word] = ()) -> Window:
+    def new_window(self, words: Iterable[CohortState] = ()) -> WindowState:
         self._count += 1
-        window = Window(self._count)
-        window.words = [Word(BEGIN, [Line(self.editor.profile([BEGIN]))], window), *words]
+        window = WindowState(self._count)
+        window.words = [CohortState(BEGIN, [ReadingState(self.editor.profile([BEGIN]))], window), *words]
         window.renumber()
         return window
 
-    def windows(self, leading_text: str, cohorts: Iterable[Cohort]) -> Iterator[Window]:
+    def windows(self, leading_text: str, cohorts: Iterable[Cohort]) -> Iterator[WindowState]:
         window = self.new_window()
         window.variables = _variables(leading_text)
         later: dict[str, str | None] = {}
-        held: tuple[Word, Cohort] | None = None
+        held: tuple[CohortState, Cohort] | None = None
         for source, cohort in enumerate(cohorts):
             if held:
                 if len(window.words) == SOFT_LIMIT and (rest := self._cut_back(window)):
@@ -59,15 +59,15 @@ class WindowCutter:
             self.editor.add_to_all(held[0], END)
             yield window
 
-    def _word(self, cohort: Cohort, source: int, window: Window) -> Word:
+    def _word(self, cohort: Cohort, source: int, window: WindowState) -> CohortState:
         """Without its mapping tags, which delimiters do not see."""
-        word = Word(cohort.form, [], window, source, text=cohort.text)
+        word = CohortState(cohort.form, [], window, source, text=cohort.text)
         for number, reading in enumerate(cohort.readings, 1):
             profile = self.editor.profile((cohort.form, *reading.tags))
             if profile.printed is None and self._is_plain(reading):
                 profile.printed = reading
             line = (
-                Line(profile)
+                ReadingState(profile)
                 if profile.printed and not reading.sub
                 else self._line(reading, cohort.form, word)
             )
@@ -75,7 +75,7 @@ class WindowCutter:
             word.lines.append(line)
         word.lines = word.lines or [self.editor.stand_in(cohort.form)]
         if cohort.static_tags:
-            word.static = Line(self.editor.profile((cohort.form, *cohort.static_tags)))
+            word.static = ReadingState(self.editor.profile((cohort.form, *cohort.static_tags)))
         return word
 
     def _is_plain(self, reading: Reading) -> bool:
@@ -84,17 +84,17 @@ class WindowCutter:
         special = ('"', self.grammar.mapping_prefix, BEGIN, END)
         return not reading.sub and is_lemma(lemma) and not any(tag.startswith(special) for tag in tags)
 
-    def _line(self, reading: Reading, form: str, word: Word) -> Line:
+    def _line(self, reading: Reading, form: str, word: CohortState) -> ReadingState:
         lines = []
         for depth, level in enumerate(reading.levels()):
             plain, mappings = self.editor.split(level.tags)
-            lines.append(Line(self.editor.profile((form, *plain))))
+            lines.append(ReadingState(self.editor.profile((form, *plain))))
             if depth:
                 self.editor.map(word, lines[-1], mappings[:1], closed=True)
                 lines[-2].sub = lines[-1]
         return lines[0]
 
-    def _finish(self, window: Window, word: Word, cohort: Cohort, end_first: bool) -> None:
+    def _finish(self, window: WindowState, word: CohortState, cohort: Cohort, end_first: bool) -> None:
         if end_first:
             self.editor.add_to_all(word, END)
         prefix = self.grammar.mapping_prefix
@@ -110,27 +110,27 @@ class WindowCutter:
         word.window, word.index = window, len(window.words)
         window.words.append(word)
 
-    def _closes(self, window: Window, word: Word) -> bool:
+    def _closes(self, window: WindowState, word: CohortState) -> bool:
         size = len(window.words)
         if word.text and self.grammar.text_delimiters:
             raise Unsupported("TEXT-DELIMITERS")
         soft = size >= SOFT_LIMIT and self._is_in(word, self.grammar.soft_delimiters)
         return soft or size >= HARD_LIMIT or self._is_in(word, self.grammar.delimiters)
 
-    def _cut_back(self, window: Window) -> Window | None:
+    def _cut_back(self, window: WindowState) -> WindowState | None:
         for word in reversed(window.words[1:]):
             if self._is_in(word, self.grammar.soft_delimiters):
                 return self.cut_after(word)
         return None
 
-    def cut_after(self, word: Word) -> Window:
+    def cut_after(self, word: CohortState) -> WindowState:
         """The rest of the word's window, as a new one."""
         window = word.window
         window.words, rest = window.words[: word.index + 1], window.words[word.index + 1 :]
         self.editor.add_to_all(word, END)
         return self.new_window(rest)
 
-    def _is_in(self, word: Word, delimiters: ReadingSet | None) -> bool:
+    def _is_in(self, word: CohortState, delimiters: ReadingSet | None) -> bool:
         if delimiters is None:
             return False
         lines = [word.static, *word.lines] if word.static else word.lines
@@ -150,7 +150,7 @@ def _variables(text: str) -> dict[str, str | None]:
     return found
 
 
-def finished_cohort(word: Word, with_dependencies: bool, ordered: bool) -> Cohort:
+def finished_cohort(word: CohortState, with_dependencies: bool, ordered: bool) -> Cohort:
     """The cohort as vislcg3 prints it."""
     static_tags = word.static.profile.tags[1:] if word.static else ()
     lines = printed_lines(word.lines + word.ignored, ordered)
@@ -159,8 +159,8 @@ def finished_cohort(word: Word, with_dependencies: bool, ordered: bool) -> Cohor
 
 
 def printed_lines(
-    lines: list[Line], ordered: bool, traced: bool = False
-) -> list[tuple[Line, list[str] | None]]:
+    lines: list[ReadingState], ordered: bool, traced: bool = False
+) -> list[tuple[ReadingState, list[str] | None]]:
     """The readings in their printed order, each with the mapping tags of those merged into it."""
     merged = _merged(lines, ordered, traced)
     if len(merged) < 2:
@@ -171,18 +171,18 @@ def printed_lines(
     return merged
 
 
-def in_printed_order(lines: list[Line]) -> list[Line]:
+def in_printed_order(lines: list[ReadingState]) -> list[ReadingState]:
     if len({line.number for line in lines}) < len(lines):
         lines = sorted(lines, key=_rank)
     return sorted(lines, key=lambda line: line.number)
 
 
-def _rank(line: Line) -> int:
+def _rank(line: ReadingState) -> int:
     return reading_rank([(each.profile.tagset, each.mapping) for each in line.levels()])
 
 
 def printed(
-    line: Line, word: Word, with_dependencies: bool = False, mappings: list[str] | None = None
+    line: ReadingState, word: CohortState, with_dependencies: bool = False, mappings: list[str] | None = None
 ) -> Reading:
     plain = line.profile.printed
     if plain and not (line.sub or with_dependencies or mappings) and line.profile.tags[0] == word.form:
@@ -201,14 +201,16 @@ def printed(
     return chain_readings(levels)
 
 
-def _merged(lines: list[Line], ordered: bool, traced: bool) -> list[tuple[Line, list[str] | None]]:
+def _merged(
+    lines: list[ReadingState], ordered: bool, traced: bool
+) -> list[tuple[ReadingState, list[str] | None]]:
     """Readings that differ only in their mapping tag are printed as one, and hide an unmapped twin."""
     if len(lines) == 1:
         return [] if lines[0].hidden else [(lines[0], None)]
     if len({line.profile.tagset for line in lines if not (line.mapping or line.hidden)}) == len(lines):
         return [(line, None) for line in lines]
-    groups: dict[tuple[object, int], list[Line]] = {}
-    latest: dict[object, tuple[int, Line]] = {}
+    groups: dict[tuple[object, int], list[ReadingState]] = {}
+    latest: dict[object, tuple[int, ReadingState]] = {}
     unprinted = {line for line in lines if line.hidden}
     for line in lines:
         levels = line.levels()

@@ -19,21 +19,21 @@ from pytest_grammar.cg.findings.order import earlier_copies, order_findings
 from pytest_grammar.cg.findings.proofs import Proofs
 from pytest_grammar.cg.findings.redundancy import Redundancy
 from pytest_grammar.cg.findings.source import Source
-from pytest_grammar.cg.findings.subsumption import Covering
-from pytest_grammar.cg.findings.suppressions import Silence, mentions_silence
+from pytest_grammar.cg.findings.subsumption import Subsumption
+from pytest_grammar.cg.findings.suppressions import Suppressions, mentions_silence
 from pytest_grammar.cg.findings.tags import tag_findings
 from pytest_grammar.cg.grammar.model import Rule
 from pytest_grammar.cg.lexicon.model import Lexicon
 from pytest_grammar.cg.settings import Settings
-from pytest_grammar.cg.verdicts.decider import Verdicts
+from pytest_grammar.cg.verdicts.decider import RuleDecider
 from pytest_grammar.core.results import Finding
 from pytest_grammar.core.suite import Request
 from pytest_grammar.core.text import read_bytes
 
 
-class Review:
+class FindingsCollector:
     def __init__(
-        self, request: Request[Settings], verdicts: Verdicts, lexicon: Callable[[], Lexicon | None]
+        self, request: Request[Settings], verdicts: RuleDecider, lexicon: Callable[[], Lexicon | None]
     ) -> None:
         self._request = request
         self._verdicts = verdicts
@@ -84,8 +84,8 @@ class Review:
         return earlier_copies(self._grammar)
 
     @cached_property
-    def _covering(self) -> Covering:
-        return Covering(self._grammar)
+    def _covering(self) -> Subsumption:
+        return Subsumption(self._grammar)
 
     @cached_property
     def _known(self) -> KnownTags:
@@ -96,6 +96,6 @@ class Review:
         return [Source(path, text) for path, text in self._grammar.sources.items()]
 
     @cached_property
-    def _silence(self) -> Silence:
+    def _silence(self) -> Suppressions:
         mentioned = any(map(mentions_silence, self._grammar.sources.values()))
-        return Silence(self._grammar, self._sources if mentioned else [])
+        return Suppressions(self._grammar, self._sources if mentioned else [])

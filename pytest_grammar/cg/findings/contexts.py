@@ -46,10 +46,10 @@ def _doubts(context: Context) -> Iterator[tuple[str, str]]:
         effect = "vislcg3 refuses the whole grammar for it; type a space"
         yield "tab-after-position", f"a tab follows the position in {quoted(context)}, and {effect}"
     has_barrier = context.barrier or context.careful_barrier
-    if context.inverted and at.careful and not _is_about_the_word(target):
+    if context.is_not and at.careful and not _is_about_the_word(target):
         remedy = 'write NEGATE for "not every reading", or drop the C for "no reading"'
         yield "not-careful", f"{quoted(context)} looks at the word's first reading only; {remedy}"
-    if context.inverted and has_barrier:
+    if context.is_not and has_barrier:
         effect = "NOT inverts the barrier too, so the scan stops at the first word that is no barrier"
         yield "not-barrier", f'in {quoted(context)}, {effect}; write NEGATE for "none before the barrier"'
     if not has_barrier and "BARRIER" in context.text.upper():

@@ -11,11 +11,11 @@ from pytest_grammar.cg.grammar.model import BEFORE_SECTIONS, Context, Rule
 from pytest_grammar.cg.grammar.sets import ReadingSet, digest_of
 from pytest_grammar.cg.settings import Settings
 from pytest_grammar.cg.solver.encoding.circuit import OutOfBudget
-from pytest_grammar.cg.solver.encoding.grammar_facts import Traits
+from pytest_grammar.cg.solver.encoding.grammar_facts import GrammarFacts
 from pytest_grammar.cg.solver.proof import Proof, Prover
 from pytest_grammar.cg.solver.queries import Step
 from pytest_grammar.cg.solver.words.vocabulary import LexicalFacts
-from pytest_grammar.cg.verdicts.decider import Verdicts
+from pytest_grammar.cg.verdicts.decider import RuleDecider
 from pytest_grammar.core.cache import file_digest, recall, remember
 from pytest_grammar.core.suite import Request
 
@@ -23,7 +23,7 @@ _FILE = "findings.json"
 
 
 class Proofs:
-    def __init__(self, request: Request[Settings], verdicts: Verdicts) -> None:
+    def __init__(self, request: Request[Settings], verdicts: RuleDecider) -> None:
         self._request = request
         self._verdicts = verdicts
         self._grammar = verdicts.grammar
@@ -44,7 +44,7 @@ class Proofs:
 
     def implies(self, rule: Rule, given: tuple[Context, ...], context: Context) -> bool:
         """Whether the context holds wherever the rule has a target and the given contexts hold."""
-        denied = replace(rule, contexts=(*given, replace(context, negated=not context.negated)))
+        denied = replace(rule, contexts=(*given, replace(context, is_negate=not context.is_negate)))
         return self._prove(denied, [], None) is not None
 
     def why_empty(self, candidate: ReadingSet) -> list[str] | None:
@@ -54,7 +54,11 @@ class Proofs:
             grammar = self._grammar
             # This kind asks nothing of a cohort but that a reading match.
             probe = Rule(0, "REMCOHORT", BEFORE_SECTIONS, grammar.path, 0, candidate, grammar.templates)
-            steps = [Step("gap", effects=self._traits.overall)] if self._traits.overall.rewrites else []
+            steps = (
+                [Step("gap", effects=self._grammar_facts.overall)]
+                if self._grammar_facts.overall.rewrites
+                else []
+            )
             proof = self._prove(probe, steps, self._verdicts.vocabulary.facts)
             return None if proof is None else list(proof.lexical_facts)
 
@@ -63,13 +67,15 @@ class Proofs:
 
     def _prove(self, rule: Rule, steps: list[Step], facts: LexicalFacts | None) -> Proof | None:
         try:
-            return Prover(self._traits, rule, steps, self._request.settings.budgets.conflicts, facts).prove()
+            return Prover(
+                self._grammar_facts, rule, steps, self._request.settings.budgets.conflicts, facts
+            ).prove()
         except OutOfBudget:
             return None
 
     @property
-    def _traits(self) -> Traits:
-        return self._verdicts.survey.traits
+    def _grammar_facts(self) -> GrammarFacts:
+        return self._verdicts.grammar_index.grammar_facts
 
     @cached_property
     def _known(self) -> dict[str, Any]:
@@ -77,11 +83,11 @@ class Proofs:
 
     @cached_property
     def _question(self) -> str:
-        settings, traits = self._request.settings, self._traits
+        settings, grammar_facts = self._request.settings, self._grammar_facts
         lexicon = self._request.lexicon or settings.lexicon
         facts = (
             lexicon and (lexicon.name, file_digest(lexicon)),
             (settings.extra_tags, settings.budgets.conflicts, self._grammar.sub_readings_ltr),
-            (traits.signature(), traits.overall.signature()),
+            (grammar_facts.signature(), grammar_facts.overall.signature()),
         )
         return digest_of([repr(facts)])

@@ -111,7 +111,7 @@ def _is_alternative(part: ReadingSet, whole: ReadingSet | None) -> bool:
 
 
 def _is_negative(context: Context) -> bool:
-    return context.inverted or context.negated
+    return context.is_not or context.is_negate
 
 
 def _tag_keys(candidate: ReadingSet) -> frozenset[str]:

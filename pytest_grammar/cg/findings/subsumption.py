@@ -19,7 +19,7 @@ from pytest_grammar.cg.solver.decision import Decision
 _EXHAUSTIVE = ("SELECT", "REMOVE", "MAP")
 
 
-class Covering:
+class Subsumption:
     def __init__(self, grammar: Grammar) -> None:
         self._grammar = grammar
         self._within = functools.cache(self._is_within)
@@ -52,7 +52,7 @@ class Covering:
         ours, theirs = own.position, needed.position
         if (
             (ours.offset, ours.scan, ours.sub) != (theirs.offset, theirs.scan, theirs.sub)
-            or (own.inverted, own.negated) != (needed.inverted, needed.negated)
+            or (own.is_not, own.is_negate) != (needed.is_not, needed.is_negate)
             or ours.axis
             or theirs.axis
             or ours.flags
@@ -60,8 +60,8 @@ class Covering:
             or not (own.target and needed.target)
         ):
             return False
-        exactly = exactly or own.negated
-        if exactly or own.inverted or ours.scan:
+        exactly = exactly or own.is_negate
+        if exactly or own.is_not or ours.scan:
             fits = ours == theirs and own.target is needed.target
             fits = fits and (own.barrier, own.careful_barrier) == (needed.barrier, needed.careful_barrier)
         else:

@@ -20,7 +20,7 @@ def mentions_silence(text: str) -> bool:
     return "grammar:" in text
 
 
-class Silence:
+class Suppressions:
     """A comment covers the rule or definition that it is in or beside; on a line of its own, the next one."""
 
     def __init__(self, grammar: Grammar, sources: list[Source]) -> None:

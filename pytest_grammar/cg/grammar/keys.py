@@ -26,7 +26,7 @@ def context_key(context: Context, rule: Rule) -> Hashable:
     return tuple(
         (
             each.position,
-            (each.inverted, each.negated, each.overrides, each.template),
+            (each.is_not, each.is_negate, each.overrides, each.template),
             (len(each.alternatives), each.link is not None),
             tuple(found and found.digest for found in (each.target, each.barrier, each.careful_barrier)),
         )

@@ -42,8 +42,8 @@ class Context:
     """One contextual test. It has a `target`, a `template` or `alternatives`."""
 
     position: Position = Position()
-    inverted: bool = False  # NOT
-    negated: bool = False  # NEGATE
+    is_not: bool = False  # NOT
+    is_negate: bool = False  # NEGATE
     target: ReadingSet | None = None
     barrier: ReadingSet | None = None
     careful_barrier: ReadingSet | None = None

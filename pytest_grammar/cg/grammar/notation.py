@@ -27,7 +27,7 @@ class Describer:
         return text if len(text) <= MAX_LENGTH else text[:MAX_LENGTH].rstrip() + "…"
 
     def _context(self, context: Context) -> str:
-        words = ["NEGATE"] * context.negated + ["NOT"] * context.inverted
+        words = ["NEGATE"] * context.is_negate + ["NOT"] * context.is_not
         if context.target or context.overrides:
             words.append(_position(context.position))
         if context.target:

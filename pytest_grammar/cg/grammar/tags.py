@@ -29,7 +29,7 @@ class TagKind(enum.Enum):
 
 
 @dataclass(frozen=True)
-class Comparison:
+class NumericComparison:
     """`<W>=5>`. A value of plus or minus infinity stands for MAX or MIN."""
 
     key: str
@@ -43,7 +43,7 @@ class Tag:
     text: str  # without prefix, suffix or escapes
     kind: TagKind = TagKind.PLAIN
     pattern: Pattern | None = None
-    comparison: Comparison | None = None
+    comparison: NumericComparison | None = None
     suffix: str = ""
 
     @property
@@ -109,7 +109,7 @@ def parse_tag(source: str) -> Tag:
     return Tag(source, text)
 
 
-def parse_comparison(text: str) -> Comparison | None:
+def parse_comparison(text: str) -> NumericComparison | None:
     found = _NUMERIC.fullmatch(text)
     if not found:
         return None
@@ -121,7 +121,7 @@ def parse_comparison(text: str) -> Comparison | None:
     else:
         return None
     signs = signs.replace(":", "=")
-    return Comparison(key, "!=" if signs[0] == "!" else _OPERATORS.get(signs[:2], signs[0]), value)
+    return NumericComparison(key, "!=" if signs[0] == "!" else _OPERATORS.get(signs[:2], signs[0]), value)
 
 
 def _unescape(text: str) -> str:

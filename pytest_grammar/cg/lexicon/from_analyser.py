@@ -8,12 +8,12 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from pytest_grammar.cg.lexicon.fst.graph_facts import Survey, survey
+from pytest_grammar.cg.lexicon.fst.graph_facts import GraphFacts, graph_facts_of
 from pytest_grammar.cg.lexicon.fst.transducer import HEAD, PART, TAG, Completeness, Transducer, fold, unmarked
 from pytest_grammar.cg.lexicon.lists import SECONDARY_TAGS, with_tokeniser_tags
 from pytest_grammar.cg.lexicon.model import Lexicon
-from pytest_grammar.cg.lexicon.representatives import TooMany, WordList
-from pytest_grammar.cg.lexicon.word_classes import Distinctions
+from pytest_grammar.cg.lexicon.representatives import Representatives, TooMany
+from pytest_grammar.cg.lexicon.word_classes import WordClasses
 from pytest_grammar.cg.streams.apertium_format import parse_reading
 
 MAX_EXAMPLES = 30_000
@@ -24,17 +24,17 @@ _UNSAFE_LEMMA = re.compile(r'^"[*@]|[#+<>\\]')
 
 
 def lexicon_of(
-    path: Path, transducer: Transducer, distinctions: Distinctions, progress: Callable[[str, int, int], None]
+    path: Path, transducer: Transducer, distinctions: WordClasses, progress: Callable[[str, int, int], None]
 ) -> Lexicon:
     def reached(stage: int) -> None:
         progress(f"reading {path.name}", stage, _STAGES)
 
     reached(1)
     lemmas = {fold(lemma[1:-1]) for lemma in distinctions.lemmas}
-    tagged = survey(transducer, lemmas, with_tags=True)
-    untagged = tagged if tagged.is_complete else survey(transducer, lemmas, with_tags=False)
+    tagged = graph_facts_of(transducer, lemmas, with_tags=True)
+    untagged = tagged if tagged.is_complete else graph_facts_of(transducer, lemmas, with_tags=False)
     reached(2)
-    words = WordList(transducer, distinctions)
+    words = Representatives(transducer, distinctions)
     complete: Completeness = transducer.ceiling
     if complete != "nothing" and not tagged.is_complete:
         complete = "tags"
@@ -90,7 +90,7 @@ def lexicon_of(
     )
 
 
-def _with_named_forms(lexicon: Lexicon, words: WordList) -> Lexicon:
+def _with_named_forms(lexicon: Lexicon, words: Representatives) -> Lexicon:
     named = words.distinctions.forms
     found = {form: words.in_every_case(form[2:-2]) for form in named}
     entries = (entry for each in found.values() for entry in each or ())
@@ -102,7 +102,7 @@ def _with_named_forms(lexicon: Lexicon, words: WordList) -> Lexicon:
     )
 
 
-def _with_named_lemmas(lexicon: Lexicon, words: WordList) -> Lexicon:
+def _with_named_lemmas(lexicon: Lexicon, words: Representatives) -> Lexicon:
     """Or else each would be a lemma that any open class might have."""
     named = [lemma for lemma in words.distinctions.lemmas if not _UNSAFE_LEMMA.search(lemma)]
     found = words.with_lemmas({fold(lemma[1:-1]) for lemma in named})
@@ -115,7 +115,7 @@ def _with_named_lemmas(lexicon: Lexicon, words: WordList) -> Lexicon:
 
 
 def _by_lemma(
-    distinctions: Distinctions, tagged: Survey, untagged: Survey
+    distinctions: WordClasses, tagged: GraphFacts, untagged: GraphFacts
 ) -> dict[str, frozenset[tuple[str, ...]]]:
     """Where the combinations are endless, it can still be certain that a lemma has none."""
     return {
@@ -126,7 +126,7 @@ def _by_lemma(
     }
 
 
-def _examples(found: Survey) -> list[str]:
+def _examples(found: GraphFacts) -> list[str]:
     """The first of each lemma's forms, then the second of each, and so on."""
     layers = itertools.zip_longest(*found.lemmas.values())
     return list(itertools.islice(filter(None, itertools.chain.from_iterable(layers)), MAX_EXAMPLES))

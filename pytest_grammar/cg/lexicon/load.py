@@ -17,7 +17,7 @@ from pytest_grammar.cg.lexicon.fst.dix_xml import equivalents_file
 from pytest_grammar.cg.lexicon.lists import is_reading_list, read_lexc, read_reading_list, read_tag_list
 from pytest_grammar.cg.lexicon.model import Entry, Lexicon
 from pytest_grammar.cg.lexicon.serialise import from_json, to_json
-from pytest_grammar.cg.lexicon.word_classes import Distinctions
+from pytest_grammar.cg.lexicon.word_classes import WordClasses
 from pytest_grammar.core.cache import recall, remember
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.memory import collector_paused
@@ -62,7 +62,7 @@ def _load_words(
     cache_dir: Path | None,
     progress: Callable[[str, int, int], None],
 ) -> Lexicon:
-    distinctions = Distinctions(grammar)
+    distinctions = WordClasses(grammar)
     table = equivalents_file(path) if kind == "dix" else None
     contents = [hashlib.blake2b(read_bytes(file)).hexdigest() for file in filter(None, (path, table))]
     question = digest_of([path.name, *contents, distinctions.digest])
@@ -89,7 +89,7 @@ def _load_words(
     return cached(f"words-{name}.json", question + distinctions.tags_digest, reduce)
 
 
-def _without_unnoticed(lexicon: Lexicon, distinctions: Distinctions) -> Lexicon:
+def _without_unnoticed(lexicon: Lexicon, distinctions: WordClasses) -> Lexicon:
     hidden = frozenset(tag for tag in lexicon.tags if not distinctions.notices(tag))
     return dataclasses.replace(
         lexicon,
@@ -100,7 +100,7 @@ def _without_unnoticed(lexicon: Lexicon, distinctions: Distinctions) -> Lexicon:
     )
 
 
-def _corpus_lexicon(path: Path, grammar: Grammar, distinctions: Distinctions) -> Lexicon:
+def _corpus_lexicon(path: Path, grammar: Grammar, distinctions: WordClasses) -> Lexicon:
     words: set[Entry] = set()
     for cohort in read_corpus(path, grammar):
         if cohort.readings:

@@ -28,7 +28,7 @@ from pytest_grammar.cg.lexicon.fst.transducer import (
     whole_words,
 )
 from pytest_grammar.cg.lexicon.model import Entry
-from pytest_grammar.cg.lexicon.word_classes import Distinctions
+from pytest_grammar.cg.lexicon.word_classes import WordClasses
 from pytest_grammar.cg.streams.apertium_format import parse_reading
 from pytest_grammar.cg.streams.cg_format import Reading
 
@@ -56,8 +56,8 @@ def _odd_letters(letters: Iterable[str]) -> set[str]:
     return {letter.casefold() for letter in letters if letter.casefold() != lower(letter)}
 
 
-class WordList:
-    def __init__(self, transducer: Transducer, distinctions: Distinctions) -> None:
+class Representatives:
+    def __init__(self, transducer: Transducer, distinctions: WordClasses) -> None:
         self.transducer = transducer
         self.distinctions = distinctions
         self.analyses: dict[str, Collection[str]] = {}

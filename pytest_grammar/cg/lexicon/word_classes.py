@@ -23,7 +23,7 @@ LEMMAS_IN_FULL = 30
 _PLAIN_ANALYSIS = re.compile(r"[^<+\\]+(?:<[^<>]*>)+(?:\+.*)?")
 
 
-class Distinctions:
+class WordClasses:
     """Lemmas and forms are alike when every tag of the grammar treats them alike in each letter case."""
 
     def __init__(self, grammar: Grammar) -> None:

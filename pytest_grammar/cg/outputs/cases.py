@@ -10,13 +10,13 @@ from pytest_grammar.cg.outputs.corpora import CorpusTest
 from pytest_grammar.cg.outputs.goldens import Stored
 from pytest_grammar.cg.outputs.input_cache import Choices
 from pytest_grammar.cg.outputs.witnesses import WitnessTest
-from pytest_grammar.cg.replay.engines import Played, Player
+from pytest_grammar.cg.replay.engines import Replayer, ReplayOutput
 from pytest_grammar.cg.settings import Corpus, Settings
 from pytest_grammar.cg.streams.cg_format import parse_passage
-from pytest_grammar.cg.verdicts.decider import Verdicts
+from pytest_grammar.cg.verdicts.decider import RuleDecider
 from pytest_grammar.core.errors import GrammarError
 from pytest_grammar.core.memory import collector_slowed
-from pytest_grammar.core.results import Case, Edit, Place, Result
+from pytest_grammar.core.results import Case, GoldenUpdate, Place, Result
 from pytest_grammar.core.run import relative_path
 from pytest_grammar.core.suite import Request
 
@@ -24,15 +24,15 @@ _WITNESSES = "witnesses"
 
 
 class OutputTests:
-    def __init__(self, request: Request[Settings], verdicts: Verdicts) -> None:
+    def __init__(self, request: Request[Settings], verdicts: RuleDecider) -> None:
         self._request = request
         self._grammar = verdicts.grammar
-        self._player = Player(verdicts.grammar, lambda: verdicts.survey.engine, request.engine)
+        self._replayer = Replayer(verdicts.grammar, lambda: verdicts.grammar_index.engine, request.engine)
         self._stored = Stored(request.path, request.goldens)
-        self._choices = Choices(request, verdicts, self._player.identity)
-        self._witnesses = WitnessTest(request, self._player, self._stored, self._choices)
+        self._choices = Choices(request, verdicts, self._replayer.identity)
+        self._witnesses = WitnessTest(request, self._replayer, self._stored, self._choices)
         self._corpora = {
-            f"outputs[{name}]": CorpusTest(request, name, corpus, self._player, self._stored)
+            f"outputs[{name}]": CorpusTest(request, name, corpus, self._replayer, self._stored)
             for name, corpus in _named_corpora(request).items()
         }
 
@@ -56,16 +56,16 @@ class OutputTests:
         if case.name in self._corpora:
             return self._corpora[case.name].output(subject)
         passage = parse_passage(subject)
-        outcome = next(self._player.play([passage])) if passage.cohorts else None
-        return outcome.record.output_lines() if isinstance(outcome, Played) else None
+        outcome = next(self._replayer.play([passage])) if passage.cohorts else None
+        return outcome.record.output_lines() if isinstance(outcome, ReplayOutput) else None
 
-    def obsolete(self) -> tuple[Edit, ...]:
+    def obsolete(self) -> tuple[GoldenUpdate, ...]:
         wanted = {test.file for test in self._corpora.values()}
-        files = (Edit(file, (), None) for file in self._stored.corpus_files() if file not in wanted)
+        files = (GoldenUpdate(file, (), None) for file in self._stored.corpus_files() if file not in wanted)
         return (*self._witnesses.obsolete(), *files)
 
     def close(self) -> None:
-        self._player.close()
+        self._replayer.close()
         self._choices.save()
 
 

@@ -6,17 +6,17 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeAlias
 
 from pytest_grammar.cg.outputs.rule_history import History
-from pytest_grammar.cg.replay.record import Record, Step, align, one_line
-from pytest_grammar.core.results import Change, Edit
+from pytest_grammar.cg.replay.record import CohortTrace, Record, align, one_line
+from pytest_grammar.core.results import Change, GoldenUpdate
 
-_ABSENT = Step("", None, None)
+_ABSENT = CohortTrace("", None, None)
 
 
-class Pair(NamedTuple):
+class CohortPair(NamedTuple):
     """A cohort as approved and as it is now."""
 
-    old: Step
-    new: Step
+    old: CohortTrace
+    new: CohortTrace
     word: int  # its place in today's input, from 1; for an added cohort, that of the word before
 
     @property
@@ -24,7 +24,7 @@ class Pair(NamedTuple):
         return self.old.after != self.new.after
 
 
-Judge: TypeAlias = Callable[[Pair], str]  # better, worse, or nothing to say
+Judge: TypeAlias = Callable[[CohortPair], str]  # better, worse, or nothing to say
 
 
 def change_of(
@@ -32,7 +32,7 @@ def change_of(
     old: Record,
     new: Record,
     history: History,
-    edit: Edit,
+    update: GoldenUpdate,
     judge: Judge | None = None,
     stored_for: str | None = None,
 ) -> Change:
@@ -54,19 +54,19 @@ def change_of(
         rule.id if rule else cause,
         rule.place if rule else None,
         "\n".join(lines),
-        (edit,),
+        (update,),
     )
 
 
-def paired(old: Record, new: Record) -> Iterator[Pair]:
+def paired(old: Record, new: Record) -> Iterator[CohortPair]:
     word = 0
     for was, now in align([step.head for step in old.steps], [step.head for step in new.steps]):
         step = _ABSENT if now is None else new.steps[now]
         word += step.before is not None
-        yield Pair(_ABSENT if was is None else old.steps[was], step, word)
+        yield CohortPair(_ABSENT if was is None else old.steps[was], step, word)
 
 
-def _cohort_lines(pair: Pair, history: History, judge: Judge | None) -> Iterator[str]:
+def _cohort_lines(pair: CohortPair, history: History, judge: Judge | None) -> Iterator[str]:
     old, new, word = pair
     place = f"word {word}" if new.before is not None else f"after word {word}"
     fate = ", now removed" if new.after is None else ", now there" if old.after is None else ""
@@ -97,7 +97,7 @@ def _order(rule_id: str, history: History) -> int:
     return rule.number if rule else -1
 
 
-def _cause(pairs: list[Pair], history: History, same_input: bool) -> str | None:
+def _cause(pairs: list[CohortPair], history: History, same_input: bool) -> str | None:
     """A rule that was touched and acts differently; failing that, the first rule that acts differently."""
     ranked = []
     for pair in pairs:

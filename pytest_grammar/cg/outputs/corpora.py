@@ -15,12 +15,12 @@ from pytest_grammar.cg.grammar.sets import digest_of
 from pytest_grammar.cg.lexicon.corpus import read_corpus
 from pytest_grammar.cg.outputs.changes import change_of
 from pytest_grammar.cg.outputs.gold import Gold
-from pytest_grammar.cg.outputs.goldens import Stored, corpus_file, sentence_edit
+from pytest_grammar.cg.outputs.goldens import Stored, corpus_file, sentence_update
 from pytest_grammar.cg.outputs.pass_cache import frame_digest, rule_signatures
 from pytest_grammar.cg.outputs.results import Tally, counted
 from pytest_grammar.cg.outputs.rule_history import History
-from pytest_grammar.cg.replay.engines import Declined, Outcome, Played, Player
-from pytest_grammar.cg.replay.record import Record, Step, format_record
+from pytest_grammar.cg.replay.engines import Declined, Outcome, Replayer, ReplayOutput
+from pytest_grammar.cg.replay.record import CohortTrace, Record, format_record
 from pytest_grammar.cg.settings import Corpus, Settings
 from pytest_grammar.cg.streams.cg_format import Cohort, Passage
 from pytest_grammar.core.cache import file_digest, recall, remember
@@ -38,7 +38,7 @@ KEY_CHARACTERS = 60
 _SENTENCE_END = re.compile(r'"<[.!?…。！？؟۔।॥։።¶]+>"')
 
 
-class Sentence(NamedTuple):
+class CorpusSentence(NamedTuple):
     key: str
     words: str
     record: Record
@@ -47,15 +47,15 @@ class Sentence(NamedTuple):
 
 class CorpusTest:
     def __init__(
-        self, request: Request[Settings], name: str, corpus: Corpus, player: Player, stored: Stored
+        self, request: Request[Settings], name: str, corpus: Corpus, replayer: Replayer, stored: Stored
     ) -> None:
         self.file = corpus_file(name)
         self._request = request
         self._name = name
         self._corpus = corpus
-        self._player = player
+        self._replayer = replayer
         self._stored = stored
-        self._grammar = player.grammar
+        self._grammar = replayer.grammar
 
     def run(self, case: Case) -> Result:
         request, approved = self._request, self._stored.sentences(self.file)
@@ -69,7 +69,7 @@ class CorpusTest:
             return Result(case, "skipped", f"{self._name}  could not be run: {outcome.why}")
         else:
             self._compare(outcome, approved, tally)
-            if not (tally.changes or tally.edits):
+            if not (tally.changes or tally.updates):
                 facts = {"checked": tally.checked, "notes": tally.notes, "details": tally.details}
                 remember(request.cache_dir, memo, question, {**facts, "fired": sorted(outcome.fired)})
             self._add_coverage(sorted(outcome.fired), tally)
@@ -102,25 +102,25 @@ class CorpusTest:
     @cached_property
     def _outcome(self) -> Outcome:
         self._request.progress(f"running {self._name}", 0, 0)
-        return next(self._player.play([Passage(self._cohorts)]))
+        return next(self._replayer.play([Passage(self._cohorts)]))
 
     def _question(self, approved: Mapping[str, str]) -> str:
         contents = map(file_digest, (self._corpus.path, self._corpus.gold, self._analyser))
         grammar = frame_digest(self._grammar), *rule_signatures(self._grammar)
-        return digest_of([self._player.identity, *grammar, *contents, *approved, *approved.values()])
+        return digest_of([self._replayer.identity, *grammar, *contents, *approved, *approved.values()])
 
-    def _compare(self, played: Played, approved: Mapping[str, str], tally: Tally) -> None:
+    def _compare(self, played: ReplayOutput, approved: Mapping[str, str], tally: Tally) -> None:
         approving = self._request.approving
         gold = Gold(self._corpus.gold, self._cohorts, self._grammar) if self._corpus.gold else None
         unmet = dict.fromkeys(approved)
         unapproved = 0
         for key, words, new, start in _sentences(played.record):
             text = format_record(new)
-            edit = sentence_edit(self.file, key, text)
+            update = sentence_update(self.file, key, text)
             unmet.pop(key, None)
             if key not in approved:
                 unapproved += 1
-                tally.edits += [edit] * approving
+                tally.updates += [update] * approving
                 continue
             tally.checked += 1
             if approved[key] == text:
@@ -128,14 +128,14 @@ class CorpusTest:
             old = self._stored.record(self.file, f"`{key}`", approved[key])
             if old.output() != new.output():
                 judge = partial(gold.judge, start) if gold else None
-                tally.changes.append(change_of(words, old, new, self._history, edit, judge))
+                tally.changes.append(change_of(words, old, new, self._history, update, judge))
             elif approving and (
                 old.input_text() != new.input_text() or not old.rules() <= self._grammar.by_id.keys()
             ):
-                tally.edits.append(edit)
+                tally.updates.append(update)
         if approving:
             tally.stored = unapproved
-            tally.edits += (sentence_edit(self.file, key, None) for key in unmet)
+            tally.updates += (sentence_update(self.file, key, None) for key in unmet)
         elif approved and (unapproved or unmet):
             tally.notes.append(
                 f"{self._name} has {counted(unapproved, 'sentence')} not approved yet, "
@@ -159,9 +159,9 @@ class CorpusTest:
             tally.notes = [*tally.notes, f"{never}: line{'s' * (len(idle) > 1)} {lines}{more}"]
 
 
-def _sentences(record: Record) -> Iterator[Sentence]:
+def _sentences(record: Record) -> Iterator[CorpusSentence]:
     seen: Counter[str] = Counter()
-    steps: list[Step] = []
+    steps: list[CohortTrace] = []
     forms: list[str] = []
     start = 0
     for step, following in itertools.zip_longest(record.steps, record.steps[1:]):
@@ -177,6 +177,8 @@ def _sentences(record: Record) -> Iterator[Sentence]:
                 else f"{words[:KEY_CHARACTERS]}… {digest_of([words])[:6]}"
             )
             seen[key] += 1
-            yield Sentence(key + f" ({seen[key]})" * (seen[key] > 1), words, Record(tuple(steps)), start)
+            yield CorpusSentence(
+                key + f" ({seen[key]})" * (seen[key] > 1), words, Record(tuple(steps)), start
+            )
             start += len(forms)
             steps, forms = [], []

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from pytest_grammar.cg.grammar.model import Grammar
 from pytest_grammar.cg.lexicon.corpus import read_corpus
-from pytest_grammar.cg.outputs.changes import Pair
+from pytest_grammar.cg.outputs.changes import CohortPair
 from pytest_grammar.cg.outputs.results import Tally, counted
-from pytest_grammar.cg.replay.record import Step, output_cohort
+from pytest_grammar.cg.replay.record import CohortTrace, output_cohort
 from pytest_grammar.cg.streams.cg_format import Cohort
 from pytest_grammar.cg.streams.scoring import Score, align, score_cohort
 
@@ -24,7 +24,7 @@ class Gold:
         self._verdicts: Counter[str] = Counter()
         self._to_approved = Score()  # what turns today's score into that of the approved output
 
-    def judge(self, start: int, pair: Pair) -> str:
+    def judge(self, start: int, pair: CohortPair) -> str:
         """Counts the changed cohort too. `start` is the number of words before its sentence."""
         right = self._right[start + pair.word - 1] if pair.new.before is not None else None
         if right is None:
@@ -35,7 +35,7 @@ class Gold:
         self._verdicts[verdict] += 1
         return verdict
 
-    def report(self, name: str, steps: Iterable[Step], tally: Tally) -> None:
+    def report(self, name: str, steps: Iterable[CohortTrace], tally: Tally) -> None:
         words = (step for step in steps if step.before is not None)
         total = sum(map(self._score, words, self._right), Score())
         better, worse = self._verdicts["better"], self._verdicts["worse"]
@@ -49,7 +49,7 @@ class Gold:
                 f"as approved, precision {old.precision:.2%}  recall {old.recall:.2%}  F {old.f:.2%}"
             )
 
-    def _score(self, step: Step, right: Cohort | None) -> Score:
+    def _score(self, step: CohortTrace, right: Cohort | None) -> Score:
         known = self._scores.get((step.after, right))
         if known is None:
             cohort = output_cohort(step) if step.after else Cohort(step.head, ())

@@ -12,7 +12,7 @@ from typing import Any
 from pytest_grammar.cg.replay.record import Record, parse_record
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.golden import FOLDER
-from pytest_grammar.core.results import Edit
+from pytest_grammar.core.results import GoldenUpdate
 from pytest_grammar.core.suite import Goldens
 
 WITNESSES = "witnesses.yaml"
@@ -22,7 +22,7 @@ _SENTENCES = "sentences"
 
 
 @dataclass(frozen=True)
-class Entry:
+class StoredRule:
     """What is stored for one rule."""
 
     about: str  # the rule in words
@@ -36,13 +36,15 @@ class Stored:
         self._goldens = goldens
 
     @cached_property
-    def entries(self) -> dict[str, Entry]:
+    def entries(self) -> dict[str, StoredRule]:
         """By rule id. Keys without a colon are kept for later releases."""
         found = {}
         for key, value in self._goldens.read(WITNESSES).items():
             if ":" in key:
                 fields: Mapping[str, Any] = value if isinstance(value, Mapping) else {"about": None}
-                entry = Entry(fields.get("about", ""), fields.get("digest", ""), fields.get("inputs", {}))
+                entry = StoredRule(
+                    fields.get("about", ""), fields.get("digest", ""), fields.get("inputs", {})
+                )
                 if not (_is_text(entry.about, entry.digest) and _maps_to_text(entry.inputs)):
                     raise self._damaged(WITNESSES, f"the entry {key} is not a rule with its inputs")
                 found[key] = entry
@@ -75,17 +77,17 @@ def corpus_file(name: str) -> str:
     return "corpus-" + re.sub(r'[\0-\x1f/\\:*?"<>|]', "_", name.removeprefix("./")) + ".yaml"
 
 
-def entry_edit(rule_id: str, entry: Entry | None) -> Edit:
+def entry_update(rule_id: str, entry: StoredRule | None) -> GoldenUpdate:
     fields = {key: value for key, value in vars(entry).items() if value} if entry else None
-    return Edit(WITNESSES, (rule_id,), fields)
+    return GoldenUpdate(WITNESSES, (rule_id,), fields)
 
 
-def input_edit(rule_id: str, label: str, text: str | None) -> Edit:
-    return Edit(WITNESSES, (rule_id, "inputs", label), text)
+def input_update(rule_id: str, label: str, text: str | None) -> GoldenUpdate:
+    return GoldenUpdate(WITNESSES, (rule_id, "inputs", label), text)
 
 
-def sentence_edit(file: str, key: str, text: str | None) -> Edit:
-    return Edit(file, (_SENTENCES, key), text)
+def sentence_update(file: str, key: str, text: str | None) -> GoldenUpdate:
+    return GoldenUpdate(file, (_SENTENCES, key), text)
 
 
 def _is_text(*values: Any) -> bool:

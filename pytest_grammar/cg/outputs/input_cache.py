@@ -14,13 +14,13 @@ from pathlib import Path
 
 from pytest_grammar.cg.grammar.model import Rule
 from pytest_grammar.cg.grammar.sets import digest_of
-from pytest_grammar.cg.outputs.inputs.input_edits import Editor
+from pytest_grammar.cg.outputs.inputs.input_edits import InputEditor
 from pytest_grammar.cg.outputs.inputs.near_misses import FIRES
 from pytest_grammar.cg.outputs.pass_cache import frame_digest, kept_places, rule_signatures
 from pytest_grammar.cg.settings import Settings
 from pytest_grammar.cg.streams.cg_format import Passage, format_passage, parse_passage
 from pytest_grammar.cg.syntax.parser import read_grammar
-from pytest_grammar.cg.verdicts.decider import Verdicts
+from pytest_grammar.cg.verdicts.decider import RuleDecider
 from pytest_grammar.core.cache import file_digest, recall, remember
 from pytest_grammar.core.errors import GrammarError
 from pytest_grammar.core.suite import Request
@@ -30,11 +30,11 @@ SECONDS_BETWEEN_SAVES = 2
 
 
 class Choices:
-    def __init__(self, request: Request[Settings], verdicts: Verdicts, engine: str) -> None:
+    def __init__(self, request: Request[Settings], verdicts: RuleDecider, engine: str) -> None:
         self._request = request
         self._verdicts = verdicts
         self._engine = engine
-        self._editor = Editor()
+        self._editor = InputEditor()
         self._known: dict[str, dict[str, str]] = {}  # inputs by label, by rule id
         self._unsaved: dict[str, dict[str, str]] = {}
         self._files: set[Path] = set()
@@ -83,7 +83,7 @@ class Choices:
             return {}
         if rule not in self._worth_pinning:
             return {FIRES: witness}
-        return NearMisses(self._verdicts.survey, self._editor, rule).inputs(witness)
+        return NearMisses(self._verdicts.grammar_index, self._editor, rule).inputs(witness)
 
     @cached_property
     def _worth_pinning(self) -> frozenset[Rule]:

@@ -52,7 +52,7 @@ def kept_places(old: list[str], new: list[str]) -> dict[int, int]:
     return {was + step: now + step for was, now, size in blocks for step in range(size)}
 
 
-class Passes:
+class PassedInputs:
     def __init__(self, grammar: Grammar, folder: Path | None, engine: str) -> None:
         self._grammar = grammar
         self._folder = folder
@@ -117,7 +117,7 @@ def _needed_sets(rule: Rule) -> Iterator[ReadingSet]:
         yield TagList([(rule.wordform,)])
     for top in rule.contexts if rule.kind != "IFF" else ():
         context: Context | None = top
-        while context and context.target and not (context.inverted or context.negated):
+        while context and context.target and not (context.is_not or context.is_negate):
             if context.position.axis or context.position.flags:
                 break
             yield context.target

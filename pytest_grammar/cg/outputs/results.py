@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from pytest_grammar.cg.outputs.rule_history import History
-from pytest_grammar.core.results import Case, Change, Edit, Outcome, Result
+from pytest_grammar.core.results import Case, Change, GoldenUpdate, Outcome, Result
 
 
 @dataclass
@@ -17,7 +17,7 @@ class Tally:
     stored: int = 0  # not approved before, and among the edits
     declined: list[str] = field(default_factory=list)  # why, for each that no engine could run
     changes: list[Change] = field(default_factory=list)
-    edits: list[Edit] = field(default_factory=list)
+    updates: list[GoldenUpdate] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     details: dict[str, Any] = field(default_factory=dict)
 
@@ -44,7 +44,7 @@ class Tally:
             outcome,
             f"{name}  " + "\n  ".join(lines) if lines else "",
             changes=tuple(self.changes),
-            edits=tuple(self.edits),
+            updates=tuple(self.updates),
             details={"inputs": self.checked + self.stored, "notes": self.notes, **self.details},
         )
 

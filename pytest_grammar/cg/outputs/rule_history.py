@@ -9,7 +9,7 @@ from functools import cached_property
 
 from pytest_grammar.cg.grammar.model import Grammar, Rule, SetDefinition
 from pytest_grammar.cg.grammar.notation import Describer
-from pytest_grammar.cg.outputs.goldens import Entry
+from pytest_grammar.cg.outputs.goldens import StoredRule
 from pytest_grammar.cg.syntax.identity import ID_DIGITS
 
 # An edit leaves most of a rule as it was; two unrelated rules share their keywords and little more.
@@ -24,7 +24,7 @@ def stored_digest(rule: Rule) -> str:
 
 
 class History:
-    def __init__(self, grammar: Grammar, entries: Mapping[str, Entry]) -> None:
+    def __init__(self, grammar: Grammar, entries: Mapping[str, StoredRule]) -> None:
         self.grammar = grammar
         self.entries = entries
         self.describer = Describer()

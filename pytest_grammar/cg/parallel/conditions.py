@@ -9,7 +9,7 @@ import functools
 from typing import TypeAlias
 
 from pytest_grammar.cg.engine.matching import static_match
-from pytest_grammar.cg.engine.state import Window, Word
+from pytest_grammar.cg.engine.state import CohortState, WindowState
 from pytest_grammar.cg.grammar.model import Context, Rule
 from pytest_grammar.cg.grammar.sets import ReadingSet
 from pytest_grammar.cg.parallel.formulas import FALSE, TRUE, Formulas, Removal
@@ -19,7 +19,7 @@ from pytest_grammar.cg.parallel.variants import Variant
 Pending: TypeAlias = tuple[Context, ...]
 
 
-def matching(found: ReadingSet, word: Word, sub: int) -> int:
+def matching(found: ReadingSet, word: CohortState, sub: int) -> int:
     """A bit for each of the word's readings that is in the set."""
     bits = 0
     for at, line in enumerate(word.lines):
@@ -32,7 +32,7 @@ def matching(found: ReadingSet, word: Word, sub: int) -> int:
 class Condition:
     """The contexts of one rule at one target."""
 
-    def __init__(self, formulas: Formulas, rule: Rule, window: Window, target: int) -> None:
+    def __init__(self, formulas: Formulas, rule: Rule, window: WindowState, target: int) -> None:
         self.formulas = formulas
         self.rule = rule
         self.words = window.words
@@ -57,10 +57,10 @@ class Condition:
             for body in context.alternatives or (self.rule.templates[context.template or ""],):
                 found = self.formulas.either(found, self._holds(body, start, pending))
         elif not 0 <= first < len(self.words):
-            found = TRUE if context.inverted and linked else FALSE
+            found = TRUE if context.is_not and linked else FALSE
         elif not at.scan:
             found = self._has(context.target, first, at.sub, at.careful)
-            if context.inverted:
+            if context.is_not:
                 found = self.formulas.either(found, -self._link(context, first, pending))
             elif linked and found != FALSE:
                 found = self.formulas.both(found, self._link(context, first, pending))
@@ -69,7 +69,7 @@ class Condition:
         else:
             left, right = (self._scan(context, start + step, step, pending) for step in (-1, 1))
             found = self.formulas.either(left, right)
-        return -found if context.inverted != context.negated else found
+        return -found if context.is_not != context.is_negate else found
 
     def _link(self, context: Context, index: int, pending: Pending) -> int:
         if context.link is None and not pending:
@@ -108,7 +108,9 @@ class Condition:
         return self.formulas.keeps(index - self.target, readings, everything)
 
 
-def removals(formulas: Formulas, rule: Rule, variants: list[Variant], word: Word) -> tuple[Removal, ...]:
+def removals(
+    formulas: Formulas, rule: Rule, variants: list[Variant], word: CohortState
+) -> tuple[Removal, ...]:
     """What the rule asks of this word. It asks nothing where it would leave all readings, or none."""
     condition = Condition(formulas, rule, word.window, word.index)
     everything = (1 << len(word.lines)) - 1

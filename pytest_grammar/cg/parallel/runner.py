@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from pytest_grammar.cg.engine.compiled import Toolkit
+from pytest_grammar.cg.engine.compiled import CompiledGrammar
 from pytest_grammar.cg.engine.index import RuleIndex, mask_of
 from pytest_grammar.cg.engine.matching import text_matches
-from pytest_grammar.cg.engine.state import Window
+from pytest_grammar.cg.engine.state import WindowState
 from pytest_grammar.cg.engine.windows import WindowCutter
 from pytest_grammar.cg.grammar.model import AFTER_SECTIONS, BEFORE_SECTIONS, NULL_SECTION, Grammar, Rule
 from pytest_grammar.cg.grammar.sets import ReadingSet
@@ -41,12 +41,12 @@ class ParallelEngine:
             ((rule.section == AFTER_SECTIONS) - (rule.section == BEFORE_SECTIONS), rule.number)
             for rule in grammar.rules
         ]
-        self._toolkit = Toolkit(grammar)
+        self._toolkit = CompiledGrammar(grammar)
         self._index = RuleIndex(grammar)
         self._formulas = Formulas()
         self._solved: dict[Problem, Solution] = {}
 
-    def windows(self, leading_text: str, cohorts: Iterable[Cohort]) -> Iterator[Window]:
+    def windows(self, leading_text: str, cohorts: Iterable[Cohort]) -> Iterator[WindowState]:
         for window in WindowCutter(self._toolkit).windows(leading_text, cohorts):
             if max(len(self._solved), len(self._formulas.nodes)) > REMEMBERED:
                 self._formulas, self._solved = Formulas(), {}
@@ -59,7 +59,7 @@ class ParallelEngine:
                     word.lines, word.removed = word.lines[:1], word.lines[1:]
             yield window
 
-    def _applications(self, window: Window) -> list[tuple[Rule, Application]]:
+    def _applications(self, window: WindowState) -> list[tuple[Rule, Application]]:
         found = []
         candidates = self._index.candidates(window, self._allowed)
         for number in sorted(candidates, key=self._ranks.__getitem__):
@@ -91,7 +91,9 @@ class ParallelEngine:
             groups.setdefault(id(words), (words, []))[1].append(each)
         return groups.values()
 
-    def _disambiguate(self, window: Window, words: list[int], group: list[tuple[Rule, Application]]) -> None:
+    def _disambiguate(
+        self, window: WindowState, words: list[int], group: list[tuple[Rule, Application]]
+    ) -> None:
         first = words[0]
         problem = Problem(
             tuple([(index - first, len(window.words[index].lines)) for index in words]),

@@ -71,7 +71,7 @@ def _check(rule: Rule) -> None:
         at, name = context.position, context.template
         if at.axis or at.flags - {"@"}:
             raise LeftOut(f"with the position {at.axis or min(at.flags - {'@'})}")
-        if context.inverted and context.link and (at.scan or context.target is None):
+        if context.is_not and context.link and (at.scan or context.target is None):
             raise LeftOut("with a LINK from a NOT scan or template")
         inside = rule.templates[name].walk(rule.templates) if name else ()
         if context.overrides or any(inner.template == name for inner in inside):
@@ -83,9 +83,9 @@ def _positive_sets(rule: Rule) -> Iterator[ReadingSet]:
     pending = list(rule.contexts)
     while pending:
         context = pending.pop()
-        if not context.negated:
+        if not context.is_negate:
             pending += filter(None, [context.link])
-            if not context.inverted:
+            if not context.is_not:
                 pending += context.alternatives
                 yield from filter(None, [context.target])
 

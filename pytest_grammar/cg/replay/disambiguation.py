@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from pytest_grammar.cg.engine.runner import Engine, Run
-from pytest_grammar.cg.engine.state import Window
+from pytest_grammar.cg.engine.state import WindowState
 from pytest_grammar.cg.streams.cg_format import FLUSH, Cohort
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 def disambiguate(
     engine: Engine | ParallelEngine, items: Iterable[Cohort | str], is_apertium: bool
-) -> Iterator[tuple[Window, bool] | str]:
+) -> Iterator[tuple[WindowState, bool] | str]:
     """Each window, with whether its words have dependencies, and the text that belongs to no word."""
     flush = "\0" if is_apertium else FLUSH + "\n"
     leading = ""

@@ -29,7 +29,7 @@ _GROWING = frozenset({"ADDCOHORT", "APPEND", "COPY"})
 _BETWEEN = "pytest-grammar: next input"
 
 
-class Played(NamedTuple):
+class ReplayOutput(NamedTuple):
     record: Record
     fired: frozenset[int]  # the numbers of the rules that acted
 
@@ -39,10 +39,10 @@ class Declined(NamedTuple):
     is_endless: bool = False
 
 
-Outcome: TypeAlias = Played | Declined
+Outcome: TypeAlias = ReplayOutput | Declined
 
 
-class Player:
+class Replayer:
     def __init__(self, grammar: Grammar, engine: Callable[[], Engine], choice: EngineChoice) -> None:
         self.grammar = grammar
         self.engine = engine
@@ -113,7 +113,7 @@ class Player:
         except Unsupported as declined:
             return Declined(f"{declined}{self._refusal}")
         fired = frozenset(firing.rule.number for firing in run.firings)
-        return Played(make_record(passage, output, self._ids), fired)
+        return ReplayOutput(make_record(passage, output, self._ids), fired)
 
     def _by_vislcg3(self, passages: Sequence[Passage]) -> list[Outcome]:
         # A flush also clears the variables, so no input sees the one before it.
@@ -145,4 +145,4 @@ class Player:
         for rule in (rules[number] for number in sorted(fired)):
             if rule.kind == "EXTERNAL":
                 return Declined(f"{rule.file.name}:{rule.line}  an EXTERNAL rule is never run")
-        return Played(make_record(passage, output, self._ids), fired)
+        return ReplayOutput(make_record(passage, output, self._ids), fired)

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from pytest_grammar.cg.engine.runner import Run
-from pytest_grammar.cg.engine.state import Word
+from pytest_grammar.cg.engine.state import CohortState
 from pytest_grammar.cg.replay.record import Printed, head_text, reading_text
 from pytest_grammar.cg.streams.cg_format import Passage
 
@@ -35,13 +35,13 @@ def builtin_output(run: Run, passage: Passage) -> list[Printed]:
     return output
 
 
-def _removed_after(word: Word) -> Iterator[Printed]:
+def _removed_after(word: CohortState) -> Iterator[Printed]:
     for gone in word.gone:
         head = " ".join(gone.static.profile.tags) if gone.static else gone.form
         yield Printed(head, None, _rules_of(gone))
 
 
-def _rules_of(word: Word) -> tuple[int, ...]:
+def _rules_of(word: CohortState) -> tuple[int, ...]:
     numbers: set[int] = set()
     for line in (*word.lines, *word.removed, *word.delayed, *word.ignored):
         if line.trace or line.sub:

@@ -34,7 +34,7 @@ class Printed(NamedTuple):
     rules: tuple[int, ...] = ()  # the numbers of those that acted on it
 
 
-class Step(NamedTuple):
+class CohortTrace(NamedTuple):
     """One cohort on its way through the grammar. None stands for "not there"."""
 
     head: str
@@ -45,7 +45,7 @@ class Step(NamedTuple):
 
 
 class Record(NamedTuple):
-    steps: tuple[Step, ...]
+    steps: tuple[CohortTrace, ...]
     text: str = ""  # the lines before the first cohort
 
     def output(self) -> list[tuple[str, frozenset[str]]]:
@@ -85,7 +85,7 @@ def one_line(reading: str) -> str:
     return reading.replace("\n", " + ")
 
 
-def output_cohort(step: Step) -> Cohort:
+def output_cohort(step: CohortTrace) -> Cohort:
     return parse_passage(_stream_text(step.head, sorted(step.after or ()))).cohorts[0]
 
 
@@ -99,9 +99,11 @@ def make_record(passage: Passage, output: Sequence[Printed], ids: Sequence[str])
         after = None if readings is None else frozenset(readings)
         if given is not None:
             cohort = passage.cohorts[given]
-            steps.append(Step(head, tuple(map(reading_text, cohort.readings)), after, rules, cohort.text))
+            steps.append(
+                CohortTrace(head, tuple(map(reading_text, cohort.readings)), after, rules, cohort.text)
+            )
         elif after is not None:
-            steps.append(Step(head, None, after, rules))
+            steps.append(CohortTrace(head, None, after, rules))
     return Record(tuple(steps), passage.text)
 
 
@@ -153,7 +155,7 @@ def parse_record(text: str) -> Record:
         else:
             raise ValueError(line)
     steps = (
-        Step(
+        CohortTrace(
             head[2],
             None if head[1] == "+" else tuple(reading for sign, reading in readings if sign != "+"),
             None if head[1] == "-" else frozenset(reading for sign, reading in readings if sign != "-"),

@@ -8,9 +8,9 @@ from collections.abc import Callable, Sequence
 from pytest_grammar.cg.grammar.model import REMOVING, Context, Rule
 from pytest_grammar.cg.grammar.tags import BEGIN, END, is_wordform
 from pytest_grammar.cg.solver.encoding.circuit import Circuit
-from pytest_grammar.cg.solver.encoding.grammar_facts import Traits
+from pytest_grammar.cg.solver.encoding.grammar_facts import GrammarFacts
 from pytest_grammar.cg.solver.encoding.rule_encoder import RuleEncoder
-from pytest_grammar.cg.solver.encoding.sentence import Sentence, Shape
+from pytest_grammar.cg.solver.encoding.sentence import Shape, SymbolicSentence
 from pytest_grammar.cg.solver.proof import Assumption
 from pytest_grammar.cg.solver.words.constraints import smallest
 
@@ -28,14 +28,14 @@ def _stopping_at_target(context: Context) -> Context:
 
 def _negated(context: Context) -> Context:
     link = context.link and _negated(context.link)
-    if context.inverted and not context.negated:
-        return dataclasses.replace(context, inverted=False, negated=True, link=link)
+    if context.is_not and not context.is_negate:
+        return dataclasses.replace(context, is_not=False, is_negate=True, link=link)
     return context if link is context.link else dataclasses.replace(context, link=link)
 
 
 def _scanning_on(context: Context) -> Context:
     link = context.link and _scanning_on(context.link)
-    if context.position.scan == "*" and not context.inverted:
+    if context.position.scan == "*" and not context.is_not:
         position = dataclasses.replace(context.position, scan="**")
         return dataclasses.replace(context, position=position, link=link)
     return context if link is context.link else dataclasses.replace(context, link=link)
@@ -51,10 +51,14 @@ _MISREADINGS: dict[Callable[[Context], Context], str] = {
 }
 
 
-def likely_clash(traits: Traits, rule: Rule, shape: Shape, circuit: Circuit) -> list[Context] | None:
+def likely_clash(
+    grammar_facts: GrammarFacts, rule: Rule, shape: Shape, circuit: Circuit
+) -> list[Context] | None:
     """A few contexts that no sentence of this shape meets. Only a proof can say that no other does."""
-    sentence = Sentence(circuit, traits.matchers, shape, False, lambda _: False, traits.forms_in_readings)
-    encoder = RuleEncoder(traits, sentence)
+    sentence = SymbolicSentence(
+        circuit, grammar_facts.matchers, shape, False, lambda _: False, grammar_facts.forms_in_readings
+    )
+    encoder = RuleEncoder(grammar_facts, sentence)
     state = encoder.input_state()
     circuit.require(encoder.fires(dataclasses.replace(rule, contexts=()), sentence.centre, state))
     tests = encoder.contexts(rule, sentence.centre, state)

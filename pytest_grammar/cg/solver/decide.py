@@ -13,14 +13,14 @@ from pytest_grammar.cg.grammar.patterns import PatternError
 from pytest_grammar.cg.settings import Budgets
 from pytest_grammar.cg.solver.contradiction import explain, likely_clash
 from pytest_grammar.cg.solver.decision import Decision
-from pytest_grammar.cg.solver.encoding.budget import Effort, MeteredCircuit
+from pytest_grammar.cg.solver.encoding.budget import MeteredCircuit, StepBudget
 from pytest_grammar.cg.solver.encoding.circuit import OutOfBudget
 from pytest_grammar.cg.solver.encoding.grammar_facts import varies_by_reading
 from pytest_grammar.cg.solver.encoding.reach import Reach, context_reach, reach_of, sub_depth
 from pytest_grammar.cg.solver.encoding.sentence import Shape
 from pytest_grammar.cg.solver.proof import Assumption, Proof, Prover
-from pytest_grammar.cg.solver.queries import Inquiry, Step
-from pytest_grammar.cg.solver.search import ENDLESS, Blocked, Found, Lost, Search
+from pytest_grammar.cg.solver.queries import RuleQueries, Step
+from pytest_grammar.cg.solver.search import ENDLESS, Blocked, EncodingMismatch, Found, Search
 from pytest_grammar.cg.solver.words.vocabulary import Vocabulary
 
 # Helpers are tried a few at a time, since each brings the rules that are in its own way.
@@ -35,14 +35,14 @@ HELPERS_EFFORT = 2
 PROOF_EFFORT = 1
 
 
-def decide(inquiry: Inquiry, vocabulary: Vocabulary, budgets: Budgets) -> Decision:
-    rule, grammar = inquiry.rule, inquiry.survey.grammar
+def decide(queries: RuleQueries, vocabulary: Vocabulary, budgets: Budgets) -> Decision:
+    rule, grammar = queries.rule, queries.grammar_index.grammar
     if unmodelled_options(grammar):
         return Decision("unknown", reason="CMDARGS changes how the grammar runs")
-    if rule not in inquiry.survey.positions:
+    if rule not in queries.grammar_index.positions:
         return Decision("dead", reason="it stands in the NULL-SECTION, which never runs")
     try:
-        return _Decider(inquiry, vocabulary, budgets).decide()
+        return _Decider(queries, vocabulary, budgets).decide()
     except RecursionError:
         return Decision("unknown", reason="the rule, with those in its way, is too deeply nested")
     except PatternError as error:
@@ -50,9 +50,9 @@ def decide(inquiry: Inquiry, vocabulary: Vocabulary, budgets: Budgets) -> Decisi
 
 
 class _Decider:
-    def __init__(self, inquiry: Inquiry, vocabulary: Vocabulary, budgets: Budgets) -> None:
-        self.inquiry = inquiry
-        self.rule = inquiry.rule
+    def __init__(self, queries: RuleQueries, vocabulary: Vocabulary, budgets: Budgets) -> None:
+        self.queries = queries
+        self.rule = queries.rule
         self.vocabulary = vocabulary
         self.budgets = budgets
         self.search = self._new_search()
@@ -93,9 +93,15 @@ class _Decider:
 
     def _new_search(self, above: Rule | None = None) -> Search:
         vocabulary, budgets = self.vocabulary, self.budgets
-        effort = Effort.of(SEARCH_EFFORT, budgets)
+        step_budget = StepBudget.of(SEARCH_EFFORT, budgets)
         return Search(
-            self.inquiry, vocabulary, vocabulary.rules_out, budgets.conflicts, budgets.rounds, effort, above
+            self.queries,
+            vocabulary,
+            vocabulary.rules_out,
+            budgets.conflicts,
+            budgets.rounds,
+            step_budget,
+            above,
         )
 
     def _shape(self, size: int) -> Shape:
@@ -130,7 +136,7 @@ class _Decider:
                 outcome = search.run(shape)
                 if isinstance(outcome, Found):
                     return self._live(outcome)
-                if isinstance(outcome, Lost):
+                if isinstance(outcome, EncodingMismatch):
                     self.obstacle = _lost(outcome.feature) if outcome.feature else self.obstacle
                     return None
                 if not outcome.by:
@@ -148,21 +154,21 @@ class _Decider:
     def _with_helpers(self) -> Decision | None:
         """A rule that is covered can still fire if another rule changes the sentence in between."""
         search = self.search
-        if search.effort.left <= 0:
+        if search.step_budget.left <= 0:
             return None
         blockers, acting = list(self.blockers), list(search.acting)
-        helpers = self.inquiry.helpers(blockers)
+        helpers = self.queries.helpers(blockers)
         shape = self._shape(1)
-        search.effort = Effort.of(HELPERS_EFFORT, self.budgets)
+        search.step_budget = StepBudget.of(HELPERS_EFFORT, self.budgets)
         batches = [helpers[at : at + HELPERS_AT_ONCE] for at in range(0, len(helpers), HELPERS_AT_ONCE)]
         for batch in batches or [[]]:
-            if search.effort.left <= 0:
+            if search.step_budget.left <= 0:
                 break
             # A rule with unification is followed only roughly, and is better kept silent.
-            search.acting = [each for each in acting if self.inquiry.traits.is_exact(each)]
+            search.acting = [each for each in acting if self.queries.grammar_facts.is_exact(each)]
             search.let_act(batch)
             later = any(
-                not self.inquiry.precedes(each) or 0 <= each.section < self.rule.section for each in batch
+                not self.queries.precedes(each) or 0 <= each.section < self.rule.section for each in batch
             )
             search.later_pass = (later or not batch) and self.rule.section >= 0
             wide = sum(map(reach_of, batch), Reach())
@@ -183,7 +189,7 @@ class _Decider:
     def _prove(
         self, distances: Sequence[int], follow_gaps: bool = False, bound: int | None = None
     ) -> Proof | None:
-        steps = self.inquiry.timeline(self.blockers, follow_gaps)
+        steps = self.queries.timeline(self.blockers, follow_gaps)
         return self._run_prover(steps, distances, bound)
 
     def _run_prover(self, steps: list[Step], distances: Sequence[int], bound: int | None) -> Proof | None:
@@ -192,14 +198,14 @@ class _Decider:
             with contextlib.suppress(OutOfBudget):
                 facts = self.vocabulary.facts
                 prover = Prover(
-                    self.inquiry.traits,
+                    self.queries.grammar_facts,
                     self.rule,
                     steps,
                     self.budgets.conflicts,
                     facts,
                     distances,
                     bound,
-                    effort=Effort.of(PROOF_EFFORT, self.budgets),
+                    step_budget=StepBudget.of(PROOF_EFFORT, self.budgets),
                 )
                 if proof := prover.prove():
                     return proof
@@ -231,9 +237,9 @@ class _Decider:
     def _suspect_parts(self, scans: list[Context]) -> Iterator[list[Context]]:
         contexts = self.rule.contexts
         yield from ([each for each in contexts if each is scan or each not in scans] for scan in scans)
-        circuit = MeteredCircuit(self.budgets.conflicts, Effort.of(SEARCH_EFFORT, self.budgets))
+        circuit = MeteredCircuit(self.budgets.conflicts, StepBudget.of(SEARCH_EFFORT, self.budgets))
         with contextlib.suppress(OutOfBudget):
-            clash = likely_clash(self.inquiry.traits, self.rule, self._shape(1), circuit)
+            clash = likely_clash(self.queries.grammar_facts, self.rule, self._shape(1), circuit)
             if clash and len(clash) < len(contexts):
                 yield clash
 
@@ -243,20 +249,20 @@ class _Decider:
         """None when the budget ran out."""
         with contextlib.suppress(OutOfBudget):
             prover = Prover(
-                self.inquiry.traits,
+                self.queries.grammar_facts,
                 rule,
                 self._unblamed,
                 self.budgets.conflicts,
                 bound=bound,
                 without=without,
-                effort=Effort.of(PROOF_EFFORT, self.budgets),
+                step_budget=StepBudget.of(PROOF_EFFORT, self.budgets),
             )
             return prover.prove() is not None
         return None
 
     @functools.cached_property
     def _unblamed(self) -> list[Step]:
-        return self.inquiry.timeline([], False)
+        return self.queries.timeline([], False)
 
     def _prove_bounded(self) -> Decision | None:
         # Well past what the rule needs, so that it is not called dead merely for lack of room.
@@ -267,17 +273,19 @@ class _Decider:
 
     def _prove_with_helpers(self, covering: tuple[Rule, ...]) -> Decision | None:
         """A rule in between that might clear the way may itself leave nothing to do."""
-        earlier = [*filter(self.inquiry.precedes, self.inquiry.helpers(covering))] if covering else []
+        earlier = [*filter(self.queries.precedes, self.queries.helpers(covering))] if covering else []
         if not earlier:
             return None
-        steps = self.inquiry.timeline([*covering, *earlier[:HELPERS_AT_ONCE]], follow_gaps=True)
+        steps = self.queries.timeline([*covering, *earlier[:HELPERS_AT_ONCE]], follow_gaps=True)
         return self._dead(self._run_prover(steps, (0,), None))
 
     def _covering_rules(self) -> tuple[Rule, ...]:
         """Those that would kill the rule if nothing happened between them and it."""
-        traits = self.inquiry.traits
-        earlier = [each for each in self.blockers if self.inquiry.precedes(each) and traits.is_exact(each)]
-        steps = [Step("must", each) for each in self.inquiry.in_order(earlier)]
+        grammar_facts = self.queries.grammar_facts
+        earlier = [
+            each for each in self.blockers if self.queries.precedes(each) and grammar_facts.is_exact(each)
+        ]
+        steps = [Step("must", each) for each in self.queries.in_order(earlier)]
         proof = self._run_prover(steps, (0,), None) if steps else None
         return proof.blame if proof else ()
 
@@ -320,7 +328,7 @@ class _Decider:
             return "earlier rules cover it, but a rule in between might still clear its way"
         if any(each.unified for other in self.blockers for each in other.tested_sets):
             return "a rule with $$ or && was in the way on every input tried, and a proof cannot follow those"
-        if not all(map(self.inquiry.traits.is_reliable, self.blockers)):
+        if not all(map(self.queries.grammar_facts.is_reliable, self.blockers)):
             return (
                 "an earlier rule was in the way on every input tried, but a proof cannot count on that rule"
             )

@@ -11,14 +11,14 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from pytest_grammar.cg.grammar.model import Context, Rule
-from pytest_grammar.cg.solver.encoding.budget import Effort, MeteredCircuit
+from pytest_grammar.cg.solver.encoding.budget import MeteredCircuit, StepBudget
 from pytest_grammar.cg.solver.encoding.circuit import FALSE, TRUE, OutOfBudget
-from pytest_grammar.cg.solver.encoding.cohort_state import Cell, State
+from pytest_grammar.cg.solver.encoding.cohort_state import State, SymbolicCohortState
 from pytest_grammar.cg.solver.encoding.effects import NOTHING, beyond_any_input
-from pytest_grammar.cg.solver.encoding.grammar_facts import Traits
+from pytest_grammar.cg.solver.encoding.grammar_facts import GrammarFacts
 from pytest_grammar.cg.solver.encoding.reach import Reach, context_reach, reach_of
 from pytest_grammar.cg.solver.encoding.rule_encoder import RuleEncoder
-from pytest_grammar.cg.solver.encoding.sentence import Sentence, Shape, Word
+from pytest_grammar.cg.solver.encoding.sentence import Shape, SymbolicCohort, SymbolicSentence
 from pytest_grammar.cg.solver.queries import Step
 from pytest_grammar.cg.solver.words.constraints import smallest, wish_for
 from pytest_grammar.cg.solver.words.invented import is_impossible
@@ -48,7 +48,7 @@ class Prover:
 
     def __init__(
         self,
-        traits: Traits,
+        grammar_facts: GrammarFacts,
         rule: Rule,
         steps: Sequence[Step],
         conflicts: int,
@@ -56,9 +56,9 @@ class Prover:
         distances: Sequence[int] = (0,),
         bound: int | None = None,
         without: Assumption | None = None,
-        effort: Effort | None = None,
+        step_budget: StepBudget | None = None,
     ) -> None:
-        self.traits = traits
+        self.grammar_facts = grammar_facts
         self.rule = rule
         self.lexicon = lexicon
         self.distances = distances
@@ -71,19 +71,19 @@ class Prover:
         )
         if bound is None and max(left, right) > MAX_EXCERPT:
             raise OutOfBudget
-        self.circuit = circuit = MeteredCircuit(conflicts, effort or Effort(math.inf))
+        self.circuit = circuit = MeteredCircuit(conflicts, step_budget or StepBudget(math.inf))
         shape = Shape(left, right) if bound is None else Shape(bound - 1, bound - 1)
-        self.sentence = Sentence(
+        self.sentence = SymbolicSentence(
             circuit,
-            traits.matchers,
+            grammar_facts.matchers,
             shape,
             True,
             lambda _: False,
-            traits.forms_in_readings,
+            grammar_facts.forms_in_readings,
             without != "one of each",
         )
-        self.sentence.has_fixed_variables = not (traits.sets_variables or traits.restarts)
-        self.encoder = RuleEncoder(traits, self.sentence, excerpt=bound is None)
+        self.sentence.has_fixed_variables = not (grammar_facts.sets_variables or grammar_facts.restarts)
+        self.encoder = RuleEncoder(grammar_facts, self.sentence, excerpt=bound is None)
         self.switches = {each: circuit.variable() for each in certain}
         self.facts: dict[str, int] = {}  # each fact from the lexicon, and its switch
         self._refinements = 0
@@ -91,13 +91,19 @@ class Prover:
             for word in self.sentence.words:
                 if word.index < 0 and (beyond := word.window.at(word.index + bound)):
                     circuit.clause([-word.is_real, -beyond.is_real])
-        delimited = not traits.overall.reshapes and traits.has_plain_delimiters and without != "delimiters"
+        delimited = (
+            not grammar_facts.overall.reshapes
+            and grammar_facts.has_plain_delimiters
+            and without != "delimiters"
+        )
         steps = _merged_gaps(steps)
         if lexicon is None and steps and steps[0].rule is None:
-            delimited = delimited and not traits.may_make_delimiter(steps[0].effects)
+            delimited = delimited and not grammar_facts.may_make_delimiter(steps[0].effects)
             steps[0] = Step("gap", effects=beyond_any_input(steps[0].effects))
         state = self.encoder.input_state(delimited)
-        self.sentence.bear_out(self.sentence.claims[::-1])  # each word's first claim is that it has a reading
+        self.sentence.add_slots_for(
+            self.sentence.claims[::-1]
+        )  # each word's first claim is that it has a reading
         for step in steps:
             state = self._follow(step, state)
         circuit.require(self.encoder.fires(rule, self.sentence.centre, state))
@@ -107,7 +113,7 @@ class Prover:
         rules = list(self.switches)
         if not self._refuted(rules):
             return None
-        self.circuit.effort = Effort(math.inf)  # a proof in hand is worth explaining in full
+        self.circuit.step_budget = StepBudget(math.inf)  # a proof in hand is worth explaining in full
         # No rule, then the earliest that is enough by itself, then any set from which none can be spared.
         candidates = [[], *([each] for each in rules)] if rules else []
         blame = next(filter(self._surely_refuted, candidates), None)
@@ -141,7 +147,7 @@ class Prover:
             cramped = [claim for closure, claim in closures.items() if closure in core]
             if not cramped or not circuit.solve([*switches, *self.facts.values()]):
                 return True
-            self.sentence.bear_out(cramped)
+            self.sentence.add_slots_for(cramped)
         raise OutOfBudget
 
     def _check_words(self, needed: set[int]) -> bool:
@@ -188,19 +194,25 @@ class Prover:
                 )
         return after
 
-    def _apply(self, step: Step, rule: Rule, word: Word, state: State, known: list[Context]) -> Cell:
+    def _apply(
+        self, step: Step, rule: Rule, word: SymbolicCohort, state: State, known: list[Context]
+    ) -> SymbolicCohortState:
         circuit, encoder = self.circuit, self.encoder
-        if not self.traits.is_exact(rule):
+        if not self.grammar_facts.is_exact(rule):
             elsewhere = (
                 "A" in rule.position_flags
                 or rule.attachment
                 or rule.parent
-                or "PROTECT" in self.traits.grammar.kinds
+                or "PROTECT" in self.grammar_facts.grammar.kinds
             )
             acts = circuit.both(word.is_real, TRUE if elsewhere else encoder.has_target(rule, word, state))
-            return state[word].disturbed(self.traits.effects(rule), acts) if acts != FALSE else state[word]
-        if rule.kind == "SELECT" and "PROTECT" in self.traits.grammar.kinds:
-            return state[word].disturbed(self.traits.effects(rule), word.is_real)
+            return (
+                state[word].over_approximated(self.grammar_facts.effects(rule), acts)
+                if acts != FALSE
+                else state[word]
+            )
+        if rule.kind == "SELECT" and "PROTECT" in self.grammar_facts.grammar.kinds:
+            return state[word].over_approximated(self.grammar_facts.effects(rule), word.is_real)
         contexts = encoder.contexts(rule, word, state)
         holds = circuit.all(contexts.holds(each, word) for each in known)
         if len(known) < len(rule.contexts):
@@ -208,7 +220,7 @@ class Prover:
         enabled = circuit.either(self.switches[rule] if step.role == "must" else FALSE, circuit.variable())
         return encoder.apply(rule, word, state, enabled, holds)
 
-    def _is_kept(self, context: Context, rule: Rule, word: Word) -> bool:
+    def _is_kept(self, context: Context, rule: Rule, word: SymbolicCohort) -> bool:
         """Whether the excerpt has all that the context looks at from this word."""
         if context_reach(context, rule, 0) == Reach():
             return True

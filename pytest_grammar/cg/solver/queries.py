@@ -24,7 +24,7 @@ from pytest_grammar.cg.solver.encoding.effects import (
     may_give,
     may_take,
 )
-from pytest_grammar.cg.solver.encoding.grammar_facts import Traits, is_local, running_order
+from pytest_grammar.cg.solver.encoding.grammar_facts import GrammarFacts, is_local, running_order
 from pytest_grammar.cg.solver.encoding.matchers import Carrier
 from pytest_grammar.cg.streams.cg_format import Passage, parse_passage
 
@@ -44,13 +44,13 @@ class Step(NamedTuple):
     effects: Effects = NOTHING
 
 
-class Survey:
+class GrammarIndex:
     """One grammar, as all its rules' inquiries share it."""
 
-    def __init__(self, grammar: Grammar, referee: Referee | None = None) -> None:
+    def __init__(self, grammar: Grammar, vislcg3_fired: Referee | None = None) -> None:
         self.grammar = grammar
-        self.referee = referee
-        self.traits = Traits(grammar)
+        self.vislcg3_fired = vislcg3_fired
+        self.grammar_facts = GrammarFacts(grammar)
 
     @functools.cached_property
     def engine(self) -> Engine:
@@ -58,41 +58,43 @@ class Survey:
 
     @functools.cached_property
     def positions(self) -> dict[Rule, int]:
-        return {rule: at for at, rule in enumerate(self.traits.running)}
+        return {rule: at for at, rule in enumerate(self.grammar_facts.running)}
 
     @functools.cached_property
     def sectional(self) -> tuple[int, int]:
         """Where the rules of the sections start and end in the running order."""
-        phases = [running_order(rule)[0] for rule in self.traits.running]
+        phases = [running_order(rule)[0] for rule in self.grammar_facts.running]
         return bisect.bisect_left(phases, 1), bisect.bisect_left(phases, 2)
 
     @functools.cached_property
     def unusual(self) -> list[Rule]:
         """The rules that do something else than remove readings."""
-        return [rule for rule in self.traits.running if self.traits.effects(rule) is not REMOVAL]
+        return [
+            rule for rule in self.grammar_facts.running if self.grammar_facts.effects(rule) is not REMOVAL
+        ]
 
     def effects_between(self, start: int, end: int, without: Rule) -> Effects:
         inside = [rule for rule in self.unusual if start <= self.positions[rule] < end]
         plain = end - start - len(inside) - (start <= self.positions[without] < end and without not in inside)
-        effects = (self.traits.effects(rule) for rule in inside if rule is not without)
+        effects = (self.grammar_facts.effects(rule) for rule in inside if rule is not without)
         return combined([*effects, REMOVAL if plain > 0 else NOTHING])
 
 
-class Inquiry:
-    def __init__(self, survey: Survey, rule: Rule) -> None:
-        self.survey = survey
-        self.traits = survey.traits
+class RuleQueries:
+    def __init__(self, grammar_index: GrammarIndex, rule: Rule) -> None:
+        self.grammar_index = grammar_index
+        self.grammar_facts = grammar_index.grammar_facts
         self.rule = rule
         self.log: list[Question] = []
         self.mentioned: set[Rule] = {rule}
-        self.relied_on_referee = False
+        self.relied_on_vislcg3 = False
 
     def replay(self, text: str, above: Rule | None = None, only: Collection[Rule] | None = None) -> Replay:
         """With `above`, as if the rule had been moved above that one."""
         if above is not None:
-            earlier = self.traits.running[: self.survey.positions[above]]
+            earlier = self.grammar_facts.running[: self.grammar_index.positions[above]]
             only = [*(each for each in earlier if only is None or each in only), self.rule]
-        replay = self.survey.engine.replay(parse_passage(text), self.rule, only)
+        replay = self.grammar_index.engine.replay(parse_passage(text), self.rule, only)
         answer = [
             [self._name(firing.rule), firing.cohort, self._place(firing.rule)] for firing in replay.firings
         ]
@@ -108,9 +110,9 @@ class Inquiry:
             f"{step.role} {step.rule and self._name(step.rule)} {step.effects.signature()}" for step in steps
         )
         followed = (self.rule, *(step.rule for step in steps if step.rule))
-        traits = self.traits
+        grammar_facts = self.grammar_facts
         stale = (
-            f"{traits.may_be_stale(s)}{s in traits.grammar.contested_sets}"
+            f"{grammar_facts.may_be_stale(s)}{s in grammar_facts.grammar.contested_sets}"
             for each in followed
             for s in each.tested_sets
         )
@@ -146,49 +148,55 @@ class Inquiry:
         return f"{other.section}{'<' if self.precedes(other) else '>'}"
 
     def _timeline(self, blockers: list[Rule], follow_gaps: bool) -> list[Step]:
-        survey, rule, traits = self.survey, self.rule, self.traits
-        running = traits.running
-        start, end = survey.sectional
-        goal = survey.positions[rule.outermost]
+        grammar_index, rule, grammar_facts = self.grammar_index, self.rule, self.grammar_facts
+        running = grammar_facts.running
+        start, end = grammar_index.sectional
+        goal = grammar_index.positions[rule.outermost]
         usable = [
-            each for each in blockers if traits.is_reliable(each) and "ENCL_FINAL" not in rule.outermost.flags
+            each
+            for each in blockers
+            if grammar_facts.is_reliable(each) and "ENCL_FINAL" not in rule.outermost.flags
         ]
         steps: list[Step] = []
 
         def gap(first: int, last: int, follow: bool = False) -> None:
-            effects = survey.effects_between(first, last, rule)
+            effects = grammar_index.effects_between(first, last, rule)
             if effects.reshapes:
                 # The words had other neighbours then, so only what a rule did by the word alone still stands.
                 steps[:] = [
                     Step("gap", effects=Effects(reshapes=True)),
                     *(
-                        Step("gap", effects=traits.effects(s.rule)) if s.rule and not is_local(s.rule) else s
+                        Step("gap", effects=grammar_facts.effects(s.rule))
+                        if s.rule and not is_local(s.rule)
+                        else s
                         for s in steps
                     ),
                     Step("gap", effects=effects),
                 ]
             elif follow and last - first <= MAX_FOLLOWED:
                 steps.extend(
-                    Step("may", each) for each in running[first:last] if traits.effects(each) != NOTHING
+                    Step("may", each)
+                    for each in running[first:last]
+                    if grammar_facts.effects(each) != NOTHING
                 )
             elif effects != NOTHING:
                 steps.append(Step("gap", effects=effects))
 
         def stretch(first: int, last: int) -> None:
             for each in usable:
-                if first <= survey.positions[each] < last:
+                if first <= grammar_index.positions[each] < last:
                     gap(
                         first,
-                        survey.positions[each],
+                        grammar_index.positions[each],
                         follow_gaps and any(step.role == "must" for step in steps),
                     )
                     steps.append(Step("must", each))
-                    first = survey.positions[each] + 1
+                    first = grammar_index.positions[each] + 1
             gap(first, last, follow_gaps and any(step.role == "must" for step in steps))
 
-        if traits.grammar.kinds & {"JUMP", "EXECUTE"}:
-            return [Step("gap", effects=traits.overall)]
-        if traits.restarts:
+        if grammar_facts.grammar.kinds & {"JUMP", "EXECUTE"}:
+            return [Step("gap", effects=grammar_facts.overall)]
+        if grammar_facts.restarts:
             gap(0, len(running))
             steps.append(Step("gap", effects=Effects(dropped=frozenset([END_TAG]))))
         stretch(0, min(goal, start))
@@ -197,7 +205,7 @@ class Inquiry:
             last_pass = running[start:end]
             later = (each for each in last_pass if each.section >= rule.section and each is not rule)
             alone = rule.section == AFTER_SECTIONS or not any(later)
-            if alone and all(each.iterates and traits.effects(each) is REMOVAL for each in last_pass):
+            if alone and all(each.iterates and grammar_facts.effects(each) is REMOVAL for each in last_pass):
                 steps.extend(
                     Step("settled", each) for each in usable if each.section >= 0 and self.precedes(each)
                 )
@@ -210,31 +218,41 @@ class Inquiry:
         return steps
 
     def _helpers(self, blockers: Sequence[Rule]) -> list[Rule]:
-        survey, rule, traits = self.survey, self.rule, self.traits
-        signed = [found for each in dict.fromkeys(rule.tested_sets) for found in traits.signed_matchers(each)]
+        grammar_index, rule, grammar_facts = self.grammar_index, self.rule, self.grammar_facts
+        signed = [
+            found for each in dict.fromkeys(rule.tested_sets) for found in grammar_facts.signed_matchers(each)
+        ]
         tested = list(dict.fromkeys(matcher for matcher, _ in signed))
-        reachable = traits.running[
-            : max(survey.positions[rule], survey.sectional[1] * (rule.section != BEFORE_SECTIONS))
+        reachable = grammar_facts.running[
+            : max(
+                grammar_index.positions[rule], grammar_index.sectional[1] * (rule.section != BEFORE_SECTIONS)
+            )
         ]
         feeders = [
             each
-            for each in survey.unusual
-            if survey.positions[each] < len(reachable) and each is not rule and traits.rewrite(each)
+            for each in grammar_index.unusual
+            if grammar_index.positions[each] < len(reachable)
+            and each is not rule
+            and grammar_facts.rewrite(each)
             and any(
-                may_give(traits.effects(each).added, matcher, traits.matchers)
-                or (each.kind != "REPLACE" and may_take(traits.effects(each), matcher, traits.matchers))
+                may_give(grammar_facts.effects(each).added, matcher, grammar_facts.matchers)
+                or (
+                    each.kind != "REPLACE"
+                    and may_take(grammar_facts.effects(each), matcher, grammar_facts.matchers)
+                )
                 for matcher in tested
                 if matcher.carrier is not Carrier.LINE
             )
         ]  # fmt: skip
-        goal = survey.positions[rule]
-        after = min((survey.positions[each] for each in blockers), default=-1)
+        goal = grammar_index.positions[rule]
+        after = min((grammar_index.positions[each] for each in blockers), default=-1)
         closest = max(
-            (survey.positions[each] for each in blockers if survey.positions[each] < goal), default=-1
+            (grammar_index.positions[each] for each in blockers if grammar_index.positions[each] < goal),
+            default=-1,
         )
 
         def rank(each: Rule) -> tuple[int, ...]:
-            at = survey.positions[each]
+            at = grammar_index.positions[each]
             same_pass = each.section == rule.section or rule.section == AFTER_SECTIONS
             tier = 0 if closest < at < goal and same_pass else 1 if after < at < goal else 2
             lexical = each.wordform is not None or any(
@@ -242,43 +260,47 @@ class Inquiry:
             )
             return (
                 tier,
-                lexical + (not traits.is_exact(each)),
+                lexical + (not grammar_facts.is_exact(each)),
                 len(each.all_contexts) + (not is_local(each)),
                 at,
             )
 
         near = reachable[max(0, after - 200) : goal + 200]
         removers = [
-            each for each in near if each.kind in REMOVING and each is not rule and traits.is_followable(each)
+            each
+            for each in near
+            if each.kind in REMOVING and each is not rule and grammar_facts.is_followable(each)
         ]
         ranked = sorted(feeders, key=rank)[: MAX_HELPERS // 3] + sorted(removers, key=rank)
         return [each for each in ranked if each not in blockers][:MAX_HELPERS]
 
 
 def answers_still_hold(
-    survey: Survey, rule: Rule, log: Sequence[Question], changed: Collection[Rule]
+    grammar_index: GrammarIndex, rule: Rule, log: Sequence[Question], changed: Collection[Rule]
 ) -> bool:
     """`changed` has every rule that is new or has moved.
 
     The log must mention none of them, nor one that is gone.
     """
-    by_id = survey.grammar.by_id
-    inquiry = Inquiry(survey, rule)
+    by_id = grammar_index.grammar.by_id
+    queries = RuleQueries(grammar_index, rule)
     for name, arguments, answer in log:
         if name == "replay":
             # The rules that did nothing then can do nothing now, unless a changed one leads the way.
             text, above = arguments
             fired = [by_id[each] for each, _, _ in answer]
-            may_act = functools.partial(survey.engine.index.may_act, text=text)
-            no_new_tags = all(each is rule or survey.traits.effects(each) is REMOVAL for each in fired)
+            may_act = functools.partial(grammar_index.engine.index.may_act, text=text)
+            no_new_tags = all(
+                each is rule or grammar_index.grammar_facts.effects(each) is REMOVAL for each in fired
+            )
             if no_new_tags and not any(map(may_act, changed)):
                 continue
-            inquiry.replay(text, above and by_id[above], {rule, *changed, *fired})
+            queries.replay(text, above and by_id[above], {rule, *changed, *fired})
         else:
-            ask = {"timeline": inquiry.timeline, "helpers": inquiry.helpers, "in_order": inquiry.in_order}[
+            ask = {"timeline": queries.timeline, "helpers": queries.helpers, "in_order": queries.in_order}[
                 name
             ]
             ask([by_id[each] for each in arguments[0]], *arguments[1:])  # type: ignore[operator]
-        if inquiry.log[-1][2] != answer:
+        if queries.log[-1][2] != answer:
             return False
     return True

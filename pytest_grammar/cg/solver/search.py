@@ -16,15 +16,15 @@ from pytest_grammar.cg.engine.state import Endless
 from pytest_grammar.cg.grammar.model import AFTER_SECTIONS, BEFORE_SECTIONS, Rule
 from pytest_grammar.cg.grammar.tags import TagKind
 from pytest_grammar.cg.solver.encoding.bindings import free_bindings, seen_bindings
-from pytest_grammar.cg.solver.encoding.budget import Effort, MeteredCircuit
+from pytest_grammar.cg.solver.encoding.budget import MeteredCircuit, StepBudget
 from pytest_grammar.cg.solver.encoding.circuit import TRUE, OutOfBudget
 from pytest_grammar.cg.solver.encoding.cohort_state import State
 from pytest_grammar.cg.solver.encoding.effects import NOTHING
 from pytest_grammar.cg.solver.encoding.matchers import Matcher
 from pytest_grammar.cg.solver.encoding.rule_encoder import RuleEncoder
-from pytest_grammar.cg.solver.encoding.sentence import Sentence, Shape, Word
+from pytest_grammar.cg.solver.encoding.sentence import Shape, SymbolicCohort, SymbolicSentence
 from pytest_grammar.cg.solver.encoding.set_encoder import UNBOUND, Bindings
-from pytest_grammar.cg.solver.queries import Inquiry
+from pytest_grammar.cg.solver.queries import RuleQueries
 from pytest_grammar.cg.solver.words.witness import Candidate, Realiser, candidate_from
 from pytest_grammar.cg.streams.cg_format import Passage, format_passage
 
@@ -50,7 +50,7 @@ class Blocked:
 
 
 @dataclass(frozen=True)
-class Lost:
+class EncodingMismatch:
     """The encoding does not describe what the engine does."""
 
     feature: str = ""
@@ -65,23 +65,23 @@ class _Silence(NamedTuple):
 class Search:
     def __init__(
         self,
-        inquiry: Inquiry,
+        queries: RuleQueries,
         realiser: Realiser,
         rules_out: Callable[[Matcher], bool],
         conflicts: int,
         rounds: int,
-        effort: Effort,
+        step_budget: StepBudget,
         above: Rule | None = None,
     ) -> None:
         """With `above`, the rule is taken to stand above that one."""
-        self.inquiry = inquiry
-        self.rule = inquiry.rule
-        self.traits = inquiry.traits
+        self.queries = queries
+        self.rule = queries.rule
+        self.grammar_facts = queries.grammar_facts
         self.realiser = realiser
         self.rules_out = rules_out
         self.conflicts = conflicts
         self.rounds = rounds  # left
-        self.effort = effort
+        self.step_budget = step_budget
         self.respellings = MAX_RESPELLINGS  # left
         self.above = above
         self.acting: list[Rule] = []
@@ -92,17 +92,17 @@ class Search:
 
     def let_act(self, rules: Iterable[Rule]) -> None:
         for rule in rules:
-            if not self.traits.is_followable(rule):
+            if not self.grammar_facts.is_followable(rule):
                 self.tolerated.add(rule)
             elif rule not in self.acting:
                 self.acting.append(rule)
 
-    def run(self, shape: Shape) -> Found | Blocked | Lost:
+    def run(self, shape: Shape) -> Found | Blocked | EncodingMismatch:
         """Raises OutOfBudget."""
         encoding = _Encoding(self, shape)
         for silence, bindings in self._silenced.items():
             encoding.silence(silence, bindings)
-        surprises = 0
+        spurious_models = 0
         while True:
             candidate = encoding.next_candidate()
             if candidate is None:
@@ -110,41 +110,41 @@ class Search:
             self.rounds -= 1
             if self.rounds < 0:
                 raise OutOfBudget
-            replay = self.inquiry.replay(format_passage(candidate.passage), self.above)
+            replay = self.queries.replay(format_passage(candidate.passage), self.above)
             outcome, silences = self._judge(candidate, replay)
             if outcome is not None:
                 return outcome
             if not self._learn(silences, encoding):
-                surprises += 1
-                if surprises >= MAX_SURPRISES:
-                    return Lost()
+                spurious_models += 1
+                if spurious_models >= MAX_SURPRISES:
+                    return EncodingMismatch()
                 self.variant += 1
-                if surprises > 1:
+                if spurious_models > 1:
                     encoding.ask_for_another()
                 else:
                     encoding.mind_other_bindings()
 
     def _judge(
         self, candidate: Candidate, replay: Replay
-    ) -> tuple[Found | Lost | None, list[tuple[_Silence, Bindings]]]:
-        rule, referee, declined = self.rule, self.inquiry.survey.referee, replay.declined
+    ) -> tuple[Found | EncodingMismatch | None, list[tuple[_Silence, Bindings]]]:
+        rule, vislcg3_fired, declined = self.rule, self.queries.grammar_index.vislcg3_fired, replay.declined
         if replay.firings and replay.firings[-1].rule is rule:
             if self.above:
                 # Had a rule of its new section fired first, the move would have changed the order of events.
                 clear = all(each.rule.section != self.above.section for each in replay.firings[:-1])
                 return Found(
                     candidate.passage, "builtin"
-                ) if clear or self.above.section == rule.section else Lost(), []
-            if referee is None or rule.kind == "DELIMIT":  # which no trace shows
+                ) if clear or self.above.section == rule.section else EncodingMismatch(), []
+            if vislcg3_fired is None or rule.kind == "DELIMIT":  # which no trace shows
                 return Found(candidate.passage, "builtin"), []
-            if rule in referee(candidate.passage):
+            if rule in vislcg3_fired(candidate.passage):
                 return Found(candidate.passage, "vislcg3"), []
-            self.inquiry.relied_on_referee = True
+            self.queries.relied_on_vislcg3 = True
         silences = []
         firings = (
             replay.firings
             if self.later_pass
-            else itertools.takewhile(lambda f: self.inquiry.precedes(f.rule), replay.firings)
+            else itertools.takewhile(lambda f: self.queries.precedes(f.rule), replay.firings)
         )
         for firing in firings:
             word = None if firing.cohort is None else candidate.words[firing.cohort]
@@ -157,21 +157,21 @@ class Search:
             return None, silences
         culprit = declined.rule or rule
         if culprit is not rule and culprit not in self.tolerated and culprit not in self.acting:
-            return None, silences + [(_Silence(culprit, None, ()), UNBOUND)] * self.inquiry.precedes(culprit)
+            return None, silences + [(_Silence(culprit, None, ()), UNBOUND)] * self.queries.precedes(culprit)
         if isinstance(declined, Endless):
-            return Lost(ENDLESS), []
-        if referee is None or self.above or rule.kind == "EXTERNAL":
-            return Lost(declined.feature), []
-        self.inquiry.relied_on_referee = True
-        fired = referee(candidate.passage)
+            return EncodingMismatch(ENDLESS), []
+        if vislcg3_fired is None or self.above or rule.kind == "EXTERNAL":
+            return EncodingMismatch(declined.feature), []
+        self.queries.relied_on_vislcg3 = True
+        fired = vislcg3_fired(candidate.passage)
         if any(
-            each.kind == "EXTERNAL" and (self.inquiry.precedes(each) or each.section >= 0) for each in fired
+            each.kind == "EXTERNAL" and (self.queries.precedes(each) or each.section >= 0) for each in fired
         ):
-            return Lost("EXTERNAL"), []
+            return EncodingMismatch("EXTERNAL"), []
         if rule in fired:
             return Found(candidate.passage, "vislcg3"), []
         return None, silences + [
-            (_Silence(each, None, ()), UNBOUND) for each in fired if self.inquiry.precedes(each)
+            (_Silence(each, None, ()), UNBOUND) for each in fired if self.queries.precedes(each)
         ]
 
     def _learn(self, silences: list[tuple[_Silence, Bindings]], encoding: _Encoding) -> bool:
@@ -192,7 +192,7 @@ class Search:
         rule = self.rule
         if other in self.acting or other in self.tolerated or other is rule.outermost:
             return False
-        if self.traits.effects(other) != NOTHING or other.kind in ("PROTECT", "EXTERNAL"):
+        if self.grammar_facts.effects(other) != NOTHING or other.kind in ("PROTECT", "EXTERNAL"):
             return True
         if other.kind.endswith("VARIABLE"):
             return any(TagKind.VARIABLE in each.kinds for each in rule.tested_sets)
@@ -206,12 +206,12 @@ class _Encoding:
 
     def __init__(self, search: Search, shape: Shape) -> None:
         self.search = search
-        traits, rule = search.traits, search.rule
-        self.circuit = circuit = MeteredCircuit(search.conflicts, search.effort)
-        self.sentence = sentence = Sentence(
-            circuit, traits.matchers, shape, False, search.rules_out, traits.forms_in_readings
+        grammar_facts, rule = search.grammar_facts, search.rule
+        self.circuit = circuit = MeteredCircuit(search.conflicts, search.step_budget)
+        self.sentence = sentence = SymbolicSentence(
+            circuit, grammar_facts.matchers, shape, False, search.rules_out, grammar_facts.forms_in_readings
         )
-        self.encoder = RuleEncoder(traits, sentence)
+        self.encoder = RuleEncoder(grammar_facts, sentence)
         self.switches: dict[Rule, int] = {}
         self._needed: set[int] = set()
         self._passes: list[tuple[int, list[tuple[Rule | None, State]]]] = []
@@ -222,7 +222,7 @@ class _Encoding:
 
     def _run_acting_rules(self) -> State:
         search, rule = self.search, self.search.above or self.search.rule.outermost
-        acting = search.inquiry.in_order(search.acting)
+        acting = search.queries.in_order(search.acting)
         state = self.encoder.input_state()
         own = rule.section
         earlier = sorted(
@@ -245,7 +245,7 @@ class _Encoding:
             members = [
                 each
                 for each in acting
-                if _runs_in(each, limit) and (not is_last or search.inquiry.precedes(each))
+                if _runs_in(each, limit) and (not is_last or search.queries.precedes(each))
             ]
             if is_last and settled:
                 for each in (each for each in acting if each.section in earlier and each.iterates):
@@ -276,23 +276,23 @@ class _Encoding:
                 self.circuit.require(self.circuit.either(-self.switches[rule], -fires))
 
     def _states_before(self, rule: Rule) -> list[State]:
-        inquiry = self.search.inquiry
+        queries = self.search.queries
         states = []
         for at, (limit, moments) in enumerate(self._passes):
             is_last = at == len(self._passes) - 1
             runs = _runs_in(rule, limit) or (limit == AFTER_SECTIONS and rule.section >= 0)
-            if runs and (not is_last or inquiry.precedes(rule)):
+            if runs and (not is_last or queries.precedes(rule)):
                 acting = [each for each, _ in moments[1:] if each]
-                states.append(moments[inquiry.in_order([*acting, rule]).index(rule)][1])
+                states.append(moments[queries.in_order([*acting, rule]).index(rule)][1])
         return list({id(state): state for state in states}.values())
 
     def next_candidate(self) -> Candidate | None:
         circuit = self.circuit
         switches = list(self.switches.values())
         if self._wishes is None:
-            self._wishes = [*(self.bindings.uniform or {}).values(), *self._economies()]
+            self._wishes = [*(self.bindings.uniform or {}).values(), *self._minimality_preferences()]
         while self.search.respellings > 0:
-            granted = circuit.solve_wishing(switches, self._wishes)
+            granted = circuit.solve_preferring(switches, self._wishes)
             if granted is None:
                 return None
             self._needed = circuit.needed([*switches, *granted])
@@ -303,9 +303,9 @@ class _Encoding:
             self.search.respellings -= 1
         raise OutOfBudget
 
-    def _economies(self) -> Iterable[int]:
+    def _minimality_preferences(self) -> Iterable[int]:
         """Few words, then few readings, then no sub-readings."""
-        words: Sequence[Word] = sorted(self.sentence.words, key=lambda word: -abs(word.index))
+        words: Sequence[SymbolicCohort] = sorted(self.sentence.words, key=lambda word: -abs(word.index))
         absent = [
             *(word.is_real for word in words if word.window is not self.sentence.window),
             *(word.is_real for word in words),

@@ -86,7 +86,7 @@ class ContextReader:
         else:
             chain = [self._test(scanner)]
         head = chain[0]
-        head.update(negated="NEGATE" in words, inverted="NOT" in words)
+        head.update(is_negate="NEGATE" in words, is_not="NOT" in words)
         if quantifiers := {"ALL", "NONE"}.intersection(words):
             position = head.get("position", Position())
             head["position"] = dataclasses.replace(position, flags=position.flags | quantifiers)

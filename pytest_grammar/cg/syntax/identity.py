@@ -42,7 +42,7 @@ def _context_part(context: Context) -> str:
     relation = at.relation.key if at.relation else ""
     return (
         f"{at.offset} {at.scan} {at.careful} {at.sub} {at.axis} {relation} {' '.join(sorted(at.flags))}|"
-        f"{context.inverted} {context.negated} {context.overrides} {context.template} "
+        f"{context.is_not} {context.is_negate} {context.overrides} {context.template} "
         f"{len(context.alternatives)} {context.link is not None} {_set_part(context.target)} "
         f"{_set_part(context.barrier)} {_set_part(context.careful_barrier)}"
     )

@@ -17,7 +17,7 @@ from typing import Any
 from pytest_grammar.cg.grammar.model import Grammar, Rule
 from pytest_grammar.cg.grammar.sets import digest_of
 from pytest_grammar.cg.solver.decision import Decision
-from pytest_grammar.cg.solver.queries import Inquiry, Survey, answers_still_hold
+from pytest_grammar.cg.solver.queries import GrammarIndex, RuleQueries, answers_still_hold
 from pytest_grammar.cg.streams.cg_format import format_passage, parse_passage
 from pytest_grammar.core.cache import recall, remember
 
@@ -53,18 +53,18 @@ class _Version:
 
 
 class VerdictCache:
-    def __init__(self, folder: Path | None, survey: Survey, circumstances: str) -> None:
+    def __init__(self, folder: Path | None, grammar_index: GrammarIndex, circumstances: str) -> None:
         """`circumstances` sums up all else that a decision depends on."""
         self._folder = folder
-        self._survey = survey
+        self._grammar_index = grammar_index
         self._circumstances = circumstances
-        self._rules = _fingerprints(survey.grammar)
+        self._rules = _fingerprints(grammar_index.grammar)
         self._versions: dict[str, _Version] = {}
         self._unreadable: list[Path] = []
         self._is_dirty = False
         self._load()
         today = digest_of(self._rules)
-        self._versions.setdefault(today, _Version(survey.grammar, self._rules, {}, []))
+        self._versions.setdefault(today, _Version(grammar_index.grammar, self._rules, {}, []))
         self._today = self._versions.pop(today)
 
     def get(self, rule: Rule) -> Decision | None:
@@ -76,18 +76,18 @@ class VerdictCache:
             entry = version.entries[rule.id]
             if entry["refereed"] or not version.altered.isdisjoint(entry["mentioned"]):
                 return None
-            if not answers_still_hold(self._survey, rule, entry["log"], version.changed):
+            if not answers_still_hold(self._grammar_index, rule, entry["log"], version.changed):
                 return None
             self._today.entries[rule.id], self._is_dirty = entry, True
-        return _decision(entry["decision"], self._survey.grammar)
+        return _decision(entry["decision"], self._grammar_index.grammar)
 
-    def put(self, inquiry: Inquiry, decision: Decision) -> None:
+    def put(self, queries: RuleQueries, decision: Decision) -> None:
         self._is_dirty = True
-        self._today.entries[inquiry.rule.id] = {
+        self._today.entries[queries.rule.id] = {
             "decision": _as_json(decision),
-            "log": inquiry.log,
-            "mentioned": sorted(rule.id for rule in inquiry.mentioned),
-            "refereed": inquiry.relied_on_referee,
+            "log": queries.log,
+            "mentioned": sorted(rule.id for rule in queries.mentioned),
+            "refereed": queries.relied_on_vislcg3,
         }
 
     def save(self) -> None:
@@ -117,7 +117,7 @@ class VerdictCache:
                 continue
             rules, entries = stored
             version = self._versions.setdefault(
-                digest_of(rules), _Version(self._survey.grammar, rules, {}, [])
+                digest_of(rules), _Version(self._grammar_index.grammar, rules, {}, [])
             )
             version.entries.update(entries)
             version.files.append(path)

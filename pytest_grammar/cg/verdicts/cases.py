@@ -11,10 +11,10 @@ from pytest_grammar.cg.lexicon.model import Lexicon
 from pytest_grammar.cg.settings import Settings
 from pytest_grammar.cg.solver.decision import Decision
 from pytest_grammar.cg.streams.cg_format import format_passage
-from pytest_grammar.cg.verdicts.decider import Verdicts
+from pytest_grammar.cg.verdicts.decider import RuleDecider
 from pytest_grammar.cg.verdicts.messages import dead_message, unknown_message
 from pytest_grammar.core.errors import GrammarError, InputError
-from pytest_grammar.core.results import Case, Edit, Outcome, Result
+from pytest_grammar.core.results import Case, GoldenUpdate, Outcome, Result
 from pytest_grammar.core.suite import Request
 
 # The rules known to be dead: under `rules`, the text of each by its id.
@@ -28,11 +28,11 @@ class RuleTests:
         self._request = request
         self._grammar = grammar
         self._lexicon = lexicon
-        self.verdicts = Verdicts(grammar, request.settings, lexicon, request.engine, request.cache_dir)
+        self.verdicts = RuleDecider(grammar, request.settings, lexicon, request.engine, request.cache_dir)
 
     @property
     def engine(self) -> Engine:
-        return self.verdicts.survey.engine
+        return self.verdicts.grammar_index.engine
 
     def cases(self) -> list[Case]:
         return [Case(rule.id, "cg-rule", rule.place) for rule in self._grammar.rules]
@@ -46,15 +46,19 @@ class RuleTests:
         decision = self.decision(rule)
         outcome: Outcome = "passed"
         message = ""
-        edits = [Edit(DEAD_FILE, ("rules", known_as), None)] if known_as else []
+        updates = [GoldenUpdate(DEAD_FILE, ("rules", known_as), None)] if known_as else []
         if decision.verdict == "unknown":
-            outcome, message, edits = "skipped", unknown_message(rule, decision), []
+            outcome, message, updates = "skipped", unknown_message(rule, decision), []
         elif decision.verdict == "dead":
             outcome, message = (
                 "xfailed" if known_as else "failed",
                 dead_message(self._grammar, rule, decision),
             )
-            edits = [] if known_as == rule.id else [*edits, Edit(DEAD_FILE, ("rules", rule.id), rule.text)]
+            updates = (
+                []
+                if known_as == rule.id
+                else [*updates, GoldenUpdate(DEAD_FILE, ("rules", rule.id), rule.text)]
+            )
         details = {
             "bound": decision.bound,
             "witness": format_passage(decision.witness) if decision.witness else None,
@@ -63,11 +67,15 @@ class RuleTests:
             "end_line": rule.end_line,
         }
         blame = tuple(other.place for other in decision.blame)
-        return Result(case, outcome, message, decision.verdict, blame, edits=tuple(edits), details=details)
+        return Result(
+            case, outcome, message, decision.verdict, blame, updates=tuple(updates), details=details
+        )
 
-    def obsolete(self) -> tuple[Edit, ...]:
+    def obsolete(self) -> tuple[GoldenUpdate, ...]:
         claimed = set(self._known_as.values())
-        return tuple(Edit(DEAD_FILE, ("rules", key), None) for key in self._known if key not in claimed)
+        return tuple(
+            GoldenUpdate(DEAD_FILE, ("rules", key), None) for key in self._known if key not in claimed
+        )
 
     def notes(self) -> tuple[str, ...]:
         notes = []

@@ -14,7 +14,7 @@ from pytest_grammar.cg.lexicon.model import Entry, Lexicon
 from pytest_grammar.cg.replay import vislcg3
 from pytest_grammar.cg.settings import Settings
 from pytest_grammar.cg.solver.decision import Decision
-from pytest_grammar.cg.solver.queries import Inquiry, Survey
+from pytest_grammar.cg.solver.queries import GrammarIndex, RuleQueries
 from pytest_grammar.cg.solver.words.vocabulary import Vocabulary
 from pytest_grammar.cg.streams.cg_format import Reading
 from pytest_grammar.cg.verdicts.cache import VerdictCache
@@ -23,7 +23,7 @@ from pytest_grammar.core.programs import ProgramTimeout, find_program
 from pytest_grammar.core.suite import EngineChoice
 
 
-class Verdicts:
+class RuleDecider:
     def __init__(
         self,
         grammar: Grammar,
@@ -34,7 +34,7 @@ class Verdicts:
     ) -> None:
         self.grammar = grammar
         self.settings = settings or Settings()
-        self.survey = Survey(grammar)
+        self.grammar_index = GrammarIndex(grammar)
         self._lexicon = lexicon
         self._choice = engine
         self._cache_dir = cache_dir
@@ -55,20 +55,20 @@ class Verdicts:
     @cached_property
     def vocabulary(self) -> Vocabulary:
         if (lexicon := self._lexicon()) is None:
-            return Vocabulary(self.survey.traits.matchers)
+            return Vocabulary(self.grammar_index.grammar_facts.matchers)
         from pytest_grammar.cg.solver.words.from_lexicon import LexicalVocabulary
 
-        return LexicalVocabulary(self.survey.traits, lexicon, self.settings.extra_tags)
+        return LexicalVocabulary(self.grammar_index.grammar_facts, lexicon, self.settings.extra_tags)
 
     def _work_out(self, rule: Rule) -> Decision:
         from pytest_grammar.cg.solver.decide import decide
 
-        inquiry = Inquiry(self.survey, rule)
+        queries = RuleQueries(self.grammar_index, rule)
         try:
-            decision = decide(inquiry, self.vocabulary, self.settings.budgets)
+            decision = decide(queries, self.vocabulary, self.settings.budgets)
         except ProgramError as error:
             return Decision("unknown", reason=" ".join(str(error).split()))
-        self._cache.put(inquiry, decision)
+        self._cache.put(queries, decision)
         return decision
 
     @cached_property
@@ -88,15 +88,15 @@ class Verdicts:
             raise ProgramError(f"{self.grammar.path.name}  {self.refusal}")
         program = None if self._choice == "builtin" or self.refusal else find_program(vislcg3.PROGRAM)
         if program:
-            self.survey.referee = self._vislcg3.fired
+            self.grammar_index.vislcg3_fired = self._vislcg3.fired
         lexicon = self._lexicon()
         circumstances = (
-            self.survey.traits.signature(),
+            self.grammar_index.grammar_facts.signature(),
             repr((self.settings.budgets, self.settings.extra_tags)),
             repr(Path(program).stat().st_mtime_ns if program else None),
             _lexicon_digest(lexicon) if lexicon else "",
         )
-        return VerdictCache(self._cache_dir, self.survey, digest_of(circumstances))
+        return VerdictCache(self._cache_dir, self.grammar_index, digest_of(circumstances))
 
 
 def _lexicon_digest(lexicon: Lexicon) -> str:

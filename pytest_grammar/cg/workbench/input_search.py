@@ -16,17 +16,17 @@ from pytest_grammar.cg.grammar.keys import rule_key
 from pytest_grammar.cg.grammar.model import Rule
 from pytest_grammar.cg.grammar.sets import ReadingSet, Unified
 from pytest_grammar.cg.solver.encoding.bindings import free_bindings, seen_bindings
-from pytest_grammar.cg.solver.encoding.budget import REPLAY_PER_WORD, Effort, MeteredCircuit
+from pytest_grammar.cg.solver.encoding.budget import REPLAY_PER_WORD, MeteredCircuit, StepBudget
 from pytest_grammar.cg.solver.encoding.circuit import TRUE, OutOfBudget
 from pytest_grammar.cg.solver.encoding.effects import NOTHING
 from pytest_grammar.cg.solver.encoding.reach import Reach, reach_of, sub_depth
 from pytest_grammar.cg.solver.encoding.rule_encoder import RuleEncoder
-from pytest_grammar.cg.solver.encoding.sentence import Sentence, Shape
+from pytest_grammar.cg.solver.encoding.sentence import Shape, SymbolicSentence
 from pytest_grammar.cg.solver.encoding.set_encoder import UNBOUND, Bindings
-from pytest_grammar.cg.solver.encoding.symbolic_run import Course, SweepMemo
+from pytest_grammar.cg.solver.encoding.symbolic_run import SweepMemo, SymbolicRun
 from pytest_grammar.cg.solver.words.witness import Candidate, candidate_from
 from pytest_grammar.cg.streams.cg_format import Passage
-from pytest_grammar.cg.workbench.session import Bench
+from pytest_grammar.cg.workbench.session import GrammarSession
 
 # Inputs on which the engine did not do as the encoding said, before that length is given up.
 MAX_SURPRISES = 12
@@ -39,13 +39,13 @@ SMALL_GRAMMAR = 14
 
 
 class Side(NamedTuple):
-    bench: Bench
+    session: GrammarSession
     without: frozenset[Rule] = frozenset()
 
 
 class Question(NamedTuple):
     sides: Sequence[Side]
-    goal: Callable[[Sequence[Course]], int]  # has a course for each side
+    goal: Callable[[Sequence[SymbolicRun]], int]  # has a course for each side
     accepts: Callable[[Passage], bool]  # the same, asked of an engine
 
 
@@ -64,9 +64,7 @@ def words_needed(rules: Iterable[Rule]) -> int:
 
 
 def looks_at_first_reading(rule: Rule) -> bool:
-    return any(
-        each.inverted and (each.position.careful or each.careful_barrier) for each in rule.all_contexts
-    )
+    return any(each.is_not and (each.position.careful or each.careful_barrier) for each in rule.all_contexts)
 
 
 def _reach(rule: Rule) -> Reach:
@@ -79,15 +77,17 @@ class _Silence(NamedTuple):
     bound_to: tuple[str, ...] | None  # None keeps the rule from even finding its target
 
 
-class Hunt:
+class InputSearch:
     """Finding nothing proves nothing."""
 
-    def __init__(self, question: Question, seeds: Iterable[Rule], effort: Effort, room: Room | None = None):
+    def __init__(
+        self, question: Question, seeds: Iterable[Rule], step_budget: StepBudget, room: Room | None = None
+    ):
         self.question = question
         self.seeds = list(seeds)
-        self.effort = effort
+        self.step_budget = step_budget
         self.room = room or Room()
-        self.bench = question.sides[-1].bench
+        self.session = question.sides[-1].session
         self.in_the_way: list[Rule] = []  # rules that could not be kept silent, at any length so far
 
     def members(self, key: Hashable) -> list[tuple[int, Rule]]:
@@ -95,7 +95,7 @@ class Hunt:
         return [
             (at, rule)
             for at, side in enumerate(self.question.sides)
-            for rule in side.bench.by_key.get(key, ())
+            for rule in side.session.by_key.get(key, ())
             if rule not in side.without
         ]
 
@@ -106,23 +106,23 @@ class Hunt:
         if words > MAX_WORDS:
             return None
         with contextlib.suppress(OutOfBudget, RecursionError):
-            return self._pursue(words, self.effort.share(0.6))
+            return self._pursue(words, self.step_budget.share(0.6))
         return None
 
-    def _pursue(self, words: int, effort: Effort) -> Passage | None:
+    def _pursue(self, words: int, step_budget: StepBudget) -> Passage | None:
         acting = dict.fromkeys(map(rule_key, self.seeds))
         silenced: dict[_Silence, Bindings] = {}
-        surprises = 0
+        spurious_models = 0
         while True:
-            encoding = _Encoding(self, acting, words, effort)
+            encoding = _Encoding(self, acting, words, step_budget)
             for silence, bindings in silenced.items():
                 encoding.silence(silence, bindings)
-            while candidate := encoding.next_candidate(surprises):
+            while candidate := encoding.next_candidate(spurious_models):
                 for passage in self._orders(candidate.passage, acting):
-                    effort.spend(REPLAY_PER_WORD * words * len(self.question.sides))
+                    step_budget.spend(REPLAY_PER_WORD * words * len(self.question.sides))
                     if self.question.accepts(passage):
                         return passage
-                seen = [each for each in self._intruders(candidate) if each[0].rule not in acting]
+                seen = [each for each in self._interfering_rules(candidate) if each[0].rule not in acting]
                 stricter = ((silence._replace(bound_to=None), UNBOUND) for silence, _ in seen)
                 new = [each for each in seen if each[0] not in silenced]
                 new = new or [each for each in stricter if each[0] not in silenced][:1]
@@ -130,8 +130,8 @@ class Hunt:
                     silenced[silence] = bindings
                     encoding.silence(silence, bindings)
                 if not new:
-                    surprises += 1
-                    if surprises > MAX_SURPRISES:
+                    spurious_models += 1
+                    if spurious_models > MAX_SURPRISES:
                         return None
                     encoding.ask_for_another()
             culprits = encoding.culprits()
@@ -142,7 +142,7 @@ class Hunt:
 
     def _orders(self, passage: Passage, acting: Iterable[Hashable]) -> Iterator[Passage]:
         rules = (rule for key in acting for _, rule in self.members(key))
-        if self.bench.verdicts.vocabulary.has_entries or not any(map(looks_at_first_reading, rules)):
+        if self.session.verdicts.vocabulary.has_entries or not any(map(looks_at_first_reading, rules)):
             yield passage
             return
         orders = (
@@ -155,51 +155,59 @@ class Hunt:
         for cohorts in itertools.islice(itertools.product(*orders), MAX_ORDERS):
             yield Passage(cohorts, passage.text)
 
-    def _intruders(self, candidate: Candidate) -> Iterator[tuple[_Silence, Bindings]]:
-        for bench, without in self.question.sides:
-            replay = bench.survey.engine.replay(candidate.passage, only=bench.without(without))
+    def _interfering_rules(self, candidate: Candidate) -> Iterator[tuple[_Silence, Bindings]]:
+        for session, without in self.question.sides:
+            replay = session.grammar_index.engine.replay(candidate.passage, only=session.without(without))
             for firing in replay.firings:
                 word = None if firing.cohort is None else candidate.words[firing.cohort]
-                matters = bench.traits.effects(firing.rule) != NOTHING
+                matters = session.grammar_facts.effects(firing.rule) != NOTHING
                 if matters and word and word.window is word.sentence.window:
                     bound_to, bindings = seen_bindings(firing.rule, firing.attempt)
                     yield _Silence(rule_key(firing.rule), word.index, bound_to), bindings
-            if replay.declined and replay.declined.rule and bench.player.name == "builtin":
+            if replay.declined and replay.declined.rule and session.replayer.name == "builtin":
                 for word in candidate.words:
                     yield _Silence(rule_key(replay.declined.rule), word.index, ()), UNBOUND
 
 
 class _Encoding:
-    def __init__(self, hunt: Hunt, acting: Iterable[Hashable], words: int, effort: Effort) -> None:
+    def __init__(
+        self, hunt: InputSearch, acting: Iterable[Hashable], words: int, step_budget: StepBudget
+    ) -> None:
         self.hunt = hunt
-        bench, sides = hunt.bench, hunt.question.sides
+        session, sides = hunt.session, hunt.question.sides
         self.acting = set(acting)
         members = [member for key in acting for member in hunt.members(key)]
         rules = [*hunt.seeds, *(rule for _, rule in members)]
-        self.circuit = circuit = MeteredCircuit(bench.budgets.conflicts, effort)
-        self.vocabulary = bench.verdicts.vocabulary
+        self.circuit = circuit = MeteredCircuit(session.budgets.conflicts, step_budget)
+        self.vocabulary = session.verdicts.vocabulary
         shape = Shape(
             0,
             words - 1,
             hunt.room.readings,
             hunt.room.readings,
-            max(map(sub_depth, rules), default=0) * bench.setup.sub_readings,
+            max(map(sub_depth, rules), default=0) * session.setup.sub_readings,
             2 * any(rule.position_flags & {"<", ">"} for rule in hunt.seeds),
         )
-        traits = bench.traits
-        self.sentence = sentence = Sentence(
-            circuit, traits.matchers, shape, False, self.vocabulary.rules_out, traits.forms_in_readings
+        grammar_facts = session.grammar_facts
+        self.sentence = sentence = SymbolicSentence(
+            circuit,
+            grammar_facts.matchers,
+            shape,
+            False,
+            self.vocabulary.rules_out,
+            grammar_facts.forms_in_readings,
         )
         circuit.require(sentence.window.words[-1].is_real)
-        start = RuleEncoder(traits, sentence).input_state()
+        start = RuleEncoder(grammar_facts, sentence).input_state()
         bindings = self._bindings(dict.fromkeys(rules))
         memo: SweepMemo = {}
         self.courses = []
         for at, side in enumerate(sides):
             own = sorted(
-                (rule for where, rule in members if where == at), key=side.bench.survey.positions.__getitem__
+                (rule for where, rule in members if where == at),
+                key=side.session.grammar_index.positions.__getitem__,
             )
-            course = Course(RuleEncoder(side.bench.traits, sentence), start, memo, bindings)
+            course = SymbolicRun(RuleEncoder(side.session.grammar_facts, sentence), start, memo, bindings)
             self.courses.append(course.run_grammar(own, hunt.room.passes))
             circuit.require(-course.unsettled)
         circuit.require(hunt.question.goal(self.courses))
@@ -251,7 +259,7 @@ class _Encoding:
 
     def next_candidate(self, variant: int) -> Candidate | None:
         switches = list(self._switches.values())
-        while (granted := self.circuit.solve_wishing(switches, self._wishes)) is not None:
+        while (granted := self.circuit.solve_preferring(switches, self._wishes)) is not None:
             self._needed = self.circuit.needed([*switches, *granted])
             if candidate := candidate_from(self.sentence, self._needed, self.vocabulary, variant):
                 return candidate

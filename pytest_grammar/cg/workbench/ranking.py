@@ -8,7 +8,7 @@ from pytest_grammar.cg.grammar.model import Rule
 from pytest_grammar.cg.grammar.sets import ReadingSet
 
 
-def by_kinship(others: Iterable[Rule], rules: Sequence[Rule]) -> list[Rule]:
+def by_shared_tags(others: Iterable[Rule], rules: Sequence[Rule]) -> list[Rule]:
     """First those that act on a tag that the rules test; of them, first the least demanding."""
     tested = _texts(each for rule in rules for each in rule.tested_sets)
     words = {text for text in tested if text[0] == '"'} | {r.wordform.text for r in rules if r.wordform}
@@ -28,7 +28,7 @@ def by_simplicity(rules: Iterable[Rule]) -> list[Rule]:
 
 def _own_words(rule: Rule) -> Iterator[set[str]]:
     """For each test that ties the rule to some lemmas or wordforms, those."""
-    in_place = (each.target for each in rule.contexts if not (each.position.offset or each.inverted))
+    in_place = (each.target for each in rule.contexts if not (each.position.offset or each.is_not))
     for each in filter(None, (rule.target, *in_place)):
         if all(tag.text[0] == '"' for tag in each.tags()):
             yield _texts([each])

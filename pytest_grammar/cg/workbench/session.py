@@ -11,17 +11,17 @@ from pathlib import Path
 from pytest_grammar.cg.engine.printing import Printer
 from pytest_grammar.cg.engine.runner import Run
 from pytest_grammar.cg.engine.state import Endless, Unsupported
-from pytest_grammar.cg.findings.subsumption import Covering
+from pytest_grammar.cg.findings.subsumption import Subsumption
 from pytest_grammar.cg.grammar.keys import rule_key
 from pytest_grammar.cg.grammar.model import Grammar, Rule
 from pytest_grammar.cg.lexicon.load import load_lexicon
 from pytest_grammar.cg.lexicon.model import Lexicon
-from pytest_grammar.cg.replay.engines import Played, Player
+from pytest_grammar.cg.replay.engines import Replayer, ReplayOutput
 from pytest_grammar.cg.settings import Settings
 from pytest_grammar.cg.solver.decision import Decision
 from pytest_grammar.cg.streams.cg_format import Passage
 from pytest_grammar.cg.syntax.parser import read_grammar
-from pytest_grammar.cg.verdicts.decider import Verdicts
+from pytest_grammar.cg.verdicts.decider import RuleDecider
 from pytest_grammar.core.settings import load_settings
 from pytest_grammar.core.suite import EngineChoice, no_progress
 
@@ -35,19 +35,19 @@ class Setup:
     progress: Callable[[str, int, int], None] = no_progress
 
 
-class Bench:
-    def __init__(self, verdicts: Verdicts, setup: Setup) -> None:
+class GrammarSession:
+    def __init__(self, verdicts: RuleDecider, setup: Setup) -> None:
         self.verdicts = verdicts
         self.setup = setup
         self.grammar = verdicts.grammar
-        self.survey = verdicts.survey
-        self.traits = verdicts.survey.traits
+        self.grammar_index = verdicts.grammar_index
+        self.grammar_facts = verdicts.grammar_index.grammar_facts
         self.budgets = verdicts.settings.budgets
-        self.player = Player(self.grammar, lambda: self.survey.engine, setup.engine)
-        self._builtin = Player(self.grammar, lambda: self.survey.engine, "builtin")
+        self.replayer = Replayer(self.grammar, lambda: self.grammar_index.engine, setup.engine)
+        self._builtin = Replayer(self.grammar, lambda: self.grammar_index.engine, "builtin")
 
     def close(self) -> None:
-        self.player.close()
+        self.replayer.close()
         self.verdicts.close()
 
     @functools.cached_property
@@ -69,7 +69,7 @@ class Bench:
     @functools.cached_property
     def by_key(self) -> dict[Hashable, list[Rule]]:
         found: dict[Hashable, list[Rule]] = {}
-        for rule in self.traits.running:
+        for rule in self.grammar_facts.running:
             found.setdefault(rule_key(rule), []).append(rule)
         return found
 
@@ -79,22 +79,22 @@ class Bench:
         return dataclasses.replace(decision, shadowed_by=self.covering.shadowing(rule, decision))
 
     @functools.cached_property
-    def covering(self) -> Covering:
-        return Covering(self.grammar)
+    def covering(self) -> Subsumption:
+        return Subsumption(self.grammar)
 
-    def variant(self, grammar: Grammar) -> Bench:
+    def variant(self, grammar: Grammar) -> GrammarSession:
         """For the same rules in another order."""
         lexicon = self.verdicts.vocabulary.lexicon
-        return Bench(
-            Verdicts(grammar, self.verdicts.settings, lambda: lexicon, self.setup.engine), self.setup
+        return GrammarSession(
+            RuleDecider(grammar, self.verdicts.settings, lambda: lexicon, self.setup.engine), self.setup
         )
 
-    def play(self, passage: Passage, quickly: bool = False) -> Played | None:
+    def play(self, passage: Passage, quickly: bool = False) -> ReplayOutput | None:
         """None when no engine can. `quickly` prefers the built-in one, whose answer is to be confirmed."""
-        for player in (self._builtin, self.player) if quickly else (self.player,):
-            if isinstance(outcome := next(player.play([passage])), Played):
+        for replayer in (self._builtin, self.replayer) if quickly else (self.replayer,):
+            if isinstance(outcome := next(replayer.play([passage])), ReplayOutput):
                 return outcome
-            if isinstance(self.survey.engine.replay(passage).declined, Endless):
+            if isinstance(self.grammar_index.engine.replay(passage).declined, Endless):
                 break  # vislcg3 would hang
         return None
 
@@ -114,7 +114,7 @@ class Bench:
 
     def trace(self, passage: Passage) -> str:
         """As `vislcg3 --trace` prints it; or the bare output, where only vislcg3 can run the grammar."""
-        run = Run(self.survey.engine)
+        run = Run(self.grammar_index.engine)
         try:
             windows = run.windows(passage.text, passage.cohorts)
             printed = (Printer(self.grammar, True, run.has_dependencies).as_cg(each) for each in windows)
@@ -132,7 +132,7 @@ class Bench:
 
 
 @contextlib.contextmanager
-def open_benches(paths: Sequence[Path], setup: Setup) -> Iterator[list[Bench]]:
+def open_benches(paths: Sequence[Path], setup: Setup) -> Iterator[list[GrammarSession]]:
     """Versions of one grammar. The last one's settings serve them all. Raises GrammarError."""
     grammars = [read_grammar(path) for path in paths]
     settings = load_settings(paths[-1], Settings)
@@ -145,16 +145,16 @@ def open_benches(paths: Sequence[Path], setup: Setup) -> Iterator[list[Bench]]:
 
     verdict_cache = setup.cache_dir if len(paths) == 1 else None
     with contextlib.ExitStack() as stack:
-        benches = [
-            Bench(Verdicts(grammar, settings, lexicon, setup.engine, verdict_cache), setup)
+        sessions = [
+            GrammarSession(RuleDecider(grammar, settings, lexicon, setup.engine, verdict_cache), setup)
             for grammar in grammars
         ]
-        for bench in benches:
-            stack.callback(bench.close)
-            if bench.grammar.mapping_prefix == grammars[-1].mapping_prefix:
+        for session in sessions:
+            stack.callback(session.close)
+            if session.grammar.mapping_prefix == grammars[-1].mapping_prefix:
                 # One symbolic sentence goes through every version, so a tag must be one variable in all.
-                bench.traits.matchers = benches[-1].traits.matchers
-        yield benches
+                session.grammar_facts.matchers = sessions[-1].grammar_facts.matchers
+        yield sessions
 
 
 def _joined(old: Grammar, new: Grammar) -> Grammar:

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.golden import FOLDER
-from pytest_grammar.core.results import Edit
+from pytest_grammar.core.results import GoldenUpdate
 from pytest_grammar.core.suite import Goldens
 
 PRODUCTIONS = "productions.yaml"
@@ -54,14 +54,14 @@ class Approved:
     def sources(self) -> list[str]:
         return list(self._goldens.read(OUTPUTS))
 
-    def record(self, name: str, witness: Witness | None, dead: bool) -> tuple[Edit, ...]:
+    def record(self, name: str, witness: Witness | None, dead: bool) -> tuple[GoldenUpdate, ...]:
         """The edits, if any, that leave a production with just this witness, or known to be dead."""
-        edits = []
+        updates = []
         if dead != (name in self.dead):
-            edits.append(Edit(PRODUCTIONS, (DEAD, name), "known" if dead else None))
+            updates.append(GoldenUpdate(PRODUCTIONS, (DEAD, name), "known" if dead else None))
         if witness != self.witnesses.get(name):
-            edits.append(witness_edit(name, witness))
-        return tuple(edits)
+            updates.append(witness_update(name, witness))
+        return tuple(updates)
 
     def _section(self, file: str, key: str, is_entry: Callable[[Any], bool]) -> Mapping[str, Any]:
         section = self._goldens.read(file).get(key, {})
@@ -75,13 +75,13 @@ class Approved:
         return dict(section)
 
 
-def witness_edit(name: str, witness: Witness | None) -> Edit:
-    return Edit(PRODUCTIONS, (WITNESSES, name), None if witness is None else witness._asdict())
+def witness_update(name: str, witness: Witness | None) -> GoldenUpdate:
+    return GoldenUpdate(PRODUCTIONS, (WITNESSES, name), None if witness is None else witness._asdict())
 
 
-def parses_edit(source: str, sentence: str | None, lines: Sequence[str] | None) -> Edit:
+def parses_update(source: str, sentence: str | None, lines: Sequence[str] | None) -> GoldenUpdate:
     """Without a sentence, it is about the whole source."""
-    return Edit(OUTPUTS, (source,) if sentence is None else (source, sentence), lines)
+    return GoldenUpdate(OUTPUTS, (source,) if sentence is None else (source, sentence), lines)
 
 
 def _is_lines(entry: Any) -> bool:

@@ -8,8 +8,8 @@ from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
-from pytest_grammar.core.results import Case, Change, Edit, Outcome, Place, Result
-from pytest_grammar.fcfg.check.goldens import WITNESSES, Approved, parses_edit, witness_edit
+from pytest_grammar.core.results import Case, Change, GoldenUpdate, Outcome, Place, Result
+from pytest_grammar.fcfg.check.goldens import WITNESSES, Approved, parses_update, witness_update
 from pytest_grammar.fcfg.check.production_cases import ProductionTests
 from pytest_grammar.fcfg.grammar.model import Grammar, Production
 from pytest_grammar.fcfg.grammar.notation import listed, split_words
@@ -54,19 +54,19 @@ class OutputTests:
             else:
                 undecided.append(f"`{text}`: {new.why}")
         changes += [self._change(WITNESSES, t, (SOME_PARSE,), Parsed(0)) for t in self._lost(parsed, budget)]
-        edits = self._witness_edits(stored, parsed, budget) if self._approving else []
+        updates = self._witness_updates(stored, parsed, budget) if self._approving else []
         # A sentence that is no longer a witness leaves the file, whatever its parses have become.
-        retired = {edit.keys[-1]: edit for edit in edits if edit.value is None}
+        retired = {update.keys[-1]: update for update in updates if update.value is None}
         changes = [
-            replace(change, edits=(*change.edits, retired[change.subject]))
+            replace(change, updates=(*change.updates, retired[change.subject]))
             if change.subject in retired
             else change
             for change in changes
         ]
         message = f"{self._grammar.path.name}  {_count(len(changes), 'approved sentence')} changed"
         if changes:
-            return Result(case, "failed", message, changes=tuple(changes), edits=tuple(edits))
-        return self._undecided(case, undecided, edits)
+            return Result(case, "failed", message, changes=tuple(changes), updates=tuple(updates))
+        return self._undecided(case, undecided, updates)
 
     def _lost(self, parsed: dict[str, Parsed | Unparsed], budget: int) -> Iterator[str]:
         """The witnesses without stored parses that no longer parse."""
@@ -82,9 +82,9 @@ class OutputTests:
             elif self._parser.rules_out(words):
                 yield text
 
-    def _witness_edits(
+    def _witness_updates(
         self, stored: dict[str, tuple[str, ...]], parsed: dict[str, Parsed | Unparsed], budget: int
-    ) -> list[Edit]:
+    ) -> list[GoldenUpdate]:
         """Parses for as many of today's witnesses as the budget allows: stored ones, then those of rules."""
         ranks: dict[str, tuple[bool, bool, int]] = {}
         for done, production in enumerate(self._grammar.productions):
@@ -93,15 +93,15 @@ class OutputTests:
                 text = witness.sentence
                 rank = text not in stored, not production.daughters, len(split_words(text))
                 ranks[text] = min(rank, ranks.get(text, rank))
-        edits = [parses_edit(WITNESSES, text, None) for text in stored if text not in ranks]
+        updates = [parses_update(WITNESSES, text, None) for text in stored if text not in ranks]
         for text in self._shown(sorted(ranks, key=lambda text: (ranks[text], text))):
             if text not in stored and budget <= 0:
                 break
             new = parsed.get(text) or self._parser.parse(split_words(text))
             budget -= new.work
             if isinstance(new, Parsed) and new.count and text not in stored:
-                edits.append(parses_edit(WITNESSES, text, new.lines))
-        return edits
+                updates.append(parses_update(WITNESSES, text, new.lines))
+        return updates
 
     def run_file(self, case: Case, source: str, path: Path) -> Result:
         sentences, stored = read_sentences(path), self._approved.parses(source)
@@ -111,7 +111,7 @@ class OutputTests:
         gaps: list[str] = []
         undecided: list[str] = []
         changes: dict[str, Change] = {}
-        edits = [parses_edit(source, text, None) for text in stored if text not in parsed]
+        updates = [parses_update(source, text, None) for text in stored if text not in parsed]
         for sentence in sentences:
             text, new = sentence.text, parsed[sentence.text]
             head = f"{path.name}:{sentence.line}  `{text}`"
@@ -121,7 +121,7 @@ class OutputTests:
                 broken.append(f"{head} {self._miscounted(sentence, new)}")
             elif sentence.parses == 0:
                 # Were it stored, taking the star off would pass for an approved gap.
-                edits += [parses_edit(source, text, None)] * (text in stored)
+                updates += [parses_update(source, text, None)] * (text in stored)
             elif text in stored and stored[text] != new.lines:
                 changes[text] = self._change(source, text, stored[text], new)
             elif sentence.parses is None and not new.count:
@@ -131,7 +131,7 @@ class OutputTests:
                     change = self._change(source, text, (), new)
                     changes[text] = replace(change, explanation=f"line {sentence.line}: {change.explanation}")
             elif stored.get(text) != new.lines:
-                edits.append(parses_edit(source, text, new.lines))
+                updates.append(parses_update(source, text, new.lines))
         if broken:
             # The file itself says what is right, so approval must not make this pass.
             lines = [
@@ -139,12 +139,12 @@ class OutputTests:
                 *(f"`{c.subject}`: {c.explanation or 'its parses changed'}" for c in changes.values()),
             ]
             return Result(case, "failed", "\n".join(lines))
-        kept = tuple(edits) if self._approving else ()
+        kept = tuple(updates) if self._approving else ()
         if changes:
             message = f"{path.name}  {_count(len(changes), 'sentence')} not as approved"
-            return Result(case, "failed", message, changes=tuple(changes.values()), edits=kept)
+            return Result(case, "failed", message, changes=tuple(changes.values()), updates=kept)
         if gaps:
-            return Result(case, "xfailed", "\n".join(gaps), edits=kept)
+            return Result(case, "xfailed", "\n".join(gaps), updates=kept)
         return self._undecided(case, undecided, kept)
 
     def output(self, sentence: str) -> tuple[str, ...] | None:
@@ -156,10 +156,12 @@ class OutputTests:
             self._progress("parsing", done, len(texts))
             yield text
 
-    def _undecided(self, case: Case, undecided: Sequence[str], edits: Sequence[Edit]) -> Result:
+    def _undecided(self, case: Case, undecided: Sequence[str], updates: Sequence[GoldenUpdate]) -> Result:
         outcome: Outcome = "skipped" if undecided else "passed"
         head = f"{self._grammar.path.name}  {_count(len(undecided), 'sentence')} not checked"
-        return Result(case, outcome, "\n  ".join([head, *undecided]) if undecided else "", edits=tuple(edits))
+        return Result(
+            case, outcome, "\n  ".join([head, *undecided]) if undecided else "", updates=tuple(updates)
+        )
 
     def _miscounted(self, sentence: Sentence, new: Parsed) -> str:
         if sentence.parses == 0:
@@ -180,11 +182,11 @@ class OutputTests:
         return said
 
     def _change(self, source: str, text: str, old: tuple[str, ...], new: Parsed) -> Change:
-        edits = [parses_edit(source, text, new.lines)]
+        updates = [parses_update(source, text, new.lines)]
         if source == WITNESSES and not new.count:
             names = self._witnessing.get(text, ())
-            edits = [parses_edit(source, text, None)]
-            edits += [witness_edit(name, self._productions.witness(name)) for name in names]
+            updates = [parses_update(source, text, None)]
+            updates += [witness_update(name, self._productions.witness(name)) for name in names]
         before, explanation = count_of(old), None
         if not new.count:
             explanation = "lost, it no longer parses" if old else "it does not parse"
@@ -196,7 +198,7 @@ class OutputTests:
             explanation = "\n".join([f"{what}: {_count(new.count, 'parse')}, was {before}", *differing])
         cause, place = self._cause(text, new)
         shown = old or ((NO_PARSE,) if new.count else ())
-        return Change(text, shown, new.lines or (NO_PARSE,), cause, place, explanation, tuple(edits))
+        return Change(text, shown, new.lines or (NO_PARSE,), cause, place, explanation, tuple(updates))
 
     def _cause(self, text: str, new: Parsed) -> tuple[str | None, Place | None]:
         """A production of the new parses that was not approved, or one of the old derivation that is gone."""

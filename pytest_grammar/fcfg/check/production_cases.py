@@ -8,14 +8,16 @@ from pytest_grammar.core.results import Case, Outcome, Result
 from pytest_grammar.fcfg.check.goldens import Approved, Witness
 from pytest_grammar.fcfg.grammar.model import Derivation, Grammar, Production
 from pytest_grammar.fcfg.grammar.notation import show_production
-from pytest_grammar.fcfg.solver.decide import Dead, Judge, Live, Unknown
+from pytest_grammar.fcfg.solver.decide import Dead, Live, ProductionDecider, Unknown
 
 # Generated grammars have lines of kilobytes; the reason names the features that matter.
 SOURCE_WIDTH = 150
 
 
 class ProductionTests:
-    def __init__(self, grammar: Grammar, judge: Judge, approved: Approved, approving: bool) -> None:
+    def __init__(
+        self, grammar: Grammar, judge: ProductionDecider, approved: Approved, approving: bool
+    ) -> None:
         self._grammar = grammar
         self._judge = judge
         self._approved = approved
@@ -56,9 +58,11 @@ class ProductionTests:
         if isinstance(verdict, Unknown):
             message = f"{head}  undecided: {verdict.why}"
             return Result(case, "skipped", message, "unknown", details={**details, "reason": verdict.why})
-        edits = self._approved.record(case.name, witness, dead=isinstance(verdict, Dead))
+        updates = self._approved.record(case.name, witness, dead=isinstance(verdict, Dead))
         if isinstance(verdict, Live):
-            return Result(case, "passed", "", "live", edits=edits if self._approving else (), details=details)
+            return Result(
+                case, "passed", "", "live", updates=updates if self._approving else (), details=details
+            )
         reason = verdict.reason
         lines = [
             f"{head}  this production can never be part of a sentence",
@@ -84,7 +88,7 @@ class ProductionTests:
             "\n".join(lines),
             "dead",
             blame=tuple(map(self._grammar.place, reason.blame)),
-            edits=edits,
+            updates=updates,
             details={**details, "reason": reason.summary},
         )
 

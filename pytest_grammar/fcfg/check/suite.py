@@ -9,7 +9,7 @@ from pathlib import Path
 
 from pytest_grammar.core.results import Case, Overview, Place, Result
 from pytest_grammar.core.suite import Request
-from pytest_grammar.fcfg.check.goldens import OUTPUTS, PRODUCTIONS, WITNESSES, Approved, parses_edit
+from pytest_grammar.fcfg.check.goldens import OUTPUTS, PRODUCTIONS, WITNESSES, Approved, parses_update
 from pytest_grammar.fcfg.check.output_cases import OutputTests
 from pytest_grammar.fcfg.check.production_cases import ProductionTests
 from pytest_grammar.fcfg.findings.from_flow import findings
@@ -18,7 +18,7 @@ from pytest_grammar.fcfg.flow.usage import Usage
 from pytest_grammar.fcfg.grammar.reader import read_fcfg
 from pytest_grammar.fcfg.nltk_bridge.parsing import Parser
 from pytest_grammar.fcfg.settings import Settings
-from pytest_grammar.fcfg.solver.decide import Judge
+from pytest_grammar.fcfg.solver.decide import ProductionDecider
 
 
 class GrammarSuite:
@@ -29,8 +29,8 @@ class GrammarSuite:
         self._files = {_source_name(path, request.path): path for path in request.settings.sentences}
 
     @cached_property
-    def _judge(self) -> Judge:
-        return Judge(self._grammar, self._request.settings.budgets)
+    def _judge(self) -> ProductionDecider:
+        return ProductionDecider(self._grammar, self._request.settings.budgets)
 
     @cached_property
     def _productions(self) -> ProductionTests:
@@ -68,7 +68,7 @@ class GrammarSuite:
         gone = sorted({*approved.dead, *approved.witnesses} - set(self._grammar.by_name))
         obsolete = [edit for name in gone for edit in approved.record(name, None, dead=False)]
         obsolete += [
-            parses_edit(s, None, None) for s in approved.sources() if s not in (WITNESSES, *self._files)
+            parses_update(s, None, None) for s in approved.sources() if s not in (WITNESSES, *self._files)
         ]
         return Overview(
             findings=tuple(findings(flow, Usage(flow))),

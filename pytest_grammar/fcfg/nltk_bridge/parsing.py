@@ -17,7 +17,7 @@ from pytest_grammar.fcfg.grammar.categories import to_category
 from pytest_grammar.fcfg.grammar.model import Grammar, Production
 from pytest_grammar.fcfg.grammar.notation import join_words, show_label
 from pytest_grammar.fcfg.nltk_bridge.loop_guard import stall_guard
-from pytest_grammar.fcfg.nltk_bridge.prefilter import Sieve
+from pytest_grammar.fcfg.nltk_bridge.prefilter import Prefilter
 from pytest_grammar.fcfg.nltk_bridge.replay import NltkError, check_size, effort, is_sentence
 from pytest_grammar.fcfg.settings import Budgets
 from pytest_grammar.fcfg.unification.encoding import Encoding
@@ -55,7 +55,7 @@ class Parser:
         self._shares = shares
         self._grammar = grammar
         self._budgets = budgets
-        self._sieve = Sieve(grammar, encoding)
+        self._sieve = Prefilter(grammar, encoding)
         self.vocabulary = {word for production in grammar.productions for word in production.words}
 
     def rules_out(self, words: Sequence[str]) -> bool:

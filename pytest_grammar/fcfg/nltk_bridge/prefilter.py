@@ -31,7 +31,7 @@ class _Edge(NamedTuple):
     dot: int = 0
 
 
-class Sieve:
+class Prefilter:
     def __init__(self, grammar: Grammar, encoding: Encoding) -> None:
         self._encoding = encoding
         self._start = encoding.encode([(grammar.start, PHRASE)])

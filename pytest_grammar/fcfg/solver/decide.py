@@ -55,7 +55,7 @@ class _Refuted:
     depth: int
 
 
-class Judge:
+class ProductionDecider:
     def __init__(self, grammar: Grammar, budgets: Budgets) -> None:
         self._grammar = grammar
         self._budgets = budgets

@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
-from pytest_grammar.core.results import Case, Change, Edit, GoldenValue, Result
+from pytest_grammar.core.results import Case, Change, GoldenUpdate, GoldenValue, Result
 from pytest_grammar.gf.check import goldens
 from pytest_grammar.gf.check.blame import count_rules, find_causes
 from pytest_grammar.gf.check.goldens import FUNCTIONS, TREEBANKS, Entry, Golden, Item
@@ -30,7 +30,7 @@ MAX_BORROWED = 30
 _Owner = tuple[str, str]  # the keys of an entry in the golden file
 
 
-class Verdicts:
+class LanguageResults:
     def __init__(
         self,
         analysis: Analysis,
@@ -74,17 +74,17 @@ class Verdicts:
             causes = find_causes(language, count_rules(language, probes), [d for _, d in owned], self.stored)
         changes: dict[_Owner, list[Change]] = {}
         for (owner, (old, new, _)), cause in zip(owned, causes, strict=True):
-            edits = (
+            updates = (
                 *([self._removal(owner, old)] if old.keys != new.keys else []),
                 self._addition(owner, new),
             )
             changes.setdefault(owner, []).append(
-                Change(new.subject, old.texts, new.texts, cause, edits=edits)
+                Change(new.subject, old.texts, new.texts, cause, updates=updates)
             )
         for owner, found in self.rechecked.items():
             for old, culprit, reason in found.losses:
-                edits = (self._removal(owner, old),)
-                change = Change(old.subject, old.texts, (), culprit, explanation=reason, edits=edits)
+                updates = (self._removal(owner, old),)
+                change = Change(old.subject, old.texts, (), culprit, explanation=reason, updates=updates)
                 changes.setdefault(owner, []).append(change)
         return changes
 
@@ -147,24 +147,24 @@ class Verdicts:
                 coverage.add(uses(self.analysis.language, self.analysis.forest.parse(text)))
         return coverage
 
-    def _addition(self, owner: _Owner, item: Item) -> Edit:
-        return Edit(self._file, (*owner, *item.keys), item.value)
+    def _addition(self, owner: _Owner, item: Item) -> GoldenUpdate:
+        return GoldenUpdate(self._file, (*owner, *item.keys), item.value)
 
-    def _removal(self, owner: _Owner, item: Item) -> Edit:
-        return Edit(self._file, (*owner, *item.keys), None)
+    def _removal(self, owner: _Owner, item: Item) -> GoldenUpdate:
+        return GoldenUpdate(self._file, (*owner, *item.keys), None)
 
     def _shown_as_new(self, owner: _Owner, items: Sequence[Item]) -> tuple[Change, ...]:
         return tuple(
-            Change(i.subject, (), i.texts, edits=(self._addition(owner, i),)) for i in items if i.texts
+            Change(i.subject, (), i.texts, updates=(self._addition(owner, i),)) for i in items if i.texts
         )
 
     def function(self, case: Case, name: str) -> Result:
         result = self._new_function(case, name) if self._is_new(name) else self._approved_function(case, name)
-        edits = result.edits
+        updates = result.updates
         if result.outcome == "failed" or self.approving:
-            edits += self._category_edits(name)
+            updates += self._category_updates(name)
         details = {"function": name, "language": self._concrete.name, **result.details}
-        return replace(result, edits=edits, details=details)
+        return replace(result, updates=updates, details=details)
 
     @cached_property
     def _most_shown(self) -> int:
@@ -183,7 +183,7 @@ class Verdicts:
         else:
             value[goldens.LINEARISATION] = goldens.MISSING
             message = f"{name} has no linearisation in {self._concrete.name}, and is not yet approved as such"
-        edits = (Edit(self._file, owner, value),)
+        updates = (GoldenUpdate(self._file, owner, value),)
         reason = self.rechecker.gone.get(name)
         changes = (*self.changes.get(owner, ()), *self._shown_as_new(owner, items[: self._most_shown]))
         return Result(
@@ -191,7 +191,7 @@ class Verdicts:
             "failed",
             f"{place}  {reason or message}",
             changes=changes,
-            edits=edits,
+            updates=updates,
             unapproved=reason is None and owner not in self.changes,
             details=self._details(probes),
         )
@@ -200,19 +200,19 @@ class Verdicts:
         owner, found = (FUNCTIONS, name), self.rechecked[FUNCTIONS, name]
         # A fault can miss a function's own trees, and show in the tree of a function that uses it.
         changes = self.changes.get(owner) or sorted(self._by_cause.get(name, ()), key=_size)[:MAX_BORROWED]
-        edits: list[Edit] = []
+        updates: list[GoldenUpdate] = []
         if self.approving or found.losses:
-            edits += [self._removal(owner, item) for item in found.outdated]
-            edits += [
+            updates += [self._removal(owner, item) for item in found.outdated]
+            updates += [
                 self._addition(owner, item) for item in self.rechecker.items(self._plan.probes.get(name, ()))
             ]
         details = self._details(found.probes)
         if changes:
-            return Result(case, "failed", changes=tuple(changes), edits=tuple(edits), details=details)
-        if not found.probes and not self.golden.functions[name].is_missing and not edits:
+            return Result(case, "failed", changes=tuple(changes), updates=tuple(updates), details=details)
+        if not found.probes and not self.golden.functions[name].is_missing and not updates:
             reason = f"{name} has no strings in {self._concrete.name}, and no sentence can hold it"
             return Result(case, "skipped", reason, details=details)
-        return Result(case, "passed", edits=tuple(edits), details=details)
+        return Result(case, "passed", updates=tuple(updates), details=details)
 
     def _details(self, probes: Collection[Probe]) -> dict[str, str | int]:
         details: dict[str, str | int] = {"trees": len({probe.tree for probe in probes})}
@@ -226,7 +226,7 @@ class Verdicts:
     def _first_function(self) -> dict[str, str]:
         return {type_.category: name for name, type_ in reversed(list(self._functions.items()))}
 
-    def _category_edits(self, function: str) -> tuple[Edit, ...]:
+    def _category_updates(self, function: str) -> tuple[GoldenUpdate, ...]:
         """A category's shape is approved with the first of its functions."""
         category = self._functions[function].category
         if self._first_function[category] != function:
@@ -234,7 +234,7 @@ class Verdicts:
         shape = goldens.describe(self._concrete.categories[category])
         if self.golden.categories.get(category) == shape:
             return ()
-        return (Edit(self._file, (goldens.CATEGORIES, category), shape),)
+        return (GoldenUpdate(self._file, (goldens.CATEGORIES, category), shape),)
 
     def treebank(self, case: Case, name: str, trees: Mapping[str, Tree]) -> Result:
         """The trees of a user's treebank, by their text as we write it."""
@@ -249,7 +249,7 @@ class Verdicts:
             "failed" if changes or new else "passed",
             f"{name}  {count} no approved sentence in {self._concrete.name}" if new else "",
             changes=changes + self._shown_as_new(owner, new),
-            edits=(*dropped, *(self._addition(owner, item) for item in new if not item.texts)),
+            updates=(*dropped, *(self._addition(owner, item) for item in new if not item.texts)),
             unapproved=bool(new) and not changes,
             details={"language": self._concrete.name, "trees": len(trees)},
         )

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from pytest_grammar.core.cache import code_digest, load_json, save_json
 from pytest_grammar.gf.check.findings import Inspector, some
 from pytest_grammar.gf.check.goldens import Golden, describe
-from pytest_grammar.gf.check.results import Verdicts
+from pytest_grammar.gf.check.results import LanguageResults
 from pytest_grammar.gf.generate.analysis import Analysis
 from pytest_grammar.gf.pgf.model import Concrete
 from pytest_grammar.gf.settings import FINDINGS
@@ -25,7 +25,7 @@ class Summary(NamedTuple):
     first: dict[str, str]  # the first finding of each name
 
 
-def summarise(verdicts: Verdicts, cache: Path | None) -> Summary:
+def summarise(verdicts: LanguageResults, cache: Path | None) -> Summary:
     if cache is None:
         return _work_out(verdicts)
     analysis = verdicts.analysis
@@ -41,7 +41,7 @@ def summarise(verdicts: Verdicts, cache: Path | None) -> Summary:
     return summary
 
 
-def _work_out(verdicts: Verdicts) -> Summary:
+def _work_out(verdicts: LanguageResults) -> Summary:
     analysis = verdicts.analysis
     coverage = verdicts.coverage()
     showing = {version: fields | coverage.of(version) for version, fields in analysis.showing.items()}

@@ -14,7 +14,7 @@ from pytest_grammar.core.suite import no_progress
 from pytest_grammar.gf.check import goldens
 from pytest_grammar.gf.check.goldens import Golden
 from pytest_grammar.gf.check.recheck import Rechecker
-from pytest_grammar.gf.check.results import Verdicts
+from pytest_grammar.gf.check.results import LanguageResults
 from pytest_grammar.gf.check.summary import shape_change
 from pytest_grammar.gf.check.treebanks import Line, read_treebank
 from pytest_grammar.gf.generate.analysis import Analysis
@@ -126,12 +126,12 @@ class _Pair:
             if named is None or name in named
         ]
         golden = self._golden(Linearizer(runtimes[0], self._old.language), named, lines)
-        verdicts = Verdicts(
+        verdicts = LanguageResults(
             self._new, Linearizer(runtimes[1], self._new.language), golden, False, self._progress
         )
         for (_, name), changes in sorted(verdicts.changes.items()):
             case = Case(f"{name}[{language}]", "gf-function", Place(str(path)))
-            plain = tuple(replace(change, edits=()) for change in changes)
+            plain = tuple(replace(change, updates=()) for change in changes)
             results.append(
                 Result(case, "failed", changes=plain, details={"function": name, "language": language})
             )

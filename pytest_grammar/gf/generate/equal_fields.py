@@ -8,7 +8,7 @@ from pytest_grammar.gf.linearise.coverage import Use
 from pytest_grammar.gf.pgf.model import Production
 
 
-class Ambiguity:
+class EqualFields:
     """For each argument field that a sequence reads: the fields that were equal to it in every test so far.
 
     While that holds more than the grammar forces, the function could read the wrong field unnoticed.

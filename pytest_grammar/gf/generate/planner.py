@@ -15,9 +15,9 @@ from typing import NamedTuple, TypeAlias
 from pytest_grammar.core.suite import no_progress
 from pytest_grammar.gf.generate import pre_branches
 from pytest_grammar.gf.generate.analysis import Analysis
-from pytest_grammar.gf.generate.equal_fields import Ambiguity
+from pytest_grammar.gf.generate.equal_fields import EqualFields
 from pytest_grammar.gf.generate.parameters import Parameters
-from pytest_grammar.gf.generate.probes import Ledger, Probe, Target, Work
+from pytest_grammar.gf.generate.probes import ChosenTrees, FunctionPlan, Probe, Target
 from pytest_grammar.gf.linearise.coverage import Coverage
 from pytest_grammar.gf.linearise.derive import bits
 from pytest_grammar.gf.linearise.tokens import LINREF
@@ -57,15 +57,15 @@ def plan(
         if only is None or name in only:
             category = analysis.concrete.categories[analysis.grammar.abstract.functions[name].category]
             is_wide = len(category.fields) > MAX_NARROW_FIELDS
-            ambiguity = Ambiguity(analysis.contexts, name)
-            works.append(Work(name, name in fresh, is_wide, stored.get(name, ()), ambiguity))
-    ledger = Ledger(analysis.samples, chain.from_iterable(stored.values()))
+            ambiguity = EqualFields(analysis.contexts, name)
+            works.append(FunctionPlan(name, name in fresh, is_wide, stored.get(name, ()), ambiguity))
+    ledger = ChosenTrees(analysis.samples, chain.from_iterable(stored.values()))
     _Planner(analysis, ledger).run(works, progress)
     return Plan({work.name: work.probes for work in works}, ledger.in_sentences)
 
 
 class _Planner:
-    def __init__(self, analysis: Analysis, ledger: Ledger) -> None:
+    def __init__(self, analysis: Analysis, ledger: ChosenTrees) -> None:
         self._analysis = analysis
         self._ledger = ledger
         self._types = analysis.grammar.abstract.functions
@@ -81,7 +81,7 @@ class _Planner:
         self._unplaceable: set[tuple[object, ...]] = set()
         self._untaken: set[tuple[object, ...]] = set()
 
-    def run(self, works: list[Work], progress: Callable[[str, int, int], None]) -> None:
+    def run(self, works: list[FunctionPlan], progress: Callable[[str, int, int], None]) -> None:
         # Deepest first, since their contexts cover fields of the functions above.
         works.sort(key=self._depth, reverse=True)
         wanted = [self._wanted(work) for work in works]
@@ -107,18 +107,18 @@ class _Planner:
                     self._anything(work)
         self._linrefs({work.name: work for work in works})
 
-    def _versions(self, work: Work) -> dict[int, list[Production]]:
+    def _versions(self, work: FunctionPlan) -> dict[int, list[Production]]:
         return self._analysis.versions.get(work.name, {})
 
     def _sequences(self, version: int) -> tuple[int, ...]:
         return self._concrete.functions[version].sequences
 
-    def _depth(self, work: Work) -> int:
+    def _depth(self, work: FunctionPlan) -> int:
         ways = self._reach.ways
         productions = chain.from_iterable(self._versions(work).values())
         return max((ways[p.category][-1].cost for p in productions if p.category in ways), default=0)
 
-    def _wanted(self, work: Work) -> _BySequence:
+    def _wanted(self, work: FunctionPlan) -> _BySequence:
         """The fields that a sentence should show, each in its smallest production."""
         groups: _BySequence = {}
         for version, productions in self._versions(work).items():
@@ -133,7 +133,7 @@ class _Planner:
                     groups.setdefault(sequences[number], []).append(Target(production, number, True))
         return groups
 
-    def _reveal_parameters(self, work: Work) -> None:
+    def _reveal_parameters(self, work: FunctionPlan) -> None:
         by_result: dict[int, Production] = {}
         for production in chain.from_iterable(self._versions(work).values()):
             by_result.setdefault(production.category, production)
@@ -143,7 +143,7 @@ class _Planner:
                 for tree in self._parameters.sentences(focus, production.category):
                     self._ledger.add(work, Probe(tree), focus)
 
-    def _tell_apart(self, work: Work, sequence: int, targets: list[Target]) -> None:
+    def _tell_apart(self, work: FunctionPlan, sequence: int, targets: list[Target]) -> None:
         """Show a sequence with arguments that tell fields apart, and with each branch of its `pre`."""
         if len(targets) > 1:
             targets = sorted(targets, key=self._ledger.covers)
@@ -165,7 +165,7 @@ class _Planner:
                 with contextlib.suppress(BadTreeError):
                     self._take_branch(work, goal, targets)
 
-    def _is_first(self, work: Work, sequence: int) -> bool:
+    def _is_first(self, work: FunctionPlan, sequence: int) -> bool:
         """Whether no other function of a wide category has had further arguments for this rule."""
         if not work.is_wide:
             return True
@@ -175,7 +175,9 @@ class _Planner:
         self._narrowed.add(key)
         return is_first
 
-    def _narrow(self, work: Work, production: Production, fields: list[int], in_sentence: bool) -> None:
+    def _narrow(
+        self, work: FunctionPlan, production: Production, fields: list[int], in_sentence: bool
+    ) -> None:
         ambiguity, version = work.ambiguity, production.function
         sequence = self._sequences(version)[fields[0]]
         while ambiguity.can_narrow(production, sequence) and ambiguity.would_narrow(production, sequence):
@@ -191,7 +193,7 @@ class _Planner:
             if ambiguity.remaining(sequence) == before:
                 return
 
-    def _focus(self, work: Work, production: Production, sequence: int | None) -> Tree:
+    def _focus(self, work: FunctionPlan, production: Production, sequence: int | None) -> Tree:
         """The function under test, applied to arguments."""
         arguments = work.ambiguity.arguments(production, sequence)
         focus = self._binders.apply(work.name, tuple([argument.tree for argument in arguments]))
@@ -201,7 +203,7 @@ class _Planner:
                 return livelier
         return focus
 
-    def _show(self, work: Work, target: Target) -> bool:
+    def _show(self, work: FunctionPlan, target: Target) -> bool:
         production, number, in_sentence = target
         try:
             focus = self._focus(work, production, self._sequences(production.function)[number])
@@ -218,7 +220,7 @@ class _Planner:
         others = self._contexts.alternatives(focus, target.production.category, target.field)
         return islice(others, _MAX_ALTERNATIVES)
 
-    def _show_elsewhere(self, work: Work, focus: Tree, target: Target) -> bool:
+    def _show_elsewhere(self, work: FunctionPlan, focus: Tree, target: Target) -> bool:
         # Whether a context serves depends on these alone, so a failure need not be repeated for every word.
         absent = tuple(self._samples.values.partition_of(d).absent for d in self._language.derive(focus))
         typed = focus if self._ledger.retyper.needed else None
@@ -230,7 +232,7 @@ class _Planner:
         self._unplaceable.add(key)
         return False
 
-    def _take_branch(self, work: Work, goal: pre_branches.Goal, targets: list[Target]) -> None:
+    def _take_branch(self, work: FunctionPlan, goal: pre_branches.Goal, targets: list[Target]) -> None:
         if any(self._branches.takes(goal, probe) for probe in work.with_pre.get(goal.sequence, ())):
             return
         target = targets[0]
@@ -246,7 +248,7 @@ class _Planner:
             if self._ledger.add(work, probe, focus):
                 return
 
-    def _opened(self, work: Work, goal: pre_branches.Goal, targets: list[Target]) -> Iterator[Probe]:
+    def _opened(self, work: FunctionPlan, goal: pre_branches.Goal, targets: list[Target]) -> Iterator[Probe]:
         """The function with a phrase made to select the branch, in any production that takes one."""
         for first, number, in_sentence in targets:
             for production in self._versions(work)[first.function]:
@@ -280,7 +282,7 @@ class _Planner:
                 shown.update([self._rule(name, sequence) for sequence in set(sequences)])
         return shown
 
-    def _tables(self, work: Work, shown: set[_Rule]) -> None:
+    def _tables(self, work: FunctionPlan, shown: set[_Rule]) -> None:
         groups: _BySequence = {}
         for version, productions in self._versions(work).items():
             covered = self._ledger.fields(version)
@@ -296,7 +298,7 @@ class _Planner:
                 if not self._ledger.covers(target):
                     self._show(work, target)
 
-    def _linrefs(self, works: Mapping[str, Work]) -> None:
+    def _linrefs(self, works: Mapping[str, FunctionPlan]) -> None:
         """A row for each `linref` but the start category's, with trees that tell its fields apart."""
         skipped = {probe.tree.category for probe in self._ledger.known if probe.field == LINREF}
         skipped.update(self._analysis.starts)
@@ -314,7 +316,7 @@ class _Planner:
                     with contextlib.suppress(BadTreeError):
                         self._ledger.add(works[tree.head], Probe(self._binders.closed(tree), LINREF), tree)
 
-    def _anything(self, work: Work) -> None:
+    def _anything(self, work: FunctionPlan) -> None:
         """No function passes on nothing: not if others have its trees, nor if it has no strings or trees."""
         if not self._versions(work):
             holes = tuple(self._analysis.forest.meta(a.category) for a in self._types[work.name].arguments)
@@ -333,7 +335,7 @@ class _Planner:
         if not work.probes and not work.stored:
             self._whole_table(work, self._binders.closed(focus))
 
-    def _whole_table(self, work: Work, tree: Tree) -> None:
+    def _whole_table(self, work: FunctionPlan, tree: Tree) -> None:
         for derivation in self._language.derive(tree)[:1]:
             first = {sequence: number for number, sequence in reversed(list(enumerate(derivation.sequences)))}
             for number in sorted(first.values()):

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from pytest_grammar.gf.generate.dependent import Retyper
-from pytest_grammar.gf.generate.equal_fields import Ambiguity
+from pytest_grammar.gf.generate.equal_fields import EqualFields
 from pytest_grammar.gf.generate.samples import Samples
 from pytest_grammar.gf.linearise.coverage import Coverage, Use, uses
 from pytest_grammar.gf.linearise.tokens import LINREF
@@ -37,21 +37,21 @@ class Target(NamedTuple):
 
 
 @dataclass
-class Work:
+class FunctionPlan:
     """The work on one abstract function."""
 
     name: str
     is_fresh: bool
     is_wide: bool
     stored: Collection[Probe]
-    ambiguity: Ambiguity
+    ambiguity: EqualFields
     probes: list[Probe] = field(default_factory=list)
     with_pre: dict[int, list[Probe]] = field(default_factory=dict)  # the probes that show each such sequence
     has_recalled: bool = False
     is_large: bool = False
 
 
-class Ledger:
+class ChosenTrees:
     def __init__(self, samples: Samples, stored: Iterable[Probe]) -> None:
         self.known: set[Probe] = set()
         self.in_sentences, self.in_tables = Coverage(), Coverage()
@@ -68,7 +68,7 @@ class Ledger:
         """The fields of a concrete function that show anywhere."""
         return self.in_sentences.fields(version) | self.in_tables.fields(version)
 
-    def recall(self, work: Work) -> None:
+    def recall(self, work: FunctionPlan) -> None:
         """Take account of a function's stored probes, once it turns out to need more."""
         if not work.has_recalled:
             work.has_recalled = True
@@ -76,7 +76,13 @@ class Ledger:
                 self._record(work, probe, self._uses(probe))
 
     def add(
-        self, work: Work, probe: Probe, focus: Tree, target: Target | None = None, *, share: bool = False
+        self,
+        work: FunctionPlan,
+        probe: Probe,
+        focus: Tree,
+        target: Target | None = None,
+        *,
+        share: bool = False,
     ) -> bool:
         """Keep a probe if it is a whole tree that shows its target. A tree is kept once, unless shared."""
         if self.retyper.needed:
@@ -108,7 +114,7 @@ class Ledger:
         elif probe.field != LINREF:
             self.in_tables.add(shown)
 
-    def _record(self, work: Work, probe: Probe, shown: list[Use]) -> None:
+    def _record(self, work: FunctionPlan, probe: Probe, shown: list[Use]) -> None:
         for sequence in work.ambiguity.record(shown):
             if sequence in self._language.with_pre:
                 work.with_pre.setdefault(sequence, []).append(probe)

@@ -16,7 +16,7 @@ from pytest_grammar.cg.lexicon.load import likely_lexicon, load_lexicon
 from pytest_grammar.cg.lexicon.pattern_group import PatternGroup
 from pytest_grammar.cg.streams.apertium_format import parse_reading
 from pytest_grammar.cg.syntax.parser import parse_grammar, read_grammar
-from pytest_grammar.cg.verdicts.decider import Verdicts
+from pytest_grammar.cg.verdicts.decider import RuleDecider
 from pytest_grammar.core.errors import InputError, ProgramError
 from tests.cg.words import DICTIONARY, TEXT, dictionary, needs, pair, program, write
 
@@ -141,7 +141,7 @@ def test_a_named_lemma_has_only_the_ambiguity_of_its_own_words(lexicon, monkeypa
     text = ALL_TAGS + "\n".join([*rules, 'LIST Clitic = "el" ;'])
     found = lexicon("x.dix", WITHOUT_COMPOUNDS, text)
     assert found.listed_lemmas == {'"boat"', '"house"', '"12"', '"21"'}
-    verdicts = Verdicts(grammar := parse_grammar(text), lexicon=lambda: found, engine="builtin")
+    verdicts = RuleDecider(grammar := parse_grammar(text), lexicon=lambda: found, engine="builtin")
     assert [verdicts.decide(rule).verdict for rule in grammar.rules] == ["dead", "live", "dead", "live"]
 
 
@@ -166,7 +166,7 @@ def test_no_ambiguity_that_lt_proc_prints_is_ruled_out(tmp_path, monkeypatch, wo
         rules += (f"ADD (x) ({one}) IF (0 ({other})) {test} ;" for test in ("", f'(0 ("<{form}>"))'))
     grammar = parse_grammar("\n".join(dict.fromkeys(rules)))
     found = load_lexicon(tmp_path / "x.dix", grammar)
-    verdicts = Verdicts(grammar, lexicon=lambda: found, engine="builtin")
+    verdicts = RuleDecider(grammar, lexicon=lambda: found, engine="builtin")
     assert [rule.text for rule in grammar.rules if verdicts.decide(rule).verdict == "dead"] == []
 
 
@@ -252,7 +252,8 @@ def test_lexc(lexicon):
 def test_an_earlier_giellalt_grammar_may_add_secondary_tags(lexicon, tag, verdict):
     grammar, found = parse_grammar(f"SELECT (N) IF (1 ({tag})) ;"), lexicon("root.lexc", GIELLA)
     assert (
-        Verdicts(grammar, lexicon=lambda: found, engine="builtin").decide(grammar.rules[0]).verdict == verdict
+        RuleDecider(grammar, lexicon=lambda: found, engine="builtin").decide(grammar.rules[0]).verdict
+        == verdict
     )
 
 

@@ -13,7 +13,7 @@ from pytest_grammar.cg.lexicon.model import Entry, Lexicon
 from pytest_grammar.cg.settings import Settings
 from pytest_grammar.cg.streams.cg_format import Cohort, Passage, Reading
 from pytest_grammar.cg.syntax.parser import parse_grammar
-from pytest_grammar.cg.verdicts.decider import Verdicts
+from pytest_grammar.cg.verdicts.decider import RuleDecider
 from tests.cg.properties import outputs_of
 from tests.cg.random_grammars import FAMILIES, Generator
 from tests.cg.suites import Project
@@ -45,7 +45,7 @@ CORPUS = dataclasses.replace(WORDS, complete="nothing")
 
 def decide_last(rules, lexicon, **settings):
     grammar = parse_grammar("SECTION\n" + rules)
-    return Verdicts(grammar, Settings(**settings), lambda: lexicon, "builtin").decide(grammar.rules[-1])
+    return RuleDecider(grammar, Settings(**settings), lambda: lexicon, "builtin").decide(grammar.rules[-1])
 
 
 @pytest.mark.parametrize(
@@ -156,10 +156,12 @@ def test_no_rule_that_fires_on_real_words_is_dead(family, seed):
     grammar = parse_grammar(generator.grammar())
     cohorts = [generator.cohort() for _ in range(5)]
     lexicon = lexicon_of([Entry(each.form, each.readings) for each in cohorts])
-    verdicts = Verdicts(grammar, lexicon=lambda: lexicon, engine="builtin")
+    verdicts = RuleDecider(grammar, lexicon=lambda: lexicon, engine="builtin")
     sentences = (Passage(tuple(generator.random.choices(cohorts, k=length % 5 + 1))) for length in range(150))
     fired = {
-        firing.rule for _, _, firings in outputs_of(verdicts.survey.engine, sentences) for firing in firings
+        firing.rule
+        for _, _, firings in outputs_of(verdicts.grammar_index.engine, sentences)
+        for firing in firings
     }
     assert [rule for rule in grammar.rules if rule in fired and verdicts.decide(rule).verdict == "dead"] == []
 

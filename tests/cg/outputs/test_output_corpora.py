@@ -158,6 +158,6 @@ def test_both_engines_store_the_spanish_corpus_alike(tmp_path, shared):
     for engine in ("builtin", "vislcg3"):
         project = Project(tmp_path, (papers / "spa.rlx").read_bytes(), "{corpora: text.txt}", engine)
         project.write("text.txt", text)
-        stored.append(project.run(NAME, approving=True)[NAME].edits)
+        stored.append(project.run(NAME, approving=True)[NAME].updates)
     assert stored[0] == stored[1]
     assert len(stored[0]) > 50

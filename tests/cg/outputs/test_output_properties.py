@@ -5,8 +5,8 @@ from random import Random
 import pytest
 
 from pytest_grammar.cg.engine.runner import Engine
-from pytest_grammar.cg.outputs.pass_cache import Passes
-from pytest_grammar.cg.replay.engines import Played, Player
+from pytest_grammar.cg.outputs.pass_cache import PassedInputs
+from pytest_grammar.cg.replay.engines import Replayer, ReplayOutput
 from pytest_grammar.cg.replay.record import format_record, parse_record
 from pytest_grammar.cg.streams.cg_format import parse_passage
 from pytest_grammar.cg.syntax.parser import parse_grammar
@@ -27,15 +27,15 @@ AWKWARD = """<STREAMCMD:SETVAR:mode=a>
 def play(text, passages, choice="builtin"):
     grammar = parse_grammar(text)
     engine = Engine(grammar)
-    player = Player(grammar, lambda: engine, choice)
+    replayer = Replayer(grammar, lambda: engine, choice)
     try:
-        return grammar, list(player.play(passages))
+        return grammar, list(replayer.play(passages))
     finally:
-        player.close()
+        replayer.close()
 
 
 def stored(outcome):
-    return format_record(outcome.record) if isinstance(outcome, Played) else None
+    return format_record(outcome.record) if isinstance(outcome, ReplayOutput) else None
 
 
 @pytest.mark.parametrize("choice", ["builtin", pytest.param("vislcg3", marks=needs_vislcg3)])
@@ -76,12 +76,12 @@ def test_an_input_that_the_cache_vouches_for_has_not_changed(tmp_path, family):
         removed = lines.pop(chance.randrange(len(lines)))
         lines.insert(chance.randint(0, len(lines)), chance.choice(["", removed, chance.choice(others)]))
         grammar, before = play(old, passages)
-        passes = Passes(grammar, tmp_path / str(seed), "builtin")
+        passes = PassedInputs(grammar, tmp_path / str(seed), "builtin")
         for outcome in filter(stored, before):
             passes.add(stored(outcome), outcome.fired)
         passes.save()
         grammar, after = play(HEADER + "\n".join(lines), passages)
-        passes = Passes(grammar, tmp_path / str(seed), "builtin")
+        passes = PassedInputs(grammar, tmp_path / str(seed), "builtin")
         for was, now in zip(before, after, strict=True):
             if stored(was) and stored(now):
                 is_same, is_vouched = (

@@ -39,12 +39,12 @@ def project(approved_once, tmp_path):
 def test_nothing_fails_before_approval_and_one_approval_stores_everything(tmp_path):
     project = Project(tmp_path, GRAMMAR)
     result = project.check()
-    assert (result.outcome, result.all_edits) == ("skipped", ())
+    assert (result.outcome, result.all_updates) == ("skipped", ())
     assert "--grammar-approve" in result.message
     project.approve()
     assert project.check().outcome == "passed"
     assert [("fires" in entry["inputs"]) for entry in project.entries().values()] == [True] * 4
-    assert project.approve()[WITNESSES].all_edits == ()
+    assert project.approve()[WITNESSES].all_updates == ()
 
 
 @pytest.mark.parametrize(
@@ -145,7 +145,7 @@ def test_workers_share_the_choice_of_inputs(approved_once, tmp_path, monkeypatch
     chosen = []
     choose = NearMisses.inputs
     monkeypatch.setattr(NearMisses, "inputs", lambda *given: chosen.append(given) or choose(*given))
-    GoldenFolder(project.path).apply(project.run(WITNESSES, approving=True)[WITNESSES].all_edits)
+    GoldenFolder(project.path).apply(project.run(WITNESSES, approving=True)[WITNESSES].all_updates)
     assert len(chosen) == 2
     assert project.goldens() == approved_once.goldens()
     assert not list(project.cache.rglob("choices-*"))
@@ -192,7 +192,7 @@ def test_a_new_rule_adds_only_its_own_entry(project):
 def test_each_change_can_be_accepted_alone(project):
     project.edit("-1C Det", "-2C Det")
     first, *others = project.run(WITNESSES, approving=True)[WITNESSES].changes
-    GoldenFolder(project.path).apply(first.edits)
+    GoldenFolder(project.path).apply(first.updates)
     assert [change.subject for change in project.check().changes] == [change.subject for change in others]
 
 

@@ -8,7 +8,7 @@ from pytest_grammar.cg.engine.runner import Engine
 from pytest_grammar.cg.replay import vislcg3
 from pytest_grammar.cg.streams.cg_format import parse_passage
 from pytest_grammar.cg.syntax.parser import parse_grammar, read_grammar
-from pytest_grammar.cg.verdicts.decider import Verdicts
+from pytest_grammar.cg.verdicts.decider import RuleDecider
 from pytest_grammar.core.errors import ProgramError
 from tests.cg import properties
 from tests.cg.random_grammars import passage_of
@@ -25,7 +25,7 @@ def script(path, body):
 
 
 def all_decisions(grammar, engine):
-    verdicts = Verdicts(grammar, engine=engine)
+    verdicts = RuleDecider(grammar, engine=engine)
     try:
         return [verdicts.decide(rule) for rule in grammar.rules]
     finally:

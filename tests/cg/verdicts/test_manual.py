@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from pytest_grammar.cg.syntax.parser import parse_grammar
-from pytest_grammar.cg.verdicts.decider import Verdicts
+from pytest_grammar.cg.verdicts.decider import RuleDecider
 from pytest_grammar.cg.verdicts.messages import dead_message
 
 PAGE = (Path(__file__).parents[3] / "docs" / "cg.md").read_text(encoding="utf-8")
@@ -21,4 +21,4 @@ def test_every_example_has_its_message():
 def test_message(text, message):
     grammar = parse_grammar(text)
     rule = grammar.rules[-1]
-    assert dead_message(grammar, rule, Verdicts(grammar, engine="builtin").decide(rule)) == message
+    assert dead_message(grammar, rule, RuleDecider(grammar, engine="builtin").decide(rule)) == message

@@ -11,7 +11,7 @@ import pytest
 from pytest_grammar.cg.replay import vislcg3
 from pytest_grammar.cg.streams.cg_format import parse_passage
 from pytest_grammar.cg.syntax.parser import parse_grammar, read_grammar
-from pytest_grammar.cg.verdicts.decider import Verdicts
+from pytest_grammar.cg.verdicts.decider import RuleDecider
 
 GRAMMAR = """LIST Noun = n ;
 LIST Adv = adv ;
@@ -68,7 +68,7 @@ def test_ids_survive_moves_layout_and_renamed_sets():
 
 def dead_rules(path, engine):
     grammar = read_grammar(path)
-    verdicts = Verdicts(grammar, engine=engine)
+    verdicts = RuleDecider(grammar, engine=engine)
     decisions = {rule: verdicts.decide(rule) for rule in grammar.rules}
     verdicts.close()
     assert all(each.verdict != "unknown" for each in decisions.values())
@@ -101,7 +101,7 @@ def test_a_covered_rule_that_vislcg3_fires_is_live(shared):
     rule = next(each for each in grammar.rules if each.line == 515)
     with vislcg3.Vislcg3(grammar) as real:
         assert rule in real.fired(parse_passage((shared / "notes/spa-515.cg").read_text()))
-    assert Verdicts(grammar, engine="builtin").decide(rule).verdict == "live"
+    assert RuleDecider(grammar, engine="builtin").decide(rule).verdict == "live"
 
 
 def test_results_do_not_depend_on_workers_hash_seed_or_engine(shared, tmp_path):

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from pytest_grammar.cg.solver import decide
 from pytest_grammar.cg.syntax.parser import parse_grammar
-from pytest_grammar.cg.verdicts.decider import Verdicts
+from pytest_grammar.cg.verdicts.decider import RuleDecider
 from tests.cg.random_grammars import FAMILIES, HEADER, Generator
 
 GRAMMAR = "SECTION\nREMOVE (a) IF (1 (n)) ;\nSELECT (x) IF (1 (y)) ;\nREMOVE (a) IF (1 (n)) (-1 (d)) ;\n"
@@ -12,7 +12,7 @@ GRAMMAR = "SECTION\nREMOVE (a) IF (1 (n)) ;\nSELECT (x) IF (1 (y)) ;\nREMOVE (a)
 
 def decisions(text, folder=None):
     grammar = parse_grammar(text)
-    verdicts = Verdicts(grammar, engine="builtin", cache_dir=folder)
+    verdicts = RuleDecider(grammar, engine="builtin", cache_dir=folder)
     found = [verdicts.decide(rule) for rule in grammar.rules]
     verdicts.close()
     return [
@@ -27,9 +27,9 @@ def worked_out(monkeypatch):
     lines = []
     real = decide.decide
 
-    def counting(inquiry, *rest):
-        lines.append(inquiry.rule.line)
-        return real(inquiry, *rest)
+    def counting(queries, *rest):
+        lines.append(queries.rule.line)
+        return real(queries, *rest)
 
     monkeypatch.setattr(decide, "decide", counting)
     return lines

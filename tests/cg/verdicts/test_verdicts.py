@@ -8,7 +8,7 @@ import pytest
 from pytest_grammar.cg.replay import vislcg3
 from pytest_grammar.cg.settings import Budgets, Settings
 from pytest_grammar.cg.syntax.parser import parse_grammar
-from pytest_grammar.cg.verdicts.decider import Verdicts
+from pytest_grammar.cg.verdicts.decider import RuleDecider
 from pytest_grammar.cg.verdicts.messages import dead_message
 
 DEFINITIONS = """DELIMITERS = "<.>" ; LIST Number = sg pl ; LIST Gender = m f ;
@@ -20,7 +20,7 @@ SECTION
 
 def decide_last(rules, engine="builtin", settings=None):
     grammar = parse_grammar(DEFINITIONS + rules.replace("; ", ";\n"))
-    verdicts = Verdicts(grammar, settings, engine=engine)
+    verdicts = RuleDecider(grammar, settings, engine=engine)
     try:
         return grammar, verdicts.decide(grammar.rules[-1])
     finally:
@@ -173,7 +173,7 @@ def test_rules_inside_with():
         "WITH (a) IF (-1 (b)) {\n SELECT (c) ;\n WITH _C1_ { REMOVE (d) ; } ;\n"
         " REMOVE (e) IF (NOT 0 (e)) ;\n} ;"
     )
-    verdicts = Verdicts(grammar, engine="builtin")
+    verdicts = RuleDecider(grammar, engine="builtin")
     assert [verdicts.decide(rule).verdict for rule in grammar.rules] == ["live"] * 4 + ["dead"]
 
 

@@ -65,8 +65,8 @@ def benches_of(*texts, engine="builtin"):
         paths = [Path(folder, f"{at}.cg3") for at in range(len(texts))]
         for path, text in zip(paths, texts, strict=True):
             path.write_text(text, encoding="utf-8")
-        with open_benches(paths, Setup(engine=engine)) as benches:
-            yield benches
+        with open_benches(paths, Setup(engine=engine)) as sessions:
+            yield sessions
 
 
 def readings_left(passage):
@@ -85,7 +85,7 @@ def inputs_for(generator):
 def first_difference(old, new, passages):
     for passage in passages:
         with contextlib.suppress(Unsupported):
-            was, now = (bench.survey.engine.run(passage)[0] for bench in (old, new))
+            was, now = (session.grammar_index.engine.run(passage)[0] for session in (old, new))
             if was != now and old.play(passage).record.output() != new.play(passage).record.output():
                 return passage
     return None
@@ -115,26 +115,26 @@ def check_trigger(seed, features):
     """The same for a question about two or three rules."""
     generator = Generator(seed, features)
     text = generator.grammar()
-    with benches_of(text, engine="auto") as (bench,):
+    with benches_of(text, engine="auto") as (session,):
         rules = generator.random.sample(
-            bench.grammar.rules, min(len(bench.grammar.rules), generator.pick(2, 3))
+            session.grammar.rules, min(len(session.grammar.rules), generator.pick(2, 3))
         )
         cut = generator.pick(1, 1, 2)
         fire, silent = rules[:cut], rules[cut:]
-        result = trigger(bench, fire, silent)
+        result = trigger(session, fire, silent)
         story = f"seed {seed}\n{text.removeprefix(HEADER)}fire {fire}, not {silent}\n{result}"
 
         def fits(fired):
             return set(fire) <= set(fired or ()) and set(silent).isdisjoint(fired)
 
         if result.input:
-            with Vislcg3(bench.grammar) as real:
+            with Vislcg3(session.grammar) as real:
                 # CG-3 1.3 also traces an IFF that did nothing.
                 idle = [rule for rule in silent if rule.kind == "IFF"]
                 assert fits([rule for rule in real.fired(result.input) if rule not in idle]), story
             return result.answer
         for passage in inputs_for(generator):
-            if fits(bench.fired(passage, quickly=True)) and fits(bench.fired(passage)):
+            if fits(session.fired(passage, quickly=True)) and fits(session.fired(passage)):
                 story += f"\n{format_passage(passage)}"
                 assert result.answer == "unknown" or len(passage.cohorts) > (result.bound or 1000), story
                 assert features != TINY, story

@@ -49,8 +49,8 @@ def test_rules_that_need_a_sentence_each(desk):
 
 @needs_vislcg3
 def test_an_input_that_never_settles_is_kept_from_vislcg3():
-    with benches_of('SECTION\nADDCOHORT ("<x>" "x" a) AFTER (a) ;', engine="vislcg3") as (bench,):
-        assert not bench.confirms(parse_passage('"<w>"\n\t"w" a\n'), lambda fired: True)
+    with benches_of('SECTION\nADDCOHORT ("<x>" "x" a) AFTER (a) ;', engine="vislcg3") as (session,):
+        assert not session.confirms(parse_passage('"<w>"\n\t"w" a\n'), lambda fired: True)
 
 
 def test_questions_kept_as_tests(desk, pytester):

@@ -6,7 +6,7 @@ import pytest
 
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.golden import GoldenFolder, MemoryGoldens
-from pytest_grammar.core.results import Edit
+from pytest_grammar.core.results import GoldenUpdate
 from pytest_grammar.fcfg.settings import Budgets
 from tests.fcfg.conftest import FIGURE_1, approve, run, suite_of
 
@@ -69,7 +69,7 @@ def test_changes_are_shown_and_can_be_approved(write, old, new, sentence, shown,
     (change,) = run(path, goldens)[WITNESSES].changes
     assert (change.subject, change.cause) == (sentence, cause)
     assert shown in (change.explanation or change.new[0])
-    goldens.apply(change.edits)
+    goldens.apply(change.updates)
     assert run(path, goldens)[WITNESSES].outcome == "passed"
     once = contents(approve(path, goldens))
     assert "failed" not in {result.outcome for result in run(path, goldens).values()}
@@ -110,7 +110,7 @@ def test_a_sentence_file(write):
     write(GRAMMAR.replace("V[n=pl, ", "V["))
     broken = result(goldens)
     assert broken.outcome == "failed" and "s.txt:3  `kim run` must not parse" in broken.message
-    assert not broken.edits and not broken.changes
+    assert not broken.updates and not broken.changes
 
 
 def test_many_parses_are_counted_and_too_many_are_unknown(write):
@@ -126,7 +126,7 @@ def test_a_cycle_that_grows_a_category_ends(write):
 
 def test_a_damaged_golden_entry_is_an_input_error(write):
     goldens = MemoryGoldens()
-    goldens.apply([Edit("productions.yaml", ("witnesses", "S -> 'a'"), "text")])
+    goldens.apply([GoldenUpdate("productions.yaml", ("witnesses", "S -> 'a'"), "text")])
     with pytest.raises(InputError, match="productions.yaml"):
         run(write("S -> 'a'"), goldens)
 
@@ -135,7 +135,7 @@ def test_a_damaged_golden_entry_is_an_input_error(write):
 def test_a_stored_derivation_is_never_trusted(write, derivation):
     goldens = MemoryGoldens()
     entry = {"sentence": "b", "derivation": derivation}
-    goldens.apply([Edit("productions.yaml", ("witnesses", "S -> A"), entry)])
+    goldens.apply([GoldenUpdate("productions.yaml", ("witnesses", "S -> A"), entry)])
     assert run(write("S -> A | 'b'\nA -> 'a'"), goldens)["S -> A"].details["witness"] == "a"
 
 

@@ -122,7 +122,7 @@ def test_a_new_word_adds_its_own_entry_and_fails_only_its_own_test(zoo):
 
 def test_accepting_some_sentences_of_a_new_word_does_not_approve_it(zoo):
     first, *_ = zoo.use("new-word").check().results["ant_N[ZooEng]"].changes
-    GoldenFolder(zoo.path).apply(first.edits)
+    GoldenFolder(zoo.path).apply(first.updates)
     assert "ant_N[ZooEng]" in zoo.check().failed
 
 

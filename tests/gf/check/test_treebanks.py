@@ -85,7 +85,7 @@ def test_gftest_cases_pass_however_the_file_is_saved(project, encoding, text):
 def test_a_wrong_sentence_fails_and_approval_cannot_mend_it(project, sentence, why):
     (result,) = results(project, "a.gftest", f"Zoo: Mod old_A (UseN owl_N)\nZooSpa: {sentence}").values()
     assert result.message.startswith("a.gftest:2") and why in result.message
-    assert [(change.old, change.new, change.edits) for change in result.changes] == [
+    assert [(change.old, change.new, change.updates) for change in result.changes] == [
         ((sentence,), ("búho viejo",), ())
     ]
 

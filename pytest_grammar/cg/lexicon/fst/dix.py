@@ -7,8 +7,8 @@ from pathlib import Path
 
 from pytest_grammar.cg.lexicon.fst.dix_regex import BadExpression, add_expression
 from pytest_grammar.cg.lexicon.fst.dix_xml import (
+    DixPair,
     Expression,
-    Pair,
     Piece,
     Reference,
     equivalents_file,
@@ -63,7 +63,7 @@ class _Builder:
     def add_entry(self, pieces: tuple[Piece, ...], state: int, end: int) -> None:
         unwritten = ""
         for at, piece in enumerate(pieces, 1):
-            if isinstance(piece, Pair):
+            if isinstance(piece, DixPair):
                 state = self.spell(piece.surface, state)
                 unwritten += piece.analysis
                 continue

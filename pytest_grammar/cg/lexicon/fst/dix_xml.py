@@ -34,7 +34,7 @@ _DECLARED_ENCODING = re.compile(
 MAX_ENTRY_CHARACTERS = 20_000
 
 
-class Pair(NamedTuple):
+class DixPair(NamedTuple):
     surface: str
     analysis: str  # in the stream format
 
@@ -52,7 +52,7 @@ class Reference:
     entries: Paradigm
 
 
-Piece: TypeAlias = Pair | Expression | Reference
+Piece: TypeAlias = DixPair | Expression | Reference
 
 
 @dataclass
@@ -230,7 +230,7 @@ class _Reader:
         if name in ("p", "i", "ig", "re"):
             line = self.parser.CurrentLineNumber
             self.pieces.append(
-                Expression(self.surface, line) if name == "re" else Pair(self.surface, self.analysis)
+                Expression(self.surface, line) if name == "re" else DixPair(self.surface, self.analysis)
             )
             self.surface = self.analysis = ""
         elif name == "e":

@@ -21,7 +21,7 @@ _PIECE = re.compile(r"(<[^>]*>)|\\(.)|(.)", re.DOTALL)
 
 
 @dataclass
-class Survey:
+class GraphFacts:
     # The tags of each reading or sub-reading, with x for its lemma (`x<n><sg>`), and a word that has it.
     shapes: dict[str, str] = field(default_factory=dict)
     lemmas: dict[str, list[str]] = field(default_factory=dict)  # those asked for, with words that have them
@@ -29,9 +29,9 @@ class Survey:
     is_complete: bool = True
 
 
-def survey(transducer: Transducer, lemmas: Collection[str], with_tags: bool) -> Survey:
+def graph_facts_of(transducer: Transducer, lemmas: Collection[str], with_tags: bool) -> GraphFacts:
     """The `lemmas` are folded, without quotes. Flag diacritics are ignored, which only adds words."""
-    result = Survey()
+    result = GraphFacts()
     prefixes = prefixes_of(lemmas)
     endings = transducer.endings
 

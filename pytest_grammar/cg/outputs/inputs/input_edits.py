@@ -23,7 +23,7 @@ FILLER = Cohort('"<other>"', (OTHER,))
 _SPELT_OUT = (TagKind.PLAIN, TagKind.ICASE, TagKind.NUMERIC)
 
 
-class Scene(NamedTuple):
+class TargetedInput(NamedTuple):
     """An input, and the index of the cohort that a rule is tried on."""
 
     cohorts: tuple[Cohort, ...]
@@ -34,7 +34,7 @@ class Scene(NamedTuple):
     def passage(self) -> Passage:
         return Passage(self.cohorts, self.text)
 
-    def put(self, offset: int, cohort: Cohort) -> Scene:
+    def put(self, offset: int, cohort: Cohort) -> TargetedInput:
         """In place of the cohort that far from the target, with fillers up to it."""
         index = self.target + offset
         left, right = max(0, -index), max(0, index + 1 - len(self.cohorts))
@@ -42,25 +42,27 @@ class Scene(NamedTuple):
             return self
         cohorts = [*[FILLER] * left, *self.cohorts, *[FILLER] * right]
         cohorts[index + left] = cohort
-        return Scene(tuple(cohorts), self.target + left, self.text)
+        return TargetedInput(tuple(cohorts), self.target + left, self.text)
 
     def get(self, offset: int) -> Cohort:
         index = self.target + offset
         return self.cohorts[index] if 0 <= index < len(self.cohorts) else FILLER
 
-    def splice(self, start: int, end: int, *new: Cohort) -> Scene:
+    def splice(self, start: int, end: int, *new: Cohort) -> TargetedInput:
         """The stretch must not hold the target."""
         shift = len(new) - (end - start) if end <= self.target else 0
-        return Scene((*self.cohorts[:start], *new, *self.cohorts[end:]), self.target + shift, self.text)
+        return TargetedInput(
+            (*self.cohorts[:start], *new, *self.cohorts[end:]), self.target + shift, self.text
+        )
 
 
-class Editor:
+class InputEditor:
     def __init__(self) -> None:
         self._samples: dict[ReadingSet, list[tuple[str, ...]]] = {}
 
-    def edits(self, scene: Scene, context: Context | None) -> Iterator[Scene]:
+    def edits(self, scene: TargetedInput, context: Context | None) -> Iterator[TargetedInput]:
         chain = list(_chain(context))
-        if context and any(link.inverted or link.negated for link, _ in chain):
+        if context and any(link.is_not or link.is_negate for link, _ in chain):
             yield from self._meeting(scene, chain)
         present = range(-scene.target, len(scene.cohorts) - scene.target)
         looked_at = [offset for _, offset in reversed(chain)] or [0]
@@ -102,13 +104,13 @@ class Editor:
         else:
             yield from self.samples(wanted.operands[0])
 
-    def _meeting(self, scene: Scene, chain: list[tuple[Context, int]]) -> Iterator[Scene]:
+    def _meeting(self, scene: TargetedInput, chain: list[tuple[Context, int]]) -> Iterator[TargetedInput]:
         """With the sets of the first links, or of all, in place: what a negative context forbids."""
         for length, choice, manner in itertools.product(range(len(chain), 0, -1), range(SAMPLES), range(3)):
             edited = scene
             for at, (link, offset) in enumerate(chain[:length]):
                 samples = self.samples(link.target) if link.target else []
-                if samples and (not link.inverted or at == length - 1):
+                if samples and (not link.is_not or at == length - 1):
                     tags = samples[choice % len(samples)]
                     edited = edited.put(offset, _giving(edited.get(offset), tags, link.position.sub)[manner])
             yield edited
@@ -125,7 +127,7 @@ def _chain(context: Context | None, offset: int = 0) -> Iterator[tuple[Context, 
         offset += at.offset or bool(at.scan)
         if context.alternatives:
             inner = context.alternatives[0]
-            yield from _chain(replace(inner, negated=context.negated or context.inverted), offset)
+            yield from _chain(replace(inner, is_negate=context.is_negate or context.is_not), offset)
         else:
             yield context, offset
         context = context.link

@@ -12,11 +12,11 @@ from pytest_grammar.cg.engine.contexts import ContextRunner
 from pytest_grammar.cg.engine.index import RuleIndex
 from pytest_grammar.cg.engine.matching import text_matches
 from pytest_grammar.cg.engine.runner import Engine, Firing
-from pytest_grammar.cg.engine.state import Attempt, Unsupported, Window, Word
+from pytest_grammar.cg.engine.state import Attempt, CohortState, Unsupported, WindowState
 from pytest_grammar.cg.engine.windows import WindowCutter
 from pytest_grammar.cg.grammar.model import MAPPING, REMOVING, Context, Rule
 from pytest_grammar.cg.grammar.tags import TagKind
-from pytest_grammar.cg.outputs.inputs.input_edits import Scene
+from pytest_grammar.cg.outputs.inputs.input_edits import TargetedInput
 from pytest_grammar.cg.streams.cg_format import Reading
 
 Exchange: TypeAlias = Mapping[int, Rule | None]  # what stands in for the rule with each number
@@ -32,15 +32,15 @@ class Trials:
 
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
-        self._targets: dict[Scene, Word | None] = {}
-        self._held: dict[tuple[Context, Word], bool] = {}
+        self._targets: dict[TargetedInput, CohortState | None] = {}
+        self._held: dict[tuple[Context, CohortState], bool] = {}
         self._habits = functools.cache(_habits)
-        self._unchanged: dict[Scene, Trial | None] = {}
+        self._unchanged: dict[TargetedInput, Trial | None] = {}
 
-    def target(self, scene: Scene) -> Word | None:
+    def target(self, scene: TargetedInput) -> CohortState | None:
         if scene not in self._targets:
             try:
-                windows = list(WindowCutter(self._engine.toolkit).windows(scene.text, scene.cohorts))
+                windows = list(WindowCutter(self._engine.compiled).windows(scene.text, scene.cohorts))
             except Unsupported:
                 windows = []
             for earlier, later in itertools.pairwise(windows):
@@ -49,11 +49,11 @@ class Trials:
             self._targets[scene] = next(words, None)
         return self._targets[scene]
 
-    def applies(self, rule: Rule, word: Word | None) -> bool:
+    def applies(self, rule: Rule, word: CohortState | None) -> bool:
         """Whether the rule would act on a `target` if it ran first. A guide only: `run` is the judge."""
         if word is None or (rule.wordform and not text_matches(rule.wordform, word.form)):
             return False
-        sets = self._engine.toolkit.sets
+        sets = self._engine.compiled.sets
         variables = {name: value for name, value in word.window.variables.items() if value}
         capturing, binds = self._habits(rule)
         hits = 0
@@ -70,7 +70,7 @@ class Trials:
             return False
         return hits > 0 and (hits < len(word.lines) or rule.kind not in REMOVING or "UNSAFE" in rule.flags)
 
-    def run(self, scene: Scene, exchanged: Exchange) -> Trial | None:
+    def run(self, scene: TargetedInput, exchanged: Exchange) -> Trial | None:
         """None when the engine declines."""
         if exchanged:
             return _run(self._exchanging(exchanged), scene)
@@ -78,7 +78,7 @@ class Trials:
             self._unchanged[scene] = _run(self._engine, scene)
         return self._unchanged[scene]
 
-    def shows(self, scene: Scene, exchanged: Exchange) -> bool:
+    def shows(self, scene: TargetedInput, exchanged: Exchange) -> bool:
         right, wrong = self.run(scene, {}), self.run(scene, exchanged)
         return right is not None and wrong is not None and right.output != wrong.output
 
@@ -86,7 +86,7 @@ class Trials:
         """A rule and its mistaken versions share most of their contexts."""
         key = context, attempt.word
         if binds or key not in self._held:
-            self._held[key] = ContextRunner(self._engine.toolkit.sets, attempt).holds(context, attempt.word)
+            self._held[key] = ContextRunner(self._engine.compiled.sets, attempt).holds(context, attempt.word)
         return self._held[key]
 
     def _exchanging(self, exchanged: Exchange) -> Engine:
@@ -105,7 +105,7 @@ class _ExchangedIndex(RuleIndex):
         self._index = index
         self._exchanged = exchanged
 
-    def candidates(self, window: Window, allowed: int) -> dict[int, list[Word]]:
+    def candidates(self, window: WindowState, allowed: int) -> dict[int, list[CohortState]]:
         found = self._index.candidates(window, allowed)
         for number, rule in self._exchanged.items():
             found.pop(number, None)
@@ -120,7 +120,7 @@ def _habits(rule: Rule) -> tuple[bool, bool]:
     return capturing, capturing or bool(rule.position_flags) or any(each.unified for each in rule.tested_sets)
 
 
-def _run(engine: Engine, scene: Scene) -> Trial | None:
+def _run(engine: Engine, scene: TargetedInput) -> Trial | None:
     try:
         output, firings = engine.run(scene.passage)
     except Unsupported:

@@ -9,16 +9,16 @@ from functools import partial
 
 from pytest_grammar.cg.engine.runner import Firing
 from pytest_grammar.cg.grammar.model import REMOVING, Rule
-from pytest_grammar.cg.outputs.inputs.input_edits import Scene
+from pytest_grammar.cg.outputs.inputs.input_edits import TargetedInput
 from pytest_grammar.cg.outputs.inputs.mutant_runs import Exchange, Trials
 from pytest_grammar.cg.solver.encoding.bindings import free_bindings, seen_bindings
-from pytest_grammar.cg.solver.encoding.budget import REPLAY_PER_WORD, Effort, MeteredCircuit
+from pytest_grammar.cg.solver.encoding.budget import REPLAY_PER_WORD, MeteredCircuit, StepBudget
 from pytest_grammar.cg.solver.encoding.circuit import FALSE, TRUE, OutOfBudget
 from pytest_grammar.cg.solver.encoding.cohort_state import State
-from pytest_grammar.cg.solver.encoding.grammar_facts import Traits
+from pytest_grammar.cg.solver.encoding.grammar_facts import GrammarFacts
 from pytest_grammar.cg.solver.encoding.reach import Reach, reach_of, sub_depth
 from pytest_grammar.cg.solver.encoding.rule_encoder import RuleEncoder
-from pytest_grammar.cg.solver.encoding.sentence import Sentence, Shape, Word
+from pytest_grammar.cg.solver.encoding.sentence import Shape, SymbolicCohort, SymbolicSentence
 from pytest_grammar.cg.solver.words.vocabulary import Vocabulary
 from pytest_grammar.cg.solver.words.witness import candidate_from
 
@@ -39,12 +39,14 @@ MAX_FAR = 3
 class Probe:
     """One symbolic sentence for all the questions about a rule, with room for its `neighbour` too."""
 
-    def __init__(self, traits: Traits, trials: Trials, rule: Rule, neighbour: Rule | None) -> None:
+    def __init__(
+        self, grammar_facts: GrammarFacts, trials: Trials, rule: Rule, neighbour: Rule | None
+    ) -> None:
         self._rule = rule
         self._trials = trials
-        self._words = Vocabulary(traits.matchers)
-        self._circuit = MeteredCircuit(CONFLICTS, Effort(math.inf))
-        self._for_slips = Effort(SLIPS_EFFORT)
+        self._words = Vocabulary(grammar_facts.matchers)
+        self._circuit = MeteredCircuit(CONFLICTS, StepBudget(math.inf))
+        self._for_slips = StepBudget(SLIPS_EFFORT)
         reach = reach_of(rule) + Reach(*reach_of(neighbour or rule)[:2])
         shape = Shape(
             left=min(reach.near_left, MAX_NEAR) + min(reach.far_left, MAX_FAR) + 1,
@@ -53,15 +55,20 @@ class Probe:
             other_slots=2,
             depth=sub_depth(rule),
         )
-        self._sentence = Sentence(
-            self._circuit, traits.matchers, shape, False, self._words.rules_out, traits.forms_in_readings
+        self._sentence = SymbolicSentence(
+            self._circuit,
+            grammar_facts.matchers,
+            shape,
+            False,
+            self._words.rules_out,
+            grammar_facts.forms_in_readings,
         )
-        self._encoder = RuleEncoder(traits, self._sentence)
+        self._encoder = RuleEncoder(grammar_facts, self._sentence)
         self._state = self._encoder.input_state()
         self._bindings = free_bindings(rule, self._circuit, 0)
-        self._silences: dict[tuple[Rule, Word, tuple[str, ...]], int] = {}
+        self._silences: dict[tuple[Rule, SymbolicCohort, tuple[str, ...]], int] = {}
 
-    def exposing(self, slipped: Rule | None, only_wider: bool = False) -> Scene | None:
+    def exposing(self, slipped: Rule | None, only_wider: bool = False) -> TargetedInput | None:
         """None stands for the rule's deletion."""
 
         def goal() -> int:
@@ -70,18 +77,18 @@ class Probe:
                 return own
             return self._circuit.choose(self._fires(slipped), -own, FALSE if only_wider else own)
 
-        effort = self._for_slips if slipped else Effort(DELETION_EFFORT)
-        return self._search(goal, {self._rule.number: slipped}, effort)
+        step_budget = self._for_slips if slipped else StepBudget(DELETION_EFFORT)
+        return self._search(goal, {self._rule.number: slipped}, step_budget)
 
-    def ordering(self, other: Rule, swapped: Exchange) -> Scene | None:
+    def ordering(self, other: Rule, swapped: Exchange) -> TargetedInput | None:
         """Where both rules want one word; or else, where one takes away a context of the other."""
-        effort = Effort(ORDER_EFFORT)
+        step_budget = StepBudget(ORDER_EFFORT)
         goals = (
             partial(self._rivalry, self._rule, other),
             partial(self._spoiling, self._rule, other),
             partial(self._spoiling, other, self._rule),
         )
-        return next(filter(None, (self._search(goal, swapped, effort) for goal in goals)), None)
+        return next(filter(None, (self._search(goal, swapped, step_budget) for goal in goals)), None)
 
     def _rivalry(self, rule: Rule, other: Rule) -> int:
         circuit, centre = self._circuit, self._sentence.centre
@@ -112,17 +119,19 @@ class Probe:
         return {**self._state, centre: self._encoder.apply(rule, centre, self._state)}
 
     def _removes_exactly(self, rule: Rule) -> bool:
-        return rule.kind in REMOVING and self._encoder.traits.is_followable(rule)
+        return rule.kind in REMOVING and self._encoder.grammar_facts.is_followable(rule)
 
     def _fires(self, rule: Rule) -> int:
         return self._encoder.fires(rule, self._sentence.centre, self._state, self._bindings)
 
-    def _search(self, encode_goal: Callable[[], int], exchange: Exchange, effort: Effort) -> Scene | None:
+    def _search(
+        self, encode_goal: Callable[[], int], exchange: Exchange, step_budget: StepBudget
+    ) -> TargetedInput | None:
         """Each rule that acts in a try that shows nothing is asked to keep out of the next."""
         circuit, sentence = self._circuit, self._sentence
-        if effort.left <= 0:
+        if step_budget.left <= 0:
             return None
-        circuit.effort = effort
+        circuit.step_budget = step_budget
         is_deletion = None in exchange.values()
         rounds = ROUNDS_FOR_DELETION if is_deletion else ROUNDS
         with contextlib.suppress(OutOfBudget):
@@ -131,18 +140,18 @@ class Probe:
             for _ in range(rounds if goal != FALSE else 0):
                 if not circuit.solve([goal]):
                     return None
-                granted = circuit.solve_wishing([goal], [*silences, *self._economies()]) or []
+                granted = circuit.solve_preferring([goal], [*silences, *self._minimality_preferences()]) or []
                 candidate = candidate_from(sentence, circuit.needed([goal, *granted]), self._words)
                 if candidate is None:
                     continue
                 passage, words = candidate
-                scene = Scene(passage.cohorts, words.index(sentence.centre), passage.text)
+                scene = TargetedInput(passage.cohorts, words.index(sentence.centre), passage.text)
                 right, wrong = self._trials.run(scene, {}), self._trials.run(scene, exchange)
                 if right is None or wrong is None:
                     return None
                 if right.output != wrong.output:
                     return scene
-                effort.spend(2 * REPLAY_PER_WORD * len(words))
+                step_budget.spend(2 * REPLAY_PER_WORD * len(words))
                 others = [
                     each
                     for each in (*right.firings, *wrong.firings)
@@ -154,7 +163,7 @@ class Probe:
                 silences += new
         return None
 
-    def _silencing(self, firings: Sequence[Firing], words: Sequence[Word]) -> list[int]:
+    def _silencing(self, firings: Sequence[Firing], words: Sequence[SymbolicCohort]) -> list[int]:
         found = []
         for firing in firings:
             if firing.cohort is not None and firing.rule.parent is None:
@@ -165,7 +174,7 @@ class Probe:
                 found.append(self._silences[where])
         return [literal for literal in dict.fromkeys(found) if abs(literal) != TRUE]
 
-    def _economies(self) -> list[int]:
+    def _minimality_preferences(self) -> list[int]:
         """One binding of each unified set, then few words, then few readings."""
         words = sorted(self._sentence.words, key=lambda word: -abs(word.index))
         absent = [word.is_real for word in words]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from pytest_grammar.cg.grammar.model import Context, Rule
 
 
-class Slip(NamedTuple):
+class Mutant(NamedTuple):
     label: str  # the part of the rule that it concerns
     rule: Rule  # with the mistake
     context: Context | None  # the original of the context that it is in
@@ -20,17 +20,17 @@ class Slip(NamedTuple):
         return self.label.partition(",")[0]
 
 
-def slips_of(rule: Rule) -> Iterator[Slip]:
+def slips_of(rule: Rule) -> Iterator[Mutant]:
     """Dropped contexts come first: the inputs that expose those expose most of the others too."""
     contexts = rule.contexts
     for at, context in enumerate(contexts):
-        yield Slip(f"context {at + 1}", replace(rule, contexts=contexts[:at] + contexts[at + 1 :]), context)
+        yield Mutant(f"context {at + 1}", replace(rule, contexts=contexts[:at] + contexts[at + 1 :]), context)
     if rule.wordform:
-        yield Slip("wordform", replace(rule, wordform=None), None)
+        yield Mutant("wordform", replace(rule, wordform=None), None)
     for at, context in enumerate(contexts):
         for part, changed in _variants(context, 0):
             slipped = replace(rule, contexts=(*contexts[:at], changed, *contexts[at + 1 :]))
-            yield Slip(f"context {at + 1}{part}", slipped, context)
+            yield Mutant(f"context {at + 1}{part}", slipped, context)
 
 
 def _variants(context: Context, depth: int) -> Iterator[tuple[str, Context]]:

@@ -12,11 +12,11 @@ from functools import cached_property
 
 from pytest_grammar.cg.engine.state import Unsupported
 from pytest_grammar.cg.grammar.model import Rule
-from pytest_grammar.cg.outputs.inputs.input_edits import Editor, Scene
+from pytest_grammar.cg.outputs.inputs.input_edits import InputEditor, TargetedInput
 from pytest_grammar.cg.outputs.inputs.mutant_runs import Trials
 from pytest_grammar.cg.outputs.inputs.mutant_search import Probe
-from pytest_grammar.cg.outputs.inputs.mutants import Slip, slips_of
-from pytest_grammar.cg.solver.queries import Survey
+from pytest_grammar.cg.outputs.inputs.mutants import Mutant, slips_of
+from pytest_grammar.cg.solver.queries import GrammarIndex
 from pytest_grammar.cg.streams.cg_format import Passage
 
 FIRES = "fires"  # the label of a rule's witness among its inputs
@@ -33,11 +33,11 @@ _LOOSE = "also fires"
 
 
 class NearMisses:
-    def __init__(self, survey: Survey, editor: Editor, rule: Rule) -> None:
-        self._survey = survey
+    def __init__(self, grammar_index: GrammarIndex, editor: InputEditor, rule: Rule) -> None:
+        self._grammar_index = grammar_index
         self._editor = editor
         self._rule = rule
-        self._trials = Trials(survey.engine)
+        self._trials = Trials(grammar_index.engine)
 
     def inputs(self, witness: Passage) -> dict[str, Passage]:
         """By label."""
@@ -47,7 +47,7 @@ class NearMisses:
                 found[label] = scene.passage
         return found
 
-    def _scenes(self, witness: Passage) -> dict[str, Scene]:
+    def _scenes(self, witness: Passage) -> dict[str, TargetedInput]:
         rule, trials = self._rule, self._trials
         start = self._start(witness)
         if start is None:
@@ -75,20 +75,20 @@ class NearMisses:
                 exposed_by_loose.append(slip.rule)
         return {**found, "order": in_order} if in_order else found
 
-    def _ordered(self) -> Scene | None:
+    def _ordered(self) -> TargetedInput | None:
         rule, other = self._rule, self._next_rule
         if other is None:
             return None
         swapped = {a.number: replace(b, number=a.number) for a, b in ((rule, other), (other, rule))}
         return self._probe.ordering(other, swapped)
 
-    def _start(self, witness: Passage) -> Scene | None:
+    def _start(self, witness: Passage) -> TargetedInput | None:
         """The witness; or, if the rule needs others to act first, what they make of it."""
-        engine, rule = self._survey.engine, self._rule
+        engine, rule = self._grammar_index.engine, self._rule
         firings = engine.replay(witness, until=rule).firings
         if not firings or firings[-1].rule is not rule or firings[-1].cohort is None:
             return None
-        scene = Scene(witness.cohorts, firings[-1].cohort, witness.text)
+        scene = TargetedInput(witness.cohorts, firings[-1].cohort, witness.text)
         if self._applies(rule, scene):
             return scene
         try:
@@ -97,26 +97,26 @@ class NearMisses:
             return None
         return scene._replace(cohorts=prepared.cohorts) if scene.target < len(prepared.cohorts) else scene
 
-    def _by_edit(self, slip: Slip, *bases: Scene | None) -> Scene | None:
+    def _by_edit(self, slip: Mutant, *bases: TargetedInput | None) -> TargetedInput | None:
         edits = (self._editor.edits(base, slip.context) for base in bases if base)
         scenes = (scene for each in edits for scene in itertools.islice(each, MAX_EDITS))
         likely = itertools.islice((scene for scene in scenes if self._differs(slip, scene)), MAX_RUNS)
         shown = (scene for scene in likely if self._trials.shows(scene, {self._rule.number: slip.rule}))
         return next(shown, None)
 
-    def _differs(self, slip: Slip, scene: Scene) -> bool:
+    def _differs(self, slip: Mutant, scene: TargetedInput) -> bool:
         target = self._trials.target(scene)
         return self._trials.applies(self._rule, target) != self._trials.applies(slip.rule, target)
 
-    def _applies(self, rule: Rule, scene: Scene) -> bool:
+    def _applies(self, rule: Rule, scene: TargetedInput) -> bool:
         return self._trials.applies(rule, self._trials.target(scene))
 
     @cached_property
     def _next_rule(self) -> Rule | None:
         rule = self._rule
-        following = self._survey.grammar.rules[rule.number + 1 : rule.number + 2]
+        following = self._grammar_index.grammar.rules[rule.number + 1 : rule.number + 2]
         return next((each for each in following if each.section == rule.section and not each.parent), None)
 
     @cached_property
     def _probe(self) -> Probe:
-        return Probe(self._survey.traits, self._trials, self._rule, self._next_rule)
+        return Probe(self._grammar_index.grammar_facts, self._trials, self._rule, self._next_rule)

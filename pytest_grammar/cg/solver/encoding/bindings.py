@@ -70,7 +70,7 @@ def _binders(rule: Rule) -> frozenset[Context]:
     bound = set(rule.target.unified)
     found = []
     for context in rule.all_contexts:
-        if context.target and not context.inverted and not bound.issuperset(context.target.unified):
+        if context.target and not context.is_not and not bound.issuperset(context.target.unified):
             links = context.link.walk(rule.templates) if context.link else ()
             if not any(each.unified for link in links for each in link.sets):
                 found.append(context)

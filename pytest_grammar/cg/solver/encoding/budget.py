@@ -14,19 +14,19 @@ REPLAY_PER_WORD = 600
 MILLION = 1_000_000
 
 
-class Effort:
-    def __init__(self, steps: float, whole: Effort | None = None) -> None:
+class StepBudget:
+    def __init__(self, steps: float, whole: StepBudget | None = None) -> None:
         self.left = steps
         self._whole = whole
 
     @staticmethod
-    def of(millions: float, budgets: Budgets) -> Effort:
+    def of(millions: float, budgets: Budgets) -> StepBudget:
         """More `conflicts` in the settings buy more steps in proportion."""
-        return Effort(millions * MILLION * budgets.conflicts / Budgets().conflicts)
+        return StepBudget(millions * MILLION * budgets.conflicts / Budgets().conflicts)
 
-    def share(self, fraction: float) -> Effort:
+    def share(self, fraction: float) -> StepBudget:
         """A part of what is left, so that one hard case cannot starve the others."""
-        return Effort(self.left * fraction, self)
+        return StepBudget(self.left * fraction, self)
 
     def spend(self, steps: float) -> None:
         """Raises OutOfBudget."""
@@ -38,21 +38,21 @@ class Effort:
 
 
 class MeteredCircuit(Circuit):
-    def __init__(self, conflicts: int, effort: Effort) -> None:
+    def __init__(self, conflicts: int, step_budget: StepBudget) -> None:
         super().__init__(conflicts)
-        self.effort = effort
+        self.step_budget = step_budget
         self._propagations = 0
 
     def variable(self) -> int:
         if self._count % 100 == 1:
-            self.effort.spend(100 * GATE)
+            self.step_budget.spend(100 * GATE)
         return super().variable()
 
     def solve(self, assumptions: Sequence[int] = ()) -> bool:
-        self.effort.spend(self._count / 2)
-        self._solver.prop_budget(int(min(self.effort.left, 100 * MILLION) * PROPAGATIONS_PER_STEP) + 1)
+        self.step_budget.spend(self._count / 2)
+        self._solver.prop_budget(int(min(self.step_budget.left, 100 * MILLION) * PROPAGATIONS_PER_STEP) + 1)
         try:
             return super().solve(assumptions)
         finally:
             before, self._propagations = self._propagations, self._solver.accum_stats()["propagations"]
-            self.effort.spend((self._propagations - before) / PROPAGATIONS_PER_STEP)
+            self.step_budget.spend((self._propagations - before) / PROPAGATIONS_PER_STEP)

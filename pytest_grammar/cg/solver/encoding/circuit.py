@@ -51,16 +51,16 @@ class Circuit:
         key = frozenset(inputs)
         gate = self._shared.get(key)
         if gate is None:
-            negated = [-literal for literal in inputs]
-            if len(key) == 1 or not key.isdisjoint(negated):
+            is_negate = [-literal for literal in inputs]
+            if len(key) == 1 or not key.isdisjoint(is_negate):
                 return inputs[0] if len(key) == 1 else FALSE
             gate = self._shared[key] = self.variable()
             self._inputs[gate] = inputs
             clause = self.clause
             for literal in inputs:
                 clause([-gate, literal])
-            negated.append(gate)
-            clause(negated)
+            is_negate.append(gate)
+            clause(is_negate)
         return gate
 
     def any(self, literals: Iterable[int]) -> int:
@@ -117,7 +117,7 @@ class Circuit:
         """After a failed `solve`: assumptions that cannot all hold."""
         return set(self._solver.get_core() or ())
 
-    def solve_wishing(self, assumptions: Sequence[int], wishes: Sequence[int]) -> list[int] | None:
+    def solve_preferring(self, assumptions: Sequence[int], wishes: Sequence[int]) -> list[int] | None:
         """The wishes that could be granted, earlier ones first; None when the assumptions alone fail."""
         granted = list(wishes)
         while not self.solve([*assumptions, *granted]):

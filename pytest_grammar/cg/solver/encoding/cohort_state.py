@@ -7,12 +7,14 @@ from typing import TypeAlias
 
 from pytest_grammar.cg.solver.encoding.circuit import TRUE
 from pytest_grammar.cg.solver.encoding.effects import Effects
-from pytest_grammar.cg.solver.encoding.sentence import Predicate, Word
-from pytest_grammar.cg.solver.encoding.tagging import Disturbed, Tagging
+from pytest_grammar.cg.solver.encoding.sentence import Predicate, SymbolicCohort
+from pytest_grammar.cg.solver.encoding.tagging import OverApproximated, Tagging
 
 
-class Cell:
-    def __init__(self, tagging: Tagging, alive: Predicate | None = None, before: Cell | None = None) -> None:
+class SymbolicCohortState:
+    def __init__(
+        self, tagging: Tagging, alive: Predicate | None = None, before: SymbolicCohortState | None = None
+    ) -> None:
         self.word = tagging.word
         self.circuit = tagging.circuit
         self.tagging = tagging
@@ -42,23 +44,25 @@ class Cell:
             self.circuit.both(is_first, predicate(slot)) for is_first, slot in self._firsts()
         )
 
-    def without(self, removed: Predicate) -> Cell:
-        return Cell(self.tagging, lambda slot: self.circuit.both(self.alive(slot), -removed(slot)), self)
+    def without(self, removed: Predicate) -> SymbolicCohortState:
+        return SymbolicCohortState(
+            self.tagging, lambda slot: self.circuit.both(self.alive(slot), -removed(slot)), self
+        )
 
-    def retagged(self, tagging: Tagging) -> Cell:
-        return Cell(tagging, self.alive, self)
+    def retagged(self, tagging: Tagging) -> SymbolicCohortState:
+        return SymbolicCohortState(tagging, self.alive, self)
 
-    def disturbed(self, effects: Effects, acts: int) -> Cell:
+    def over_approximated(self, effects: Effects, acts: int) -> SymbolicCohortState:
         """After anything that rules with these effects could do. For proofs."""
         circuit = self.circuit
-        layer = Disturbed(self.tagging, effects, acts) if effects.rewrites else None
+        layer = OverApproximated(self.tagging, effects, acts) if effects.rewrites else None
 
         def alive(slot: int) -> int:
             stays = circuit.either(-acts, circuit.variable()) if effects.removes else TRUE
             kept = circuit.both(self.alive(slot), stays)
             return circuit.choose(layer.is_new(slot), stays, kept) if layer else kept
 
-        after = Cell(layer or self.tagging, alive, self)
+        after = SymbolicCohortState(layer or self.tagging, alive, self)
         after.require_a_reading()
         return after
 
@@ -86,4 +90,4 @@ class Cell:
         return self._first
 
 
-State: TypeAlias = Mapping[Word, Cell]
+State: TypeAlias = Mapping[SymbolicCohort, SymbolicCohortState]

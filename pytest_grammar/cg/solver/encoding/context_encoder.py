@@ -12,12 +12,12 @@ from pytest_grammar.cg.grammar.model import Context, Position, Rule
 from pytest_grammar.cg.grammar.sets import ReadingSet
 from pytest_grammar.cg.solver.encoding.circuit import FALSE, TRUE
 from pytest_grammar.cg.solver.encoding.cohort_state import State
-from pytest_grammar.cg.solver.encoding.grammar_facts import Traits
+from pytest_grammar.cg.solver.encoding.grammar_facts import GrammarFacts
 from pytest_grammar.cg.solver.encoding.reach import MAX_TEMPLATE_NESTING
-from pytest_grammar.cg.solver.encoding.sentence import Word
+from pytest_grammar.cg.solver.encoding.sentence import SymbolicCohort
 from pytest_grammar.cg.solver.encoding.set_encoder import SetEncoder
 
-Sequel: TypeAlias = Callable[[Word], int]  # something more that must hold where a context ends
+Sequel: TypeAlias = Callable[[SymbolicCohort], int]  # something more that must hold where a context ends
 
 _MODELLED_FLAGS = frozenset({"@", "<", ">", "S", "N", "O", "o", "X", "x", "A", "w"})
 
@@ -25,8 +25,8 @@ _MODELLED_FLAGS = frozenset({"@", "<", ">", "S", "N", "O", "o", "X", "x", "A", "
 class _Path(NamedTuple):
     """What a chain of links carries along."""
 
-    origin: Word | None
-    mark: Word | None  # None when unknown
+    origin: SymbolicCohort | None
+    mark: SymbolicCohort | None  # None when unknown
     pending: tuple[Context | Sequel, ...] = ()
     depth: int = 0
 
@@ -47,37 +47,37 @@ class ContextEncoder:
     """
 
     def __init__(
-        self, traits: Traits, rule: Rule, sets: SetEncoder, state: State, excerpt: bool = False
+        self, grammar_facts: GrammarFacts, rule: Rule, sets: SetEncoder, state: State, excerpt: bool = False
     ) -> None:
-        self.traits = traits
+        self.grammar_facts = grammar_facts
         self.rule = rule
         self.sets = sets
         self.state = state
         self.excerpt = excerpt
         self.sentence = sets.sentence
         self.circuit = sets.circuit
-        self._memo: dict[tuple[Context, Word, _Path], int] = {}
-        self._visits: dict[tuple[Context, Word, _Path], _Visit] = {}
+        self._memo: dict[tuple[Context, SymbolicCohort, _Path], int] = {}
+        self._visits: dict[tuple[Context, SymbolicCohort, _Path], _Visit] = {}
 
-    def holds(self, context: Context, word: Word, sequel: Sequel | None = None) -> int:
+    def holds(self, context: Context, word: SymbolicCohort, sequel: Sequel | None = None) -> int:
         marks = "X" in self.rule.position_flags and (self.rule.keeps_mark or context in self.rule.attachment)
         mark = None if marks or self.rule.parent else word
         origin = word if "O" in context.position.flags and context not in self.rule.attachment else None
         return self._test(context, word, _Path(origin, mark, (sequel,) if sequel else ()))
 
-    def _test(self, context: Context, word: Word, path: _Path) -> int:
+    def _test(self, context: Context, word: SymbolicCohort, path: _Path) -> int:
         key = (context, word, path)
         if key not in self._memo:
             found = self._encode(context, word, path)
-            self._memo[key] = -found if context.negated else found
+            self._memo[key] = -found if context.is_negate else found
         return self._memo[key]
 
-    def _encode(self, context: Context, word: Word, path: _Path) -> int:
+    def _encode(self, context: Context, word: SymbolicCohort, path: _Path) -> int:
         at, circuit = context.position, self.circuit
-        nowhere = TRUE if context.inverted and context.link is None else FALSE
+        nowhere = TRUE if context.is_not and context.link is None else FALSE
         start = path.mark if "x" in at.flags else word
         if start is None or (self.sentence.proving and self._is_unmodelled(context, path)):
-            return self.sentence.uncertain(FALSE if context.negated else TRUE)
+            return self.sentence.uncertain(FALSE if context.is_negate else TRUE)
         if context.target is None:
             return circuit.either(self._templates(context, start, path), nowhere)
         if "o" in at.flags:
@@ -109,15 +109,15 @@ class ContextEncoder:
         if context.target is None:
             return path.depth >= MAX_TEMPLATE_NESTING
         has_barrier = bool(context.barrier or context.careful_barrier)
-        if context.inverted and has_barrier and path.pending:
+        if context.is_not and has_barrier and path.pending:
             return True
         if self.excerpt and at.scan and not at.offset:
             # Which side is reached first depends on distances, which an excerpt does not keep.
             plain = not (has_barrier or context.link or path.pending or at.careful or at.scan == "**")
-            return path.origin is not None or (context.inverted and not plain)
+            return path.origin is not None or (context.is_not and not plain)
         return False
 
-    def _templates(self, context: Context, word: Word, path: _Path) -> int:
+    def _templates(self, context: Context, word: SymbolicCohort, path: _Path) -> int:
         if path.depth >= MAX_TEMPLATE_NESTING:
             return FALSE
         inner = path._replace(
@@ -133,7 +133,7 @@ class ContextEncoder:
                 bodies = tuple(dataclasses.replace(body, position=at) for body in bodies)
         return self.circuit.any(self._test(body, word, inner) for body in bodies)
 
-    def _landings(self, at: Position, start: Word) -> list[tuple[int, Word]]:
+    def _landings(self, at: Position, start: SymbolicCohort) -> list[tuple[int, SymbolicCohort]]:
         window, both = start.window, self.circuit.both
         if "@" in at.flags:
             if len(at.flags & {"<", ">"}) == 1:
@@ -160,7 +160,9 @@ class ContextEncoder:
             )
         return found
 
-    def _scan(self, context: Context, start: Word, first: Word, path: _Path, nowhere: int) -> int:
+    def _scan(
+        self, context: Context, start: SymbolicCohort, first: SymbolicCohort, path: _Path, nowhere: int
+    ) -> int:
         at, circuit = context.position, self.circuit
         line = [(TRUE, first)]
         if at.scan:
@@ -179,14 +181,14 @@ class ContextEncoder:
             # Without NOT, a test that holds also stops the scan.
             outcome = (
                 circuit.choose(here, value, outcome)
-                if context.inverted
+                if context.is_not
                 else circuit.either(outcome, circuit.both(here, value))
             )
             if at.scan:
                 running = circuit.both(running, -circuit.both(exists, visit.stops))
         return outcome
 
-    def _scan_both_ways(self, context: Context, centre: Word, path: _Path, nowhere: int) -> int:
+    def _scan_both_ways(self, context: Context, centre: SymbolicCohort, path: _Path, nowhere: int) -> int:
         at, circuit = context.position, self.circuit
         outcome, running = FALSE, TRUE
         if "S" in at.flags:
@@ -197,7 +199,7 @@ class ContextEncoder:
         steps = itertools.zip_longest(_beyond(centre, -1, at.flags), _beyond(centre, 1, at.flags))
         for distance, pair in enumerate(itertools.chain(steps, [(None, None)])):
             for side, word in enumerate(pair):
-                if distance == 0 and context.inverted:
+                if distance == 0 and context.is_not:
                     at_edge = circuit.both(running, centre.is_last if side else centre.is_begin)
                     outcome, running = (
                         circuit.choose(at_edge, nowhere, outcome),
@@ -210,12 +212,12 @@ class ContextEncoder:
                 outcome = circuit.choose(here, circuit.choose(visit.at_origin, nowhere, visit.holds), outcome)
                 stopped = circuit.both(here, visit.stops)
                 running = circuit.both(
-                    running, -circuit.both(stopped, TRUE if context.inverted else visit.holds)
+                    running, -circuit.both(stopped, TRUE if context.is_not else visit.holds)
                 )
                 is_open[side] = circuit.both(is_open[side], -stopped)
         return outcome
 
-    def _follow_axis(self, context: Context, word: Word, path: _Path, nowhere: int) -> int:
+    def _follow_axis(self, context: Context, word: SymbolicCohort, path: _Path, nowhere: int) -> int:
         """One step only, which is all that a search needs to try."""
         at, circuit, link = context.position, self.circuit, self.sentence.link
         others = [each for each in word.window.words if each is not word]
@@ -241,7 +243,7 @@ class ContextEncoder:
         pairs += [(TRUE, word)] * ("S" in at.flags or at.axis == "B")
         outcomes = [(is_related, self._visit(context, each, path).holds) for is_related, each in pairs]
         found = circuit.any(circuit.both(*pair) for pair in outcomes)
-        if "ALL" in at.flags or (at.axis == "B" and context.inverted):
+        if "ALL" in at.flags or (at.axis == "B" and context.is_not):
             found = circuit.all(
                 [found, *(circuit.either(-is_related, holds) for is_related, holds in outcomes)]
             )
@@ -249,7 +251,7 @@ class ContextEncoder:
             found = circuit.either(found, circuit.both(nowhere, -circuit.any(related)))
         return -found if "NONE" in at.flags else found
 
-    def _visit(self, context: Context, word: Word, path: _Path) -> _Visit:
+    def _visit(self, context: Context, word: SymbolicCohort, path: _Path) -> _Visit:
         key = (context, word, path)
         if key not in self._visits:
             self._visits[key] = self._look(
@@ -257,35 +259,33 @@ class ContextEncoder:
             )
         return self._visits[key]
 
-    def _look(self, context: Context, word: Word, path: _Path) -> _Visit:
+    def _look(self, context: Context, word: SymbolicCohort, path: _Path) -> _Visit:
         at, circuit, target = context.position, self.circuit, context.target
         assert target is not None
-        fits = self._cohort_matches(target, word, at.careful, context.inverted, at.sub)
+        fits = self._cohort_matches(target, word, at.careful, context.is_not, at.sub)
         if context in self.sets.bindings.binders and not at.careful:
             fits = self._first_match_binds(target, word, at.sub)
-        holds = -fits if context.inverted else fits
+        holds = -fits if context.is_not else fits
         if holds != FALSE:
             holds = circuit.both(holds, self._link(context, word, path))
         at_origin = -word.is_begin if word is path.origin and (at.offset or at.scan) else FALSE
         if not (at.scan or "S" in at.flags):
             return _Visit(holds, TRUE, FALSE, at_origin)
         if at.scan == "*":
-            stops = (
-                self._cohort_matches(target, word, False, context.inverted, at.sub) if at.careful else fits
-            )
-            stops = stops if context.inverted else circuit.either(stops, holds)
+            stops = self._cohort_matches(target, word, False, context.is_not, at.sub) if at.careful else fits
+            stops = stops if context.is_not else circuit.either(stops, holds)
         else:
-            stops = (FALSE if context.inverted else holds) if at.scan else TRUE
-        sign = -1 if context.inverted else 1
+            stops = (FALSE if context.is_not else holds) if at.scan else TRUE
+        sign = -1 if context.is_not else 1
         at_barrier = circuit.any(
-            sign * self._cohort_matches(barrier, word, careful, context.inverted, 0)
+            sign * self._cohort_matches(barrier, word, careful, context.is_not, 0)
             for barrier, careful in ((context.barrier, False), (context.careful_barrier, True))
             if barrier
         )
         if at.scan and {"S", "N"} <= at.flags:
             # The barrier then cancels the stop that a match under ** would have made.
             stops = stops if at.scan == "*" else circuit.both(stops, -at_barrier)
-            if at.scan == "**" and not context.inverted:
+            if at.scan == "**" and not context.is_not:
                 holds = circuit.both(holds, circuit.either(-at_barrier, self.sentence.uncertain(FALSE)))
             at_barrier = FALSE
         return _Visit(
@@ -295,7 +295,7 @@ class ContextEncoder:
             at_origin,
         )
 
-    def _link(self, context: Context, word: Word, path: _Path) -> int:
+    def _link(self, context: Context, word: SymbolicCohort, path: _Path) -> int:
         following: Context | Sequel | None = context.link
         if following is None and path.pending:
             following, path = path.pending[-1], path._replace(pending=path.pending[:-1])
@@ -307,7 +307,7 @@ class ContextEncoder:
             following, word, path._replace(origin=word) if "O" in following.position.flags else path
         )
 
-    def _first_match_binds(self, candidate: ReadingSet, word: Word, sub: int) -> int:
+    def _first_match_binds(self, candidate: ReadingSet, word: SymbolicCohort, sub: int) -> int:
         cell, circuit = self.state[word], self.circuit
         unbound = SetEncoder(self.sentence, self.sets.target)
         found = FALSE
@@ -317,7 +317,7 @@ class ContextEncoder:
         return found
 
     def _cohort_matches(
-        self, candidate: ReadingSet, word: Word, careful: bool, inverted: bool, sub: int
+        self, candidate: ReadingSet, word: SymbolicCohort, careful: bool, is_not: bool, sub: int
     ) -> int:
         """Some reading; with C every one; with NOT and C, the first."""
         sets, cell, circuit = self.sets, self.state[word], self.circuit
@@ -326,7 +326,7 @@ class ContextEncoder:
         def is_in(slot: int) -> int:
             return sets.at_sub(candidate, cell, slot, sub)
 
-        if careful and inverted:
+        if careful and is_not:
             return self.sentence.uncertain(cell.first(is_in)) if sub else cell.first(is_in)
         found = cell.some((key, sub, True), is_in) if sub or not careful else TRUE
         if careful:
@@ -334,16 +334,16 @@ class ContextEncoder:
                 (key, sub, False), lambda slot: sets.at_sub(candidate, cell, slot, sub, wanted=False)
             )
             found = circuit.both(found, -outside)
-        if self.sentence.proving and not inverted:
-            if self.traits.may_be_stale(candidate):
+        if self.sentence.proving and not is_not:
+            if self.grammar_facts.may_be_stale(candidate):
                 return circuit.both(found, self.sentence.uncertain(TRUE))
-            if sub and candidate in self.traits.grammar.contested_sets:
+            if sub and candidate in self.grammar_facts.grammar.contested_sets:
                 on_top = self._cohort_matches(candidate, word, False, False, 0)
                 return circuit.both(found, circuit.either(on_top, self.sentence.uncertain(TRUE)))
         return found
 
 
-def _beyond(first: Word, direction: int, flags: frozenset[str]) -> Iterator[Word]:
+def _beyond(first: SymbolicCohort, direction: int, flags: frozenset[str]) -> Iterator[SymbolicCohort]:
     window = first.window
     position = first.index - window.words[0].index
     if direction < 0:

@@ -42,7 +42,7 @@ _PLAIN_FLAGS = frozenset({
 })  # fmt: skip
 
 
-class Traits:
+class GrammarFacts:
     def __init__(self, grammar: Grammar) -> None:
         self.grammar = grammar
         self.matchers = Matchers(grammar.mapping_prefix)

@@ -13,12 +13,12 @@ from pytest_grammar.cg.grammar.model import MAPPING, REMOVING, Rule
 from pytest_grammar.cg.grammar.sets import TagList
 from pytest_grammar.cg.grammar.tags import Tag, TagKind
 from pytest_grammar.cg.solver.encoding.circuit import FALSE, TRUE
-from pytest_grammar.cg.solver.encoding.cohort_state import Cell, State
+from pytest_grammar.cg.solver.encoding.cohort_state import State, SymbolicCohortState
 from pytest_grammar.cg.solver.encoding.context_encoder import ContextEncoder, Sequel
 from pytest_grammar.cg.solver.encoding.effects import Effects
-from pytest_grammar.cg.solver.encoding.grammar_facts import Traits, varies_by_reading
+from pytest_grammar.cg.solver.encoding.grammar_facts import GrammarFacts, varies_by_reading
 from pytest_grammar.cg.solver.encoding.matchers import Carrier
-from pytest_grammar.cg.solver.encoding.sentence import Predicate, Sentence, Word
+from pytest_grammar.cg.solver.encoding.sentence import Predicate, SymbolicCohort, SymbolicSentence
 from pytest_grammar.cg.solver.encoding.set_encoder import UNBOUND, Bindings, SetEncoder
 from pytest_grammar.cg.solver.encoding.tagging import Rewritten, Tagging
 
@@ -30,16 +30,21 @@ class _Target(NamedTuple):
 
 
 class RuleEncoder:
-    def __init__(self, traits: Traits, sentence: Sentence, excerpt: bool = False) -> None:
-        self.traits = traits
+    def __init__(
+        self, grammar_facts: GrammarFacts, sentence: SymbolicSentence, excerpt: bool = False
+    ) -> None:
+        self.grammar_facts = grammar_facts
         self.sentence = sentence
         self.circuit = sentence.circuit
         self.excerpt = excerpt
 
     def input_state(self, delimited: bool = True) -> State:
         """With `delimited`, a delimiter ends each window that another follows, and stands nowhere else."""
-        grammar, circuit = self.traits.grammar, self.circuit
-        state = {word: Cell(Tagging(word, grammar.reopened_mappings)) for word in self.sentence.words}
+        grammar, circuit = self.grammar_facts.grammar, self.circuit
+        state = {
+            word: SymbolicCohortState(Tagging(word, grammar.reopened_mappings))
+            for word in self.sentence.words
+        }
         for word, cell in state.items():
             if self.sentence.proving:
                 cell.require_a_reading()
@@ -57,7 +62,7 @@ class RuleEncoder:
                 circuit.require(circuit.any((-word.is_last, -followed, delimits)))
         return state
 
-    def fires(self, rule: Rule, word: Word, state: State, bindings: Bindings = UNBOUND) -> int:
+    def fires(self, rule: Rule, word: SymbolicCohort, state: State, bindings: Bindings = UNBOUND) -> int:
         """When searching, `word` is where the outermost WITH around the rule applies.
 
         A proof ignores the WITH.
@@ -66,7 +71,7 @@ class RuleEncoder:
         while nesting[0].parent and not self.sentence.proving:
             nesting.insert(0, nesting[0].parent)
 
-        def from_level(level: int, here: Word) -> int:
+        def from_level(level: int, here: SymbolicCohort) -> int:
             if level == len(nesting) - 1:
                 return self._fires_alone(rule, here, state, bindings)
             outer = nesting[level]
@@ -78,10 +83,10 @@ class RuleEncoder:
 
         return from_level(0, word)
 
-    def has_target(self, rule: Rule, word: Word, state: State) -> int:
+    def has_target(self, rule: Rule, word: SymbolicCohort, state: State) -> int:
         return self._target(rule, word, state, UNBOUND).some_hit
 
-    def spares_a_reading(self, rule: Rule, word: Word, state: State, bindings: Bindings) -> int:
+    def spares_a_reading(self, rule: Rule, word: SymbolicCohort, state: State, bindings: Bindings) -> int:
         """Each reading binds a unified target anew: one is outside it, or binds so and fails a context."""
         fails = -self.contexts_hold(rule, word, state, bindings)
         return self.circuit.either(
@@ -90,8 +95,8 @@ class RuleEncoder:
         )
 
     def apply(
-        self, rule: Rule, word: Word, state: State, enabled: int = TRUE, contexts: int | None = None
-    ) -> Cell:
+        self, rule: Rule, word: SymbolicCohort, state: State, enabled: int = TRUE, contexts: int | None = None
+    ) -> SymbolicCohortState:
         """The word after a rule that `Traits.is_followable`. `contexts` stands in for the rule's own."""
         circuit, cell = self.circuit, state[word]
         target = self._target(rule, word, state, UNBOUND)
@@ -99,13 +104,13 @@ class RuleEncoder:
         if acts == FALSE:
             return cell
         holds = self.contexts_hold(rule, word, state) if contexts is None else contexts
-        if rewrite := self.traits.rewrite(rule):
+        if rewrite := self.grammar_facts.rewrite(rule):
             acts = circuit.both(acts, holds)
             hit = functools.cache(lambda slot: circuit.both(acts, target.is_hit(slot)))
             return (
                 cell
                 if acts == FALSE
-                else cell.retagged(Rewritten(cell.tagging, rewrite, self.traits.effects(rule), hit))
+                else cell.retagged(Rewritten(cell.tagging, rewrite, self.grammar_facts.effects(rule), hit))
             )
         acts = circuit.all((acts, TRUE if rule.kind == "IFF" else holds, target.some_missed()))
         selects = {"SELECT": TRUE, "REMOVE": FALSE}.get(rule.kind, holds)
@@ -124,14 +129,14 @@ class RuleEncoder:
 
     def disturb(self, effects: Effects, state: State) -> State:
         return {
-            word: cell.disturbed(effects, word.is_real) if word.is_real != FALSE else cell
+            word: cell.over_approximated(effects, word.is_real) if word.is_real != FALSE else cell
             for word, cell in state.items()
         }
 
     def contexts_hold(
         self,
         rule: Rule,
-        word: Word,
+        word: SymbolicCohort,
         state: State,
         bindings: Bindings = UNBOUND,
         sequels: Mapping[int, Sequel] | None = None,
@@ -140,21 +145,23 @@ class RuleEncoder:
         found = (encoder.holds(each, word, (sequels or {}).get(at)) for at, each in enumerate(rule.contexts))
         return self.circuit.all(found)
 
-    def contexts(self, rule: Rule, word: Word, state: State, bindings: Bindings = UNBOUND) -> ContextEncoder:
+    def contexts(
+        self, rule: Rule, word: SymbolicCohort, state: State, bindings: Bindings = UNBOUND
+    ) -> ContextEncoder:
         return ContextEncoder(
-            self.traits, rule, SetEncoder(self.sentence, word, bindings), state, self.excerpt
+            self.grammar_facts, rule, SetEncoder(self.sentence, word, bindings), state, self.excerpt
         )
 
     def _fires_alone(
         self,
         rule: Rule,
-        word: Word,
+        word: SymbolicCohort,
         state: State,
         bindings: Bindings,
         sequels: Mapping[int, Sequel] | None = None,
     ) -> int:
         circuit, proving = self.circuit, self.sentence.proving
-        if proving and rule.kind in ("SELECT", "IFF") and "PROTECT" in self.traits.grammar.kinds:
+        if proving and rule.kind in ("SELECT", "IFF") and "PROTECT" in self.grammar_facts.grammar.kinds:
             return self.sentence.uncertain(TRUE)  # a protected reading counts as selected
         target = self._target(rule, word, state, bindings)
         needs = [word.is_real, target.some_hit]
@@ -180,7 +187,7 @@ class RuleEncoder:
             needs += (-state[word].alive(slot) for slot in range(1, len(word.present)))
         return circuit.all(needs)
 
-    def _attaches(self, rule: Rule, word: Word, state: State, bindings: Bindings) -> int:
+    def _attaches(self, rule: Rule, word: SymbolicCohort, state: State, bindings: Bindings) -> int:
         search, *conditions = rule.attachment
         encoder = self.contexts(rule, word, state, bindings)
         if self.sentence.proving:
@@ -188,7 +195,7 @@ class RuleEncoder:
         if rule.kind == "MERGECOHORTS":
             return self.circuit.all(encoder.holds(each, word) for each in rule.attachment)
 
-        def is_fit(other: Word) -> int:
+        def is_fit(other: SymbolicCohort) -> int:
             distinct = (
                 FALSE
                 if other is word and rule.kind in ("SETPARENT", "SETCHILD") and "ALLOWLOOP" not in rule.flags
@@ -197,12 +204,12 @@ class RuleEncoder:
             return self.circuit.all([distinct, *(encoder.holds(each, other) for each in conditions)])
 
         plain = not any(
-            each.inverted or each.negated or "A" in each.position.flags
+            each.is_not or each.is_negate or "A" in each.position.flags
             for each in search.walk(rule.templates)
         )
         return encoder.holds(search, word, is_fit if plain else None)
 
-    def _target(self, rule: Rule, word: Word, state: State, bindings: Bindings) -> _Target:
+    def _target(self, rule: Rule, word: SymbolicCohort, state: State, bindings: Bindings) -> _Target:
         circuit, cell = self.circuit, state[word]
         tagging = cell.tagging
         sets = SetEncoder(self.sentence, word, bindings)
@@ -235,15 +242,15 @@ class RuleEncoder:
             some_hit = circuit.both(some_hit, self._has_form(rule.wordform, cell))
         return _Target(is_hit, some_hit, lambda: cell.some((key, 0, False), lambda slot: -is_hit(slot)))
 
-    def _has_form(self, tag: Tag, cell: Cell) -> int:
+    def _has_form(self, tag: Tag, cell: SymbolicCohortState) -> int:
         matchers = self.sentence.matchers.of_tag(tag)
         forms = [each for each in matchers if each.carrier is Carrier.FORM]
         if not forms and matchers and all(each.carrier in (Carrier.LEMMA, Carrier.TAG) for each in matchers):
             return FALSE
         if not forms or (
-            self.sentence.proving and (self.sentence.forms_in_readings or self.traits.changes_forms)
+            self.sentence.proving and (self.sentence.forms_in_readings or self.grammar_facts.changes_forms)
         ):
             return self.sentence.uncertain(TRUE)
-        if self.sentence.proving and self.traits.overall.reshapes:
+        if self.sentence.proving and self.grammar_facts.overall.reshapes:
             return cell.some((forms[0], "form"), lambda slot: cell.tagging.has(slot, 0, forms[0]))
         return cell.word.facts[forms[0]]

@@ -35,7 +35,7 @@ class Shape:
 class Facts:
     """Which matchers hold for one thing: a cohort, a reading or a sub-reading."""
 
-    def __init__(self, word: Word, exclusive: bool = True) -> None:
+    def __init__(self, word: SymbolicCohort, exclusive: bool = True) -> None:
         self.word = word
         self.exclusive = exclusive and word.sentence.one_of_each
         self.variables: dict[Matcher, int] = {}
@@ -77,7 +77,7 @@ class Facts:
 class Claim:
     """In a proof: some reading of the word meets the predicate."""
 
-    word: Word
+    word: SymbolicCohort
     predicate: Predicate
     literal: int
     inputs: list[int]
@@ -86,8 +86,10 @@ class Claim:
     closed_over: int = -1  # how many slots the closure speaks of
 
 
-class Word:
-    def __init__(self, sentence: Sentence, window: Window, index: int, is_real: int, slots: int) -> None:
+class SymbolicCohort:
+    def __init__(
+        self, sentence: SymbolicSentence, window: SymbolicWindow, index: int, is_real: int, slots: int
+    ) -> None:
         self.sentence = sentence
         self.window = window
         self.index = index  # 0 is the window's centre
@@ -157,17 +159,17 @@ class Word:
 
 
 @dataclass(eq=False)
-class Window:
-    words: list[Word] = field(default_factory=list)
-    previous: Window | None = None
-    next: Window | None = None
+class SymbolicWindow:
+    words: list[SymbolicCohort] = field(default_factory=list)
+    previous: SymbolicWindow | None = None
+    next: SymbolicWindow | None = None
 
-    def at(self, index: int) -> Word | None:
+    def at(self, index: int) -> SymbolicCohort | None:
         position = index - self.words[0].index
         return self.words[position] if 0 <= position < len(self.words) else None
 
 
-class Sentence:
+class SymbolicSentence:
     def __init__(
         self,
         circuit: Circuit,
@@ -188,7 +190,9 @@ class Sentence:
         self.claims: list[Claim] = []
         self.variables: dict[str, int] = {}  # by the text of a VAR: tag
         self.has_fixed_variables = not proving
-        self.links: dict[tuple[str, Word, Word], int] = {}  # relations by name; "" leads to the parent
+        self.links: dict[
+            tuple[str, SymbolicCohort, SymbolicCohort], int
+        ] = {}  # relations by name; "" leads to the parent
         self.window = self._window(shape.left, shape.right, TRUE, shape.slots, shape.other_slots)
         self.windows = [self.window]
         if shape.neighbours:
@@ -204,7 +208,7 @@ class Sentence:
         """For what is not modelled: a proof must allow either value, and a search goes by the guess."""
         return self.circuit.variable() if self.proving else guess
 
-    def link(self, name: str, source: Word, goal: Word) -> int:
+    def link(self, name: str, source: SymbolicCohort, goal: SymbolicCohort) -> int:
         if source is goal or source.is_real == FALSE or source.window is not goal.window:
             return FALSE
         if (name, source, goal) not in self.links:
@@ -230,22 +234,22 @@ class Sentence:
                 self.circuit.clause([-claim.closure, -claim.literal, *(-each for each in claim.inputs)])
         return {claim.closure: claim for claim in self.claims if not claim.has_slot}
 
-    def bear_out(self, claims: Iterable[Claim]) -> None:
+    def add_slots_for(self, claims: Iterable[Claim]) -> None:
         """Give a slot to one of these claims in each word. That may be room enough for the others too."""
         for claim in {claim.word: claim for claim in claims}.values():
             claim.has_slot = True
             self.circuit.clause([-claim.literal, claim.predicate(claim.word.new_slot())])
 
-    def _window(self, left: int, right: int, exists: int, slots: int, other_slots: int) -> Window:
+    def _window(self, left: int, right: int, exists: int, slots: int, other_slots: int) -> SymbolicWindow:
         circuit = self.circuit
         real = {0: exists, -left - 1: FALSE, right + 1: FALSE}
         for step, count in ((1, right), (-1, left)):
             for index in range(step, step * (count + 1), step):
                 real[index] = circuit.variable()
                 circuit.clause([-real[index], real[index - step]])
-        window = Window()
+        window = SymbolicWindow()
         for index in range(-left - 1, right + 1):
-            word = Word(
+            word = SymbolicCohort(
                 self, window, index, real[index], slots if index == 0 else 1 if index < -left else other_slots
             )
             if index < 0:

@@ -10,9 +10,9 @@ from pytest_grammar.cg.grammar.model import ANY_SUB, Context
 from pytest_grammar.cg.grammar.sets import Combination, Member, ReadingSet, TagList, Unified
 from pytest_grammar.cg.grammar.tags import Tag, TagKind
 from pytest_grammar.cg.solver.encoding.circuit import FALSE, TRUE
-from pytest_grammar.cg.solver.encoding.cohort_state import Cell
+from pytest_grammar.cg.solver.encoding.cohort_state import SymbolicCohortState
 from pytest_grammar.cg.solver.encoding.matchers import PER_COHORT, Carrier, Matcher, tag_samples
-from pytest_grammar.cg.solver.encoding.sentence import Sentence, Word
+from pytest_grammar.cg.solver.encoding.sentence import SymbolicCohort, SymbolicSentence
 from pytest_grammar.cg.solver.encoding.tagging import Tagging
 
 
@@ -29,7 +29,7 @@ class Bindings:
     captures: Sequence[str] = ()
     # For each word, a literal that keeps its readings out of the options not chosen. While it holds, the
     # encoding is exact whichever reading binds first.
-    uniform: dict[Word, int] | None = None
+    uniform: dict[SymbolicCohort, int] | None = None
     binders: frozenset[Context] = frozenset()  # where the first reading that matches decides a binding
 
 
@@ -37,7 +37,9 @@ UNBOUND = Bindings()
 
 
 class SetEncoder:
-    def __init__(self, sentence: Sentence, target: Word, bindings: Bindings = UNBOUND) -> None:
+    def __init__(
+        self, sentence: SymbolicSentence, target: SymbolicCohort, bindings: Bindings = UNBOUND
+    ) -> None:
         self.sentence = sentence
         self.circuit = sentence.circuit
         self.matchers = sentence.matchers
@@ -65,7 +67,9 @@ class SetEncoder:
             for depth in range(1, self.sentence.shape.depth + 1)
         ]
 
-    def at_sub(self, candidate: ReadingSet, cell: Cell, slot: int, sub: int, wanted: bool = True) -> int:
+    def at_sub(
+        self, candidate: ReadingSet, cell: SymbolicCohortState, slot: int, sub: int, wanted: bool = True
+    ) -> int:
         """The reading has that level, and it is in the set; or, unless `wanted`, is not."""
         if not sub:
             matches = self.matches(candidate, cell.tagging, slot, 0)

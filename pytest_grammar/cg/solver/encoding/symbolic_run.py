@@ -12,10 +12,10 @@ from pytest_grammar.cg.grammar.keys import action_key, rule_key
 from pytest_grammar.cg.grammar.model import AFTER_SECTIONS, BEFORE_SECTIONS, REMOVING, Rule
 from pytest_grammar.cg.grammar.tags import TagKind
 from pytest_grammar.cg.solver.encoding.circuit import FALSE, TRUE
-from pytest_grammar.cg.solver.encoding.cohort_state import Cell, State
-from pytest_grammar.cg.solver.encoding.grammar_facts import Traits, running_order
+from pytest_grammar.cg.solver.encoding.cohort_state import State, SymbolicCohortState
+from pytest_grammar.cg.solver.encoding.grammar_facts import GrammarFacts, running_order
 from pytest_grammar.cg.solver.encoding.rule_encoder import RuleEncoder
-from pytest_grammar.cg.solver.encoding.sentence import Predicate, Word
+from pytest_grammar.cg.solver.encoding.sentence import Predicate, SymbolicCohort
 from pytest_grammar.cg.solver.encoding.set_encoder import UNBOUND, Bindings, SetEncoder
 from pytest_grammar.cg.solver.encoding.tagging import Rewritten
 
@@ -24,7 +24,7 @@ class Sweep(NamedTuple):
     rule: Rule
     before: State
     after: State
-    fired: Mapping[Word, int]
+    fired: Mapping[SymbolicCohort, int]
 
 
 class _Pass(NamedTuple):
@@ -37,7 +37,7 @@ class _Pass(NamedTuple):
 SweepMemo: TypeAlias = dict[Hashable, Sweep]
 
 
-class Course:
+class SymbolicRun:
     """A rule that cannot be followed changes nothing here, though it is still seen to fire."""
 
     def __init__(
@@ -57,7 +57,7 @@ class Course:
         self._bindings = bindings or {}
         self._passes: list[_Pass] = []
 
-    def run_grammar(self, rules: Sequence[Rule], passes: int) -> Course:
+    def run_grammar(self, rules: Sequence[Rule], passes: int) -> SymbolicRun:
         """`rules` are in running order."""
         self._run_pass(BEFORE_SECTIONS, [rule for rule in rules if rule.section == BEFORE_SECTIONS])
         for section in sorted({rule.section for rule in rules if rule.section >= 0}):
@@ -73,14 +73,14 @@ class Course:
                     if rule.kind != "IFF"
                     else self._apply(rule, word, self.state, TRUE)[1]
                     for rule in members
-                    if self.encoder.traits.is_followable(rule)
+                    if self.encoder.grammar_facts.is_followable(rule)
                     for word in self.words
                 )
             self.unsettled = self.circuit.either(self.unsettled, again)
         self._run_pass(AFTER_SECTIONS, [rule for rule in rules if rule.section == AFTER_SECTIONS])
         return self
 
-    def run_once(self, rules: Sequence[Rule]) -> Course:
+    def run_once(self, rules: Sequence[Rule]) -> SymbolicRun:
         self._run_pass(BEFORE_SECTIONS, rules)
         return self
 
@@ -130,10 +130,12 @@ class Course:
                 state = {**state, word: cell}
         return Sweep(rule, self.state, state, fired)
 
-    def _apply(self, rule: Rule, word: Word, state: State, enabled: int) -> tuple[Cell, int]:
+    def _apply(
+        self, rule: Rule, word: SymbolicCohort, state: State, enabled: int
+    ) -> tuple[SymbolicCohortState, int]:
         encoder, both = self.encoder, self.circuit.both
         bindings = self._bindings.get(rule, UNBOUND)
-        if not encoder.traits.is_followable(rule):
+        if not encoder.grammar_facts.is_followable(rule):
             return state[word], both(enabled, encoder.fires(rule, word, state, bindings))
         ready = both(enabled, encoder.fires(dataclasses.replace(rule, contexts=()), word, state, bindings))
         if ready == FALSE:
@@ -143,18 +145,18 @@ class Course:
         return encoder.apply(rule, word, state, ready, holds), fired
 
 
-def outputs_differ(one: Course, other: Course) -> int:
+def outputs_differ(one: SymbolicRun, other: SymbolicRun) -> int:
     """Exact for rules that are `is_plain`, and a guess for the rest."""
-    circuit, traits = one.circuit, one.encoder.traits
+    circuit, grammar_facts = one.circuit, one.encoder.grammar_facts
     rules = dict.fromkeys(sweep.rule for course in (one, other) for sweep in course.sweeps)
-    rewrites = [found for rule in rules if (found := traits.rewrite(rule))]
+    rewrites = [found for rule in rules if (found := grammar_facts.rewrite(rule))]
     texts = sorted({text for each in rewrites for text in (*each.added, *each.mappings, *each.dropped)})
-    matchers = [traits.matchers.of_text(text) for text in texts]
+    matchers = [grammar_facts.matchers.of_text(text) for text in texts]
 
     def unequal(first: int, second: int) -> int:
         return circuit.choose(first, -second, second)
 
-    def cells_differ(old: Cell, new: Cell) -> int:
+    def cells_differ(old: SymbolicCohortState, new: SymbolicCohortState) -> int:
         def slot_differs(slot: int) -> int:
             tags = [unequal(old.tagging.has(slot, 0, m), new.tagging.has(slot, 0, m)) for m in matchers]
             if rewrites and one.encoder.sentence.proving:
@@ -168,7 +170,7 @@ def outputs_differ(one: Course, other: Course) -> int:
     deeds: dict[Hashable, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
     for side, course in enumerate((one, other)):
         for sweep in course.sweeps:
-            if not traits.is_followable(sweep.rule):
+            if not grammar_facts.is_followable(sweep.rule):
                 for word, literal in sweep.fired.items():
                     deeds[action_key(sweep.rule), word][side].append(literal)
     return circuit.any(
@@ -179,14 +181,14 @@ def outputs_differ(one: Course, other: Course) -> int:
     )
 
 
-def rewritten_differently(one: Course, other: Course) -> int:
+def rewritten_differently(one: SymbolicRun, other: SymbolicRun) -> int:
     """Whether a reading may have gone through other rules that change its tags, or through several.
 
     The encoding knows which tags a reading has, but not their order, nor how many times each.
     """
     circuit = one.circuit
 
-    def word_differs(word: Word) -> int:
+    def word_differs(word: SymbolicCohort) -> int:
         was, now = (_rewritings(course, word) for course in (one, other))
 
         def slot_differs(slot: int) -> int:
@@ -203,7 +205,7 @@ def rewritten_differently(one: Course, other: Course) -> int:
     return circuit.any(map(word_differs, one.words))
 
 
-def _rewritings(course: Course, word: Word) -> list[tuple[Hashable, Predicate]]:
+def _rewritings(course: SymbolicRun, word: SymbolicCohort) -> list[tuple[Hashable, Predicate]]:
     return [
         (action_key(sweep.rule), layer.hit)
         for sweep in course.sweeps
@@ -212,26 +214,26 @@ def _rewritings(course: Course, word: Word) -> list[tuple[Hashable, Predicate]]:
     ]
 
 
-def is_traceable(rule: Rule, traits: Traits) -> bool:
+def is_traceable(rule: Rule, grammar_facts: GrammarFacts) -> bool:
     """Whether a proof can tell which readings the rule acts on, and how often its section runs."""
     return (
-        traits.is_reliable(rule)
+        grammar_facts.is_reliable(rule)
         and rule.flags <= {"SAFE", "KEEPORDER", "VARYORDER"}
         and TagKind.MAGIC not in rule.target.kinds
     )
 
 
-def is_plain(rule: Rule, traits: Traits) -> bool:
+def is_plain(rule: Rule, grammar_facts: GrammarFacts) -> bool:
     """Whether, besides, it can tell all that the rule leaves in the output."""
-    rewrite = traits.rewrite(rule)
+    rewrite = grammar_facts.rewrite(rule)
     is_one_mapping = rewrite is not None and len(rewrite.mappings) == 1 and not rewrite.added
     shows = rule.kind in REMOVING or (rule.kind == "MAP" and is_one_mapping and rule.anchor_tags is None)
-    return shows and is_traceable(rule, traits)
+    return shows and is_traceable(rule, grammar_facts)
 
 
-def delimits(course: Course) -> int:
+def delimits(course: SymbolicRun) -> int:
     """Whether the course's grammar takes the first word for a delimiter."""
-    word, delimiters = course.words[0], course.encoder.traits.grammar.delimiters
+    word, delimiters = course.words[0], course.encoder.grammar_facts.grammar.delimiters
     if delimiters is None:
         return FALSE
     cell, sets = course.start[word], SetEncoder(word.sentence, word)

@@ -10,13 +10,13 @@ from pytest_grammar.cg.grammar.tags import Tag, TagKind, is_wordform
 from pytest_grammar.cg.solver.encoding.circuit import FALSE, TRUE
 from pytest_grammar.cg.solver.encoding.effects import Effects, may_change_line, may_give, may_take
 from pytest_grammar.cg.solver.encoding.matchers import PER_COHORT, SINGLE_VALUED, Carrier, Matcher
-from pytest_grammar.cg.solver.encoding.sentence import Facts, Predicate, Word
+from pytest_grammar.cg.solver.encoding.sentence import Facts, Predicate, SymbolicCohort
 
 
 class Tagging:
     """As in the input."""
 
-    def __init__(self, word: Word, reopened: frozenset[str] = frozenset()) -> None:
+    def __init__(self, word: SymbolicCohort, reopened: frozenset[str] = frozenset()) -> None:
         self.word = word
         self.sentence = word.sentence
         self.circuit = word.sentence.circuit
@@ -162,7 +162,7 @@ class Rewritten(Layer):
         return self._copies[slot]
 
 
-class Disturbed(Layer):
+class OverApproximated(Layer):
     """After rules of which a proof knows only the effects.
 
     `acts` is whether they may have reached the word.

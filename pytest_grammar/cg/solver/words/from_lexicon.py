@@ -12,21 +12,21 @@ import random
 from collections.abc import Iterable, Sequence
 
 from pytest_grammar.cg.lexicon.model import Lexicon
-from pytest_grammar.cg.solver.encoding.grammar_facts import Traits
+from pytest_grammar.cg.solver.encoding.grammar_facts import GrammarFacts
 from pytest_grammar.cg.solver.encoding.matchers import Matcher, case_variants
-from pytest_grammar.cg.solver.encoding.sentence import Word
+from pytest_grammar.cg.solver.encoding.sentence import SymbolicCohort
 from pytest_grammar.cg.solver.words.constraints import (
     ALL_READINGS,
-    Demand,
+    CohortConstraints,
+    Constraint,
     Item,
-    WordWish,
     by_slot,
     excluding,
     meets,
     smallest,
 )
-from pytest_grammar.cg.solver.words.invented import Speller
-from pytest_grammar.cg.solver.words.lexicon_clauses import Refuter
+from pytest_grammar.cg.solver.words.invented import WordInventor
+from pytest_grammar.cg.solver.words.lexicon_clauses import LexiconClauses
 from pytest_grammar.cg.solver.words.lexicon_scope import LexicalScope
 from pytest_grammar.cg.solver.words.vocabulary import Vocabulary
 from pytest_grammar.cg.solver.words.word_table import Group, WordTable
@@ -37,24 +37,24 @@ MAX_SAMPLES = 20
 
 
 class LexicalVocabulary(Vocabulary):
-    def __init__(self, traits: Traits, lexicon: Lexicon, extra_tags: Sequence[str]) -> None:
-        super().__init__(traits.matchers)
-        self.matchers = traits.matchers
+    def __init__(self, grammar_facts: GrammarFacts, lexicon: Lexicon, extra_tags: Sequence[str]) -> None:
+        super().__init__(grammar_facts.matchers)
+        self.matchers = grammar_facts.matchers
         self.lexicon = self._lexicon = lexicon
-        self._scope = LexicalScope(traits.matchers, lexicon, extra_tags)
+        self._scope = LexicalScope(grammar_facts.matchers, lexicon, extra_tags)
         self.has_entries = bool(lexicon.entries)
-        self.facts = Refuter(self._scope) if lexicon.complete != "nothing" else None
-        self.speller = Speller(
-            traits.matchers, lambda text: text in lexicon.tags or self._scope.is_extra(text)
+        self.facts = LexiconClauses(self._scope) if lexicon.complete != "nothing" else None
+        self.speller = WordInventor(
+            grammar_facts.matchers, lambda text: text in lexicon.tags or self._scope.is_extra(text)
         )
-        self._adding = Speller(
-            traits.matchers, self._scope.is_extra
+        self._adding = WordInventor(
+            grammar_facts.matchers, self._scope.is_extra
         )  # puts an earlier stage's tags on a reading
 
     def rules_out(self, matcher: Matcher) -> bool:
         return self._scope.rules_out(matcher)
 
-    def realise(self, wish: WordWish, name: str, variant: int) -> Cohort | None:
+    def realise(self, wish: CohortConstraints, name: str, variant: int) -> Cohort | None:
         if self.has_entries:
             return self._from_entries(wish, name, variant)
         if not self._lexicon.combinations:
@@ -72,7 +72,7 @@ class LexicalVocabulary(Vocabulary):
                 bases[slot, level] = table.first(table.groups_with(rows))[0].readings[0].tags
         return self._adding.realise(wish, name, bases)
 
-    def _from_entries(self, wish: WordWish, name: str, variant: int) -> Cohort | None:
+    def _from_entries(self, wish: CohortConstraints, name: str, variant: int) -> Cohort | None:
         table, word = self._entries, wish.word
         readings = {slot: self._scope.lexical(demands) for slot, demands in wish.readings.items()}
         cubes = [table.fitting(demands) for demands in readings.values()]
@@ -123,7 +123,7 @@ class LexicalVocabulary(Vocabulary):
                 )
         return None
 
-    def _escape(self, word: Word, guilty: list[Item]) -> list[int]:
+    def _escape(self, word: SymbolicCohort, guilty: list[Item]) -> list[int]:
         """A wordform that no entry has can still be an unknown word, with its one reading."""
         forms = [demand for _, demand in guilty if demand.is_on_form]
         if (
@@ -135,7 +135,9 @@ class LexicalVocabulary(Vocabulary):
         lone = word.sentence.circuit.all(-each for each in word.present[1:])
         return [] if word.sentence.circuit.holds(lone) or len(word.present) < 2 else [-word.present[1]]
 
-    def _entry(self, wish: WordWish, cubes: list[int], group: Group, first_row: int) -> Cohort | None:
+    def _entry(
+        self, wish: CohortConstraints, cubes: list[int], group: Group, first_row: int
+    ) -> Cohort | None:
         assert group.form is not None
         text = self.speller.text(wish.cohort)
         readings = list(group.readings)
@@ -150,7 +152,7 @@ class LexicalVocabulary(Vocabulary):
                 readings[at] = Reading(tags, readings[at].sub)
         return Cohort(group.form, tuple(readings), text or "")
 
-    def _unknown_word(self, wish: WordWish, name: str) -> Cohort | None:
+    def _unknown_word(self, wish: CohortConstraints, name: str) -> Cohort | None:
         (demands, *others), known = wish.readings.values(), self._lexicon.forms_known or ()
         if others or self._lexicon.complete != "entries" or any(d.level and d.value for d in demands):
             return None
@@ -179,7 +181,7 @@ class LexicalVocabulary(Vocabulary):
             )
         return groups
 
-    def _forbid_reading(self, word: Word, demands: list[Demand]) -> None:
+    def _forbid_reading(self, word: SymbolicCohort, demands: list[Constraint]) -> None:
         for each in word.sentence.words[1:]:
             for slot, present in enumerate(each.present):
                 word.sentence.circuit.clause(

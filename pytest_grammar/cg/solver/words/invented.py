@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 from pytest_grammar.cg.grammar.tags import BEGIN, END, is_lemma, is_wordform
 from pytest_grammar.cg.solver.encoding.matchers import Carrier, Matcher, Matchers, case_variants
-from pytest_grammar.cg.solver.words.constraints import Demand, WordWish, smallest
+from pytest_grammar.cg.solver.words.constraints import CohortConstraints, Constraint, smallest
 from pytest_grammar.cg.streams.cg_format import Cohort, chain_readings
 
 # How many samples of each pattern are joined with another's, to meet two patterns with one string.
@@ -21,13 +21,13 @@ _LINE_SAMPLE = re.compile(
 _WRITABLE = re.compile(r'"(?:[^"\n\t]|"(?! ))*(?<![\\])"|[^\s"]\S*|"[^\s"]*"[^\s"]+')
 
 
-class Speller:
+class WordInventor:
     def __init__(self, matchers: Matchers, allows: Callable[[str], bool] | None = None) -> None:
         self.matchers = matchers
         self.allows = allows or (lambda text: True)  # which plain tags may be used
 
     def realise(
-        self, wish: WordWish, name: str, bases: Mapping[tuple[int, int], Sequence[str]] | None = None
+        self, wish: CohortConstraints, name: str, bases: Mapping[tuple[int, int], Sequence[str]] | None = None
     ) -> Cohort | None:
         """None after adding a clause that excludes the wish. Such a clause may exclude too much for a proof.
 
@@ -61,10 +61,10 @@ class Speller:
 
     def _exclude(
         self,
-        wish: WordWish,
-        demands: list[Demand],
+        wish: CohortConstraints,
+        demands: list[Constraint],
         form: str,
-        spell: Callable[[list[Demand], str], object],
+        spell: Callable[[list[Constraint], str], object],
         shrink: bool,
     ) -> None:
         word = wish.word
@@ -74,7 +74,7 @@ class Speller:
         for each in range(len(word.present)):
             word.sentence.circuit.clause([-demand.literal(word, each) for demand in guilty + forms])
 
-    def form(self, demands: Sequence[Demand], name: str, others: Iterable[Matcher] = ()) -> str | None:
+    def form(self, demands: Sequence[Constraint], name: str, others: Iterable[Matcher] = ()) -> str | None:
         wanted, refused = _sides(demands, Carrier.FORM)
         hinted = (
             '"<' + found.removeprefix('"').removeprefix("<").rstrip()
@@ -86,7 +86,7 @@ class Speller:
         candidates = itertools.chain(hinted, _candidates(wanted, '"<', '>"', name))
         return next((each for each in candidates if is_wordform(each) and _fits(each, wanted, refused)), None)
 
-    def text(self, demands: Sequence[Demand]) -> str | None:
+    def text(self, demands: Sequence[Constraint]) -> str | None:
         wanted, refused = _sides(demands, Carrier.TEXT)
         if not wanted:
             return ""
@@ -101,7 +101,7 @@ class Speller:
         return None
 
     def reading(
-        self, demands: Sequence[Demand], form: str, ends: bool, neutral: str, base: Sequence[str] = ()
+        self, demands: Sequence[Constraint], form: str, ends: bool, neutral: str, base: Sequence[str] = ()
     ) -> tuple[str, ...] | None:
         """A lemma and tags that meet the demands, keeping those of `base`."""
         refused = [d.matcher for d in demands if d.matcher and not d.value]
@@ -164,7 +164,9 @@ class Speller:
                     return spelled
         return None
 
-    def meets(self, demands: Sequence[Demand], form: str, tags: Sequence[str], ends: bool = False) -> bool:
+    def meets(
+        self, demands: Sequence[Constraint], form: str, tags: Sequence[str], ends: bool = False
+    ) -> bool:
         for _, matcher, value in demands:
             if matcher is None:
                 continue
@@ -179,7 +181,7 @@ class Speller:
         return True
 
 
-def is_impossible(demands: Sequence[Demand]) -> bool:
+def is_impossible(demands: Sequence[Constraint]) -> bool:
     """Whether it is certain that no strings meet the demands of one cohort or reading. For proofs."""
     for carrier in (Carrier.FORM, Carrier.LEMMA, Carrier.MAPPING, Carrier.TAG):
         wanted = _sides(demands, carrier)[0]
@@ -195,7 +197,7 @@ def is_impossible(demands: Sequence[Demand]) -> bool:
     return False
 
 
-def _sides(demands: Sequence[Demand], *carriers: Carrier) -> tuple[list[Matcher], list[Matcher]]:
+def _sides(demands: Sequence[Constraint], *carriers: Carrier) -> tuple[list[Matcher], list[Matcher]]:
     wanted: list[Matcher] = []
     refused: list[Matcher] = []
     for _, matcher, value in demands:

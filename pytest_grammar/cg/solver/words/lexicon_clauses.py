@@ -6,20 +6,27 @@ import functools
 from collections.abc import Iterable
 
 from pytest_grammar.cg.solver.encoding.matchers import Carrier
-from pytest_grammar.cg.solver.words.constraints import Demand, Item, WordWish, by_slot, excluding, smallest
+from pytest_grammar.cg.solver.words.constraints import (
+    CohortConstraints,
+    Constraint,
+    Item,
+    by_slot,
+    excluding,
+    smallest,
+)
 from pytest_grammar.cg.solver.words.lexicon_messages import describe
 from pytest_grammar.cg.solver.words.lexicon_scope import LexicalScope
 from pytest_grammar.cg.solver.words.word_table import Group, WordTable
 from pytest_grammar.cg.streams.cg_format import Reading
 
 
-class Refuter:
+class LexiconClauses:
     def __init__(self, scope: LexicalScope) -> None:
         self._scope = scope
         self._lexicon = scope.lexicon
         self.matchers = scope.matchers
 
-    def refute(self, wish: WordWish) -> tuple[str, list[int]] | None:
+    def refute(self, wish: CohortConstraints) -> tuple[str, list[int]] | None:
         lexicon, word = self._lexicon, wish.word
         readings = {slot: self._scope.lexical(demands) for slot, demands in wish.readings.items()}
         for slot, demands in readings.items():
@@ -31,7 +38,7 @@ class Refuter:
             ):
                 own = [d for d in demands if d.level == level and d.matcher]
 
-                def is_unheard_of(kept: list[Demand]) -> bool:
+                def is_unheard_of(kept: list[Constraint]) -> bool:
                     return not self._any_combination.fitting(d._replace(level=0) for d in kept)
 
                 if is_unheard_of(own):
@@ -84,7 +91,7 @@ class Refuter:
         return WordTable(groups, self.matchers, lexicon, lenient=True, listed_lemmas=lexicon.listed_lemmas)
 
 
-def _rules_out_unknown_word(demand: Demand) -> bool:
+def _rules_out_unknown_word(demand: Constraint) -> bool:
     """An unknown word has one reading: its form after a star, and no tags."""
     matcher = demand.matcher
     if not demand.value or matcher is None:

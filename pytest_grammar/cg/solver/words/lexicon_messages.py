@@ -7,12 +7,12 @@ from collections.abc import Collection, Sequence
 
 from pytest_grammar.cg.lexicon.model import Lexicon
 from pytest_grammar.cg.solver.encoding.matchers import Carrier, Matcher
-from pytest_grammar.cg.solver.words.constraints import Demand
+from pytest_grammar.cg.solver.words.constraints import Constraint
 
 TAGS_SHOWN = 4
 
 
-def describe(readings: Sequence[Sequence[Demand]], lexicon: Lexicon) -> str:
+def describe(readings: Sequence[Sequence[Constraint]], lexicon: Lexicon) -> str:
     """No word has, all at once, a reading that meets each list of demands."""
     forms = dict.fromkeys(each for demands in readings for each in demands if each.value and each.is_on_form)
     rest = [own for demands in readings if (own := [each for each in demands if each not in forms])]
@@ -37,7 +37,7 @@ def nearest_tag(text: str, known: Collection[str]) -> str | None:
     return next(iter(same_letters or difflib.get_close_matches(text, ordered, 1, 0.7)), None)
 
 
-def _demands(demands: Sequence[Demand]) -> str:
+def _demands(demands: Sequence[Constraint]) -> str:
     sides = []
     for word, joint, value in (("with", " and ", True), ("without", " or ", False)):
         if names := [_demand(each) for each in demands if each.value == value]:
@@ -45,7 +45,7 @@ def _demands(demands: Sequence[Demand]) -> str:
     return " but ".join(sides)
 
 
-def _demand(demand: Demand) -> str:
+def _demand(demand: Constraint) -> str:
     if demand.matcher is None:
         return "a sub-reading" if demand.level == 1 else f"{demand.level} sub-readings"
     return _name(demand.matcher) + " in a sub-reading" * bool(demand.level)

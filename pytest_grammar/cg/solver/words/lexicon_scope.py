@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 
 from pytest_grammar.cg.lexicon.model import Lexicon
 from pytest_grammar.cg.solver.encoding.matchers import Carrier, Matcher, Matchers
-from pytest_grammar.cg.solver.words.constraints import Demand
+from pytest_grammar.cg.solver.words.constraints import Constraint
 from pytest_grammar.cg.solver.words.word_table import combinations_with
 
 
@@ -20,7 +20,7 @@ class LexicalScope:
         self.is_added = functools.cache(self._may_be_added)
         self.rules_out = functools.cache(self._rules_out)
 
-    def lexical(self, demands: Iterable[Demand]) -> list[Demand]:
+    def lexical(self, demands: Iterable[Constraint]) -> list[Constraint]:
         return [each for each in demands if each.matcher is None or not self.is_added(each.matcher)]
 
     def is_extra(self, text: str) -> bool:

@@ -7,23 +7,23 @@ from typing import NamedTuple, Protocol
 
 from pytest_grammar.cg.grammar.tags import parse_tag
 from pytest_grammar.cg.solver.encoding.matchers import tag_samples
-from pytest_grammar.cg.solver.encoding.sentence import Sentence, Word
-from pytest_grammar.cg.solver.words.constraints import WordWish, wish_for
+from pytest_grammar.cg.solver.encoding.sentence import SymbolicCohort, SymbolicSentence
+from pytest_grammar.cg.solver.words.constraints import CohortConstraints, wish_for
 from pytest_grammar.cg.streams.cg_format import Cohort, Passage, Reading
 
 
 class Realiser(Protocol):
-    def realise(self, wish: WordWish, name: str, variant: int) -> Cohort | None:
+    def realise(self, wish: CohortConstraints, name: str, variant: int) -> Cohort | None:
         """None after adding a clause that excludes the wish."""
 
 
 class Candidate(NamedTuple):
     passage: Passage
-    words: list[Word]  # one for each cohort
+    words: list[SymbolicCohort]  # one for each cohort
 
 
 def candidate_from(
-    sentence: Sentence, needed: set[int], realiser: Realiser, variant: int = 0
+    sentence: SymbolicSentence, needed: set[int], realiser: Realiser, variant: int = 0
 ) -> Candidate | None:
     """None when the solver has to try again.
 
@@ -47,7 +47,9 @@ def candidate_from(
     return Candidate(Passage(tuple(cohorts), "".join(settings)), words)
 
 
-def _link_tags(word: Word, words: list[Word], links: list[tuple[str, Word, Word]]) -> list[str]:
+def _link_tags(
+    word: SymbolicCohort, words: list[SymbolicCohort], links: list[tuple[str, SymbolicCohort, SymbolicCohort]]
+) -> list[str]:
     numbers = {each: at for at, each in enumerate((each for each in words if each.window is word.window), 1)}
     tags = []
     if any(not name for name, _, _ in links):

@@ -15,7 +15,7 @@ from pytest_grammar.cg.grammar.patterns import ByOpening
 from pytest_grammar.cg.grammar.tags import is_lemma
 from pytest_grammar.cg.lexicon.model import Lexicon
 from pytest_grammar.cg.solver.encoding.matchers import Carrier, Matcher, Matchers, case_variants
-from pytest_grammar.cg.solver.words.constraints import Demand
+from pytest_grammar.cg.solver.words.constraints import Constraint
 from pytest_grammar.cg.streams.cg_format import Reading
 
 
@@ -126,7 +126,7 @@ class WordTable:
         self._any_form = self._rows_where(lambda group: not group.form)
         self._any_lemma = self._rows_where(lambda group: group.any_lemma)
 
-    def fitting(self, demands: Iterable[Demand]) -> int:
+    def fitting(self, demands: Iterable[Constraint]) -> int:
         rows = self.rows
         for level, matcher, value in demands:
             if (level, matcher) not in self._known:

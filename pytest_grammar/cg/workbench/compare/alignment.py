@@ -9,10 +9,10 @@ from typing import NamedTuple
 from pytest_grammar.cg.grammar.keys import rule_key
 from pytest_grammar.cg.grammar.model import AFTER_SECTIONS, BEFORE_SECTIONS, NULL_SECTION, Grammar, Rule
 from pytest_grammar.cg.grammar.tags import TagKind
-from pytest_grammar.cg.workbench.session import Bench
+from pytest_grammar.cg.workbench.session import GrammarSession
 
 
-class Edit(NamedTuple):
+class Hunk(NamedTuple):
     """Rules in running order, in which None opens a section."""
 
     old: list[Rule | None]
@@ -36,11 +36,11 @@ class Edit(NamedTuple):
     def crosses_sections(self) -> bool:
         return len(self.rules) < len(self.old_span) + len(self.new_span)
 
-    def contains(self, other: Edit) -> bool:
+    def contains(self, other: Hunk) -> bool:
         spans = ((self.old_span, other.old_span), (self.new_span, other.new_span))
         return all(outer.start <= inner.start and inner.stop <= outer.stop for outer, inner in spans)
 
-    def through(self, later: Edit) -> Edit:
+    def through(self, later: Hunk) -> Hunk:
         """Both as one, with the rules between them."""
         return self._replace(
             old_span=range(self.old_span.start, later.old_span.stop),
@@ -48,21 +48,21 @@ class Edit(NamedTuple):
         )
 
 
-def edits_between(old: Bench, new: Bench, ignored: Collection[Rule] = ()) -> list[Edit]:
-    was, now = ([rule for rule in _sequence(bench) if rule not in ignored] for bench in (old, new))
+def edits_between(old: GrammarSession, new: GrammarSession, ignored: Collection[Rule] = ()) -> list[Hunk]:
+    was, now = ([rule for rule in _sequence(session) if rule not in ignored] for session in (old, new))
     old_keys, new_keys = ([rule_key(rule) if rule else None for rule in rules] for rules in (was, now))
     matcher = difflib.SequenceMatcher(None, old_keys, new_keys, autojunk=False)
     return [
-        Edit(was, now, range(old_start, old_end), range(new_start, new_end))
+        Hunk(was, now, range(old_start, old_end), range(new_start, new_end))
         for change, old_start, old_end, new_start, new_end in matcher.get_opcodes()
         if change != "equal"
     ]
 
 
-def joined_by_moves(edits: Sequence[Edit]) -> list[Edit]:
+def joined_by_moves(edits: Sequence[Hunk]) -> list[Hunk]:
     """A rule that moved is two edits. Here they are one, with all that lies between them."""
     last_use = {rule_key(rule): at for at, edit in enumerate(edits) for rule in edit.rules}
-    joined: list[Edit] = []
+    joined: list[Hunk] = []
     reaches = -1
     for at, edit in enumerate(edits):
         joined.append(joined.pop().through(edit) if at <= reaches else edit)
@@ -76,8 +76,8 @@ def changed_declarations(old: Grammar, new: Grammar) -> list[str]:
     return [name for name in was if was[name] != now[name]]
 
 
-def _sequence(bench: Bench) -> Iterator[Rule | None]:
-    rules = bench.traits.running
+def _sequence(session: GrammarSession) -> Iterator[Rule | None]:
+    rules = session.grammar_facts.running
     by_section: dict[int, list[Rule]] = {}
     for rule in rules:
         by_section.setdefault(rule.section, []).append(rule)

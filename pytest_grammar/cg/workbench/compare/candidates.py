@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from pytest_grammar.cg.grammar.keys import rule_key
 from pytest_grammar.cg.grammar.model import Rule
-from pytest_grammar.cg.solver.queries import Inquiry
-from pytest_grammar.cg.workbench.compare.alignment import Edit, joined_by_moves
-from pytest_grammar.cg.workbench.ranking import by_kinship, by_simplicity
-from pytest_grammar.cg.workbench.session import Bench
+from pytest_grammar.cg.solver.queries import RuleQueries
+from pytest_grammar.cg.workbench.compare.alignment import Hunk, joined_by_moves
+from pytest_grammar.cg.workbench.ranking import by_shared_tags, by_simplicity
+from pytest_grammar.cg.workbench.session import GrammarSession
 
 # A changed set can alter hundreds of rules; a few of them at a time show it as well.
 CHANGED_AT_ONCE = 6
@@ -20,39 +20,41 @@ PASSED_AT_ONCE = 3
 NEIGHBOURS = 20
 
 
-class Dispute(NamedTuple):
+class RuleChange(NamedTuple):
     """One edit as its author sees it: a moved rule is not two."""
 
-    stretch: Edit
+    stretch: Hunk
     changed: list[Rule]
     passed: list[Rule]  # by a rule that moved
 
-    def casts(self) -> Iterator[list[Rule]]:
+    def rule_groups(self) -> Iterator[list[Rule]]:
         """Groups of rules that may show the difference by themselves."""
         size = CHANGED_AT_ONCE * (1 + (len(self.changed) <= 2 * CHANGED_AT_ONCE))
         for at in range(0, len(self.changed), size):
             own = self.changed[at : at + size]
-            passed = by_kinship(self.passed, own)
+            passed = by_shared_tags(self.passed, own)
             for start in range(0, len(passed) or 1, PASSED_AT_ONCE):
                 yield own + passed[start : start + PASSED_AT_ONCE]
 
-    def companions(self, old: Bench, new: Bench) -> list[Rule]:
+    def companions(self, old: GrammarSession, new: GrammarSession) -> list[Rule]:
         """Rules that may clear the way for a changed one, or act before a later pass evens things out."""
         rules, span = self.stretch.new, self.stretch.new_span
         before, after = (list(filter(None, part)) for part in (rules[: span.start], rules[span.stop :]))
         helpers = (
             helper
             for rule in self.changed[:2]
-            for helper in Inquiry((old if rule in old.survey.positions else new).survey, rule).helpers([])
+            for helper in RuleQueries(
+                (old if rule in old.grammar_index.positions else new).grammar_index, rule
+            ).helpers([])
         )
-        near = by_kinship([*after[:NEIGHBOURS], *before[-NEIGHBOURS:]], self.changed)
+        near = by_shared_tags([*after[:NEIGHBOURS], *before[-NEIGHBOURS:]], self.changed)
         rows = itertools.zip_longest(by_simplicity(after), near, helpers, by_simplicity(before))
         by_key = {rule_key(rule): rule for row in rows for rule in row if rule}
         own = set(map(rule_key, self.changed))
         return [rule for key, rule in by_key.items() if key not in own]
 
 
-def disputes_of(edits: Sequence[Edit]) -> list[Dispute]:
+def disputes_of(edits: Sequence[Hunk]) -> list[RuleChange]:
     disputes = []
     for stretch in joined_by_moves(edits):
         parts = (edit for edit in edits if stretch.contains(edit))
@@ -60,5 +62,5 @@ def disputes_of(edits: Sequence[Edit]) -> list[Dispute]:
         pairs = (pair for edit in parts for pair in itertools.zip_longest(edit.added, edit.removed))
         changed = [rule for pair in pairs for rule in pair if rule]
         keys = set(map(rule_key, changed))
-        disputes.append(Dispute(stretch, changed, [r for r in stretch.added if rule_key(r) not in keys]))
+        disputes.append(RuleChange(stretch, changed, [r for r in stretch.added if rule_key(r) not in keys]))
     return disputes

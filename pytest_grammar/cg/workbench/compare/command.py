@@ -9,14 +9,14 @@ from typing import Literal
 from pytest_grammar.cg.grammar.quoting import place_of
 from pytest_grammar.cg.outputs.changes import paired
 from pytest_grammar.cg.replay.record import one_line
-from pytest_grammar.cg.solver.encoding.budget import Effort
+from pytest_grammar.cg.solver.encoding.budget import StepBudget
 from pytest_grammar.cg.streams.cg_format import Passage
 from pytest_grammar.cg.workbench.compare.alignment import changed_declarations
 from pytest_grammar.cg.workbench.compare.candidates import disputes_of
 from pytest_grammar.cg.workbench.compare.counterexamples import Differences
 from pytest_grammar.cg.workbench.compare.equivalence import Equivalence
 from pytest_grammar.cg.workbench.input_search import MAX_WORDS, words_needed
-from pytest_grammar.cg.workbench.session import Bench
+from pytest_grammar.cg.workbench.session import GrammarSession
 
 # Millions of steps for each part. Together they keep a one-rule edit of a large grammar well under 30 s.
 PROOF_EFFORT = 5
@@ -36,11 +36,11 @@ class Comparison:
         return self.input is not None and self.bound == len(self.input.cohorts) - 1
 
 
-def compare(old: Bench, new: Bench) -> Comparison:
-    proof = Equivalence(old, new, Effort.of(PROOF_EFFORT, new.budgets))
+def compare(old: GrammarSession, new: GrammarSession) -> Comparison:
+    proof = Equivalence(old, new, StepBudget.of(PROOF_EFFORT, new.budgets))
     if proof.at_any_length():
         return _same(proof, proof.bound, proof.reasons, new)
-    search, effort = Differences(old, new), Effort.of(SEARCH_EFFORT, new.budgets)
+    search, step_budget = Differences(old, new), StepBudget.of(SEARCH_EFFORT, new.budgets)
     disputes = disputes_of(proof.open_edits)
     needed = words_needed([*proof.followed, *(rule for each in disputes for rule in each.changed)])
     # One rule may look at a word that another has changed, by looking as far again.
@@ -49,16 +49,17 @@ def compare(old: Bench, new: Bench) -> Comparison:
     for words in range(1, longest + 1):
         if words <= (proof.bound or words) and proof.of_length(words):
             proved = words
-        elif found := search.of_length(disputes, words, effort):
+        elif found := search.of_length(disputes, words, step_budget):
             break
     if not found and proved < min(longest, proof.bound or longest):
-        effort = Effort.of(COMPANY_EFFORT, new.budgets)
+        step_budget = StepBudget.of(COMPANY_EFFORT, new.budgets)
         tries = (
-            search.in_company(each, effort.share(1 if each is disputes[-1] else 0.5)) for each in disputes
+            search.in_company(each, step_budget.share(1 if each is disputes[-1] else 0.5))
+            for each in disputes
         )
         found = None if search.is_small and proof.gave_up else next(filter(None, tries), None)
         if not found and changed_declarations(old.grammar, new.grammar):
-            found = search.by_declarations(Effort.of(1, new.budgets))
+            found = search.by_declarations(StepBudget.of(1, new.budgets))
         if not found and not proof.gave_up:
             return Comparison("unknown", proved, (proof.obstacle,))
     if found:
@@ -70,19 +71,19 @@ def compare(old: Bench, new: Bench) -> Comparison:
     return _same(proof, proved, [*proof.reasons, proof.bounded_reason], new)
 
 
-def _same(proof: Equivalence, bound: int | None, reasons: list[str], new: Bench) -> Comparison:
+def _same(proof: Equivalence, bound: int | None, reasons: list[str], new: GrammarSession) -> Comparison:
     if rule := proof.spoilt_test():
         why = (
             f"they are the same on words without sub-readings; but {place_of(rule)} tests a set that other "
             "tests seek in sub-readings, and CG-3 stops finding it there once it has failed on the word"
         )
         return Comparison("unknown", 0, (why, "if your input has no sub-readings, say --no-sub-readings"))
-    if bound and new.traits.overall.reshapes:
+    if bound and new.grammar_facts.overall.reshapes:
         reasons = [*reasons, "the length counts the words that rules add"]
     return Comparison("same", bound, tuple(reasons))
 
 
-def difference_lines(old: Bench, new: Bench, passage: Passage) -> Iterator[str]:
+def difference_lines(old: GrammarSession, new: GrammarSession, passage: Passage) -> Iterator[str]:
     """Each word that comes out differently, and the rules that act on it."""
     was, now = old.play(passage), new.play(passage)
     assert was and now
@@ -92,7 +93,7 @@ def difference_lines(old: Bench, new: Bench, passage: Passage) -> Iterator[str]:
             yield f"word {pair.word} {pair.new.head or pair.old.head}"
             yield from (f"  lost    {one_line(reading)}" for reading in sorted(before - after))
             yield from (f"  gained  {one_line(reading)}" for reading in sorted(after - before))
-            for when, step, bench in (("before", pair.old, old), ("now   ", pair.new, new)):
-                rules = sorted((bench.grammar.by_id[each] for each in step.rules), key=lambda r: r.number)
+            for when, step, session in (("before", pair.old, old), ("now   ", pair.new, new)):
+                rules = sorted((session.grammar.by_id[each] for each in step.rules), key=lambda r: r.number)
                 named = ", ".join(f"{rule.id} ({place_of(rule)})" for rule in rules)
                 yield f"  {when}  {named or 'no rule acts on it'}"

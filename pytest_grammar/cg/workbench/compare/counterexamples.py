@@ -6,20 +6,20 @@ import itertools
 from collections.abc import Collection, Iterator, Sequence
 
 from pytest_grammar.cg.grammar.model import Rule
-from pytest_grammar.cg.solver.encoding.budget import Effort
-from pytest_grammar.cg.solver.encoding.symbolic_run import Course, delimits, outputs_differ
+from pytest_grammar.cg.solver.encoding.budget import StepBudget
+from pytest_grammar.cg.solver.encoding.symbolic_run import SymbolicRun, delimits, outputs_differ
 from pytest_grammar.cg.streams.cg_format import Cohort, Passage
-from pytest_grammar.cg.workbench.compare.candidates import Dispute
+from pytest_grammar.cg.workbench.compare.candidates import RuleChange
 from pytest_grammar.cg.workbench.input_search import (
     AMPLE,
     SMALL_GRAMMAR,
-    Hunt,
+    InputSearch,
     Question,
     Room,
     Side,
     words_needed,
 )
-from pytest_grammar.cg.workbench.session import Bench
+from pytest_grammar.cg.workbench.session import GrammarSession
 from pytest_grammar.cg.workbench.shrinking import shrunk
 
 # Groups of changed rules tried at one length.
@@ -32,7 +32,7 @@ MAX_WITNESSES = 60
 
 
 class Differences:
-    def __init__(self, old: Bench, new: Bench, suspects: Collection[Rule] = ()) -> None:
+    def __init__(self, old: GrammarSession, new: GrammarSession, suspects: Collection[Rule] = ()) -> None:
         """With `suspects`, a difference counts only if one of them fires."""
         self._benches = self._old, self._new = old, new
         self._suspects = suspects
@@ -43,42 +43,44 @@ class Differences:
 
     def differ_on(self, passage: Passage) -> bool:
         for quickly in (True, False):
-            was, now = (bench.play(passage, quickly) for bench in self._benches)
+            was, now = (session.play(passage, quickly) for session in self._benches)
             if was is None or now is None or was.record.output() == now.record.output():
                 return False
         return not self._suspects or self.culprit(passage) is not None
 
     def culprit(self, passage: Passage) -> Rule | None:
-        fired = {rule for bench in self._benches for rule in bench.fired(passage) or ()}
+        fired = {rule for session in self._benches for rule in session.fired(passage) or ()}
         return next((rule for rule in self._suspects if rule in fired), None)
 
     def shrunk(self, passage: Passage) -> Passage:
         return shrunk(passage, self.differ_on, self._new.verdicts.vocabulary)
 
-    def of_length(self, disputes: Sequence[Dispute], words: int, effort: Effort) -> Passage | None:
+    def of_length(
+        self, disputes: Sequence[RuleChange], words: int, step_budget: StepBudget
+    ) -> Passage | None:
         """By the changed rules themselves, and those that a moved one has passed."""
-        tries = [(cast, Room()) for dispute in disputes for cast in dispute.casts()][:MAX_TRIES]
+        tries = [(cast, Room()) for dispute in disputes for cast in dispute.rule_groups()][:MAX_TRIES]
         if self.is_small:
-            everything = [*self._old.traits.running, *self._new.traits.running]
+            everything = [*self._old.grammar_facts.running, *self._new.grammar_facts.running]
             tries = tries * bool(self._suspects) + [(everything, Room()), (everything, AMPLE)]
         for seeds, room in tries:
-            if found := Hunt(self._question, seeds, effort.share(0.5), room).of_length(words):
+            if found := InputSearch(self._question, seeds, step_budget.share(0.5), room).of_length(words):
                 return found
         return None
 
-    def in_company(self, dispute: Dispute, effort: Effort) -> Passage | None:
+    def in_company(self, dispute: RuleChange, step_budget: StepBudget) -> Passage | None:
         """Where it takes another rule to show the difference, or more readings."""
         if found := next(filter(self.differ_on, self._witnesses(dispute.changed[:MAX_WITNESSES])), None):
             return found
-        casts = list(itertools.islice(dispute.casts(), MAX_TRIES)) or [[]]
+        rule_groups = list(itertools.islice(dispute.rule_groups(), MAX_TRIES)) or [[]]
         others = dispute.companions(self._old, self._new)[:MAX_COMPANIONS]
-        tries = [([*cast, other], Room()) for other, cast in zip(others, itertools.cycle(casts))]
-        tries.insert(EARLY_COMPANIONS, (casts[0], AMPLE))
-        needed = words_needed(casts[0])
+        tries = [([*cast, other], Room()) for other, cast in zip(others, itertools.cycle(rule_groups))]
+        tries.insert(EARLY_COMPANIONS, (rule_groups[0], AMPLE))
+        needed = words_needed(rule_groups[0])
         for seeds, room in tries:
-            if effort.left <= 0:
+            if step_budget.left <= 0:
                 break
-            hunt = Hunt(self._question, seeds, effort.share(0.25), room)
+            hunt = InputSearch(self._question, seeds, step_budget.share(0.25), room)
             # A sentence with words to spare costs one try, where each length in turn would cost several.
             roomy = min(words_needed(seeds), needed + 1) + 1
             # The longer one is for a changed rule that looks at a word which it has changed itself.
@@ -87,10 +89,10 @@ class Differences:
                 return hunt.shortest(range(1, len(found.cohorts))) or found
         return None
 
-    def by_declarations(self, effort: Effort) -> Passage | None:
+    def by_declarations(self, step_budget: StepBudget) -> Passage | None:
         """Rules' witnesses; and those again with a word that only one grammar takes for a delimiter."""
-        rules = sorted(self._new.traits.running, key=lambda rule: not _minds_the_edge(rule))
-        delimiter = self._disputed_delimiter(effort)
+        rules = sorted(self._new.grammar_facts.running, key=lambda rule: not _minds_the_edge(rule))
+        delimiter = self._disputed_delimiter(step_budget)
         is_made_up = not self._new.verdicts.vocabulary.has_entries
         tries = (
             Passage(cohorts, witness.text)
@@ -101,17 +103,17 @@ class Differences:
 
     def _witnesses(self, rules: Sequence[Rule]) -> Iterator[Passage]:
         for rule in rules:
-            bench = self._old if rule in self._old.survey.positions else self._new
-            if witness := bench.verdicts.decide(rule).witness:
+            session = self._old if rule in self._old.grammar_index.positions else self._new
+            if witness := session.verdicts.decide(rule).witness:
                 yield witness
 
-    def _disputed_delimiter(self, effort: Effort) -> Cohort | None:
-        def goal(courses: Sequence[Course]) -> int:
+    def _disputed_delimiter(self, step_budget: StepBudget) -> Cohort | None:
+        def goal(courses: Sequence[SymbolicRun]) -> int:
             was, now = map(delimits, courses)
             return courses[0].circuit.choose(was, -now, now)
 
         question = self._question._replace(goal=goal, accepts=lambda _: True)
-        found = Hunt(question, [], effort).of_length(1)
+        found = InputSearch(question, [], step_budget).of_length(1)
         return found.cohorts[0] if found else None
 
 

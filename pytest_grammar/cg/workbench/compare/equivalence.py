@@ -16,31 +16,31 @@ from pytest_grammar.cg.grammar.keys import rule_key
 from pytest_grammar.cg.grammar.model import REMOVING, Rule
 from pytest_grammar.cg.grammar.quoting import place_of
 from pytest_grammar.cg.outputs.results import counted
-from pytest_grammar.cg.solver.encoding.budget import Effort
+from pytest_grammar.cg.solver.encoding.budget import StepBudget
 from pytest_grammar.cg.solver.encoding.circuit import OutOfBudget
 from pytest_grammar.cg.solver.encoding.symbolic_run import is_plain, outputs_differ
 from pytest_grammar.cg.workbench.compare.alignment import (
-    Edit,
+    Hunk,
     changed_declarations,
     edits_between,
     joined_by_moves,
 )
 from pytest_grammar.cg.workbench.compare.substitution import Substitution
 from pytest_grammar.cg.workbench.goal_prover import MAX_WHOLE_GRAMMAR, WholeRuns
-from pytest_grammar.cg.workbench.session import Bench
+from pytest_grammar.cg.workbench.session import GrammarSession
 
 # Deciding a rule takes milliseconds as a rule, but a second or two at worst.
 MAX_DECIDED = 12
 # With these, what a rule does is not all in the readings that it leaves.
 _UNTAMED = frozenset({"JUMP", "EXECUTE", "EXTERNAL", "RESTORE", "PROTECT"})
 
-Argument: TypeAlias = Callable[[int, Effort], bool]  # for sentences of just so many words
+Argument: TypeAlias = Callable[[int, StepBudget], bool]  # for sentences of just so many words
 
 
 class Equivalence:
-    def __init__(self, old: Bench, new: Bench, effort: Effort) -> None:
+    def __init__(self, old: GrammarSession, new: GrammarSession, step_budget: StepBudget) -> None:
         self._benches = self._old, self._new = old, new
-        self._effort = effort
+        self._step_budget = step_budget
         self._substitution = Substitution(old, new)
         self._dead: set[Rule] = set()
         self._proved_pairs: dict[tuple[Rule, Rule], bool] = {}
@@ -90,7 +90,7 @@ class Equivalence:
         while self._arguments:
             reason, argument = self._arguments[0]
             try:
-                if argument(words, self._effort):
+                if argument(words, self._step_budget):
                     self.bounded_reason = reason
                     return True
                 self.obstacle = (
@@ -123,33 +123,39 @@ class Equivalence:
                 self.reasons += (f"{place_of(new)} does just what {place_of(old)} did" for old, new in pairs)
             else:
                 self.open_edits.append(edit)
-        for bench in self._benches:
-            dead = (rule for rule in bench.traits.running if rule in self._dead)
+        for session in self._benches:
+            dead = (rule for rule in session.grammar_facts.running if rule in self._dead)
             self.reasons += (f"{place_of(rule)} can never fire" for rule in dead)
 
     def _does_the_same(self, pair: tuple[Rule, Rule]) -> bool:
         if pair not in self._proved_pairs:
-            self._proved_pairs[pair] = self._substitution.one_for_one(*pair, self._effort.share(0.3))
+            self._proved_pairs[pair] = self._substitution.one_for_one(*pair, self._step_budget.share(0.3))
         return self._proved_pairs[pair]
 
     def _set_aside_dead_rules(self) -> None:
         # Of two copies of a rule, the one that is gone need not be the one that the alignment blames.
         keys = {rule_key(rule) for edit in self.open_edits for rule in edit.rules}
-        suspects = [(b, rule) for b in self._benches for rule in b.traits.running if rule_key(rule) in keys]
-        for bench, rule in suspects if len(suspects) <= MAX_DECIDED else ():
-            decision = bench.verdicts.decide(rule)
+        suspects = [
+            (b, rule) for b in self._benches for rule in b.grammar_facts.running if rule_key(rule) in keys
+        ]
+        for session, rule in suspects if len(suspects) <= MAX_DECIDED else ():
+            decision = session.verdicts.decide(rule)
             if decision.verdict == "dead" and not rule.parent and not rule.children:
                 self._dead.add(rule)
                 self.bound = min(filter(None, (self.bound, decision.bound)), default=None)
 
     def _same_sections(self) -> bool:
         """An empty section is not run, and with it goes a pass in which a rule that rewrites could act."""
-        was, now = ({rule.section for rule in b.traits.running if rule.section >= 0} for b in self._benches)
-        rules = (rule for bench in self._benches for rule in bench.traits.running if rule.section >= 0)
+        was, now = (
+            {rule.section for rule in b.grammar_facts.running if rule.section >= 0} for b in self._benches
+        )
+        rules = (
+            rule for session in self._benches for rule in session.grammar_facts.running if rule.section >= 0
+        )
         return was == now or all(rule.kind in REMOVING and rule.iterates for rule in rules)
 
-    def _bounded_arguments(self, alignments: Sequence[list[Edit]]) -> Iterator[tuple[str, Argument]]:
-        groupings: list[list[Edit]] = []
+    def _bounded_arguments(self, alignments: Sequence[list[Hunk]]) -> Iterator[tuple[str, Argument]]:
+        groupings: list[list[Hunk]] = []
         for edits in filter(None, alignments):
             for stretches in (joined_by_moves(edits), [edits[0].through(edits[-1])]):
                 groupings += [stretches] * (stretches not in groupings)
@@ -161,20 +167,20 @@ class Equivalence:
                     functools.partial(self._stretches_agree, stretches),
                 )
         if all(WholeRuns.can_follow(b) and not b.sees_removed_readings for b in self._benches):
-            self.followed += (rule for bench in self._benches for rule in bench.traits.running)
+            self.followed += (rule for session in self._benches for rule in session.grammar_facts.running)
             runs = WholeRuns(self._benches, lambda courses: outputs_differ(*courses))
             yield "both grammars were followed through all their passes", runs.refute
 
-    def _can_follow(self, edit: Edit) -> bool:
+    def _can_follow(self, edit: Hunk) -> bool:
         return (
             not edit.crosses_sections
             and len(edit.rules) <= 2 * MAX_WHOLE_GRAMMAR
             and self._substitution.can_follow(edit.removed, edit.added)
         )
 
-    def _stretches_agree(self, stretches: Sequence[Edit], words: int, effort: Effort) -> bool:
+    def _stretches_agree(self, stretches: Sequence[Hunk], words: int, step_budget: StepBudget) -> bool:
         return all(
-            self._substitution.of_length(each.removed, each.added, words, effort) for each in stretches
+            self._substitution.of_length(each.removed, each.added, words, step_budget) for each in stretches
         )
 
     def _why_not_followed(self) -> str:
@@ -185,11 +191,11 @@ class Equivalence:
             ):
                 if not self._substitution.can_follow(old, new):
                     return f"no proof can follow all that {place_of([*old, *new][0])} does"
-        for bench in self._benches:
-            rules = bench.traits.running
+        for session in self._benches:
+            rules = session.grammar_facts.running
             if len(rules) > MAX_WHOLE_GRAMMAR:
                 continue
-            if opaque := next((rule for rule in rules if not is_plain(rule, bench.traits)), None):
+            if opaque := next((rule for rule in rules if not is_plain(rule, session.grammar_facts)), None):
                 return f"the whole grammar has to be followed, and no proof can follow {place_of(opaque)}"
         return "rules changed section, or too many changed, for a proof about a grammar like this one"
 
@@ -200,9 +206,11 @@ class Equivalence:
 
     @functools.cached_property
     def _sought_below(self) -> set[str]:
-        tests = (test for b in self._benches for rule in b.traits.running for test in rule.all_contexts)
+        tests = (
+            test for b in self._benches for rule in b.grammar_facts.running for test in rule.all_contexts
+        )
         return {
             test.target.digest
             for test in tests
-            if test.position.sub and test.target and not (test.target.is_special or test.inverted)
+            if test.position.sub and test.target and not (test.target.is_special or test.is_not)
         }

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from pathlib import Path
 
 from pytest_grammar.cg.grammar.model import Rule
-from pytest_grammar.cg.solver.encoding.budget import Effort
+from pytest_grammar.cg.solver.encoding.budget import StepBudget
 from pytest_grammar.cg.streams.cg_format import Passage, format_passage
 from pytest_grammar.cg.workbench.compare.alignment import changed_declarations
 from pytest_grammar.cg.workbench.compare.candidates import disputes_of
@@ -14,7 +14,7 @@ from pytest_grammar.cg.workbench.compare.command import difference_lines
 from pytest_grammar.cg.workbench.compare.counterexamples import Differences
 from pytest_grammar.cg.workbench.compare.equivalence import Equivalence
 from pytest_grammar.cg.workbench.input_search import words_needed
-from pytest_grammar.cg.workbench.session import Bench, Setup, open_benches
+from pytest_grammar.cg.workbench.session import GrammarSession, Setup, open_benches
 from pytest_grammar.core.results import Change
 
 # Millions of steps for all the edits together, and the share of what is left that one of many may take.
@@ -32,19 +32,21 @@ def missed_changes(old: Path, new: Path, setup: Setup, shown: Collection[str | N
         return [_change(was, now, passage, cause) for passage, cause in found.items()]
 
 
-def _inputs(old: Bench, new: Bench, shown: Collection[str | None]) -> Iterator[tuple[Passage, Rule | None]]:
-    effort = Effort.of(EFFORT, new.budgets)
-    proof = Equivalence(old, new, effort.share(0.2))
+def _inputs(
+    old: GrammarSession, new: GrammarSession, shown: Collection[str | None]
+) -> Iterator[tuple[Passage, Rule | None]]:
+    step_budget = StepBudget.of(EFFORT, new.budgets)
+    proof = Equivalence(old, new, step_budget.share(0.2))
     if proof.at_any_length():
         return
     disputes = [
         each for each in disputes_of(proof.open_edits) if all(r.id not in shown for r in each.changed)
     ]
     for at, dispute in enumerate(disputes):
-        if effort.left <= 0:
+        if step_budget.left <= 0:
             break
         search = Differences(old, new, dispute.changed)
-        share = effort.share(max(SHARE_OF_ONE, 1 / (len(disputes) - at)))
+        share = step_budget.share(max(SHARE_OF_ONE, 1 / (len(disputes) - at)))
         lengths = range(1, words_needed(dispute.changed) + 3)
         passage = next(filter(None, (search.of_length([dispute], words, share) for words in lengths)), None)
         if passage := passage or search.in_company(dispute, share):
@@ -52,11 +54,11 @@ def _inputs(old: Bench, new: Bench, shown: Collection[str | None]) -> Iterator[t
             yield passage, search.culprit(passage)
     search = Differences(old, new)
     declared = changed_declarations(old.grammar, new.grammar) and not shown
-    if declared and (passage := search.by_declarations(Effort.of(1, new.budgets))):
+    if declared and (passage := search.by_declarations(StepBudget.of(1, new.budgets))):
         yield search.shrunk(passage), None
 
 
-def _change(old: Bench, new: Bench, passage: Passage, cause: Rule | None) -> Change:
+def _change(old: GrammarSession, new: GrammarSession, passage: Passage, cause: Rule | None) -> Change:
     was, now = old.play(passage), new.play(passage)
     assert was and now
     return Change(
@@ -64,6 +66,6 @@ def _change(old: Bench, new: Bench, passage: Passage, cause: Rule | None) -> Cha
         was.record.output_lines() or ("(no cohort)",),
         now.record.output_lines(),
         cause.id if cause else None,
-        cause.place if cause and cause in new.survey.positions else None,
+        cause.place if cause and cause in new.grammar_index.positions else None,
         "\n".join(difference_lines(old, new, passage)),
     )

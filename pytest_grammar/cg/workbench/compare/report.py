@@ -12,10 +12,10 @@ from pytest_grammar.cg.workbench.messages import (
     scope,
     stream_lines,
 )
-from pytest_grammar.cg.workbench.session import Bench
+from pytest_grammar.cg.workbench.session import GrammarSession
 
 
-def comparison_lines(old: Bench, new: Bench, result: Comparison) -> Iterator[str]:
+def comparison_lines(old: GrammarSession, new: GrammarSession, result: Comparison) -> Iterator[str]:
     if result.answer == "same":
         yield f"The grammars give the same output on every sentence {scope(new, result.bound)}."
     elif result.input is None:
@@ -30,9 +30,9 @@ def comparison_lines(old: Bench, new: Bench, result: Comparison) -> Iterator[str
     yield from (f"  {reason}" for reason in result.reasons)
 
 
-def comparison_json(old: Bench, new: Bench, result: Comparison) -> dict[str, Any]:
+def comparison_json(old: GrammarSession, new: GrammarSession, result: Comparison) -> dict[str, Any]:
     passage = result.input
-    played = [passage and bench.play(passage) for bench in (old, new)]
+    played = [passage and session.play(passage) for session in (old, new)]
     was, now = (list(each.record.output_lines()) if each else None for each in played)
     return {
         "answer": result.answer,
@@ -42,5 +42,5 @@ def comparison_json(old: Bench, new: Bench, result: Comparison) -> dict[str, Any
         "shortest": result.is_shortest if passage else None,
         "old": was,
         "new": now,
-        "engine": passage and new.player.name,
+        "engine": passage and new.replayer.name,
     }

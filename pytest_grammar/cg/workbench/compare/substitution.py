@@ -10,38 +10,38 @@ from pytest_grammar.cg.engine.matching import is_static
 from pytest_grammar.cg.grammar.keys import action_key, context_key, target_key
 from pytest_grammar.cg.grammar.model import REMOVING, Context, Rule
 from pytest_grammar.cg.grammar.tags import TagKind
-from pytest_grammar.cg.solver.encoding.budget import Effort
+from pytest_grammar.cg.solver.encoding.budget import StepBudget
 from pytest_grammar.cg.solver.encoding.circuit import FALSE, TRUE, OutOfBudget
 from pytest_grammar.cg.solver.encoding.cohort_state import State
 from pytest_grammar.cg.solver.encoding.rule_encoder import RuleEncoder
-from pytest_grammar.cg.solver.encoding.sentence import Word
+from pytest_grammar.cg.solver.encoding.sentence import SymbolicCohort
 from pytest_grammar.cg.solver.encoding.symbolic_run import (
-    Course,
     Sweep,
     SweepMemo,
+    SymbolicRun,
     is_plain,
     is_traceable,
     outputs_differ,
     rewritten_differently,
 )
-from pytest_grammar.cg.workbench.goal_prover import Refuter
+from pytest_grammar.cg.workbench.goal_prover import GoalProver
 from pytest_grammar.cg.workbench.input_search import looks_at_first_reading
-from pytest_grammar.cg.workbench.session import Bench
+from pytest_grammar.cg.workbench.session import GrammarSession
 
 _INDEPENDENT_FLAGS = frozenset({"@", "<", ">", "S", "N", "O", "o"})
 
 
 class Substitution:
-    def __init__(self, old: Bench, new: Bench) -> None:
+    def __init__(self, old: GrammarSession, new: GrammarSession) -> None:
         self._benches = (old, new)
         # REMOVE shuffles the readings that it leaves, and SELECT does not.
         self._order_shows = any(
-            looks_at_first_reading(rule) or not bench.traits.is_exact(rule)
-            for bench in self._benches
-            for rule in bench.traits.running
+            looks_at_first_reading(rule) or not session.grammar_facts.is_exact(rule)
+            for session in self._benches
+            for rule in session.grammar_facts.running
         )
 
-    def one_for_one(self, old: Rule, new: Rule, effort: Effort) -> bool:
+    def one_for_one(self, old: Rule, new: Rule, step_budget: StepBudget) -> bool:
         """At any length: two rules that do the same at each word do the same in a sweep."""
         if old.parent or new.parent or "WITH" in (old.kind, new.kind):
             return False
@@ -52,7 +52,7 @@ class Substitution:
         elif not self.can_follow([old], [new]) or _entangled(old) or _entangled(new):
             return False
         with contextlib.suppress(OutOfBudget, RecursionError):
-            refuter = Refuter.around(self._benches, (old, new), effort)
+            refuter = GoalProver.around(self._benches, (old, new), step_budget)
             circuit, word, state = refuter.circuit, refuter.sentence.centre, refuter.any_state()
             # A test that is not modelled may come out either way, but the same way in both rules.
             known: dict[Hashable, int] = {}
@@ -74,27 +74,31 @@ class Substitution:
     def can_follow(self, old: Sequence[Rule], new: Sequence[Rule]) -> bool:
         sides = zip(self._benches, (old, new), strict=True)
         return all(
-            is_traceable(rule, bench.traits) and not bench.sees_removed_readings
-            for bench, rules in sides
+            is_traceable(rule, session.grammar_facts) and not session.sees_removed_readings
+            for session, rules in sides
             for rule in rules
         )
 
-    def of_length(self, old: Sequence[Rule], new: Sequence[Rule], words: int, effort: Effort) -> bool:
+    def of_length(
+        self, old: Sequence[Rule], new: Sequence[Rule], words: int, step_budget: StepBudget
+    ) -> bool:
         """For rules that it `can_follow`. Raises OutOfBudget."""
-        refuter = Refuter.of_length(self._benches, words, effort)
+        refuter = GoalProver.of_length(self._benches, words, step_budget)
         start = refuter.any_state()
         memo: SweepMemo = {}
         courses = [
-            Course(encoder, start, memo).run_once(rules)
+            SymbolicRun(encoder, start, memo).run_once(rules)
             for encoder, rules in zip(refuter.encoders, (old, new), strict=True)
         ]
         return refuter.refutes(self._part_ways(*courses))
 
-    def _part_ways(self, one: Course, other: Course) -> int:
+    def _part_ways(self, one: SymbolicRun, other: SymbolicRun) -> int:
         """Equal readings also mean that either both or neither make the section run again."""
         circuit = one.circuit
         reasons = [outputs_differ(one, other)]
-        if not all(is_plain(s.rule, each.encoder.traits) for each in (one, other) for s in each.sweeps):
+        if not all(
+            is_plain(s.rule, each.encoder.grammar_facts) for each in (one, other) for s in each.sweeps
+        ):
             reasons.append(rewritten_differently(one, other))
         for word in one.words if self._order_shows else ():
             (shuffled, once), (shuffled_too, once_too) = (_shuffles(each, word) for each in (one, other))
@@ -103,7 +107,7 @@ class Substitution:
         return circuit.any(reasons)
 
 
-def _shuffles(course: Course, word: Word) -> tuple[int, int]:
+def _shuffles(course: SymbolicRun, word: SymbolicCohort) -> tuple[int, int]:
     """Whether a removal may have shuffled the word's readings, and whether just one REMOVE acted on it."""
     circuit = course.circuit
     shuffled, acted, simple = FALSE, FALSE, TRUE
@@ -117,8 +121,10 @@ def _shuffles(course: Course, word: Word) -> tuple[int, int]:
     return shuffled, simple
 
 
-def _at_one_word(rule: Rule, encoder: RuleEncoder, word: Word, state: State, holds: int) -> Course:
-    course = Course(encoder, state, {})
+def _at_one_word(
+    rule: Rule, encoder: RuleEncoder, word: SymbolicCohort, state: State, holds: int
+) -> SymbolicRun:
+    course = SymbolicRun(encoder, state, {})
     course.state = {**state, word: encoder.apply(rule, word, state, TRUE, holds)}
     ready = encoder.fires(dataclasses.replace(rule, contexts=()), word, state)
     fired = ready if rule.kind == "IFF" else encoder.circuit.both(ready, holds)
@@ -127,7 +133,7 @@ def _at_one_word(rule: Rule, encoder: RuleEncoder, word: Word, state: State, hol
 
 
 def _independent_hold(
-    rule: Rule, encoder: RuleEncoder, word: Word, state: State, known: dict[Hashable, int]
+    rule: Rule, encoder: RuleEncoder, word: SymbolicCohort, state: State, known: dict[Hashable, int]
 ) -> int:
     contexts, entangled = encoder.contexts(rule, word, state), _entangled(rule)
     literals = []

@@ -12,16 +12,16 @@ from pytest_grammar.cg.engine.state import Unsupported
 from pytest_grammar.cg.grammar.model import REMOVING, Context, Rule
 from pytest_grammar.cg.solver.decision import Decision
 from pytest_grammar.cg.solver.encoding.bindings import free_bindings
-from pytest_grammar.cg.solver.encoding.budget import Effort
+from pytest_grammar.cg.solver.encoding.budget import StepBudget
 from pytest_grammar.cg.solver.encoding.circuit import TRUE
 from pytest_grammar.cg.solver.encoding.matchers import Matcher
-from pytest_grammar.cg.solver.encoding.sentence import Word
-from pytest_grammar.cg.solver.encoding.symbolic_run import Course
+from pytest_grammar.cg.solver.encoding.sentence import SymbolicCohort
+from pytest_grammar.cg.solver.encoding.symbolic_run import SymbolicRun
 from pytest_grammar.cg.streams.cg_format import Passage
 from pytest_grammar.cg.workbench.explain.diagnosis import Turn, turns_of
 from pytest_grammar.cg.workbench.explain.interactions import Influence, blockers, feeders, implications
-from pytest_grammar.cg.workbench.input_search import Hunt, Question, Side, words_needed
-from pytest_grammar.cg.workbench.session import Bench
+from pytest_grammar.cg.workbench.input_search import InputSearch, Question, Side, words_needed
+from pytest_grammar.cg.workbench.session import GrammarSession
 
 EXAMPLES = 3
 # Millions of steps for each of: examples, near misses, blockers, feeders and implications.
@@ -45,56 +45,62 @@ class Explanation:
     implies: Sequence[Rule] = ()
 
 
-def explain(bench: Bench, rule: Rule) -> Explanation:
-    decision = bench.decide(rule)
-    if rule not in bench.survey.positions:
+def explain(session: GrammarSession, rule: Rule) -> Explanation:
+    decision = session.decide(rule)
+    if rule not in session.grammar_index.positions:
         return Explanation(rule, decision)
 
-    def effort() -> Effort:
-        return Effort.of(PART_EFFORT, bench.budgets)
+    def step_budget() -> StepBudget:
+        return StepBudget.of(PART_EFFORT, session.budgets)
 
-    firings = bench.survey.engine.replay(decision.witness, rule).firings if decision.witness else ()
+    firings = session.grammar_index.engine.replay(decision.witness, rule).firings if decision.witness else ()
     helpers = [firing.rule for firing in firings if firing.rule is not rule]
-    examples = _examples(bench, rule, decision.witness, helpers, effort()) if decision.witness else []
-    broader, narrower = implications(bench, rule, effort())
+    examples = _examples(session, rule, decision.witness, helpers, step_budget()) if decision.witness else []
+    broader, narrower = implications(session, rule, step_budget())
     return Explanation(
         rule,
         decision,
         examples,
-        list(_near_misses(bench, rule, len(examples[0].cohorts), effort())) if examples else (),
-        blockers(bench, rule, [*decision.blame, *decision.shadowed_by, *broader], effort()),
-        feeders(bench, rule, helpers, effort()) if decision.verdict != "dead" else (),
+        list(_near_misses(session, rule, len(examples[0].cohorts), step_budget())) if examples else (),
+        blockers(session, rule, [*decision.blame, *decision.shadowed_by, *broader], step_budget()),
+        feeders(session, rule, helpers, step_budget()) if decision.verdict != "dead" else (),
         broader,
         narrower,
     )
 
 
 def _examples(
-    bench: Bench, rule: Rule, witness: Passage, helpers: list[Rule], effort: Effort
+    session: GrammarSession, rule: Rule, witness: Passage, helpers: list[Rule], step_budget: StepBudget
 ) -> list[Passage]:
     """The witness; then inputs that use other members of the rule's sets, more words, or more readings."""
     found = [witness]
 
     def accepts(passage: Passage) -> bool:
         is_new = all(_outline(passage) != _outline(each) for each in found)
-        return is_new and bench.confirms(passage, lambda fired: rule in fired)
+        return is_new and session.confirms(passage, lambda fired: rule in fired)
 
     def needs_both_ends(passage: Passage) -> bool:
         cuts = (Passage(rest, passage.text) for rest in (passage.cohorts[1:], passage.cohorts[:-1]))
-        return accepts(passage) and all(rule not in (bench.fired(cut, quickly=True) or ()) for cut in cuts)
+        return accepts(passage) and all(rule not in (session.fired(cut, quickly=True) or ()) for cut in cuts)
 
-    def hunt(wish: Callable[[Course], int], words: int, test: Callable[[Passage], bool] = accepts) -> None:
-        def goal(courses: Sequence[Course]) -> int:
+    def hunt(
+        wish: Callable[[SymbolicRun], int], words: int, test: Callable[[Passage], bool] = accepts
+    ) -> None:
+        def goal(courses: Sequence[SymbolicRun]) -> int:
             return courses[0].circuit.both(courses[0].fired(rule), wish(courses[0]))
 
-        question = Question([Side(bench)], goal, test)
+        question = Question([Side(session)], goal, test)
         if len(found) < EXAMPLES:
-            found.extend(filter(None, [Hunt(question, [rule, *helpers], effort.share(0.4)).of_length(words)]))
+            found.extend(
+                filter(
+                    None, [InputSearch(question, [rule, *helpers], step_budget.share(0.4)).of_length(words)]
+                )
+            )
 
-    def differs(course: Course) -> int:
+    def differs(course: SymbolicRun) -> int:
         return course.circuit.all(_unlike(course, each) for each in found)
 
-    def stretches(course: Course) -> int:
+    def stretches(course: SymbolicRun) -> int:
         """The added word lies inside a scan."""
         first, *inner, last = (_spare(course, word) for word in course.words)
         return course.circuit.all((-first, course.circuit.any(inner), -last))
@@ -120,9 +126,9 @@ def _outline(passage: Passage) -> list[object]:
     ]
 
 
-def _unlike(course: Course, passage: Passage) -> int:
+def _unlike(course: SymbolicRun, passage: Passage) -> int:
     """Some word lacks a tag, lemma or wordform that it has in the passage and that the rule asks about."""
-    accepts, circuit = course.encoder.traits.matchers.accepts, course.circuit
+    accepts, circuit = course.encoder.grammar_facts.matchers.accepts, course.circuit
     lacking = []
     for word, cohort in zip(course.words, passage.cohorts, strict=False):
         texts = [cohort.form, *(tag for reading in cohort.readings for tag in reading.tags)]
@@ -132,44 +138,46 @@ def _unlike(course: Course, passage: Passage) -> int:
     return circuit.any(lacking)
 
 
-def _asked_of(word: Word) -> list[Matcher]:
+def _asked_of(word: SymbolicCohort) -> list[Matcher]:
     return list(
         dict.fromkeys(each for facts in (word.facts, *word.parts.values()) for each in facts.variables)
     )
 
 
-def _spare(course: Course, word: Word) -> int:
+def _spare(course: SymbolicRun, word: SymbolicCohort) -> int:
     """The word has nothing that the rule asks about."""
     slots = range(len(word.present))
     return course.circuit.all(-word.has(slot, 0, matcher) for matcher in _asked_of(word) for slot in slots)
 
 
-def _near_misses(bench: Bench, rule: Rule, length: int, effort: Effort) -> Iterator[NearMiss]:
+def _near_misses(
+    session: GrammarSession, rule: Rule, length: int, step_budget: StepBudget
+) -> Iterator[NearMiss]:
     """For each context, an input on which it alone fails; and one on which the target has no rival."""
     culprits: list[Context | None] = [*rule.contexts] if rule.kind != "IFF" else []
     culprits += [None] * (rule.kind in REMOVING and "UNSAFE" not in rule.flags)
     for at, culprit in enumerate(culprits):
-        share = effort.share(2 / (len(culprits) - at + 1))
-        if miss := _near_miss(bench, rule, culprit, length, share):
+        share = step_budget.share(2 / (len(culprits) - at + 1))
+        if miss := _near_miss(session, rule, culprit, length, share):
             yield miss
 
 
 def _near_miss(
-    bench: Bench, rule: Rule, culprit: Context | None, length: int, effort: Effort
+    session: GrammarSession, rule: Rule, culprit: Context | None, length: int, step_budget: StepBudget
 ) -> NearMiss | None:
     def turn_on(passage: Passage) -> Turn | None:
         with contextlib.suppress(Unsupported):
-            for turn in turns_of(bench, rule, passage):
+            for turn in turns_of(session, rule, passage):
                 failing = next((test.context for test in turn.tests if not test.holds), None)
                 if turn.faults == 1 and failing is culprit and not turn.earlier:
                     return turn
         return None
 
     def accepts(passage: Passage) -> bool:
-        return turn_on(passage) is not None and bench.confirms(passage, lambda fired: rule not in fired)
+        return turn_on(passage) is not None and session.confirms(passage, lambda fired: rule not in fired)
 
-    def goal_for(laxer: Context | None) -> Callable[[Sequence[Course]], int]:
-        def goal(courses: Sequence[Course]) -> int:
+    def goal_for(laxer: Context | None) -> Callable[[Sequence[SymbolicRun]], int]:
+        def goal(courses: Sequence[SymbolicRun]) -> int:
             (course,), others = courses, tuple(each for each in rule.contexts if each is not culprit)
             # A rule of this kind does not mind its target being all that is left.
             kind = rule.kind if culprit else "PROTECT"
@@ -182,7 +190,9 @@ def _near_miss(
 
     longest = max(length, words_needed([rule])) + 1
     for laxer in (*_laxer(culprit), None):
-        hunt = Hunt(Question([Side(bench)], goal_for(laxer), accepts), [rule], effort.share(0.6))
+        hunt = InputSearch(
+            Question([Side(session)], goal_for(laxer), accepts), [rule], step_budget.share(0.6)
+        )
         if passage := hunt.shortest(range(length, longest + 1)):
             turn = turn_on(passage)
             return NearMiss(passage, turn) if turn else None
@@ -191,7 +201,7 @@ def _near_miss(
 
 def _laxer(context: Context | None) -> Iterator[Context]:
     """The nearest miss is by a barrier, a C or a link alone."""
-    if context is None or context.inverted or context.negated:
+    if context is None or context.is_not or context.is_negate:
         return
     if context.barrier or context.careful_barrier:
         yield dataclasses.replace(context, barrier=None, careful_barrier=None)

@@ -11,13 +11,13 @@ from typing import Any
 from pytest_grammar.cg.engine.contexts import ContextRunner
 from pytest_grammar.cg.engine.matching import text_matches
 from pytest_grammar.cg.engine.runner import Run
-from pytest_grammar.cg.engine.state import Attempt, Line, Unsupported, Window, Word
+from pytest_grammar.cg.engine.state import Attempt, CohortState, ReadingState, Unsupported, WindowState
 from pytest_grammar.cg.engine.windows import printed
 from pytest_grammar.cg.grammar.model import MAPPING, REMOVING, Context, Rule
 from pytest_grammar.cg.grammar.quoting import place_of
 from pytest_grammar.cg.replay.record import one_line, reading_text
 from pytest_grammar.cg.streams.cg_format import Passage
-from pytest_grammar.cg.workbench.session import Bench
+from pytest_grammar.cg.workbench.session import GrammarSession
 
 READINGS_SHOWN = 4
 
@@ -54,26 +54,26 @@ class Diagnosis:
     remark: str = ""  # why there are no turns, or why they are not to be trusted
 
 
-def diagnose(bench: Bench, rule: Rule, passage: Passage) -> Diagnosis:
+def diagnose(session: GrammarSession, rule: Rule, passage: Passage) -> Diagnosis:
     """Raises Unsupported when no engine can run the grammar on this input."""
     try:
-        turns = turns_of(bench, rule, passage)
+        turns = turns_of(session, rule, passage)
     except Unsupported as declined:
-        if (fired := bench.fired(passage, quickly=True)) is None:
+        if (fired := session.fired(passage, quickly=True)) is None:
             raise
         why = f"only the built-in engine shows each context, and it does not run {declined.feature}"
         return Diagnosis(rule, passage, rule in fired, remark=why)
     is_seen = any(turn.fired for turn in turns)
-    fired = bench.fired(passage) if rule.kind != "DELIMIT" else None  # which no trace shows
+    fired = session.fired(passage) if rule.kind != "DELIMIT" else None  # which no trace shows
     if fired is not None and (rule in fired) != is_seen:
         why = "that is what vislcg3 does; the built-in engine, followed below, disagrees: please report it"
         return Diagnosis(rule, passage, not is_seen, turns, why)
-    return Diagnosis(rule, passage, is_seen, turns, "" if turns else _never_tried(bench, rule))
+    return Diagnosis(rule, passage, is_seen, turns, "" if turns else _never_tried(session, rule))
 
 
-def turns_of(bench: Bench, rule: Rule, passage: Passage) -> list[Turn]:
+def turns_of(session: GrammarSession, rule: Rule, passage: Passage) -> list[Turn]:
     """A turn for each word that has, or had, a reading in the target. Raises Unsupported."""
-    engine = copy.copy(bench.survey.engine)
+    engine = copy.copy(session.grammar_index.engine)
     engine.index = _Unfiltered(engine.index, rule.outermost)  # type: ignore[assignment]
     run = _Watched(engine, rule)
     for _ in run.windows(passage.text, passage.cohorts):
@@ -91,20 +91,20 @@ class _Unfiltered:
     def __getattr__(self, name: str) -> Any:
         return getattr(self._index, name)
 
-    def candidates(self, window: Window, allowed: int) -> dict[int, list[Word]]:
-        found: dict[int, list[Word]] = self._index.candidates(window, allowed)
+    def candidates(self, window: WindowState, allowed: int) -> dict[int, list[CohortState]]:
+        found: dict[int, list[CohortState]] = self._index.candidates(window, allowed)
         return {**found, self._number: window.words[1:]} if allowed >> self._number & 1 else found
 
 
 class _Watched(Run):
     def __init__(self, engine: Any, rule: Rule) -> None:
         super().__init__(engine)
-        self.turns: dict[Word, Turn] = {}
+        self.turns: dict[CohortState, Turn] = {}
         self._rule = rule
         self._apply = self._actor.apply
         self._actor.apply = self._watch  # type: ignore[method-assign]
 
-    def _watch(self, rule: Rule, word: Word, outer: Attempt | None = None) -> bool:
+    def _watch(self, rule: Rule, word: CohortState, outer: Attempt | None = None) -> bool:
         known = self.turns.get(word)
         if rule is not self._rule or (known and known.fired):
             return self._apply(rule, word, outer)
@@ -118,7 +118,7 @@ class _Watched(Run):
             self.turns[word] = known if known and known.faults <= turn.faults else turn
         return changed
 
-    def _look(self, word: Word, outer: Attempt | None) -> Turn | None:
+    def _look(self, word: CohortState, outer: Attempt | None) -> Turn | None:
         rule = self._rule
         if rule.wordform and not text_matches(rule.wordform, word.form):
             return None
@@ -135,12 +135,12 @@ class _Watched(Run):
         obstacle = _obstacle(rule, word, [line for line, _ in kept])
         return Turn(_number(word), word.form, False, obstacle, tests, tuple(earlier))
 
-    def _in_target(self, word: Word, line: Line, outer: Attempt | None) -> Attempt | None:
+    def _in_target(self, word: CohortState, line: ReadingState, outer: Attempt | None) -> Attempt | None:
         rule, actor = self._rule, self._actor
         level = line.level(rule.sub)
         if level is None:
             return None
-        capturing = actor.traits(rule).capturing
+        capturing = actor.grammar_facts(rule).capturing
         attempt = Attempt(actor.variables, word, level, capturing, outer, mark=word, attach=word)
         return attempt if actor.sets.matches(rule.target, level, word, attempt) else None
 
@@ -160,11 +160,11 @@ class _Watched(Run):
         while following := links[-1].link:
             links.append(following)
         parts = []
-        previous: Word | None = None
+        previous: CohortState | None = None
         for count, link in enumerate(links, 1):
             chain = None
             for each in reversed(links[:count]):
-                chain = dataclasses.replace(each, link=chain, negated=False)
+                chain = dataclasses.replace(each, link=chain, is_negate=False)
             assert chain is not None
             runner = ContextRunner(self._actor.sets, _copy(attempt))
             holds = runner.holds(chain, attempt.word)
@@ -173,10 +173,10 @@ class _Watched(Run):
             parts.append(self._outcome(link, holds, runner.deepest if moved else None, runner, attempt))
             if not holds:
                 break
-        return "; then ".join(parts) + "; NEGATE turns that round" * any(each.negated for each in links)
+        return "; then ".join(parts) + "; NEGATE turns that round" * any(each.is_negate for each in links)
 
     def _outcome(
-        self, link: Context, holds: bool, word: Word | None, runner: ContextRunner, attempt: Attempt
+        self, link: Context, holds: bool, word: CohortState | None, runner: ContextRunner, attempt: Attempt
     ) -> str:
         if link.target is None:
             return "one of its alternatives holds" if holds else "none of its alternatives holds"
@@ -188,7 +188,7 @@ class _Watched(Run):
         ]
         name = f"word {_number(word)} {word.form}" if word.index else "the start of the sentence"
         if link.position.scan and not matching:
-            if runner.met_barrier and link.inverted:
+            if runner.met_barrier and link.is_not:
                 return f"the scan stops at {name}, since NOT inverts the barrier too"
             if runner.met_barrier:
                 return f"the scan stops at the barrier, {name}"
@@ -198,17 +198,17 @@ class _Watched(Run):
                 f": it has {_readings(word.lines, word)}" if word.index else ""
             )
         if link.position.careful and (others := [each for each in lines if each not in matching]):
-            if link.inverted:
+            if link.is_not:
                 first = f"the first reading of {name} {'does not match' if holds else 'matches'}"
                 return f"{first}, and NOT with C looks at no other"
             return f"{name} matches, but not in every reading: it also has {_readings(others, word)}"
-        if not (holds or link.inverted):
+        if not (holds or link.is_not):
             return f"{name} matches, but the test may not end there"
         return f"{name} matches" + (f", by {_readings(matching, word)}" if word.index else "")
 
 
-def _never_tried(bench: Bench, rule: Rule) -> str:
-    if rule not in bench.survey.positions:
+def _never_tried(session: GrammarSession, rule: Rule) -> str:
+    if rule not in session.grammar_index.positions:
         return "it stands in the NULL-SECTION, which never runs"
     if rule.parent:
         return f"no word has its target where the WITH on {place_of(rule.parent)} applies"
@@ -222,7 +222,7 @@ def _copy(attempt: Attempt) -> Attempt:
     return dataclasses.replace(attempt, **bound)
 
 
-def _obstacle(rule: Rule, word: Word, targets: list[Line]) -> str:
+def _obstacle(rule: Rule, word: CohortState, targets: list[ReadingState]) -> str:
     if not targets:
         return "its target has already been removed"
     if all(line.protected for line in targets) and rule.kind != "UNPROTECT":
@@ -247,10 +247,10 @@ def _last_obstacle(rule: Rule) -> str:
     )
 
 
-def _number(word: Word) -> int:
+def _number(word: CohortState) -> int:
     return 0 if word.source is None else word.source + 1
 
 
-def _readings(lines: list[Line], word: Word) -> str:
+def _readings(lines: list[ReadingState], word: CohortState) -> str:
     shown = [one_line(reading_text(printed(line, word))) for line in lines[:READINGS_SHOWN]]
     return " | ".join(shown + ["..."] * (len(lines) > READINGS_SHOWN))

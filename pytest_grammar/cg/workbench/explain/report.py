@@ -21,16 +21,16 @@ from pytest_grammar.cg.workbench.messages import (
     rule_json,
     stream_lines,
 )
-from pytest_grammar.cg.workbench.session import Bench
+from pytest_grammar.cg.workbench.session import GrammarSession
 
 # A long text has the target on thousands of words; the JSON has them all.
 TURNS_SHOWN = 30
 TRACED_WORDS = 60
 
 
-def explanation_lines(bench: Bench, result: Explanation) -> Iterator[str]:
-    rule, decision, grammar = result.rule, result.decision, bench.grammar
-    yield from _heading(bench, rule)
+def explanation_lines(session: GrammarSession, result: Explanation) -> Iterator[str]:
+    rule, decision, grammar = result.rule, result.decision, session.grammar
+    yield from _heading(session, rule)
     if decision.verdict == "dead":
         yield from ("", *dead_message(grammar, rule, decision).split("\n"))
     elif decision.verdict == "unknown":
@@ -40,8 +40,8 @@ def explanation_lines(bench: Bench, result: Explanation) -> Iterator[str]:
         for other in decision.shadowed_by:
             yield from quote_beside(grammar, other, rule)
     for number, passage in enumerate(result.examples, 1):
-        yield from ("", f"Example {number} fires it ({replayed_by(bench)}; `;` marks a removed reading):")
-        yield from bench.trace(passage).splitlines()
+        yield from ("", f"Example {number} fires it ({replayed_by(session)}; `;` marks a removed reading):")
+        yield from session.trace(passage).splitlines()
     for passage, turn in result.near_misses:
         failing = next((test for test in turn.tests if not test.holds), None)
         why = f"{_written(failing.context)} fails: {failing.why}" if failing else turn.obstacle
@@ -68,7 +68,7 @@ def explanation_lines(bench: Bench, result: Explanation) -> Iterator[str]:
         yield from ("", f"No rule was found to {_alternatives(missing)} it.")
 
 
-def explanation_json(bench: Bench, result: Explanation) -> dict[str, Any]:
+def explanation_json(session: GrammarSession, result: Explanation) -> dict[str, Any]:
     decision = result.decision
     return {
         "rule": _rule_in_full(result.rule),
@@ -77,20 +77,20 @@ def explanation_json(bench: Bench, result: Explanation) -> dict[str, Any]:
         "reason": decision.reason,
         "blame": [*map(rule_json, decision.blame)],
         "shadowed_by": [*map(rule_json, decision.shadowed_by)],
-        "examples": [input_json(bench, each) for each in result.examples],
+        "examples": [input_json(session, each) for each in result.examples],
         "near_misses": [
-            input_json(bench, passage) | _turn_json(turn) for passage, turn in result.near_misses
+            input_json(session, passage) | _turn_json(turn) for passage, turn in result.near_misses
         ],
-        "blocked_by": [rule_json(rule) | input_json(bench, passage) for rule, passage in result.blocked_by],
-        "fed_by": [rule_json(rule) | input_json(bench, passage) for rule, passage in result.fed_by],
+        "blocked_by": [rule_json(rule) | input_json(session, passage) for rule, passage in result.blocked_by],
+        "fed_by": [rule_json(rule) | input_json(session, passage) for rule, passage in result.fed_by],
         "implied_by": [*map(rule_json, result.implied_by)],
         "implies": [*map(rule_json, result.implies)],
     }
 
 
-def diagnosis_lines(bench: Bench, result: Diagnosis) -> Iterator[str]:
+def diagnosis_lines(session: GrammarSession, result: Diagnosis) -> Iterator[str]:
     turns, passage = result.turns, result.input
-    yield from _heading(bench, result.rule)
+    yield from _heading(session, result.rule)
     yield from ("", f"It {'fires' if result.fired else 'does not fire'} on this input.")
     yield from [f"  {result.remark}"] * bool(result.remark)
     nearest = sorted(turns, key=lambda turn: (not turn.fired, turn.faults))[:TURNS_SHOWN]
@@ -105,22 +105,22 @@ def diagnosis_lines(bench: Bench, result: Diagnosis) -> Iterator[str]:
     if len(turns) > len(nearest):
         yield from ("", f"--json has {counted(len(turns) - len(nearest), 'more word')}.")
     if len(passage.cohorts) <= TRACED_WORDS:
-        yield from ("", "trace:", *bench.trace(passage).splitlines())
+        yield from ("", "trace:", *session.trace(passage).splitlines())
 
 
-def diagnosis_json(bench: Bench, result: Diagnosis) -> dict[str, Any]:
+def diagnosis_json(session: GrammarSession, result: Diagnosis) -> dict[str, Any]:
     return {
         "rule": _rule_in_full(result.rule),
         "fired": result.fired,
         "reason": result.remark,
         "words": [*map(_turn_json, result.turns)],
-        **input_json(bench, result.input),
+        **input_json(session, result.input),
     }
 
 
-def _heading(bench: Bench, rule: Rule) -> Iterator[str]:
+def _heading(session: GrammarSession, rule: Rule) -> Iterator[str]:
     yield f"{place_of(rule)}  {rule.id}"
-    yield from quote_rule(bench.grammar, rule)
+    yield from quote_rule(session.grammar, rule)
     yield "  with its sets unfolded:"
     yield from (f"    {line}" for line in unfolded(rule))
 

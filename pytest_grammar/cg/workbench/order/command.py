@@ -13,7 +13,7 @@ from pytest_grammar.cg.solver.decision import Decision
 from pytest_grammar.cg.solver.encoding.grammar_facts import running_order
 from pytest_grammar.cg.streams.cg_format import Passage
 from pytest_grammar.cg.workbench.order.patch import Arrangement
-from pytest_grammar.cg.workbench.session import Bench
+from pytest_grammar.cg.workbench.session import GrammarSession
 
 # Each try parses the grammar again. A rule is seldom covered by more than two or three others.
 MAX_TRIES = 8
@@ -44,15 +44,15 @@ class Ordering:
     also_revived: list[Rule] = field(default_factory=list)  # by a move that was made for another
 
 
-def reorder(bench: Bench) -> Ordering:
-    rules, progress = bench.traits.running, bench.setup.progress
+def reorder(session: GrammarSession) -> Ordering:
+    rules, progress = session.grammar_facts.running, session.setup.progress
     decisions = {}
     for done, rule in enumerate(rules):
         progress("deciding rules", done, len(rules))
-        decisions[rule] = bench.decide(rule)
+        decisions[rule] = session.decide(rule)
     patients = [rule for rule in rules if _ailment(decisions[rule])]
     with contextlib.ExitStack() as stack:
-        mover = _Mover(bench, decisions, stack)
+        mover = _Mover(session, decisions, stack)
         for done, rule in enumerate(patients):
             progress("trying moves", done, len(patients))
             mover.revive(rule)
@@ -65,10 +65,12 @@ def _ailment(decision: Decision) -> str:
 
 
 class _Mover:
-    def __init__(self, bench: Bench, decisions: dict[Rule, Decision], stack: contextlib.ExitStack) -> None:
+    def __init__(
+        self, session: GrammarSession, decisions: dict[Rule, Decision], stack: contextlib.ExitStack
+    ) -> None:
         self.ordering = Ordering()
-        self._first = self._bench = bench
-        self._arrangement = Arrangement.of(bench.grammar)
+        self._first = self._session = session
+        self._arrangement = Arrangement.of(session.grammar)
         self._decisions = decisions
         # The rules that no move may harm, each with an input that fires it as things stand.
         self._witnesses = {rule: each.witness for rule, each in decisions.items() if each.witness}
@@ -102,7 +104,7 @@ class _Mover:
                 else:
                     self._stack.close()
                     self._stack.push(cleanup.pop_all())
-                    self._bench, self._arrangement = trial, result
+                    self._session, self._arrangement = trial, result
                     self._moved.update(_on_its_lines(moved, self._decisions))
                     self._witnesses[rule] = decision.witness
                     self._healthy.add(rule)
@@ -126,7 +128,7 @@ class _Mover:
         culprits = list(self._decisions[rule].blame or self._decisions[rule].shadowed_by)
         if self._moved.isdisjoint([rule, *culprits]):
             return culprits
-        decision = self._bench.decide(self._arrangement.now[rule])
+        decision = self._session.decide(self._arrangement.now[rule])
         if _ailment(decision) or not decision.witness:
             return _culprits(decision, self._arrangement)
         self.ordering.also_revived.append(rule)
@@ -140,10 +142,12 @@ class _Mover:
         yield from sorted(tries, key=self._distance)
 
     def _distance(self, attempt: tuple[Rule, Rule, bool]) -> int:
-        moved, anchor = (self._bench.survey.positions[self._arrangement.now[each]] for each in attempt[:2])
+        moved, anchor = (
+            self._session.grammar_index.positions[self._arrangement.now[each]] for each in attempt[:2]
+        )
         return abs(moved - anchor)
 
-    def _harm(self, patient: Rule, result: Arrangement, trial: Bench, ends: Sequence[Rule]) -> str:
+    def _harm(self, patient: Rule, result: Arrangement, trial: GrammarSession, ends: Sequence[Rule]) -> str:
         """Every rule that fired must still be seen to, and none that was passed be newly dead or shadowed."""
         before, after = self._arrangement.now, result.now
         shifted = [*ends, *(rule for rule in after if after[rule].number != before[rule].number)]
@@ -178,16 +182,16 @@ class _Mover:
     def _acts_first(self, rule: Rule, witness: Passage) -> bool:
         """Then the order of the rules before it cannot matter, unless one spoils a test of sub-readings."""
         if (rule, witness) not in self._firsts:
-            replay = self._bench.survey.engine.replay(witness, now := self._arrangement.now[rule])
+            replay = self._session.grammar_index.engine.replay(witness, now := self._arrangement.now[rule])
             is_flat = not any(reading.sub for cohort in witness.cohorts for reading in cohort.readings)
             self._firsts[rule, witness] = is_flat and [each.rule for each in replay.firings] == [now]
         return self._firsts[rule, witness]
 
-    def _still_fires(self, trial: Bench, now: Rule, witness: Passage, rule: Rule) -> bool:
+    def _still_fires(self, trial: GrammarSession, now: Rule, witness: Passage, rule: Rule) -> bool:
         """By the same steps as before, so that it is no more shadowed than it was."""
         was = self._arrangement.now[rule]
-        before = self._bench.survey.engine.replay(witness, was)
-        after = trial.survey.engine.replay(witness, now)
+        before = self._session.grammar_index.engine.replay(witness, was)
+        after = trial.grammar_index.engine.replay(witness, now)
         if before.declined or after.declined:
             return now in (trial.fired(witness) or ())
         steps = ([(each.rule.digest, each.cohort) for each in replay.firings] for replay in (before, after))

@@ -12,7 +12,7 @@ from pytest_grammar.cg.grammar.model import Grammar
 from pytest_grammar.cg.lexicon.corpus import read_corpus
 from pytest_grammar.cg.replay.disambiguation import disambiguate
 from pytest_grammar.cg.streams.scoring import Score, score
-from pytest_grammar.cg.workbench.session import Bench
+from pytest_grammar.cg.workbench.session import GrammarSession
 
 
 class GoldCorpus(NamedTuple):
@@ -21,13 +21,15 @@ class GoldCorpus(NamedTuple):
     analyser: Path | None
 
 
-def scores(bench: Bench, grammars: Sequence[Grammar], corpora: Sequence[GoldCorpus]) -> list[Score]:
+def scores(
+    session: GrammarSession, grammars: Sequence[Grammar], corpora: Sequence[GoldCorpus]
+) -> list[Score]:
     """Of each version on all the corpora together. Raises GrammarError."""
-    first, totals = bench.grammar, [Score()] * len(grammars)
+    first, totals = session.grammar, [Score()] * len(grammars)
     for path, gold_path, analyser in corpora:
         words, gold = list(read_corpus(path, first, analyser)), list(read_corpus(gold_path, first))
         for at, grammar in enumerate(grammars):
-            bench.setup.progress(f"scoring on {path.name}", at, len(grammars))
+            session.setup.progress(f"scoring on {path.name}", at, len(grammars))
             windows = (
                 each for each in disambiguate(Engine(grammar), words, False) if not isinstance(each, str)
             )

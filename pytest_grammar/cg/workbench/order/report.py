@@ -13,10 +13,10 @@ from pytest_grammar.cg.workbench.messages import (
     stream_lines,
 )
 from pytest_grammar.cg.workbench.order.command import Ordering
-from pytest_grammar.cg.workbench.session import Bench
+from pytest_grammar.cg.workbench.session import GrammarSession
 
 
-def order_lines(bench: Bench, result: Ordering, scores: Sequence[Score]) -> Iterator[str]:
+def order_lines(session: GrammarSession, result: Ordering, scores: Sequence[Score]) -> Iterator[str]:
     """`scores` has one for the grammar as it is, then one after each move; or none."""
     if not (result.moves or result.refusals):
         yield "No rule is dead or shadowed, so nothing needs to move."
@@ -27,7 +27,7 @@ def order_lines(bench: Bench, result: Ordering, scores: Sequence[Score]) -> Iter
         crossing = ", into another section" * (move.result.now[move.moved].section != move.moved.section)
         yield f"{place_of(move.revived)}  is {move.was}; move {moved} {where} {anchor}{crossing}"
         for rule in sorted((move.moved, move.anchor), key=lambda each: each.number):
-            yield from quote_rule(bench.grammar, rule)
+            yield from quote_rule(session.grammar, rule)
         yield "  no other rule is killed, and it then fires on:"
         yield from stream_lines(move.witness)
         yield from [f"  {_effect(scores[at], scores[at + 1])}"] if scores else ()

@@ -6,7 +6,7 @@ from collections import Counter
 
 from pytest_grammar.cg.settings import Settings, Trigger
 from pytest_grammar.cg.streams.cg_format import format_passage
-from pytest_grammar.cg.verdicts.decider import Verdicts
+from pytest_grammar.cg.verdicts.decider import RuleDecider
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.results import Case, Outcome, Place, Result
 from pytest_grammar.core.settings import FILE_NAME
@@ -16,7 +16,7 @@ _UNFIT_FOR_IDS = str.maketrans("[]", "()")
 
 
 class TriggerTests:
-    def __init__(self, request: Request[Settings], verdicts: Verdicts) -> None:
+    def __init__(self, request: Request[Settings], verdicts: RuleDecider) -> None:
         self._request = request
         self._verdicts = verdicts
         self._questions: dict[str, Trigger] = {}
@@ -33,7 +33,7 @@ class TriggerTests:
     def run(self, case: Case) -> Result:
         # Most grammars keep no questions, and need not import all this.
         from pytest_grammar.cg.grammar.lookup import find_rule
-        from pytest_grammar.cg.workbench.session import Bench, Setup
+        from pytest_grammar.cg.workbench.session import GrammarSession, Setup
         from pytest_grammar.cg.workbench.trigger.command import trigger
         from pytest_grammar.cg.workbench.trigger.report import trigger_lines
 
@@ -48,13 +48,13 @@ class TriggerTests:
         except InputError as error:
             cause = f"{case.name}: {grammar.path.name} {error.cause}"
             raise InputError(settings_file, cause, hint=error.hint) from None
-        bench = Bench(self._verdicts, Setup(engine=self._request.engine))
+        session = GrammarSession(self._verdicts, Setup(engine=self._request.engine))
         try:
-            result = trigger(bench, fire, silent)
-            lines = list(trigger_lines(bench, fire, silent, result))
-            engine = bench.player.name if result.input else None
+            result = trigger(session, fire, silent)
+            lines = list(trigger_lines(session, fire, silent, result))
+            engine = session.replayer.name if result.input else None
         finally:
-            bench.player.close()
+            session.replayer.close()
         outcome: Outcome = "passed" if (result.answer == "found") == question.possible else "failed"
         outcome = "skipped" if result.answer == "unknown" else outcome
         message = f"{grammar.path.name}:{fire[0].line}  " + "\n".join(lines)

@@ -11,25 +11,25 @@ from typing import Literal
 from pytest_grammar.cg.engine.runner import unmodelled_options
 from pytest_grammar.cg.grammar.model import Rule
 from pytest_grammar.cg.grammar.quoting import place_of
-from pytest_grammar.cg.solver.encoding.budget import Effort
+from pytest_grammar.cg.solver.encoding.budget import StepBudget
 from pytest_grammar.cg.solver.encoding.circuit import OutOfBudget
 from pytest_grammar.cg.solver.encoding.reach import reach_of
-from pytest_grammar.cg.solver.encoding.symbolic_run import Course, delimits
+from pytest_grammar.cg.solver.encoding.symbolic_run import SymbolicRun, delimits
 from pytest_grammar.cg.solver.proof import Prover
-from pytest_grammar.cg.solver.queries import Inquiry, Step
+from pytest_grammar.cg.solver.queries import RuleQueries, Step
 from pytest_grammar.cg.streams.cg_format import Cohort, Passage
 from pytest_grammar.cg.workbench.goal_prover import WholeRuns
 from pytest_grammar.cg.workbench.input_search import (
     AMPLE,
     MAX_WORDS,
     SMALL_GRAMMAR,
-    Hunt,
+    InputSearch,
     Question,
     Room,
     Side,
     words_needed,
 )
-from pytest_grammar.cg.workbench.session import Bench
+from pytest_grammar.cg.workbench.session import GrammarSession
 from pytest_grammar.cg.workbench.shrinking import shrunk
 
 # Millions of steps for the search, and for each proof.
@@ -46,103 +46,114 @@ class Triggering:
     reason: str = ""
 
 
-def trigger(bench: Bench, fire: Sequence[Rule], silent: Sequence[Rule]) -> Triggering:
+def trigger(session: GrammarSession, fire: Sequence[Rule], silent: Sequence[Rule]) -> Triggering:
     if both := [rule for rule in fire if rule in silent]:
         return Triggering("impossible", reason=f"{place_of(both[0])} is both to fire and not to")
-    if unmodelled_options(bench.grammar):
+    if unmodelled_options(session.grammar):
         return Triggering("unknown", reason="CMDARGS changes how the grammar runs")
-    effort = Effort.of(SEARCH_EFFORT, bench.budgets)
+    step_budget = StepBudget.of(SEARCH_EFFORT, session.budgets)
     fire = list(dict.fromkeys(fire))
     parts = []
     for at, rule in enumerate(fire):
-        parts.append(_Trigger(bench, [rule], silent).answer(effort.share(1 / (len(fire) - at + 0.2))))
+        parts.append(_Trigger(session, [rule], silent).answer(step_budget.share(1 / (len(fire) - at + 0.2))))
         if parts[-1].answer == "impossible":
             return parts[-1]
     if len(fire) == 1:
         return parts[0]
     inputs = [part.input for part in parts if part.input]
-    return _Trigger(bench, fire, silent, inputs).answer(Effort.of(SEARCH_EFFORT, bench.budgets))
+    return _Trigger(session, fire, silent, inputs).answer(StepBudget.of(SEARCH_EFFORT, session.budgets))
 
 
 class _Trigger:
     def __init__(
-        self, bench: Bench, fire: Sequence[Rule], silent: Sequence[Rule], parts: Sequence[Passage] = ()
+        self,
+        session: GrammarSession,
+        fire: Sequence[Rule],
+        silent: Sequence[Rule],
+        parts: Sequence[Passage] = (),
     ) -> None:
         """`parts` each do it for one of the rules."""
-        self.bench = bench
+        self.session = session
         self.fire = fire
         self.silent = silent
         self.parts = parts
-        self.question = Question([Side(bench)], self._goal, self._accepts)
+        self.question = Question([Side(session)], self._goal, self._accepts)
         self.in_the_way: list[Rule] = []
         self.needed = sum(words_needed([rule]) for rule in fire)
 
-    def answer(self, effort: Effort) -> Triggering:
+    def answer(self, step_budget: StepBudget) -> Triggering:
         only = self.fire[0] if len(self.fire) == 1 else None
         if only:
-            decision = self.bench.verdicts.decide(only)
+            decision = self.session.verdicts.decide(only)
             if decision.verdict == "dead":
                 return Triggering("impossible", None, decision.bound, f"{place_of(only)} can never fire")
             if decision.witness and self._accepts(decision.witness):
                 return self._found(decision.witness)
             if proved := self._follows_from_silence(only, None):
                 return proved
-        if found := self._search(effort.share(0.5)) or self._joined(()):
+        if found := self._search(step_budget.share(0.5)) or self._joined(()):
             return self._found(found)
         if only and (proved := self._follows_from_silence(only, None)):
             return proved
-        if found := self._search_with_helpers(effort.share(0.8)):
+        if found := self._search_with_helpers(step_budget.share(0.8)):
             return self._found(found)
         if (delimiter := self._delimiter()) and (found := self._joined(delimiter)):
             return self._found(found, "no one sentence was found to do it, so this input has several")
-        bound = max(self.bench.budgets.words, self.needed + 3)
+        bound = max(self.session.budgets.words, self.needed + 3)
         unknown = Triggering("unknown", reason=self._why_unknown())
         return (only and self._follows_from_silence(only, bound)) or self._by_whole_runs(bound) or unknown
 
     def _why_unknown(self) -> str:
         for rule in self.fire:
-            if (decision := self.bench.verdicts.decide(rule)).verdict == "unknown":
+            if (decision := self.session.verdicts.decide(rule)).verdict == "unknown":
                 return f"it is not known whether {place_of(rule)} can fire at all: {decision.reason}"
         return "no such input was found, and none was ruled out"
 
     def _found(self, passage: Passage, remark: str = "") -> Triggering:
         return Triggering(
-            "found", shrunk(passage, self._accepts, self.bench.verdicts.vocabulary), None, remark
+            "found", shrunk(passage, self._accepts, self.session.verdicts.vocabulary), None, remark
         )
 
     def _accepts(self, passage: Passage) -> bool:
-        return self.bench.confirms(
+        return self.session.confirms(
             passage, lambda fired: fired.issuperset(self.fire) and fired.isdisjoint(self.silent)
         )
 
-    def _goal(self, courses: Sequence[Course]) -> int:
+    def _goal(self, courses: Sequence[SymbolicRun]) -> int:
         (course,) = courses
         return course.circuit.all([*map(course.fired, self.fire), *(-course.fired(r) for r in self.silent)])
 
-    def _search(self, effort: Effort) -> Passage | None:
-        running = self.bench.traits.running
+    def _search(self, step_budget: StepBudget) -> Passage | None:
+        running = self.session.grammar_facts.running
         seeds = [*self.fire, *self.silent]
         for rule in self.fire:
             # Whatever clears the rule's way in its own witness is likely to be needed again.
-            if witness := self.bench.verdicts.decide(rule).witness:
-                seeds += (each.rule for each in self.bench.survey.engine.replay(witness, rule).firings)
+            if witness := self.session.verdicts.decide(rule).witness:
+                seeds += (
+                    each.rule for each in self.session.grammar_index.engine.replay(witness, rule).firings
+                )
         tries = [(running, Room()), (running, AMPLE)] if len(running) <= SMALL_GRAMMAR else [(seeds, Room())]
         for rules, room in tries:
-            hunt = Hunt(self.question, rules, effort.share(0.7), room)
+            hunt = InputSearch(self.question, rules, step_budget.share(0.7), room)
             found = hunt.shortest(self._lengths())
             self.in_the_way += hunt.in_the_way
             if found:
                 return found
         return None
 
-    def _search_with_helpers(self, effort: Effort) -> Passage | None:
-        if len(self.bench.traits.running) <= SMALL_GRAMMAR:
+    def _search_with_helpers(self, step_budget: StepBudget) -> Passage | None:
+        if len(self.session.grammar_facts.running) <= SMALL_GRAMMAR:
             return None
-        offers = (Inquiry(self.bench.survey, rule).helpers(self._running_silent()) for rule in self.fire)
+        offers = (
+            RuleQueries(self.session.grammar_index, rule).helpers(self._running_silent())
+            for rule in self.fire
+        )
         helpers = [each for row in itertools.zip_longest(*offers) for each in row if each]
         batches = [helpers[at : at + HELPERS_AT_ONCE] for at in range(0, len(helpers), HELPERS_AT_ONCE)]
         for batch, room in (([], AMPLE), *((each, Room(readings=4)) for each in batches)):
-            hunt = Hunt(self.question, [*self.fire, *self.silent, *batch], effort.share(0.4), room)
+            hunt = InputSearch(
+                self.question, [*self.fire, *self.silent, *batch], step_budget.share(0.4), room
+            )
             if found := hunt.shortest(self._lengths()[-3::2]):
                 return found
         return None
@@ -158,27 +169,45 @@ class _Trigger:
         return None
 
     def _delimiter(self) -> tuple[Cohort, ...]:
-        question = Question([Side(self.bench)], lambda courses: delimits(courses[0]), lambda _: True)
-        found = Hunt(question, [], Effort.of(1, self.bench.budgets)).of_length(1) if self.parts else None
+        question = Question([Side(self.session)], lambda courses: delimits(courses[0]), lambda _: True)
+        found = (
+            InputSearch(question, [], StepBudget.of(1, self.session.budgets)).of_length(1)
+            if self.parts
+            else None
+        )
         return found.cohorts if found else ()
 
     def _running_silent(self) -> list[Rule]:
-        return [rule for rule in self.silent if rule in self.bench.survey.positions]
+        return [rule for rule in self.silent if rule in self.session.grammar_index.positions]
 
     def _follows_from_silence(self, rule: Rule, bound: int | None) -> Triggering | None:
         """The proof that a rule is dead, in which the silent rules have had their turn and done nothing."""
-        bench, reach = self.bench, reach_of(rule)
+        session, reach = self.session, reach_of(rule)
         spans = rule.position_flags & {"<", ">"}
-        if rule not in bench.survey.positions or (bound and (spans or bound > 2 * bench.budgets.words)):
+        if rule not in session.grammar_index.positions or (
+            bound and (spans or bound > 2 * session.budgets.words)
+        ):
             return None
         others = [each for each in self.in_the_way if each is not rule]
         blockers = list(dict.fromkeys([*self._running_silent(), *others]))
         distances = range(-reach.near_left, reach.near_right + 1) if others else range(1)
         with contextlib.suppress(OutOfBudget, RecursionError):
-            steps = list(self._silenced(Inquiry(bench.survey, rule).timeline(blockers, bool(bound))))
-            facts, effort = bench.verdicts.vocabulary.facts, Effort.of(PROOF_EFFORT, bench.budgets)
+            steps = list(
+                self._silenced(RuleQueries(session.grammar_index, rule).timeline(blockers, bool(bound)))
+            )
+            facts, step_budget = (
+                session.verdicts.vocabulary.facts,
+                StepBudget.of(PROOF_EFFORT, session.budgets),
+            )
             prover = Prover(
-                bench.traits, rule, steps, bench.budgets.conflicts, facts, distances, bound, effort=effort
+                session.grammar_facts,
+                rule,
+                steps,
+                session.budgets.conflicts,
+                facts,
+                distances,
+                bound,
+                step_budget=step_budget,
             )
             if proof := prover.prove():
                 first = " or ".join(place_of(each) for each in proof.blame if each in self.silent)
@@ -196,15 +225,18 @@ class _Trigger:
 
     def _by_whole_runs(self, bound: int) -> Triggering | None:
         # CG-3 traces some IFFs that change nothing.
-        if not WholeRuns.can_follow(self.bench) or any(rule.kind == "IFF" for rule in self.fire):
+        if not WholeRuns.can_follow(self.session) or any(rule.kind == "IFF" for rule in self.fire):
             return None
-        runs, effort = WholeRuns([self.bench], self._goal), Effort.of(PROOF_EFFORT, self.bench.budgets)
+        runs, step_budget = (
+            WholeRuns([self.session], self._goal),
+            StepBudget.of(PROOF_EFFORT, self.session.budgets),
+        )
         proved = 0
         with contextlib.suppress(OutOfBudget, RecursionError):
             while proved < bound:
-                if not runs.refute(proved + 1, effort):
+                if not runs.refute(proved + 1, step_budget):
                     return None
                 proved += 1
-        if proved < max(self.needed, words_needed(self.bench.traits.running)):
+        if proved < max(self.needed, words_needed(self.session.grammar_facts.running)):
             return None
         return Triggering("impossible", None, proved, "the grammar was followed through all its passes")

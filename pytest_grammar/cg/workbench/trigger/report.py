@@ -15,32 +15,32 @@ from pytest_grammar.cg.workbench.messages import (
     scope,
     stream_lines,
 )
-from pytest_grammar.cg.workbench.session import Bench
+from pytest_grammar.cg.workbench.session import GrammarSession
 from pytest_grammar.cg.workbench.trigger.command import Triggering
 
 
 def trigger_lines(
-    bench: Bench, fire: Sequence[Rule], silent: Sequence[Rule], result: Triggering
+    session: GrammarSession, fire: Sequence[Rule], silent: Sequence[Rule], result: Triggering
 ) -> Iterator[str]:
     asked = " and ".join(map(place_of, fire))
     asked += f" but not {' or '.join(map(place_of, silent))}" if silent else ""
     if result.input:
-        yield f"This input fires {asked} ({replayed_by(bench)}):"
+        yield f"This input fires {asked} ({replayed_by(session)}):"
         yield from ("", *stream_lines(result.input), "", "trace:")
-        yield from bench.trace(result.input).splitlines()
+        yield from session.trace(result.input).splitlines()
     elif result.answer == "impossible":
         yield f"No input fires {asked}."
         for rule in dict.fromkeys((*fire, *silent)):
-            yield from quote_beside(bench.grammar, rule, fire[0])
+            yield from quote_beside(session.grammar, rule, fire[0])
     else:
         yield f"Cannot tell whether an input fires {asked}."
     yield from [f"  {result.reason}"] * bool(result.reason)
     if result.answer == "impossible":
-        yield f"  proved for sentences {scope(bench, result.bound)}"
+        yield f"  proved for sentences {scope(session, result.bound)}"
 
 
 def trigger_json(
-    bench: Bench, fire: Sequence[Rule], silent: Sequence[Rule], result: Triggering
+    session: GrammarSession, fire: Sequence[Rule], silent: Sequence[Rule], result: Triggering
 ) -> dict[str, Any]:
     return {
         "answer": result.answer,
@@ -48,5 +48,5 @@ def trigger_json(
         "not": [*map(rule_json, silent)],
         "bound": result.bound,
         "reason": result.reason,
-        **input_json(bench, result.input),
+        **input_json(session, result.input),
     }
