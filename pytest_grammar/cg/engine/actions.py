@@ -7,12 +7,23 @@ from collections.abc import Callable
 from typing import TypeAlias
 
 from pytest_grammar.cg.engine import dependencies, relations
-from pytest_grammar.cg.engine.compiled import REWRITING, CompiledGrammar
+from pytest_grammar.cg.engine.compiled import CompiledGrammar
 from pytest_grammar.cg.engine.contexts import ContextRunner
 from pytest_grammar.cg.engine.matching import is_static, static_match, text_matches
 from pytest_grammar.cg.engine.retry import RetryTracker
 from pytest_grammar.cg.engine.state import Attempt, CohortState, Endless, ReadingState, Unsupported
-from pytest_grammar.cg.grammar.model import ANY_SUB, MAPPING, REMOVING, Context, Rule
+from pytest_grammar.cg.grammar.flags import LOOKING, PositionFlag, RuleFlag
+from pytest_grammar.cg.grammar.kinds import (
+    ATTACHING,
+    MAPPING,
+    PROTECTING,
+    RELATING,
+    REMOVING,
+    REWRITING,
+    VARIABLE_SETTING,
+    RuleKind,
+)
+from pytest_grammar.cg.grammar.model import ANY_SUB, Context, Rule
 from pytest_grammar.cg.grammar.tags import END, TagKind, is_wordform
 
 Hits: TypeAlias = list[
@@ -21,7 +32,6 @@ Hits: TypeAlias = list[
 
 # Twice the longest window that input can make.
 MAX_COHORTS = 1000
-_LOOKING_FLAGS = frozenset({"LOOKDELETED", "LOOKDELAYED", "LOOKIGNORED"})
 
 
 class RuleApplier:
@@ -49,7 +59,7 @@ class RuleApplier:
         kind = rule.kind
         if kind in REMOVING:
             if len(word.lines) == 1 and (
-                kind == "SELECT" or "UNSAFE" not in rule.flags or word.lines[0].hidden
+                kind is RuleKind.SELECT or RuleFlag.UNSAFE not in rule.flags or word.lines[0].hidden
             ):
                 return False
         elif self._passes_over(rule, word):
@@ -64,7 +74,7 @@ class RuleApplier:
                 self._mind_marks(rule, word, hits, misses)
             if self.remembers and (hits or misses) and self.wakefulness.is_asleep(rule, word):
                 return False
-            if "A" in rule.position_flags and hits and not rule.attachment:
+            if PositionFlag.ATTACH_TO in rule.position_flags and hits and not rule.attachment:
                 raise Unsupported("the position A")
             return (
                 self._disambiguate(rule, word, hits, misses)
@@ -81,25 +91,25 @@ class RuleApplier:
                 (line.level(rule.sub) or line).marked = True
             return
         # An IFF that removes goes by the target alone, which is matched in more rules than are tried here.
-        removes_misses = rule.kind == "IFF" and not hits
+        removes_misses = rule.kind is RuleKind.IFF and not hits
         acted_on = [line for line, _ in (misses if removes_misses else hits)]
         others = (level for line in word.lines if line not in acted_on for level in line.levels()[1:])
         if acted_on and any(removes_misses or level.marked for level in others):
             raise Unsupported("SUB:* on a reading that a SUB:n rule has matched")
 
     def _passes_over(self, rule: Rule, word: CohortState) -> bool:
-        if rule.kind == "UNMAP":
-            return len(word.lines) > 1 and "UNSAFE" not in rule.flags
-        if rule.kind == "DELIMIT":
+        if rule.kind is RuleKind.UNMAP:
+            return len(word.lines) > 1 and RuleFlag.UNSAFE not in rule.flags
+        if rule.kind is RuleKind.DELIMIT:
             return word is word.window.words[-1]
-        by_default = "safe-setparent" in self.grammar.options and "UNSAFE" not in rule.flags
-        safe = rule.kind == "SETPARENT" and ("SAFE" in rule.flags or by_default)
-        return word.parent is not None and (safe or "NOPARENT" in rule.flags)
+        by_default = "safe-setparent" in self.grammar.options and RuleFlag.UNSAFE not in rule.flags
+        safe = rule.kind is RuleKind.SETPARENT and (RuleFlag.SAFE in rule.flags or by_default)
+        return word.parent is not None and (safe or RuleFlag.NOPARENT in rule.flags)
 
     def _match(self, rule: Rule, word: CohortState, outer: Attempt | None) -> tuple[Hits, Hits]:
         """The target readings whose contexts hold, and those whose contexts do not."""
         grammar_facts = self.grammar_facts(rule)
-        closed_to = rule.kind in MAPPING or "NOMAPPED" in rule.flags
+        closed_to = rule.kind in MAPPING or RuleFlag.NOMAPPED in rule.flags
         hits: Hits = []
         misses: Hits = []
         shared: tuple[Attempt, bool] | None = None
@@ -108,7 +118,7 @@ class RuleApplier:
             if (
                 level is None
                 or (level.mapped and closed_to)
-                or (level.protected and rule.kind != "UNPROTECT")
+                or (level.protected and rule.kind is not RuleKind.UNPROTECT)
             ):
                 continue
             if not grammar_facts.per_reading and not static_match(rule.target, level.profile):
@@ -124,7 +134,7 @@ class RuleApplier:
         return hits, misses
 
     def _contexts_hold(self, rule: Rule, attempt: Attempt) -> bool:
-        if rule.flags & _LOOKING_FLAGS:
+        if rule.flags & LOOKING:
             raise Unsupported("LOOKDELETED and its kin")
         attempt.target = attempt.word
         contexts = self._reordered.get(rule, rule.contexts)
@@ -140,14 +150,16 @@ class RuleApplier:
 
     def _disambiguate(self, rule: Rule, word: CohortState, hits: Hits, misses: Hits) -> bool:
         protected = [line for line in word.lines if line.protected]
-        if protected and (rule.kind == "IFF" or rule.sub):
+        if protected and (rule.kind is RuleKind.IFF or rule.sub):
             raise Unsupported("IFF or SUB on a protected reading")
-        selecting = rule.kind == "SELECT" or (rule.kind == "IFF" and bool(hits))
-        hits = misses if rule.kind == "IFF" and not hits else hits
+        selecting = rule.kind is RuleKind.SELECT or (rule.kind is RuleKind.IFF and bool(hits))
+        hits = misses if rule.kind is RuleKind.IFF and not hits else hits
         if not hits and not (selecting and protected and self._is_tried(rule, word)):
             return False
         chosen = [line for line, _ in hits]
-        if len(chosen) + len(protected) == len(word.lines) and (selecting or "UNSAFE" not in rule.flags):
+        if len(chosen) + len(protected) == len(word.lines) and (
+            selecting or RuleFlag.UNSAFE not in rule.flags
+        ):
             return False
         attempt = hits[0][1] if hits else Attempt(self.variables, word, protected[0])
         self._announce(rule, word, attempt)
@@ -157,7 +169,7 @@ class RuleApplier:
             word.lines = [line for line in word.lines if line not in losers]
         else:
             losers = chosen
-            if "UNMAPLAST" in rule.flags and len(losers) == len(word.lines):
+            if RuleFlag.UNMAPLAST in rule.flags and len(losers) == len(word.lines):
                 raise Unsupported("UNMAPLAST on the last reading")
             _trace(rule, losers)
             for line in reversed(losers):
@@ -165,8 +177,8 @@ class RuleApplier:
                 word.lines[word.lines.index(line)] = word.lines[-1]
                 word.lines.pop()
             word.lines = word.lines or [self.editor.stand_in(word.form)]
-        if rule.flags & {"DELAYED", "IGNORED"}:
-            (word.delayed if "DELAYED" in rule.flags else word.ignored).extend(losers)
+        if rule.flags & {RuleFlag.DELAYED, RuleFlag.IGNORED}:
+            (word.delayed if RuleFlag.DELAYED in rule.flags else word.ignored).extend(losers)
         else:
             word.removed += losers
         return True
@@ -187,28 +199,28 @@ class RuleApplier:
         first, attempt = hits[0]
         if kind in REWRITING:
             return self._rewrite(rule, word, hits)
-        if kind in ("SETPARENT", "SETCHILD"):
+        if kind in ATTACHING:
             return self._attach(rule, word, first, attempt)
-        if "RELATION" in kind and self.follows_relations:
+        if kind in RELATING and self.follows_relations:
             tried = hits if kind.endswith("S") else hits[:1]
             return True in [self._relate(rule, word, *hit) for hit in tried]
-        if kind == "WITH":
+        if kind is RuleKind.WITH:
             return self._run_block(rule, word, first, attempt)
-        if kind in ("ADDCOHORT", "REMCOHORT", "DELIMIT"):
+        if kind in (RuleKind.ADDCOHORT, RuleKind.REMCOHORT, RuleKind.DELIMIT):
             self._reshape(rule, word, first, attempt)
             return True
-        if kind not in ("PROTECT", "UNPROTECT", "SETVARIABLE", "REMVARIABLE"):
+        if kind not in PROTECTING and kind not in VARIABLE_SETTING:
             raise Unsupported(kind)
         self._announce(rule, word, attempt)
         names = self.editor.texts(rule.new_tags, attempt)
-        if kind == "SETVARIABLE":
+        if kind is RuleKind.SETVARIABLE:
             self.variables.update(zip(names[:1], self.editor.texts(rule.old_tags, attempt), strict=False))
-        for name in names if kind == "REMVARIABLE" else ():
+        for name in names if kind is RuleKind.REMVARIABLE else ():
             self.variables.pop(name, None)
-        for line, _ in hits if kind.endswith("PROTECT") else hits[:1]:
+        for line, _ in hits if kind in PROTECTING else hits[:1]:
             _trace(rule, [line])
-            if kind.endswith("PROTECT"):
-                (line.level(rule.sub) or line).protected = kind == "PROTECT"
+            if kind in PROTECTING:
+                (line.level(rule.sub) or line).protected = kind is RuleKind.PROTECT
         return False
 
     def _rewrite(self, rule: Rule, word: CohortState, hits: Hits) -> bool:
@@ -217,22 +229,22 @@ class RuleApplier:
         if self.remembers:
             self.wakefulness.before_change(rule, word)
         fired = False
-        for head, attempt in hits[:1] if kind == "APPEND" else hits:
+        for head, attempt in hits[:1] if kind is RuleKind.APPEND else hits:
             line = head.level(rule.sub) or head
             trace = line.trace
-            if kind not in ("COPY", "APPEND"):
+            if kind not in (RuleKind.COPY, RuleKind.APPEND):
                 line.trace += (rule,)
-            if kind == "APPEND":
+            if kind is RuleKind.APPEND:
                 editor.add_readings(rule, word, editor.texts(rule.new_tags, attempt))
-            elif kind == "COPY":
+            elif kind is RuleKind.COPY:
                 editor.copy(rule, word, head, attempt)
-            elif kind == "REPLACE":
+            elif kind is RuleKind.REPLACE:
                 editor.replace(rule, word, line, attempt)
-            elif kind in ("MAP", "ADD"):
-                editor.add(rule, word, line, attempt, closed=kind == "MAP")
-                line.mapped = line.mapped or kind == "MAP"
+            elif kind in (RuleKind.MAP, RuleKind.ADD):
+                editor.add(rule, word, line, attempt, closed=kind is RuleKind.MAP)
+                line.mapped = line.mapped or kind is RuleKind.MAP
             elif not (
-                editor.unmap(line) if kind == "UNMAP" else editor.substitute(rule, word, line, attempt)
+                editor.unmap(line) if kind is RuleKind.UNMAP else editor.substitute(rule, word, line, attempt)
             ):
                 line.trace = trace
                 continue
@@ -248,7 +260,7 @@ class RuleApplier:
         if self.remembers:
             self.wakefulness.after_rewrite(word, frozenset(editor.texts(rule.new_tags, hits[0][1])))
         self.on_firing(rule, word, hits[0][1])
-        return kind in ("APPEND", "COPY", "UNMAP") or any(
+        return kind in (RuleKind.APPEND, RuleKind.COPY, RuleKind.UNMAP) or any(
             line.profile.tagset != tags for line, tags in before
         )
 
@@ -269,17 +281,19 @@ class RuleApplier:
                 raise Unsupported("dependencies across windows")
             attempt.mark = other if conditions else attempt.mark
             parent, child = (
-                (other, word) if (rule.kind == "SETPARENT") != ("REVERSE" in rule.flags) else (word, other)
+                (other, word)
+                if (rule.kind is RuleKind.SETPARENT) != (RuleFlag.REVERSE in rule.flags)
+                else (word, other)
             )
             if all(ContextRunner(self.sets, attempt).run(each, other) for each in conditions) and (
-                "ALLOWLOOP" in rule.flags or not dependencies.would_loop(parent, child)
+                RuleFlag.ALLOWLOOP in rule.flags or not dependencies.would_loop(parent, child)
             ):
                 child.parent = parent
                 self.has_dependencies = True
                 _trace(rule, [line])
                 self.on_firing(rule, word, attempt)
                 return True
-            start = None if runner.met_barrier or "NEAREST" in rule.flags else other
+            start = None if runner.met_barrier or RuleFlag.NEAREST in rule.flags else other
             attempt.members, attempt.subsets = saved
             step = max(-1, min(1, search.position.offset))
             search = dataclasses.replace(search, position=dataclasses.replace(search.position, offset=step))
@@ -295,7 +309,7 @@ class RuleApplier:
         attempt.mark = other
         if not all(ContextRunner(self.sets, attempt).run(each, other) for each in conditions):
             return False
-        source, goal = (other, word) if "REVERSE" in rule.flags else (word, other)
+        source, goal = (other, word) if RuleFlag.REVERSE in rule.flags else (word, other)
         there = relations.relate(rule.kind, source, self.editor.texts(rule.new_tags, attempt), goal)
         back = relations.relate(rule.kind, goal, self.editor.texts(rule.old_tags, attempt), source)
         if there or back:
@@ -308,7 +322,11 @@ class RuleApplier:
         self.on_firing(rule, word, attempt)
         changed = False
         for inner in rule.children:
-            if "REPEAT" in inner.flags or inner.kind in ("ADDCOHORT", "REMCOHORT", "DELIMIT"):
+            if RuleFlag.REPEAT in inner.flags or inner.kind in (
+                RuleKind.ADDCOHORT,
+                RuleKind.REMCOHORT,
+                RuleKind.DELIMIT,
+            ):
                 raise Unsupported("REPEAT or a change of cohorts inside WITH", inner)
             named = [tag.text for tag in inner.target.special_tags if tag.kind is TagKind.MAGIC]
             places = [each for at, each in enumerate(attempt.reached, 1) if each and f"_C{at}_" in named]
@@ -319,12 +337,17 @@ class RuleApplier:
     def _reshape(self, rule: Rule, word: CohortState, line: ReadingState, attempt: Attempt) -> None:
         window = word.window
         words = window.words
-        if self.has_dependencies or window.has_enclosures or rule.anchor_tags or "IGNORED" in rule.flags:
+        if (
+            self.has_dependencies
+            or window.has_enclosures
+            or rule.anchor_tags
+            or RuleFlag.IGNORED in rule.flags
+        ):
             raise Unsupported(f"{rule.kind} among dependencies or parentheses, or with WITHCHILD or IGNORED")
         was_last = words[-1]
-        if rule.kind == "DELIMIT":
+        if rule.kind is RuleKind.DELIMIT:
             self.delimit_after = word
-        elif rule.kind == "REMCOHORT":
+        elif rule.kind is RuleKind.REMCOHORT:
             _trace(rule, word.lines)
             words[word.index - 1].gone += (word, *word.gone)
             word.gone = []
@@ -341,7 +364,7 @@ class RuleApplier:
                 rule, new, [t for tag in tags[1:] for t in (copied if tag == "*" else [tag])]
             )
             _trace(rule, [line])
-            words.insert(word.index + ("AFTER" in rule.flags), new)
+            words.insert(word.index + (RuleFlag.AFTER in rule.flags), new)
             self.wakefulness.wake_all()
         if words[-1] is not was_last:
             for each in was_last.lines if was_last in words else ():

@@ -6,10 +6,10 @@ import dataclasses
 
 from pytest_grammar.cg.engine.editing import ReadingEditor
 from pytest_grammar.cg.engine.matching import SetMatcher
+from pytest_grammar.cg.grammar.flags import PositionFlag, RuleFlag
+from pytest_grammar.cg.grammar.kinds import REWRITING
 from pytest_grammar.cg.grammar.model import Grammar, Rule
 from pytest_grammar.cg.grammar.tags import TagKind
-
-REWRITING = frozenset({"MAP", "ADD", "REPLACE", "SUBSTITUTE", "APPEND", "COPY", "UNMAP"})
 
 
 @dataclasses.dataclass(frozen=True)
@@ -34,12 +34,12 @@ class CompiledGrammar:
             sets = [*rule.tested_sets, *filter(None, (rule.new_tags, rule.old_tags))]
             capturing = any(TagKind.VARSTRING in each.kinds for each in sets)
             compares = any(tag.text == "_SAME_BASIC_" for each in sets for tag in each.special_tags)
-            varies = compares or bool(rule.position_flags & {"T", "t"})
+            varies = compares or bool(rule.position_flags & {PositionFlag.ACTIVE, PositionFlag.INACTIVE})
             in_order = (
                 capturing
                 or rule.keeps_mark
                 or rule.children
-                or "KEEPORDER" in rule.flags
+                or RuleFlag.KEEPORDER in rule.flags
                 or any(each.unified for each in sets)
             )
             reorders = bool(self.grammar.contested_sets) and not in_order

@@ -20,6 +20,7 @@ from pytest_grammar.cg.engine.state import (
     Visit,
     WindowState,
 )
+from pytest_grammar.cg.grammar.flags import SPANNING, Axis, PositionFlag, Scan
 from pytest_grammar.cg.grammar.model import Context, Position
 from pytest_grammar.cg.grammar.sets import ReadingSet
 
@@ -29,20 +30,22 @@ Pending: TypeAlias = tuple[Context, ...]
 # A template may call itself; a real one stops within a sentence's length.
 MAX_TEMPLATE_DEPTH = 40
 _DECLINED_FLAGS = {
-    "?": "the position ?",
-    "f": "the position f",
-    "w": "the position w",
-    "jA": "the position jA",
+    PositionFlag.UNKNOWN: "the position ?",
+    PositionFlag.NUMERIC_BRANCH: "the position f",
+    PositionFlag.WITH: "the position w",
+    PositionFlag.FROM_ATTACHMENT: "the position jA",
 }
 
 
 def overridden(context: Context, template: Context) -> Context:
     """The template as `(-1* T:name)` runs it."""
     at = context.position
-    scan = at.scan or ("**" if at.offset and "@" not in at.flags else "")
+    scan = at.scan or (Scan.ALL if at.offset and PositionFlag.ABSOLUTE not in at.flags else Scan.NONE)
     return dataclasses.replace(
         template,
-        position=dataclasses.replace(at, scan=scan, sub=template.position.sub, flags=at.flags - {"x"}),
+        position=dataclasses.replace(
+            at, scan=scan, sub=template.position.sub, flags=at.flags - {PositionFlag.FROM_MARK}
+        ),
         is_not=False,
         is_negate=False,
         overrides=True,
@@ -55,7 +58,7 @@ def spoils_its_set(context: Context) -> bool:
     """In CG-3 1.3, when such a test fails, its set matches the cohort in no later test either."""
     at = context.position
     return (
-        bool(at.flags & {"T", "t"})
+        bool(at.flags & {PositionFlag.ACTIVE, PositionFlag.INACTIVE})
         and not at.sub
         and context.target is not None
         and not context.target.is_special
@@ -72,7 +75,10 @@ class ContextRunner:
         self._entered: list[CohortState] = []  # where the tests of the current template started
 
     def holds(self, context: Context, word: CohortState) -> bool:
-        return self.run(context, word, word if "O" in context.position.flags else None) is not None
+        return (
+            self.run(context, word, word if PositionFlag.NO_PASS_ORIGIN in context.position.flags else None)
+            is not None
+        )
 
     def run(
         self, context: Context, word: CohortState, origin: CohortState | None = None, pending: Pending = ()
@@ -90,9 +96,9 @@ class ContextRunner:
             self.deepest = first
             if self._template_depth:
                 self._entered.append(first)
-            if first.window is not start.window and "S" in at.flags:
+            if first.window is not start.window and PositionFlag.SELF in at.flags:
                 raise Unsupported("S across windows, where versions of CG-3 disagree")
-            origin = None if "o" in at.flags else origin
+            origin = None if PositionFlag.PASS_ORIGIN in at.flags else origin
             if at.axis:
                 found, holds = self._follow_axis(context, first, origin, pending)
             elif at.scan and not at.offset:
@@ -114,9 +120,9 @@ class ContextRunner:
         for flag in sorted(at.flags):
             if flag in _DECLINED_FLAGS:
                 raise Unsupported(_DECLINED_FLAGS[flag])
-            if flag == "x":
+            if flag is PositionFlag.FROM_MARK:
                 return self.attempt.mark
-            if flag == "jT":
+            if flag is PositionFlag.FROM_TARGET:
                 while outer and outer.outer:
                     outer = outer.outer
                 return outer.word if outer else None
@@ -150,9 +156,9 @@ class ContextRunner:
         places = sorted((each.window.number, each.index) for each in (found, deepest, *self._entered))
         edge = (places[0] if at.offset > 0 else places[-1])[1] - word.index
         return (
-            (not at.scan and "@" not in at.flags and edge != at.offset)
-            or (deepest.window is not word.window and not at.flags & {"<", ">"})
-            or ("o" not in at.flags and edge * at.offset < 0)
+            (not at.scan and PositionFlag.ABSOLUTE not in at.flags and edge != at.offset)
+            or (deepest.window is not word.window and not at.flags & SPANNING)
+            or (PositionFlag.PASS_ORIGIN not in at.flags and edge * at.offset < 0)
         )
 
     def _scan(
@@ -166,19 +172,21 @@ class ContextRunner:
         at = context.position
         flags = at.flags
         found, holds = None, False
-        if "S" in flags:
+        if PositionFlag.SELF in flags:
             visit = self._visit(context, start, origin, pending)
             found, holds = None if visit.at_origin else start, visit.holds
-            if visit.stops and (holds or at.scan or visit.at_barrier or at.axis in ("pp", "cc")):
+            if visit.stops and (
+                holds or at.scan or visit.at_barrier or at.axis in (Axis.ANCESTOR, Axis.DESCENDANT)
+            ):
                 line = ()
         for word in line:
             visit = self._visit(context, word, origin, pending)
             found, holds = None if visit.at_origin else word, visit.holds
-            if ("ALL" in flags and not holds) or ("NONE" in flags and holds):
+            if (PositionFlag.ALL in flags and not holds) or (PositionFlag.NONE in flags and holds):
                 return None, holds
             if visit.stops:
                 break
-        return (start, True) if "NONE" in flags and not holds else (found, holds)
+        return (start, True) if PositionFlag.NONE in flags and not holds else (found, holds)
 
     def _scan_both_ways(
         self, context: Context, centre: CohortState, origin: CohortState | None, pending: Pending
@@ -186,7 +194,7 @@ class ContextRunner:
         flags = context.position.flags
         found: CohortState | None = centre
         holds = True
-        if "S" in flags:
+        if PositionFlag.SELF in flags:
             visit = self._visit(context, centre, origin, pending)
             found, holds = None if visit.at_origin else centre, visit.holds
             if visit.stops and holds:
@@ -217,35 +225,40 @@ class ContextRunner:
         self, context: Context, word: CohortState, origin: CohortState | None, pending: Pending
     ) -> tuple[CohortState | None, bool]:
         at = context.position
-        if at.axis == "B":
+        if at.axis is Axis.BAG:
             raise Unsupported("the bag of tags")
         look = functools.partial(self._visit, context, origin=origin, pending=pending)
         if at.relation:
             if at.relation.pattern and self.attempt.capturing:
                 raise Unsupported("a capture from the name of a relation")
             found = relations.search_relations(at, self.sets.expand(at.relation, self.attempt), word, look)
-            return found or word, (found is not None) != ("NONE" in at.flags)
-        if at.axis in ("L", "R"):
+            return found or word, (found is not None) != (PositionFlag.NONE in at.flags)
+        if at.axis in (Axis.LEFT_PARENTHESIS, Axis.RIGHT_PARENTHESIS):
             ends = word.window.parenthesis
             if ends is None or not ends[0] <= word.index <= ends[1]:
                 return word, False
-            edge = word.window.words[ends[at.axis == "R"]]
+            edge = word.window.words[ends[at.axis is Axis.RIGHT_PARENTHESIS]]
             return edge, self._visit(context, edge, origin, pending).holds
-        if at.axis in ("c", "s"):
+        if at.axis in (Axis.CHILD, Axis.SIBLING):
             found = dependencies.search_family(at, word, look, [])
-            return found or word, (found is not None) != ("NONE" in at.flags)
-        if at.flags & {"l", "r", "ll", "rr"} and at.axis != "p":
+            return found or word, (found is not None) != (PositionFlag.NONE in at.flags)
+        if (
+            at.flags & {PositionFlag.LEFT, PositionFlag.RIGHT, PositionFlag.LEFTMOST, PositionFlag.RIGHTMOST}
+            and at.axis is not Axis.PARENT
+        ):
             raise Unsupported("l and r with pp or cc")
-        if at.axis == "p":
+        if at.axis is Axis.PARENT:
             line = dependencies.ancestors(word)[: None if at.scan else 1]
-            if at.flags & {"l", "r"}:
+            if at.flags & {PositionFlag.LEFT, PositionFlag.RIGHT}:
                 wrong_side = (
-                    (b.index < a.index) == ("r" in at.flags)
+                    (b.index < a.index) == (PositionFlag.RIGHT in at.flags)
                     for a, b in zip([word, *line], line, strict=False)
                 )
                 line = line[: next((index for index, wrong in enumerate(wrong_side) if wrong), len(line))]
         else:
-            family = dependencies.descendants(word) if at.axis == "cc" else dependencies.ancestors(word)
+            family = (
+                dependencies.descendants(word) if at.axis is Axis.DESCENDANT else dependencies.ancestors(word)
+            )
             line = sorted(family, key=lambda each: each.index)
         return self._scan(context, word, line, origin, pending)
 
@@ -254,15 +267,17 @@ class ContextRunner:
     ) -> Visit:
         at = context.position
         self.deepest = word
-        if "X" in at.flags:
+        if PositionFlag.SET_MARK in at.flags:
             self.attempt.mark = word
-        if "A" in at.flags:
+        if PositionFlag.ATTACH_TO in at.flags:
             self.attempt.attach = word
         holds, matched = self._cohort_matches(context, word, origin, pending)
         if word is origin and word.index and (at.offset or at.scan):
             return Visit(holds, True, at_origin=True)
-        goes_on = bool(at.scan) or at.axis in ("pp", "cc") or "deep" in at.flags
-        stops = not goes_on or (matched and at.scan == "*")
+        goes_on = (
+            bool(at.scan) or at.axis in (Axis.ANCESTOR, Axis.DESCENDANT) or PositionFlag.DEEP in at.flags
+        )
+        stops = not goes_on or (matched and at.scan is Scan.FIRST)
         at_barrier = (
             context.barrier is not None and self._bars(context, context.barrier, False, word, pending)
         ) or (
@@ -270,7 +285,7 @@ class ContextRunner:
             and self._bars(context, context.careful_barrier, True, word, pending)
         )
         self.met_barrier |= at_barrier
-        if at_barrier and not stops and {"S", "N"} <= at.flags:
+        if at_barrier and not stops and {PositionFlag.SELF, PositionFlag.NO_BARRIER} <= at.flags:
             return Visit(holds, False)
         return Visit(holds, stops or at_barrier or (matched and holds), at_barrier)
 
@@ -307,13 +322,13 @@ class ContextRunner:
             if target in self.sets.grammar.contested_sets:
                 if at.sub and not context.is_not and target in word.failed:
                     return False, False
-                if not (matched or at.sub) and (at.scan == "*" or not at.careful):
+                if not (matched or at.sub) and (at.scan is Scan.FIRST or not at.careful):
                     word.failed |= {target}
             fits = matched
             if at.careful:
                 first = bool(lines) and static_match(target, lines[0].profile)
                 fits = first and (context.is_not or all(static_match(target, line.profile) for line in lines))
-                matched = matched if at.scan == "*" else first
+                matched = matched if at.scan is Scan.FIRST else first
             holds = fits != context.is_not and (
                 not linked or self._link_holds(context.link, word, origin, pending)
             )
@@ -328,7 +343,7 @@ class ContextRunner:
             holds, matched = self._bind_and_link(
                 context, lines if at.careful else anywhere, word, origin, pending
             )
-        if at.careful and at.scan == "*" and not matched:
+        if at.careful and at.scan is Scan.FIRST and not matched:
             matched = any(self._line_matches(target, line, word, keep=False) for line in anywhere)
         return holds, matched
 
@@ -389,7 +404,12 @@ class ContextRunner:
                 return True
             link, pending = pending[-1], pending[:-1]
         entered = len(self._entered)
-        holds = self.run(link, word, word if "O" in link.position.flags else origin, pending) is not None
+        holds = (
+            self.run(
+                link, word, word if PositionFlag.NO_PASS_ORIGIN in link.position.flags else origin, pending
+            )
+            is not None
+        )
         if not holds:
             del self._entered[entered:]
         return holds
@@ -397,20 +417,28 @@ class ContextRunner:
     def _visible_lines(self, at: Position, word: CohortState, sub: int) -> list[ReadingState]:
         lines = word.lines
         if at.flags:
-            for flag, more in (("D", word.removed), ("d", word.delayed), ("I", word.ignored)):
+            for flag, more in (
+                (PositionFlag.LOOK_DELETED, word.removed),
+                (PositionFlag.LOOK_DELAYED, word.delayed),
+                (PositionFlag.LOOK_IGNORED, word.ignored),
+            ):
                 lines = lines + more if flag in at.flags else lines
-            if "T" in at.flags or "t" in at.flags:
-                lines = [line for line in lines if (self.attempt.line in line.levels()) == ("T" in at.flags)]
+            if PositionFlag.ACTIVE in at.flags or PositionFlag.INACTIVE in at.flags:
+                lines = [
+                    line
+                    for line in lines
+                    if (self.attempt.line in line.levels()) == (PositionFlag.ACTIVE in at.flags)
+                ]
         return [level for line in lines if (level := line.level(sub))] if sub else lines
 
 
 def _landing(at: Position, start: CohortState) -> CohortState | None:
     window: WindowState | None = start.window
     index = start.index + at.offset
-    if "@" in at.flags:
-        if "<" in at.flags and ">" not in at.flags:
+    if PositionFlag.ABSOLUTE in at.flags:
+        if PositionFlag.SPAN_LEFT in at.flags and PositionFlag.SPAN_RIGHT not in at.flags:
             window = start.window.previous
-        elif ">" in at.flags and "<" not in at.flags:
+        elif PositionFlag.SPAN_RIGHT in at.flags and PositionFlag.SPAN_LEFT not in at.flags:
             window = start.window.next
         index = at.offset + (len(window.words) if window and at.offset < 0 else 0)
     if window is None:
@@ -418,19 +446,19 @@ def _landing(at: Position, start: CohortState) -> CohortState | None:
     if 0 <= index < len(window.words):
         return window.words[index]
     if index < 0:
-        return window.previous.words[-1] if "<" in at.flags and window.previous else None
-    return window.next.words[0] if ">" in at.flags and window.next else None
+        return window.previous.words[-1] if PositionFlag.SPAN_LEFT in at.flags and window.previous else None
+    return window.next.words[0] if PositionFlag.SPAN_RIGHT in at.flags and window.next else None
 
 
-def _onwards(first: CohortState, direction: int, flags: frozenset[str]) -> Iterator[CohortState]:
+def _onwards(first: CohortState, direction: int, flags: frozenset[PositionFlag]) -> Iterator[CohortState]:
     window = first.window
     if direction < 0:
         yield from window.words[first.index :: -1]
-        while "<" in flags and window.previous:
+        while PositionFlag.SPAN_LEFT in flags and window.previous:
             window = window.previous
             yield from reversed(window.words)
     else:
         yield from window.words[first.index :]
-        while ">" in flags and window.next:
+        while PositionFlag.SPAN_RIGHT in flags and window.next:
             window = window.next
             yield from window.words

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable
 
 from pytest_grammar.cg.engine.state import CohortState, Unsupported, Visit, WindowState
+from pytest_grammar.cg.grammar.flags import Axis, PositionFlag
 from pytest_grammar.cg.grammar.model import Position
 
 DEPENDENCY_TAG = re.compile(r"#(\d{1,9})(?:->|→)(\d{1,9})")
@@ -57,27 +58,27 @@ def search_family(
         return None
     seen.append(word)
     flags = at.flags
-    sided = flags & {"l", "r", "ll", "rr"}
-    if "S" in flags and not sided:
+    sided = flags & {PositionFlag.LEFT, PositionFlag.RIGHT, PositionFlag.LEFTMOST, PositionFlag.RIGHTMOST}
+    if PositionFlag.SELF in flags and not sided:
         visit = look(word)
         if visit.holds or visit.at_barrier:
             return word if visit.holds else None
-    family = children(word) if at.axis == "c" else siblings(word)
-    if "l" in flags or "r" in flags:
-        family = [each for each in family if (each.index < word.index) == ("l" in flags)]
+    family = children(word) if at.axis is Axis.CHILD else siblings(word)
+    if PositionFlag.LEFT in flags or PositionFlag.RIGHT in flags:
+        family = [each for each in family if (each.index < word.index) == (PositionFlag.LEFT in flags)]
     family = [each for each in family if each is not word]
-    if "S" in flags and (sided or (at.axis == "s" and word.parent)):
+    if PositionFlag.SELF in flags and (sided or (at.axis is Axis.SIBLING and word.parent)):
         family = sorted([*family, word], key=lambda each: each.index)
     found = None
-    for relative in reversed(family) if "rr" in flags else family:
+    for relative in reversed(family) if PositionFlag.RIGHTMOST in flags else family:
         visit = look(relative)
-        if "ALL" in flags:
+        if PositionFlag.ALL in flags:
             if not visit.holds:
                 return None
             found = relative
         elif visit.holds:
             return relative
-        elif "deep" in flags and not visit.at_barrier:
+        elif PositionFlag.DEEP in flags and not visit.at_barrier:
             found = search_family(at, relative, look, seen)
             if found:
                 return found

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from pytest_grammar.cg.engine.matching import CACHED_TEXTS, SetMatcher
 from pytest_grammar.cg.engine.state import Attempt, CohortState, Endless, Profile, ReadingState, Unsupported
+from pytest_grammar.cg.grammar.flags import RuleFlag
 from pytest_grammar.cg.grammar.model import Grammar, Rule
 from pytest_grammar.cg.grammar.sets import ReadingSet
 from pytest_grammar.cg.grammar.tags import TagKind, is_lemma, is_wordform
@@ -77,10 +78,10 @@ class ReadingEditor:
         plain, mappings = self.split(self.texts(rule.new_tags, attempt))
         tags = line.profile.tags
         spot = len(tags)
-        if rule.anchor_tags and rule.flags & {"BEFORE", "AFTER"}:
+        if rule.anchor_tags and rule.flags & {RuleFlag.BEFORE, RuleFlag.AFTER}:
             anchor = tuple(self._present(rule.anchor_tags, word, line, attempt))
             found = next((at for at in range(len(tags)) if tags[at : at + len(anchor)] == anchor), None)
-            spot = spot if found is None else found + len(anchor) * ("AFTER" in rule.flags)
+            spot = spot if found is None else found + len(anchor) * (RuleFlag.AFTER in rule.flags)
         line.earlier_lemma = line.lemma
         line.profile = self.profile((*tags[:spot], *plain, *tags[spot:]))
         line.hidden = False

@@ -13,7 +13,9 @@ from typing import TypeAlias
 
 from pytest_grammar.cg.engine.matching import CACHED_TEXTS, static_match, text_matches
 from pytest_grammar.cg.engine.state import CohortState, Profile, WindowState
-from pytest_grammar.cg.grammar.model import REMOVING, Context, Grammar, Rule
+from pytest_grammar.cg.grammar.flags import LOOKING, PositionFlag, RuleFlag
+from pytest_grammar.cg.grammar.kinds import REMOVING, RuleKind
+from pytest_grammar.cg.grammar.model import Context, Grammar, Rule
 from pytest_grammar.cg.grammar.sets import Combination, Member, ReadingSet, TagList, Unified
 from pytest_grammar.cg.grammar.tags import BEGIN, END, Tag, TagKind
 
@@ -32,11 +34,13 @@ class RuleIndex:
         self._by_text: dict[str, int] = {}
         self._spellings: dict[Rule, list[list[str]]] = {}
         # A protected reading counts as selected whatever the rule says.
-        self._is_filtering = "PROTECT" not in grammar.kinds
+        self._is_filtering = RuleKind.PROTECT not in grammar.kinds
         required = [bit for rule in grammar.rules if self._is_filtering for bit in self._enter(rule)]
         self._unconditional = ((1 << self.width * len(_PLANES)) - 1) ^ mask_of(required)
         self._for_one_reading = mask_of(
-            rule.number for rule in grammar.rules if rule.kind not in REMOVING or "UNSAFE" in rule.flags
+            rule.number
+            for rule in grammar.rules
+            if rule.kind not in REMOVING or RuleFlag.UNSAFE in rule.flags
         )
         # A failed test of a contested set has an effect, so these rules cannot be spared where it may show.
         self._contesting = dict.fromkeys(grammar.contested_sets, 0)
@@ -143,7 +147,7 @@ class RuleIndex:
         wanted: list[tuple[int | None, Requirement]] = [(0, each) for each in self._required_by(rule.target)]
         if rule.wordform:
             wanted += ((0, each) for each in self._required_by(TagList([(rule.wordform,)])))
-        if rule.kind != "IFF" and not rule.flags & {"LOOKDELETED", "LOOKDELAYED", "LOOKIGNORED"}:
+        if rule.kind is not RuleKind.IFF and not rule.flags & LOOKING:
             wanted += (found for context in rule.contexts for found in self._required_around(context))
         return sorted(wanted, key=lambda found: self._commonness(found[1]))
 
@@ -161,7 +165,7 @@ class RuleIndex:
         offset: int | None = 0
         while context and context.target and not (context.is_not or context.is_negate):
             at = context.position
-            if at.axis or at.flags - {"O", "o"}:
+            if at.axis or at.flags - {PositionFlag.NO_PASS_ORIGIN, PositionFlag.PASS_ORIGIN}:
                 return
             offset = None if at.scan or offset is None else offset + at.offset
             yield from ((offset, each) for each in self._required_by(context.target))

@@ -8,6 +8,8 @@ from typing import Any
 
 from pytest_grammar.cg.engine.state import CohortState, ReadingState, WindowState
 from pytest_grammar.cg.engine.windows import in_printed_order, printed, printed_lines
+from pytest_grammar.cg.grammar.flags import RuleFlag
+from pytest_grammar.cg.grammar.kinds import RuleKind
 from pytest_grammar.cg.grammar.model import Grammar, Rule
 from pytest_grammar.cg.streams.apertium_format import format_unit
 from pytest_grammar.cg.streams.cg_format import Cohort, Reading, chain_readings, format_cohort
@@ -108,7 +110,7 @@ def _static_tags(word: CohortState) -> tuple[str, ...]:
 
 
 def _mark(rule: Rule) -> str:
-    kind = rule.kind
-    if kind == "ADDCOHORT":
-        kind += "-AFTER" if "AFTER" in rule.flags else "-BEFORE"
+    kind: str = rule.kind
+    if rule.kind is RuleKind.ADDCOHORT:
+        kind += "-AFTER" if RuleFlag.AFTER in rule.flags else "-BEFORE"
     return f"{kind}:{rule.line}" + (f":{rule.name}" if rule.name else "")

@@ -11,6 +11,8 @@ from collections.abc import Callable, Iterable
 
 from pytest_grammar.cg.engine.matching import text_matches
 from pytest_grammar.cg.engine.state import CohortState, Unsupported, Visit, WindowState
+from pytest_grammar.cg.grammar.flags import Axis, PositionFlag
+from pytest_grammar.cg.grammar.kinds import RELATING
 from pytest_grammar.cg.grammar.model import Grammar, Position
 from pytest_grammar.cg.grammar.tags import Tag, TagKind
 
@@ -19,7 +21,7 @@ _LINK = re.compile(r"R:([^:]+):(\d{1,9})")
 
 
 def uses_relations(grammar: Grammar) -> bool:
-    return "r" in grammar.axes or any("RELATION" in kind for kind in grammar.kinds)
+    return Axis.RELATION in grammar.axes or bool(grammar.kinds & RELATING)
 
 
 def sees_relation_tags(grammar: Grammar) -> bool:
@@ -66,10 +68,16 @@ def _related(word: CohortState, name: Tag) -> list[CohortState]:
 def search_relations(
     at: Position, name: Tag, word: CohortState, look: Callable[[CohortState], Visit]
 ) -> CohortState | None:
-    if at.flags & {"S", "l", "r", "ll", "rr"}:
+    if at.flags & {
+        PositionFlag.SELF,
+        PositionFlag.LEFT,
+        PositionFlag.RIGHT,
+        PositionFlag.LEFTMOST,
+        PositionFlag.RIGHTMOST,
+    }:
         raise Unsupported("a relation with S, l or r")
     found = None
     for found in _related(word, name):
-        if look(found).holds != ("ALL" in at.flags):
-            return None if "ALL" in at.flags else found
-    return found if "ALL" in at.flags else None
+        if look(found).holds != (PositionFlag.ALL in at.flags):
+            return None if PositionFlag.ALL in at.flags else found
+    return found if PositionFlag.ALL in at.flags else None

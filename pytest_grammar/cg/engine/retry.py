@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 from pytest_grammar.cg.engine.matching import is_static, static_match
 from pytest_grammar.cg.engine.state import CohortState, ReadingState
-from pytest_grammar.cg.grammar.model import MAPPING, REMOVING, Rule
+from pytest_grammar.cg.grammar.flags import RuleFlag
+from pytest_grammar.cg.grammar.kinds import MAPPING, REMOVING
+from pytest_grammar.cg.grammar.model import Rule
 
 
 class _Past(NamedTuple):
@@ -54,7 +56,7 @@ class RetryTracker:
 
 
 def _target_fails(rule: Rule, lines: list[ReadingState]) -> bool:
-    if len(lines) == 1 and rule.kind in REMOVING and "UNSAFE" not in rule.flags:
+    if len(lines) == 1 and rule.kind in REMOVING and RuleFlag.UNSAFE not in rule.flags:
         return False  # the rule was passed over, not tried
     levels = (line.level(rule.sub) for line in lines)
     return not any(

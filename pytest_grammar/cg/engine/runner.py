@@ -17,6 +17,8 @@ from pytest_grammar.cg.engine.relations import relate_from_tags, sees_relation_t
 from pytest_grammar.cg.engine.retry import RetryTracker
 from pytest_grammar.cg.engine.state import Attempt, CohortState, Endless, Unsupported, WindowState
 from pytest_grammar.cg.engine.windows import WindowCutter, finished_cohort
+from pytest_grammar.cg.grammar.flags import Axis, RuleFlag
+from pytest_grammar.cg.grammar.kinds import ATTACHING, PROTECTING, VARIABLE_SETTING, RuleKind
 from pytest_grammar.cg.grammar.model import AFTER_SECTIONS, BEFORE_SECTIONS, Grammar, Rule
 from pytest_grammar.cg.streams.cg_format import Cohort, Passage
 
@@ -60,7 +62,7 @@ class Engine:
         self.reads_dependencies = uses_dependencies(grammar)
         self.reads_relations = uses_relations(grammar)
         self.follows_relations = self.reads_relations and not sees_relation_tags(grammar)
-        self.final = mask_of(rule.number for rule in top if "ENCL_FINAL" in rule.flags)
+        self.final = mask_of(rule.number for rule in top if RuleFlag.ENCL_FINAL in rule.flags)
 
     def run(self, passage: Passage, only: Iterable[Rule] | None = None) -> tuple[Passage, tuple[Firing, ...]]:
         """The output, and the rules that fired. Raises Unsupported. `only` leaves out all other rules."""
@@ -138,8 +140,8 @@ class Run:
 
     def _record(self, rule: Rule, word: CohortState, attempt: Attempt) -> None:
         self.firings.append(Firing(rule, word.source, attempt))
-        removed_inside = rule.kind == "REMCOHORT" and word.index < len(word.window.words)
-        if not (removed_inside or rule.kind.endswith(("VARIABLE", "PROTECT"))):
+        removed_inside = rule.kind is RuleKind.REMCOHORT and word.index < len(word.window.words)
+        if not (removed_inside or rule.kind in VARIABLE_SETTING or rule.kind in PROTECTING):
             self._failed.clear()  # CG-3 forgets to after those
         if rule is self._until:
             raise _Reached
@@ -213,7 +215,7 @@ class Run:
         changed = self._sweep(rule, window)
         if (
             changed
-            and "REPEAT" in rule.flags
+            and RuleFlag.REPEAT in rule.flags
             and not any(not self._sweep(rule, window) for _ in range(MAX_PASSES))
         ):
             raise Endless("a REPEAT that never settles", rule)
@@ -235,9 +237,13 @@ class Run:
 
 
 def uses_dependencies(grammar: Grammar) -> bool:
-    attaches = grammar.kinds & {"SETPARENT", "SETCHILD", "SPLITCOHORT", "MERGECOHORTS"}
-    moves_children = any("WITHCHILD" in rule.flags for rule in grammar.rules)
-    return bool(attaches or moves_children or grammar.axes & {"p", "pp", "c", "cc", "s"})
+    attaches = grammar.kinds & {*ATTACHING, RuleKind.SPLITCOHORT, RuleKind.MERGECOHORTS}
+    moves_children = any(RuleFlag.WITHCHILD in rule.flags for rule in grammar.rules)
+    return bool(
+        attaches
+        or moves_children
+        or grammar.axes & {Axis.PARENT, Axis.ANCESTOR, Axis.CHILD, Axis.DESCENDANT, Axis.SIBLING}
+    )
 
 
 def unmodelled_options(grammar: Grammar) -> bool:
@@ -249,4 +255,4 @@ def unmodelled_options(grammar: Grammar) -> bool:
 def _in_scope(rule: Rule, word: CohortState) -> bool:
     ends = word.window.parenthesis
     inside = ends is not None and ends[0] <= word.index <= ends[1]
-    return "ENCL_OUTER" not in rule.flags if inside else "ENCL_INNER" not in rule.flags
+    return RuleFlag.ENCL_OUTER not in rule.flags if inside else RuleFlag.ENCL_INNER not in rule.flags

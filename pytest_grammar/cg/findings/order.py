@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from pytest_grammar.cg.findings.wording import abridged, place_name
+from pytest_grammar.cg.grammar.kinds import RuleKind
 from pytest_grammar.cg.grammar.model import Grammar, Rule
 from pytest_grammar.core.results import Finding
 
@@ -19,7 +20,7 @@ def earlier_copies(grammar: Grammar) -> dict[Rule, Rule]:
     for rule in grammar.rules:
         key = rule.digest, min(rule.section, 0), rule.parent
         original = first.setdefault(key, rule)
-        if original is rule or rule.kind == "WITH":
+        if original is rule or rule.kind is RuleKind.WITH:
             continue
         if is_fed_after(original, rule, grammar):
             first[key] = rule

@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
+from pytest_grammar.cg.grammar.kinds import RuleKind
 from pytest_grammar.cg.grammar.model import BEFORE_SECTIONS, Context, Rule
 from pytest_grammar.cg.grammar.sets import ReadingSet, digest_of
 from pytest_grammar.cg.settings import Settings
@@ -53,7 +54,9 @@ class Proofs:
         def work_out() -> list[str] | None:
             grammar = self._grammar
             # This kind asks nothing of a cohort but that a reading match.
-            probe = Rule(0, "REMCOHORT", BEFORE_SECTIONS, grammar.path, 0, candidate, grammar.templates)
+            probe = Rule(
+                0, RuleKind.REMCOHORT, BEFORE_SECTIONS, grammar.path, 0, candidate, grammar.templates
+            )
             steps = (
                 [Step("gap", effects=self._grammar_facts.overall)]
                 if self._grammar_facts.overall.rewrites

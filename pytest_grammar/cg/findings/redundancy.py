@@ -9,6 +9,7 @@ from functools import cached_property
 
 from pytest_grammar.cg.findings.contexts import quoted
 from pytest_grammar.cg.findings.proofs import Proofs
+from pytest_grammar.cg.grammar.kinds import RuleKind
 from pytest_grammar.cg.grammar.model import Context, Grammar, Position, Rule
 from pytest_grammar.cg.grammar.sets import Combination, ReadingSet, TagList
 from pytest_grammar.cg.grammar.tags import TagKind
@@ -123,5 +124,9 @@ def _is_plain(rule: Rule) -> bool:
     sets = (*rule.tested_sets, *filter(None, (rule.new_tags, rule.old_tags)))
     binds = any(each.unified or each.kinds & {TagKind.VARSTRING, TagKind.MAGIC} for each in sets)
     return not (
-        binds or rule.position_flags or rule.parent or rule.attachment or rule.kind in ("WITH", "IFF")
+        binds
+        or rule.position_flags
+        or rule.parent
+        or rule.attachment
+        or rule.kind in (RuleKind.WITH, RuleKind.IFF)
     )

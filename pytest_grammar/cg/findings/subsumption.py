@@ -11,12 +11,10 @@ from collections import defaultdict
 from collections.abc import Hashable
 
 from pytest_grammar.cg.findings.order import is_fed_after
+from pytest_grammar.cg.grammar.kinds import EXHAUSTIVE
 from pytest_grammar.cg.grammar.model import Context, Grammar, Rule
 from pytest_grammar.cg.grammar.sets import Combination, ReadingSet, TagList, Unified
 from pytest_grammar.cg.solver.decision import Decision
-
-# Once one of these has acted on a target, a second with the same target finds nothing to do.
-_EXHAUSTIVE = ("SELECT", "REMOVE", "MAP")
 
 
 class Subsumption:
@@ -25,7 +23,7 @@ class Subsumption:
         self._within = functools.cache(self._is_within)
         self._unifying: dict[Hashable, list[Rule]] = defaultdict(list)
         for rule in grammar.rules:
-            if rule.kind in _EXHAUSTIVE and any(each.unified for each in rule.tested_sets):
+            if rule.kind in EXHAUSTIVE and any(each.unified for each in rule.tested_sets):
                 self._unifying[_job(rule)].append(rule)
 
     def shadowing(self, rule: Rule, decision: Decision) -> tuple[Rule, ...]:

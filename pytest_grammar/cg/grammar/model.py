@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
+from pytest_grammar.cg.grammar.flags import Axis, PositionFlag, RuleFlag, Scan
+from pytest_grammar.cg.grammar.kinds import ITERATING, RECENT, RuleKind
 from pytest_grammar.cg.grammar.sets import ReadingSet
 from pytest_grammar.cg.grammar.tags import Tag
 from pytest_grammar.core.results import Place
@@ -18,23 +20,18 @@ BEFORE_SECTIONS = -1
 AFTER_SECTIONS = -2
 NULL_SECTION = -3
 
-REMOVING = frozenset({"SELECT", "REMOVE", "IFF"})
-MAPPING = frozenset({"MAP", "ADD", "REPLACE"})  # these pass over a mapped reading
-
 
 @dataclass(frozen=True)
 class Position:
     """Where a context looks: `*-1C/2`."""
 
     offset: int = 0
-    scan: str = ""  # "", "*" or "**"
+    scan: Scan = Scan.NONE
     careful: bool = False
     sub: int = 0
-    axis: str = ""  # a dependency (p, pp, c, cc, s), a relation (r), a parenthesis (L, R) or the bag (B)
+    axis: Axis = Axis.NONE
     relation: Tag | None = None
-    # The other letters as written (@ < > S N O o X x A w D d I T t f ? l ll r rr jA jT jC1), with W as
-    # both < and >, "deep" for a scanning c or s, and ALL or NONE.
-    flags: frozenset[str] = frozenset()
+    flags: frozenset[PositionFlag] = frozenset()
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +75,7 @@ class Rule:
     """Filled in by the parser, and not changed afterwards."""
 
     number: int  # its index in Grammar.rules
-    kind: str  # SELECT, REMOVE, MAP, ...
+    kind: RuleKind
     section: int
     file: Path
     line: int
@@ -86,7 +83,7 @@ class Rule:
     templates: Mapping[str, Context]  # the grammar's
     name: str = ""
     wordform: Tag | None = None
-    flags: frozenset[str] = frozenset()  # and the words that vary a kind: BEFORE, AFTER, ONCE, ALWAYS
+    flags: frozenset[RuleFlag] = frozenset()
     sub: int = 0
     new_tags: ReadingSet | None = None  # what it maps, adds or sets
     old_tags: ReadingSet | None = None  # what SUBSTITUTE or EXCEPT takes out; a variable's value
@@ -123,20 +120,22 @@ class Rule:
         return (self.target, *(found for context in self.all_contexts for found in context.sets))
 
     @cached_property
-    def position_flags(self) -> frozenset[str]:
+    def position_flags(self) -> frozenset[PositionFlag]:
         return frozenset(flag for context in self.all_contexts for flag in context.position.flags)
 
     @cached_property
     def keeps_mark(self) -> bool:
         """Whether the mark that one context sets with X lasts into the next."""
-        jumps = any("x" in context.position.flags for context in (*self.contexts, *self.attachment))
-        return (jumps or "REMEMBERX" in self.flags) and "RESETX" not in self.flags
+        jumps = any(
+            PositionFlag.FROM_MARK in context.position.flags for context in (*self.contexts, *self.attachment)
+        )
+        return (jumps or RuleFlag.REMEMBERX in self.flags) and RuleFlag.RESETX not in self.flags
 
     @cached_property
     def iterates(self) -> bool:
         """Whether a change by this rule makes its section run again."""
-        by_default = self.kind in (*REMOVING, "DELIMIT", "REMCOHORT", "MOVE", "SWITCH")
-        return "ITERATE" in self.flags or (by_default and "NOITERATE" not in self.flags)
+        by_default = self.kind in ITERATING
+        return RuleFlag.ITERATE in self.flags or (by_default and RuleFlag.NOITERATE not in self.flags)
 
 
 @dataclass(frozen=True)
@@ -180,11 +179,11 @@ class Grammar:
         return text[start : None if end < 0 else end].split("\n")
 
     @cached_property
-    def kinds(self) -> frozenset[str]:
+    def kinds(self) -> frozenset[RuleKind]:
         return frozenset(rule.kind for rule in self.rules)
 
     @cached_property
-    def axes(self) -> frozenset[str]:
+    def axes(self) -> frozenset[Axis]:
         return frozenset(context.position.axis for rule in self.rules for context in rule.all_contexts)
 
     @cached_property
@@ -207,9 +206,9 @@ class Grammar:
         return not self.recent_kinds and any(rule.sub not in (0, ANY_SUB) for rule in self.rules)
 
     @property
-    def recent_kinds(self) -> frozenset[str]:
+    def recent_kinds(self) -> frozenset[RuleKind]:
         """Those that CG-3 1.3, which Debian and Ubuntu package, does not have."""
-        return self.kinds & {"WITH", "COPYCOHORT", "REMPARENT", "SWITCHPARENT"}
+        return self.kinds & RECENT
 
     @cached_property
     def by_id(self) -> dict[str, Rule]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pytest_grammar.cg.grammar.flags import PositionFlag
 from pytest_grammar.cg.grammar.model import ANY_SUB, Context, Position, Rule
 from pytest_grammar.cg.grammar.sets import Combination, ReadingSet, TagList, Unified
 from pytest_grammar.cg.grammar.tags import Tag, TagKind
@@ -71,9 +72,16 @@ def tag_text(tag: Tag) -> str:
 def _position(at: Position) -> str:
     place = at.axis + (f":{tag_text(at.relation)}" if at.relation else "") or str(at.offset)
     sub = f"/{sub_text(at.sub)}" if at.sub else ""
-    quantifier = "".join(f"{flag} " for flag in sorted(at.flags & {"ALL", "NONE"}))
-    letters = "".join(sorted(at.flags - {"deep", "ALL", "NONE"}))
-    return quantifier + (at.scan or "*" * ("deep" in at.flags)) + place + "C" * at.careful + letters + sub
+    quantifier = "".join(f"{flag} " for flag in sorted(at.flags & {PositionFlag.ALL, PositionFlag.NONE}))
+    letters = "".join(sorted(at.flags - {PositionFlag.DEEP, PositionFlag.ALL, PositionFlag.NONE}))
+    return (
+        quantifier
+        + (at.scan or "*" * (PositionFlag.DEEP in at.flags))
+        + place
+        + "C" * at.careful
+        + letters
+        + sub
+    )
 
 
 def sub_text(number: int) -> str:

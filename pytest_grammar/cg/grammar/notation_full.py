@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pytest_grammar.cg.grammar.kinds import RuleKind
 from pytest_grammar.cg.grammar.model import Context, Rule
 from pytest_grammar.cg.grammar.notation import Describer, sub_text, tag_text
 from pytest_grammar.cg.grammar.sets import Combination, ReadingSet, TagList, Unified
@@ -17,7 +18,9 @@ def unfolded(rule: Rule) -> list[str]:
     """The head, then a line for each context. Square brackets group what a set's name grouped."""
     words = [tag_text(rule.wordform)] if rule.wordform else []
     words += (rule.kind, *sorted(rule.flags), *([f"SUB:{sub_text(rule.sub)}"] if rule.sub else []))
-    changes = (rule.old_tags, rule.new_tags) if rule.kind == "SUBSTITUTE" else (rule.new_tags, rule.old_tags)
+    changes = (
+        (rule.old_tags, rule.new_tags) if rule.kind is RuleKind.SUBSTITUTE else (rule.new_tags, rule.old_tags)
+    )
     words += (f"({' '.join(map(tag_text, each.tags()))})" for each in changes if each)
     words += (*["TARGET"] * bool(rule.new_tags), set_text(rule.target))
     lines, context_text = [" ".join(words)], _InFull().context

@@ -12,8 +12,8 @@ from collections.abc import Callable, Collection, Iterator
 from functools import cached_property
 from pathlib import Path
 
-from pytest_grammar.cg.engine.compiled import REWRITING
 from pytest_grammar.cg.engine.runner import uses_dependencies
+from pytest_grammar.cg.grammar.kinds import REWRITING, RuleKind
 from pytest_grammar.cg.grammar.model import Context, Grammar, Rule
 from pytest_grammar.cg.grammar.sets import Combination, ReadingSet, TagList, digest_of
 from pytest_grammar.cg.grammar.tags import BEGIN, END, TagKind
@@ -35,9 +35,9 @@ def frame_digest(grammar: Grammar) -> str:
         (grammar.mapping_prefix, sorted(grammar.reopened_mappings), grammar.parentheses),
         (grammar.sub_readings_ltr, sorted(grammar.options), grammar.is_ordered, grammar.command_line),
         max((rule.section for rule in grammar.rules), default=0),
-        (uses_dependencies(grammar), "PROTECT" in grammar.kinds),
+        (uses_dependencies(grammar), RuleKind.PROTECT in grammar.kinds),
         any(rule.kind in REWRITING and rule.section >= 0 for rule in grammar.rules),
-        grammar.standalone if "JUMP" in grammar.kinds else "",
+        grammar.standalone if RuleKind.JUMP in grammar.kinds else "",
     )
     return digest_of([repr(facts)])
 
@@ -99,7 +99,9 @@ class PassedInputs:
 def _any_may_fire(rules: list[Rule], text: str, fired: list[Rule]) -> bool:
     added = [tag for rule in fired if rule.new_tags for tag in rule.new_tags.tags()]
     # A protected reading counts as selected whatever a rule says.
-    if any(tag.kind is TagKind.VARSTRING for tag in added) or any(rule.kind == "PROTECT" for rule in fired):
+    if any(tag.kind is TagKind.VARSTRING for tag in added) or any(
+        rule.kind is RuleKind.PROTECT for rule in fired
+    ):
         return True
     text = " ".join([text, BEGIN, END, *(tag.text for tag in added)])
     words = set(text.split())
@@ -115,7 +117,7 @@ def _needed_sets(rule: Rule) -> Iterator[ReadingSet]:
     yield rule.target
     if rule.wordform:
         yield TagList([(rule.wordform,)])
-    for top in rule.contexts if rule.kind != "IFF" else ():
+    for top in rule.contexts if rule.kind is not RuleKind.IFF else ():
         context: Context | None = top
         while context and context.target and not (context.is_not or context.is_negate):
             if context.position.axis or context.position.flags:

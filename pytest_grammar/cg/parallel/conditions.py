@@ -10,6 +10,8 @@ from typing import TypeAlias
 
 from pytest_grammar.cg.engine.matching import static_match
 from pytest_grammar.cg.engine.state import CohortState, WindowState
+from pytest_grammar.cg.grammar.flags import PositionFlag
+from pytest_grammar.cg.grammar.kinds import RuleKind
 from pytest_grammar.cg.grammar.model import Context, Rule
 from pytest_grammar.cg.grammar.sets import ReadingSet
 from pytest_grammar.cg.parallel.formulas import FALSE, TRUE, Formulas, Removal
@@ -49,7 +51,9 @@ class Condition:
 
     def _holds(self, context: Context, start: int, pending: Pending) -> int:
         at = context.position
-        first = at.offset + (len(self.words) * (at.offset < 0) if "@" in at.flags else start)
+        first = at.offset + (
+            len(self.words) * (at.offset < 0) if PositionFlag.ABSOLUTE in at.flags else start
+        )
         linked = context.link is not None or bool(pending)
         if context.target is None:
             pending += (context.link,) if context.link else ()
@@ -119,7 +123,7 @@ def removals(
         targets = matching(variant.target, word, rule.sub)
         if targets not in (0, everything) and (holds := condition.formula(variant.contexts)) != FALSE:
             by_targets[targets] = formulas.either(by_targets.get(targets, FALSE), holds)
-    if rule.kind == "REMOVE":
+    if rule.kind is RuleKind.REMOVE:
         return tuple(by_targets.items())
     if len(by_targets) < 2:
         return tuple([(everything ^ targets, holds) for targets, holds in by_targets.items()])

@@ -10,6 +10,8 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from pytest_grammar.cg.engine.matching import is_static
+from pytest_grammar.cg.grammar.flags import PositionFlag, RuleFlag
+from pytest_grammar.cg.grammar.kinds import RuleKind
 from pytest_grammar.cg.grammar.model import Context, Rule
 from pytest_grammar.cg.grammar.sets import Combination, ReadingSet, TagList, Unified
 from pytest_grammar.cg.grammar.tags import TagKind
@@ -19,7 +21,7 @@ MAX_VARIANTS = 500
 # Each test in a chain of links and templates is a level of recursion.
 MAX_TESTS = 100
 
-_HARMLESS_FLAGS = frozenset({"SAFE", "ITERATE", "NOITERATE", "REPEAT"})
+_HARMLESS_FLAGS = frozenset({RuleFlag.SAFE, RuleFlag.ITERATE, RuleFlag.NOITERATE, RuleFlag.REPEAT})
 
 
 class LeftOut(Exception):
@@ -59,7 +61,7 @@ def variants_of(rule: Rule, shared: dict[str, ReadingSet]) -> list[Variant]:
 
 
 def _check(rule: Rule) -> None:
-    if rule.kind not in ("SELECT", "REMOVE"):
+    if rule.kind not in (RuleKind.SELECT, RuleKind.REMOVE):
         raise LeftOut(rule.kind)
     if rule.parent:
         raise LeftOut("inside WITH")
@@ -69,8 +71,8 @@ def _check(rule: Rule) -> None:
         raise LeftOut(f"with over {MAX_TESTS} tests")
     for context in rule.all_contexts:
         at, name = context.position, context.template
-        if at.axis or at.flags - {"@"}:
-            raise LeftOut(f"with the position {at.axis or min(at.flags - {'@'})}")
+        if at.axis or at.flags - {PositionFlag.ABSOLUTE}:
+            raise LeftOut(f"with the position {at.axis or min(at.flags - {PositionFlag.ABSOLUTE})}")
         if context.is_not and context.link and (at.scan or context.target is None):
             raise LeftOut("with a LINK from a NOT scan or template")
         inside = rule.templates[name].walk(rule.templates) if name else ()

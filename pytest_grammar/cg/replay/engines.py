@@ -10,6 +10,8 @@ from typing import NamedTuple, TypeAlias
 
 from pytest_grammar.cg.engine.runner import Engine, Run, unmodelled_options
 from pytest_grammar.cg.engine.state import Endless, Unsupported
+from pytest_grammar.cg.grammar.flags import RuleFlag
+from pytest_grammar.cg.grammar.kinds import GROWING, RuleKind
 from pytest_grammar.cg.grammar.model import Grammar
 from pytest_grammar.cg.replay import vislcg3
 from pytest_grammar.cg.replay.normalise import builtin_output, traced_output
@@ -25,7 +27,6 @@ BATCH = 200
 # An input up to this long is first tried on the built-in engine, if the grammar could hang vislcg3.
 MAX_SCREENED_WORDS = 100
 
-_GROWING = frozenset({"ADDCOHORT", "APPEND", "COPY"})
 _BETWEEN = "pytest-grammar: next input"
 
 
@@ -91,7 +92,10 @@ class Replayer:
 
     @cached_property
     def _may_loop(self) -> bool:
-        return any(rule.kind in _GROWING or rule.flags & {"ITERATE", "REPEAT"} for rule in self.grammar.rules)
+        return any(
+            rule.kind in GROWING or rule.flags & {RuleFlag.ITERATE, RuleFlag.REPEAT}
+            for rule in self.grammar.rules
+        )
 
     def _screened(self, passages: Sequence[Passage]) -> list[Outcome]:
         endless = {}
@@ -143,6 +147,6 @@ class Replayer:
         ]
         fired = frozenset(number for each in output for number in each.rules)
         for rule in (rules[number] for number in sorted(fired)):
-            if rule.kind == "EXTERNAL":
+            if rule.kind is RuleKind.EXTERNAL:
                 return Declined(f"{rule.file.name}:{rule.line}  an EXTERNAL rule is never run")
         return ReplayOutput(make_record(passage, output, self._ids), fired)

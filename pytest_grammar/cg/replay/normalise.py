@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 
 from pytest_grammar.cg.engine.runner import Run
 from pytest_grammar.cg.engine.state import CohortState
+from pytest_grammar.cg.grammar.kinds import RuleKind
 from pytest_grammar.cg.replay.record import Printed, head_text, reading_text
 from pytest_grammar.cg.streams.cg_format import Passage
 
@@ -59,7 +60,10 @@ def traced_output(trace: str, prefix: str) -> list[Printed]:
             if ":" in text:
                 marks = _TRACE_MARK.findall(text)
                 # CG-3 1.3 also traces an IFF that did nothing; one that acted is last on a removed reading.
-                acted = [*(mark for mark in marks if mark[0] != "IFF"), *(marks[-1:] if removed else ())]
+                acted = [
+                    *(mark for mark in marks if mark[0] != RuleKind.IFF),
+                    *(marks[-1:] if removed else ()),
+                ]
                 numbers.update(int(number) for _, number in acted if number)
                 text = _TRACE_MARK.sub("", text)
             if removed:

@@ -5,7 +5,9 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Callable, Sequence
 
-from pytest_grammar.cg.grammar.model import REMOVING, Context, Rule
+from pytest_grammar.cg.grammar.flags import PositionFlag, Scan
+from pytest_grammar.cg.grammar.kinds import REMOVING, RuleKind
+from pytest_grammar.cg.grammar.model import Context, Rule
 from pytest_grammar.cg.grammar.tags import BEGIN, END, is_wordform
 from pytest_grammar.cg.solver.encoding.circuit import Circuit
 from pytest_grammar.cg.solver.encoding.grammar_facts import GrammarFacts
@@ -21,7 +23,7 @@ _BY_ASSUMPTION: dict[Assumption, str] = {
 
 
 def _stopping_at_target(context: Context) -> Context:
-    flags = context.position.flags - {"o"} | {"O"}
+    flags = context.position.flags - {PositionFlag.PASS_ORIGIN} | {PositionFlag.NO_PASS_ORIGIN}
     position = dataclasses.replace(context.position, flags=flags)
     return dataclasses.replace(context, position=position) if context.link else context
 
@@ -35,8 +37,8 @@ def _negated(context: Context) -> Context:
 
 def _scanning_on(context: Context) -> Context:
     link = context.link and _scanning_on(context.link)
-    if context.position.scan == "*" and not context.is_not:
-        position = dataclasses.replace(context.position, scan="**")
+    if context.position.scan is Scan.FIRST and not context.is_not:
+        position = dataclasses.replace(context.position, scan=Scan.ALL)
         return dataclasses.replace(context, position=position, link=link)
     return context if link is context.link else dataclasses.replace(context, link=link)
 
@@ -85,10 +87,10 @@ def explain(
     core = reduced(clashing)
     reasons = [reason for assumption, reason in _BY_ASSUMPTION.items() if revives(core, assumption)]
     # Unlike SELECT and REMOVE, this kind of rule is content with any reading in its target.
-    if rule.kind in REMOVING and revives(dataclasses.replace(core, kind="PROTECT"), None):
+    if rule.kind in REMOVING and revives(dataclasses.replace(core, kind=RuleKind.PROTECT), None):
         outcome = (
             "there is nothing else to remove"
-            if rule.kind == "SELECT"
+            if rule.kind is RuleKind.SELECT
             else "a word's last reading is never removed"
         )
         reasons.insert(0, f"every reading of the word is then in its target, and {outcome}")

@@ -8,7 +8,9 @@ import functools
 from collections.abc import Iterator, Sequence
 
 from pytest_grammar.cg.engine.runner import unmodelled_options
-from pytest_grammar.cg.grammar.model import BEFORE_SECTIONS, REMOVING, Context, Rule
+from pytest_grammar.cg.grammar.flags import SPANNING
+from pytest_grammar.cg.grammar.kinds import REMOVING, RuleKind
+from pytest_grammar.cg.grammar.model import BEFORE_SECTIONS, Context, Rule
 from pytest_grammar.cg.grammar.patterns import PatternError
 from pytest_grammar.cg.settings import Budgets
 from pytest_grammar.cg.solver.contradiction import explain, likely_clash
@@ -112,7 +114,7 @@ class _Decider:
             slots = 1
         if size == 0 and self.vocabulary.has_entries:
             slots, other_slots = 3, 2
-        spans = any(each.position_flags & {"<", ">"} for each in self.nesting)
+        spans = any(each.position_flags & SPANNING for each in self.nesting)
         depth = (
             max(map(sub_depth, (*self.nesting, *self.blockers)))
             if size
@@ -225,7 +227,7 @@ class _Decider:
         """Scans make an excerpt wide, and usually one or two of them are at fault."""
         rule = self.rule
         scans = [each for each in rule.contexts if any(context_reach(each, rule, 0)[2:])]
-        if len(scans) < 2 or rule.kind == "IFF" or rule.keeps_mark or varies_by_reading(rule):
+        if len(scans) < 2 or rule.kind is RuleKind.IFF or rule.keeps_mark or varies_by_reading(rule):
             return None
         for contexts in self._suspect_parts(scans):
             part = dataclasses.replace(rule, contexts=tuple(contexts))
@@ -267,7 +269,7 @@ class _Decider:
     def _prove_bounded(self) -> Decision | None:
         # Well past what the rule needs, so that it is not called dead merely for lack of room.
         bound = max(self.budgets.words, sum(self.reach) + 4)
-        if bound > 2 * self.budgets.words or any(each.position_flags & {"<", ">"} for each in self.nesting):
+        if bound > 2 * self.budgets.words or any(each.position_flags & SPANNING for each in self.nesting):
             return None
         return self._dead(self._prove((0,), True, bound), bound)
 

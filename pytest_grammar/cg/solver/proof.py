@@ -10,6 +10,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
+from pytest_grammar.cg.grammar.flags import PositionFlag
+from pytest_grammar.cg.grammar.kinds import RuleKind
 from pytest_grammar.cg.grammar.model import Context, Rule
 from pytest_grammar.cg.solver.encoding.budget import MeteredCircuit, StepBudget
 from pytest_grammar.cg.solver.encoding.circuit import FALSE, TRUE, OutOfBudget
@@ -200,10 +202,10 @@ class Prover:
         circuit, encoder = self.circuit, self.encoder
         if not self.grammar_facts.is_exact(rule):
             elsewhere = (
-                "A" in rule.position_flags
+                PositionFlag.ATTACH_TO in rule.position_flags
                 or rule.attachment
                 or rule.parent
-                or "PROTECT" in self.grammar_facts.grammar.kinds
+                or RuleKind.PROTECT in self.grammar_facts.grammar.kinds
             )
             acts = circuit.both(word.is_real, TRUE if elsewhere else encoder.has_target(rule, word, state))
             return (
@@ -211,7 +213,7 @@ class Prover:
                 if acts != FALSE
                 else state[word]
             )
-        if rule.kind == "SELECT" and "PROTECT" in self.grammar_facts.grammar.kinds:
+        if rule.kind is RuleKind.SELECT and RuleKind.PROTECT in self.grammar_facts.grammar.kinds:
             return state[word].over_approximated(self.grammar_facts.effects(rule), word.is_real)
         contexts = encoder.contexts(rule, word, state)
         holds = circuit.all(contexts.holds(each, word) for each in known)

@@ -13,7 +13,9 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from pytest_grammar.cg.engine.runner import Engine, Replay
-from pytest_grammar.cg.grammar.model import AFTER_SECTIONS, BEFORE_SECTIONS, REMOVING, Grammar, Rule
+from pytest_grammar.cg.grammar.flags import RuleFlag
+from pytest_grammar.cg.grammar.kinds import JUMPING, REMOVING, RuleKind
+from pytest_grammar.cg.grammar.model import AFTER_SECTIONS, BEFORE_SECTIONS, Grammar, Rule
 from pytest_grammar.cg.grammar.sets import digest_of
 from pytest_grammar.cg.solver.encoding.effects import (
     END_TAG,
@@ -155,7 +157,7 @@ class RuleQueries:
         usable = [
             each
             for each in blockers
-            if grammar_facts.is_reliable(each) and "ENCL_FINAL" not in rule.outermost.flags
+            if grammar_facts.is_reliable(each) and RuleFlag.ENCL_FINAL not in rule.outermost.flags
         ]
         steps: list[Step] = []
 
@@ -194,7 +196,7 @@ class RuleQueries:
                     first = grammar_index.positions[each] + 1
             gap(first, last, follow_gaps and any(step.role == "must" for step in steps))
 
-        if grammar_facts.grammar.kinds & {"JUMP", "EXECUTE"}:
+        if grammar_facts.grammar.kinds & JUMPING:
             return [Step("gap", effects=grammar_facts.overall)]
         if grammar_facts.restarts:
             gap(0, len(running))
@@ -237,7 +239,7 @@ class RuleQueries:
             and any(
                 may_give(grammar_facts.effects(each).added, matcher, grammar_facts.matchers)
                 or (
-                    each.kind != "REPLACE"
+                    each.kind is not RuleKind.REPLACE
                     and may_take(grammar_facts.effects(each), matcher, grammar_facts.matchers)
                 )
                 for matcher in tested

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from pytest_grammar.cg.engine.runner import Replay
 from pytest_grammar.cg.engine.state import Endless
+from pytest_grammar.cg.grammar.kinds import VARIABLE_SETTING, RuleKind
 from pytest_grammar.cg.grammar.model import AFTER_SECTIONS, BEFORE_SECTIONS, Rule
 from pytest_grammar.cg.grammar.tags import TagKind
 from pytest_grammar.cg.solver.encoding.bindings import free_bindings, seen_bindings
@@ -135,7 +136,7 @@ class Search:
                 return Found(
                     candidate.passage, "builtin"
                 ) if clear or self.above.section == rule.section else EncodingMismatch(), []
-            if vislcg3_fired is None or rule.kind == "DELIMIT":  # which no trace shows
+            if vislcg3_fired is None or rule.kind is RuleKind.DELIMIT:  # which no trace shows
                 return Found(candidate.passage, "builtin"), []
             if rule in vislcg3_fired(candidate.passage):
                 return Found(candidate.passage, "vislcg3"), []
@@ -160,12 +161,13 @@ class Search:
             return None, silences + [(_Silence(culprit, None, ()), UNBOUND)] * self.queries.precedes(culprit)
         if isinstance(declined, Endless):
             return EncodingMismatch(ENDLESS), []
-        if vislcg3_fired is None or self.above or rule.kind == "EXTERNAL":
+        if vislcg3_fired is None or self.above or rule.kind is RuleKind.EXTERNAL:
             return EncodingMismatch(declined.feature), []
         self.queries.relied_on_vislcg3 = True
         fired = vislcg3_fired(candidate.passage)
         if any(
-            each.kind == "EXTERNAL" and (self.queries.precedes(each) or each.section >= 0) for each in fired
+            each.kind is RuleKind.EXTERNAL and (self.queries.precedes(each) or each.section >= 0)
+            for each in fired
         ):
             return EncodingMismatch("EXTERNAL"), []
         if rule in fired:
@@ -192,11 +194,14 @@ class Search:
         rule = self.rule
         if other in self.acting or other in self.tolerated or other is rule.outermost:
             return False
-        if self.grammar_facts.effects(other) != NOTHING or other.kind in ("PROTECT", "EXTERNAL"):
+        if self.grammar_facts.effects(other) != NOTHING or other.kind in (
+            RuleKind.PROTECT,
+            RuleKind.EXTERNAL,
+        ):
             return True
-        if other.kind.endswith("VARIABLE"):
+        if other.kind in VARIABLE_SETTING:
             return any(TagKind.VARIABLE in each.kinds for each in rule.tested_sets)
-        return other.kind != "WITH" and bool(
+        return other.kind is not RuleKind.WITH and bool(
             rule.attachment or any(each.position.axis for each in rule.all_contexts)
         )
 
@@ -321,7 +326,7 @@ class _Encoding:
     def mind_other_bindings(self) -> None:
         """Seldom needed for made-up words, whose other readings have no tags."""
         rule = self.search.rule
-        if rule.target.unified and rule.kind in ("SELECT", "REMOVE") and not rule.parent:
+        if rule.target.unified and rule.kind in (RuleKind.SELECT, RuleKind.REMOVE) and not rule.parent:
             other = free_bindings(rule, self.circuit, self.search.variant)
             self.circuit.require(
                 self.encoder.spares_a_reading(rule, self.sentence.centre, self._final, other)

@@ -6,6 +6,7 @@ import dataclasses
 import re
 from typing import Any
 
+from pytest_grammar.cg.grammar.flags import SPANNING, Axis, PositionFlag, Scan
 from pytest_grammar.cg.grammar.model import ANY_SUB, Context, Position
 from pytest_grammar.cg.grammar.tags import parse_tag
 from pytest_grammar.cg.syntax.scanner import Scanner, did_you_mean
@@ -18,8 +19,8 @@ MAX_LINKS_WITH_TEMPLATES = 150
 _TOO_LONG = f"this context has more than {MAX_LINKS} links or levels", "split it into several contexts"
 _PIECE = re.compile(r"\*\*|r:.+|j[MAT]|jC[0-9]|cc|pp|ll|rr|[0-9]{1,9}|[-*CcpsSN<>W@OoLRXxDdIAw?fTtBlr]")
 _SUB = re.compile(r"[-*0-9]{0,9}")
-_AXES = ("pp", "p", "cc", "c", "s", "L", "R", "B")
-_SYNONYMS = {"W": "<>", "jM": "x"}
+_AXES = tuple(map(Axis, ("pp", "p", "cc", "c", "s", "L", "R", "B")))
+_SYNONYMS = {"W": ["<", ">"], "jM": ["x"]}
 _POSITION_HINTS = {"NEGATE": "NEGATE comes before NOT", "NOT": "one NOT is all that a test can have"}
 
 
@@ -87,7 +88,7 @@ class ContextReader:
             chain = [self._test(scanner)]
         head = chain[0]
         head.update(is_negate="NEGATE" in words, is_not="NOT" in words)
-        if quantifiers := {"ALL", "NONE"}.intersection(words):
+        if quantifiers := {PositionFlag.ALL, PositionFlag.NONE}.intersection(words):
             position = head.get("position", Position())
             head["position"] = dataclasses.replace(position, flags=position.flags | quantifiers)
             if len(quantifiers) > 1:
@@ -107,10 +108,10 @@ class ContextReader:
         return Context(**head, link=link, text=scanner.text[start : scanner.at])
 
     def _check_words(self, words: list[str], position: Position | None, scanner: Scanner, start: int) -> None:
-        if words and position and "?" in position.flags:
+        if words and position and PositionFlag.UNKNOWN in position.flags:
             hint = f"put the {words[0]} into the template"
             raise scanner.error(f"the position ? cannot follow {words[0]}", hint, start)
-        if position and position.axis == "B" and position.flags & {"ALL", "NONE"}:
+        if position and position.axis is Axis.BAG and position.flags & {PositionFlag.ALL, PositionFlag.NONE}:
             raise scanner.error("the position B cannot follow ALL or NONE", "use NOT, or nothing", start)
 
     def _alternatives(self, scanner: Scanner, depth: int) -> dict[str, Any]:
@@ -144,7 +145,11 @@ class ContextReader:
         if scanner.peek() == ")":
             return fields
         position = fields.get("position", Position())
-        scans = position.scan or position.axis in ("pp", "cc") or position.flags & {"S", "deep"}
+        scans = (
+            position.scan
+            or position.axis in (Axis.ANCESTOR, Axis.DESCENDANT)
+            or position.flags & {PositionFlag.SELF, PositionFlag.DEEP}
+        )
         for keyword, name in (("CBARRIER", "careful_barrier"), ("BARRIER", "barrier")):
             if scanner.take(keyword):
                 barrier = self.sets.expression(scanner)
@@ -169,8 +174,8 @@ class ContextReader:
             scanner.missing_spaces.append(scanner.at)
         elif following != " " and not ("/" in text and scanner.at_space()):
             raise scanner.error("a plain space must follow the position", f"type a space after {text}")
-        if "S" in position.flags and "self-no-barrier" in self.sets.grammar.options:
-            return dataclasses.replace(position, flags=position.flags ^ {"N"})
+        if PositionFlag.SELF in position.flags and "self-no-barrier" in self.sets.grammar.options:
+            return dataclasses.replace(position, flags=position.flags ^ {PositionFlag.NO_BARRIER})
         return position
 
     def _parse_position(self, text: str) -> Position:
@@ -180,23 +185,29 @@ class ContextReader:
             raise ValueError("it has a sign that positions do not use")
         digits = "".join(piece for piece in pieces if piece.isdigit())
         relation = next((parse_tag(piece[2:]) for piece in pieces if piece.startswith("r:")), None)
-        axis = "r" if relation else next((each for each in _AXES if each in pieces), "")
-        scan = "*" if "*" in pieces else "**" if "**" in pieces else ""
+        axis = Axis.RELATION if relation else next((each for each in _AXES if each in pieces), Axis.NONE)
+        scan = Scan.FIRST if "*" in pieces else Scan.ALL if "**" in pieces else Scan.NONE
         flags = {
-            flag
+            PositionFlag(flag)
             for piece in pieces
             if not (piece.isdigit() or piece in ("*", "**", "-", "C", axis) or piece.startswith("r:"))
             for flag in _SYNONYMS.get(piece, [piece])
         }
-        if axis in ("c", "s") and scan:
-            scan, flags = "", flags | {"deep"}
+        if axis in (Axis.CHILD, Axis.SIBLING) and scan:
+            scan, flags = Scan.NONE, flags | {PositionFlag.DEEP}
         for wrong, why in (
             (digits and axis, "a number cannot go with a dependency, relation, parenthesis or bag"),
-            ({"o", "O"} <= flags, "it has both O and o"),
-            (axis == "L" and "R" in flags, "it has both L and R"),
-            (axis == "p" and flags & {"ll", "rr"}, "leftmost and rightmost need pp, not p"),
-            (axis == "B" and (scan or "C" in pieces or flags - {"<", ">"}), "B goes only with <, > and W"),
-            ("?" in flags and text != "?", "? must stand alone"),
+            ({PositionFlag.PASS_ORIGIN, PositionFlag.NO_PASS_ORIGIN} <= flags, "it has both O and o"),
+            (
+                axis is Axis.LEFT_PARENTHESIS and PositionFlag.RIGHT_PARENTHESIS in flags,
+                "it has both L and R",
+            ),
+            (
+                axis is Axis.PARENT and flags & {PositionFlag.LEFTMOST, PositionFlag.RIGHTMOST},
+                "leftmost and rightmost need pp, not p",
+            ),
+            (axis is Axis.BAG and (scan or "C" in pieces or flags - SPANNING), "B goes only with <, > and W"),
+            (PositionFlag.UNKNOWN in flags and text != "?", "? must stand alone"),
         ):
             if wrong:
                 raise ValueError(why)

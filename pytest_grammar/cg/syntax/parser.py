@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
+from pytest_grammar.cg.grammar.kinds import RuleKind
 from pytest_grammar.cg.grammar.model import AFTER_SECTIONS, BEFORE_SECTIONS, NULL_SECTION, Grammar, Rule
 from pytest_grammar.cg.syntax.context_reader import ContextReader
 from pytest_grammar.cg.syntax.declarations import DeclarationReader
@@ -90,7 +91,7 @@ class _Parser:
         self._check_forward_references()
         name_rules(grammar)
         grammar.is_ordered = "ordered" in grammar.options or self.sets.tags.has_line_patterns
-        grammar.standalone = self.copy.text(anchors_needed="JUMP" in grammar.kinds)
+        grammar.standalone = self.copy.text(anchors_needed=RuleKind.JUMP in grammar.kinds)
         return grammar
 
     def _check_forward_references(self) -> None:
@@ -100,7 +101,7 @@ class _Parser:
         for name, scanner, start in self.sets.tags.set_uses:
             self.sets.named(name, scanner, start)
         for rule in grammar.rules:
-            if rule.kind == "JUMP" and rule.new_tags and not rule.new_tags.is_special:
+            if rule.kind is RuleKind.JUMP and rule.new_tags and not rule.new_tags.is_special:
                 goal = next(rule.new_tags.tags()).text
                 if goal not in grammar.anchors and goal not in _OWN_ANCHORS:
                     hint = did_you_mean(goal, list(grammar.anchors)) or f"mark the place with ANCHOR {goal} ;"
@@ -168,7 +169,7 @@ class _Parser:
         scanner.peek()
         head = start = scanner.at
         found = self.keyword.match(scanner.text, head) or self.joined_keyword.match(scanner.text, head)
-        if found is None or (kind := found[0].upper()) not in RULE_KINDS:
+        if found is None or (kind := RULE_KINDS.get(found[0].upper())) is None:
             hint = "WITH has one or more rules between { and }, and nothing else"
             raise scanner.error(f"expected a rule or `}}`, but found {scanner.describe_next()}", hint)
         wordform = None
@@ -189,7 +190,7 @@ class _Parser:
         self.grammar.rules.append(rule)
         if parent:
             parent.children.append(rule)
-        if kind == "WITH" and scanner.take("{"):
+        if kind is RuleKind.WITH and scanner.take("{"):
             if depth >= MAX_WITH_DEPTH:
                 raise scanner.error(f"WITH is nested more than {MAX_WITH_DEPTH} deep", "join some of them")
             while not (rule.children and scanner.take("}")):
@@ -201,9 +202,11 @@ class _Parser:
             del self.grammar.rules[number:]
             self.copy.replace(scanner, start, scanner.at)
 
-    def _copy_head(self, scanner: Scanner, kind: str, name: str, number: int, start: int, head: int) -> None:
+    def _copy_head(
+        self, scanner: Scanner, kind: RuleKind, name: str, number: int, start: int, head: int
+    ) -> None:
         new_head = f"{kind}:r{number} "
-        if kind == "EXTERNAL":
+        if kind is RuleKind.EXTERNAL:
             scanner.expect("ONCE", "ALWAYS")
             scanner.peek()
             scanner.quoted_word()

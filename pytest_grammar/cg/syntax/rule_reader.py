@@ -5,42 +5,42 @@ from __future__ import annotations
 import re
 from typing import Any
 
+from pytest_grammar.cg.grammar.flags import RuleFlag
+from pytest_grammar.cg.grammar.kinds import ATTACHING, RELATING, TAGGING, VARIABLE_SETTING, RuleKind
 from pytest_grammar.cg.grammar.model import ANY_SUB, Context
 from pytest_grammar.cg.grammar.sets import Combination, ReadingSet, TagList
 from pytest_grammar.cg.grammar.tags import Tag, TagKind
 from pytest_grammar.cg.syntax.context_reader import ContextReader
 from pytest_grammar.cg.syntax.scanner import SPACES, Scanner
 
-_RELATIONS = {verb + noun for verb in ("ADD", "SET", "REM") for noun in ("RELATION", "RELATIONS")}
-_TAGGING = {"MAP", "ADD", "REPLACE", "SUBSTITUTE", "COPY", "COPYCOHORT"}
+_TAGGING = TAGGING | {RuleKind.COPYCOHORT}
 _WITH_NEW_TAGS = {
-    *_TAGGING, *_RELATIONS, "APPEND", "SETVARIABLE", "REMVARIABLE", "ADDCOHORT", "JUMP", "SPLITCOHORT",
-    "MERGECOHORTS", "RESTORE",
+    *_TAGGING, *RELATING, *VARIABLE_SETTING, RuleKind.APPEND, RuleKind.ADDCOHORT, RuleKind.JUMP,
+    RuleKind.SPLITCOHORT, RuleKind.MERGECOHORTS, RuleKind.RESTORE,
 }  # fmt: skip
-_ATTACHING = {
-    **dict.fromkeys((*_RELATIONS, "SETPARENT", "SETCHILD", "COPYCOHORT"), ("TO", "FROM")),
-    "MOVE": ("AFTER", "BEFORE"),
-    "SWITCH": ("WITH",),
-    "MERGECOHORTS": ("WITH",),
+_WITH_TWO_TAG_LISTS = {
+    RuleKind.SETVARIABLE,
+    RuleKind.ADDRELATIONS,
+    RuleKind.SETRELATIONS,
+    RuleKind.REMRELATIONS,
 }
-RULE_KINDS = frozenset({
-    *_WITH_NEW_TAGS, *_ATTACHING, "SELECT", "REMOVE", "IFF", "UNMAP", "PROTECT", "UNPROTECT", "DELIMIT",
-    "EXECUTE", "EXTERNAL", "REMCOHORT", "REMPARENT", "SWITCHPARENT", "WITH",
-})  # fmt: skip
+_ATTACHMENT_WORDS = {
+    **dict.fromkeys((*RELATING, *ATTACHING, RuleKind.COPYCOHORT), ("TO", "FROM")),
+    RuleKind.MOVE: ("AFTER", "BEFORE"),
+    RuleKind.SWITCH: ("WITH",),
+    RuleKind.MERGECOHORTS: ("WITH",),
+}
+RULE_KINDS = {kind.value: kind for kind in RuleKind}
 
 _EXCLUSIVE = [
-    frozenset(group.split())
+    frozenset(map(RuleFlag, group.split()))
     for group in (
         "NEAREST ALLOWLOOP", "DELAYED IMMEDIATE IGNORED", "UNSAFE SAFE", "SAFE UNMAPLAST", "REMEMBERX RESETX",
         "KEEPORDER VARYORDER", "ENCL_INNER ENCL_OUTER ENCL_FINAL ENCL_ANY", "WITHCHILD NOCHILD",
         "ITERATE NOITERATE", "BEFORE AFTER",
     )
 ]  # fmt: skip
-_FREE_FLAGS = (
-    "LOOKDELETED LOOKDELAYED LOOKIGNORED ALLOWCROSS REVERSE OUTPUT CAPTURE_UNIF REPEAT NOMAPPED "
-    "NOPARENT DETACH"
-)
-_FLAG_NAMES = sorted({*_FREE_FLAGS.split(), *(flag for group in _EXCLUSIVE for flag in group)})
+_FLAG_NAMES = sorted(RuleFlag)
 _FLAG = re.compile(
     f"({'|'.join(_FLAG_NAMES)}|SUB:(\\*|-?[0-9]{{1,4}}|)[^;{SPACES}]*)(?=[(;{SPACES}])", re.IGNORECASE
 )
@@ -62,29 +62,29 @@ def read_name(scanner: Scanner) -> str:
     return name
 
 
-def read_flags(scanner: Scanner) -> tuple[frozenset[str], int]:
+def read_flags(scanner: Scanner) -> tuple[frozenset[RuleFlag], int]:
     """The flags, and the sub-reading that `SUB:` names."""
-    flags: set[str] = set()
+    flags: set[RuleFlag] = set()
     sub = 0
     while scanner.peek() and (found := _FLAG.match(scanner.text, scanner.at)):
         if found[2] is not None:
             sub = ANY_SUB if found[2] == "*" else int(found[2] or 0)
         else:
-            flags.add(found[1].upper())
+            flags.add(RuleFlag(found[1].upper()))
         for group in _EXCLUSIVE:
             if len(group & flags) > 1:
                 raise scanner.error(f"{' and '.join(sorted(group & flags))} exclude each other", "delete one")
         scanner.at = found.end()
-        if flags & {"WITHCHILD", "NOCHILD", "BEFORE", "AFTER"}:
+        if flags & {RuleFlag.WITHCHILD, RuleFlag.NOCHILD, RuleFlag.BEFORE, RuleFlag.AFTER}:
             break
-    return frozenset(flags | ({"UNSAFE"} if "UNMAPLAST" in flags else set())), sub
+    return frozenset(flags | ({RuleFlag.UNSAFE} if RuleFlag.UNMAPLAST in flags else set())), sub
 
 
 class RuleReader:
     def __init__(self, contexts: ContextReader) -> None:
         self.contexts = contexts
         self.sets = contexts.sets
-        self.section_flags: tuple[frozenset[str], int] = (frozenset(), 0)
+        self.section_flags: tuple[frozenset[RuleFlag], int] = (frozenset(), 0)
 
     def wordform_before(self, scanner: Scanner, head: int) -> tuple[Tag | None, int]:
         """With where the rule starts. CG-3 takes whatever is first on the line, or after a semicolon."""
@@ -96,7 +96,7 @@ class RuleReader:
         wordform = self.sets.tags.read(scanner)
         return wordform, start if scanner.peek() and scanner.at == head else head
 
-    def read(self, scanner: Scanner, kind: str) -> dict[str, Any]:
+    def read(self, scanner: Scanner, kind: RuleKind) -> dict[str, Any]:
         """The fields of a Rule that the text gives."""
         own_flags, sub = read_flags(scanner)
         flags = set(own_flags)
@@ -106,7 +106,7 @@ class RuleReader:
         fields: dict[str, Any] = {"sub": sub or self.section_flags[1]}
         if fields["sub"] == ANY_SUB and kind in _TAGGING:
             raise scanner.error(f"{kind} cannot have SUB:*", "name one sub-reading, such as SUB:1")
-        if "WITHCHILD" in flags:
+        if RuleFlag.WITHCHILD in flags:
             fields["anchor_tags"] = self.sets.expression(scanner)
         self._read_tag_lists(scanner, kind, flags, fields)
 
@@ -115,32 +115,36 @@ class RuleReader:
         fields["target"] = self.sets.expression(scanner)
         scanner.take("IF")
         fields["contexts"] = self._read_contexts(scanner)
-        if kind in _ATTACHING:
+        if kind in _ATTACHMENT_WORDS:
             self._read_attachment(scanner, kind, flags, fields)
         return {**fields, "flags": frozenset(flags)}
 
-    def _read_tag_lists(self, scanner: Scanner, kind: str, flags: set[str], fields: dict[str, Any]) -> None:
-        if kind in ("SUBSTITUTE", "EXECUTE"):
+    def _read_tag_lists(
+        self, scanner: Scanner, kind: RuleKind, flags: set[RuleFlag], fields: dict[str, Any]
+    ) -> None:
+        if kind in (RuleKind.SUBSTITUTE, RuleKind.EXECUTE):
             fields["old_tags"] = self._tag_list(scanner)
         if kind in _WITH_NEW_TAGS:
             fields["new_tags"] = self._tag_list(scanner)
-        excepts = kind in ("COPY", "COPYCOHORT", "REPLACE") and scanner.take("EXCEPT")
-        if excepts or kind == "SETVARIABLE" or kind.endswith("RELATIONS"):
+        excepts = kind in (RuleKind.COPY, RuleKind.COPYCOHORT, RuleKind.REPLACE) and scanner.take("EXCEPT")
+        if excepts or kind in _WITH_TWO_TAG_LISTS:
             fields["old_tags"] = self._tag_list(scanner)
-        if kind == "ADDCOHORT":
-            flags.add(scanner.expect("AFTER", "BEFORE"))
-        elif kind in _TAGGING - {"REPLACE"}:
-            flags.update(filter(None, [scanner.take("AFTER", "BEFORE")]))
-            if kind != "COPYCOHORT" and flags & {"AFTER", "BEFORE"}:
+        if kind is RuleKind.ADDCOHORT:
+            flags.add(RuleFlag(scanner.expect("AFTER", "BEFORE")))
+        elif kind in _TAGGING - {RuleKind.REPLACE}:
+            flags.update(_side(scanner))
+            if kind is not RuleKind.COPYCOHORT and flags & {RuleFlag.AFTER, RuleFlag.BEFORE}:
                 fields["anchor_tags"] = self.sets.expression(scanner)
 
-    def _read_attachment(self, scanner: Scanner, kind: str, flags: set[str], fields: dict[str, Any]) -> None:
-        word = scanner.expect(*_ATTACHING[kind])
-        if kind == "MOVE" or word == "FROM":
-            flags.add("REVERSE" if word == "FROM" else word)
-        if kind == "COPYCOHORT" and word == "TO":
-            flags.update(filter(None, [scanner.take("AFTER", "BEFORE")]))
-        if kind in ("MOVE", "COPYCOHORT"):
+    def _read_attachment(
+        self, scanner: Scanner, kind: RuleKind, flags: set[RuleFlag], fields: dict[str, Any]
+    ) -> None:
+        word = scanner.expect(*_ATTACHMENT_WORDS[kind])
+        if kind is RuleKind.MOVE or word == "FROM":
+            flags.add(RuleFlag.REVERSE if word == "FROM" else RuleFlag(word))
+        if kind is RuleKind.COPYCOHORT and word == "TO":
+            flags.update(_side(scanner))
+        if kind in (RuleKind.MOVE, RuleKind.COPYCOHORT):
             self._read_children(scanner, fields)
         fields["attachment"] = self._read_contexts(scanner)
         if not fields["attachment"]:
@@ -164,6 +168,11 @@ class RuleReader:
             hint = "use a LIST or tags in parentheses, without +, - or ^"
             raise scanner.error("this set does not list tags to add or take out", hint, start)
         return found
+
+
+def _side(scanner: Scanner) -> list[RuleFlag]:
+    word = scanner.take("AFTER", "BEFORE")
+    return [RuleFlag(word)] if word else []
 
 
 def _lists_tags(candidate: ReadingSet) -> bool:

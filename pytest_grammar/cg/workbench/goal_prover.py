@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
+from pytest_grammar.cg.grammar.kinds import RuleKind
 from pytest_grammar.cg.grammar.model import Rule
 from pytest_grammar.cg.grammar.tags import END, Tag
 from pytest_grammar.cg.solver.encoding.budget import MeteredCircuit, StepBudget
@@ -100,7 +101,7 @@ class WholeRuns:
         rules = session.grammar_facts.running
         sections = {rule.section for rule in rules if rule.section >= 0}
         # An empty section gives the earlier ones another pass, which only a MAP could use.
-        has_gaps = len(sections) <= max(sections, default=-1) and "MAP" in session.grammar.kinds
+        has_gaps = len(sections) <= max(sections, default=-1) and RuleKind.MAP in session.grammar.kinds
         return (
             len(rules) <= MAX_WHOLE_GRAMMAR
             and not (has_gaps or session.grammar.parentheses)

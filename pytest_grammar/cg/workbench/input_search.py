@@ -12,6 +12,7 @@ import itertools
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from pytest_grammar.cg.grammar.flags import SPANNING
 from pytest_grammar.cg.grammar.keys import rule_key
 from pytest_grammar.cg.grammar.model import Rule
 from pytest_grammar.cg.grammar.sets import ReadingSet, Unified
@@ -186,7 +187,7 @@ class _Encoding:
             hunt.room.readings,
             hunt.room.readings,
             max(map(sub_depth, rules), default=0) * session.setup.sub_readings,
-            2 * any(rule.position_flags & {"<", ">"} for rule in hunt.seeds),
+            2 * any(rule.position_flags & SPANNING for rule in hunt.seeds),
         )
         grammar_facts = session.grammar_facts
         self.sentence = sentence = SymbolicSentence(

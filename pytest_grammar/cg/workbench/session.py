@@ -12,6 +12,7 @@ from pytest_grammar.cg.engine.printing import Printer
 from pytest_grammar.cg.engine.runner import Run
 from pytest_grammar.cg.engine.state import Endless, Unsupported
 from pytest_grammar.cg.findings.subsumption import Subsumption
+from pytest_grammar.cg.grammar.flags import LOOKING, PositionFlag
 from pytest_grammar.cg.grammar.keys import rule_key
 from pytest_grammar.cg.grammar.model import Grammar, Rule
 from pytest_grammar.cg.lexicon.load import load_lexicon
@@ -53,7 +54,9 @@ class GrammarSession:
     @functools.cached_property
     def sees_removed_readings(self) -> bool:
         return any(
-            rule.position_flags & {"D", "d", "I"} or any(flag.startswith("LOOK") for flag in rule.flags)
+            rule.position_flags
+            & {PositionFlag.LOOK_DELETED, PositionFlag.LOOK_DELAYED, PositionFlag.LOOK_IGNORED}
+            or rule.flags & LOOKING
             for rule in self.grammar.rules
         )
 

@@ -14,7 +14,9 @@ from pytest_grammar.cg.engine.matching import text_matches
 from pytest_grammar.cg.engine.runner import Engine, Firing
 from pytest_grammar.cg.engine.state import Attempt, CohortState, Unsupported, WindowState
 from pytest_grammar.cg.engine.windows import WindowCutter
-from pytest_grammar.cg.grammar.model import MAPPING, REMOVING, Context, Rule
+from pytest_grammar.cg.grammar.flags import RuleFlag
+from pytest_grammar.cg.grammar.kinds import MAPPING, REMOVING
+from pytest_grammar.cg.grammar.model import Context, Rule
 from pytest_grammar.cg.grammar.tags import TagKind
 from pytest_grammar.cg.outputs.inputs.input_edits import TargetedInput
 from pytest_grammar.cg.streams.cg_format import Reading
@@ -68,7 +70,9 @@ class Trials:
                     hits += all(self._holds(each, attempt, binds) for each in rule.contexts)
         except Unsupported:
             return False
-        return hits > 0 and (hits < len(word.lines) or rule.kind not in REMOVING or "UNSAFE" in rule.flags)
+        return hits > 0 and (
+            hits < len(word.lines) or rule.kind not in REMOVING or RuleFlag.UNSAFE in rule.flags
+        )
 
     def run(self, scene: TargetedInput, exchanged: Exchange) -> Trial | None:
         """None when the engine declines."""

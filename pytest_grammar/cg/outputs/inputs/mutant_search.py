@@ -8,7 +8,8 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from pytest_grammar.cg.engine.runner import Firing
-from pytest_grammar.cg.grammar.model import REMOVING, Rule
+from pytest_grammar.cg.grammar.kinds import REMOVING
+from pytest_grammar.cg.grammar.model import Rule
 from pytest_grammar.cg.outputs.inputs.input_edits import TargetedInput
 from pytest_grammar.cg.outputs.inputs.mutant_runs import Exchange, Trials
 from pytest_grammar.cg.solver.encoding.bindings import free_bindings, seen_bindings

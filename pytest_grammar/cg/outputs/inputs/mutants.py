@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
+from pytest_grammar.cg.grammar.flags import Scan
 from pytest_grammar.cg.grammar.model import Context, Rule
 
 
@@ -48,6 +49,6 @@ def _variants(context: Context, depth: int) -> Iterator[tuple[str, Context]]:
                 replace(context, position=replace(at, offset=at.offset + step)),
             )
         if at.scan:
-            yield f"{link}, scan", replace(context, position=replace(at, scan=""))
+            yield f"{link}, scan", replace(context, position=replace(at, scan=Scan.NONE))
     if context.link:
         yield from ((part, replace(context, link=new)) for part, new in _variants(context.link, depth + 1))

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeAlias
 
 from pytest_grammar.cg.engine.contexts import overridden
+from pytest_grammar.cg.grammar.flags import LOOKING, SPANNING, Axis, PositionFlag, Scan
 from pytest_grammar.cg.grammar.model import Context, Position, Rule
 from pytest_grammar.cg.grammar.sets import ReadingSet
 from pytest_grammar.cg.solver.encoding.circuit import FALSE, TRUE
@@ -19,7 +20,21 @@ from pytest_grammar.cg.solver.encoding.set_encoder import SetEncoder
 
 Sequel: TypeAlias = Callable[[SymbolicCohort], int]  # something more that must hold where a context ends
 
-_MODELLED_FLAGS = frozenset({"@", "<", ">", "S", "N", "O", "o", "X", "x", "A", "w"})
+_MODELLED_FLAGS = frozenset(
+    {
+        PositionFlag.ABSOLUTE,
+        PositionFlag.SPAN_LEFT,
+        PositionFlag.SPAN_RIGHT,
+        PositionFlag.SELF,
+        PositionFlag.NO_BARRIER,
+        PositionFlag.NO_PASS_ORIGIN,
+        PositionFlag.PASS_ORIGIN,
+        PositionFlag.SET_MARK,
+        PositionFlag.FROM_MARK,
+        PositionFlag.ATTACH_TO,
+        PositionFlag.WITH,
+    }
+)
 
 
 class _Path(NamedTuple):
@@ -60,9 +75,15 @@ class ContextEncoder:
         self._visits: dict[tuple[Context, SymbolicCohort, _Path], _Visit] = {}
 
     def holds(self, context: Context, word: SymbolicCohort, sequel: Sequel | None = None) -> int:
-        marks = "X" in self.rule.position_flags and (self.rule.keeps_mark or context in self.rule.attachment)
+        marks = PositionFlag.SET_MARK in self.rule.position_flags and (
+            self.rule.keeps_mark or context in self.rule.attachment
+        )
         mark = None if marks or self.rule.parent else word
-        origin = word if "O" in context.position.flags and context not in self.rule.attachment else None
+        origin = (
+            word
+            if PositionFlag.NO_PASS_ORIGIN in context.position.flags and context not in self.rule.attachment
+            else None
+        )
         return self._test(context, word, _Path(origin, mark, (sequel,) if sequel else ()))
 
     def _test(self, context: Context, word: SymbolicCohort, path: _Path) -> int:
@@ -75,12 +96,12 @@ class ContextEncoder:
     def _encode(self, context: Context, word: SymbolicCohort, path: _Path) -> int:
         at, circuit = context.position, self.circuit
         nowhere = TRUE if context.is_not and context.link is None else FALSE
-        start = path.mark if "x" in at.flags else word
+        start = path.mark if PositionFlag.FROM_MARK in at.flags else word
         if start is None or (self.sentence.proving and self._is_unmodelled(context, path)):
             return self.sentence.uncertain(FALSE if context.is_negate else TRUE)
         if context.target is None:
             return circuit.either(self._templates(context, start, path), nowhere)
-        if "o" in at.flags:
+        if PositionFlag.PASS_ORIGIN in at.flags:
             path = path._replace(origin=None)
         outcomes, landed = [], []
         for lands, first in self._landings(at, start):
@@ -95,16 +116,16 @@ class ContextEncoder:
         found = circuit.any(
             [*outcomes, circuit.both(nowhere, -circuit.any(landed)) if nowhere == TRUE else FALSE]
         )
-        if self.excerpt and at.scan == "**" and not _is_local(context.link, path):
+        if self.excerpt and at.scan is Scan.ALL and not _is_local(context.link, path):
             # In the excerpt, a word that the scan passed in vain may have other neighbours.
             return circuit.both(found, self.sentence.uncertain(TRUE))
         return found
 
     def _is_unmodelled(self, context: Context, path: _Path) -> bool:
         at = context.position
-        if at.axis or context.overrides or not at.flags <= _MODELLED_FLAGS - {"<", ">"}:
+        if at.axis or context.overrides or not at.flags <= _MODELLED_FLAGS - SPANNING:
             return True
-        if self.rule.flags & {"LOOKDELETED", "LOOKDELAYED", "LOOKIGNORED"}:
+        if self.rule.flags & LOOKING:
             return True
         if context.target is None:
             return path.depth >= MAX_TEMPLATE_NESTING
@@ -113,7 +134,7 @@ class ContextEncoder:
             return True
         if self.excerpt and at.scan and not at.offset:
             # Which side is reached first depends on distances, which an excerpt does not keep.
-            plain = not (has_barrier or context.link or path.pending or at.careful or at.scan == "**")
+            plain = not (has_barrier or context.link or path.pending or at.careful or at.scan is Scan.ALL)
             return path.origin is not None or (context.is_not and not plain)
         return False
 
@@ -123,7 +144,7 @@ class ContextEncoder:
         inner = path._replace(
             pending=path.pending + ((context.link,) if context.link else ()), depth=path.depth + 1
         )
-        if "X" in self.rule.position_flags and len(context.alternatives) != 1:
+        if PositionFlag.SET_MARK in self.rule.position_flags and len(context.alternatives) != 1:
             inner = inner._replace(mark=None)  # an alternative that failed may have moved it
         bodies = context.alternatives or (self.rule.templates[context.template or ""],)
         if context.overrides:
@@ -135,9 +156,9 @@ class ContextEncoder:
 
     def _landings(self, at: Position, start: SymbolicCohort) -> list[tuple[int, SymbolicCohort]]:
         window, both = start.window, self.circuit.both
-        if "@" in at.flags:
-            if len(at.flags & {"<", ">"}) == 1:
-                other = window.previous if "<" in at.flags else window.next
+        if PositionFlag.ABSOLUTE in at.flags:
+            if len(at.flags & SPANNING) == 1:
+                other = window.previous if PositionFlag.SPAN_LEFT in at.flags else window.next
                 if other is None:
                     return []
                 window = other
@@ -150,11 +171,11 @@ class ContextEncoder:
         goal = window.at(start.index + at.offset)
         found = [(goal.exists if at.offset else TRUE, goal)] if goal else []
         beyond = -goal.exists if goal else TRUE
-        if at.offset < 0 and "<" in at.flags and window.previous:
+        if at.offset < 0 and PositionFlag.SPAN_LEFT in at.flags and window.previous:
             found += (
                 (both(beyond, each.is_last), each) for each in window.previous.words if each.is_last != FALSE
             )
-        if at.offset > 0 and ">" in at.flags and window.next:
+        if at.offset > 0 and PositionFlag.SPAN_RIGHT in at.flags and window.next:
             found += (
                 (both(beyond, each.is_begin), each) for each in window.next.words if each.is_begin != FALSE
             )
@@ -168,7 +189,7 @@ class ContextEncoder:
         if at.scan:
             line += ((each.exists, each) for each in _beyond(first, at.offset, at.flags))
         outcome, running = FALSE, TRUE
-        if "S" in at.flags:
+        if PositionFlag.SELF in at.flags:
             visit = self._visit(context, start, path)
             outcome = circuit.choose(visit.at_origin, nowhere, visit.holds)
             running = -(visit.stops if at.scan else circuit.either(visit.holds, visit.at_barrier))
@@ -191,7 +212,7 @@ class ContextEncoder:
     def _scan_both_ways(self, context: Context, centre: SymbolicCohort, path: _Path, nowhere: int) -> int:
         at, circuit = context.position, self.circuit
         outcome, running = FALSE, TRUE
-        if "S" in at.flags:
+        if PositionFlag.SELF in at.flags:
             visit = self._visit(context, centre, path)
             outcome = circuit.choose(visit.at_origin, nowhere, visit.holds)
             running = -circuit.both(visit.stops, visit.holds)
@@ -221,41 +242,43 @@ class ContextEncoder:
         """One step only, which is all that a search needs to try."""
         at, circuit, link = context.position, self.circuit, self.sentence.link
         others = [each for each in word.window.words if each is not word]
-        if at.flags & {"l", "r"}:
-            others = [each for each in others if (each.index < word.index) == ("l" in at.flags)]
-        if at.axis in ("p", "pp", "r"):
+        if at.flags & {PositionFlag.LEFT, PositionFlag.RIGHT}:
+            others = [each for each in others if (each.index < word.index) == (PositionFlag.LEFT in at.flags)]
+        if at.axis in (Axis.PARENT, Axis.ANCESTOR, Axis.RELATION):
             related = [link(at.relation.text if at.relation else "", word, each) for each in others]
-        elif at.axis in ("c", "cc"):
+        elif at.axis in (Axis.CHILD, Axis.DESCENDANT):
             related = [link("", each, word) for each in others]
-        elif at.axis == "s":
+        elif at.axis is Axis.SIBLING:
             parents = word.window.words
             related = [
                 circuit.any(circuit.both(link("", word, p), link("", each, p)) for p in parents)
                 for each in others
             ]
         else:
-            related = [each.exists if at.axis == "B" else FALSE for each in others]
+            related = [each.exists if at.axis is Axis.BAG else FALSE for each in others]
         pairs = [
             (is_related, each)
             for is_related, each in zip(related, others, strict=True)
             if is_related != FALSE
         ]
-        pairs += [(TRUE, word)] * ("S" in at.flags or at.axis == "B")
+        pairs += [(TRUE, word)] * (PositionFlag.SELF in at.flags or at.axis is Axis.BAG)
         outcomes = [(is_related, self._visit(context, each, path).holds) for is_related, each in pairs]
         found = circuit.any(circuit.both(*pair) for pair in outcomes)
-        if "ALL" in at.flags or (at.axis == "B" and context.is_not):
+        if PositionFlag.ALL in at.flags or (at.axis is Axis.BAG and context.is_not):
             found = circuit.all(
                 [found, *(circuit.either(-is_related, holds) for is_related, holds in outcomes)]
             )
-        if at.axis in ("p", "pp", "cc"):
+        if at.axis in (Axis.PARENT, Axis.ANCESTOR, Axis.DESCENDANT):
             found = circuit.either(found, circuit.both(nowhere, -circuit.any(related)))
-        return -found if "NONE" in at.flags else found
+        return -found if PositionFlag.NONE in at.flags else found
 
     def _visit(self, context: Context, word: SymbolicCohort, path: _Path) -> _Visit:
         key = (context, word, path)
         if key not in self._visits:
             self._visits[key] = self._look(
-                context, word, path._replace(mark=word) if "X" in context.position.flags else path
+                context,
+                word,
+                path._replace(mark=word) if PositionFlag.SET_MARK in context.position.flags else path,
             )
         return self._visits[key]
 
@@ -269,9 +292,9 @@ class ContextEncoder:
         if holds != FALSE:
             holds = circuit.both(holds, self._link(context, word, path))
         at_origin = -word.is_begin if word is path.origin and (at.offset or at.scan) else FALSE
-        if not (at.scan or "S" in at.flags):
+        if not (at.scan or PositionFlag.SELF in at.flags):
             return _Visit(holds, TRUE, FALSE, at_origin)
-        if at.scan == "*":
+        if at.scan is Scan.FIRST:
             stops = self._cohort_matches(target, word, False, context.is_not, at.sub) if at.careful else fits
             stops = stops if context.is_not else circuit.either(stops, holds)
         else:
@@ -282,10 +305,10 @@ class ContextEncoder:
             for barrier, careful in ((context.barrier, False), (context.careful_barrier, True))
             if barrier
         )
-        if at.scan and {"S", "N"} <= at.flags:
+        if at.scan and {PositionFlag.SELF, PositionFlag.NO_BARRIER} <= at.flags:
             # The barrier then cancels the stop that a match under ** would have made.
-            stops = stops if at.scan == "*" else circuit.both(stops, -at_barrier)
-            if at.scan == "**" and not context.is_not:
+            stops = stops if at.scan is Scan.FIRST else circuit.both(stops, -at_barrier)
+            if at.scan is Scan.ALL and not context.is_not:
                 holds = circuit.both(holds, circuit.either(-at_barrier, self.sentence.uncertain(FALSE)))
             at_barrier = FALSE
         return _Visit(
@@ -304,7 +327,9 @@ class ContextEncoder:
         if not isinstance(following, Context):
             return following(word)
         return self._test(
-            following, word, path._replace(origin=word) if "O" in following.position.flags else path
+            following,
+            word,
+            path._replace(origin=word) if PositionFlag.NO_PASS_ORIGIN in following.position.flags else path,
         )
 
     def _first_match_binds(self, candidate: ReadingSet, word: SymbolicCohort, sub: int) -> int:
@@ -343,16 +368,18 @@ class ContextEncoder:
         return found
 
 
-def _beyond(first: SymbolicCohort, direction: int, flags: frozenset[str]) -> Iterator[SymbolicCohort]:
+def _beyond(
+    first: SymbolicCohort, direction: int, flags: frozenset[PositionFlag]
+) -> Iterator[SymbolicCohort]:
     window = first.window
     position = first.index - window.words[0].index
     if direction < 0:
         yield from reversed(window.words[:position])
-        if "<" in flags and window.previous:
+        if PositionFlag.SPAN_LEFT in flags and window.previous:
             yield from reversed(window.previous.words)
     else:
         yield from window.words[position + 1 :]
-        if ">" in flags and window.next:
+        if PositionFlag.SPAN_RIGHT in flags and window.next:
             yield from window.next.words
 
 

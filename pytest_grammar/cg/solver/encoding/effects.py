@@ -7,17 +7,23 @@ from collections.abc import Iterable
 from dataclasses import dataclass, fields
 
 from pytest_grammar.cg.engine.matching import text_matches
-from pytest_grammar.cg.grammar.model import REMOVING, Rule
+from pytest_grammar.cg.grammar.flags import RuleFlag
+from pytest_grammar.cg.grammar.kinds import (
+    JUMPING,
+    MAKING,
+    RELATING,
+    REMOVING,
+    RESHAPING,
+    TAGGING,
+    TAGLESS,
+    RuleKind,
+)
+from pytest_grammar.cg.grammar.model import Rule
 from pytest_grammar.cg.grammar.sets import ReadingSet
 from pytest_grammar.cg.grammar.tags import BEGIN, END, Tag, TagKind, is_lemma, is_wordform, plain_tag
 from pytest_grammar.cg.solver.encoding.matchers import Carrier, Matcher, Matchers, literal_line
 
 END_TAG = plain_tag(END)
-
-_REWRITING = ("MAP", "ADD", "REPLACE", "SUBSTITUTE", "COPY")
-_MOVING = ("REMCOHORT", "MOVE", "SWITCH", "DELIMIT", "JUMP", "EXECUTE")
-_MAKING = ("ADDCOHORT", "SPLITCOHORT", "MERGECOHORTS", "COPYCOHORT", "EXTERNAL", "RESTORE")
-_TAGLESS = ("SETPARENT", "SETCHILD", "REMPARENT", "SWITCHPARENT", "PROTECT", "UNPROTECT", "WITH")
 
 
 @dataclass(frozen=True)
@@ -57,47 +63,49 @@ REMOVAL = Effects(removes=True)
 def effects_of(rule: Rule, mapping_prefix: str) -> Effects:
     kind = rule.kind
     if kind in REMOVING:
-        if "UNSAFE" in rule.flags:
+        if RuleFlag.UNSAFE in rule.flags:
             return Effects(
                 removes=True,
                 appends=True,
-                unmaps="UNMAPLAST" in rule.flags,
-                reorders="UNMAPLAST" in rule.flags,
+                unmaps=RuleFlag.UNMAPLAST in rule.flags,
+                reorders=RuleFlag.UNMAPLAST in rule.flags,
             )
         return REMOVAL
-    if kind in _TAGLESS or kind.endswith("VARIABLE"):
+    if kind in TAGLESS:
         return NOTHING
-    if kind == "UNMAP":
+    if kind is RuleKind.UNMAP:
         return Effects(unmaps=True, reorders=True)
     new, old = _tags(rule.new_tags), _tags(rule.old_tags)
     maps = any(tag.text[0] == mapping_prefix or tag.kind is TagKind.VARSTRING for tag in new)
-    if kind == "APPEND":
+    if kind is RuleKind.APPEND:
         return Effects(removes=True, appends=True, appended=new, maps_open=maps)
-    if kind == "ADDCOHORT" and rule.new_tags and TagKind.ANY not in rule.new_tags.kinds:
+    if kind is RuleKind.ADDCOHORT and rule.new_tags and TagKind.ANY not in rule.new_tags.kinds:
         return Effects(
             removes=True, appends=True, appended=new, maps_open=maps, reshapes=True, makes_cohorts=True
         )
-    if kind in _REWRITING:
-        closes = kind == "MAP" or (maps and kind != "ADD")
+    if kind in TAGGING:
+        closes = kind is RuleKind.MAP or (maps and kind is not RuleKind.ADD)
         in_place = (
-            kind in ("MAP", "ADD")
+            kind in (RuleKind.MAP, RuleKind.ADD)
             and not maps
-            or (kind == "SUBSTITUTE" and len(old) == 1 and bool(new) and not maps)
+            or (kind is RuleKind.SUBSTITUTE and len(old) == 1 and bool(new) and not maps)
         )
         return Effects(
             added=new,
             dropped=old,
-            replaces=kind == "REPLACE",
+            replaces=kind is RuleKind.REPLACE,
             reorders=not in_place
             or rule.anchor_tags is not None
             or any(is_wordform(tag.text) for tag in new),
             closes=closes,
-            maps_open=maps and kind == "ADD",
+            maps_open=maps and kind is RuleKind.ADD,
         )
-    if "RELATION" in kind:
+    if kind in RELATING:
         relation_tags = frozenset([Tag("R:$1", "R:$1", TagKind.VARSTRING)])
         return Effects(added=relation_tags, dropped=relation_tags)
-    return Effects(removes=True, reshapes=True, makes_anything=kind in _MAKING or kind not in _MOVING)
+    return Effects(
+        removes=True, reshapes=True, makes_anything=kind in MAKING or kind not in RESHAPING | JUMPING
+    )
 
 
 def combined(each: Iterable[Effects]) -> Effects:

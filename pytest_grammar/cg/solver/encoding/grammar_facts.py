@@ -9,13 +9,22 @@ from collections.abc import Iterable, Iterator
 
 from pytest_grammar.cg.engine.contexts import spoils_its_set
 from pytest_grammar.cg.engine.matching import is_static
+from pytest_grammar.cg.grammar.flags import Axis, PositionFlag, RuleFlag
+from pytest_grammar.cg.grammar.kinds import (
+    FORGETFUL,
+    JUMPING,
+    MAPPING,
+    REMOVING,
+    RESHAPING,
+    SKIPPING,
+    VARIABLE_SETTING,
+    RuleKind,
+)
 from pytest_grammar.cg.grammar.model import (
     AFTER_SECTIONS,
     ANY_SUB,
     BEFORE_SECTIONS,
-    MAPPING,
     NULL_SECTION,
-    REMOVING,
     Grammar,
     Rule,
 )
@@ -32,14 +41,24 @@ from pytest_grammar.cg.solver.encoding.effects import (
 from pytest_grammar.cg.solver.encoding.matchers import Carrier, Matcher, Matchers
 from pytest_grammar.cg.solver.encoding.tagging import Rewrite
 
-# With one of these in the grammar, CG-3 may not try an earlier rule at all before a later one.
-_SKIPPING = frozenset({"JUMP", "EXECUTE", "EXTERNAL", "RESTORE", "PROTECT"})
-# After these it does not retry a rule that failed before the neighbours changed.
-_FORGETFUL = frozenset({"REMCOHORT", "MOVE", "SWITCH", "MERGECOHORTS", "SPLITCOHORT", "COPYCOHORT"})
-_PLAIN_FLAGS = frozenset({
-    "SAFE", "KEEPORDER", "VARYORDER", "ITERATE", "NOITERATE", "IMMEDIATE", "DELAYED", "IGNORED", "BEFORE",
-    "AFTER", "NOMAPPED", "RESETX", "REMEMBERX", "ENCL_ANY",
-})  # fmt: skip
+_PLAIN_FLAGS = frozenset(
+    {
+        RuleFlag.SAFE,
+        RuleFlag.KEEPORDER,
+        RuleFlag.VARYORDER,
+        RuleFlag.ITERATE,
+        RuleFlag.NOITERATE,
+        RuleFlag.IMMEDIATE,
+        RuleFlag.DELAYED,
+        RuleFlag.IGNORED,
+        RuleFlag.BEFORE,
+        RuleFlag.AFTER,
+        RuleFlag.NOMAPPED,
+        RuleFlag.RESETX,
+        RuleFlag.REMEMBERX,
+        RuleFlag.ENCL_ANY,
+    }
+)
 
 
 class GrammarFacts:
@@ -53,7 +72,7 @@ class GrammarFacts:
     @functools.cached_property
     def running(self) -> list[Rule]:
         """In the order of a first pass."""
-        jumps = bool(self.grammar.kinds & {"JUMP", "EXECUTE"})
+        jumps = bool(self.grammar.kinds & JUMPING)
         return sorted(
             (rule for rule in self.grammar.rules if jumps or rule.section != NULL_SECTION), key=running_order
         )
@@ -69,11 +88,11 @@ class GrammarFacts:
     @functools.cached_property
     def restarts(self) -> bool:
         """Whether the whole grammar can run again on a sentence that it has already changed."""
-        return bool(self.grammar.parentheses or self.grammar.kinds & {"DELIMIT", "JUMP", "EXECUTE"})
+        return bool(self.grammar.parentheses or self.grammar.kinds & {RuleKind.DELIMIT, *JUMPING})
 
     @functools.cached_property
     def sets_variables(self) -> bool:
-        return bool(self.grammar.kinds & {"SETVARIABLE", "REMVARIABLE"})
+        return bool(self.grammar.kinds & VARIABLE_SETTING)
 
     @functools.cached_property
     def forms_in_readings(self) -> bool:
@@ -122,7 +141,7 @@ class GrammarFacts:
         return repr((
             [each and each.digest for each in declared], grammar.mapping_prefix, grammar.parentheses,
             sorted(grammar.reopened_mappings), sorted(grammar.options), grammar.command_line,
-            grammar.is_ordered, sorted(grammar.kinds - REMOVING), sorted(grammar.axes - {""}),
+            grammar.is_ordered, sorted(grammar.kinds - REMOVING), sorted(grammar.axes - {Axis.NONE}),
             self.forms_in_readings, self.changes_forms, overall.reshapes, overall.makes_anything,
             grammar.targets_sub_readings,
         ))  # fmt: skip
@@ -132,7 +151,11 @@ class GrammarFacts:
 
     def is_followable(self, rule: Rule) -> bool:
         """Whether the encoder can say what the rule does, not only whether it fires."""
-        plain = rule.parent is None and rule.flags <= _PLAIN_FLAGS and "A" not in rule.position_flags
+        plain = (
+            rule.parent is None
+            and rule.flags <= _PLAIN_FLAGS
+            and PositionFlag.ATTACH_TO not in rule.position_flags
+        )
         return plain and (rule.kind in REMOVING or self.rewrite(rule) is not None)
 
     def is_exact(self, rule: Rule) -> bool:
@@ -145,7 +168,7 @@ class GrammarFacts:
         """CG-3 remembers that a set failed on a cohort, and a few changes do not make it forget."""
         if candidate.is_special:
             return False
-        if "RESTORE" in self.grammar.kinds or candidate in self._spoilt:
+        if RuleKind.RESTORE in self.grammar.kinds or candidate in self._spoilt:
             return True
         overall = self.overall
         changes_form = self.changes_forms
@@ -171,11 +194,16 @@ class GrammarFacts:
 
     @functools.cached_property
     def _spoilt(self) -> set[ReadingSet | None]:
-        contexts = (c for rule in self.running if rule.position_flags & {"T", "t"} for c in rule.all_contexts)
+        contexts = (
+            c
+            for rule in self.running
+            if rule.position_flags & {PositionFlag.ACTIVE, PositionFlag.INACTIVE}
+            for c in rule.all_contexts
+        )
         return {
             each
             for c in contexts
-            if c.position.flags & {"T", "t"}
+            if c.position.flags & {PositionFlag.ACTIVE, PositionFlag.INACTIVE}
             for each in c.sets
             if each is not c.target or spoils_its_set(c)
         }
@@ -187,16 +215,16 @@ class GrammarFacts:
         kinds = self.grammar.kinds
         # In CG-3 1.6, an IFF that could not remove a cohort's last reading fails on later cohorts too.
         if (
-            rule.kind == "IFF"
+            rule.kind is RuleKind.IFF
             or not self.is_exact(rule)
             or not is_static(rule.target)
             or self.may_be_stale(rule.target)
-            or kinds & _SKIPPING
+            or kinds & SKIPPING
         ):
             return False
         if rule.section < 0:
             return True
-        if kinds & _FORGETFUL and not is_local(rule):
+        if kinds & FORGETFUL and not is_local(rule):
             return False
         if self.sets_variables and any(TagKind.VARIABLE in each.kinds for each in rule.tested_sets):
             return False
@@ -206,7 +234,7 @@ class GrammarFacts:
     def _appends_in_sections(self) -> bool:
         """ADDCOHORT does not count: it wakes every rule."""
         return any(
-            self.effects(each).appends and each.kind != "ADDCOHORT"
+            self.effects(each).appends and each.kind is not RuleKind.ADDCOHORT
             for each in self.running
             if each.section >= 0
         )
@@ -216,13 +244,9 @@ class GrammarFacts:
         effects, special = self.in_sections, rule.target.is_special
         if not effects.rewrites:
             return False
-        if effects.unmaps and (rule.kind in MAPPING or "NOMAPPED" in rule.flags):
+        if effects.unmaps and (rule.kind in MAPPING or RuleFlag.NOMAPPED in rule.flags):
             return True
-        if (special and self._appends_in_sections) or self.grammar.kinds & _FORGETFUL - {
-            "REMCOHORT",
-            "MOVE",
-            "SWITCH",
-        }:
+        if (special and self._appends_in_sections) or self.grammar.kinds & FORGETFUL - RESHAPING:
             return True
         for matcher, wanted in self.signed_matchers(rule.target):
             moved = effects.reshapes and matcher.carrier is Carrier.END
@@ -252,4 +276,8 @@ def varies_by_reading(rule: Rule) -> bool:
     """Whether a reading can be in the rule's target and yet be spared, while another is not."""
     tags = [tag for each in rule.tested_sets for tag in each.special_tags]
     looks_back = any(tag.kind is TagKind.VARSTRING or tag.text == "_SAME_BASIC_" for tag in tags)
-    return bool(looks_back or rule.target.unified or rule.position_flags & {"T", "t", "A"})
+    return bool(
+        looks_back
+        or rule.target.unified
+        or rule.position_flags & {PositionFlag.ACTIVE, PositionFlag.INACTIVE, PositionFlag.ATTACH_TO}
+    )

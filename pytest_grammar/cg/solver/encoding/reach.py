@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from pytest_grammar.cg.grammar.flags import PositionFlag
+from pytest_grammar.cg.grammar.kinds import RuleKind
 from pytest_grammar.cg.grammar.model import ANY_SUB, Context, Rule
 
 # Templates inside templates are followed this deep; past it, a test's outcome is left open.
@@ -33,7 +35,7 @@ def reach_of(rule: Rule, at: int = 0) -> Reach:
     total = Reach(max(0, -at), max(0, at))
     for context in (*rule.contexts, *rule.attachment):
         total += context_reach(context, rule, at)
-    if rule.attachment[1:] or rule.kind == "DELIMIT":
+    if rule.attachment[1:] or rule.kind is RuleKind.DELIMIT:
         total += Reach(0, 0, 1, 1)
     return total
 
@@ -58,7 +60,7 @@ def _reach(
 ) -> Reach:
     """`fixed` is the distance so far, or None after a scan; `side` is then where it went, or 0 if unknown."""
     at = context.position
-    if "x" in at.flags or "@" in at.flags:
+    if PositionFlag.FROM_MARK in at.flags or PositionFlag.ABSOLUTE in at.flags:
         fixed, side = None, 0
     direction = (at.offset > 0) - (at.offset < 0)
     if context.target is None:
@@ -75,7 +77,7 @@ def _reach(
         more = 0
     else:
         total, more = Reach(), abs(at.offset)
-    more += "@" in at.flags
+    more += PositionFlag.ABSOLUTE in at.flags
     if at.scan or at.axis:
         more += 1
         if fixed is not None and not direction:

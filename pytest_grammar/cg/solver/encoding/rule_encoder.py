@@ -9,7 +9,9 @@ import functools
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from pytest_grammar.cg.grammar.model import MAPPING, REMOVING, Rule
+from pytest_grammar.cg.grammar.flags import PositionFlag, RuleFlag
+from pytest_grammar.cg.grammar.kinds import ATTACHING, MAPPING, REMOVING, RuleKind
+from pytest_grammar.cg.grammar.model import Rule
 from pytest_grammar.cg.grammar.sets import TagList
 from pytest_grammar.cg.grammar.tags import Tag, TagKind
 from pytest_grammar.cg.solver.encoding.circuit import FALSE, TRUE
@@ -112,8 +114,8 @@ class RuleEncoder:
                 if acts == FALSE
                 else cell.retagged(Rewritten(cell.tagging, rewrite, self.grammar_facts.effects(rule), hit))
             )
-        acts = circuit.all((acts, TRUE if rule.kind == "IFF" else holds, target.some_missed()))
-        selects = {"SELECT": TRUE, "REMOVE": FALSE}.get(rule.kind, holds)
+        acts = circuit.all((acts, TRUE if rule.kind is RuleKind.IFF else holds, target.some_missed()))
+        selects = {RuleKind.SELECT: TRUE, RuleKind.REMOVE: FALSE}.get(rule.kind, holds)
 
         def is_removed(slot: int) -> int:
             return circuit.both(acts, circuit.choose(selects, -target.is_hit(slot), target.is_hit(slot)))
@@ -161,29 +163,35 @@ class RuleEncoder:
         sequels: Mapping[int, Sequel] | None = None,
     ) -> int:
         circuit, proving = self.circuit, self.sentence.proving
-        if proving and rule.kind in ("SELECT", "IFF") and "PROTECT" in self.grammar_facts.grammar.kinds:
+        if (
+            proving
+            and rule.kind in (RuleKind.SELECT, RuleKind.IFF)
+            and RuleKind.PROTECT in self.grammar_facts.grammar.kinds
+        ):
             return self.sentence.uncertain(TRUE)  # a protected reading counts as selected
         target = self._target(rule, word, state, bindings)
         needs = [word.is_real, target.some_hit]
         if FALSE in needs:
             return FALSE
         holds = self.contexts_hold(rule, word, state, bindings, sequels)
-        if rule.kind != "IFF":
+        if rule.kind is not RuleKind.IFF:
             needs.append(holds)
-        if rule.kind in REMOVING and (rule.kind == "SELECT" or "UNSAFE" not in rule.flags):
+        if rule.kind in REMOVING and (rule.kind is RuleKind.SELECT or RuleFlag.UNSAFE not in rule.flags):
             # Where contexts differ by reading, a reading can be missed that is in the target. And CG-3 1.3
             # traces an IFF that would have removed every reading.
             lax = proving and varies_by_reading(rule)
             needs.append(
                 TRUE
                 if lax
-                else circuit.either(target.some_missed(), -holds if proving and rule.kind == "IFF" else FALSE)
+                else circuit.either(
+                    target.some_missed(), -holds if proving and rule.kind is RuleKind.IFF else FALSE
+                )
             )
         if rule.attachment:
             needs.append(self._attaches(rule, word, state, bindings))
-        if rule.kind == "DELIMIT":
+        if rule.kind is RuleKind.DELIMIT:
             needs.append(-word.is_last)
-        if rule.kind == "UNMAP" and "UNSAFE" not in rule.flags and not proving:
+        if rule.kind is RuleKind.UNMAP and RuleFlag.UNSAFE not in rule.flags and not proving:
             needs += (-state[word].alive(slot) for slot in range(1, len(word.present)))
         return circuit.all(needs)
 
@@ -192,19 +200,19 @@ class RuleEncoder:
         encoder = self.contexts(rule, word, state, bindings)
         if self.sentence.proving:
             return encoder.holds(search, word)
-        if rule.kind == "MERGECOHORTS":
+        if rule.kind is RuleKind.MERGECOHORTS:
             return self.circuit.all(encoder.holds(each, word) for each in rule.attachment)
 
         def is_fit(other: SymbolicCohort) -> int:
             distinct = (
                 FALSE
-                if other is word and rule.kind in ("SETPARENT", "SETCHILD") and "ALLOWLOOP" not in rule.flags
+                if other is word and rule.kind in ATTACHING and RuleFlag.ALLOWLOOP not in rule.flags
                 else TRUE
             )
             return self.circuit.all([distinct, *(encoder.holds(each, other) for each in conditions)])
 
         plain = not any(
-            each.is_not or each.is_negate or "A" in each.position.flags
+            each.is_not or each.is_negate or PositionFlag.ATTACH_TO in each.position.flags
             for each in search.walk(rule.templates)
         )
         return encoder.holds(search, word, is_fit if plain else None)
@@ -214,8 +222,8 @@ class RuleEncoder:
         tagging = cell.tagging
         sets = SetEncoder(self.sentence, word, bindings)
         sets.in_target = True
-        closed_to = rule.kind in MAPPING or "NOMAPPED" in rule.flags
-        replaced = rule.old_tags if rule.kind == "SUBSTITUTE" else None
+        closed_to = rule.kind in MAPPING or RuleFlag.NOMAPPED in rule.flags
+        replaced = rule.old_tags if rule.kind is RuleKind.SUBSTITUTE else None
         old_tags = (
             TagList((tag,) for tag in replaced.tags() if tag.kind is not TagKind.ANY) if replaced else None
         )
@@ -227,7 +235,7 @@ class RuleEncoder:
                 needs = [present, sets.matches(rule.target, tagging, slot, level)]
                 if closed_to:
                     needs.append(-tagging.is_mapped(slot, level))
-                if rule.kind == "UNMAP":
+                if rule.kind is RuleKind.UNMAP:
                     has_mapping = tagging.has(slot, level, self.sentence.matchers.any_mapping)
                     needs.append(circuit.either(has_mapping, tagging.is_mapped(slot, level)))
                 if old_tags:
@@ -235,7 +243,7 @@ class RuleEncoder:
                 options.append(circuit.all(needs))
             return circuit.any(options)
 
-        plain = not (closed_to or old_tags or rule.sub or rule.kind == "UNMAP")
+        plain = not (closed_to or old_tags or rule.sub or rule.kind is RuleKind.UNMAP)
         key = sets.key(rule.target) if plain and not rule.target.kinds & {TagKind.MAGIC} else object()
         some_hit = cell.some((key, 0, True), is_hit)
         if rule.wordform and some_hit != FALSE:

@@ -8,8 +8,10 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import combinations
 from typing import NamedTuple, TypeAlias
 
+from pytest_grammar.cg.grammar.flags import RuleFlag
 from pytest_grammar.cg.grammar.keys import action_key, rule_key
-from pytest_grammar.cg.grammar.model import AFTER_SECTIONS, BEFORE_SECTIONS, REMOVING, Rule
+from pytest_grammar.cg.grammar.kinds import REMOVING, RuleKind
+from pytest_grammar.cg.grammar.model import AFTER_SECTIONS, BEFORE_SECTIONS, Rule
 from pytest_grammar.cg.grammar.tags import TagKind
 from pytest_grammar.cg.solver.encoding.circuit import FALSE, TRUE
 from pytest_grammar.cg.solver.encoding.cohort_state import State, SymbolicCohortState
@@ -70,7 +72,7 @@ class SymbolicRun:
             if only_removal:
                 again = self.circuit.any(
                     self.encoder.fires(rule, word, self.state, self._bindings.get(rule, UNBOUND))
-                    if rule.kind != "IFF"
+                    if rule.kind is not RuleKind.IFF
                     else self._apply(rule, word, self.state, TRUE)[1]
                     for rule in members
                     if self.encoder.grammar_facts.is_followable(rule)
@@ -141,7 +143,7 @@ class SymbolicRun:
         if ready == FALSE:
             return state[word], FALSE
         holds = encoder.contexts_hold(rule, word, state, bindings)
-        fired = ready if rule.kind == "IFF" else both(ready, holds)
+        fired = ready if rule.kind is RuleKind.IFF else both(ready, holds)
         return encoder.apply(rule, word, state, ready, holds), fired
 
 
@@ -218,7 +220,7 @@ def is_traceable(rule: Rule, grammar_facts: GrammarFacts) -> bool:
     """Whether a proof can tell which readings the rule acts on, and how often its section runs."""
     return (
         grammar_facts.is_reliable(rule)
-        and rule.flags <= {"SAFE", "KEEPORDER", "VARYORDER"}
+        and rule.flags <= {RuleFlag.SAFE, RuleFlag.KEEPORDER, RuleFlag.VARYORDER}
         and TagKind.MAGIC not in rule.target.kinds
     )
 
@@ -227,7 +229,9 @@ def is_plain(rule: Rule, grammar_facts: GrammarFacts) -> bool:
     """Whether, besides, it can tell all that the rule leaves in the output."""
     rewrite = grammar_facts.rewrite(rule)
     is_one_mapping = rewrite is not None and len(rewrite.mappings) == 1 and not rewrite.added
-    shows = rule.kind in REMOVING or (rule.kind == "MAP" and is_one_mapping and rule.anchor_tags is None)
+    shows = rule.kind in REMOVING or (
+        rule.kind is RuleKind.MAP and is_one_mapping and rule.anchor_tags is None
+    )
     return shows and is_traceable(rule, grammar_facts)
 
 

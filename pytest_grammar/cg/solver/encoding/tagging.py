@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable
 from dataclasses import dataclass
 
+from pytest_grammar.cg.grammar.kinds import RuleKind
 from pytest_grammar.cg.grammar.model import Rule
 from pytest_grammar.cg.grammar.tags import Tag, TagKind, is_wordform
 from pytest_grammar.cg.solver.encoding.circuit import FALSE, TRUE
@@ -71,16 +72,20 @@ class Rewrite:
 
     @staticmethod
     def of(rule: Rule, mapping_prefix: str) -> Rewrite | None:
-        if rule.kind not in ("MAP", "ADD", "REPLACE", "SUBSTITUTE") or rule.sub or rule.new_tags is None:
+        if (
+            rule.kind not in (RuleKind.MAP, RuleKind.ADD, RuleKind.REPLACE, RuleKind.SUBSTITUTE)
+            or rule.sub
+            or rule.new_tags is None
+        ):
             return None
         new: list[Tag] = list(rule.new_tags.tags())
         old = list(rule.old_tags.tags()) if rule.old_tags else []
-        if rule.kind == "SUBSTITUTE" and [tag.kind for tag in new] == [TagKind.ANY]:
+        if rule.kind is RuleKind.SUBSTITUTE and [tag.kind for tag in new] == [TagKind.ANY]:
             new = []
         unified = rule.new_tags.unified or (rule.old_tags and rule.old_tags.unified)
         if unified or any(tag.kind is not TagKind.PLAIN or is_wordform(tag.text) for tag in new + old):
             return None
-        if rule.kind == "REPLACE" and (old or any(tag.text[0] == '"' for tag in new)):
+        if rule.kind is RuleKind.REPLACE and (old or any(tag.text[0] == '"' for tag in new)):
             return None
         texts = sorted({tag.text for tag in new})
         return Rewrite(
@@ -103,7 +108,9 @@ class Rewritten(Layer):
 
     def is_mapped(self, slot: int, level: int) -> int:
         old = self.below.is_mapped(slot, level)
-        closes = self.rewrite.kind == "MAP" or (self.rewrite.mappings and self.rewrite.kind != "ADD")
+        closes = self.rewrite.kind is RuleKind.MAP or (
+            self.rewrite.mappings and self.rewrite.kind is not RuleKind.ADD
+        )
         return self.circuit.either(old, self.hit(slot)) if closes and level == 0 else old
 
     def changed(self, slot: int, level: int, matcher: Matcher, old: int) -> int:
@@ -132,7 +139,7 @@ class Rewritten(Layer):
 
     def _survives(self, slot: int, matcher: Matcher, old: int) -> int:
         circuit = self.circuit
-        if self.rewrite.kind == "REPLACE":
+        if self.rewrite.kind is RuleKind.REPLACE:
             if matcher.carrier in (Carrier.LEMMA, Carrier.ANYWHERE):
                 return circuit.both(
                     old, self.sentence.uncertain(TRUE if matcher.carrier is Carrier.LEMMA else FALSE)

@@ -7,6 +7,7 @@ from collections.abc import Collection, Hashable, Iterator, Sequence
 from typing import NamedTuple
 
 from pytest_grammar.cg.grammar.keys import rule_key
+from pytest_grammar.cg.grammar.kinds import JUMPING, RuleKind
 from pytest_grammar.cg.grammar.model import AFTER_SECTIONS, BEFORE_SECTIONS, NULL_SECTION, Grammar, Rule
 from pytest_grammar.cg.grammar.tags import TagKind
 from pytest_grammar.cg.workbench.session import GrammarSession
@@ -94,7 +95,7 @@ def _declarations(grammar: Grammar) -> dict[str, Hashable]:
         for each in set(filter(None, used))
         for tag in each.special_tags
     )
-    jumps = bool(grammar.kinds & {"JUMP", "EXECUTE"})
+    jumps = bool(grammar.kinds & JUMPING)
     return {
         "DELIMITERS": grammar.delimiters and grammar.delimiters.digest,
         "SOFT-DELIMITERS": grammar.soft_delimiters and grammar.soft_delimiters.digest,
@@ -109,5 +110,5 @@ def _declarations(grammar: Grammar) -> dict[str, Hashable]:
         "the places to JUMP to": jumps and frozenset(grammar.anchors.items()),
         "the sets that tags name": names_sets
         and frozenset((name, each.value.digest) for name, each in grammar.sets.items()),
-        "an EXTERNAL rule": tuple(rule.text for rule in grammar.rules if rule.kind == "EXTERNAL"),
+        "an EXTERNAL rule": tuple(rule.text for rule in grammar.rules if rule.kind is RuleKind.EXTERNAL),
     }

@@ -13,7 +13,8 @@ from typing import TypeAlias
 
 from pytest_grammar.cg.engine.runner import unmodelled_options, uses_dependencies
 from pytest_grammar.cg.grammar.keys import rule_key
-from pytest_grammar.cg.grammar.model import REMOVING, Rule
+from pytest_grammar.cg.grammar.kinds import REMOVING, SKIPPING
+from pytest_grammar.cg.grammar.model import Rule
 from pytest_grammar.cg.grammar.quoting import place_of
 from pytest_grammar.cg.outputs.results import counted
 from pytest_grammar.cg.solver.encoding.budget import StepBudget
@@ -31,8 +32,6 @@ from pytest_grammar.cg.workbench.session import GrammarSession
 
 # Deciding a rule takes milliseconds as a rule, but a second or two at worst.
 MAX_DECIDED = 12
-# With these, what a rule does is not all in the readings that it leaves.
-_UNTAMED = frozenset({"JUMP", "EXECUTE", "EXTERNAL", "RESTORE", "PROTECT"})
 
 Argument: TypeAlias = Callable[[int, StepBudget], bool]  # for sentences of just so many words
 
@@ -65,8 +64,9 @@ class Equivalence:
         if not self.edits:
             self.reasons = ["they have the same rules in the same order, apart from names and layout"]
             return True
-        if untamed := sorted((old.kinds | new.kinds) & _UNTAMED) or ["CMDARGS"] * unmodelled_options(new):
-            self.obstacle = f"no proof can follow {untamed[0]}"
+        skipping = (old.kinds | new.kinds) & SKIPPING
+        if skipping or unmodelled_options(new):
+            self.obstacle = f"no proof can follow {min(skipping, default='CMDARGS')}"
             return False
         if uses_dependencies(old) != uses_dependencies(new):
             self.obstacle = "only one of them uses dependencies"

@@ -7,8 +7,10 @@ import dataclasses
 from collections.abc import Hashable, Sequence
 
 from pytest_grammar.cg.engine.matching import is_static
+from pytest_grammar.cg.grammar.flags import PositionFlag, RuleFlag
 from pytest_grammar.cg.grammar.keys import action_key, context_key, target_key
-from pytest_grammar.cg.grammar.model import REMOVING, Context, Rule
+from pytest_grammar.cg.grammar.kinds import REMOVING, RuleKind
+from pytest_grammar.cg.grammar.model import Context, Rule
 from pytest_grammar.cg.grammar.tags import TagKind
 from pytest_grammar.cg.solver.encoding.budget import StepBudget
 from pytest_grammar.cg.solver.encoding.circuit import FALSE, TRUE, OutOfBudget
@@ -28,7 +30,17 @@ from pytest_grammar.cg.workbench.goal_prover import GoalProver
 from pytest_grammar.cg.workbench.input_search import looks_at_first_reading
 from pytest_grammar.cg.workbench.session import GrammarSession
 
-_INDEPENDENT_FLAGS = frozenset({"@", "<", ">", "S", "N", "O", "o"})
+_INDEPENDENT_FLAGS = frozenset(
+    {
+        PositionFlag.ABSOLUTE,
+        PositionFlag.SPAN_LEFT,
+        PositionFlag.SPAN_RIGHT,
+        PositionFlag.SELF,
+        PositionFlag.NO_BARRIER,
+        PositionFlag.NO_PASS_ORIGIN,
+        PositionFlag.PASS_ORIGIN,
+    }
+)
 
 
 class Substitution:
@@ -43,7 +55,7 @@ class Substitution:
 
     def one_for_one(self, old: Rule, new: Rule, step_budget: StepBudget) -> bool:
         """At any length: two rules that do the same at each word do the same in a sweep."""
-        if old.parent or new.parent or "WITH" in (old.kind, new.kind):
+        if old.parent or new.parent or RuleKind.WITH in (old.kind, new.kind):
             return False
         same_head = (action_key(old), target_key(old)) == (action_key(new), target_key(new))
         if same_head:
@@ -61,7 +73,7 @@ class Substitution:
             if same_head:
                 rest = dataclasses.replace(old, contexts=tuple(_entangled(old)))
                 could_act = refuter.encoders[0].fires(rest, word, state)
-                if old.kind == "IFF" or "REPEAT" in old.flags:
+                if old.kind is RuleKind.IFF or RuleFlag.REPEAT in old.flags:
                     could_act = refuter.encoders[0].has_target(old, word, state)
                 return refuter.refutes(circuit.both(could_act, circuit.choose(was, -now, now)))
             courses = [
@@ -113,10 +125,12 @@ def _shuffles(course: SymbolicRun, word: SymbolicCohort) -> tuple[int, int]:
     shuffled, acted, simple = FALSE, FALSE, TRUE
     for sweep in course.sweeps:
         fired = sweep.fired.get(word, FALSE)
-        if sweep.rule.kind in ("REMOVE", "IFF"):
+        if sweep.rule.kind in (RuleKind.REMOVE, RuleKind.IFF):
             shuffled = circuit.either(shuffled, fired)
         if sweep.rule.kind in REMOVING:
-            simple = circuit.both(simple, -circuit.both(fired, TRUE if sweep.rule.kind == "IFF" else acted))
+            simple = circuit.both(
+                simple, -circuit.both(fired, TRUE if sweep.rule.kind is RuleKind.IFF else acted)
+            )
             acted = circuit.either(acted, fired)
     return shuffled, simple
 
@@ -127,7 +141,7 @@ def _at_one_word(
     course = SymbolicRun(encoder, state, {})
     course.state = {**state, word: encoder.apply(rule, word, state, TRUE, holds)}
     ready = encoder.fires(dataclasses.replace(rule, contexts=()), word, state)
-    fired = ready if rule.kind == "IFF" else encoder.circuit.both(ready, holds)
+    fired = ready if rule.kind is RuleKind.IFF else encoder.circuit.both(ready, holds)
     course.sweeps.append(Sweep(rule, state, course.state, {word: fired}))
     return course
 

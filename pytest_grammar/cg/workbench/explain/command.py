@@ -9,7 +9,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from pytest_grammar.cg.engine.state import Unsupported
-from pytest_grammar.cg.grammar.model import REMOVING, Context, Rule
+from pytest_grammar.cg.grammar.flags import RuleFlag
+from pytest_grammar.cg.grammar.kinds import REMOVING, RuleKind
+from pytest_grammar.cg.grammar.model import Context, Rule
 from pytest_grammar.cg.solver.decision import Decision
 from pytest_grammar.cg.solver.encoding.bindings import free_bindings
 from pytest_grammar.cg.solver.encoding.budget import StepBudget
@@ -154,8 +156,8 @@ def _near_misses(
     session: GrammarSession, rule: Rule, length: int, step_budget: StepBudget
 ) -> Iterator[NearMiss]:
     """For each context, an input on which it alone fails; and one on which the target has no rival."""
-    culprits: list[Context | None] = [*rule.contexts] if rule.kind != "IFF" else []
-    culprits += [None] * (rule.kind in REMOVING and "UNSAFE" not in rule.flags)
+    culprits: list[Context | None] = [*rule.contexts] if rule.kind is not RuleKind.IFF else []
+    culprits += [None] * (rule.kind in REMOVING and RuleFlag.UNSAFE not in rule.flags)
     for at, culprit in enumerate(culprits):
         share = step_budget.share(2 / (len(culprits) - at + 1))
         if miss := _near_miss(session, rule, culprit, length, share):
@@ -180,7 +182,7 @@ def _near_miss(
         def goal(courses: Sequence[SymbolicRun]) -> int:
             (course,), others = courses, tuple(each for each in rule.contexts if each is not culprit)
             # A rule of this kind does not mind its target being all that is left.
-            kind = rule.kind if culprit else "PROTECT"
+            kind = rule.kind if culprit else RuleKind.PROTECT
             nearly = dataclasses.replace(rule, kind=kind, contexts=(*others, *filter(None, [laxer])))
             bindings, state = free_bindings(rule, course.circuit, 0), course.states_before(rule)[0]
             fires = (course.encoder.fires(nearly, word, state, bindings) for word in course.words)

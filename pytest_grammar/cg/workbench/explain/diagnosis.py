@@ -13,7 +13,9 @@ from pytest_grammar.cg.engine.matching import text_matches
 from pytest_grammar.cg.engine.runner import Run
 from pytest_grammar.cg.engine.state import Attempt, CohortState, ReadingState, Unsupported, WindowState
 from pytest_grammar.cg.engine.windows import printed
-from pytest_grammar.cg.grammar.model import MAPPING, REMOVING, Context, Rule
+from pytest_grammar.cg.grammar.flags import RuleFlag
+from pytest_grammar.cg.grammar.kinds import MAPPING, REMOVING, RuleKind
+from pytest_grammar.cg.grammar.model import Context, Rule
 from pytest_grammar.cg.grammar.quoting import place_of
 from pytest_grammar.cg.replay.record import one_line, reading_text
 from pytest_grammar.cg.streams.cg_format import Passage
@@ -64,7 +66,7 @@ def diagnose(session: GrammarSession, rule: Rule, passage: Passage) -> Diagnosis
         why = f"only the built-in engine shows each context, and it does not run {declined.feature}"
         return Diagnosis(rule, passage, rule in fired, remark=why)
     is_seen = any(turn.fired for turn in turns)
-    fired = session.fired(passage) if rule.kind != "DELIMIT" else None  # which no trace shows
+    fired = session.fired(passage) if rule.kind is not RuleKind.DELIMIT else None  # which no trace shows
     if fired is not None and (rule in fired) != is_seen:
         why = "that is what vislcg3 does; the built-in engine, followed below, disagrees: please report it"
         return Diagnosis(rule, passage, not is_seen, turns, why)
@@ -225,14 +227,14 @@ def _copy(attempt: Attempt) -> Attempt:
 def _obstacle(rule: Rule, word: CohortState, targets: list[ReadingState]) -> str:
     if not targets:
         return "its target has already been removed"
-    if all(line.protected for line in targets) and rule.kind != "UNPROTECT":
+    if all(line.protected for line in targets) and rule.kind is not RuleKind.UNPROTECT:
         return "its target is protected"
-    if all(line.mapped for line in targets) and (rule.kind in MAPPING or "NOMAPPED" in rule.flags):
+    if all(line.mapped for line in targets) and (rule.kind in MAPPING or RuleFlag.NOMAPPED in rule.flags):
         return "its target is already mapped, and so closed to it"
     if rule.kind in REMOVING and len(targets) == len(word.lines):
-        if rule.kind != "REMOVE":
+        if rule.kind is not RuleKind.REMOVE:
             return "every reading left is in its target, so there is nothing to remove"
-        if "UNSAFE" not in rule.flags:
+        if RuleFlag.UNSAFE not in rule.flags:
             return "every reading left is in its target, and a word's last reading is never removed"
     return ""
 
@@ -240,7 +242,7 @@ def _obstacle(rule: Rule, word: CohortState, targets: list[ReadingState]) -> str
 def _last_obstacle(rule: Rule) -> str:
     if rule.attachment:
         return "no word fits the other end"
-    if rule.kind == "SUBSTITUTE":
+    if rule.kind is RuleKind.SUBSTITUTE:
         return "its target has none of the tags to replace"
     return (
         "CG-3 passes over the word: it would change nothing, or the rule was ruled out before its target came"

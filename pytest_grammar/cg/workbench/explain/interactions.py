@@ -8,7 +8,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from pytest_grammar.cg.grammar.keys import action_key
-from pytest_grammar.cg.grammar.model import BEFORE_SECTIONS, REMOVING, Rule
+from pytest_grammar.cg.grammar.kinds import REMOVING
+from pytest_grammar.cg.grammar.model import BEFORE_SECTIONS, Rule
 from pytest_grammar.cg.grammar.sets import Combination
 from pytest_grammar.cg.solver.encoding.budget import StepBudget
 from pytest_grammar.cg.solver.encoding.circuit import TRUE, OutOfBudget

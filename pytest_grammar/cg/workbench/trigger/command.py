@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from pytest_grammar.cg.engine.runner import unmodelled_options
+from pytest_grammar.cg.grammar.flags import SPANNING
+from pytest_grammar.cg.grammar.kinds import RuleKind
 from pytest_grammar.cg.grammar.model import Rule
 from pytest_grammar.cg.grammar.quoting import place_of
 from pytest_grammar.cg.solver.encoding.budget import StepBudget
@@ -183,7 +185,7 @@ class _Trigger:
     def _follows_from_silence(self, rule: Rule, bound: int | None) -> Triggering | None:
         """The proof that a rule is dead, in which the silent rules have had their turn and done nothing."""
         session, reach = self.session, reach_of(rule)
-        spans = rule.position_flags & {"<", ">"}
+        spans = rule.position_flags & SPANNING
         if rule not in session.grammar_index.positions or (
             bound and (spans or bound > 2 * session.budgets.words)
         ):
@@ -225,7 +227,7 @@ class _Trigger:
 
     def _by_whole_runs(self, bound: int) -> Triggering | None:
         # CG-3 traces some IFFs that change nothing.
-        if not WholeRuns.can_follow(self.session) or any(rule.kind == "IFF" for rule in self.fire):
+        if not WholeRuns.can_follow(self.session) or any(rule.kind is RuleKind.IFF for rule in self.fire):
             return None
         runs, step_budget = (
             WholeRuns([self.session], self._goal),
