@@ -57,13 +57,7 @@ def examples_of(answers: Iterable[Answer]) -> list[Example]:
 def suspects(answers: Iterable[Answer]) -> list[tuple[Path, str, str]]:
     """(grammar, language, function) for the likely causes of GF changes, best first."""
     changed = [answer for answer in answers if answer.language and answer.result.changes]
-    ranked = [(c.grammar, c.language, c.name) for c in group_by_cause(changed) if c.language and c.name]
-    runners_up = sorted(
-        (rank, answer.grammar, answer.language or "", function)
-        for answer in changed
-        for rank, function in enumerate(answer.result.details.get("suspects", ()))
-    )
-    return list(dict.fromkeys([*ranked, *(entry[1:] for entry in runners_up)]))
+    return [(c.grammar, c.language, c.name) for c in group_by_cause(changed) if c.language and c.name]
 
 
 def _size(change: Change) -> tuple[int, int, str]:

@@ -84,7 +84,11 @@ class Result:
     findings: tuple[Finding, ...] = ()
     updates: tuple[GoldenUpdate, ...] = ()
     unapproved: bool = False  # failed only for want of a golden entry; the summary says once how to approve
-    details: Mapping[str, Any] = field(default_factory=dict)  # the kind's own keys in the JSON report
+    language: str | None = None  # where one grammar has several
+    example: str | None = None  # the subject that shows the tested thing best
+    notes: tuple[str, ...] = ()  # one line each, said once in the summary
+    awaited: tuple[str, ...] = ()  # set by the runner: a reviewer's corrections that are not met yet
+    details: Mapping[str, Any] = field(default_factory=dict)  # further keys of the report; nothing reads them
     error: Place | None = None  # set by the runner: the bad input that kept the case from being answered
 
     @property
@@ -100,3 +104,10 @@ class Overview:
     notes: tuple[str, ...] = ()  # one line each, said once in the summary
     obsolete: tuple[GoldenUpdate, ...] = ()  # removals of entries whose rule or function left the grammar
     details: Mapping[str, Any] = field(default_factory=dict)  # figures for the reports, such as coverage
+
+
+def outcome_of(verdict: Verdict, *, known_dead: bool) -> Outcome:
+    """The outcome of the test of a rule or production. `known_dead` is whether its death is approved."""
+    if verdict == "dead":
+        return "xfailed" if known_dead else "failed"
+    return "passed" if verdict == "live" else "skipped"

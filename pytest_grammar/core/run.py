@@ -19,8 +19,7 @@ class Answer:
 
     @property
     def language(self) -> str | None:
-        language: str | None = self.result.details.get("language")
-        return language
+        return self.result.language
 
 
 @dataclass
@@ -48,7 +47,7 @@ class Run:
     def notes(self, grammar: Path, answers: list[Answer]) -> list[str]:
         """The grammar's own, then those of its tests."""
         notes = list(self.overviews.get(grammar, Overview()).notes)
-        notes += (note for answer in answers for note in answer.result.details.get("notes", ()))
+        notes += (note for answer in answers for note in answer.result.notes)
         return list(dict.fromkeys(notes))
 
     def relative(self, path: Path | str) -> str:

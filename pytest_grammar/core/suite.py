@@ -10,6 +10,8 @@ from typing import Any, Generic, Literal, Protocol, TypeAlias, TypeVar
 from pytest_grammar.core.results import Case, Overview, Result
 
 EngineChoice: TypeAlias = Literal["auto", "vislcg3", "builtin"]
+# Takes what is being done, how much of it is done, and how much there is (0 when that is not known).
+OnProgress: TypeAlias = Callable[[str, int, int], None]
 SettingsT = TypeVar("SettingsT")
 
 
@@ -38,7 +40,7 @@ class Request(Generic[SettingsT]):
     approving: bool = False  # whether passing tests should also work out the entries they lack
     engine: EngineChoice = "auto"
     lexicon: Path | None = None  # overrides the settings
-    progress: Callable[[str, int, int], None] = no_progress
+    progress: OnProgress = no_progress
     # Whether the run, in any of its processes, has the case of this name. No result depends on it.
     is_selected: Callable[[str], bool] = lambda name: True
     other_version: Path | None = None  # set when what is approved will be checked against this alone

@@ -75,7 +75,9 @@ def _test(answer: Answer, run: Run) -> dict[str, Any]:
         "blame": [_place(place, run) for place in result.blame],
         "changes": len(result.changes),
         **(_place(result.case.place, run) if result.case.kind.endswith("-rule") else {}),
-        **{key: result.details.get(key) for key in ("witness", "engine", "example", "function", "language")},
+        **{key: result.details.get(key) for key in ("witness", "engine", "function")},
+        "example": result.example,
+        "language": result.language,
     }
     return {key: value for key, value in test.items() if value}
 

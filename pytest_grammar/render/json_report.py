@@ -52,6 +52,10 @@ def _test(answer: Answer, run: Run) -> dict[str, Any]:
         test |= {**_place(case.place, run), "verdict": result.verdict, "blame": blame}
     test |= dict.fromkeys(_ALWAYS.get(case.kind, ()))
     test |= result.details
+    given = {"language": result.language, "example": result.example, "awaited": result.awaited}
+    test |= {key: value for key, value in given.items() if value}
+    if result.notes or case.kind == "cg-output":
+        test["notes"] = result.notes
     if result.changes or not case.kind.endswith("-rule"):
         subject = "tree" if case.kind.startswith("gf-") else "input"
         test["changes"] = [_change(change, subject) for change in result.changes]

@@ -53,13 +53,13 @@ class Corrections:
             result = replace(result, outcome="passed", message="")
         if not unmet:
             return result
-        result = replace(result, details={**result.details, "awaited": unmet})
+        result = replace(result, awaited=tuple(unmet))
         return awaiting(result) if result.outcome == "passed" else result
 
     def _is_settled(self, change: Change, result: Result) -> bool:
         """Losing a right output that had been approved is a regression like any other."""
         # Which tests of a GF language show a sentence depends on what is blamed for it, so all of them count.
-        language = f"[{result.details.get('language')}]"
+        language = f"[{result.language}]"
         return any(
             change.subject in texts and not _gives(change.old, texts[change.subject])
             for name, texts in self._wanted.items()
@@ -75,7 +75,7 @@ class Corrections:
 
 def awaiting(result: Result) -> Result:
     """The xfail of a test that would pass but for the corrections it has yet to meet."""
-    message = "\n".join(["a reviewer's correction is not met yet:", *result.details["awaited"]])
+    message = "\n".join(["a reviewer's correction is not met yet:", *result.awaited])
     return replace(result, outcome="xfailed", message=message)
 
 

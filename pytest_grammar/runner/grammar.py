@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import importlib
 import os
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -16,7 +16,7 @@ from pytest_grammar.core.golden import CORRECTIONS, GoldenFolder
 from pytest_grammar.core.results import Case, Finding, Overview, Place, Result
 from pytest_grammar.core.run import relative_path
 from pytest_grammar.core.settings import FILE_NAME, load_settings, misspelt_sections
-from pytest_grammar.core.suite import EngineChoice, Goldens, Request, Suite, no_progress
+from pytest_grammar.core.suite import EngineChoice, Goldens, OnProgress, Request, Suite, no_progress
 from pytest_grammar.runner.corrections import Corrections, awaiting
 
 MISSPELT = "misspelt-grammar"
@@ -32,7 +32,7 @@ class Options:
     engine: EngineChoice = "auto"
     lexicon: Path | None = None
     cache: Path | None = None  # the folder that holds every grammar's cache
-    progress: Callable[[str, int, int], None] = no_progress
+    progress: OnProgress = no_progress
     tracebacks: bool = False  # let our own bugs through, in place of a failed test that names them
     other_version: Path | None = None  # of the grammar, in a diff
 
@@ -140,7 +140,7 @@ def approved(result: Result) -> Result:
     result = replace(result, unapproved=False, details={**result.details, "approved": True})
     if result.verdict == "dead":
         return replace(result, outcome="xfailed")
-    return awaiting(result) if "awaited" in result.details else replace(result, outcome="passed", message="")
+    return awaiting(result) if result.awaited else replace(result, outcome="passed", message="")
 
 
 def strict(result: Result) -> Result:

@@ -5,13 +5,13 @@ from __future__ import annotations
 import contextlib
 import re
 import tempfile
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from pytest_grammar.core.errors import GrammarError
 from pytest_grammar.core.formalisms import formalism_of
 from pytest_grammar.core.programs import find_program
+from pytest_grammar.core.suite import OnProgress
 from pytest_grammar.gf.pgf.sources import compile_sources
 from pytest_grammar.gf.settings import Settings
 from pytest_grammar.runner.discovery import walk, without_fragments
@@ -40,7 +40,7 @@ class Project:
         return sorted(path for path in paths if whole.isdisjoint(path.parents))
 
 
-def recognise(root: Path, progress: Callable[[str, int, int], None]) -> Project:
+def recognise(root: Path, progress: OnProgress) -> Project:
     """Raises GrammarError when there is nothing to test."""
     if not root.is_dir():
         raise GrammarError(f"{root} is not a folder")
@@ -79,7 +79,7 @@ def recognise(root: Path, progress: Callable[[str, int, int], None]) -> Project:
     return project
 
 
-def _keep_what_compiles(target: Target, project: Project, progress: Callable[[str, int, int], None]) -> None:
+def _keep_what_compiles(target: Target, project: Project, progress: OnProgress) -> None:
     """One unfinished language must not fail all the others. Without `gf`, every one is taken on trust."""
     if not find_program("gf") or not _compile_error(target.pgf, target.concretes):
         return

@@ -173,13 +173,13 @@ def test_slow_collection_shows_progress_and_leaves_no_trace(example, terminal):
     example.pytester.makeconftest(
         """
         import os, time
-        from pytest_grammar.runner.grammar import Grammar
-        cases = Grammar.cases
+        from pytest_grammar.runner.grammar import GrammarRunner
+        cases = GrammarRunner.cases
         def slow(self):
             while not os.path.exists("seen"):
                 time.sleep(0.05)
             return cases(self)
-        Grammar.cases = slow
+        GrammarRunner.cases = slow
         """
     )
     screen = terminal(*PYTEST, "grammars/Cafe.pgf")

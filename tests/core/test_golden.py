@@ -16,11 +16,11 @@ WRITER = """
 import os, sys
 from pathlib import Path
 from pytest_grammar.core.golden import GoldenFolder
-from pytest_grammar.core.results import Edit
+from pytest_grammar.core.results import GoldenUpdate
 if sys.argv[2] == "killed":
     os.replace = lambda *_: os._exit(9)
 for number in range(25):
-    GoldenFolder(Path(sys.argv[1])).apply([Edit("a.yaml", (sys.argv[2], str(number)), "x")])
+    GoldenFolder(Path(sys.argv[1])).apply([GoldenUpdate("a.yaml", (sys.argv[2], str(number)), "x")])
 """
 
 

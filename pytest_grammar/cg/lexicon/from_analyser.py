@@ -5,7 +5,6 @@ from __future__ import annotations
 import dataclasses
 import itertools
 import re
-from collections.abc import Callable
 from pathlib import Path
 
 from pytest_grammar.cg.lexicon.fst.graph_facts import GraphFacts, graph_facts_of
@@ -15,6 +14,7 @@ from pytest_grammar.cg.lexicon.model import Lexicon
 from pytest_grammar.cg.lexicon.representatives import Representatives, TooMany
 from pytest_grammar.cg.lexicon.word_classes import WordClasses
 from pytest_grammar.cg.streams.apertium_format import parse_reading
+from pytest_grammar.core.suite import OnProgress
 
 MAX_EXAMPLES = 30_000
 
@@ -24,7 +24,7 @@ _UNSAFE_LEMMA = re.compile(r'^"[*@]|[#+<>\\]')
 
 
 def lexicon_of(
-    path: Path, transducer: Transducer, distinctions: WordClasses, progress: Callable[[str, int, int], None]
+    path: Path, transducer: Transducer, distinctions: WordClasses, progress: OnProgress
 ) -> Lexicon:
     def reached(stage: int) -> None:
         progress(f"reading {path.name}", stage, _STAGES)

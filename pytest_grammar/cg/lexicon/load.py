@@ -21,7 +21,7 @@ from pytest_grammar.cg.lexicon.word_classes import WordClasses
 from pytest_grammar.core.cache import recall, remember
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.memory import collector_paused
-from pytest_grammar.core.suite import no_progress
+from pytest_grammar.core.suite import OnProgress, no_progress
 from pytest_grammar.core.text import read_bytes, read_text
 
 __all__ = ["likely_lexicon", "load_lexicon"]
@@ -34,7 +34,7 @@ def load_lexicon(
     path: Path,
     grammar: Grammar,
     cache_dir: Path | None = None,
-    progress: Callable[[str, int, int], None] = no_progress,
+    progress: OnProgress = no_progress,
 ) -> Lexicon:
     """Raises InputError, or ProgramError when a compiled analyser's program is missing."""
     kind = kind_of(path)
@@ -60,7 +60,7 @@ def _load_words(
     kind: Kind,
     grammar: Grammar,
     cache_dir: Path | None,
-    progress: Callable[[str, int, int], None],
+    progress: OnProgress,
 ) -> Lexicon:
     distinctions = WordClasses(grammar)
     table = equivalents_file(path) if kind == "dix" else None

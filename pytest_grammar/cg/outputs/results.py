@@ -45,7 +45,8 @@ class Tally:
             f"{name}  " + "\n  ".join(lines) if lines else "",
             changes=tuple(self.changes),
             updates=tuple(self.updates),
-            details={"inputs": self.checked + self.stored, "notes": self.notes, **self.details},
+            notes=tuple(self.notes),
+            details={"inputs": self.checked + self.stored, **self.details},
         )
 
 

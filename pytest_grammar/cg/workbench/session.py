@@ -24,7 +24,7 @@ from pytest_grammar.cg.streams.cg_format import Passage
 from pytest_grammar.cg.syntax.parser import read_grammar
 from pytest_grammar.cg.verdicts.decider import RuleDecider
 from pytest_grammar.core.settings import load_settings
-from pytest_grammar.core.suite import EngineChoice, no_progress
+from pytest_grammar.core.suite import EngineChoice, OnProgress, no_progress
 
 
 @dataclasses.dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Setup:
     engine: EngineChoice = "auto"
     cache_dir: Path | None = None
     sub_readings: bool = True  # whether the input may have any
-    progress: Callable[[str, int, int], None] = no_progress
+    progress: OnProgress = no_progress
 
 
 class GrammarSession:

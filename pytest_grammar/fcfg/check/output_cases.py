@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
 from pytest_grammar.core.results import Case, Change, GoldenUpdate, Outcome, Place, Result
+from pytest_grammar.core.suite import OnProgress
 from pytest_grammar.fcfg.check.goldens import WITNESSES, Approved, parses_update, witness_update
 from pytest_grammar.fcfg.check.production_cases import ProductionTests
 from pytest_grammar.fcfg.grammar.model import Grammar, Production
@@ -30,7 +31,7 @@ class OutputTests:
         productions: ProductionTests,
         approved: Approved,
         approving: bool,
-        progress: Callable[[str, int, int], None],
+        progress: OnProgress,
     ) -> None:
         self._grammar = grammar
         self._parser = parser

@@ -51,10 +51,10 @@ def run_example(
         with contextlib.suppress(BadTreeError):
             linearizer(known[0].module).language.forest.parse(unknown[0].text)
             raise unknown[0].error(f"{unknown[0].module} is not a module of {grammar.path.name}", hint)
-    details = {"language": ", ".join(dict.fromkeys(line.module for line in known)), "trees": 1}
+    named, details = ", ".join(dict.fromkeys(line.module for line in known)), {"trees": 1}
     if example.tree is None:
         failure = _parse_failure(known, grammar, starts, linearizer)
-        return Result(case, "failed" if failure else "passed", failure, details=details)
+        return Result(case, "failed" if failure else "passed", failure, language=named, details=details)
     messages, changes = [], []
     for line in known:
         language = linearizer(line.module)
@@ -66,7 +66,12 @@ def run_example(
             expected, where = (as_the_runtime_writes(line.text),), Place(str(line.path), line.number)
             changes.append(Change(example.tree.text, expected, texts, cause_place=where))
     return Result(
-        case, "failed" if changes else "passed", "\n".join(messages), changes=tuple(changes), details=details
+        case,
+        "failed" if changes else "passed",
+        "\n".join(messages),
+        changes=tuple(changes),
+        language=named,
+        details=details,
     )
 
 

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
 from pytest_grammar.core.results import Case, Change, GoldenUpdate, GoldenValue, Result
+from pytest_grammar.core.suite import OnProgress
 from pytest_grammar.gf.check import goldens
 from pytest_grammar.gf.check.blame import count_rules, find_causes
 from pytest_grammar.gf.check.goldens import FUNCTIONS, TREEBANKS, Entry, Golden, Item
@@ -37,7 +38,7 @@ class LanguageResults:
         linearizer: Linearizer,
         golden: Golden,
         approving: bool,
-        progress: Callable[[str, int, int], None],
+        progress: OnProgress,
     ) -> None:
         self.analysis = analysis
         self.golden = golden
@@ -163,8 +164,8 @@ class LanguageResults:
         updates = result.updates
         if result.outcome == "failed" or self.approving:
             updates += self._category_updates(name)
-        details = {"function": name, "language": self._concrete.name, **result.details}
-        return replace(result, updates=updates, details=details)
+        details = {"function": name, **result.details}
+        return replace(result, updates=updates, language=self._concrete.name, details=details)
 
     @cached_property
     def _most_shown(self) -> int:
@@ -193,7 +194,8 @@ class LanguageResults:
             changes=changes,
             updates=updates,
             unapproved=reason is None and owner not in self.changes,
-            details=self._details(probes),
+            example=self._example(probes),
+            details=_tree_count(probes),
         )
 
     def _approved_function(self, case: Case, name: str) -> Result:
@@ -206,21 +208,22 @@ class LanguageResults:
             updates += [
                 self._addition(owner, item) for item in self.rechecker.items(self._plan.probes.get(name, ()))
             ]
-        details = self._details(found.probes)
+        result = Result(
+            case, "passed", example=self._example(found.probes), details=_tree_count(found.probes)
+        )
         if changes:
-            return Result(case, "failed", changes=tuple(changes), updates=tuple(updates), details=details)
+            return replace(result, outcome="failed", changes=tuple(changes), updates=tuple(updates))
         if not found.probes and not self.golden.functions[name].is_missing and not updates:
             reason = f"{name} has no strings in {self._concrete.name}, and no sentence can hold it"
-            return Result(case, "skipped", reason, details=details)
-        return Result(case, "passed", updates=tuple(updates), details=details)
+            return replace(result, outcome="skipped", message=reason)
+        return replace(result, updates=tuple(updates))
 
-    def _details(self, probes: Collection[Probe]) -> dict[str, str | int]:
-        details: dict[str, str | int] = {"trees": len({probe.tree for probe in probes})}
-        if probes:
-            smallest = min((probe.field is not None, probe.tree.size) for probe in probes)
-            trees = (p.tree for p in probes if (p.field is not None, p.tree.size) == smallest)
-            details["example"] = min(map(self.analysis.forest.written, trees))
-        return details
+    def _example(self, probes: Collection[Probe]) -> str | None:
+        if not probes:
+            return None
+        smallest = min((probe.field is not None, probe.tree.size) for probe in probes)
+        trees = (p.tree for p in probes if (p.field is not None, p.tree.size) == smallest)
+        return min(map(self.analysis.forest.written, trees))
 
     @cached_property
     def _first_function(self) -> dict[str, str]:
@@ -251,9 +254,14 @@ class LanguageResults:
             changes=changes + self._shown_as_new(owner, new),
             updates=(*dropped, *(self._addition(owner, item) for item in new if not item.texts)),
             unapproved=bool(new) and not changes,
-            details={"language": self._concrete.name, "trees": len(trees)},
+            language=self._concrete.name,
+            details={"trees": len(trees)},
         )
 
 
 def _size(change: Change) -> tuple[int, str]:
     return len(change.subject), change.subject
+
+
+def _tree_count(probes: Collection[Probe]) -> dict[str, int]:
+    return {"trees": len({probe.tree for probe in probes})}

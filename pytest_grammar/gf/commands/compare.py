@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.memory import collector_paused
 from pytest_grammar.core.results import Case, Place, Result
-from pytest_grammar.core.suite import no_progress
+from pytest_grammar.core.suite import OnProgress, no_progress
 from pytest_grammar.gf.check import goldens
 from pytest_grammar.gf.check.goldens import Golden
 from pytest_grammar.gf.check.recheck import Rechecker
@@ -40,7 +40,7 @@ def differences(
     languages: Sequence[str] = (),
     treebank: Path | None = None,
     changed_only: bool = False,
-    progress: Callable[[str, int, int], None] = no_progress,
+    progress: OnProgress = no_progress,
 ) -> list[Result]:
     """A failed result for each difference, in the trees that either grammar generates.
 
@@ -81,14 +81,16 @@ def _trees(path: Path, grammar: Grammar) -> list[Line]:
     return [*treebank.trees, *(example.tree for example in treebank.examples if example.tree)]
 
 
-def _note(path: Path, name: str, message: str, **details: str) -> Result:
-    return Result(Case(name, "gf-function", Place(str(path))), "failed", message, details=details)
+def _note(path: Path, name: str, message: str, language: str | None = None, **details: str) -> Result:
+    return Result(
+        Case(name, "gf-function", Place(str(path))), "failed", message, language=language, details=details
+    )
 
 
 class _Pair:
     """One language in both grammars. The old one's sentences become goldens in memory for the new one."""
 
-    def __init__(self, old: Analysis, new: Analysis, progress: Callable[[str, int, int], None]) -> None:
+    def __init__(self, old: Analysis, new: Analysis, progress: OnProgress) -> None:
         self._old, self._new = old, new
         self._language = new.concrete.name
         self._progress = progress
@@ -133,7 +135,7 @@ class _Pair:
             case = Case(f"{name}[{language}]", "gf-function", Place(str(path)))
             plain = tuple(replace(change, updates=()) for change in changes)
             results.append(
-                Result(case, "failed", changes=plain, details={"function": name, "language": language})
+                Result(case, "failed", changes=plain, language=language, details={"function": name})
             )
         # A new parameter that alters no sentence is no difference, but it helps to explain those there are.
         if results or changed_only:

@@ -8,11 +8,11 @@ no sentence shows by then get one each. What no sentence can show goes into tabl
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from itertools import chain, islice
 from typing import NamedTuple, TypeAlias
 
-from pytest_grammar.core.suite import no_progress
+from pytest_grammar.core.suite import OnProgress, no_progress
 from pytest_grammar.gf.generate import pre_branches
 from pytest_grammar.gf.generate.analysis import Analysis
 from pytest_grammar.gf.generate.equal_fields import EqualFields
@@ -49,7 +49,7 @@ def plan(
     stored: Mapping[str, Collection[Probe]],
     fresh: Collection[str],
     only: Collection[str] | None = None,
-    progress: Callable[[str, int, int], None] = no_progress,
+    progress: OnProgress = no_progress,
 ) -> Plan:
     """New probes for each function. The `fresh` ones, which are new or lost a tree, are planned in full."""
     works = []
@@ -81,7 +81,7 @@ class _Planner:
         self._unplaceable: set[tuple[object, ...]] = set()
         self._untaken: set[tuple[object, ...]] = set()
 
-    def run(self, works: list[FunctionPlan], progress: Callable[[str, int, int], None]) -> None:
+    def run(self, works: list[FunctionPlan], progress: OnProgress) -> None:
         # Deepest first, since their contexts cover fields of the functions above.
         works.sort(key=self._depth, reverse=True)
         wanted = [self._wanted(work) for work in works]

@@ -33,7 +33,9 @@ def untyped_comparisons(source):
             yield from (text for text in strings if not text.startswith("cg-"))  # a test's kind
 
 
-@pytest.mark.parametrize("code", ['rule.kind == "IF"', 'at.flags & {"<"}', 'rule.kind in (RuleKind.MAP, "AD")'])
+@pytest.mark.parametrize(
+    "code", ['rule.kind == "IF"', 'at.flags & {"<"}', 'rule.kind in (RuleKind.MAP, "AD")']
+)
 def test_a_keyword_written_as_a_string_is_found(code):
     assert list(untyped_comparisons(code))
 

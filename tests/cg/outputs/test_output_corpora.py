@@ -33,7 +33,7 @@ def test_a_corpus_is_skipped_until_approved_and_still_reports_idle_rules(tmp_pat
         result = project.check(NAME)
         assert result.outcome == "skipped"
         assert result.details["never_fired"] == [{"rule": "REMOVE:idle", "file": "g.rlx", "line": 5}]
-        assert result.details["notes"] == ["text.txt never fires 1 of 3 rules: line 5"]
+        assert result.notes == ("text.txt never fires 1 of 3 rules: line 5",)
 
 
 def test_the_format_of_a_sentence(tmp_path):
@@ -73,7 +73,7 @@ def test_new_and_lost_sentences_fail_nothing_and_rewrite_no_other(tmp_path):
     project.write("text.txt", "^hi/hi<ij>$ ^./.<sent>$\n" + TEXT.split("\n")[0])
     result = project.check(NAME)
     assert result.outcome == "passed"
-    assert "1 sentence not approved yet, and has lost 1 approved sentence" in result.details["notes"][0]
+    assert "1 sentence not approved yet, and has lost 1 approved sentence" in result.notes[0]
     project.approve()
     after = project.goldens()["corpus-text.txt.yaml"]
     assert "work" not in after

@@ -49,7 +49,7 @@ def test_a_change_is_blamed_on_its_cause_and_can_be_approved(zoo, edit, causes):
 
 def test_a_change_has_the_tree_and_both_sentences(zoo):
     result = zoo.use("typo").check().results["cat_N[ZooEng]"]
-    assert (result.details["function"], result.details["language"]) == ("cat_N", "ZooEng")
+    assert (result.details["function"], result.language) == ("cat_N", "ZooEng")
     tree = "Say (Pred Present (DetCN the_Det (UseN cat_N)) (Intr sleep_V))"
     assert (tree, ("The cats sleep.",), ("The catz sleep.",)) in [
         (c.subject, c.old, c.new) for c in result.changes
