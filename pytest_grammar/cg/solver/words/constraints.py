@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple, TypeVar
+from collections.abc import Iterable
+from typing import NamedTuple
 
 from pytest_grammar.cg.solver.encoding.matchers import Carrier, Matcher
 from pytest_grammar.cg.solver.encoding.sentence import Facts, SymbolicCohort
-
-T = TypeVar("T")
+from pytest_grammar.cg.solver.words.minimise import smallest as smallest
 
 
 class Constraint(NamedTuple):
@@ -41,7 +40,7 @@ class CohortConstraints(NamedTuple):
     readings: dict[int, list[Constraint]]  # by slot
 
 
-def wish_for(word: SymbolicCohort, needed: set[int]) -> CohortConstraints:
+def constraints_of(word: SymbolicCohort, needed: set[int]) -> CohortConstraints:
     circuit = word.sentence.circuit
     present = (lambda literal: literal in needed) if word.sentence.proving else circuit.holds
     readings: dict[int, list[Constraint]] = {
@@ -54,6 +53,9 @@ def wish_for(word: SymbolicCohort, needed: set[int]) -> CohortConstraints:
         if slot in readings and (literal in needed or -literal in needed):
             readings[slot].append(Constraint(level, None, literal in needed))
     return CohortConstraints(word, _demands(word.facts, 0, needed), readings)
+
+
+wish_for = constraints_of
 
 
 def _demands(facts: Facts, level: int, needed: set[int]) -> list[Constraint]:
@@ -86,19 +88,3 @@ def by_slot(items: Iterable[Item]) -> dict[int, list[Constraint]]:
     for slot, demand in items:
         found.setdefault(slot, []).append(demand)
     return found
-
-
-def smallest(items: Sequence[T], fails: Callable[[list[T]], bool]) -> list[T]:
-    """A part of the items that still fails, and from which none can be left out. Later ones go first."""
-    kept = list(items)
-    step = max(1, len(kept) // 2)
-    while True:
-        at = len(kept)
-        while at > 0:
-            start = max(0, at - step)
-            if fails(trial := kept[:start] + kept[at:]):
-                kept = trial
-            at = start
-        if step == 1:
-            return kept
-        step = max(1, step // 3)

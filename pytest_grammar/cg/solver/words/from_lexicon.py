@@ -23,11 +23,11 @@ from pytest_grammar.cg.solver.words.constraints import (
     by_slot,
     excluding,
     meets,
-    smallest,
 )
 from pytest_grammar.cg.solver.words.invented import WordInventor
 from pytest_grammar.cg.solver.words.lexicon_clauses import LexiconClauses
 from pytest_grammar.cg.solver.words.lexicon_scope import LexicalScope
+from pytest_grammar.cg.solver.words.minimise import smallest
 from pytest_grammar.cg.solver.words.vocabulary import Vocabulary
 from pytest_grammar.cg.solver.words.word_table import Group, WordTable
 from pytest_grammar.cg.streams.cg_format import Cohort, Reading, chain_readings

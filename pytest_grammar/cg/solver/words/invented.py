@@ -9,7 +9,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 from pytest_grammar.cg.grammar.tags import BEGIN, END, is_lemma, is_wordform
 from pytest_grammar.cg.solver.encoding.matchers import Carrier, Matcher, Matchers, case_variants
-from pytest_grammar.cg.solver.words.constraints import CohortConstraints, Constraint, smallest
+from pytest_grammar.cg.solver.words.constraints import CohortConstraints, Constraint
+from pytest_grammar.cg.solver.words.minimise import smallest
 from pytest_grammar.cg.streams.cg_format import Cohort, chain_readings
 
 # How many samples of each pattern are joined with another's, to meet two patterns with one string.

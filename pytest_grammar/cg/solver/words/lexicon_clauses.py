@@ -12,12 +12,16 @@ from pytest_grammar.cg.solver.words.constraints import (
     Item,
     by_slot,
     excluding,
-    smallest,
 )
-from pytest_grammar.cg.solver.words.lexicon_messages import describe
+from pytest_grammar.cg.solver.words.lexicon_messages import fact_about
 from pytest_grammar.cg.solver.words.lexicon_scope import LexicalScope
+from pytest_grammar.cg.solver.words.minimise import smallest
+from pytest_grammar.cg.solver.words.vocabulary import Refutation
 from pytest_grammar.cg.solver.words.word_table import Group, WordTable
 from pytest_grammar.cg.streams.cg_format import Reading
+
+# Sub-readings are checked to this depth. A level outside it, such as ANY_SUB, is no one sub-reading.
+MAX_LEVELS = 10
 
 
 class LexiconClauses:
@@ -26,33 +30,44 @@ class LexiconClauses:
         self._lexicon = scope.lexicon
         self.matchers = scope.matchers
 
-    def refute(self, wish: CohortConstraints) -> tuple[str, list[int]] | None:
-        lexicon, word = self._lexicon, wish.word
-        readings = {slot: self._scope.lexical(demands) for slot, demands in wish.readings.items()}
-        for slot, demands in readings.items():
-            for demand in demands:
-                if demand.value and demand.matcher and self._scope.rules_out(demand.matcher):
-                    return describe([[demand]], lexicon), [-demand.literal(word, slot)]
-            for level in (
-                {d.level for d in demands if 0 <= d.level < 10} if lexicon.complete != "tags" else ()
-            ):
-                own = [d for d in demands if d.level == level and d.matcher]
-
-                def is_unheard_of(kept: list[Constraint]) -> bool:
-                    return not self._any_combination.fitting(d._replace(level=0) for d in kept)
-
-                if is_unheard_of(own):
-                    guilty = smallest(own, is_unheard_of)
-                    return describe([guilty], lexicon), [-each.literal(word, slot) for each in guilty]
-        if lexicon.complete != "entries" and not (lexicon.listed_forms and wish.cohort):
+    def refutation_of(self, constraints: CohortConstraints) -> Refutation | None:
+        """Why no word can meet the constraints; None when one may. The simplest reason comes first."""
+        lexicon, word = self._lexicon, constraints.word
+        readings = {slot: self._scope.lexical(own) for slot, own in constraints.readings.items()}
+        for slot, own in readings.items():
+            if conflict := self._conflict_in_reading(own):
+                clause = [-each.literal(word, slot) for each in conflict]
+                return Refutation(fact_about([conflict], lexicon), clause)
+        if lexicon.complete != "entries" and not (lexicon.listed_forms and constraints.cohort):
             return None
-        items = [(slot, demand) for slot, demands in readings.items() for demand in (*wish.cohort, *demands)]
+        items = [(slot, each) for slot, own in readings.items() for each in (*constraints.cohort, *own)]
         if self._may_be_a_word(items):
             return None
-        guilty_items = smallest(
+        conflicting = smallest(
             sorted(items, key=lambda item: not item[1].value), lambda kept: not self._may_be_a_word(kept)
         )
-        return describe(list(by_slot(guilty_items).values()), lexicon), excluding(word, guilty_items)
+        fact = fact_about(list(by_slot(conflicting).values()), lexicon)
+        return Refutation(fact, excluding(word, conflicting))
+
+    def refute(self, constraints: CohortConstraints) -> tuple[str, list[int]] | None:
+        found = self.refutation_of(constraints)
+        return (found.fact.text, found.clause) if found else None
+
+    def _conflict_in_reading(self, constraints: list[Constraint]) -> list[Constraint]:
+        """A few of one reading's constraints that no reading of the lexicon meets; empty when one may."""
+        for each in constraints:
+            if each.value and each.matcher and self._scope.rules_out(each.matcher):
+                return [each]
+        if self._lexicon.complete == "tags":
+            return []
+        for level in {each.level for each in constraints if 0 <= each.level < MAX_LEVELS}:
+            own = [each for each in constraints if each.level == level and each.matcher]
+            if self._is_no_combination(own):
+                return smallest(own, self._is_no_combination)
+        return []
+
+    def _is_no_combination(self, constraints: list[Constraint]) -> bool:
+        return not self._any_combination.fitting(each._replace(level=0) for each in constraints)
 
     def _may_be_a_word(self, items: Iterable[Item]) -> bool:
         table = self._any_word

@@ -2,56 +2,73 @@
 
 from __future__ import annotations
 
-import difflib
 from collections.abc import Collection, Sequence
 
 from pytest_grammar.cg.lexicon.model import Lexicon
 from pytest_grammar.cg.solver.encoding.matchers import Carrier, Matcher
 from pytest_grammar.cg.solver.words.constraints import Constraint
+from pytest_grammar.cg.solver.words.vocabulary import LexicalFact
+from pytest_grammar.core.phrases import did_you_mean, nearest
 
 TAGS_SHOWN = 4
+# Stricter than for words: short tags are alike by chance.
+TAG_LIKENESS = 0.7
 
 
-def describe(readings: Sequence[Sequence[Constraint]], lexicon: Lexicon) -> str:
-    """No word has, all at once, a reading that meets each list of demands."""
-    forms = dict.fromkeys(each for demands in readings for each in demands if each.value and each.is_on_form)
-    rest = [own for demands in readings if (own := [each for each in demands if each not in forms])]
+def fact_about(readings: Sequence[Sequence[Constraint]], lexicon: Lexicon) -> LexicalFact:
+    """The fact that no word has, all at once, a reading that meets each list of constraints."""
+    forms = dict.fromkeys(each for own in readings for each in own if each.value and each.is_on_form)
+    rest = [own for reading in readings if (own := [each for each in reading if each not in forms])]
     if len(rest) > 1 or (forms and rest):
-        word = " ".join(["no word", " and ".join(map(_demand, forms))]).rstrip()
-        return f"{word} has " + " and also ".join(f"a reading {_demands(each)}" for each in rest)
-    (first, *others) = demands = rest[0] if rest else list(forms)
+        word = " ".join(["no word", " and ".join(map(_subject, forms))]).rstrip()
+        wanted = " and also ".join(f"a reading {_with_and_without(each)}" for each in rest)
+        return LexicalFact(f"{word} has {wanted}")
+    return _fact_about_reading(rest[0] if rest else list(forms), lexicon)
+
+
+def _fact_about_reading(constraints: Sequence[Constraint], lexicon: Lexicon) -> LexicalFact:
+    first, *others = constraints
     matcher = first.matcher
     if others or matcher is None or not first.value or first.level:
-        return f"the lexicon has no reading {_demands(demands)}"
+        return LexicalFact(f"the lexicon has no reading {_with_and_without(constraints)}")
     noun = {Carrier.LEMMA: "lemma", Carrier.FORM: "wordform"}.get(matcher.carrier, "tag")
     if len(matcher.tags) > 1 or not matcher.texts:
-        return f"no reading has a {noun} that matches {_name(matcher)}"
-    nearest = nearest_tag(matcher.tags[0].text, lexicon.tags) if noun == "tag" else None
-    return f"no reading has the {noun} {_name(matcher)}" + (f"; did you mean `{nearest}`?" if nearest else "")
+        return LexicalFact(f"no reading has a {noun} that matches {_name(matcher)}")
+    text = f"no reading has the {noun} {_name(matcher)}"
+    if matcher.carrier in (Carrier.LEMMA, Carrier.FORM):
+        return LexicalFact(text)
+    if meant := nearest_tag(matcher.tags[0].text, lexicon.tags):
+        text += f"; {did_you_mean(meant)}"
+    return LexicalFact(text, is_missing_tag=True)
 
 
 def nearest_tag(text: str, known: Collection[str]) -> str | None:
-    """Tags are short, so the same letters in another order or case come before likeness."""
+    """The known tag that was most likely meant; None when none is near.
+
+    Tags are short, so the same letters in another order or case come before likeness.
+    """
     ordered = sorted(known)
     same_letters = [each for each in ordered if sorted(each.lower()) == sorted(text.lower())]
-    return next(iter(same_letters or difflib.get_close_matches(text, ordered, 1, 0.7)), None)
+    return same_letters[0] if same_letters else nearest(text, ordered, TAG_LIKENESS)
 
 
-def _demands(demands: Sequence[Constraint]) -> str:
+def _with_and_without(constraints: Sequence[Constraint]) -> str:
     sides = []
     for word, joint, value in (("with", " and ", True), ("without", " or ", False)):
-        if names := [_demand(each) for each in demands if each.value == value]:
+        if names := [_subject(each) for each in constraints if each.value == value]:
             sides.append(f"{word} {joint.join(names)}")
     return " but ".join(sides)
 
 
-def _demand(demand: Constraint) -> str:
-    if demand.matcher is None:
-        return "a sub-reading" if demand.level == 1 else f"{demand.level} sub-readings"
-    return _name(demand.matcher) + " in a sub-reading" * bool(demand.level)
+def _subject(constraint: Constraint) -> str:
+    if constraint.matcher is None:
+        return "a sub-reading" if constraint.level == 1 else f"{constraint.level} sub-readings"
+    name = _name(constraint.matcher)
+    return f"{name} in a sub-reading" if constraint.level else name
 
 
 def _name(matcher: Matcher) -> str:
     shown = " or ".join(f"`{tag.source}`" for tag in matcher.tags[:TAGS_SHOWN])
-    more = f" or {len(matcher.tags) - TAGS_SHOWN} more" * (len(matcher.tags) > TAGS_SHOWN)
-    return f"({shown}{more})" if len(matcher.tags) > 1 else shown
+    if len(matcher.tags) > TAGS_SHOWN:
+        shown += f" or {len(matcher.tags) - TAGS_SHOWN} more"
+    return f"({shown})" if len(matcher.tags) > 1 else shown

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from pytest_grammar.cg.lexicon.model import Lexicon
 from pytest_grammar.cg.solver.encoding.matchers import Matcher, Matchers
@@ -11,9 +11,28 @@ from pytest_grammar.cg.solver.words.invented import WordInventor
 from pytest_grammar.cg.streams.cg_format import Cohort
 
 
+class LexicalFact(NamedTuple):
+    """Something that no word of the lexicon is like, on which a proof may rest."""
+
+    text: str  # in the linguist's words
+    is_missing_tag: bool = False  # it says that no reading has one certain tag
+
+
+class Refutation(NamedTuple):
+    """Why a model's cohort is no word of the lexicon, and a clause that excludes it."""
+
+    fact: LexicalFact
+    clause: list[int]
+
+
 class LexicalFacts(Protocol):
-    def refute(self, wish: CohortConstraints) -> tuple[str, list[int]] | None:
-        """Why no word can be as wished, and a clause that says so."""
+    """What a proof may ask of a lexicon."""
+
+    def refutation_of(self, constraints: CohortConstraints) -> Refutation | None:
+        """Why no word can meet the constraints; None when one may."""
+
+    def refute(self, constraints: CohortConstraints) -> tuple[str, list[int]] | None:
+        """The text and the clause of `refutation_of`."""
 
 
 class Vocabulary:

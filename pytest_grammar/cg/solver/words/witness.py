@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 from pytest_grammar.cg.grammar.tags import parse_tag
 from pytest_grammar.cg.solver.encoding.matchers import tag_samples
 from pytest_grammar.cg.solver.encoding.sentence import SymbolicCohort, SymbolicSentence
-from pytest_grammar.cg.solver.words.constraints import CohortConstraints, wish_for
+from pytest_grammar.cg.solver.words.constraints import CohortConstraints, constraints_of
 from pytest_grammar.cg.streams.cg_format import Cohort, Passage, Reading
 
 
@@ -31,7 +31,7 @@ def candidate_from(
     """
     words = [word for word in sentence.words if sentence.circuit.holds(word.is_real)]
     made = [
-        realiser.realise(wish_for(word, needed), f"{'wvuts'[variant % 5]}{number}", variant)
+        realiser.realise(constraints_of(word, needed), f"{'wvuts'[variant % 5]}{number}", variant)
         for number, word in enumerate(words, 1)
     ]
     cohorts = [cohort for cohort in made if cohort]
