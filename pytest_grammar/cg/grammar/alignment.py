@@ -1,0 +1,38 @@
+"""Aligns the rules of two versions of a grammar.
+
+A version is given as one key for each rule, so that a cache can keep it without the grammar. A rule that
+moved past others counts as deleted and added.
+"""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Hashable, Iterator, Sequence
+
+from pytest_grammar.cg.grammar.model import Grammar
+
+
+def rule_signatures(grammar: Grammar) -> list[str]:
+    """A key for each rule that can be stored: what the rule does, and its section."""
+    return [f"{rule.digest} {rule.section}" for rule in grammar.rules]
+
+
+def kept_places(old: Sequence[Hashable], new: Sequence[Hashable]) -> dict[int, int]:
+    """The new index of each old key that kept its place among the others."""
+    return {
+        before: after
+        for is_equal, was, now in _spans(old, new)
+        if is_equal
+        for before, after in zip(was, now, strict=True)
+    }
+
+
+def changed_spans(old: Sequence[Hashable], new: Sequence[Hashable]) -> list[tuple[range, range]]:
+    """Each stretch that differs, in order, as its old indices and its new ones. One of them may be empty."""
+    return [(was, now) for is_equal, was, now in _spans(old, new) if not is_equal]
+
+
+def _spans(old: Sequence[Hashable], new: Sequence[Hashable]) -> Iterator[tuple[bool, range, range]]:
+    matcher = difflib.SequenceMatcher(None, old, new, autojunk=False)
+    for change, old_start, old_end, new_start, new_end in matcher.get_opcodes():
+        yield change == "equal", range(old_start, old_end), range(new_start, new_end)
