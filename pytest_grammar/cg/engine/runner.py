@@ -13,9 +13,17 @@ from pytest_grammar.cg.engine.compiled import CompiledGrammar
 from pytest_grammar.cg.engine.dependencies import attach_from_tags
 from pytest_grammar.cg.engine.enclosures import hide_parentheses, reveal_next_parenthesis
 from pytest_grammar.cg.engine.index import RuleIndex, mask_of
+from pytest_grammar.cg.engine.observer import ObservedApplier, RuleObserver
 from pytest_grammar.cg.engine.relations import relate_from_tags, sees_relation_tags, uses_relations
 from pytest_grammar.cg.engine.retry import RetryTracker
-from pytest_grammar.cg.engine.state import Attempt, CohortState, Endless, Unsupported, WindowState
+from pytest_grammar.cg.engine.state import (
+    Attempt,
+    CohortState,
+    Endless,
+    ReadingState,
+    Unsupported,
+    WindowState,
+)
 from pytest_grammar.cg.engine.windows import WindowCutter, finished_cohort
 from pytest_grammar.cg.grammar.flags import Axis, RuleFlag
 from pytest_grammar.cg.grammar.kinds import ATTACHING, PROTECTING, VARIABLE_SETTING, RuleKind
@@ -93,12 +101,18 @@ class Run:
         only: Iterable[Rule] | None = None,
         until: Rule | None = None,
         for_output: bool = True,
+        observer: RuleObserver | None = None,
     ) -> None:
         self.engine = engine
         self.firings: list[Firing] = []
         self._until = until
         self._allowed = -1 if only is None else mask_of(rule.outermost.number for rule in only)
-        self._actor = RuleApplier(engine.compiled, self._record)
+        self._observer = observer
+        self._actor = (
+            RuleApplier(engine.compiled, self._record)
+            if observer is None
+            else ObservedApplier(engine.compiled, self._record, observer)
+        )
         self._actor.follows_relations = engine.follows_relations and not for_output
         self._cutter = WindowCutter(engine.compiled)
         self._ahead: deque[WindowState] = deque()
@@ -137,6 +151,13 @@ class Run:
     def cohorts(self, window: WindowState) -> list[Cohort]:
         ordered = self.engine.grammar.is_ordered
         return [finished_cohort(word, self._actor.has_dependencies, ordered) for word in window.words[1:]]
+
+    def new_attempt(
+        self, rule: Rule, word: CohortState, reading: ReadingState, outer: Attempt | None = None
+    ) -> Attempt:
+        """The attempt with which the rule would start on this reading now, for an observer's own tests."""
+        capturing = self.engine.compiled.grammar_facts(rule).capturing
+        return Attempt(self._actor.variables, word, reading, capturing, outer, mark=word, attach=word)
 
     def _record(self, rule: Rule, word: CohortState, attempt: Attempt) -> None:
         self.firings.append(Firing(rule, word.source, attempt))
@@ -197,7 +218,7 @@ class Run:
         done = -1
         while not actor.delimit_after:
             if actor.index_is_stale:
-                self._candidates = self.engine.index.candidates(window, allowed)
+                self._candidates = self._find_candidates(window, allowed)
                 self._numbers = sorted(self._candidates)
                 actor.index_is_stale = False
             for number in self._numbers:
@@ -209,6 +230,12 @@ class Run:
             else:
                 return again
         return False
+
+    def _find_candidates(self, window: WindowState, allowed: int) -> dict[int, list[CohortState]]:
+        found = self.engine.index.candidates(window, allowed)
+        if self._observer is not None and allowed >> (number := self._observer.rule.outermost.number) & 1:
+            found[number] = window.words[1:]
+        return found
 
     def _run_rule(self, rule: Rule, window: WindowState) -> bool:
         self._failed.add(rule.number)

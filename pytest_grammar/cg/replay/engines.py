@@ -12,7 +12,7 @@ from pytest_grammar.cg.engine.runner import Engine, Run, unmodelled_options
 from pytest_grammar.cg.engine.state import Endless, Unsupported
 from pytest_grammar.cg.grammar.flags import RuleFlag
 from pytest_grammar.cg.grammar.kinds import GROWING, RuleKind
-from pytest_grammar.cg.grammar.model import Grammar
+from pytest_grammar.cg.grammar.model import Grammar, Rule
 from pytest_grammar.cg.replay import vislcg3
 from pytest_grammar.cg.replay.normalise import builtin_output, traced_output
 from pytest_grammar.cg.replay.record import Printed, Record, make_record
@@ -44,12 +44,16 @@ Outcome: TypeAlias = ReplayOutput | Declined
 
 
 class Replayer:
+    """Runs a grammar's inputs on vislcg3, or on the built-in engine where `choice` asks for or allows that.
+
+    It starts vislcg3 on first need and keeps that one process, so make one for a grammar and share it.
+    """
+
     def __init__(self, grammar: Grammar, engine: Callable[[], Engine], choice: EngineChoice) -> None:
         self.grammar = grammar
         self.engine = engine
         self._choice = choice
         self._process = vislcg3.Vislcg3(grammar)
-        self._refusal = ""
 
     def close(self) -> None:
         self._process.close()
@@ -74,17 +78,44 @@ class Replayer:
         while batch := list(itertools.islice(waiting, BATCH)):
             yield from self._screened(batch) if self._uses_vislcg3 else map(self._by_builtin, batch)
 
+    @property
+    def refusal(self) -> str | None:
+        """Why the installed vislcg3 cannot load the grammar; None when it can, or is not wanted."""
+        return str(self._start_error) if self._start_error else None
+
+    def vislcg3_program(self) -> str | None:
+        """The path of the vislcg3 that has loaded the grammar; None when only the built-in engine runs.
+
+        Raises ProgramError when vislcg3 was asked for and is missing, or cannot load the grammar.
+        """
+        if self.refusal and self._choice == "vislcg3":
+            raise ProgramError(f"{self.grammar.path.name}  {self.refusal}")
+        return None if self._choice == "builtin" or self.refusal else find_program(vislcg3.PROGRAM)
+
+    def vislcg3_fired(self, passage: Passage) -> list[Rule]:
+        """The rules that vislcg3's trace shows for the input. Only when there is a `vislcg3_program`."""
+        return self._process.fired(passage)
+
     @cached_property
-    def _uses_vislcg3(self) -> bool:
-        if self._choice == "builtin" or (self._choice == "auto" and not vislcg3.is_installed()):
-            return False
+    def _wants_vislcg3(self) -> bool:
+        return self._choice == "vislcg3" or (self._choice == "auto" and vislcg3.is_installed())
+
+    @cached_property
+    def _start_error(self) -> ProgramError | None:
+        """Starts vislcg3 if it is wanted, and returns what kept it from loading the grammar."""
         try:
-            self._process.start()
-        except vislcg3.GrammarRefused:
-            if self._choice == "vislcg3":
-                raise
-            self._refusal = ", in a version that loads this grammar"
-        return not self._refusal
+            if self._wants_vislcg3:
+                self._process.start()
+        except (vislcg3.GrammarRefused, ProgramTimeout) as error:
+            return error
+        return None
+
+    @property
+    def _uses_vislcg3(self) -> bool:
+        error = self._start_error
+        if error and (self._choice == "vislcg3" or isinstance(error, ProgramTimeout)):
+            raise error.with_traceback(None)
+        return self._wants_vislcg3 and not error
 
     @cached_property
     def _ids(self) -> list[str]:
@@ -115,7 +146,8 @@ class Replayer:
         except Endless as endless:
             return Declined(str(endless), is_endless=True)
         except Unsupported as declined:
-            return Declined(f"{declined}{self._refusal}")
+            hint = ", in a version that loads this grammar" if self.refusal else ""
+            return Declined(f"{declined}{hint}")
         fired = frozenset(firing.rule.number for firing in run.firings)
         return ReplayOutput(make_record(passage, output, self._ids), fired)
 
