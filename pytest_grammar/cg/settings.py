@@ -32,17 +32,19 @@ FINDINGS: tuple[str, ...] = (
 
 @dataclass(frozen=True)
 class Budgets:
-    """Each counts steps, not seconds, so that verdicts repeat."""
+    """Limits on the work for one rule. Each counts steps, not seconds, so that verdicts repeat."""
 
     conflicts: int = field(
         default=20_000, metadata={"doc": "Solver conflicts for one question about a rule."}
     )
     rounds: int = field(default=60, metadata={"doc": "Inputs tried for one rule."})
-    words: int = field(default=6, metadata={"doc": "The sentence length up to which a bounded proof goes."})
+    words: int = field(default=6, metadata={"doc": "The least sentence length that a bounded proof covers."})
 
 
 @dataclass(frozen=True)
 class Corpus:
+    """A text whose output is approved and checked."""
+
     path: Path = field(metadata={"doc": "A CG stream, an Apertium stream, or plain text."})
     gold: Path | None = field(default=None, metadata={"doc": "The same words with their right readings."})
     analyser: Path | None = field(
@@ -52,6 +54,8 @@ class Corpus:
 
 @dataclass(frozen=True)
 class Trigger:
+    """A test of whether one input can fire some rules and leave others silent."""
+
     fire: tuple[str, ...] = field(metadata={"doc": "Rules that one input is to fire: names, ids or lines."})
     silent: tuple[str, ...] = field(default=(), metadata={"doc": "Rules that it must not fire."})
     possible: bool = field(default=True, metadata={"doc": "False when there is to be no such input."})
@@ -60,6 +64,8 @@ class Trigger:
 
 @dataclass(frozen=True)
 class Settings:
+    """The settings of one grammar."""
+
     lexicon: Path | None = field(default=None, metadata={"doc": "The words that the grammar gets as input."})
     extra_tags: tuple[str, ...] = field(
         default=(), metadata={"doc": "Tags, or wildcards, that a stage between lexicon and grammar may add."}

@@ -21,6 +21,7 @@ from pytest_grammar.core.suite import Request, Suite
 
 
 def open_suite(request: Request[Settings]) -> Suite:
+    """The tests of the requested grammar. Raises InputError when it cannot be parsed."""
     return _GrammarSuite(request)
 
 
@@ -32,7 +33,7 @@ class _GrammarSuite:
         self._rules = rules = RuleTests(request, grammar, self._lexicon)
         self._outputs = OutputTests(request, rules.verdicts)
         self._triggers = TriggerTests(request, rules.verdicts)
-        self._review = FindingsCollector(request, rules.verdicts, self._lexicon)
+        self._findings = FindingsCollector(request, rules.verdicts, self._lexicon)
 
     def cases(self) -> Sequence[Case]:
         return [*self._rules.cases(), *self._triggers.cases(), *self._outputs.cases()]
@@ -45,13 +46,13 @@ class _GrammarSuite:
         result = self._rules.run(case)
         rule = self._grammar.by_id[case.name]
         self._outputs.prepare(rule)
-        findings = self._review.of_rule(rule)
+        findings = self._findings.of_rule(rule)
         return replace(result, findings=(*result.findings, *findings)) if findings else result
 
     def overview(self) -> Overview:
         return Overview(
-            findings=self._review.of_grammar(),
-            notes=(*self._rules.notes(), *self._review.notes(), *self._lexicon_notes()),
+            findings=self._findings.of_grammar(),
+            notes=(*self._rules.notes(), *self._findings.notes(), *self._lexicon_notes()),
             obsolete=(*self._rules.obsolete(), *self._outputs.obsolete()),
         )
 
@@ -61,7 +62,7 @@ class _GrammarSuite:
     def close(self) -> None:
         try:
             self._outputs.close()
-            self._review.close()
+            self._findings.close()
         finally:
             self._rules.close()
 
@@ -72,7 +73,7 @@ class _GrammarSuite:
 
     @cached_property
     def _loaded(self) -> Lexicon | GrammarError | None:
-        """An error is kept too: every rule asks, and a large lexicon is slow to fail."""
+        """The lexicon, or the error that it gave: every rule asks, and a large lexicon is slow to fail."""
         request = self._request
         if self._lexicon_path is None:
             return None

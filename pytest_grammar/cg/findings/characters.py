@@ -23,7 +23,7 @@ _WORD = re.compile(r"[^\s\"<>();]+")
 
 
 def file_findings(source: Source, data: bytes) -> Iterator[Finding]:
-    """`data` is the file as it is on disk."""
+    """The findings on a file's encoding, line ends and characters. `data` is the file as it is on disk."""
     path = str(source.path)
     if encoding := next((name for mark, name in _WIDE_MARKS.items() if data.startswith(mark)), None):
         message = f"this file is {encoding}, which vislcg3 and cg-comp refuse; save it as UTF-8"

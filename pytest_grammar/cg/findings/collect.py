@@ -20,7 +20,7 @@ from pytest_grammar.cg.findings.proofs import Proofs
 from pytest_grammar.cg.findings.redundancy import Redundancy
 from pytest_grammar.cg.findings.source import Source
 from pytest_grammar.cg.findings.subsumption import Subsumption
-from pytest_grammar.cg.findings.suppressions import Suppressions, mentions_silence
+from pytest_grammar.cg.findings.suppressions import Suppressions, may_have_suppressions
 from pytest_grammar.cg.findings.tags import tag_findings
 from pytest_grammar.cg.grammar.model import Rule
 from pytest_grammar.cg.lexicon.model import Lexicon
@@ -32,6 +32,8 @@ from pytest_grammar.core.text import read_bytes
 
 
 class FindingsCollector:
+    """Runs every check on one grammar."""
+
     def __init__(
         self, request: Request[Settings], verdicts: RuleDecider, lexicon: Callable[[], Lexicon | None]
     ) -> None:
@@ -44,39 +46,43 @@ class FindingsCollector:
         self._empty_sets = EmptySets(grammar, self._proofs)
 
     def of_rule(self, rule: Rule) -> tuple[Finding, ...]:
+        """The findings on one rule. It decides the rule, if that is not done yet."""
         decision = self._verdicts.decide(rule)
         found = [*accidental_wordform(rule), *comment_in_name(rule), *context_findings(rule)]
-        found += order_findings(rule, self._copies.get(rule), self._covering.shadowing(rule, decision))
+        found += order_findings(rule, self._copies.get(rule), self._subsumption.shadowing(rule, decision))
         if decision.verdict == "live":
             found += self._empty_sets.in_contexts(rule)
             found += self._redundancy.findings(rule)
         return self._kept(found)
 
     def of_grammar(self) -> tuple[Finding, ...]:
-        found = [*self._silence.mistakes, *overruled_sets(self._grammar)]
+        """The findings on the grammar's files, sets and tags."""
+        found = [*self._suppressions.mistakes, *overruled_sets(self._grammar)]
         for source in self._sources:
             found += file_findings(source, read_bytes(source.path))
             found += layout_findings(self._grammar, source)
-        about_tags = list(tag_findings(self._known, self._sources, self._silence.covers))
+        about_tags = list(tag_findings(self._known, self._sources, self._suppressions.covers))
         found += (
             *about_tags,
             *self._empty_sets.definitions(
-                {each.place for each in about_tags} | self._silence.places("unknown-tag"),
+                {each.place for each in about_tags} | self._suppressions.places("unknown-tag"),
                 self._known.is_complete,
             ),
         )
         return self._kept(found)
 
     def notes(self) -> tuple[str, ...]:
-        misfit = self._known.misfit()
-        return (misfit,) if misfit else ()
+        """A note if the lexicon seems to be the wrong one."""
+        lexicon_warning = self._known.lexicon_warning()
+        return (lexicon_warning,) if lexicon_warning else ()
 
     def close(self) -> None:
+        """Saves the solver's answers for the next run."""
         self._proofs.save()
 
     def _kept(self, findings: Iterable[Finding]) -> tuple[Finding, ...]:
         return tuple(
-            each for each in dict.fromkeys(findings) if not self._silence.covers(each.name, each.place)
+            each for each in dict.fromkeys(findings) if not self._suppressions.covers(each.name, each.place)
         )
 
     @cached_property
@@ -84,7 +90,7 @@ class FindingsCollector:
         return earlier_copies(self._grammar)
 
     @cached_property
-    def _covering(self) -> Subsumption:
+    def _subsumption(self) -> Subsumption:
         return Subsumption(self._grammar)
 
     @cached_property
@@ -96,6 +102,6 @@ class FindingsCollector:
         return [Source(path, text) for path, text in self._grammar.sources.items()]
 
     @cached_property
-    def _silence(self) -> Suppressions:
-        mentioned = any(map(mentions_silence, self._grammar.sources.values()))
+    def _suppressions(self) -> Suppressions:
+        mentioned = any(map(may_have_suppressions, self._grammar.sources.values()))
         return Suppressions(self._grammar, self._sources if mentioned else [])

@@ -22,20 +22,21 @@ _COMMENT = re.compile(r'("(?:[^"\\\n]|\\.)*")|(?<![^\s()])#[^\n]*')
 
 
 def context_findings(rule: Rule) -> Iterator[Finding]:
-    """One of each kind at most."""
+    """The findings on how a rule's contexts are written, at most one of each name."""
     found: dict[str, str] = {}
     for context in rule.all_contexts:
-        for name, message in _doubts(context):
+        for name, message in _problems(context):
             found.setdefault(name, message)
     return (Finding(name, rule.place, message) for name, message in found.items())
 
 
 def quoted(context: Context) -> str:
+    """The context as written, on one line and in parentheses, cut short if it is long."""
     text = _plain(context.text)
     return f"({text if len(text) <= MAX_QUOTED else text[:MAX_QUOTED] + '…'})"
 
 
-def _doubts(context: Context) -> Iterator[tuple[str, str]]:
+def _problems(context: Context) -> Iterator[tuple[str, str]]:
     at, target = context.position, context.target
     if target is None:
         return
@@ -60,7 +61,7 @@ def _doubts(context: Context) -> Iterator[tuple[str, str]]:
 
 
 def _is_about_the_word(candidate: ReadingSet) -> bool:
-    """Then the first reading answers for them all."""
+    """Whether the set tests only what all readings of a word share, so that the first answers for all."""
     return all(
         is_wordform(tag.text) or tag.text in (BEGIN, END) or tag.kind is TagKind.ANY
         for tag in candidate.tags()

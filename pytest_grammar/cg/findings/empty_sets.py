@@ -17,12 +17,18 @@ FACTS_NAMED = 3
 
 
 class EmptySets:
+    """The check behind the finding `empty-set`."""
+
     def __init__(self, grammar: Grammar, proofs: Proofs) -> None:
         self._grammar = grammar
         self._proofs = proofs
 
     def definitions(self, explained: Collection[Place], has_lexicon: bool) -> Iterator[Finding]:
-        """Only where the trouble starts. `explained` has the lines of findings that already tell why."""
+        """A finding for each named set that is empty, unless a set that it is made from is too.
+
+        `explained` has the lines of findings that already tell why; a definition on one of them is passed
+        over.
+        """
         sets = self._grammar.sets
         reasons = {
             name: self._why_empty(each.value)
@@ -38,7 +44,10 @@ class EmptySets:
                 yield Finding("empty-set", definition.place, f"no reading can match {name}: {_why(facts)}")
 
     def in_contexts(self, rule: Rule) -> Iterator[Finding]:
-        """Sets without a name. The lexicon plays no part: an unknown tag has a finding of its own."""
+        """A finding for each empty set without a name in the rule's contexts.
+
+        The lexicon plays no part: an unknown tag has a finding of its own.
+        """
         for context in rule.all_contexts:
             for each in context.sets:
                 if each not in self._named and self._clashes(each) and not self._has_empty_part(each):
@@ -83,7 +92,7 @@ class EmptySets:
 
 
 def _may_clash(candidate: ReadingSet) -> bool:
-    """Without a lexicon, only a minus or two quoted tags at once can leave a set empty."""
+    """Whether the set could be empty without a lexicon: that takes a minus, or two quoted tags at once."""
     if isinstance(candidate, TagList):
         return all(sum(tag.text[0] == '"' for tag in member) > 1 for member in candidate.members)
     if not isinstance(candidate, Combination):

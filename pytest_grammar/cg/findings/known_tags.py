@@ -19,6 +19,8 @@ _VARIABLE = re.compile(r"\$\d|\{[^{}]*\}|%[uUlL]")
 
 
 class KnownTags:
+    """Tells the tags that a reading can have from those that it cannot."""
+
     def __init__(self, grammar: Grammar, lexicon: Lexicon | None, extra_tags: Sequence[str]) -> None:
         self.grammar = grammar
         self.lexicon = lexicon
@@ -31,13 +33,15 @@ class KnownTags:
         self.given = self.added.union(lexicon.tags if lexicon else (), extra_tags)
 
     def is_attested(self, text: str) -> bool:
+        """Whether the lexicon, `extra_tags` or a rule gives the tag."""
         return text in self.given or any(fnmatchcase(text, wildcard) for wildcard in self.wildcards)
 
     def is_unknown(self, tag: Tag) -> bool:
+        """Whether no reading can have the tag. Never true without a lexicon whose tags are complete."""
         return self.is_complete and self._could_be_lexical(tag) and not self.is_attested(tag.text)
 
-    def misfit(self) -> str | None:
-        """A note, when the lexicon is more likely wrong than the rules are."""
+    def lexicon_warning(self) -> str | None:
+        """A note that the lexicon may be the wrong one, if it lacks most of the tags that the rules test."""
         if self.lexicon is None:
             return None
         tested = {each for rule in self.grammar.rules for each in rule.tested_sets}
@@ -53,13 +57,17 @@ class KnownTags:
         )
 
     def nearest(self, text: str) -> str | None:
+        """The known tag that this one may be a misspelling of."""
         return nearest_tag(text, [each for each in self.given if each[:1] != '"'])
 
     def _could_be_lexical(self, tag: Tag) -> bool:
-        """No lexicon has mapping tags, so one that this grammar does not give may be another stage's."""
+        """Whether a lexicon could have the tag.
+
+        None has mapping tags, so one that this grammar does not give may be another stage's.
+        """
         return is_ordinary(tag) and not tag.text.startswith(self.grammar.mapping_prefix)
 
 
 def is_ordinary(tag: Tag) -> bool:
-    """Not a lemma, a wordform, a pattern or a window's edge."""
+    """Whether the tag is not a lemma, a wordform, a pattern or a window's edge."""
     return tag.kind is TagKind.PLAIN and tag.text[0] != '"' and tag.text not in (BEGIN, END)

@@ -22,14 +22,18 @@ _KEYWORD = re.compile(
 )
 # Longer than any wordform, with the comments that may stand between it and a rule.
 _LOOK_BACK = 2000
+# A closing quote, and up to five letters such as `ri`.
+_QUOTE_AND_SUFFIX = 6
 
 
 def layout_findings(grammar: Grammar, source: Source) -> Iterator[Finding]:
+    """The findings on a file's ignored wordforms, and on its lists that lack a semicolon."""
     yield from _ignored_text([rule for rule in grammar.rules if rule.file == source.path], source)
     yield from _missing_semicolons(source)
 
 
 def overruled_sets(grammar: Grammar) -> Iterator[Finding]:
+    """A finding for each definition of a set that CG-3 passes over."""
     for ignored, standing in grammar.overruled_sets:
         message = (
             f"CG-3 ignores this definition: rules get the {ignored.name} of line "
@@ -39,6 +43,7 @@ def overruled_sets(grammar: Grammar) -> Iterator[Finding]:
 
 
 def accidental_wordform(rule: Rule) -> Iterator[Finding]:
+    """A finding if CG-3 takes for the rule's wordform something that no word can match."""
     tag = rule.wordform
     if tag is None or is_wordform(tag.text):
         return
@@ -55,6 +60,7 @@ def accidental_wordform(rule: Rule) -> Iterator[Finding]:
 
 
 def comment_in_name(rule: Rule) -> Iterator[Finding]:
+    """A finding if the rule's name has a `#`."""
     if "#" in rule.name:
         message = (
             "the # in this rule's name starts a comment, so CG-3 ignores the rest of the line "
@@ -70,7 +76,7 @@ def _ignored_text(rules: list[Rule], source: Source) -> Iterator[Finding]:
     for rule in rules:
         start = max(0, rule.span[0] - _LOOK_BACK)
         before = outline[start : rule.span[0]].rstrip()
-        if '"' in before[-6:] and (found := _CLOSING_QUOTE.search(before)):
+        if '"' in before[-_QUOTE_AND_SUFFIX:] and (found := _CLOSING_QUOTE.search(before)):
             spans.add((start + found.start(), start + found.end()))
             following[start + found.start()] = rule
     used = {(rule.line, rule.wordform.source) for rule in rules if rule.wordform}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from pytest_grammar.cg.findings.wording import abridged, place_name
+from pytest_grammar.cg.findings.wording import line_names
 from pytest_grammar.cg.grammar.kinds import RuleKind
 from pytest_grammar.cg.grammar.model import Grammar, Rule
 from pytest_grammar.core.results import Finding
@@ -22,14 +22,14 @@ def earlier_copies(grammar: Grammar) -> dict[Rule, Rule]:
         original = first.setdefault(key, rule)
         if original is rule or rule.kind is RuleKind.WITH:
             continue
-        if is_fed_after(original, rule, grammar):
+        if target_tag_added_between(original, rule, grammar):
             first[key] = rule
         else:
             found[rule] = original
     return found
 
 
-def is_fed_after(earlier: Rule, rule: Rule, grammar: Grammar) -> bool:
+def target_tag_added_between(earlier: Rule, rule: Rule, grammar: Grammar) -> bool:
     """Whether a rule between the two adds a tag of the later one's target."""
     others = grammar.rules[earlier.number + 1 : rule.number]
     wanted = {tag.text for tag in rule.target.tags()}
@@ -38,6 +38,7 @@ def is_fed_after(earlier: Rule, rule: Rule, grammar: Grammar) -> bool:
 
 
 def order_findings(rule: Rule, original: Rule | None, shadowed_by: Sequence[Rule]) -> Iterator[Finding]:
+    """A finding if the rule repeats `original`, or else if earlier rules shadow it."""
     if original:
         yield Finding(
             "duplicate-rule", rule.place, f"this rule repeats the one on {_lines([original], rule)}"
@@ -52,4 +53,4 @@ def order_findings(rule: Rule, original: Rule | None, shadowed_by: Sequence[Rule
 
 
 def _lines(rules: Sequence[Rule], here: Rule) -> str:
-    return f"line{'s' * (len(rules) > 1)} {abridged([place_name(rule.place, here.place) for rule in rules])}"
+    return line_names([rule.place for rule in rules], here.place)

@@ -1,4 +1,4 @@
-"""The questions that findings put to the solver. An answer that is not a proof is a no."""
+"""Asks the solver for the proofs that findings need, and caches its answers."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
+from pytest_grammar.cg.grammar.declarations import declarations_digest
 from pytest_grammar.cg.grammar.kinds import RuleKind
 from pytest_grammar.cg.grammar.model import BEFORE_SECTIONS, Context, Rule
 from pytest_grammar.cg.grammar.sets import ReadingSet, digest_of
@@ -24,23 +25,28 @@ _FILE = "findings.json"
 
 
 class Proofs:
+    """Proofs about one grammar's contexts and sets. What is not proved within the budget counts as false."""
+
     def __init__(self, request: Request[Settings], verdicts: RuleDecider) -> None:
         self._request = request
         self._verdicts = verdicts
         self._grammar = verdicts.grammar
         self._new: dict[str, Any] = {}
 
-    def remembered(self, key: str, work_out: Callable[[], Any]) -> Any:
-        """`key` stands for all that the answer depends on, but for what `_question` has."""
+    def remembered(self, key: str, compute: Callable[[], Any]) -> Any:
+        """The cached answer for `key`, or else that of `compute`.
+
+        `key` must stand for all that the answer depends on, beyond the lexicon, settings and declarations.
+        """
         if key not in self._known:
-            self._known[key] = self._new[key] = work_out()
+            self._known[key] = self._new[key] = compute()
         return self._known[key]
 
     def save(self) -> None:
         if self._new:
             # Other workers may have saved theirs meanwhile.
-            others = recall(self._request.cache_dir, _FILE, self._question) or {}
-            remember(self._request.cache_dir, _FILE, self._question, others | self._new)
+            others = recall(self._request.cache_dir, _FILE, self._cache_key) or {}
+            remember(self._request.cache_dir, _FILE, self._cache_key, others | self._new)
             self._new = {}
 
     def implies(self, rule: Rule, given: tuple[Context, ...], context: Context) -> bool:
@@ -49,23 +55,24 @@ class Proofs:
         return self._prove(denied, [], None) is not None
 
     def why_empty(self, candidate: ReadingSet) -> list[str] | None:
-        """What the lexicon has to do with it, if no reading can match the set."""
+        """The facts of the lexicon that leave the set empty; None unless it is proved empty.
 
-        def work_out() -> list[str] | None:
+        The list is empty when the set needs no lexicon to be so.
+        """
+
+        def compute() -> list[str] | None:
             grammar = self._grammar
             # This kind asks nothing of a cohort but that a reading match.
-            probe = Rule(
-                0, RuleKind.REMCOHORT, BEFORE_SECTIONS, grammar.path, 0, candidate, grammar.templates
-            )
+            rule = Rule(0, RuleKind.REMCOHORT, BEFORE_SECTIONS, grammar.path, 0, candidate, grammar.templates)
             steps = (
                 [Step("gap", effects=self._grammar_facts.overall)]
                 if self._grammar_facts.overall.rewrites
                 else []
             )
-            proof = self._prove(probe, steps, self._verdicts.vocabulary.facts)
+            proof = self._prove(rule, steps, self._verdicts.vocabulary.facts)
             return None if proof is None else list(proof.lexical_facts)
 
-        answer: list[str] | None = self.remembered(f"set {candidate.digest}", work_out)
+        answer: list[str] | None = self.remembered(f"set {candidate.digest}", compute)
         return answer
 
     def _prove(self, rule: Rule, steps: list[Step], facts: LexicalFacts | None) -> Proof | None:
@@ -82,15 +89,15 @@ class Proofs:
 
     @cached_property
     def _known(self) -> dict[str, Any]:
-        return recall(self._request.cache_dir, _FILE, self._question) or {}
+        return recall(self._request.cache_dir, _FILE, self._cache_key) or {}
 
     @cached_property
-    def _question(self) -> str:
+    def _cache_key(self) -> str:
         settings, grammar_facts = self._request.settings, self._grammar_facts
         lexicon = self._request.lexicon or settings.lexicon
         facts = (
             lexicon and (lexicon.name, file_digest(lexicon)),
-            (settings.extra_tags, settings.budgets.conflicts, self._grammar.sub_readings_ltr),
+            (settings.extra_tags, settings.budgets.conflicts, declarations_digest(self._grammar)),
             (grammar_facts.signature(), grammar_facts.overall.signature()),
         )
         return digest_of([repr(facts)])

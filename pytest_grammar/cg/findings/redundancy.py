@@ -17,22 +17,25 @@ from pytest_grammar.core.results import Finding
 
 # Many writers spell out at position 0 the ambiguity that a rule is about, target and all. With this many
 # rules that repeat their target, it is the grammar's style and no oversight.
-HABIT = 3
+MIN_RULES_FOR_STYLE = 3
 
 # A rule gathers its exceptions one by one, each for its own sentence. Among so many, overlap is harmless.
-EXCEPTIONS = 3
+MANY_EXCEPTIONS = 3
 
 _BY_TARGET = -1
 
 
 class Redundancy:
+    """The check behind the finding `redundant-context`."""
+
     def __init__(self, grammar: Grammar, proofs: Proofs) -> None:
         self._grammar = grammar
         self._proofs = proofs
         self._keys = functools.cache(_tag_keys)
 
     def findings(self, rule: Rule) -> Iterator[Finding]:
-        if not rule.contexts or not _is_plain(rule):
+        """A finding for each context that the rule's target or another of its contexts implies."""
+        if not rule.contexts or not _only_tests(rule):
             return
         key = f"contexts {rule.digest} {self._repeats_targets}"
         for at, by in self._proofs.remembered(key, lambda: list(self._implied(rule))):
@@ -47,15 +50,22 @@ class Redundancy:
             yield Finding("redundant-context", rule.place, f"{quoted(context)} adds nothing: {why}")
 
     def _implied(self, rule: Rule) -> Iterator[list[int]]:
-        """The index of each, and of a context that implies it. Only those that share tags are tried."""
+        """The index of each redundant context, with that of one that implies it, or `_BY_TARGET`.
+
+        Only contexts that share tags are tried.
+        """
         kept = dict(enumerate(rule.contexts))
         exceptions = sum(map(_is_negative, rule.contexts))
         for at, context in reversed(list(kept.items())):
             others = [by for by in kept if by != at and self._overlap(context, kept[by])]
             if self._repeats_targets and context.position == Position():
                 others = [by for by in others if kept[by].target is context.target]
-            if exceptions >= EXCEPTIONS and _is_negative(context):
-                others = [by for by in others if self._spelt(kept[by]) == self._spelt(context)]
+            if exceptions >= MANY_EXCEPTIONS and _is_negative(context):
+                others = [
+                    by
+                    for by in others
+                    if self._positions_and_sets(kept[by]) == self._positions_and_sets(context)
+                ]
             is_about_target = not self._repeats_targets and self._overlap(
                 context, Context(target=rule.target)
             )
@@ -78,11 +88,11 @@ class Redundancy:
             return False
         if one.link or other.link:
             # Chains are slow to compare, and seldom imply each other.
-            return self._spelt(one) == self._spelt(other)
+            return self._positions_and_sets(one) == self._positions_and_sets(other)
         keys = self._keys(one.target)
         return _ANY in keys or not keys.isdisjoint(self._keys(other.target))
 
-    def _spelt(self, context: Context) -> list[tuple[Position, tuple[ReadingSet, ...]]]:
+    def _positions_and_sets(self, context: Context) -> list[tuple[Position, tuple[ReadingSet, ...]]]:
         return [(each.position, each.sets) for each in context.walk(self._grammar.templates)]
 
     def _looks_for_delimiter(self, context: Context) -> bool:
@@ -94,7 +104,7 @@ class Redundancy:
     @cached_property
     def _repeats_targets(self) -> bool:
         repeating = (rule for rule in self._grammar.rules if _repeats_target(rule))
-        return len(list(itertools.islice(repeating, HABIT))) == HABIT
+        return len(list(itertools.islice(repeating, MIN_RULES_FOR_STYLE))) == MIN_RULES_FOR_STYLE
 
 
 _ANY = f"{TagKind.ANY.name}\t*\t"
@@ -119,7 +129,7 @@ def _tag_keys(candidate: ReadingSet) -> frozenset[str]:
     return frozenset(tag.key for tag in candidate.tags())
 
 
-def _is_plain(rule: Rule) -> bool:
+def _only_tests(rule: Rule) -> bool:
     """Whether its contexts only test, and neither bind nor mark anything."""
     sets = (*rule.tested_sets, *filter(None, (rule.new_tags, rule.old_tags)))
     binds = any(each.unified or each.kinds & {TagKind.VARSTRING, TagKind.MAGIC} for each in sets)

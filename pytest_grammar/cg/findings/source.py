@@ -20,6 +20,8 @@ _CONTEXT_START = re.compile(
 
 
 class Source:
+    """One file of a grammar, prepared for searching: its `comments`, its `code` and its `outline`."""
+
     def __init__(self, path: Path, text: str) -> None:
         self.path = path
         self.text = text

@@ -10,7 +10,7 @@ import functools
 from collections import defaultdict
 from collections.abc import Hashable
 
-from pytest_grammar.cg.findings.order import is_fed_after
+from pytest_grammar.cg.findings.order import target_tag_added_between
 from pytest_grammar.cg.grammar.kinds import EXHAUSTIVE
 from pytest_grammar.cg.grammar.model import Context, Grammar, Rule
 from pytest_grammar.cg.grammar.sets import Combination, ReadingSet, TagList, Unified
@@ -18,24 +18,29 @@ from pytest_grammar.cg.solver.decision import Decision
 
 
 class Subsumption:
+    """Finds the earlier rules that shadow a rule, where need be by comparing their form."""
+
     def __init__(self, grammar: Grammar) -> None:
         self._grammar = grammar
         self._within = functools.cache(self._is_within)
         self._unifying: dict[Hashable, list[Rule]] = defaultdict(list)
         for rule in grammar.rules:
             if rule.kind in EXHAUSTIVE and any(each.unified for each in rule.tested_sets):
-                self._unifying[_job(rule)].append(rule)
+                self._unifying[_action_key(rule)].append(rule)
 
     def shadowing(self, rule: Rule, decision: Decision) -> tuple[Rule, ...]:
         """The rules that the solver names, or else one told by its form; none if the rule gets new work."""
         earlier = decision.shadowed_by
         if not earlier and decision.verdict != "dead" and (other := self.earlier_rule(rule)):
             earlier = (other,)
-        is_fed = earlier and is_fed_after(max(earlier, key=lambda each: each.number), rule, self._grammar)
-        return () if is_fed else earlier
+        has_new_work = earlier and target_tag_added_between(
+            max(earlier, key=lambda each: each.number), rule, self._grammar
+        )
+        return () if has_new_work else earlier
 
     def earlier_rule(self, rule: Rule) -> Rule | None:
-        for other in self._unifying.get(_job(rule), ()):
+        """The first earlier rule with `$$` or `&&` and the same action, whose contexts this rule's imply."""
+        for other in self._unifying.get(_action_key(rule), ()):
             if other.number >= rule.number:
                 break
             if other.wordform in (None, rule.wordform) and all(
@@ -97,5 +102,5 @@ class Subsumption:
         )
 
 
-def _job(rule: Rule) -> Hashable:
+def _action_key(rule: Rule) -> Hashable:
     return rule.kind, rule.target, rule.flags, rule.sub, rule.parent, min(rule.section, 0)

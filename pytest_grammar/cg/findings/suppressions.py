@@ -16,12 +16,16 @@ _COMMENT = re.compile(r"#\s*(?:pytest-)?grammar:\s*ignore\b[\s:=\[]*([\w-]+(?:\s
 _CODE = re.compile(r"\S")
 
 
-def mentions_silence(text: str) -> bool:
+def may_have_suppressions(text: str) -> bool:
+    """Whether the text may have such a comment. A quick test, to spare the search for them."""
     return "grammar:" in text
 
 
 class Suppressions:
-    """A comment covers the rule or definition that it is in or beside; on a line of its own, the next one."""
+    """The findings that comments silence, by line. `mistakes` has the names that are no finding's.
+
+    A comment covers the rule or definition that it is in or beside; on a line of its own, the next one.
+    """
 
     def __init__(self, grammar: Grammar, sources: list[Source]) -> None:
         self.mistakes: list[Finding] = []
@@ -33,9 +37,11 @@ class Suppressions:
                     self._enter(source, offset, found[1], statements)
 
     def covers(self, name: str, place: Place) -> bool:
+        """Whether the finding of this name is silenced at the place."""
         return name in self._names.get(place, ())
 
     def places(self, name: str) -> set[Place]:
+        """The lines on which the finding of this name is silenced."""
         return {place for place, names in self._names.items() if name in names}
 
     def _enter(self, source: Source, offset: int, listed: str | None, statements: list[range]) -> None:
@@ -52,7 +58,7 @@ class Suppressions:
 
 
 def _statements(grammar: Grammar, source: Source) -> Iterator[range]:
-    """The lines of each."""
+    """The lines of each rule and each definition in the file."""
     yield from (range(rule.line, rule.end_line + 1) for rule in grammar.rules if rule.file == source.path)
     for definition in (*grammar.sets.values(), *(ignored for ignored, _ in grammar.overruled_sets)):
         if definition.place.file == str(source.path) and (line := definition.place.line):

@@ -9,12 +9,13 @@ from typing import TypeAlias
 
 from pytest_grammar.cg.findings.known_tags import KnownTags, is_ordinary
 from pytest_grammar.cg.findings.source import Source
-from pytest_grammar.cg.findings.wording import abridged, place_name
+from pytest_grammar.cg.findings.wording import line_names, place_name
 from pytest_grammar.cg.grammar.model import Grammar
 from pytest_grammar.cg.grammar.tags import Tag
+from pytest_grammar.core.phrases import abridged, did_you_mean
 from pytest_grammar.core.results import Finding, Place
 
-# A slip is not made on so many lines: the name is then a tag as well.
+# A mistake is not made on so many lines: the name is then a tag as well.
 LINES_OF_A_TAG = 10
 # GiellaLT's grammars share long lists of `Sem/` tags, of which each language uses a part.
 TAGS_OF_A_FAMILY = 10
@@ -28,20 +29,23 @@ Uses: TypeAlias = dict[Tag, list[Place]]
 def tag_findings(
     known: KnownTags, sources: Sequence[Source], is_silenced: Callable[[str, Place], bool]
 ) -> Iterator[Finding]:
-    """Each tag is reported once, where it is first written."""
+    """The findings `unknown-tag`, `set-name-as-tag` and `stray-quote`.
+
+    Each tag is reported once, where it is first written.
+    """
     grammar = known.grammar
     tested = [each.value for each in grammar.sets.values()]
     tested += (each for rule in grammar.rules for each in rule.tested_sets)
     lists = dict.fromkeys(found for each in dict.fromkeys(tested) for found in each.lists)
     suspects: dict[str, Uses] = defaultdict(dict)
     for tag in dict.fromkeys(tag for found in lists for tag in found.tags()):
-        if name := _suspicion(tag, known):
+        if name := _finding_name(tag, known):
             is_name = name == "set-name-as-tag"
             uses = dict.fromkeys(
                 each.place(at) for each in sources for at in each.tag_uses(tag.source, is_name)
             )
-            is_habit = is_name and len(uses) >= LINES_OF_A_TAG and not known.is_complete
-            if not is_habit and (places := [place for place in uses if not is_silenced(name, place)]):
+            is_also_tag = is_name and len(uses) >= LINES_OF_A_TAG and not known.is_complete
+            if not is_also_tag and (places := [place for place in uses if not is_silenced(name, place)]):
                 suspects[name][tag] = places
     yield from _unknown_tags(suspects["unknown-tag"], known)
     yield from _set_names(suspects["set-name-as-tag"], grammar)
@@ -65,12 +69,13 @@ def _unknown_tags(uses: Uses, known: KnownTags) -> Iterator[Finding]:
             del single[tag]
     for tag, places in single.items():
         message = f"no word of {lexicon} has the tag `{tag.source}`{_elsewhere(places)}"
-        nearest = known.nearest(tag.text)
-        yield Finding("unknown-tag", places[0], message + (f"; did you mean `{nearest}`?" if nearest else ""))
+        if nearest := known.nearest(tag.text):
+            message += f"; {did_you_mean(nearest)}"
+        yield Finding("unknown-tag", places[0], message)
 
 
 def _families(uses: Uses, grammar: Grammar) -> dict[str, list[Tag]]:
-    """Of the tags that stand in definitions only, by prefix."""
+    """The large groups of tags that share a prefix and stand in definitions only, by prefix."""
     in_rules = {
         Place(str(rule.file), line) for rule in grammar.rules for line in range(rule.line, rule.end_line + 1)
     }
@@ -86,9 +91,8 @@ def _set_names(uses: Uses, grammar: Grammar) -> Iterator[Finding]:
     for tag, places in uses.items():
         by_line[places[0]].append(tag)
     for place, (first, *others) in by_line.items():
-        more = (
-            f"; so do{'es' * (len(others) == 1)} {abridged([tag.text for tag in others])}" if others else ""
-        )
+        verb = "does" if len(others) == 1 else "do"
+        more = f"; so {verb} {abridged([tag.text for tag in others])}" if others else ""
         message = (
             f"`{first.text}` names the set on line {place_name(grammar.sets[first.text].place, place)}, "
             f"but here it stands for a tag{_elsewhere(uses[first])}{more}. "
@@ -97,7 +101,7 @@ def _set_names(uses: Uses, grammar: Grammar) -> Iterator[Finding]:
         yield Finding("set-name-as-tag", place, message)
 
 
-def _suspicion(tag: Tag, known: KnownTags) -> str | None:
+def _finding_name(tag: Tag, known: KnownTags) -> str | None:
     if _is_set_name(tag, known):
         return "set-name-as-tag"
     if '"' in tag.text and is_ordinary(tag) and _STRAY_QUOTE.fullmatch(tag.source):
@@ -106,7 +110,10 @@ def _suspicion(tag: Tag, known: KnownTags) -> str | None:
 
 
 def _is_set_name(tag: Tag, known: KnownTags) -> bool:
-    """`LIST N = N` shows that N is a tag as well, and `@N` and `<N>` look like tags to begin with."""
+    """Whether the tag is probably meant as the set of that name.
+
+    `LIST N = N` shows that N is a tag as well, and `@N` and `<N>` look like tags to begin with.
+    """
     definition = known.grammar.sets.get(tag.text)
     return (
         definition is not None
@@ -118,5 +125,5 @@ def _is_set_name(tag: Tag, known: KnownTags) -> bool:
 
 
 def _elsewhere(places: list[Place]) -> str:
-    others = [place_name(place, places[0]) for place in places[1:]]
-    return f" (also on line{'s' * (len(others) > 1)} {abridged(others)})" if others else ""
+    first, *others = places
+    return f" (also on {line_names(others, first)})" if others else ""

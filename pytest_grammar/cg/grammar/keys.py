@@ -8,21 +8,24 @@ from pytest_grammar.cg.grammar.model import Context, Rule
 
 
 def rule_key(rule: Rule) -> Hashable:
+    """A key for all that the rule does, including the order of the tags that it writes."""
     return rule.digest, _written_tags(rule)
 
 
 def action_key(rule: Rule) -> Hashable:
-    """What the rule does to a reading that it has picked."""
+    """A key for what the rule does to a reading that it has picked."""
     attachment = tuple(context_key(each, rule) for each in rule.attachment)
     sets = tuple(each and each.digest for each in (rule.new_tags, rule.old_tags, rule.anchor_tags))
     return rule.kind, rule.flags, rule.sub, sets, _written_tags(rule), attachment
 
 
 def target_key(rule: Rule) -> Hashable:
+    """A key for the rule's target and wordform."""
     return rule.target.digest, rule.wordform and rule.wordform.key
 
 
 def context_key(context: Context, rule: Rule) -> Hashable:
+    """A key for one context of the rule, with its links and templates."""
     return tuple(
         (
             each.position,
@@ -35,5 +38,5 @@ def context_key(context: Context, rule: Rule) -> Hashable:
 
 
 def _written_tags(rule: Rule) -> Hashable:
-    """A set's digest ignores the order of its tags, and the output shows it."""
+    """The tags that the rule adds or takes out, in order: a set's digest ignores that order."""
     return tuple(tuple(tag.key for tag in each.tags()) for each in (rule.new_tags, rule.old_tags) if each)

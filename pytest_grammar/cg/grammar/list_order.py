@@ -17,6 +17,7 @@ _MASK = 0xFFFFFFFF
 
 
 def tag_rank(tag: Tag) -> int:
+    """CG-3's hash of a tag, by which it sorts a LIST."""
     rank = text_rank(tag.text)
     if "i" in tag.suffix:
         rank = _hash([ord("i")], rank, narrow=True)
@@ -28,7 +29,10 @@ def tag_rank(tag: Tag) -> int:
 
 
 def reading_rank(levels: Sequence[tuple[Iterable[str], str | None]]) -> int:
-    """Orders two readings with one place in the output. Each level is its tags and its mapping tag."""
+    """CG-3's hash of a reading, which orders two readings with one place in the output.
+
+    Each level, the reading or a sub-reading, is given as its tags and its mapping tag.
+    """
     deeper: list[int] = []
     for tags, mapping in reversed(levels):
         rank = _SEED
@@ -41,6 +45,7 @@ def reading_rank(levels: Sequence[tuple[Iterable[str], str | None]]) -> int:
 
 @functools.lru_cache(maxsize=1 << 16)
 def text_rank(text: str) -> int:
+    """CG-3's hash of a plain tag's text."""
     data = text.encode("utf-16-le", "surrogatepass")
     return _hash(list(struct.unpack(f"<{len(data) // 2}H", data)), _SEED)
 

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import difflib
-
 from pytest_grammar.cg.grammar.model import Grammar, Rule
 from pytest_grammar.cg.grammar.quoting import place_of
 from pytest_grammar.core.errors import InputError
+from pytest_grammar.core.phrases import did_you_mean, nearest
 
 CHOICES_SHOWN = 8
+MAX_LINE_DIGITS = 9
 
 
 def find_rule(grammar: Grammar, name: str) -> Rule:
-    """By id, line, `file:line` or name. Raises InputError."""
+    """The rule with this id, line, `file:line` or name. Raises InputError unless just one fits."""
     wanted = name.removeprefix(f"{grammar.path.name}::")
     if wanted in grammar.by_id:
         return grammar.by_id[wanted]
@@ -26,17 +26,17 @@ def find_rule(grammar: Grammar, name: str) -> Rule:
         raise InputError(grammar.path, f"`{name}` fits {len(found)} rules", hint=f"give an id: {choices}")
     if _is_number(wanted):
         own = (rule for rule in grammar.rules if rule.file == grammar.path)
-        nearest = min(own, key=lambda rule: abs(rule.line - int(wanted)), default=None)
-        hint = f"the nearest starts on line {nearest.line}" if nearest else None
+        closest = min(own, key=lambda rule: abs(rule.line - int(wanted)), default=None)
+        hint = f"the nearest starts on line {closest.line}" if closest else None
         raise InputError(grammar.path, f"has no rule on line {wanted}", hint=hint)
     known = [*(rule.name for rule in grammar.rules if rule.name), *grammar.by_id]
-    close = difflib.get_close_matches(wanted, known, 1)
-    hint = f"did you mean `{close[0]}`?" if close else "give a rule's name, its test's id, or its line"
+    close = nearest(wanted, known)
+    hint = did_you_mean(close) if close else "give a rule's name, its test's id, or its line"
     raise InputError(grammar.path, f"has no rule `{name}`", hint=hint)
 
 
 def _is_number(text: str) -> bool:
-    return text.isascii() and text.isdigit() and len(text) < 10
+    return text.isascii() and text.isdigit() and len(text) <= MAX_LINE_DIGITS
 
 
 def _on_line(grammar: Grammar, wanted: str) -> list[Rule]:

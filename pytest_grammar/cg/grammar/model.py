@@ -52,11 +52,12 @@ class Context:
 
     @property
     def sets(self) -> tuple[ReadingSet, ...]:
+        """Its own target and barriers, without those of its links."""
         return tuple(found for found in (self.target, self.barrier, self.careful_barrier) if found)
 
     @property
     def sets_on_top(self) -> tuple[ReadingSet, ...]:
-        """Those that it tests on whole readings: barriers never look at sub-readings."""
+        """The sets that it tests on main readings. Barriers never look at sub-readings."""
         return self.sets[1:] if self.position.sub and self.target else self.sets
 
     def walk(self, templates: Mapping[str, Context], seen: set[str] | None = None) -> Iterator[Context]:
@@ -72,7 +73,7 @@ class Context:
 
 @dataclass(eq=False, repr=False)
 class Rule:
-    """Filled in by the parser, and not changed afterwards."""
+    """One rule of a grammar. The parser fills it in, and nothing changes it afterwards."""
 
     number: int  # its index in Grammar.rules
     kind: RuleKind
@@ -108,15 +109,18 @@ class Rule:
 
     @property
     def outermost(self) -> Rule:
+        """The outermost WITH around the rule, or else the rule itself."""
         return self.parent.outermost if self.parent else self
 
     @cached_property
     def all_contexts(self) -> tuple[Context, ...]:
+        """Every contextual test of the rule, with links, alternatives and templates followed."""
         tops = (*self.contexts, *self.attachment)
         return tuple(context for top in tops for context in top.walk(self.templates))
 
     @cached_property
     def tested_sets(self) -> tuple[ReadingSet, ...]:
+        """The rule's target, and the targets and barriers of all its contexts."""
         return (self.target, *(found for context in self.all_contexts for found in context.sets))
 
     @cached_property
@@ -140,6 +144,8 @@ class Rule:
 
 @dataclass(frozen=True)
 class SetDefinition:
+    """A LIST or SET statement: a name for a set."""
+
     name: str
     value: ReadingSet
     place: Place
@@ -149,7 +155,10 @@ class SetDefinition:
 
 @dataclass(eq=False, repr=False)
 class Grammar:
-    """Filled in by the parser, and not changed afterwards."""
+    """A grammar with the files that it includes. The parser fills it in, and nothing changes it afterwards.
+
+    A new field must be listed or excused in `declarations.py`.
+    """
 
     path: Path
     rules: list[Rule] = field(default_factory=list)  # in written order, a WITH before the rules inside it
@@ -173,6 +182,7 @@ class Grammar:
     standalone: str = ""
 
     def source_lines(self, rule: Rule) -> list[str]:
+        """The whole lines on which the rule is written."""
         text = self.sources[rule.file]
         start = text.rfind("\n", 0, rule.span[0]) + 1
         end = text.find("\n", rule.span[1])
@@ -202,12 +212,15 @@ class Grammar:
 
     @cached_property
     def targets_sub_readings(self) -> bool:
-        """CG-3 1.3 marks a sub-reading that a rule matched; a later `SUB:*` takes the mark for its own."""
+        """Whether CG-3 1.3 can run the grammar, and some rule targets a numbered sub-reading.
+
+        That version marks a sub-reading that a rule matched; a later `SUB:*` takes the mark for its own.
+        """
         return not self.recent_kinds and any(rule.sub not in (0, ANY_SUB) for rule in self.rules)
 
     @property
     def recent_kinds(self) -> frozenset[RuleKind]:
-        """Those that CG-3 1.3, which Debian and Ubuntu package, does not have."""
+        """The grammar's kinds of rule that CG-3 1.3, which Debian and Ubuntu package, does not have."""
         return self.kinds & RECENT
 
     @cached_property

@@ -15,6 +15,8 @@ from pytest_grammar.core.errors import GrammarError
 MATCH_SECONDS = 2.0
 # `regex` unrolls counted repeats when it compiles them; real patterns count to a few dozen.
 MAX_UNROLLED = 100_000
+# Texts that share this many first characters are ruled out together.
+OPENING_LETTERS = 4
 
 _SPECIAL = re.compile(r"[\\.^$*+?{}\[\]|()]")
 _ASSERTION = re.compile(r"\\[bBZzX]|\(\?|\$.")
@@ -35,6 +37,7 @@ _ESCAPES = {
 
 
 def is_plain_text(expression: str) -> bool:
+    """Whether a regular expression has no special character."""
     return not _SPECIAL.search(expression)
 
 
@@ -43,7 +46,10 @@ class PatternError(GrammarError):
 
 
 class ByOpening:
-    """Texts to match many patterns against. Most patterns fail in the first letters, which many share."""
+    """Texts grouped by their first letters, to match many patterns against.
+
+    Most patterns fail within those letters, which rules out a whole group at once.
+    """
 
     def __init__(self, texts: Collection[str]) -> None:
         self.all = texts
@@ -52,11 +58,13 @@ class ByOpening:
     def groups(self) -> dict[str, list[str]]:
         found = defaultdict(list)
         for text in self.all:
-            found[text[:4]].append(text)
+            found[text[:OPENING_LETTERS]].append(text)
         return found
 
 
 class Pattern:
+    """A regular expression in ICU's syntax. It is compiled on first use, which may raise PatternError."""
+
     def __init__(self, source: str, ignore_case: bool) -> None:
         self.source = _ICU_ONLY.sub(_from_icu, source)
         self.ignore_case = ignore_case
@@ -89,7 +97,7 @@ class Pattern:
         return self.groups(text) is not None
 
     def select(self, texts: ByOpening) -> list[str]:
-        """Those that match. Several times faster than asking for each."""
+        """The texts that match. Several times faster than asking for each."""
         search = self.compiled.search
         looks_ahead = _ASSERTION.search(self.source)  # which a partial match gets wrong
         needed = required_text(self.source)
@@ -106,9 +114,11 @@ class Pattern:
 
     @property
     def captures(self) -> bool:
+        """Whether it has a capturing group."""
         return "(" in self.source and self.compiled.groups > 0
 
     def may_start_with(self, prefix: str) -> bool:
+        """Whether some text that opens with the prefix could match."""
         return self.compiled.match(prefix, partial=True) is not None
 
 

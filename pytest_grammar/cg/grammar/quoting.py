@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from pytest_grammar.cg.grammar.model import Grammar, Rule
+from pytest_grammar.core.phrases import source_line
 
 # A rule can run to pages; its start is enough to know it by.
 LINES_SHOWN = 12
@@ -10,15 +11,18 @@ LINE_WIDTH = 200
 
 
 def place_of(rule: Rule) -> str:
+    """The rule's file name and line: `nld.rlx:218`."""
     return f"{rule.file.name}:{rule.line}"
 
 
 def quote_rule(grammar: Grammar, rule: Rule) -> list[str]:
-    """Its source lines, numbered."""
+    """The rule's source lines, numbered. A long rule is cut short."""
     lines = grammar.source_lines(rule)
     shown = [
-        f"{number:7} | {text if len(text) <= LINE_WIDTH else text[:LINE_WIDTH] + ' ...'}"
+        source_line(number, text, LINE_WIDTH)
         for number, line in enumerate(lines[:LINES_SHOWN], rule.line)
         if (text := line.expandtabs(4).rstrip())
     ]
-    return shown + [f"{'':7} | ..."] * (len(lines) > LINES_SHOWN)
+    if len(lines) > LINES_SHOWN:
+        shown.append(source_line(None, "..."))
+    return shown

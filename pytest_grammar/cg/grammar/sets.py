@@ -14,10 +14,13 @@ Member: TypeAlias = tuple[Tag, ...]  # tags that one reading must all have
 
 
 def digest_of(parts: Iterable[str]) -> str:
+    """A short hash of the texts, in hexadecimal."""
     return hashlib.blake2b("\n".join(parts).encode("utf-8", "replace"), digest_size=10).hexdigest()
 
 
 class ReadingSet:
+    """A CG set: a condition that a reading meets or does not."""
+
     digest: str  # of the content; names play no part
     operands: tuple[ReadingSet, ...] = ()
     depth = 0
@@ -25,14 +28,17 @@ class ReadingSet:
 
     @cached_property
     def lists(self) -> tuple[TagList, ...]:
+        """The lists of tags that it is built from, at any depth."""
         return tuple(dict.fromkeys(found for operand in self.operands for found in operand.lists))
 
     @cached_property
     def unified(self) -> tuple[Unified, ...]:
+        """The `$$` and `&&` sets in it, at any depth."""
         return tuple(dict.fromkeys(found for operand in self.operands for found in operand.unified))
 
     @cached_property
     def special_tags(self) -> tuple[Tag, ...]:
+        """The tags in it that are not plain."""
         return tuple(dict.fromkeys(tag for operand in self.operands for tag in operand.special_tags))
 
     @cached_property
@@ -42,6 +48,7 @@ class ReadingSet:
 
     @cached_property
     def is_special(self) -> bool:
+        """Whether it has a special tag or a unified set."""
         return bool(self.kinds or self.unified)
 
     def tags(self) -> Iterator[Tag]:
@@ -69,6 +76,7 @@ class TagList(ReadingSet):
 
     @cached_property
     def matches_all(self) -> bool:
+        """Whether `(*)` is a member."""
         return any(len(member) == 1 and member[0].kind is TagKind.ANY for member in self.members)
 
     @cached_property
@@ -78,6 +86,7 @@ class TagList(ReadingSet):
 
     @cached_property
     def other_members(self) -> tuple[Member, ...]:
+        """The members that `texts` leaves out."""
         return tuple(member for member in self.members if not _is_plain_single(member))
 
     @cached_property
@@ -93,7 +102,7 @@ class TagList(ReadingSet):
 
     @cached_property
     def ordered_members(self) -> tuple[Member, ...]:
-        """In CG-3's order. A member that merely extends another is lost there, and so here."""
+        """The members in CG-3's order. One that merely extends another is lost there, and so here."""
         if len(self.members) < 2:
             return self.members
         kept: list[Member] = []
@@ -126,7 +135,10 @@ class Combination(ReadingSet):
 
 
 class Unified(ReadingSet):
-    """`$$Set` must match by the same member throughout a rule; `&&Set`, by the same sub-set."""
+    """A set with `$$` or `&&` before it.
+
+    `$$Set` must match by the same member throughout a rule; `&&Set`, by the same sub-set.
+    """
 
     def __init__(self, sign: str, label: str, inner: ReadingSet) -> None:
         self.sign = sign

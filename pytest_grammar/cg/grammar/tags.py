@@ -13,6 +13,8 @@ END = "<<<"
 
 
 class TagKind(enum.Enum):
+    """How a tag is matched against a reading."""
+
     PLAIN = enum.auto()  # lemmas and wordforms too
     ANY = enum.auto()  # *
     ICASE = enum.auto()
@@ -30,7 +32,7 @@ class TagKind(enum.Enum):
 
 @dataclass(frozen=True)
 class NumericComparison:
-    """`<W>=5>`. A value of plus or minus infinity stands for MAX or MIN."""
+    """The test in a numeric tag, such as `<W>=5>`. An infinite value stands for MAX or MIN."""
 
     key: str
     operator: str
@@ -39,6 +41,8 @@ class NumericComparison:
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Tag:
+    """One tag of a grammar. Compare two tags by their `key`."""
+
     source: str  # as written
     text: str  # without prefix, suffix or escapes
     kind: TagKind = TagKind.PLAIN
@@ -48,7 +52,7 @@ class Tag:
 
     @property
     def key(self) -> str:
-        """Equal for two spellings of one tag."""
+        """A text that is equal for two spellings of one tag."""
         if self.kind is TagKind.PLAIN:
             return self.text
         return f"{self.kind.name}\t{self.text}\t{self.suffix}"
@@ -79,6 +83,7 @@ _OPERATORS = {"<=": "<=", "=<": "<=", ">=": ">=", "=>": ">=", "<>": "!=", "><": 
 
 
 def parse_tag(source: str) -> Tag:
+    """The tag that this text stands for in a grammar."""
     text = source
     if "\\u" in text:
         text = _CODE_POINT.sub(lambda found: chr(int(found[1] or found[2], 16)), text)
@@ -110,6 +115,7 @@ def parse_tag(source: str) -> Tag:
 
 
 def parse_comparison(text: str) -> NumericComparison | None:
+    """The comparison in a numeric tag; None for any other text."""
     found = _NUMERIC.fullmatch(text)
     if not found:
         return None
@@ -143,11 +149,14 @@ def _suffixed_tag(source: str, text: str, suffix: str) -> Tag:
     expression = text.replace("__", "(?:^|$| | .+? )") if "l" in suffix else text
     pattern = Pattern(expression if slashed else f"^{expression}$", "i" in suffix)
     kind = TagKind.LINE if "l" in suffix else TagKind.REGEX
-    return Tag(source, text, kind, pattern, suffix=suffix + "/" * slashed)
+    return Tag(source, text, kind, pattern, suffix=f"{suffix}/" if slashed else suffix)
 
 
 def simplified(tag: Tag) -> Tag:
-    """`"<word>"ri` has no need of a pattern, and more can be proved of it without one."""
+    """The tag without its regular expression, if that is plain text, as in `"<word>"ri`.
+
+    More can be proved of a tag without one.
+    """
     if tag.kind is TagKind.REGEX and "/" not in tag.suffix and is_plain_text(tag.text):
         return (
             Tag(tag.source, tag.text, TagKind.ICASE, suffix="i")

@@ -21,6 +21,7 @@ class CohortPair(NamedTuple):
 
     @property
     def differs(self) -> bool:
+        """Whether the cohort's output has changed."""
         return self.old.after != self.new.after
 
 
@@ -36,7 +37,10 @@ def change_of(
     judge: Judge | None = None,
     stored_for: str | None = None,
 ) -> Change:
-    """`stored_for` is the id of the rule whose input it is."""
+    """The change from the approved record to today's, with the rule most likely to have caused it.
+
+    `stored_for` is the id of the rule whose input it is.
+    """
     pairs = list(paired(old, new))
     lines = [line for pair in pairs if pair.differs for line in _cohort_lines(pair, history, judge)]
     cause = _cause(pairs, history, same_input=old.input_text() == new.input_text())
@@ -59,6 +63,7 @@ def change_of(
 
 
 def paired(old: Record, new: Record) -> Iterator[CohortPair]:
+    """The cohorts of two records side by side. One that a record lacks is paired with an empty trace."""
     word = 0
     for was, now in align([step.head for step in old.steps], [step.head for step in new.steps]):
         step = _ABSENT if now is None else new.steps[now]
@@ -69,9 +74,9 @@ def paired(old: Record, new: Record) -> Iterator[CohortPair]:
 def _cohort_lines(pair: CohortPair, history: History, judge: Judge | None) -> Iterator[str]:
     old, new, word = pair
     place = f"word {word}" if new.before is not None else f"after word {word}"
-    fate = ", now removed" if new.after is None else ", now there" if old.after is None else ""
-    verdict = judge(pair) if judge else ""
-    yield f"{place} {new.head or old.head}{fate}" + (f": {verdict}" if verdict else "")
+    presence = ", now removed" if new.after is None else ", now there" if old.after is None else ""
+    judgement = judge(pair) if judge else ""
+    yield f"{place} {new.head or old.head}{presence}" + (f": {judgement}" if judgement else "")
     was, now = old.after or frozenset(), new.after or frozenset()
     yield from (f"  lost    {one_line(reading)}" for reading in sorted(was - now))
     yield from (f"  gained  {one_line(reading)}" for reading in sorted(now - was))
@@ -98,7 +103,7 @@ def _order(rule_id: str, history: History) -> int:
 
 
 def _cause(pairs: list[CohortPair], history: History, same_input: bool) -> str | None:
-    """A rule that was touched and acts differently; failing that, the first rule that acts differently."""
+    """The id of the rule to blame: one that was edited and acts differently, or else the first that does."""
     ranked = []
     for pair in pairs:
         switched = set(pair.old.rules).symmetric_difference(pair.new.rules)

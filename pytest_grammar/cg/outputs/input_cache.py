@@ -12,11 +12,12 @@ import uuid
 from functools import cached_property
 from pathlib import Path
 
+from pytest_grammar.cg.grammar.alignment import kept_places, rule_signatures
 from pytest_grammar.cg.grammar.model import Rule
 from pytest_grammar.cg.grammar.sets import digest_of
 from pytest_grammar.cg.outputs.inputs.input_edits import InputEditor
 from pytest_grammar.cg.outputs.inputs.near_misses import FIRES
-from pytest_grammar.cg.outputs.pass_cache import frame_digest, kept_places, rule_signatures
+from pytest_grammar.cg.outputs.pass_cache import frame_digest
 from pytest_grammar.cg.settings import Settings
 from pytest_grammar.cg.streams.cg_format import Passage, format_passage, parse_passage
 from pytest_grammar.cg.syntax.parser import read_grammar
@@ -59,17 +60,17 @@ class Choices:
         folder = self._request.cache_dir
         for path in set(folder.glob("choices-*.json") if folder else ()) - self._files:
             self._files.add(path)
-            self._known.update(recall(folder, path.name, self._question) or {})
+            self._known.update(recall(folder, path.name, self._cache_key) or {})
 
     def save(self) -> None:
         if self._unsaved and (folder := self._request.cache_dir):
             name = f"choices-{uuid.uuid4().hex}.json"
-            remember(folder, name, self._question, self._unsaved)
+            remember(folder, name, self._cache_key, self._unsaved)
             self._files.add(folder / name)
         self._unsaved = {}
 
     def discard(self) -> None:
-        """Once they are on their way to the golden file."""
+        """Deletes the cached inputs. Call it after they have become updates of the golden file."""
         for path in self._files:
             with contextlib.suppress(OSError):
                 path.unlink()
@@ -98,7 +99,7 @@ class Choices:
         return frozenset(rule for rule in grammar.rules if rule.number not in kept)
 
     @cached_property
-    def _question(self) -> str:
+    def _cache_key(self) -> str:
         request, grammar = self._request, self._verdicts.grammar
         facts = request.settings.budgets, request.settings.extra_tags, request.other_version, self._engine
         lexicon = file_digest(request.lexicon or request.settings.lexicon)

@@ -6,13 +6,13 @@ it. A rule cannot fire if it needs a tag that neither the input nor any rule tha
 
 from __future__ import annotations
 
-import difflib
-import re
 from collections.abc import Callable, Collection, Iterator
 from functools import cached_property
 from pathlib import Path
 
 from pytest_grammar.cg.engine.runner import uses_dependencies
+from pytest_grammar.cg.grammar.alignment import kept_places, rule_signatures
+from pytest_grammar.cg.grammar.declarations import declarations_digest
 from pytest_grammar.cg.grammar.kinds import REWRITING, RuleKind
 from pytest_grammar.cg.grammar.model import Context, Grammar, Rule
 from pytest_grammar.cg.grammar.sets import Combination, ReadingSet, TagList, digest_of
@@ -26,14 +26,9 @@ _FILE = "passes.json"
 
 
 def frame_digest(grammar: Grammar) -> str:
-    """Of all that decides an output, apart from what the digests and sections of the rules say."""
-    delimiters = (grammar.delimiters, grammar.soft_delimiters, grammar.text_delimiters)
-    spliced = {name for text in grammar.sources.values() for name in re.findall(r"\{\$*([^{}\s]+)\}", text)}
+    """A digest of all that decides an output, apart from what the digests and sections of the rules say."""
     facts = (
-        [each and each.digest for each in delimiters],
-        [(name, grammar.sets[name].value.digest) for name in sorted(spliced) if name in grammar.sets],
-        (grammar.mapping_prefix, sorted(grammar.reopened_mappings), grammar.parentheses),
-        (grammar.sub_readings_ltr, sorted(grammar.options), grammar.is_ordered, grammar.command_line),
+        declarations_digest(grammar),
         max((rule.section for rule in grammar.rules), default=0),
         (uses_dependencies(grammar), RuleKind.PROTECT in grammar.kinds),
         any(rule.kind in REWRITING and rule.section >= 0 for rule in grammar.rules),
@@ -42,23 +37,13 @@ def frame_digest(grammar: Grammar) -> str:
     return digest_of([repr(facts)])
 
 
-def rule_signatures(grammar: Grammar) -> list[str]:
-    return [f"{rule.digest}{rule.section}" for rule in grammar.rules]
-
-
-def kept_places(old: list[str], new: list[str]) -> dict[int, int]:
-    """From two lists of signatures: the new number of each old rule that kept its place."""
-    blocks = difflib.SequenceMatcher(None, old, new).get_matching_blocks()
-    return {was + step: now + step for was, now, size in blocks for step in range(size)}
-
-
 class PassedInputs:
     def __init__(self, grammar: Grammar, folder: Path | None, engine: str) -> None:
         self._grammar = grammar
         self._folder = folder
-        self._question = f"{engine} {frame_digest(grammar)}"
+        self._cache_key = f"{engine} {frame_digest(grammar)}"
         self._rules = rule_signatures(grammar)
-        self._old = recall(folder, _FILE, self._question) or {"rules": self._rules, "passed": {}}
+        self._old = recall(folder, _FILE, self._cache_key) or {"rules": self._rules, "passed": {}}
         self._passed: dict[str, list[int]] = {}
 
     def still_passes(self, text: str) -> bool:
@@ -82,7 +67,7 @@ class PassedInputs:
     def save(self) -> None:
         now = {"rules": self._rules, "passed": self._passed}
         if now != self._old:
-            remember(self._folder, _FILE, self._question, now)
+            remember(self._folder, _FILE, self._cache_key, now)
 
     @cached_property
     def _is_unchanged(self) -> bool:

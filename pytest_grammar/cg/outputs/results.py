@@ -7,14 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from pytest_grammar.cg.outputs.rule_history import History
+from pytest_grammar.core.phrases import count
 from pytest_grammar.core.results import Case, Change, GoldenUpdate, Outcome, Result
 
 
 @dataclass
 class Tally:
-    noun: str  # what is counted
+    noun: str  # what is count
     checked: int = 0  # approved, and compared
-    stored: int = 0  # not approved before, and among the edits
+    stored: int = 0  # not approved before, and among the updates
     declined: list[str] = field(default_factory=list)  # why, for each that no engine could run
     changes: list[Change] = field(default_factory=list)
     updates: list[GoldenUpdate] = field(default_factory=list)
@@ -25,11 +26,11 @@ class Tally:
         name = history.grammar.path.name
         outcome: Outcome = "skipped"
         lines = [
-            f"{counted(len(self.declined), self.noun)} could not be run: {why}" for why in self.declined[:1]
+            f"{count(len(self.declined), self.noun)} could not be run: {why}" for why in self.declined[:1]
         ]
         if self.changes:
             outcome = "failed"
-            total = counted(self.checked, f"approved {self.noun}")
+            total = count(self.checked, f"approved {self.noun}")
             lines[:0] = [f"the output has changed on {len(self.changes):,} of {total}", *self.notes]
             if edited := history.edited_set():
                 place = f"{Path(edited.place.file).name}:{edited.place.line}"
@@ -50,5 +51,4 @@ class Tally:
         )
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+counted = count

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 
 from pytest_grammar.cg.grammar.model import Grammar, Rule, SetDefinition
-from pytest_grammar.cg.grammar.notation import Describer
+from pytest_grammar.cg.grammar.notation import STORED, RulePrinter
 from pytest_grammar.cg.outputs.goldens import StoredRule
 from pytest_grammar.cg.syntax.identity import ID_DIGITS
 
@@ -27,7 +27,7 @@ class History:
     def __init__(self, grammar: Grammar, entries: Mapping[str, StoredRule]) -> None:
         self.grammar = grammar
         self.entries = entries
-        self.describer = Describer()
+        self.printer = RulePrinter(STORED)
         self._successors: dict[str, Rule | None] = {}
 
     def is_gone(self, rule_id: str) -> bool:
@@ -70,7 +70,9 @@ class History:
 
     @cached_property
     def _newcomers(self) -> list[tuple[Rule, str, Counter[str]]]:
-        described = ((rule, self.describer.rule(rule)) for rule in self.grammar.rules if self.is_new(rule.id))
+        described = (
+            (rule, self.printer.one_line(rule)) for rule in self.grammar.rules if self.is_new(rule.id)
+        )
         return [(rule, about, Counter(about.split())) for rule, about in described]
 
     def _successor(self, rule_id: str) -> Rule | None:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable
 from typing import NamedTuple
 
 from pytest_grammar.cg.grammar.model import Grammar, Rule
-from pytest_grammar.cg.grammar.notation import Describer
+from pytest_grammar.cg.grammar.notation import STORED, RulePrinter
 from pytest_grammar.cg.outputs.goldens import StoredRule
 from pytest_grammar.cg.outputs.rule_history import History
 
@@ -46,8 +46,8 @@ def lineage(old: Grammar, new: Grammar) -> Lineage:
 
 
 def _alike(removed: list[Rule], new: Grammar, same: dict[str, str]) -> dict[str, str]:
-    describer = Describer()
-    entries = {rule.id: StoredRule(describer.rule(rule), "", {}) for rule in removed}
+    printer = RulePrinter(STORED)
+    entries = {rule.id: StoredRule(printer.one_line(rule), "", {}) for rule in removed}
     history = History(new, {**dict.fromkeys(same, StoredRule("", "", {})), **entries})
     successors = ((history.current(rule.id), rule) for rule in removed)
     return {now.id: was.id for now, was in successors if now and now.id not in same}

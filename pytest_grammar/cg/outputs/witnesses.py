@@ -107,7 +107,7 @@ class WitnessTest:
                 passes.add(texts[rule][label], outcome.fired)
         self.choices.discard()
         for rule in lacking:
-            entry = StoredRule(history.describer.rule(rule), stored_digest(rule), texts[rule])
+            entry = StoredRule(history.printer.one_line(rule), stored_digest(rule), texts[rule])
             # A rule that has died keeps its inputs: they show when it comes back to life.
             if texts[rule] or rule.id not in history.entries or history.is_edited(rule.id):
                 yield entry_update(rule.id, entry)

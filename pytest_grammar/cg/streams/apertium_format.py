@@ -91,7 +91,7 @@ def _has_too_many_parts(unit: str) -> bool:
 
 @functools.lru_cache(maxsize=CACHED_UNITS)
 def parse_unit(unit: str, ltr: bool) -> Cohort:
-    """What stands between ^ and $."""
+    """The cohort for the text between ^ and $."""
     head, *analyses = _FIELD.findall(unit + "/") if "\\" in unit else unit.split("/")
     surface = _SURFACE.match(head)
     assert surface is not None
@@ -101,7 +101,10 @@ def parse_unit(unit: str, ltr: bool) -> Cohort:
 
 
 def parse_reading(analysis: str, ltr: bool) -> Reading:
-    """`a<n>+b<v># c`. Text after the tags joins the lemma. The last part is the main one, unless `ltr`."""
+    """The reading for one analysis, such as `a<n>+b<v># c`.
+
+    Text after the tags joins the lemma. The last part is the main reading, unless `ltr`.
+    """
     if "\\" in analysis:
         analysis = _ESCAPED.sub(lambda found: found[1].translate(LITERAL_BRACKETS), analysis)
     levels = []
@@ -131,6 +134,7 @@ def format_unit(cohort: Cohort, ltr: bool, removed: Iterable[Reading] = ()) -> s
 
 
 def format_reading(reading: Reading, ltr: bool, untranslated: bool = False) -> str:
+    """The reading as one analysis. In an `untranslated` word, which opens with @, that sign is escaped."""
     if reading.sub is None:
         return _format_level(reading.tags, untranslated)
     parts = [_format_level(level.tags, untranslated) for level in reading.levels()]
@@ -144,6 +148,7 @@ def _format_level(tags: tuple[str, ...], untranslated: bool) -> str:
 
 
 def escape(text: str) -> str:
+    """The text with a backslash before each character that the format reserves."""
     return _RESERVED.sub(r"\\\g<0>", text)
 
 

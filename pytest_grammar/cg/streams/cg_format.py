@@ -17,11 +17,13 @@ _LEMMA = re.compile(r'".*?"(?=\s|$)')
 
 @dataclass(frozen=True, slots=True)
 class Reading:
+    """One analysis of a word, with its chain of sub-readings."""
+
     tags: tuple[str, ...]  # the lemma first, in its quotes
     sub: Reading | None = None
 
     def levels(self) -> list[Reading]:
-        """Itself, then its sub-readings."""
+        """The reading itself, then its sub-readings."""
         found = [self]
         while (deeper := found[-1].sub) is not None:
             found.append(deeper)
@@ -30,6 +32,8 @@ class Reading:
 
 @dataclass(frozen=True, slots=True)
 class Cohort:
+    """A wordform with its readings."""
+
     form: str  # with its quotes and brackets
     readings: tuple[Reading, ...]
     text: str = ""  # the lines that follow it and are not CG, each with its line feed

@@ -47,6 +47,7 @@ def detect_format(chunks: Iterator[str]) -> tuple[Format, Iterator[str]]:
 
 
 def read_chunks(path: Path) -> Iterator[str]:
+    """A file's text, a block at a time. Raises InputError when it cannot be read or decoded."""
     try:
         if path.stat().st_size <= BLOCK_BYTES:
             yield decode(read_bytes(path), path)

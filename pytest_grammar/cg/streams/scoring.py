@@ -21,7 +21,7 @@ MAX_STRAY_SHARE = 0.02
 
 @dataclass(frozen=True)
 class Score:
-    """Scores add up."""
+    """The counts from which precision, recall and F follow. Scores can be added."""
 
     correct: int = 0  # readings kept that the gold has
     kept: int = 0
@@ -61,23 +61,29 @@ class Score:
 
 
 def score(output: Iterable[Cohort], gold: Iterable[Cohort], gold_path: Path, prefix: str = "@") -> Score:
-    """Raises InputError when the gold is of another text. `prefix` is the grammar's mapping prefix."""
+    """The score of the output against the gold. Raises InputError when the gold is of another text.
+
+    `prefix` is the grammar's mapping prefix.
+    """
     return sum((score_cohort(*pair, prefix) for pair in align(output, gold, gold_path)), Score())
 
 
 def score_cohort(cohort: Cohort, gold: Cohort | None, prefix: str = "@") -> Score:
-    """The order of tags and the case of a lemma do not count, nor mapping tags if the gold word has none."""
+    """The score of one word.
+
+    The order of tags and the case of a lemma do not count, nor do mapping tags if the gold word has none.
+    """
     if gold is None:
         return Score(unaligned=1)
     is_mapped = any(tag.startswith(prefix) for reading in gold.readings for tag in reading.tags)
     kept, wanted = (
-        {_essence(reading, () if is_mapped else (prefix,)) for reading in word.readings}
+        {_reading_key(reading, () if is_mapped else (prefix,)) for reading in word.readings}
         for word in (cohort, gold)
     )
     return Score(len(kept & wanted), len(kept), len(wanted), 1)
 
 
-def _essence(reading: Reading, hidden: tuple[str, ...]) -> tuple[tuple[str, frozenset[str]], ...]:
+def _reading_key(reading: Reading, hidden: tuple[str, ...]) -> tuple[tuple[str, frozenset[str]], ...]:
     return tuple(
         (level.tags[0].casefold(), frozenset(tag for tag in level.tags[1:] if not tag.startswith(hidden)))
         for level in reading.levels()

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import dataclasses
-import re
 from typing import Any
 
-from pytest_grammar.cg.grammar.flags import SPANNING, Axis, PositionFlag, Scan
-from pytest_grammar.cg.grammar.model import ANY_SUB, Context, Position
-from pytest_grammar.cg.grammar.tags import parse_tag
-from pytest_grammar.cg.syntax.scanner import Scanner, did_you_mean
+from pytest_grammar.cg.grammar.flags import Axis, PositionFlag
+from pytest_grammar.cg.grammar.model import Context, Position
+from pytest_grammar.cg.syntax.positions import parse_position
+from pytest_grammar.cg.syntax.scanner import Scanner, spelling_hint
 from pytest_grammar.cg.syntax.set_reader import SetReader
 
 # Real contexts have up to 20 links; running and encoding one recurses several frames a link.
@@ -17,14 +16,12 @@ MAX_LINKS = 60
 MAX_LINKS_WITH_TEMPLATES = 150
 
 _TOO_LONG = f"this context has more than {MAX_LINKS} links or levels", "split it into several contexts"
-_PIECE = re.compile(r"\*\*|r:.+|j[MAT]|jC[0-9]|cc|pp|ll|rr|[0-9]{1,9}|[-*CcpsSN<>W@OoLRXxDdIAw?fTtBlr]")
-_SUB = re.compile(r"[-*0-9]{0,9}")
-_AXES = tuple(map(Axis, ("pp", "p", "cc", "c", "s", "L", "R", "B")))
-_SYNONYMS = {"W": ["<", ">"], "jM": ["x"]}
 _POSITION_HINTS = {"NEGATE": "NEGATE comes before NOT", "NOT": "one NOT is all that a test can have"}
 
 
 class ContextReader:
+    """Reads the contexts of one grammar, and checks the templates that they use."""
+
     def __init__(self, sets: SetReader) -> None:
         self.sets = sets
         self._template_uses: dict[str, tuple[Scanner, int]] = {}  # the first of each
@@ -32,6 +29,7 @@ class ContextReader:
         self._in_template = False
 
     def template(self, scanner: Scanner) -> Context:
+        """Reads the body of a TEMPLATE."""
         self._in_template = True
         try:
             return self.read(scanner)
@@ -39,11 +37,14 @@ class ContextReader:
             self._in_template = False
 
     def check_templates(self) -> None:
-        """At the end, because a template may be defined after its use."""
+        """Raises InputError for a template that is undefined or too deep.
+
+        Call it at the end, because a template may be defined after its use.
+        """
         templates = self.sets.grammar.templates
         for name, (scanner, start) in self._template_uses.items():
             if name not in templates:
-                hint = did_you_mean(name, list(templates)) or "define it with TEMPLATE"
+                hint = spelling_hint(name, list(templates)) or "define it with TEMPLATE"
                 raise scanner.error(f"the template {name} is not defined", hint, start)
         for name, (scanner, start) in self._template_uses.items():
             if self._is_too_deep(templates[name], {name}, 0):
@@ -60,6 +61,7 @@ class ContextReader:
         )
 
     def parenthesised(self, scanner: Scanner, depth: int = 0) -> Context:
+        """Reads a context with the parentheses around it."""
         start = scanner.at
         scanner.expect("(")
         context = self.read(scanner, depth)
@@ -72,6 +74,7 @@ class ContextReader:
         return context
 
     def read(self, scanner: Scanner, depth: int = 0) -> Context:
+        """Reads a context and its links. `depth` counts the links and levels that lead to it."""
         if depth > MAX_LINKS:
             raise scanner.error(*_TOO_LONG)
         scanner.peek()
@@ -123,7 +126,7 @@ class ContextReader:
         return {"alternatives": tuple(found)}
 
     def _sequence(self, scanner: Scanner) -> list[dict[str, Any]]:
-        """`[A, B]` is short for `1 A LINK 1 B`."""
+        """Reads `[A, B]`, which is short for `1 A LINK 1 B`."""
         found: list[dict[str, Any]] = []
         while scanner.expect(*((",", "]") if found else ("[",))) != "]":
             if len(found) > MAX_LINKS:
@@ -161,7 +164,7 @@ class ContextReader:
         text = scanner.word("(")
         if text not in self._positions:
             try:
-                self._positions[text] = self._parse_position(text)
+                self._positions[text] = parse_position(text)
             except ValueError as error:
                 hint = _POSITION_HINTS.get(text.upper(), "a context opens with a position, like 0, -2C or *1")
                 what = f"`{text.rstrip(')')}`" if text.rstrip(")") else scanner.describe_next()
@@ -177,47 +180,3 @@ class ContextReader:
         if PositionFlag.SELF in position.flags and "self-no-barrier" in self.sets.grammar.options:
             return dataclasses.replace(position, flags=position.flags ^ {PositionFlag.NO_BARRIER})
         return position
-
-    def _parse_position(self, text: str) -> Position:
-        main, _, sub = (text, "", "") if "r:" in text else text.partition("/")
-        pieces = _PIECE.findall(main)
-        if not text or "".join(pieces) != main or not _SUB.fullmatch(sub):
-            raise ValueError("it has a sign that positions do not use")
-        digits = "".join(piece for piece in pieces if piece.isdigit())
-        relation = next((parse_tag(piece[2:]) for piece in pieces if piece.startswith("r:")), None)
-        axis = Axis.RELATION if relation else next((each for each in _AXES if each in pieces), Axis.NONE)
-        scan = Scan.FIRST if "*" in pieces else Scan.ALL if "**" in pieces else Scan.NONE
-        flags = {
-            PositionFlag(flag)
-            for piece in pieces
-            if not (piece.isdigit() or piece in ("*", "**", "-", "C", axis) or piece.startswith("r:"))
-            for flag in _SYNONYMS.get(piece, [piece])
-        }
-        if axis in (Axis.CHILD, Axis.SIBLING) and scan:
-            scan, flags = Scan.NONE, flags | {PositionFlag.DEEP}
-        for wrong, why in (
-            (digits and axis, "a number cannot go with a dependency, relation, parenthesis or bag"),
-            ({PositionFlag.PASS_ORIGIN, PositionFlag.NO_PASS_ORIGIN} <= flags, "it has both O and o"),
-            (
-                axis is Axis.LEFT_PARENTHESIS and PositionFlag.RIGHT_PARENTHESIS in flags,
-                "it has both L and R",
-            ),
-            (
-                axis is Axis.PARENT and flags & {PositionFlag.LEFTMOST, PositionFlag.RIGHTMOST},
-                "leftmost and rightmost need pp, not p",
-            ),
-            (axis is Axis.BAG and (scan or "C" in pieces or flags - SPANNING), "B goes only with <, > and W"),
-            (PositionFlag.UNKNOWN in flags and text != "?", "? must stand alone"),
-        ):
-            if wrong:
-                raise ValueError(why)
-        sub_digits = int("0" + sub.replace("-", "").replace("*", ""))
-        return Position(
-            offset=int(digits or 0) * (-1 if "-" in pieces else 1),
-            scan=scan,
-            careful="C" in pieces,
-            sub=ANY_SUB if "*" in sub else sub_digits * (-1 if "-" in sub else 1),
-            axis=axis,
-            relation=relation,
-            flags=frozenset(flags),
-        )

@@ -18,6 +18,8 @@ _DELIMITERS = ("DELIMITERS", "SOFT-DELIMITERS", "TEXT-DELIMITERS")
 
 
 class DeclarationReader:
+    """Reads definitions and options into the grammar. `by_keyword` has a reader for each statement."""
+
     def __init__(self, contexts: ContextReader) -> None:
         self.contexts = contexts
         self.sets = contexts.sets

@@ -14,6 +14,7 @@ ID_DIGITS = 8
 
 
 def name_rules(grammar: Grammar) -> None:
+    """Sets the `digest` and the `id` of every rule."""
     for rule in grammar.rules:
         rule.digest = digest_of(_rule_parts(rule))
     name_uses = Counter((rule.kind, rule.name) for rule in grammar.rules)
@@ -22,7 +23,8 @@ def name_rules(grammar: Grammar) -> None:
         # pytest splits a node id at `::` and at `[`.
         name = re.sub(r":(?=:|$)|^:|[\[\]\x00-\x1f]", "_", rule.name)
         if not name or name_uses[rule.kind, rule.name] > 1:
-            name += "~" * bool(name) + rule.digest[:ID_DIGITS]
+            digits = rule.digest[:ID_DIGITS]
+            name = f"{name}~{digits}" if name else digits
         wanted = f"{rule.kind}:{name}"
         id_uses[wanted] += 1
         rule.id = wanted if id_uses[wanted] == 1 else f"{wanted}~{id_uses[wanted]}"

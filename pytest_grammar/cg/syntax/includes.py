@@ -12,7 +12,10 @@ _INCLUDE = re.compile(r"(?:^|;)[ \t]*INCLUDE\s+(?:STATIC\s+)?([^\s;]+)\s*(?=;)",
 
 
 def resolve_include(including: Path, name: str) -> Path | None:
-    """Like CG-3, look beside the including file and then in the working folder."""
+    """The file that an INCLUDE names, or None.
+
+    Like CG-3, it looks beside the including file and then in the working folder.
+    """
     try:
         return next(
             (path.resolve() for path in (including.parent / name, Path(name)) if path.is_file()), None
@@ -22,7 +25,10 @@ def resolve_include(including: Path, name: str) -> Path | None:
 
 
 def included_files(path: Path) -> set[Path]:
-    """Directly or not, without parsing. A file that cannot be read includes nothing."""
+    """The files that a grammar includes, directly or not, found without parsing it.
+
+    A file that cannot be read includes nothing.
+    """
     found: set[Path] = set()
     waiting = [path]
     while waiting:

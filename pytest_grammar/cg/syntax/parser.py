@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import difflib
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -15,11 +14,12 @@ from pytest_grammar.cg.syntax.declarations import DeclarationReader
 from pytest_grammar.cg.syntax.identity import name_rules
 from pytest_grammar.cg.syntax.includes import resolve_include
 from pytest_grammar.cg.syntax.rule_reader import RULE_KINDS, RuleReader, read_flags, read_name
-from pytest_grammar.cg.syntax.scanner import Scanner, did_you_mean
+from pytest_grammar.cg.syntax.scanner import Scanner, spelling_hint
 from pytest_grammar.cg.syntax.set_reader import SetReader
 from pytest_grammar.cg.syntax.standalone import EXTERNAL_STAND_IN, Anchor, StandaloneCopy
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.memory import collector_paused
+from pytest_grammar.core.phrases import did_you_mean, nearest
 from pytest_grammar.core.text import decode, read_bytes
 
 # The largest real grammars have 1.3 MB, and include a few files two levels deep.
@@ -32,25 +32,28 @@ _HEADERS = {
     "BEFORE-SECTIONS": BEFORE_SECTIONS, "MAPPINGS": BEFORE_SECTIONS, "CORRECTIONS": BEFORE_SECTIONS,
     "AFTER-SECTIONS": AFTER_SECTIONS, "NULL-SECTION": NULL_SECTION, "SECTION": None, "CONSTRAINTS": None,
 }  # fmt: skip
+# How alike, from 0 to 1, a keyword must be to be offered for an unknown word.
+_KEYWORD_LIKENESS = 0.75
 _OWN_ANCHORS = ("START", "END")
 _BETWEEN_STATEMENTS = ";\f\v"
 
 
 def read_grammar(path: Path) -> Grammar:
-    """Raises InputError on whatever vislcg3 would refuse."""
+    """The grammar in a file. Raises InputError on whatever vislcg3 would refuse."""
     return parse_grammar(_read_source(path, MAX_GRAMMAR_BYTES), path)
 
 
 def parse_grammar(text: str, path: Path = Path("grammar.cg3")) -> Grammar:
+    """The grammar in a text. `path` is for messages and for finding included files."""
     with collector_paused():
         return _Parser(path).parse(text)
 
 
-def _read_source(path: Path, room: int) -> str:
+def _read_source(path: Path, max_bytes: int) -> str:
     data = read_bytes(path)
     if data.startswith(b"CG3B"):
         raise InputError(path, "is a compiled grammar", hint="test the source that cg-comp made it from")
-    if len(data) > room:
+    if len(data) > max_bytes:
         raise InputError(path, f"takes the grammar past the limit of {MAX_GRAMMAR_BYTES // 10**6} MB")
     return decode(data, path)
 
@@ -104,7 +107,9 @@ class _Parser:
             if rule.kind is RuleKind.JUMP and rule.new_tags and not rule.new_tags.is_special:
                 goal = next(rule.new_tags.tags()).text
                 if goal not in grammar.anchors and goal not in _OWN_ANCHORS:
-                    hint = did_you_mean(goal, list(grammar.anchors)) or f"mark the place with ANCHOR {goal} ;"
+                    hint = (
+                        spelling_hint(goal, list(grammar.anchors)) or f"mark the place with ANCHOR {goal} ;"
+                    )
                     scanner = Scanner(rule.file, grammar.sources[rule.file])
                     raise scanner.error(f"there is no anchor or rule named {goal}", hint, rule.span[0])
 
@@ -124,7 +129,7 @@ class _Parser:
         self.open_files.pop()
 
     def _statement(self, scanner: Scanner) -> bool:
-        """False at END."""
+        """Reads one statement, and returns False if it is END."""
         start = scanner.at
         if scanner.peek() == '"':
             # A rule looks back for its wordform; CG-3 ignores one that is not on the rule's line.
@@ -146,10 +151,8 @@ class _Parser:
                 return True
         scanner.at = start
         word = scanner.describe_next()
-        close = difflib.get_close_matches(word.strip("`").partition(":")[0].upper(), self.keywords, 1, 0.75)
-        hint = (
-            f"did you mean {close[0]}?" if close else "a `(`, an operator or a `#` may be missing before it"
-        )
+        close = nearest(word.strip("`").partition(":")[0].upper(), self.keywords, _KEYWORD_LIKENESS)
+        hint = did_you_mean(close) if close else "a `(`, an operator or a `#` may be missing before it"
         raise scanner.error(f"expected a rule or a definition, but found {word}", hint)
 
     def _keyword_statement(self, scanner: Scanner, found: re.Match[str]) -> None:

@@ -48,7 +48,7 @@ _UNESCAPED_HASH = re.compile(r"(?<!\\)#")
 
 
 def read_name(scanner: Scanner) -> str:
-    """What follows the keyword and a colon, if there is one."""
+    """Reads the rule's name, which follows its keyword and a colon; empty if it has none."""
     if not scanner.take(":"):
         return ""
     name = part = scanner.word("(")
@@ -81,13 +81,18 @@ def read_flags(scanner: Scanner) -> tuple[frozenset[RuleFlag], int]:
 
 
 class RuleReader:
+    """Reads the rules of one grammar. The parser sets `section_flags` at a section's header."""
+
     def __init__(self, contexts: ContextReader) -> None:
         self.contexts = contexts
         self.sets = contexts.sets
         self.section_flags: tuple[frozenset[RuleFlag], int] = (frozenset(), 0)
 
     def wordform_before(self, scanner: Scanner, head: int) -> tuple[Tag | None, int]:
-        """With where the rule starts. CG-3 takes whatever is first on the line, or after a semicolon."""
+        """The wordform before the keyword at offset `head`, and the offset where the rule starts.
+
+        CG-3 takes for the wordform whatever is first on the line, or after a semicolon.
+        """
         scanner.at = scanner.statement_start(head)
         scanner.peek()
         start = scanner.at

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import bisect
-import difflib
 import functools
 import re
 import unicodedata
 from pathlib import Path
 
 from pytest_grammar.core.errors import InputError
+from pytest_grammar.core.phrases import did_you_mean, nearest
 
 SPACES = " \t\n\r\xa0\u1680\u2000-\u2006\u2008-\u200a\u2028\u2029\u205f\u3000"
 _SPACE = re.compile(f"[{SPACES}]")
@@ -24,16 +24,22 @@ _WORDS = {stop: re.compile(_BARE % re.escape(stop), re.DOTALL) for stop in ("", 
 _LAYOUT = re.compile(f"({_QUOTATION}|\\\\.)|(?:[{SPACES}]|(?<![^{SPACES};()])#[^\n]*){{1,{_MAX_REPEATS}}}")
 _CURLY = re.compile("[“”„«»]")
 _INVISIBLE = re.compile("[\xa0\xad\u2007\u200b\u202f\u2060\ufeff]")
+# How alike, from 0 to 1, a name must be to be offered for an undefined one.
+_NAME_LIKENESS = 0.7
+# Characters after an error: those quoted, and those searched for one that misleads.
+_QUOTED_AHEAD = 30
+_SEARCHED_AHEAD = 40
 _LONGEST_NAME = 100
 _LONG_WORD = re.compile(rf"(\S{{{_LONGEST_NAME}}})\S+")
 
 
-def did_you_mean(word: str, known: list[str]) -> str | None:
+def spelling_hint(word: str, known: list[str]) -> str | None:
+    """A hint that names the known word most like an undefined one; None if none is close."""
     close = [each for each in known if _fold(each) == _fold(word)]
     if close and unicodedata.normalize("NFC", close[0]) == unicodedata.normalize("NFC", word):
         return "it is defined with its accents encoded in the other way (NFC and NFD); retype one of the two"
-    close = close or difflib.get_close_matches(word[:_LONGEST_NAME], known, 1, 0.7)
-    return f"did you mean {close[0]}?" if close else None
+    meant = close[0] if close else nearest(word[:_LONGEST_NAME], known, _NAME_LIKENESS)
+    return did_you_mean(meant) if meant else None
 
 
 def _fold(word: str) -> str:
@@ -46,6 +52,8 @@ def _any_of(words: tuple[str, ...]) -> re.Pattern[str]:
 
 
 class Scanner:
+    """A file's text, and the offset `at` up to which it has been read."""
+
     def __init__(self, path: Path, text: str) -> None:
         self.path = path
         self.text = text
@@ -73,6 +81,7 @@ class Scanner:
         return found[0].upper()
 
     def expect(self, *keywords: str, hint: str | None = None) -> str:
+        """Consume one of the keywords, or raise InputError."""
         found = self.take(*keywords)
         if found is None:
             wanted = " or ".join(f"`{keyword}`" for keyword in keywords)
@@ -81,12 +90,12 @@ class Scanner:
         return found
 
     def word(self, stop: str = "") -> str:
-        """Up to a space, a semicolon or `stop`."""
+        """Consume the text up to a space, a semicolon or `stop`."""
         start, self.at = self.at, self._end_of(_WORDS[stop])
         return self.text[start : self.at]
 
     def quoted_word(self, stop: str = "") -> str:
-        """A word that may open with a quotation, in which spaces are text."""
+        """Consume a word that may open with a quotation, in which spaces are text."""
         start = self.at
         if self.text.startswith('"', start):
             found = _QUOTED.match(self.text, start)
@@ -98,9 +107,10 @@ class Scanner:
         return self.text[start : self.at]
 
     def describe_next(self) -> str:
+        """The next word in backticks, or "the end of the file", for an error message."""
         if not self.peek():
             return "the end of the file"
-        return f"`{_SPACE.split(self.text[self.at : self.at + 30])[0]}`"
+        return f"`{_SPACE.split(self.text[self.at : self.at + _QUOTED_AHEAD])[0]}`"
 
     def line_of(self, offset: int) -> int:
         return bisect.bisect_right(self._line_starts, offset)
@@ -109,7 +119,7 @@ class Scanner:
         return self._line_starts[self.line_of(offset) - 1]
 
     def statement_start(self, offset: int) -> int:
-        """Just after the nearest line end or unescaped semicolon before the offset."""
+        """The offset just after the nearest line end or unescaped semicolon before this one."""
         start = self.line_start(offset)
         semicolon = self.text.rfind(";", start, offset)
         while semicolon > 0 and self.text[semicolon - 1] == "\\":
@@ -118,6 +128,7 @@ class Scanner:
         return max(start, *[self.text.rfind(end, start, offset) + 1 for end in "\f\v\u2028\u2029"])
 
     def opens_line(self, offset: int) -> bool:
+        """Whether only blanks precede the offset on its line."""
         found = _BLANK.match(self.text, self.line_start(offset))
         return found is not None and found.end() >= offset
 
@@ -126,10 +137,16 @@ class Scanner:
         return _LAYOUT.sub(lambda found: found[1] or " ", self.text[start:end]).strip()
 
     def error(self, cause: str, hint: str, at: int | None = None) -> InputError:
+        """An error at an offset, by default the cursor's.
+
+        A curly quote or an invisible character there gets a hint of its own in place of `hint`.
+        """
         at = min(self.at if at is None else at, len(self.text.rstrip()))
         start = self.line_start(at)
         source = self.text[start:].partition("\n")[0]
-        word = self.text[max(start, at - 1) : at + 1] + "".join(self.text[at + 1 : at + 40].split(" ")[:1])
+        word = self.text[max(start, at - 1) : at + 1] + "".join(
+            self.text[at + 1 : at + _SEARCHED_AHEAD].split(" ")[:1]
+        )
         if _CURLY.search(word):
             hint = 'CG-3 reads only straight quotes: write " here'
         elif found := _INVISIBLE.search(word.partition("\n")[0]):

@@ -11,8 +11,9 @@ from pytest_grammar.cg.syntax.scanner import Scanner
 
 
 class SetNames:
-    """`SET A = B ;` with one operand makes an alias. It hides a set of its name, and only another ends it.
+    """The sets and the aliases of one grammar, by name.
 
+    `SET A = B ;` with one operand makes an alias. It hides a set of its name, and only another alias ends it.
     `grammar.sets` always has what a name means in a rule.
     """
 
@@ -27,7 +28,10 @@ class SetNames:
         self._aliases[new.name] = self._grammar.sets[new.name] = new
 
     def add_set(self, new: SetDefinition, is_first: bool, scanner: Scanner, start: int) -> None:
-        """`is_first` when no set with these contents, named or not, came before it."""
+        """Enters a definition. Raises InputError for a second one that CG-3 would refuse.
+
+        `is_first` is true when no set with these contents, named or not, came before it.
+        """
         earlier = self._sets.setdefault(new.name, new)
         if earlier is new and is_first:
             self._first_names[new.value] = new.name
@@ -40,6 +44,7 @@ class SetNames:
             self._grammar.overruled_sets.append((new, standing))
 
     def extend(self, name: str, value: ReadingSet, is_first: bool) -> None:
+        """Gives the name its value after `+=`. `is_first` is as for `add_set`."""
         extended = replace(self._sets[name], value=value)
         self.undefine(name)
         self._sets[name] = extended
@@ -54,13 +59,16 @@ class SetNames:
                 del self._grammar.sets[name]
 
     def check_static(self) -> None:
-        """At the end, since STATIC-SETS may name a set before its definition."""
+        """Raises InputError when STATIC-SETS names an alias.
+
+        Call it at the end, since STATIC-SETS may name a set before its definition.
+        """
         for name, scanner, start in self.static:
             if name in self._aliases:
                 raise self._no_alias(name, "STATIC-SETS", scanner, start)
 
     def real_set(self, name: str, use: str, scanner: Scanner, start: int) -> ReadingSet | None:
-        """For the uses that pass over aliases. Raises InputError when the name is nothing but one."""
+        """The set of this name, passing over aliases. Raises InputError when the name is only an alias."""
         if name in self._sets:
             return self._sets[name].value
         if name in self._aliases:
@@ -75,4 +83,6 @@ class SetNames:
 
 def _line_of(definition: SetDefinition, scanner: Scanner) -> str:
     place = definition.place
-    return f"line {place.line}" + f" of {Path(place.file).name}" * (place.file != str(scanner.path))
+    if place.file == str(scanner.path):
+        return f"line {place.line}"
+    return f"line {place.line} of {Path(place.file).name}"

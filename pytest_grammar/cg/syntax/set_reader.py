@@ -10,7 +10,7 @@ from pytest_grammar.cg.grammar.list_order import tag_rank
 from pytest_grammar.cg.grammar.model import Grammar, SetDefinition
 from pytest_grammar.cg.grammar.sets import Combination, Member, ReadingSet, TagList, Unified
 from pytest_grammar.cg.grammar.tags import Tag, TagKind, parse_tag
-from pytest_grammar.cg.syntax.scanner import Scanner, did_you_mean
+from pytest_grammar.cg.syntax.scanner import Scanner, spelling_hint
 from pytest_grammar.cg.syntax.set_names import SetNames
 from pytest_grammar.cg.syntax.tag_reader import TagReader
 from pytest_grammar.core.results import Place
@@ -27,6 +27,8 @@ _UNIFIED_NAME = re.compile(r"(\$\$|&&)(\d+:)?(.+)")
 
 
 class SetReader:
+    """Reads the sets of one grammar, and keeps one object for each distinct content."""
+
     def __init__(self, grammar: Grammar) -> None:
         self.grammar = grammar
         self.tags = TagReader(grammar)
@@ -39,11 +41,11 @@ class SetReader:
         self._inline: dict[Member, ReadingSet] = {}
 
     def is_new(self, value: ReadingSet) -> bool:
-        """Of the set just read."""
+        """Whether the set just read is the first with its contents."""
         return value is self._last_built
 
     def members(self, scanner: Scanner, keep_order: bool = False) -> list[Member]:
-        """The body of a LIST."""
+        """Reads the body of a LIST."""
         members: list[Member] = []
         while (first := scanner.peek()) not in ("", ";", ")"):
             members.append(self._parenthesised(scanner) if first == "(" else (self.tags.read(scanner),))
@@ -52,11 +54,14 @@ class SetReader:
         return members if keep_order else _in_stored_order(members)
 
     def expression(self, scanner: Scanner, may_be_inline: bool = False) -> ReadingSet:
-        """`may_be_inline` where tags in parentheses are allowed even under OPTIONS += no-inline-sets."""
+        """Reads sets joined by operators.
+
+        With `may_be_inline`, tags in parentheses are allowed even under OPTIONS += no-inline-sets.
+        """
         return self.expression_with_size(scanner, may_be_inline)[0]
 
     def expression_with_size(self, scanner: Scanner, may_be_inline: bool) -> tuple[ReadingSet, int]:
-        """With the number of its operands."""
+        """Reads an expression, and returns it with the number of its operands."""
         may_be_inline = may_be_inline or "no-inline-sets" not in self.grammar.options
         scanner.peek()
         start = scanner.at
@@ -90,6 +95,7 @@ class SetReader:
         return result, len(operands)
 
     def combine(self, operands: Sequence[ReadingSet], operators: Sequence[str]) -> ReadingSet:
+        """The set that the operands make when joined by the operators."""
         if len(operands) == 1:
             return operands[0]
         singles = [
@@ -101,6 +107,7 @@ class SetReader:
         return self._intern(Combination(operands, operators))
 
     def make_list(self, members: Sequence[Member]) -> ReadingSet:
+        """The set for a LIST of these members. Its `^tag` members are subtracted from the others."""
         vetoes = [member[0] for member in members if len(member) == 1 and member[0].kind is TagKind.VETO]
         if not vetoes or len(vetoes) == len(members):
             return self._intern_list(members)
@@ -111,7 +118,7 @@ class SetReader:
         return split
 
     def extend(self, old: ReadingSet, more: ReadingSet) -> ReadingSet:
-        """`LIST Old += more`."""
+        """The set that `LIST Old += more` makes."""
         ours, theirs = (
             each.members if isinstance(each, TagList) else self._split_lists.get(each, ())
             for each in (old, more)
@@ -119,6 +126,7 @@ class SetReader:
         return self.make_list([*ours, *theirs]) if ours else self._intern(Combination((old, more), ("OR",)))
 
     def count_copy(self, sets: Sequence[ReadingSet], scanner: Scanner, start: int) -> None:
+        """Counts the sets' members as copied. Raises InputError past `MAX_COPIED_MEMBERS`."""
         self._copied += sum(len(found.members) for each in sets for found in each.lists)
         if self._copied > MAX_COPIED_MEMBERS:
             cause = f"+=, \\, ∩ and ∆ have by now copied more than {MAX_COPIED_MEMBERS:,} members"
@@ -127,6 +135,7 @@ class SetReader:
     def define(
         self, name: str, value: ReadingSet, scanner: Scanner, start: int, is_alias: bool = False
     ) -> None:
+        """Gives the set a name, by the statement that runs from `start` to the cursor."""
         if _MAGIC_NAME.fullmatch(name) or name == "_PAREN_":
             raise scanner.error(f"CG-3 has a set of its own named {name}", "choose another name", start)
         place = Place(str(scanner.path), scanner.line_of(start))
@@ -137,6 +146,7 @@ class SetReader:
             self.names.add_set(new, self.is_new(value), scanner, start)
 
     def named(self, name: str, scanner: Scanner, start: int) -> ReadingSet:
+        """The set that a name stands for, `$$` and `&&` included. Raises InputError when it is undefined."""
         if definition := self.grammar.sets.get(name):
             self.names_used.append(name)
             return definition.value
@@ -166,7 +176,7 @@ class SetReader:
             return (
                 f"it is defined only on line {scanner.line_of(later.start())}: move that line above this one"
             )
-        near = None if undefined.startswith('"') else did_you_mean(undefined, list(self.grammar.sets))
+        near = None if undefined.startswith('"') else spelling_hint(undefined, list(self.grammar.sets))
         return near or f"define it above with LIST, or write ({undefined}) for the tag"
 
     def _operand(self, scanner: Scanner, may_be_inline: bool) -> ReadingSet:
@@ -211,7 +221,10 @@ class SetReader:
         return self.make_list(_in_stored_order(kept))
 
     def _intern_list(self, members: Sequence[Member]) -> ReadingSet:
-        """CG-3 cannot tell `(c a) OR (c)` from `(c a)`, and uses for both whichever it meets first."""
+        """The one object for a list.
+
+        CG-3 cannot tell `(c a) OR (c)` from `(c a)`, and uses for both whichever it meets first.
+        """
         opened: set[Tag] = set()
         alone: set[Tag] = set()
         overlooked = set()

@@ -17,6 +17,8 @@ _DANGEROUS = re.compile("external|include|cmdargs", re.IGNORECASE)
 
 
 class StandaloneCopy:
+    """The copy, built piece by piece as the parser goes through the files."""
+
     def __init__(self) -> None:
         self._pieces: list[str] = []
         self._copied: dict[Scanner, int] = {}
@@ -33,6 +35,7 @@ class StandaloneCopy:
         self._copied[scanner] = end
 
     def text(self, anchors_needed: bool) -> str:
+        """The finished copy. Anchors for the rules' own names are left out unless needed."""
         text = "".join(piece for piece in self._pieces if anchors_needed or not isinstance(piece, Anchor))
         # Should vislcg3 ever see a statement where we saw a comment or a tag, it still cannot be one of
         # these: a backslash leaves a tag as it is, but breaks a keyword.
@@ -40,4 +43,4 @@ class StandaloneCopy:
 
 
 class Anchor(str):
-    """Keeps a rule's own name as a place to JUMP to."""
+    """An ANCHOR statement that keeps a rule's own name as a place to JUMP to."""

@@ -7,7 +7,7 @@ import re
 from pytest_grammar.cg.grammar.model import Grammar
 from pytest_grammar.cg.grammar.patterns import PatternError
 from pytest_grammar.cg.grammar.tags import BEGIN, END, Tag, TagKind, is_lemma, is_wordform, parse_tag
-from pytest_grammar.cg.syntax.scanner import Scanner, did_you_mean
+from pytest_grammar.cg.syntax.scanner import Scanner, spelling_hint
 
 _ONLY_A_PREFIX = re.compile(r"\^*(?:META:|L?VAR:|SET:|[VP]STR:)?")
 _VARIABLE_STRING_WITH_PREFIX = re.compile(r'\^*(?:META:(?=["</].*["/>][ril]*[vp])|(?:META|L?VAR):[VP]STR:)')
@@ -25,6 +25,8 @@ _NOT_ICU = (
 
 
 class TagReader:
+    """Reads the tags of one grammar, and keeps one object for each spelling."""
+
     def __init__(self, grammar: Grammar) -> None:
         self.grammar = grammar
         self.strict: set[str] = set()  # STRICT-TAGS
@@ -35,10 +37,12 @@ class TagReader:
         self._known: dict[str, Tag] = {}
 
     def read(self, scanner: Scanner, stop: str = "", strict: bool = True) -> Tag:
+        """Reads one tag. With `strict`, it must obey STRICT-TAGS."""
         start = scanner.at
         return self.of_source(scanner.quoted_word(stop), scanner, start, strict)
 
     def to_semicolon(self, scanner: Scanner, strict: bool) -> list[Tag]:
+        """Reads one or more tags, up to the semicolon."""
         tags = []
         while scanner.peek() not in ("", ";"):
             tags.append(self.read(scanner, strict=strict))
@@ -47,9 +51,10 @@ class TagReader:
         return tags
 
     def of_source(self, source: str, scanner: Scanner, start: int, strict: bool = True) -> Tag:
+        """The tag for a text already read at `start`. Raises InputError when CG-3 would refuse it."""
         tag = self._known.get(source) or self._new(source, scanner, start)
         if strict and self.strict and tag.text not in self.strict and self._must_be_declared(tag):
-            hint = did_you_mean(tag.text, sorted(self.strict)) or "add it to STRICT-TAGS"
+            hint = spelling_hint(tag.text, sorted(self.strict)) or "add it to STRICT-TAGS"
             raise scanner.error(f"the tag {source} is not in STRICT-TAGS", hint, start)
         return tag
 

@@ -48,8 +48,8 @@ ACCEPTED_BY_SOME = {"REMOVEN ;": 1, "LISTV = v ;": 0, "WITH N { REMOVE _C1_ ; MA
 
 # The caret stands under what follows the ‸. Each has part of its cause, and of the fix that is offered.
 REFUSED = {
-    "‸SELECTT N ;": ("expected a rule", "did you mean SELECT?"),
-    "REMOVE ‸n ;": ("the set n is not defined", "did you mean N?"),
+    "‸SELECTT N ;": ("expected a rule", "did you mean `SELECT`?"),
+    "REMOVE ‸n ;": ("the set n is not defined", "did you mean `N`?"),
     "REMOVE ‸Adj ;\nLIST Adj = adj ;": ("the set Adj", "defined only on line 4"),
     'REMOVE ‸"be" ;': ('the set "be"', 'write ("be") for the tag'),
     "REMOVE ‸IF (1 N) ;": ("the set IF", "a set is missing before IF"),
@@ -69,7 +69,7 @@ REFUSED = {
     "REMOVE N (‸NONE c N LINK 1 N) ;": ("linked from a NONE", "NOT or NEGATE"),
     "REMOVE N (‸ALL B N) ;": ("cannot follow ALL", "use NOT"),
     "TEMPLATE near = 1 N ; REMOVE N (‸NOT ? T:near) ;": ("cannot follow NOT", "into the template"),
-    "TEMPLATE near = 1 N ; REMOVE N (‸T:neer) ;": ("the template neer", "did you mean near?"),
+    "TEMPLATE near = 1 N ; REMOVE N (‸T:neer) ;": ("the template neer", "did you mean `near`?"),
     "REMOVE ‸(n ;": ("never closed", "add a `)`"),
     "REMOVE ‸() ;": ("no tag in these parentheses", "(*)"),
     'LIST A = ‸"a ;': ("never closed", 'add the closing "'),
@@ -96,7 +96,7 @@ REFUSED = {
     "OPTIONS += ‸fast ;": ("expected an option", "no-inline-sets"),
     "OPTIONS += no-inline-sets ; REMOVE ‸(n) ;": ("no-inline-sets forbids", "LIST"),
     "OPTIONS += no-inline-templates ; REMOVE N (‸(1 N) OR (2 N)) ;": ("forbids", "TEMPLATE"),
-    "STRICT-TAGS += noun ; REMOVE (‸nuon) ;": ("not in STRICT-TAGS", "did you mean noun?"),
+    "STRICT-TAGS += noun ; REMOVE (‸nuon) ;": ("not in STRICT-TAGS", "did you mean `noun`?"),
     "REMOVE (‸VAR:a=) ;": ("expected a tag", "missing"),
     "REMOVE (‸META:) ;": ("expected a tag", "right after META:"),
     'ADD (‸"{Nn}"v) N ;': ("the set Nn is not defined", "LIST"),

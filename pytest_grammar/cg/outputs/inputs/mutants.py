@@ -35,7 +35,7 @@ def slips_of(rule: Rule) -> Iterator[Mutant]:
 
 
 def _variants(context: Context, depth: int) -> Iterator[tuple[str, Context]]:
-    at, link = context.position, f", link {depth}" * bool(depth)
+    at, link = context.position, f", link {depth}" if depth else ""
     if context.link:
         yield f", link {depth + 1}", replace(context, link=None)
     if context.target:
