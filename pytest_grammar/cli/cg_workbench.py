@@ -1,4 +1,7 @@
-"""`pytest-grammar cg explain`, `compare`, `trigger` and `order`."""
+"""Parses and prints `pytest-grammar cg explain`, `compare`, `trigger` and `order`.
+
+The work is in cg/workbench. Each handler imports its own part, so that `cg run` and `--help` load no solver.
+"""
 
 from __future__ import annotations
 
@@ -13,12 +16,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pytest_grammar.cli.common import absolute
-from pytest_grammar.core.errors import GrammarError, InputError
 from pytest_grammar.render.safe import inert
 
 if TYPE_CHECKING:
-    from pytest_grammar.cg.streams.cg_format import Passage
-    from pytest_grammar.cg.workbench.order.gold_scores import GoldCorpus
     from pytest_grammar.cg.workbench.session import GrammarSession
 
 JSON_VERSION = 1
@@ -27,6 +27,8 @@ _RULE = "by its name, its test's id, its line, or FILE:LINE"
 
 
 def register(commands: Any) -> None:
+    """Adds the four commands to the subparsers of `cg`."""
+
     def command(name: str, summary: str, handler: Any) -> Any:
         parser = commands.add_parser(name, help=summary, description=summary)
         parser.set_defaults(handler=handler)
@@ -81,13 +83,14 @@ def register(commands: Any) -> None:
 
 @contextlib.contextmanager
 def _opened(arguments: argparse.Namespace, *paths: Path) -> Iterator[list[GrammarSession]]:
+    """Opens a session for each grammar, with a progress line."""
     from pytest_grammar.cg.workbench.session import Setup, open_benches
     from pytest_grammar.core.memory import collector_paused
     from pytest_grammar.render.progress import Progress
     from pytest_grammar.runner.batch import pytest_cache
     from pytest_grammar.runner.grammar import cache_folder
 
-    # A question makes no folder in the user's tree, but it shares the cache that their tests have made.
+    # A command makes no folder in the user's tree, but it shares the cache that their tests have made.
     cache = pytest_cache(Path.cwd())
     with contextlib.ExitStack() as stack:
         progress = stack.enter_context(contextlib.closing(Progress()))
@@ -116,6 +119,7 @@ def _explain(arguments: argparse.Namespace) -> int:
     from pytest_grammar.cg.workbench.explain import report as reports
     from pytest_grammar.cg.workbench.explain.command import explain
     from pytest_grammar.cg.workbench.explain.diagnosis import diagnose
+    from pytest_grammar.cg.workbench.explain.user_input import read_input
 
     answer: dict[str, Any] | list[str]
     with _opened(arguments, arguments.grammar) as (session,):
@@ -128,7 +132,7 @@ def _explain(arguments: argparse.Namespace) -> int:
             else:
                 answer = list(reports.explanation_lines(session, result))
         else:
-            found = diagnose(session, rule, _given_input(arguments, session))
+            found = diagnose(session, rule, read_input(session, *_given_input(arguments)))
             fires = found.fired
             if arguments.json:
                 answer = reports.diagnosis_json(session, found)
@@ -138,31 +142,16 @@ def _explain(arguments: argparse.Namespace) -> int:
     return 0 if fires else 1
 
 
-def _given_input(arguments: argparse.Namespace, session: GrammarSession) -> Passage:
-    from pytest_grammar.cg.lexicon.corpus import analysed
-    from pytest_grammar.cg.streams.cg_format import Cohort, Passage
-    from pytest_grammar.cg.streams.detect import decode_chunks, detect_format, read_chunks, read_items
+def _given_input(arguments: argparse.Namespace) -> tuple[Iterator[str], Path]:
+    """The text of --text or --input, and its name for errors."""
+    from pytest_grammar.cg.streams.detect import decode_chunks, read_chunks
 
     if arguments.text is not None:
-        source, chunks = Path("--text"), iter([arguments.text])
-    elif arguments.input == "-":
-        source, chunks = STANDARD_INPUT, decode_chunks(sys.stdin.buffer, STANDARD_INPUT)
-    else:
-        source = absolute(arguments.input)
-        chunks = read_chunks(source)
-    kind, chunks = detect_format(chunks)
-    analyser = arguments.lexicon or session.verdicts.settings.lexicon
-    items = list(
-        analysed("".join(chunks), source, session.grammar, analyser)
-        if kind == "text"
-        else read_items(kind, chunks, session.grammar, source)
-    )
-    cohorts = [item for item in items if isinstance(item, Cohort)]
-    if not cohorts:
-        raise InputError(source, "has no words")
-    if kind == "apertium":
-        return Passage(tuple(Cohort(each.form, each.readings, "", each.static_tags) for each in cohorts))
-    return Passage(tuple(cohorts), "".join(item for item in items if isinstance(item, str)))
+        return iter([arguments.text]), Path("--text")
+    if arguments.input == "-":
+        return decode_chunks(sys.stdin.buffer, STANDARD_INPUT), STANDARD_INPUT
+    source = absolute(arguments.input)
+    return read_chunks(source), source
 
 
 def _compare(arguments: argparse.Namespace) -> int:
@@ -200,61 +189,26 @@ def _trigger(arguments: argparse.Namespace) -> int:
 
 
 def _order(arguments: argparse.Namespace) -> int:
-    from pytest_grammar.cg.workbench.order.command import reorder
-    from pytest_grammar.cg.workbench.order.gold_scores import scores
+    from pytest_grammar.cg.workbench.order.command import propose
+    from pytest_grammar.cg.workbench.order.gold_scores import gold_corpora
     from pytest_grammar.cg.workbench.order.report import order_json, order_lines
 
     with _opened(arguments, arguments.grammar) as (session,):
-        corpora = [] if arguments.patch else _gold_corpora(arguments, session)
-        source = _source_text(arguments.grammar)
-        # First, so that a bad corpus is told at once.
-        found = scores(session, [session.grammar], corpora) if corpora else []
-        result = reorder(session)
-        if corpora and result.moves:
-            found += scores(session, [move.result.grammar for move in result.moves], corpora)
-        inside = arguments.grammar.is_relative_to(Path.cwd())
-        name = arguments.grammar.relative_to(Path.cwd()).as_posix() if inside else arguments.grammar.name
-        patch = result.moves[-1].result.patch(source, name) if result.moves else ""
-        lines = [*order_lines(session, result, found)]
+        corpora = [] if arguments.patch else gold_corpora(session, arguments.corpus, arguments.gold)
+        proposal = propose(session, corpora, Path.cwd())
+        lines = [*order_lines(session, proposal)]
     if arguments.json:
-        _print(order_json(result, found, patch))
+        _print(order_json(proposal))
     elif arguments.patch:
-        _write_as_it_is(patch)
+        _write_as_it_is(proposal.patch)
     else:
-        _print(lines + [""] * bool(patch))
-        _write_as_it_is("\r\n".join(map(inert, patch.split("\r\n"))))
-    return 1 if result.moves or result.refusals else 0
+        _print([*lines, ""] if proposal.patch else lines)
+        _write_as_it_is("\r\n".join(map(inert, proposal.patch.split("\r\n"))))
+    return 1 if proposal.ordering.moves or proposal.ordering.refusals else 0
 
 
 def _write_as_it_is(patch: str) -> None:
-    """Windows would give every line a carriage return."""
+    """Prints the patch with its own line ends; Windows would give every line a carriage return."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(newline="")
     sys.stdout.write(patch)
-
-
-def _source_text(path: Path) -> str:
-    """With its own line ends, or else no patch would apply."""
-    from pytest_grammar.core.text import read_bytes
-
-    try:
-        text = read_bytes(path).decode("utf-8")
-    except UnicodeDecodeError:
-        text = "\0"
-    if "\0" in text:
-        raise InputError(path, "is not UTF-8, so no patch can be made for it", hint="save it as UTF-8")
-    return text
-
-
-def _gold_corpora(arguments: argparse.Namespace, session: GrammarSession) -> list[GoldCorpus]:
-    from pytest_grammar.cg.workbench.order.gold_scores import GoldCorpus
-
-    settings = session.verdicts.settings
-    analyser = arguments.lexicon or settings.lexicon
-    if bool(arguments.corpus) != bool(arguments.gold):
-        raise GrammarError("--gold and --corpus go together: the right readings, and the ambiguous text")
-    if arguments.gold:
-        return [GoldCorpus(arguments.corpus, arguments.gold, analyser)]
-    return [
-        GoldCorpus(each.path, each.gold, each.analyser or analyser) for each in settings.corpora if each.gold
-    ]

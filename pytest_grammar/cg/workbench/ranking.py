@@ -9,7 +9,10 @@ from pytest_grammar.cg.grammar.sets import ReadingSet
 
 
 def by_shared_tags(others: Iterable[Rule], rules: Sequence[Rule]) -> list[Rule]:
-    """First those that act on a tag that the rules test; of them, first the least demanding."""
+    """`others`, sorted by how likely they are to affect `rules`.
+
+    First come those that act on a tag that the rules test; of them, first those with fewest contexts.
+    """
     tested = _texts(each for rule in rules for each in rule.tested_sets)
     words = {text for text in tested if text[0] == '"'} | {r.wordform.text for r in rules if r.wordform}
 
@@ -22,12 +25,12 @@ def by_shared_tags(others: Iterable[Rule], rules: Sequence[Rule]) -> list[Rule]:
 
 
 def by_simplicity(rules: Iterable[Rule]) -> list[Rule]:
-    """First those that fit into most sentences: for any word, with few contexts."""
+    """The rules sorted by how many sentences they fit: first those for any word, with few contexts."""
     return sorted(rules, key=lambda rule: (any(_own_words(rule)), len(rule.all_contexts)))
 
 
 def _own_words(rule: Rule) -> Iterator[set[str]]:
-    """For each test that ties the rule to some lemmas or wordforms, those."""
+    """The lemmas or wordforms of each test that ties the rule to some."""
     in_place = (each.target for each in rule.contexts if not (each.position.offset or each.is_not))
     for each in filter(None, (rule.target, *in_place)):
         if all(tag.text[0] == '"' for tag in each.tags()):

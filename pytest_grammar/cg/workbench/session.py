@@ -1,4 +1,4 @@
-"""A grammar with all that questions about it need: its lexicon, its verdicts and its engines."""
+"""A grammar with all that the commands need: its lexicon, its verdicts and its engines."""
 
 from __future__ import annotations
 
@@ -29,6 +29,8 @@ from pytest_grammar.core.suite import EngineChoice, OnProgress, no_progress
 
 @dataclasses.dataclass(frozen=True)
 class Setup:
+    """The options that all the commands share."""
+
     lexicon: Path | None = None  # overrides the settings
     engine: EngineChoice = "auto"
     cache_dir: Path | None = None
@@ -37,6 +39,8 @@ class Setup:
 
 
 class GrammarSession:
+    """One version of a grammar, ready to be decided, searched and replayed. Close it after use."""
+
     def __init__(self, verdicts: RuleDecider, setup: Setup) -> None:
         self.verdicts = verdicts
         self.setup = setup
@@ -51,8 +55,14 @@ class GrammarSession:
         self.replayer.close()
         self.verdicts.close()
 
+    @property
+    def analyser(self) -> Path | None:
+        """The file that analyses plain text: the lexicon that was asked for, or else the settings' own."""
+        return self.setup.lexicon or self.verdicts.settings.lexicon
+
     @functools.cached_property
     def sees_removed_readings(self) -> bool:
+        """Whether some rule can look at readings that were removed, delayed or ignored."""
         return any(
             rule.position_flags
             & {PositionFlag.LOOK_DELETED, PositionFlag.LOOK_DELAYED, PositionFlag.LOOK_IGNORED}
@@ -62,6 +72,7 @@ class GrammarSession:
 
     @functools.cached_property
     def may_have_sub_readings(self) -> bool:
+        """Whether the options and the lexicon allow an input with sub-readings."""
         lexicon = self.verdicts.vocabulary.lexicon
         if not self.setup.sub_readings or lexicon is None or lexicon.complete != "entries":
             return self.setup.sub_readings
@@ -71,30 +82,35 @@ class GrammarSession:
 
     @functools.cached_property
     def by_key(self) -> dict[Hashable, list[Rule]]:
+        """The rules that run, grouped by `rule_key`."""
         found: dict[Hashable, list[Rule]] = {}
         for rule in self.grammar_facts.running:
             found.setdefault(rule_key(rule), []).append(rule)
         return found
 
     def decide(self, rule: Rule) -> Decision:
-        """Shadowed as the findings see it, which tell from its form too."""
+        """The rule's decision, with `shadowed_by` extended by the findings' syntactic check."""
         decision = self.verdicts.decide(rule)
-        return dataclasses.replace(decision, shadowed_by=self.covering.shadowing(rule, decision))
+        return dataclasses.replace(decision, shadowed_by=self.subsumption.shadowing(rule, decision))
 
     @functools.cached_property
-    def covering(self) -> Subsumption:
+    def subsumption(self) -> Subsumption:
+        """The syntactic check that an earlier rule covers a later one."""
         return Subsumption(self.grammar)
 
     def variant(self, grammar: Grammar) -> GrammarSession:
-        """For the same rules in another order."""
+        """A new session for the same rules in another order, with the same lexicon and settings."""
         lexicon = self.verdicts.vocabulary.lexicon
         return GrammarSession(
             RuleDecider(grammar, self.verdicts.settings, lambda: lexicon, self.setup.engine), self.setup
         )
 
-    def play(self, passage: Passage, quickly: bool = False) -> ReplayOutput | None:
-        """None when no engine can. `quickly` prefers the built-in one, whose answer is to be confirmed."""
-        for replayer in (self._builtin, self.replayer) if quickly else (self.replayer,):
+    def replay(self, passage: Passage, prefer_builtin: bool = False) -> ReplayOutput | None:
+        """The grammar's output on the input, or None when no engine can run it.
+
+        An answer got with `prefer_builtin` is quick, but has yet to be confirmed.
+        """
+        for replayer in (self._builtin, self.replayer) if prefer_builtin else (self.replayer,):
             if isinstance(outcome := next(replayer.play([passage])), ReplayOutput):
                 return outcome
             if isinstance(self.grammar_index.engine.replay(passage).declined, Endless):
@@ -102,29 +118,31 @@ class GrammarSession:
         return None
 
     def confirms(self, passage: Passage, claim: Callable[[set[Rule]], bool]) -> bool:
-        """Whether both engines bear out a claim about the rules that fire."""
+        """Whether a claim about the rules that fire holds in the built-in engine and in the chosen one."""
         return all(
-            (fired := self.fired(passage, quickly)) is not None and claim(fired) for quickly in (True, False)
+            (fired := self.fired(passage, prefer_builtin)) is not None and claim(fired)
+            for prefer_builtin in (True, False)
         )
 
-    def fired(self, passage: Passage, quickly: bool = False) -> set[Rule] | None:
-        played = self.play(passage, quickly)
-        return None if played is None else {self.grammar.rules[number] for number in played.fired}
+    def fired(self, passage: Passage, prefer_builtin: bool = False) -> set[Rule] | None:
+        """The rules that fire on the input, or None when no engine can run it."""
+        replayed = self.replay(passage, prefer_builtin)
+        return None if replayed is None else {self.grammar.rules[number] for number in replayed.fired}
 
     def without(self, rules: Collection[Rule]) -> list[Rule] | None:
-        """The engine's `only`."""
+        """All the other rules, for the engine's `only`; None when no rule is left out."""
         return [rule for rule in self.grammar.rules if rule not in rules] if rules else None
 
     def trace(self, passage: Passage) -> str:
-        """As `vislcg3 --trace` prints it; or the bare output, where only vislcg3 can run the grammar."""
+        """The output as `vislcg3 --trace` prints it; bare, where only vislcg3 can run the grammar."""
         run = Run(self.grammar_index.engine)
         try:
             windows = run.windows(passage.text, passage.cohorts)
             printed = (Printer(self.grammar, True, run.has_dependencies).as_cg(each) for each in windows)
             return "".join(text.rstrip("\n") + "\n" for text in printed)
         except Unsupported:
-            played = self.play(passage)
-        steps = played.record.steps if played else ()
+            replayed = self.replay(passage)
+        steps = replayed.record.steps if replayed else ()
         return "".join(
             " ".join([step.head, *step.rules])
             + "".join("\n\t" + reading.replace("\n", "\n\t\t") for reading in sorted(step.after))
@@ -136,7 +154,10 @@ class GrammarSession:
 
 @contextlib.contextmanager
 def open_benches(paths: Sequence[Path], setup: Setup) -> Iterator[list[GrammarSession]]:
-    """Versions of one grammar. The last one's settings serve them all. Raises GrammarError."""
+    """Opens a session for each version of one grammar. Raises GrammarError.
+
+    The last version's settings serve them all.
+    """
     grammars = [read_grammar(path) for path in paths]
     settings = load_settings(paths[-1], Settings)
     source = setup.lexicon or settings.lexicon
@@ -161,6 +182,6 @@ def open_benches(paths: Sequence[Path], setup: Setup) -> Iterator[list[GrammarSe
 
 
 def _joined(old: Grammar, new: Grammar) -> Grammar:
-    """A lexicon is reduced to the words that a grammar tells apart, and both versions must have their say."""
+    """A grammar with the rules and sets of both, so that the lexicon keeps the words that either tells apart."""
     sets = {f"old {name}": definition for name, definition in old.sets.items()} | new.sets
     return dataclasses.replace(new, rules=old.rules + new.rules, sets=sets)

@@ -10,7 +10,10 @@ from pytest_grammar.cg.streams.cg_format import Cohort, Passage, Reading
 
 
 def shrunk(passage: Passage, accepts: Callable[[Passage], bool], vocabulary: Vocabulary) -> Passage:
-    """A lexicon's words, or its readings, stay whole."""
+    """The input without each word, reading and tag that `accepts` can do without.
+
+    A lexicon's words, or its readings, stay whole.
+    """
     while smaller := next(filter(accepts, _smaller_passages(passage, vocabulary)), None):
         passage = smaller
     return passage
@@ -33,7 +36,7 @@ def _smaller_cohorts(cohort: Cohort, vocabulary: Vocabulary) -> Iterator[Cohort]
         return
     for at, reading in enumerate(readings):
         tags = reading.tags
-        options = [Reading(tags)] * bool(reading.sub)
+        options = [Reading(tags)] if reading.sub else []
         options += (Reading(tags[:cut] + tags[cut + 1 :], reading.sub) for cut in range(1, len(tags)))
         for smaller in options:
             yield dataclasses.replace(cohort, readings=(*readings[:at], smaller, *readings[at + 1 :]))

@@ -60,7 +60,7 @@ def edited_pair(seed, features):
 
 
 @contextlib.contextmanager
-def benches_of(*texts, engine="builtin"):
+def sessions_of(*texts, engine="builtin"):
     with tempfile.TemporaryDirectory() as folder:
         paths = [Path(folder, f"{at}.cg3") for at in range(len(texts))]
         for path, text in zip(paths, texts, strict=True):
@@ -86,7 +86,7 @@ def first_difference(old, new, passages):
     for passage in passages:
         with contextlib.suppress(Unsupported):
             was, now = (session.grammar_index.engine.run(passage)[0] for session in (old, new))
-            if was != now and old.play(passage).record.output() != new.play(passage).record.output():
+            if was != now and old.replay(passage).record.output() != new.replay(passage).record.output():
                 return passage
     return None
 
@@ -96,7 +96,7 @@ def check_comparison(seed, features):
     texts, generator = edited_pair(seed, features)
     texts = list(texts)
     story = f"seed {seed}\n" + "\n".join(text.removeprefix(HEADER) for text in texts)
-    with benches_of(*texts, engine="auto") as (old, new):
+    with sessions_of(*texts, engine="auto") as (old, new):
         result = compare(old, new)
         passages = sorted(inputs_for(generator), key=lambda each: len(each.cohorts))
         if result.input:
@@ -115,7 +115,7 @@ def check_trigger(seed, features):
     """The same for a question about two or three rules."""
     generator = Generator(seed, features)
     text = generator.grammar()
-    with benches_of(text, engine="auto") as (session,):
+    with sessions_of(text, engine="auto") as (session,):
         rules = generator.random.sample(
             session.grammar.rules, min(len(session.grammar.rules), generator.pick(2, 3))
         )
@@ -134,7 +134,7 @@ def check_trigger(seed, features):
                 assert fits([rule for rule in real.fired(result.input) if rule not in idle]), story
             return result.answer
         for passage in inputs_for(generator):
-            if fits(session.fired(passage, quickly=True)) and fits(session.fired(passage)):
+            if fits(session.fired(passage, prefer_builtin=True)) and fits(session.fired(passage)):
                 story += f"\n{format_passage(passage)}"
                 assert result.answer == "unknown" or len(passage.cohorts) > (result.bound or 1000), story
                 assert features != TINY, story

@@ -5,7 +5,7 @@ import pytest
 from pytest_grammar.cg.streams.cg_format import parse_passage
 from tests.cg.random_grammars import FAMILIES, TINY
 from tests.cg.suites import needs_vislcg3
-from tests.cg.workbench.properties import benches_of, check_trigger
+from tests.cg.workbench.properties import check_trigger, sessions_of
 
 MARKS = "ADD:mark (Obj) (n) IF (-1 (v)) ;\nMAP:object (@obj) (n) IF (-1 (v)) (NOT 1 (n)) ;\n"
 
@@ -49,7 +49,7 @@ def test_rules_that_need_a_sentence_each(desk):
 
 @needs_vislcg3
 def test_an_input_that_never_settles_is_kept_from_vislcg3():
-    with benches_of('SECTION\nADDCOHORT ("<x>" "x" a) AFTER (a) ;', engine="vislcg3") as (session,):
+    with sessions_of('SECTION\nADDCOHORT ("<x>" "x" a) AFTER (a) ;', engine="vislcg3") as (session,):
         assert not session.confirms(parse_passage('"<w>"\n\t"w" a\n'), lambda fired: True)
 
 

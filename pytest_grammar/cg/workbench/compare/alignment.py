@@ -14,7 +14,10 @@ from pytest_grammar.cg.workbench.session import GrammarSession
 
 
 class Hunk(NamedTuple):
-    """Rules in running order, in which None opens a section."""
+    """A span of the old version's rules, and the span of the new version's that stands in its place.
+
+    `old` and `new` hold all the rules in running order, with None at the start of each section.
+    """
 
     old: list[Rule | None]
     new: list[Rule | None]
@@ -42,7 +45,7 @@ class Hunk(NamedTuple):
         return all(outer.start <= inner.start and inner.stop <= outer.stop for outer, inner in spans)
 
     def through(self, later: Hunk) -> Hunk:
-        """Both as one, with the rules between them."""
+        """This hunk and a later one as one, with the rules between them."""
         return self._replace(
             old_span=range(self.old_span.start, later.old_span.stop),
             new_span=range(self.new_span.start, later.new_span.stop),
@@ -50,6 +53,7 @@ class Hunk(NamedTuple):
 
 
 def edits_between(old: GrammarSession, new: GrammarSession, ignored: Collection[Rule] = ()) -> list[Hunk]:
+    """The hunks in which two versions differ, leaving out the `ignored` rules."""
     was, now = ([rule for rule in _sequence(session) if rule not in ignored] for session in (old, new))
     old_keys, new_keys = ([rule_key(rule) if rule else None for rule in rules] for rules in (was, now))
     matcher = difflib.SequenceMatcher(None, old_keys, new_keys, autojunk=False)
@@ -61,7 +65,7 @@ def edits_between(old: GrammarSession, new: GrammarSession, ignored: Collection[
 
 
 def joined_by_moves(edits: Sequence[Hunk]) -> list[Hunk]:
-    """A rule that moved is two edits. Here they are one, with all that lies between them."""
+    """The hunks, with the two ends of each move joined into one that holds the rules passed."""
     last_use = {rule_key(rule): at for at, edit in enumerate(edits) for rule in edit.rules}
     joined: list[Hunk] = []
     reaches = -1

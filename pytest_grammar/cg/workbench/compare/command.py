@@ -1,8 +1,8 @@
-"""Did an edit change what a grammar does? "Same" needs a proof, and "different" a replayed input."""
+"""Tells whether two grammars give the same output. "Same" needs a proof, "different" a replayed input."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -12,8 +12,8 @@ from pytest_grammar.cg.replay.record import one_line
 from pytest_grammar.cg.solver.encoding.budget import StepBudget
 from pytest_grammar.cg.streams.cg_format import Passage
 from pytest_grammar.cg.workbench.compare.alignment import changed_declarations
-from pytest_grammar.cg.workbench.compare.candidates import disputes_of
-from pytest_grammar.cg.workbench.compare.counterexamples import Differences
+from pytest_grammar.cg.workbench.compare.candidates import RuleChange, rule_changes
+from pytest_grammar.cg.workbench.compare.counterexamples import SEARCH_MARGIN, DifferenceSearch
 from pytest_grammar.cg.workbench.compare.equivalence import Equivalence
 from pytest_grammar.cg.workbench.input_search import MAX_WORDS, words_needed
 from pytest_grammar.cg.workbench.session import GrammarSession
@@ -21,11 +21,15 @@ from pytest_grammar.cg.workbench.session import GrammarSession
 # Millions of steps for each part. Together they keep a one-rule edit of a large grammar well under 30 s.
 PROOF_EFFORT = 5
 SEARCH_EFFORT = 5
-COMPANY_EFFORT = 5
+RELATED_EFFORT = 5
+# The share of the remaining budget for each change but the last.
+CHANGE_SHARE = 0.5
 
 
 @dataclass(frozen=True)
 class Comparison:
+    """The answer of `cg compare`, with its evidence."""
+
     answer: Literal["same", "different", "unknown"]
     bound: int | None = None  # the same up to so many words; None for any length, and 0 for none proved
     reasons: tuple[str, ...] = ()  # why they are the same, or why it is not known
@@ -33,33 +37,31 @@ class Comparison:
 
     @property
     def is_shortest(self) -> bool:
+        """Whether the grammars are proved the same on every input shorter than `input`."""
         return self.input is not None and self.bound == len(self.input.cohorts) - 1
 
 
 def compare(old: GrammarSession, new: GrammarSession) -> Comparison:
+    """Compares two versions: by a proof for any length, then by proof and search at each length in turn."""
     proof = Equivalence(old, new, StepBudget.of(PROOF_EFFORT, new.budgets))
     if proof.at_any_length():
         return _same(proof, proof.bound, proof.reasons, new)
-    search, step_budget = Differences(old, new), StepBudget.of(SEARCH_EFFORT, new.budgets)
-    disputes = disputes_of(proof.open_edits)
-    needed = words_needed([*proof.followed, *(rule for each in disputes for rule in each.changed)])
+    search, step_budget = DifferenceSearch(old, new), StepBudget.of(SEARCH_EFFORT, new.budgets)
+    changes = rule_changes(proof.open_edits)
+    needed = words_needed([*proof.followed, *(rule for each in changes for rule in each.changed)])
     # One rule may look at a word that another has changed, by looking as far again.
-    longest = min(MAX_WORDS, max(new.budgets.words, needed + 2, 2 * needed - 1))
+    longest = min(MAX_WORDS, max(new.budgets.words, needed + SEARCH_MARGIN, 2 * needed - 1))
     proved, found = 0, None
     for words in range(1, longest + 1):
         if words <= (proof.bound or words) and proof.of_length(words):
             proved = words
-        elif found := search.of_length(disputes, words, step_budget):
+        elif found := search.of_length(changes, words, step_budget):
             break
     if not found and proved < min(longest, proof.bound or longest):
-        step_budget = StepBudget.of(COMPANY_EFFORT, new.budgets)
-        tries = (
-            search.in_company(each, step_budget.share(1 if each is disputes[-1] else 0.5))
-            for each in disputes
-        )
-        found = None if search.is_small and proof.gave_up else next(filter(None, tries), None)
+        if not (search.is_small and proof.gave_up):
+            found = _with_other_rules(search, changes, StepBudget.of(RELATED_EFFORT, new.budgets))
         if not found and changed_declarations(old.grammar, new.grammar):
-            found = search.by_declarations(StepBudget.of(1, new.budgets))
+            found = search.by_declarations()
         if not found and not proof.gave_up:
             return Comparison("unknown", proved, (proof.obstacle,))
     if found:
@@ -71,8 +73,18 @@ def compare(old: GrammarSession, new: GrammarSession) -> Comparison:
     return _same(proof, proved, [*proof.reasons, proof.bounded_reason], new)
 
 
+def _with_other_rules(
+    search: DifferenceSearch, changes: Sequence[RuleChange], step_budget: StepBudget
+) -> Passage | None:
+    for change in changes:
+        share = step_budget.share(1 if change is changes[-1] else CHANGE_SHARE)
+        if found := search.with_other_rules(change, share):
+            return found
+    return None
+
+
 def _same(proof: Equivalence, bound: int | None, reasons: list[str], new: GrammarSession) -> Comparison:
-    if rule := proof.spoilt_test():
+    if rule := proof.rule_hiding_sub_readings():
         why = (
             f"they are the same on words without sub-readings; but {place_of(rule)} tests a set that other "
             "tests seek in sub-readings, and CG-3 stops finding it there once it has failed on the word"
@@ -84,8 +96,8 @@ def _same(proof: Equivalence, bound: int | None, reasons: list[str], new: Gramma
 
 
 def difference_lines(old: GrammarSession, new: GrammarSession, passage: Passage) -> Iterator[str]:
-    """Each word that comes out differently, and the rules that act on it."""
-    was, now = old.play(passage), new.play(passage)
+    """Lines that show each word that comes out differently, and the rules that act on it."""
+    was, now = old.replay(passage), new.replay(passage)
     assert was and now
     for pair in paired(was.record, now.record):
         if pair.differs:

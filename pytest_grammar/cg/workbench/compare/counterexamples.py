@@ -25,74 +25,86 @@ from pytest_grammar.cg.workbench.shrinking import shrunk
 # Groups of changed rules tried at one length.
 MAX_TRIES = 12
 # Other rules tried beside the changed ones, and how many of them before more readings are.
-MAX_COMPANIONS = 120
-EARLY_COMPANIONS = 8
+MAX_RELATED = 120
+EARLY_RELATED = 8
 # Rules whose own witnesses are tried.
 MAX_WITNESSES = 60
+# Words tried beyond what the changed rules need.
+SEARCH_MARGIN = 2
+# The share of the remaining budget for one try: of changed rules alone, and with another rule.
+TRY_SHARE = 0.5
+RELATED_TRY_SHARE = 0.25
+# Millions of steps for finding a word that only one grammar takes for a delimiter.
+DELIMITER_EFFORT = 1
 
 
-class Differences:
+class DifferenceSearch:
+    """Searches for an input on which two versions differ. Finding none does not prove them the same."""
+
     def __init__(self, old: GrammarSession, new: GrammarSession, suspects: Collection[Rule] = ()) -> None:
         """With `suspects`, a difference counts only if one of them fires."""
-        self._benches = self._old, self._new = old, new
+        self._sessions = self._old, self._new = old, new
         self._suspects = suspects
-        self._question = Question(
-            [Side(old), Side(new)], lambda courses: outputs_differ(*courses), self.differ_on
-        )
+        self._query = Question([Side(old), Side(new)], lambda runs: outputs_differ(*runs), self.differ_on)
         self.is_small = len(old.by_key | new.by_key) <= SMALL_GRAMMAR
 
     def differ_on(self, passage: Passage) -> bool:
-        for quickly in (True, False):
-            was, now = (session.play(passage, quickly) for session in self._benches)
+        """Whether the outputs differ on the input, in the built-in engine and in the chosen one."""
+        for prefer_builtin in (True, False):
+            was, now = (session.replay(passage, prefer_builtin) for session in self._sessions)
             if was is None or now is None or was.record.output() == now.record.output():
                 return False
         return not self._suspects or self.culprit(passage) is not None
 
     def culprit(self, passage: Passage) -> Rule | None:
-        fired = {rule for session in self._benches for rule in session.fired(passage) or ()}
+        """The first of the suspects that fires on the input, in either version."""
+        fired = {rule for session in self._sessions for rule in session.fired(passage) or ()}
         return next((rule for rule in self._suspects if rule in fired), None)
 
     def shrunk(self, passage: Passage) -> Passage:
+        """The input without all that the difference does not need."""
         return shrunk(passage, self.differ_on, self._new.verdicts.vocabulary)
 
-    def of_length(
-        self, disputes: Sequence[RuleChange], words: int, step_budget: StepBudget
-    ) -> Passage | None:
-        """By the changed rules themselves, and those that a moved one has passed."""
-        tries = [(cast, Room()) for dispute in disputes for cast in dispute.rule_groups()][:MAX_TRIES]
+    def of_length(self, changes: Sequence[RuleChange], words: int, step_budget: StepBudget) -> Passage | None:
+        """An input of so many words, sought with the changed rules and those that a moved one has passed."""
+        tries = [(group, Room()) for change in changes for group in change.rule_groups()][:MAX_TRIES]
         if self.is_small:
             everything = [*self._old.grammar_facts.running, *self._new.grammar_facts.running]
-            tries = tries * bool(self._suspects) + [(everything, Room()), (everything, AMPLE)]
+            in_full = [(everything, Room()), (everything, AMPLE)]
+            tries = tries + in_full if self._suspects else in_full
         for seeds, room in tries:
-            if found := InputSearch(self._question, seeds, step_budget.share(0.5), room).of_length(words):
+            if found := InputSearch(self._query, seeds, step_budget.share(TRY_SHARE), room).of_length(words):
                 return found
         return None
 
-    def in_company(self, dispute: RuleChange, step_budget: StepBudget) -> Passage | None:
-        """Where it takes another rule to show the difference, or more readings."""
-        if found := next(filter(self.differ_on, self._witnesses(dispute.changed[:MAX_WITNESSES])), None):
+    def with_other_rules(self, change: RuleChange, step_budget: StepBudget) -> Passage | None:
+        """An input for a change that shows only beside an unchanged rule, or with more readings."""
+        if found := next(filter(self.differ_on, self._witnesses(change.changed[:MAX_WITNESSES])), None):
             return found
-        rule_groups = list(itertools.islice(dispute.rule_groups(), MAX_TRIES)) or [[]]
-        others = dispute.companions(self._old, self._new)[:MAX_COMPANIONS]
-        tries = [([*cast, other], Room()) for other, cast in zip(others, itertools.cycle(rule_groups))]
-        tries.insert(EARLY_COMPANIONS, (rule_groups[0], AMPLE))
+        rule_groups = list(itertools.islice(change.rule_groups(), MAX_TRIES)) or [[]]
+        others = change.related_rules(self._old, self._new)[:MAX_RELATED]
+        tries = [([*group, other], Room()) for other, group in zip(others, itertools.cycle(rule_groups))]
+        tries.insert(EARLY_RELATED, (rule_groups[0], AMPLE))
         needed = words_needed(rule_groups[0])
         for seeds, room in tries:
             if step_budget.left <= 0:
                 break
-            hunt = InputSearch(self._question, seeds, step_budget.share(0.25), room)
+            search = InputSearch(self._query, seeds, step_budget.share(RELATED_TRY_SHARE), room)
             # A sentence with words to spare costs one try, where each length in turn would cost several.
             roomy = min(words_needed(seeds), needed + 1) + 1
             # The longer one is for a changed rule that looks at a word which it has changed itself.
-            if found := hunt.shortest(dict.fromkeys([roomy, max(roomy, 2 * needed - 1)])):
+            if found := search.shortest(dict.fromkeys([roomy, max(roomy, 2 * needed - 1)])):
                 found = self.shrunk(found)
-                return hunt.shortest(range(1, len(found.cohorts))) or found
+                return search.shortest(range(1, len(found.cohorts))) or found
         return None
 
-    def by_declarations(self, step_budget: StepBudget) -> Passage | None:
-        """Rules' witnesses; and those again with a word that only one grammar takes for a delimiter."""
-        rules = sorted(self._new.grammar_facts.running, key=lambda rule: not _minds_the_edge(rule))
-        delimiter = self._disputed_delimiter(step_budget)
+    def by_declarations(self) -> Passage | None:
+        """An input that shows a changed declaration.
+
+        The rules' witnesses are tried, and then with a word that only one grammar takes for a delimiter.
+        """
+        rules = sorted(self._new.grammar_facts.running, key=lambda rule: not _sees_window_edge(rule))
+        delimiter = self._changed_delimiter(StepBudget.of(DELIMITER_EFFORT, self._new.budgets))
         is_made_up = not self._new.verdicts.vocabulary.has_entries
         tries = (
             Passage(cohorts, witness.text)
@@ -107,13 +119,13 @@ class Differences:
             if witness := session.verdicts.decide(rule).witness:
                 yield witness
 
-    def _disputed_delimiter(self, step_budget: StepBudget) -> Cohort | None:
-        def goal(courses: Sequence[SymbolicRun]) -> int:
-            was, now = map(delimits, courses)
-            return courses[0].circuit.choose(was, -now, now)
+    def _changed_delimiter(self, step_budget: StepBudget) -> Cohort | None:
+        def goal(runs: Sequence[SymbolicRun]) -> int:
+            was, now = map(delimits, runs)
+            return runs[0].circuit.choose(was, -now, now)
 
-        question = self._question._replace(goal=goal, accepts=lambda _: True)
-        found = InputSearch(question, [], step_budget).of_length(1)
+        query = self._query._replace(goal=goal, accepts=lambda _: True)
+        found = InputSearch(query, [], step_budget).of_length(1)
         return found.cohorts[0] if found else None
 
 
@@ -133,6 +145,6 @@ def _with_delimiter(
     yield (*cohorts, delimiter, *cohorts)
 
 
-def _minds_the_edge(rule: Rule) -> bool:
+def _sees_window_edge(rule: Rule) -> bool:
     edges = (tag.text in (">>>", "<<<") for each in rule.tested_sets for tag in each.tags())
     return any(each.position.scan for each in rule.all_contexts) or any(edges)

@@ -16,7 +16,6 @@ from pytest_grammar.cg.grammar.keys import rule_key
 from pytest_grammar.cg.grammar.kinds import REMOVING, SKIPPING
 from pytest_grammar.cg.grammar.model import Rule
 from pytest_grammar.cg.grammar.quoting import place_of
-from pytest_grammar.cg.outputs.results import counted
 from pytest_grammar.cg.solver.encoding.budget import StepBudget
 from pytest_grammar.cg.solver.encoding.circuit import OutOfBudget
 from pytest_grammar.cg.solver.encoding.symbolic_run import is_plain, outputs_differ
@@ -29,21 +28,26 @@ from pytest_grammar.cg.workbench.compare.alignment import (
 from pytest_grammar.cg.workbench.compare.substitution import Substitution
 from pytest_grammar.cg.workbench.goal_prover import MAX_WHOLE_GRAMMAR, WholeRuns
 from pytest_grammar.cg.workbench.session import GrammarSession
+from pytest_grammar.core.phrases import count
 
 # Deciding a rule takes milliseconds as a rule, but a second or two at worst.
 MAX_DECIDED = 12
+# The share of the remaining budget for proving that one rule does what another did.
+PAIR_SHARE = 0.3
 
-Argument: TypeAlias = Callable[[int, StepBudget], bool]  # for sentences of just so many words
+BoundedProof: TypeAlias = Callable[[int, StepBudget], bool]  # for sentences of just so many words
 
 
 class Equivalence:
+    """The attempt to prove two versions the same. Its attributes say how far it got, and why."""
+
     def __init__(self, old: GrammarSession, new: GrammarSession, step_budget: StepBudget) -> None:
-        self._benches = self._old, self._new = old, new
+        self._sessions = self._old, self._new = old, new
         self._step_budget = step_budget
         self._substitution = Substitution(old, new)
         self._dead: set[Rule] = set()
         self._proved_pairs: dict[tuple[Rule, Rule], bool] = {}
-        self._arguments: list[tuple[str, Argument]] = []
+        self._bounded: list[tuple[str, BoundedProof]] = []
         self.edits = edits_between(old, new)
         self.open_edits = self.edits  # those not proved harmless at every length
         self.bound: int | None = None  # up to which the rules that were set aside are dead
@@ -51,10 +55,13 @@ class Equivalence:
         self.bounded_reason = ""
         self.obstacle = ""  # why there is no proof
         self.gave_up = False  # for want of budget, rather than at something that might be a difference
-        self.followed: list[Rule] = []  # the rules that a bounded argument has to give room
+        self.followed: list[Rule] = []  # the rules that a bounded proof has to give room
 
     def at_any_length(self) -> bool:
-        """Up to `bound`, if that is set. Call it first."""
+        """Whether the versions are proved the same at any length, or up to `bound` if that gets set.
+
+        Call it before any other method.
+        """
         old, new = self._old.grammar, self._new.grammar
         if changed := changed_declarations(old, new):
             self.obstacle = (
@@ -80,38 +87,43 @@ class Equivalence:
             self.open_edits = self.open_edits or self.edits
         if self.open_edits:
             # A dead rule that was moved comes to life, and is then better lined up with its old self.
-            self._arguments = list(self._bounded_arguments([self.open_edits, with_the_dead]))
-        if self.open_edits and not self._arguments:
+            self._bounded = list(self._bounded_proofs([self.open_edits, with_the_dead]))
+        if self.open_edits and not self._bounded:
             self.obstacle = self._why_not_followed()
         return not self.open_edits
 
     def of_length(self, words: int) -> bool:
-        """Ask for each length in turn. Once it is False, it stays so."""
-        while self._arguments:
-            reason, argument = self._arguments[0]
+        """Whether the versions are proved the same on sentences of just so many words.
+
+        Ask for each length in turn. Once it is False, it stays so.
+        """
+        while self._bounded:
+            reason, proof = self._bounded[0]
             try:
-                if argument(words, self._step_budget):
+                if proof(words, self._step_budget):
                     self.bounded_reason = reason
                     return True
                 self.obstacle = (
-                    f"on {counted(words, 'word')} the changed rules may leave the sentence in another state, "
+                    f"on {count(words, 'word')} the changed rules may leave the sentence in another state, "
                     "but no input was found on which that lasts into the output"
                 )
                 self.gave_up = False
             except (OutOfBudget, RecursionError):
-                self.obstacle = f"the proof ran out of budget on sentences of {counted(words, 'word')}"
+                self.obstacle = f"the proof ran out of budget on sentences of {count(words, 'word')}"
                 self.gave_up = True
-            del self._arguments[0]
+            del self._bounded[0]
         return False
 
-    def spoilt_test(self) -> Rule | None:
+    def rule_hiding_sub_readings(self) -> Rule | None:
         """A changed rule whose mere attempt may make CG-3 miss a sub-reading in another rule's test.
 
         Any edit of such a rule counts: CG-3 tries first whichever of its contexts failed last.
         """
         edits = self.edits
         moved = [edits[0].through(edits[-1])] if len(edits) > 1 and self.open_edits else edits
-        found = next((rule for edit in moved for rule in edit.rules if self._spoils(rule)), None)
+        found = next(
+            (rule for edit in moved for rule in edit.rules if self._may_hide_sub_readings(rule)), None
+        )
         return found if found and self._new.may_have_sub_readings else None
 
     def _settle_pairs(self) -> None:
@@ -123,20 +135,25 @@ class Equivalence:
                 self.reasons += (f"{place_of(new)} does just what {place_of(old)} did" for old, new in pairs)
             else:
                 self.open_edits.append(edit)
-        for session in self._benches:
+        for session in self._sessions:
             dead = (rule for rule in session.grammar_facts.running if rule in self._dead)
             self.reasons += (f"{place_of(rule)} can never fire" for rule in dead)
 
     def _does_the_same(self, pair: tuple[Rule, Rule]) -> bool:
         if pair not in self._proved_pairs:
-            self._proved_pairs[pair] = self._substitution.one_for_one(*pair, self._step_budget.share(0.3))
+            self._proved_pairs[pair] = self._substitution.one_for_one(
+                *pair, self._step_budget.share(PAIR_SHARE)
+            )
         return self._proved_pairs[pair]
 
     def _set_aside_dead_rules(self) -> None:
         # Of two copies of a rule, the one that is gone need not be the one that the alignment blames.
         keys = {rule_key(rule) for edit in self.open_edits for rule in edit.rules}
         suspects = [
-            (b, rule) for b in self._benches for rule in b.grammar_facts.running if rule_key(rule) in keys
+            (each, rule)
+            for each in self._sessions
+            for rule in each.grammar_facts.running
+            if rule_key(rule) in keys
         ]
         for session, rule in suspects if len(suspects) <= MAX_DECIDED else ():
             decision = session.verdicts.decide(rule)
@@ -145,30 +162,35 @@ class Equivalence:
                 self.bound = min(filter(None, (self.bound, decision.bound)), default=None)
 
     def _same_sections(self) -> bool:
-        """An empty section is not run, and with it goes a pass in which a rule that rewrites could act."""
+        """Whether the versions run the same sections, or the difference cannot matter.
+
+        An empty section is not run, and with it goes a pass in which a rule that rewrites could act.
+        """
         was, now = (
-            {rule.section for rule in b.grammar_facts.running if rule.section >= 0} for b in self._benches
+            {rule.section for rule in each.grammar_facts.running if rule.section >= 0}
+            for each in self._sessions
         )
         rules = (
-            rule for session in self._benches for rule in session.grammar_facts.running if rule.section >= 0
+            rule for session in self._sessions for rule in session.grammar_facts.running if rule.section >= 0
         )
         return was == now or all(rule.kind in REMOVING and rule.iterates for rule in rules)
 
-    def _bounded_arguments(self, alignments: Sequence[list[Hunk]]) -> Iterator[tuple[str, Argument]]:
+    def _bounded_proofs(self, alignments: Sequence[list[Hunk]]) -> Iterator[tuple[str, BoundedProof]]:
         groupings: list[list[Hunk]] = []
         for edits in filter(None, alignments):
-            for stretches in (joined_by_moves(edits), [edits[0].through(edits[-1])]):
-                groupings += [stretches] * (stretches not in groupings)
-        for stretches in groupings if self._same_sections() else ():
-            if all(map(self._can_follow, stretches)):
-                self.followed += (rule for each in stretches for rule in each.rules)
+            for spans in (joined_by_moves(edits), [edits[0].through(edits[-1])]):
+                if spans not in groupings:
+                    groupings.append(spans)
+        for spans in groupings if self._same_sections() else ():
+            if all(map(self._can_follow, spans)):
+                self.followed += (rule for each in spans for rule in each.rules)
                 yield (
                     "the rules that differ do the same, whatever state the sentence is in",
-                    functools.partial(self._stretches_agree, stretches),
+                    functools.partial(self._spans_agree, spans),
                 )
-        if all(WholeRuns.can_follow(b) and not b.sees_removed_readings for b in self._benches):
-            self.followed += (rule for session in self._benches for rule in session.grammar_facts.running)
-            runs = WholeRuns(self._benches, lambda courses: outputs_differ(*courses))
+        if all(WholeRuns.can_follow(each) and not each.sees_removed_readings for each in self._sessions):
+            self.followed += (rule for session in self._sessions for rule in session.grammar_facts.running)
+            runs = WholeRuns(self._sessions, lambda runs: outputs_differ(*runs))
             yield "both grammars were followed through all their passes", runs.refute
 
     def _can_follow(self, edit: Hunk) -> bool:
@@ -178,9 +200,9 @@ class Equivalence:
             and self._substitution.can_follow(edit.removed, edit.added)
         )
 
-    def _stretches_agree(self, stretches: Sequence[Hunk], words: int, step_budget: StepBudget) -> bool:
+    def _spans_agree(self, spans: Sequence[Hunk], words: int, step_budget: StepBudget) -> bool:
         return all(
-            self._substitution.of_length(each.removed, each.added, words, step_budget) for each in stretches
+            self._substitution.of_length(each.removed, each.added, words, step_budget) for each in spans
         )
 
     def _why_not_followed(self) -> str:
@@ -191,7 +213,7 @@ class Equivalence:
             ):
                 if not self._substitution.can_follow(old, new):
                     return f"no proof can follow all that {place_of([*old, *new][0])} does"
-        for session in self._benches:
+        for session in self._sessions:
             rules = session.grammar_facts.running
             if len(rules) > MAX_WHOLE_GRAMMAR:
                 continue
@@ -199,7 +221,7 @@ class Equivalence:
                 return f"the whole grammar has to be followed, and no proof can follow {place_of(opaque)}"
         return "rules changed section, or too many changed, for a proof about a grammar like this one"
 
-    def _spoils(self, rule: Rule) -> bool:
+    def _may_hide_sub_readings(self, rule: Rule) -> bool:
         return any(
             each.digest in self._sought_below for test in rule.all_contexts for each in test.sets_on_top
         )
@@ -207,7 +229,10 @@ class Equivalence:
     @functools.cached_property
     def _sought_below(self) -> set[str]:
         tests = (
-            test for b in self._benches for rule in b.grammar_facts.running for test in rule.all_contexts
+            test
+            for each in self._sessions
+            for rule in each.grammar_facts.running
+            for test in rule.all_contexts
         )
         return {
             test.target.digest

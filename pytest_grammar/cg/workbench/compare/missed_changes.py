@@ -9,9 +9,9 @@ from pytest_grammar.cg.grammar.model import Rule
 from pytest_grammar.cg.solver.encoding.budget import StepBudget
 from pytest_grammar.cg.streams.cg_format import Passage, format_passage
 from pytest_grammar.cg.workbench.compare.alignment import changed_declarations
-from pytest_grammar.cg.workbench.compare.candidates import disputes_of
+from pytest_grammar.cg.workbench.compare.candidates import rule_changes
 from pytest_grammar.cg.workbench.compare.command import difference_lines
-from pytest_grammar.cg.workbench.compare.counterexamples import Differences
+from pytest_grammar.cg.workbench.compare.counterexamples import SEARCH_MARGIN, DifferenceSearch
 from pytest_grammar.cg.workbench.compare.equivalence import Equivalence
 from pytest_grammar.cg.workbench.input_search import words_needed
 from pytest_grammar.cg.workbench.session import GrammarSession, Setup, open_benches
@@ -20,6 +20,8 @@ from pytest_grammar.core.results import Change
 # Millions of steps for all the edits together, and the share of what is left that one of many may take.
 EFFORT = 8
 SHARE_OF_ONE = 1 / 3
+# The share for proving edits harmless, which spares the search.
+PROOF_SHARE = 0.2
 
 
 def missed_changes(old: Path, new: Path, setup: Setup, shown: Collection[str | None]) -> list[Change]:
@@ -36,30 +38,30 @@ def _inputs(
     old: GrammarSession, new: GrammarSession, shown: Collection[str | None]
 ) -> Iterator[tuple[Passage, Rule | None]]:
     step_budget = StepBudget.of(EFFORT, new.budgets)
-    proof = Equivalence(old, new, step_budget.share(0.2))
+    proof = Equivalence(old, new, step_budget.share(PROOF_SHARE))
     if proof.at_any_length():
         return
-    disputes = [
-        each for each in disputes_of(proof.open_edits) if all(r.id not in shown for r in each.changed)
+    changes = [
+        each for each in rule_changes(proof.open_edits) if all(r.id not in shown for r in each.changed)
     ]
-    for at, dispute in enumerate(disputes):
+    for at, change in enumerate(changes):
         if step_budget.left <= 0:
             break
-        search = Differences(old, new, dispute.changed)
-        share = step_budget.share(max(SHARE_OF_ONE, 1 / (len(disputes) - at)))
-        lengths = range(1, words_needed(dispute.changed) + 3)
-        passage = next(filter(None, (search.of_length([dispute], words, share) for words in lengths)), None)
-        if passage := passage or search.in_company(dispute, share):
+        search = DifferenceSearch(old, new, change.changed)
+        share = step_budget.share(max(SHARE_OF_ONE, 1 / (len(changes) - at)))
+        lengths = range(1, words_needed(change.changed) + SEARCH_MARGIN + 1)
+        passage = next(filter(None, (search.of_length([change], words, share) for words in lengths)), None)
+        if passage := passage or search.with_other_rules(change, share):
             passage = search.shrunk(passage)
             yield passage, search.culprit(passage)
-    search = Differences(old, new)
+    search = DifferenceSearch(old, new)
     declared = changed_declarations(old.grammar, new.grammar) and not shown
-    if declared and (passage := search.by_declarations(StepBudget.of(1, new.budgets))):
+    if declared and (passage := search.by_declarations()):
         yield search.shrunk(passage), None
 
 
 def _change(old: GrammarSession, new: GrammarSession, passage: Passage, cause: Rule | None) -> Change:
-    was, now = old.play(passage), new.play(passage)
+    was, now = old.replay(passage), new.replay(passage)
     assert was and now
     return Change(
         format_passage(passage),

@@ -16,6 +16,7 @@ from pytest_grammar.cg.workbench.session import GrammarSession
 
 
 def comparison_lines(old: GrammarSession, new: GrammarSession, result: Comparison) -> Iterator[str]:
+    """The answer as lines of text."""
     if result.answer == "same":
         yield f"The grammars give the same output on every sentence {scope(new, result.bound)}."
     elif result.input is None:
@@ -23,7 +24,7 @@ def comparison_lines(old: GrammarSession, new: GrammarSession, result: Compariso
         if result.bound:
             yield f"  they are the same on every sentence {scope(new, result.bound)}"
     else:
-        shortest = "; no shorter one shows a difference" * (result.is_shortest and bool(result.bound))
+        shortest = "; no shorter one shows a difference" if result.is_shortest and result.bound else ""
         yield f"The grammars differ on this input ({replayed_by(new)}{shortest}):"
         yield from ("", *stream_lines(result.input), "")
         yield from difference_lines(old, new, result.input)
@@ -31,9 +32,10 @@ def comparison_lines(old: GrammarSession, new: GrammarSession, result: Compariso
 
 
 def comparison_json(old: GrammarSession, new: GrammarSession, result: Comparison) -> dict[str, Any]:
+    """The answer as the keys of its JSON."""
     passage = result.input
-    played = [passage and session.play(passage) for session in (old, new)]
-    was, now = (list(each.record.output_lines()) if each else None for each in played)
+    replayed = [passage and session.replay(passage) for session in (old, new)]
+    was, now = (list(each.record.output_lines()) if each else None for each in replayed)
     return {
         "answer": result.answer,
         "bound": result.bound,

@@ -44,47 +44,55 @@ _INDEPENDENT_FLAGS = frozenset(
 
 
 class Substitution:
+    """Proofs that rules of the new version do just what rules of the old one did."""
+
     def __init__(self, old: GrammarSession, new: GrammarSession) -> None:
-        self._benches = (old, new)
+        self._sessions = (old, new)
         # REMOVE shuffles the readings that it leaves, and SELECT does not.
         self._order_shows = any(
             looks_at_first_reading(rule) or not session.grammar_facts.is_exact(rule)
-            for session in self._benches
+            for session in self._sessions
             for rule in session.grammar_facts.running
         )
 
     def one_for_one(self, old: Rule, new: Rule, step_budget: StepBudget) -> bool:
-        """At any length: two rules that do the same at each word do the same in a sweep."""
+        """Whether the two rules are proved to do the same, in sentences of any length.
+
+        Two rules that do the same at each word do the same in a sweep.
+        """
         if old.parent or new.parent or RuleKind.WITH in (old.kind, new.kind):
             return False
         same_head = (action_key(old), target_key(old)) == (action_key(new), target_key(new))
         if same_head:
-            if _entangled_keys(old) != _entangled_keys(new):
+            if _dependent_keys(old) != _dependent_keys(new):
                 return False
-        elif not self.can_follow([old], [new]) or _entangled(old) or _entangled(new):
+        elif not self.can_follow([old], [new]) or _dependent_contexts(old) or _dependent_contexts(new):
             return False
         with contextlib.suppress(OutOfBudget, RecursionError):
-            refuter = GoalProver.around(self._benches, (old, new), step_budget)
-            circuit, word, state = refuter.circuit, refuter.sentence.centre, refuter.any_state()
+            prover = GoalProver.around(self._sessions, (old, new), step_budget)
+            circuit, word, state = prover.circuit, prover.sentence.centre, prover.any_state()
             # A test that is not modelled may come out either way, but the same way in both rules.
             known: dict[Hashable, int] = {}
-            pairs = list(zip((old, new), refuter.encoders, strict=True))
-            was, now = (_independent_hold(rule, encoder, word, state, known) for rule, encoder in pairs)
+            pairs = list(zip((old, new), prover.encoders, strict=True))
+            was, now = (
+                _independent_contexts_hold(rule, encoder, word, state, known) for rule, encoder in pairs
+            )
             if same_head:
-                rest = dataclasses.replace(old, contexts=tuple(_entangled(old)))
-                could_act = refuter.encoders[0].fires(rest, word, state)
+                rest = dataclasses.replace(old, contexts=tuple(_dependent_contexts(old)))
+                could_act = prover.encoders[0].fires(rest, word, state)
                 if old.kind is RuleKind.IFF or RuleFlag.REPEAT in old.flags:
-                    could_act = refuter.encoders[0].has_target(old, word, state)
-                return refuter.refutes(circuit.both(could_act, circuit.choose(was, -now, now)))
-            courses = [
+                    could_act = prover.encoders[0].has_target(old, word, state)
+                return prover.refutes(circuit.both(could_act, circuit.choose(was, -now, now)))
+            runs = [
                 _at_one_word(rule, encoder, word, state, holds)
                 for (rule, encoder), holds in zip(pairs, (was, now), strict=True)
             ]
-            return refuter.refutes(self._part_ways(*courses))
+            return prover.refutes(self._states_differ(*runs))
         return False
 
     def can_follow(self, old: Sequence[Rule], new: Sequence[Rule]) -> bool:
-        sides = zip(self._benches, (old, new), strict=True)
+        """Whether `of_length` applies: all are traceable, and nothing sees removed readings."""
+        sides = zip(self._sessions, (old, new), strict=True)
         return all(
             is_traceable(rule, session.grammar_facts) and not session.sees_removed_readings
             for session, rules in sides
@@ -94,18 +102,24 @@ class Substitution:
     def of_length(
         self, old: Sequence[Rule], new: Sequence[Rule], words: int, step_budget: StepBudget
     ) -> bool:
-        """For rules that it `can_follow`. Raises OutOfBudget."""
-        refuter = GoalProver.of_length(self._benches, words, step_budget)
-        start = refuter.any_state()
-        memo: SweepMemo = {}
-        courses = [
-            SymbolicRun(encoder, start, memo).run_once(rules)
-            for encoder, rules in zip(refuter.encoders, (old, new), strict=True)
-        ]
-        return refuter.refutes(self._part_ways(*courses))
+        """Whether the two lists of rules are proved to do the same to any sentence of so many words.
 
-    def _part_ways(self, one: SymbolicRun, other: SymbolicRun) -> int:
-        """Equal readings also mean that either both or neither make the section run again."""
+        Only for rules that it `can_follow`. Raises OutOfBudget.
+        """
+        prover = GoalProver.of_length(self._sessions, words, step_budget)
+        start = prover.any_state()
+        memo: SweepMemo = {}
+        runs = [
+            SymbolicRun(encoder, start, memo).run_once(rules)
+            for encoder, rules in zip(prover.encoders, (old, new), strict=True)
+        ]
+        return prover.refutes(self._states_differ(*runs))
+
+    def _states_differ(self, one: SymbolicRun, other: SymbolicRun) -> int:
+        """A literal for the two runs ending in states that a later rule could tell apart.
+
+        Equal readings also mean that either both or neither make the section run again.
+        """
         circuit = one.circuit
         reasons = [outputs_differ(one, other)]
         if not all(
@@ -119,11 +133,11 @@ class Substitution:
         return circuit.any(reasons)
 
 
-def _shuffles(course: SymbolicRun, word: SymbolicCohort) -> tuple[int, int]:
+def _shuffles(run: SymbolicRun, word: SymbolicCohort) -> tuple[int, int]:
     """Whether a removal may have shuffled the word's readings, and whether just one REMOVE acted on it."""
-    circuit = course.circuit
+    circuit = run.circuit
     shuffled, acted, simple = FALSE, FALSE, TRUE
-    for sweep in course.sweeps:
+    for sweep in run.sweeps:
         fired = sweep.fired.get(word, FALSE)
         if sweep.rule.kind in (RuleKind.REMOVE, RuleKind.IFF):
             shuffled = circuit.either(shuffled, fired)
@@ -138,21 +152,21 @@ def _shuffles(course: SymbolicRun, word: SymbolicCohort) -> tuple[int, int]:
 def _at_one_word(
     rule: Rule, encoder: RuleEncoder, word: SymbolicCohort, state: State, holds: int
 ) -> SymbolicRun:
-    course = SymbolicRun(encoder, state, {})
-    course.state = {**state, word: encoder.apply(rule, word, state, TRUE, holds)}
+    run = SymbolicRun(encoder, state, {})
+    run.state = {**state, word: encoder.apply(rule, word, state, TRUE, holds)}
     ready = encoder.fires(dataclasses.replace(rule, contexts=()), word, state)
     fired = ready if rule.kind is RuleKind.IFF else encoder.circuit.both(ready, holds)
-    course.sweeps.append(Sweep(rule, state, course.state, {word: fired}))
-    return course
+    run.sweeps.append(Sweep(rule, state, run.state, {word: fired}))
+    return run
 
 
-def _independent_hold(
+def _independent_contexts_hold(
     rule: Rule, encoder: RuleEncoder, word: SymbolicCohort, state: State, known: dict[Hashable, int]
 ) -> int:
-    contexts, entangled = encoder.contexts(rule, word, state), _entangled(rule)
+    contexts, dependent = encoder.contexts(rule, word, state), _dependent_contexts(rule)
     literals = []
     for context in rule.contexts:
-        if context not in entangled:
+        if context not in dependent:
             key = context_key(context, rule)
             if key not in known:
                 known[key] = contexts.holds(context, word)
@@ -160,18 +174,18 @@ def _independent_hold(
     return encoder.circuit.all(literals)
 
 
-def _entangled_keys(rule: Rule) -> list[Hashable]:
-    return [context_key(each, rule) for each in _entangled(rule)]
+def _dependent_keys(rule: Rule) -> list[Hashable]:
+    return [context_key(each, rule) for each in _dependent_contexts(rule)]
 
 
-def _entangled(rule: Rule) -> list[Context]:
+def _dependent_contexts(rule: Rule) -> list[Context]:
     """The contexts that bind, capture or mark something, or that depend on the reading in the target."""
     sets = [*rule.tested_sets, *filter(None, (rule.new_tags, rule.old_tags, rule.anchor_tags))]
     capturing = any(TagKind.VARSTRING in each.kinds for each in sets)
     if any(tag.text.startswith("_C") for each in sets for tag in each.special_tags):
         return list(rule.contexts)
 
-    def is_entangled(test: Context) -> bool:
+    def is_dependent(test: Context) -> bool:
         return bool(test.position.flags - _INDEPENDENT_FLAGS) or any(
             each.unified
             or (capturing and each.is_special)
@@ -179,4 +193,4 @@ def _entangled(rule: Rule) -> list[Context]:
             for each in test.sets
         )
 
-    return [each for each in rule.contexts if any(map(is_entangled, each.walk(rule.templates)))]
+    return [each for each in rule.contexts if any(map(is_dependent, each.walk(rule.templates)))]

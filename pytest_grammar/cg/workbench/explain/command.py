@@ -1,4 +1,4 @@
-"""All that there is to say about one rule."""
+"""Describes one rule: its verdict, examples, near misses, and the rules that bear on it."""
 
 from __future__ import annotations
 
@@ -28,15 +28,22 @@ from pytest_grammar.cg.workbench.session import GrammarSession
 EXAMPLES = 3
 # Millions of steps for each of: examples, near misses, blockers, feeders and implications.
 PART_EFFORT = 1
+# The share of the remaining budget for one try at an example, and at a near miss.
+EXAMPLE_SHARE = 0.4
+NEAR_MISS_SHARE = 0.6
 
 
 class NearMiss(NamedTuple):
+    """An input on which just one thing keeps the rule from firing."""
+
     input: Passage
     turn: Turn  # at which just one thing is amiss
 
 
 @dataclass(frozen=True)
 class Explanation:
+    """The answer of `cg explain` without an input."""
+
     rule: Rule
     decision: Decision
     examples: Sequence[Passage] = ()
@@ -48,6 +55,7 @@ class Explanation:
 
 
 def explain(session: GrammarSession, rule: Rule) -> Explanation:
+    """Describes the rule. Each part has its own budget, and may be incomplete."""
     decision = session.decide(rule)
     if rule not in session.grammar_index.positions:
         return Explanation(rule, decision)
@@ -83,43 +91,46 @@ def _examples(
 
     def needs_both_ends(passage: Passage) -> bool:
         cuts = (Passage(rest, passage.text) for rest in (passage.cohorts[1:], passage.cohorts[:-1]))
-        return accepts(passage) and all(rule not in (session.fired(cut, quickly=True) or ()) for cut in cuts)
+        return accepts(passage) and all(
+            rule not in (session.fired(cut, prefer_builtin=True) or ()) for cut in cuts
+        )
 
-    def hunt(
-        wish: Callable[[SymbolicRun], int], words: int, test: Callable[[Passage], bool] = accepts
+    def search(
+        condition: Callable[[SymbolicRun], int], words: int, test: Callable[[Passage], bool] = accepts
     ) -> None:
-        def goal(courses: Sequence[SymbolicRun]) -> int:
-            return courses[0].circuit.both(courses[0].fired(rule), wish(courses[0]))
+        def goal(runs: Sequence[SymbolicRun]) -> int:
+            return runs[0].circuit.both(runs[0].fired(rule), condition(runs[0]))
 
-        question = Question([Side(session)], goal, test)
+        query = Question([Side(session)], goal, test)
         if len(found) < EXAMPLES:
             found.extend(
                 filter(
-                    None, [InputSearch(question, [rule, *helpers], step_budget.share(0.4)).of_length(words)]
+                    None,
+                    [InputSearch(query, [rule, *helpers], step_budget.share(EXAMPLE_SHARE)).of_length(words)],
                 )
             )
 
-    def differs(course: SymbolicRun) -> int:
-        return course.circuit.all(_unlike(course, each) for each in found)
+    def differs(run: SymbolicRun) -> int:
+        return run.circuit.all(_unlike(run, each) for each in found)
 
-    def stretches(course: SymbolicRun) -> int:
+    def lengthens_a_scan(run: SymbolicRun) -> int:
         """The added word lies inside a scan."""
-        first, *inner, last = (_spare(course, word) for word in course.words)
-        return course.circuit.all((-first, course.circuit.any(inner), -last))
+        first, *inner, last = (_is_untested(run, word) for word in run.words)
+        return run.circuit.all((-first, run.circuit.any(inner), -last))
 
     length = len(witness.cohorts)
-    hunt(differs, length)
+    search(differs, length)
     if any(each.position.scan for each in rule.all_contexts):
-        hunt(stretches, length + 1, needs_both_ends)
-    hunt(differs, length)
-    hunt(lambda course: course.circuit.all(word.present[1] for word in course.words), length)
-    hunt(lambda course: course.circuit.any(word.present[2] for word in course.words), length)
-    hunt(lambda course: TRUE, length + 1)
+        search(lengthens_a_scan, length + 1, needs_both_ends)
+    search(differs, length)
+    search(lambda run: run.circuit.all(word.present[1] for word in run.words), length)
+    search(lambda run: run.circuit.any(word.present[2] for word in run.words), length)
+    search(lambda run: TRUE, length + 1)
     return found
 
 
 def _outline(passage: Passage) -> list[object]:
-    """Made-up words differ in their names, which tell nothing."""
+    """A key for telling examples apart, without the names of made-up words."""
     return [sorted(reading.tags[1:] for reading in cohort.readings) for cohort in passage.cohorts] + [
         text
         for cohort in passage.cohorts
@@ -128,28 +139,28 @@ def _outline(passage: Passage) -> list[object]:
     ]
 
 
-def _unlike(course: SymbolicRun, passage: Passage) -> int:
-    """Some word lacks a tag, lemma or wordform that it has in the passage and that the rule asks about."""
-    accepts, circuit = course.encoder.grammar_facts.matchers.accepts, course.circuit
+def _unlike(run: SymbolicRun, passage: Passage) -> int:
+    """A literal for some word lacking a tested tag, lemma or wordform that it has in the passage."""
+    accepts, circuit = run.encoder.grammar_facts.matchers.accepts, run.circuit
     lacking = []
-    for word, cohort in zip(course.words, passage.cohorts, strict=False):
+    for word, cohort in zip(run.words, passage.cohorts, strict=False):
         texts = [cohort.form, *(tag for reading in cohort.readings for tag in reading.tags)]
-        for matcher in _asked_of(word):
+        for matcher in _matchers_on(word):
             if any(accepts(matcher, text) for text in texts):
                 lacking.append(circuit.all(-word.has(slot, 0, matcher) for slot in range(len(word.present))))
     return circuit.any(lacking)
 
 
-def _asked_of(word: SymbolicCohort) -> list[Matcher]:
+def _matchers_on(word: SymbolicCohort) -> list[Matcher]:
     return list(
         dict.fromkeys(each for facts in (word.facts, *word.parts.values()) for each in facts.variables)
     )
 
 
-def _spare(course: SymbolicRun, word: SymbolicCohort) -> int:
-    """The word has nothing that the rule asks about."""
+def _is_untested(run: SymbolicRun, word: SymbolicCohort) -> int:
+    """A literal for the word having nothing that the rule tests."""
     slots = range(len(word.present))
-    return course.circuit.all(-word.has(slot, 0, matcher) for matcher in _asked_of(word) for slot in slots)
+    return run.circuit.all(-word.has(slot, 0, matcher) for matcher in _matchers_on(word) for slot in slots)
 
 
 def _near_misses(
@@ -157,7 +168,8 @@ def _near_misses(
 ) -> Iterator[NearMiss]:
     """For each context, an input on which it alone fails; and one on which the target has no rival."""
     culprits: list[Context | None] = [*rule.contexts] if rule.kind is not RuleKind.IFF else []
-    culprits += [None] * (rule.kind in REMOVING and RuleFlag.UNSAFE not in rule.flags)
+    if rule.kind in REMOVING and RuleFlag.UNSAFE not in rule.flags:
+        culprits.append(None)
     for at, culprit in enumerate(culprits):
         share = step_budget.share(2 / (len(culprits) - at + 1))
         if miss := _near_miss(session, rule, culprit, length, share):
@@ -178,31 +190,31 @@ def _near_miss(
     def accepts(passage: Passage) -> bool:
         return turn_on(passage) is not None and session.confirms(passage, lambda fired: rule not in fired)
 
-    def goal_for(laxer: Context | None) -> Callable[[Sequence[SymbolicRun]], int]:
-        def goal(courses: Sequence[SymbolicRun]) -> int:
-            (course,), others = courses, tuple(each for each in rule.contexts if each is not culprit)
+    def goal_for(relaxed: Context | None) -> Callable[[Sequence[SymbolicRun]], int]:
+        def goal(runs: Sequence[SymbolicRun]) -> int:
+            (run,), others = runs, tuple(each for each in rule.contexts if each is not culprit)
             # A rule of this kind does not mind its target being all that is left.
             kind = rule.kind if culprit else RuleKind.PROTECT
-            nearly = dataclasses.replace(rule, kind=kind, contexts=(*others, *filter(None, [laxer])))
-            bindings, state = free_bindings(rule, course.circuit, 0), course.states_before(rule)[0]
-            fires = (course.encoder.fires(nearly, word, state, bindings) for word in course.words)
-            return course.circuit.both(course.circuit.any(fires), -course.fired(rule))
+            nearly = dataclasses.replace(rule, kind=kind, contexts=(*others, *filter(None, [relaxed])))
+            bindings, state = free_bindings(rule, run.circuit, 0), run.states_before(rule)[0]
+            fires = (run.encoder.fires(nearly, word, state, bindings) for word in run.words)
+            return run.circuit.both(run.circuit.any(fires), -run.fired(rule))
 
         return goal
 
     longest = max(length, words_needed([rule])) + 1
-    for laxer in (*_laxer(culprit), None):
-        hunt = InputSearch(
-            Question([Side(session)], goal_for(laxer), accepts), [rule], step_budget.share(0.6)
+    for relaxed in (*_relaxations(culprit), None):
+        search = InputSearch(
+            Question([Side(session)], goal_for(relaxed), accepts), [rule], step_budget.share(NEAR_MISS_SHARE)
         )
-        if passage := hunt.shortest(range(length, longest + 1)):
+        if passage := search.shortest(range(length, longest + 1)):
             turn = turn_on(passage)
             return NearMiss(passage, turn) if turn else None
     return None
 
 
-def _laxer(context: Context | None) -> Iterator[Context]:
-    """The nearest miss is by a barrier, a C or a link alone."""
+def _relaxations(context: Context | None) -> Iterator[Context]:
+    """The context without its barrier, its C or its link, which give the nearest misses."""
     if context is None or context.is_not or context.is_negate:
         return
     if context.barrier or context.careful_barrier:

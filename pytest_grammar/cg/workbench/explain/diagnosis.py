@@ -25,7 +25,9 @@ READINGS_SHOWN = 4
 
 
 @dataclass(frozen=True)
-class Test:
+class ContextResult:
+    """Whether one context held at a word, and why."""
+
     context: Context
     holds: bool
     why: str
@@ -33,22 +35,25 @@ class Test:
 
 @dataclass(frozen=True)
 class Turn:
-    """The rule at one word: when it fired there, or else when it came closest."""
+    """What the rule found at one word: when it fired there, or else when it came closest."""
 
     word: int  # counted from 1; 0 for one that a rule added
     form: str
     fired: bool
     obstacle: str  # what keeps it from acting on the word, whatever the contexts
-    tests: tuple[Test, ...]
+    tests: tuple[ContextResult, ...]
     earlier: tuple[Rule, ...]  # the rules that had acted on the word by then
 
     @property
     def faults(self) -> int:
+        """How many things kept the rule from firing."""
         return bool(self.obstacle) + sum(not test.holds for test in self.tests)
 
 
 @dataclass(frozen=True)
 class Diagnosis:
+    """The answer of `cg explain` with an input."""
+
     rule: Rule
     input: Passage
     fired: bool
@@ -57,11 +62,14 @@ class Diagnosis:
 
 
 def diagnose(session: GrammarSession, rule: Rule, passage: Passage) -> Diagnosis:
-    """Raises Unsupported when no engine can run the grammar on this input."""
+    """Tells whether the rule fires on the input, and why at each word.
+
+    Raises Unsupported when no engine can run the grammar on this input.
+    """
     try:
         turns = turns_of(session, rule, passage)
     except Unsupported as declined:
-        if (fired := session.fired(passage, quickly=True)) is None:
+        if (fired := session.fired(passage, prefer_builtin=True)) is None:
             raise
         why = f"only the built-in engine shows each context, and it does not run {declined.feature}"
         return Diagnosis(rule, passage, rule in fired, remark=why)
@@ -125,28 +133,30 @@ class _Watched(Run):
         if rule.wordform and not text_matches(rule.wordform, word.form):
             return None
         kept, lost = (
-            [(line, attempt) for line in lines if (attempt := self._in_target(word, line, outer))]
-            for lines in (word.lines, [*word.removed, *word.delayed, *word.ignored])
+            [(reading, attempt) for reading in readings if (attempt := self._in_target(word, reading, outer))]
+            for readings in (word.lines, [*word.removed, *word.delayed, *word.ignored])
         )
         if not kept and not lost:
             return None
         by_reading = (tuple(self._tests(attempt)) for _, attempt in kept or lost)
         tests = min(by_reading, key=lambda found: sum(not test.holds for test in found))
-        lines = [*word.lines, *word.removed]
-        earlier = dict.fromkeys(each for line in lines for level in line.levels() for each in level.trace)
-        obstacle = _obstacle(rule, word, [line for line, _ in kept])
+        readings = [*word.lines, *word.removed]
+        earlier = dict.fromkeys(
+            each for reading in readings for level in reading.levels() for each in level.trace
+        )
+        obstacle = _obstacle(rule, word, [reading for reading, _ in kept])
         return Turn(_number(word), word.form, False, obstacle, tests, tuple(earlier))
 
-    def _in_target(self, word: CohortState, line: ReadingState, outer: Attempt | None) -> Attempt | None:
+    def _in_target(self, word: CohortState, reading: ReadingState, outer: Attempt | None) -> Attempt | None:
         rule, actor = self._rule, self._actor
-        level = line.level(rule.sub)
+        level = reading.level(rule.sub)
         if level is None:
             return None
         capturing = actor.grammar_facts(rule).capturing
         attempt = Attempt(actor.variables, word, level, capturing, outer, mark=word, attach=word)
         return attempt if actor.sets.matches(rule.target, level, word, attempt) else None
 
-    def _tests(self, attempt: Attempt) -> Iterator[Test]:
+    def _tests(self, attempt: Attempt) -> Iterator[ContextResult]:
         attempt.target = attempt.word
         for context in self._rule.contexts:
             attempt.mark = attempt.mark if self._rule.keeps_mark else attempt.word
@@ -154,7 +164,7 @@ class _Watched(Run):
             runner = ContextRunner(self._actor.sets, attempt)
             holds = runner.holds(context, attempt.word)
             attempt.reached.append(runner.deepest)
-            yield Test(context, holds, why)
+            yield ContextResult(context, holds, why)
 
     def _why(self, context: Context, attempt: Attempt) -> str:
         """Each link in turn, up to the first that fails."""
@@ -175,7 +185,8 @@ class _Watched(Run):
             parts.append(self._outcome(link, holds, runner.deepest if moved else None, runner, attempt))
             if not holds:
                 break
-        return "; then ".join(parts) + "; NEGATE turns that round" * any(each.is_negate for each in links)
+        why = "; then ".join(parts)
+        return f"{why}; NEGATE turns that round" if any(each.is_negate for each in links) else why
 
     def _outcome(
         self, link: Context, holds: bool, word: CohortState | None, runner: ContextRunner, attempt: Attempt
@@ -184,29 +195,45 @@ class _Watched(Run):
             return "one of its alternatives holds" if holds else "none of its alternatives holds"
         if word is None or (link.position.axis and not holds):
             return "there is no such word" if link.position.axis else "there is no word there"
-        lines = [level for line in word.lines if (level := line.level(link.position.sub))]
+        readings = [level for reading in word.lines if (level := reading.level(link.position.sub))]
         matching = [
-            each for each in lines if self._actor.sets.matches(link.target, each, word, _copy(attempt))
+            each for each in readings if self._actor.sets.matches(link.target, each, word, _copy(attempt))
         ]
-        name = f"word {_number(word)} {word.form}" if word.index else "the start of the sentence"
-        if link.position.scan and not matching:
-            if runner.met_barrier and link.is_not:
-                return f"the scan stops at {name}, since NOT inverts the barrier too"
-            if runner.met_barrier:
-                return f"the scan stops at the barrier, {name}"
-            return f"the scan finds no match, and ends at {name}"
         if not matching:
-            return f"{name} does not match" + (
-                f": it has {_readings(word.lines, word)}" if word.index else ""
-            )
-        if link.position.careful and (others := [each for each in lines if each not in matching]):
-            if link.is_not:
-                first = f"the first reading of {name} {'does not match' if holds else 'matches'}"
-                return f"{first}, and NOT with C looks at no other"
-            return f"{name} matches, but not in every reading: it also has {_readings(others, word)}"
-        if not (holds or link.is_not):
-            return f"{name} matches, but the test may not end there"
-        return f"{name} matches" + (f", by {_readings(matching, word)}" if word.index else "")
+            return _mismatch(link, word, runner.met_barrier)
+        return _match(link, holds, word, matching, [each for each in readings if each not in matching])
+
+
+def _mismatch(link: Context, word: CohortState, met_barrier: bool) -> str:
+    """Says where a test ended that found no matching reading."""
+    name = _name(word)
+    if not link.position.scan:
+        has = f": it has {_readings(word.lines, word)}" if word.index else ""
+        return f"{name} does not match{has}"
+    if met_barrier and link.is_not:
+        return f"the scan stops at {name}, since NOT inverts the barrier too"
+    if met_barrier:
+        return f"the scan stops at the barrier, {name}"
+    return f"the scan finds no match, and ends at {name}"
+
+
+def _match(
+    link: Context, holds: bool, word: CohortState, matching: list[ReadingState], others: list[ReadingState]
+) -> str:
+    """Says what a test made of a word that has matching readings."""
+    name = _name(word)
+    if link.position.careful and others:
+        if link.is_not:
+            first = f"the first reading of {name} {'does not match' if holds else 'matches'}"
+            return f"{first}, and NOT with C looks at no other"
+        return f"{name} matches, but not in every reading: it also has {_readings(others, word)}"
+    if not (holds or link.is_not):
+        return f"{name} matches, but the test may not end there"
+    return f"{name} matches" + (f", by {_readings(matching, word)}" if word.index else "")
+
+
+def _name(word: CohortState) -> str:
+    return f"word {_number(word)} {word.form}" if word.index else "the start of the sentence"
 
 
 def _never_tried(session: GrammarSession, rule: Rule) -> str:
@@ -227,9 +254,11 @@ def _copy(attempt: Attempt) -> Attempt:
 def _obstacle(rule: Rule, word: CohortState, targets: list[ReadingState]) -> str:
     if not targets:
         return "its target has already been removed"
-    if all(line.protected for line in targets) and rule.kind is not RuleKind.UNPROTECT:
+    if all(reading.protected for reading in targets) and rule.kind is not RuleKind.UNPROTECT:
         return "its target is protected"
-    if all(line.mapped for line in targets) and (rule.kind in MAPPING or RuleFlag.NOMAPPED in rule.flags):
+    if all(reading.mapped for reading in targets) and (
+        rule.kind in MAPPING or RuleFlag.NOMAPPED in rule.flags
+    ):
         return "its target is already mapped, and so closed to it"
     if rule.kind in REMOVING and len(targets) == len(word.lines):
         if rule.kind is not RuleKind.REMOVE:
@@ -253,6 +282,6 @@ def _number(word: CohortState) -> int:
     return 0 if word.source is None else word.source + 1
 
 
-def _readings(lines: list[ReadingState], word: CohortState) -> str:
-    shown = [one_line(reading_text(printed(line, word))) for line in lines[:READINGS_SHOWN]]
-    return " | ".join(shown + ["..."] * (len(lines) > READINGS_SHOWN))
+def _readings(readings: list[ReadingState], word: CohortState) -> str:
+    shown = [one_line(reading_text(printed(reading, word))) for reading in readings[:READINGS_SHOWN]]
+    return " | ".join([*shown, "..."] if len(readings) > READINGS_SHOWN else shown)

@@ -24,12 +24,17 @@ from pytest_grammar.cg.workbench.session import GrammarSession
 from pytest_grammar.cg.workbench.shrinking import shrunk
 
 # On made-up words nearly any rule can get in any other's way, so only the likeliest few are worth telling.
-MAX_TOLD = 5
+MAX_REPORTED = 5
 MAX_TRIED = 30
 MAX_IMPLICATIONS_TRIED = 300
+# The share of the remaining budget for one other rule: in a search, and in a proof.
+SEARCH_SHARE = 0.3
+PROOF_SHARE = 0.2
 
 
 class Influence(NamedTuple):
+    """Another rule, with an input on which deleting it changes whether the explained rule fires."""
+
     rule: Rule
     input: Passage  # on which the rule in question fires only without it, or only with it
 
@@ -37,16 +42,17 @@ class Influence(NamedTuple):
 def blockers(
     session: GrammarSession, rule: Rule, known: Sequence[Rule], step_budget: StepBudget
 ) -> list[Influence]:
-    """`known` are tried first."""
-    earlier = (each for each in _able(session, rule) if running_order(each) < running_order(rule))
+    """Some earlier rules that can keep the rule from firing. `known` are tried first."""
+    earlier = (each for each in _may_act_before(session, rule) if running_order(each) < running_order(rule))
     return _influences(session, rule, [*known, *by_shared_tags(earlier, [rule])], False, step_budget)
 
 
 def feeders(
     session: GrammarSession, rule: Rule, known: Sequence[Rule], step_budget: StepBudget
 ) -> list[Influence]:
+    """Some rules without which it would not fire on some input. `known` are tried first."""
     return _influences(
-        session, rule, [*known, *by_shared_tags(_able(session, rule), [rule])], True, step_budget
+        session, rule, [*known, *by_shared_tags(_may_act_before(session, rule), [rule])], True, step_budget
     )
 
 
@@ -66,12 +72,14 @@ def implications(
     broader, narrower = [], []
     for other in others[:MAX_IMPLICATIONS_TRIED] if session.grammar_facts.is_exact(rule) else ():
         if session.grammar_facts.is_exact(other) and step_budget.left > 0:
-            broader += [other] * _does_the_work(session, other, rule, step_budget.share(0.2))
-            narrower += [other] * _does_the_work(session, rule, other, step_budget.share(0.2))
+            if _does_the_work(session, other, rule, step_budget.share(PROOF_SHARE)):
+                broader.append(other)
+            if _does_the_work(session, rule, other, step_budget.share(PROOF_SHARE)):
+                narrower.append(other)
     return sorted(broader, key=running_order), sorted(narrower, key=running_order)
 
 
-def _able(session: GrammarSession, rule: Rule) -> Iterator[Rule]:
+def _may_act_before(session: GrammarSession, rule: Rule) -> Iterator[Rule]:
     """The rules that change something, and can have their turn before one of this rule's."""
     for other in session.grammar_facts.running:
         in_time = (
@@ -87,19 +95,19 @@ def _influences(
 ) -> list[Influence]:
     found: list[Influence] = []
     for other in list(dict.fromkeys(others))[:MAX_TRIED]:
-        if len(found) == MAX_TOLD or step_budget.left <= 0:
+        if len(found) == MAX_REPORTED or step_budget.left <= 0:
             break
-        if passage := _showing(session, rule, other, feeds, step_budget.share(0.3)):
+        if passage := _input_showing(session, rule, other, feeds, step_budget.share(SEARCH_SHARE)):
             found.append(Influence(other, passage))
     return sorted(found, key=lambda each: running_order(each.rule))
 
 
-def _showing(
+def _input_showing(
     session: GrammarSession, rule: Rule, other: Rule, feeds: bool, step_budget: StepBudget
 ) -> Passage | None:
-    def goal(courses: Sequence[SymbolicRun]) -> int:
-        whole, reduced = (course.fired(rule) for course in courses)
-        return courses[0].circuit.both(*((whole, -reduced) if feeds else (-whole, reduced)))
+    def goal(runs: Sequence[SymbolicRun]) -> int:
+        whole, reduced = (run.fired(rule) for run in runs)
+        return runs[0].circuit.both(*((whole, -reduced) if feeds else (-whole, reduced)))
 
     def accepts(passage: Passage) -> bool:
         if not session.confirms(passage, lambda fired: other in fired and (rule in fired) == feeds):
@@ -108,21 +116,21 @@ def _showing(
         return not reduced.declined and any(each.rule is rule for each in reduced.firings) != feeds
 
     rest = session.without([other])
-    hunt = InputSearch(
+    search = InputSearch(
         Question([Side(session), Side(session, frozenset([other]))], goal, accepts),
         [rule, other],
         step_budget,
     )
-    passage = hunt.shortest(dict.fromkeys([words_needed([rule]), words_needed([rule, other]) + 1]))
+    passage = search.shortest(dict.fromkeys([words_needed([rule]), words_needed([rule, other]) + 1]))
     return passage and shrunk(passage, accepts, session.verdicts.vocabulary)
 
 
 def _does_the_work(session: GrammarSession, broad: Rule, narrow: Rule, step_budget: StepBudget) -> bool:
     """Whether, wherever `narrow` would fire, `broad` would do as much or more to the same word."""
     with contextlib.suppress(OutOfBudget, RecursionError):
-        refuter = GoalProver.around([session], (broad, narrow), step_budget)
-        (encoder,), word, circuit = refuter.encoders, refuter.sentence.centre, refuter.circuit
-        state = refuter.any_state()
+        prover = GoalProver.around([session], (broad, narrow), step_budget)
+        (encoder,), word, circuit = prover.encoders, prover.sentence.centre, prover.circuit
+        state = prover.any_state()
         fires = encoder.fires(narrow, word, state)
         if narrow.kind in REMOVING:
             little, much = (encoder.apply(each, word, state, TRUE) for each in (narrow, broad))
@@ -132,7 +140,7 @@ def _does_the_work(session: GrammarSession, broad: Rule, narrow: Rule, step_budg
             fails = -encoder.fires(broad, word, state)
             left_over = circuit.either(fails, encoder.has_target(missed, word, state))
         # A rule that can never fire has no work to be done by anybody.
-        return refuter.refutes(circuit.both(fires, left_over)) and _can_fire(session, narrow, step_budget)
+        return prover.refutes(circuit.both(fires, left_over)) and _can_fire(session, narrow, step_budget)
     return False
 
 
@@ -141,5 +149,5 @@ def _minus(rule: Rule, other: Rule) -> Combination:
 
 
 def _can_fire(session: GrammarSession, rule: Rule, step_budget: StepBudget) -> bool:
-    refuter = GoalProver.around([session], [rule], step_budget)
-    return not refuter.refutes(refuter.encoders[0].fires(rule, refuter.sentence.centre, refuter.any_state()))
+    prover = GoalProver.around([session], [rule], step_budget)
+    return not prover.refutes(prover.encoders[0].fires(rule, prover.sentence.centre, prover.any_state()))

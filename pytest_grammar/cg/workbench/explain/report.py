@@ -8,7 +8,6 @@ from typing import Any
 from pytest_grammar.cg.grammar.model import Context, Rule
 from pytest_grammar.cg.grammar.notation_full import unfolded
 from pytest_grammar.cg.grammar.quoting import place_of, quote_rule
-from pytest_grammar.cg.outputs.results import counted
 from pytest_grammar.cg.replay.record import one_line, reading_text
 from pytest_grammar.cg.streams.cg_format import Cohort
 from pytest_grammar.cg.verdicts.messages import dead_message, unknown_message
@@ -22,6 +21,7 @@ from pytest_grammar.cg.workbench.messages import (
     stream_lines,
 )
 from pytest_grammar.cg.workbench.session import GrammarSession
+from pytest_grammar.core.phrases import count
 
 # A long text has the target on thousands of words; the JSON has them all.
 TURNS_SHOWN = 30
@@ -29,6 +29,7 @@ TRACED_WORDS = 60
 
 
 def explanation_lines(session: GrammarSession, result: Explanation) -> Iterator[str]:
+    """The explanation as lines of text."""
     rule, decision, grammar = result.rule, result.decision, session.grammar
     yield from _heading(session, rule)
     if decision.verdict == "dead":
@@ -69,6 +70,7 @@ def explanation_lines(session: GrammarSession, result: Explanation) -> Iterator[
 
 
 def explanation_json(session: GrammarSession, result: Explanation) -> dict[str, Any]:
+    """The explanation as the keys of its JSON."""
     decision = result.decision
     return {
         "rule": _rule_in_full(result.rule),
@@ -89,26 +91,30 @@ def explanation_json(session: GrammarSession, result: Explanation) -> dict[str, 
 
 
 def diagnosis_lines(session: GrammarSession, result: Diagnosis) -> Iterator[str]:
+    """The diagnosis as lines of text, cut to the words where the rule came closest."""
     turns, passage = result.turns, result.input
     yield from _heading(session, result.rule)
     yield from ("", f"It {'fires' if result.fired else 'does not fire'} on this input.")
-    yield from [f"  {result.remark}"] * bool(result.remark)
+    if result.remark:
+        yield f"  {result.remark}"
     nearest = sorted(turns, key=lambda turn: (not turn.fired, turn.faults))[:TURNS_SHOWN]
     for turn in sorted(nearest, key=lambda turn: turn.word):
         word = f"word {turn.word}" if turn.word else "the added word"
         yield from ("", f"{word} {turn.form}: {'fires' if turn.fired else 'does not fire'}")
-        yield from [f"  {turn.obstacle}"] * bool(turn.obstacle)
+        if turn.obstacle:
+            yield f"  {turn.obstacle}"
         if turn.earlier:
             yield f"  before its turn: {', '.join(f'{each.id} ({place_of(each)})' for each in turn.earlier)}"
         for test in turn.tests:
             yield f"  {'holds' if test.holds else 'FAILS'}  {_written(test.context)}: {test.why}"
     if len(turns) > len(nearest):
-        yield from ("", f"--json has {counted(len(turns) - len(nearest), 'more word')}.")
+        yield from ("", f"--json has {count(len(turns) - len(nearest), 'more word')}.")
     if len(passage.cohorts) <= TRACED_WORDS:
         yield from ("", "trace:", *session.trace(passage).splitlines())
 
 
 def diagnosis_json(session: GrammarSession, result: Diagnosis) -> dict[str, Any]:
+    """The diagnosis as the keys of its JSON."""
     return {
         "rule": _rule_in_full(result.rule),
         "fired": result.fired,

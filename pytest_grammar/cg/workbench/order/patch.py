@@ -25,13 +25,17 @@ class Arrangement:
 
     @staticmethod
     def of(grammar: Grammar) -> Arrangement:
+        """The grammar's lines as they stand."""
         count = len(_LINE.findall(grammar.sources[grammar.path]))
         return Arrangement(
             grammar, tuple(range(1, count + 1)), grammar, {rule: rule for rule in grammar.rules}
         )
 
     def moved(self, rule: Rule, other: Rule, above: bool) -> Arrangement | None:
-        """None when a rule is in an included file, or the result is no grammar, as for want of a set."""
+        """The arrangement with `rule` moved just above or below `other`.
+
+        None when a rule is in an included file, or the result is no grammar, as for want of a set.
+        """
         rule, other = self.now[rule].outermost, self.now[other].outermost
         if not rule.file == other.file == self.grammar.path:
             return None
@@ -66,10 +70,11 @@ class Arrangement:
 
     def patch(self, text: str, name: str) -> str:
         """A unified diff against the file's own text, with its byte-order mark and line ends."""
-        mark = "\ufeff" * text.startswith("\ufeff")
+        mark = "\ufeff" if text.startswith("\ufeff") else ""
         after = mark + _reordered(text.removeprefix(mark), self.order)
         old, new = (re.findall(r"[^\n]*\n|[^\n]+", each) for each in (text, after))
-        name += "\t" * (" " in name)
+        if " " in name:
+            name += "\t"  # which tells git and patch where the name ends
         lines = difflib.unified_diff(old, new, f"a/{name}", f"b/{name}")
         return "".join(
             line if line.endswith("\n") else f"{line}\n\\ No newline at end of file\n" for line in lines

@@ -1,4 +1,4 @@
-"""The trigger questions that grammar.yaml keeps, as tests."""
+"""The `triggers` of grammar.yaml, as tests."""
 
 from __future__ import annotations
 
@@ -16,35 +16,37 @@ _UNFIT_FOR_IDS = str.maketrans("[]", "()")
 
 
 class TriggerTests:
+    """One test for each entry of `triggers`, which passes when the answer is the one that it expects."""
+
     def __init__(self, request: Request[Settings], verdicts: RuleDecider) -> None:
         self._request = request
         self._verdicts = verdicts
-        self._questions: dict[str, Trigger] = {}
+        self._triggers: dict[str, Trigger] = {}
         uses: Counter[str] = Counter()
-        for question in request.settings.triggers:
-            asked = " ".join([*question.fire, *["not"] * bool(question.silent), *question.silent])
-            name = " ".join((question.name or asked).translate(_UNFIT_FOR_IDS).replace("::", ":").split())
+        for setting in request.settings.triggers:
+            asked = " ".join([*setting.fire, "not", *setting.silent] if setting.silent else setting.fire)
+            name = " ".join((setting.name or asked).translate(_UNFIT_FOR_IDS).replace("::", ":").split())
             uses[name] += 1
-            self._questions[f"trigger[{name}{f'~{uses[name]}' * (uses[name] > 1)}]"] = question
+            suffix = f"~{uses[name]}" if uses[name] > 1 else ""
+            self._triggers[f"trigger[{name}{suffix}]"] = setting
 
     def cases(self) -> list[Case]:
-        return [Case(name, "cg-trigger", Place(str(self._request.path))) for name in self._questions]
+        return [Case(name, "cg-trigger", Place(str(self._request.path))) for name in self._triggers]
 
     def run(self, case: Case) -> Result:
-        # Most grammars keep no questions, and need not import all this.
+        """The test's result. Raises InputError when the entry names no rule, or an unknown one."""
+        # Most grammars keep no triggers, and need not import all this.
         from pytest_grammar.cg.grammar.lookup import find_rule
         from pytest_grammar.cg.workbench.session import GrammarSession, Setup
         from pytest_grammar.cg.workbench.trigger.command import trigger
         from pytest_grammar.cg.workbench.trigger.report import trigger_lines
 
-        question, grammar = self._questions[case.name], self._verdicts.grammar
+        setting, grammar = self._triggers[case.name], self._verdicts.grammar
         settings_file = self._request.path.with_name(FILE_NAME)
-        if not question.fire:
+        if not setting.fire:
             raise InputError(settings_file, f"{case.name} names no rule to fire")
         try:
-            fire, silent = (
-                [find_rule(grammar, name) for name in n] for n in (question.fire, question.silent)
-            )
+            fire, silent = ([find_rule(grammar, name) for name in n] for n in (setting.fire, setting.silent))
         except InputError as error:
             cause = f"{case.name}: {grammar.path.name} {error.cause}"
             raise InputError(settings_file, cause, hint=error.hint) from None
@@ -55,12 +57,12 @@ class TriggerTests:
             engine = session.replayer.name if result.input else None
         finally:
             session.replayer.close()
-        outcome: Outcome = "passed" if (result.answer == "found") == question.possible else "failed"
+        outcome: Outcome = "passed" if (result.answer == "found") == setting.possible else "failed"
         outcome = "skipped" if result.answer == "unknown" else outcome
         message = f"{grammar.path.name}:{fire[0].line}  " + "\n".join(lines)
         if outcome == "failed":
             message += (
-                f"\n  {FILE_NAME} says that there is {'such an' if question.possible else 'no such'} input"
+                f"\n  {FILE_NAME} says that there is {'such an' if setting.possible else 'no such'} input"
             )
         details = {
             "answer": result.answer,

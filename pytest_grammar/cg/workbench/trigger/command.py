@@ -38,35 +38,54 @@ from pytest_grammar.cg.workbench.shrinking import shrunk
 SEARCH_EFFORT = 5
 PROOF_EFFORT = 4
 HELPERS_AT_ONCE = 4
+# Millions of steps for finding a delimiter to put between two inputs.
+DELIMITER_EFFORT = 1
+# The budget is split evenly between the rules to fire, with this part of one rule's share kept back.
+RESERVE = 0.2
+# The shares of the remaining budget for the plain search and for each of its tries; and likewise with helpers.
+SEARCH_SHARE, TRY_SHARE = 0.5, 0.7
+HELPERS_SHARE, BATCH_SHARE = 0.8, 0.4
+# Readings a word in a search with helpers, which need something to remove.
+READINGS_WITH_HELPERS = 4
+# Words beyond what the rules need: in a search, and in a bounded proof.
+SEARCH_MARGIN = 2
+PROOF_MARGIN = 3
 
 
 @dataclass(frozen=True)
-class Triggering:
+class TriggerResult:
+    """The answer of `cg trigger`: an input, a proof that there is none, or why neither was found."""
+
     answer: Literal["found", "impossible", "unknown"]
     input: Passage | None = None
     bound: int | None = None  # impossible in sentences of up to so many words; None for any length
     reason: str = ""
 
 
-def trigger(session: GrammarSession, fire: Sequence[Rule], silent: Sequence[Rule]) -> Triggering:
+def trigger(session: GrammarSession, fire: Sequence[Rule], silent: Sequence[Rule]) -> TriggerResult:
+    """Finds an input on which all of `fire` fire and none of `silent`, or proves that there is none."""
     if both := [rule for rule in fire if rule in silent]:
-        return Triggering("impossible", reason=f"{place_of(both[0])} is both to fire and not to")
+        return TriggerResult("impossible", reason=f"{place_of(both[0])} is both to fire and not to")
     if unmodelled_options(session.grammar):
-        return Triggering("unknown", reason="CMDARGS changes how the grammar runs")
+        return TriggerResult("unknown", reason="CMDARGS changes how the grammar runs")
     step_budget = StepBudget.of(SEARCH_EFFORT, session.budgets)
     fire = list(dict.fromkeys(fire))
     parts = []
     for at, rule in enumerate(fire):
-        parts.append(_Trigger(session, [rule], silent).answer(step_budget.share(1 / (len(fire) - at + 0.2))))
+        parts.append(
+            _TriggerSearch(session, [rule], silent).answer(step_budget.share(1 / (len(fire) - at + RESERVE)))
+        )
         if parts[-1].answer == "impossible":
             return parts[-1]
     if len(fire) == 1:
         return parts[0]
     inputs = [part.input for part in parts if part.input]
-    return _Trigger(session, fire, silent, inputs).answer(StepBudget.of(SEARCH_EFFORT, session.budgets))
+    return _TriggerSearch(session, fire, silent, inputs).answer(StepBudget.of(SEARCH_EFFORT, session.budgets))
 
 
-class _Trigger:
+class _TriggerSearch:
+    """The searches and proofs for one list of rules to fire, cheapest first."""
+
     def __init__(
         self,
         session: GrammarSession,
@@ -74,36 +93,36 @@ class _Trigger:
         silent: Sequence[Rule],
         parts: Sequence[Passage] = (),
     ) -> None:
-        """`parts` each do it for one of the rules."""
+        """`parts` are inputs that each fire one of the rules, and none of the silent ones."""
         self.session = session
         self.fire = fire
         self.silent = silent
         self.parts = parts
-        self.question = Question([Side(session)], self._goal, self._accepts)
-        self.in_the_way: list[Rule] = []
+        self.query = Question([Side(session)], self._goal, self._accepts)
+        self.interfering: list[Rule] = []
         self.needed = sum(words_needed([rule]) for rule in fire)
 
-    def answer(self, step_budget: StepBudget) -> Triggering:
+    def answer(self, step_budget: StepBudget) -> TriggerResult:
         only = self.fire[0] if len(self.fire) == 1 else None
         if only:
             decision = self.session.verdicts.decide(only)
             if decision.verdict == "dead":
-                return Triggering("impossible", None, decision.bound, f"{place_of(only)} can never fire")
+                return TriggerResult("impossible", None, decision.bound, f"{place_of(only)} can never fire")
             if decision.witness and self._accepts(decision.witness):
                 return self._found(decision.witness)
-            if proved := self._follows_from_silence(only, None):
+            if proved := self._prove_impossible(only, None):
                 return proved
-        if found := self._search(step_budget.share(0.5)) or self._joined(()):
+        if found := self._search(step_budget.share(SEARCH_SHARE)) or self._joined(()):
             return self._found(found)
-        if only and (proved := self._follows_from_silence(only, None)):
+        if only and (proved := self._prove_impossible(only, None)):
             return proved
-        if found := self._search_with_helpers(step_budget.share(0.8)):
+        if found := self._search_with_helpers(step_budget.share(HELPERS_SHARE)):
             return self._found(found)
         if (delimiter := self._delimiter()) and (found := self._joined(delimiter)):
             return self._found(found, "no one sentence was found to do it, so this input has several")
-        bound = max(self.session.budgets.words, self.needed + 3)
-        unknown = Triggering("unknown", reason=self._why_unknown())
-        return (only and self._follows_from_silence(only, bound)) or self._by_whole_runs(bound) or unknown
+        bound = max(self.session.budgets.words, self.needed + PROOF_MARGIN)
+        unknown = TriggerResult("unknown", reason=self._why_unknown())
+        return (only and self._prove_impossible(only, bound)) or self._by_whole_runs(bound) or unknown
 
     def _why_unknown(self) -> str:
         for rule in self.fire:
@@ -111,8 +130,8 @@ class _Trigger:
                 return f"it is not known whether {place_of(rule)} can fire at all: {decision.reason}"
         return "no such input was found, and none was ruled out"
 
-    def _found(self, passage: Passage, remark: str = "") -> Triggering:
-        return Triggering(
+    def _found(self, passage: Passage, remark: str = "") -> TriggerResult:
+        return TriggerResult(
             "found", shrunk(passage, self._accepts, self.session.verdicts.vocabulary), None, remark
         )
 
@@ -121,9 +140,9 @@ class _Trigger:
             passage, lambda fired: fired.issuperset(self.fire) and fired.isdisjoint(self.silent)
         )
 
-    def _goal(self, courses: Sequence[SymbolicRun]) -> int:
-        (course,) = courses
-        return course.circuit.all([*map(course.fired, self.fire), *(-course.fired(r) for r in self.silent)])
+    def _goal(self, runs: Sequence[SymbolicRun]) -> int:
+        (run,) = runs
+        return run.circuit.all([*map(run.fired, self.fire), *(-run.fired(r) for r in self.silent)])
 
     def _search(self, step_budget: StepBudget) -> Passage | None:
         running = self.session.grammar_facts.running
@@ -136,9 +155,9 @@ class _Trigger:
                 )
         tries = [(running, Room()), (running, AMPLE)] if len(running) <= SMALL_GRAMMAR else [(seeds, Room())]
         for rules, room in tries:
-            hunt = InputSearch(self.question, rules, step_budget.share(0.7), room)
-            found = hunt.shortest(self._lengths())
-            self.in_the_way += hunt.in_the_way
+            search = InputSearch(self.query, rules, step_budget.share(TRY_SHARE), room)
+            found = search.shortest(self._lengths())
+            self.interfering += search.in_the_way
             if found:
                 return found
         return None
@@ -152,18 +171,19 @@ class _Trigger:
         )
         helpers = [each for row in itertools.zip_longest(*offers) for each in row if each]
         batches = [helpers[at : at + HELPERS_AT_ONCE] for at in range(0, len(helpers), HELPERS_AT_ONCE)]
-        for batch, room in (([], AMPLE), *((each, Room(readings=4)) for each in batches)):
-            hunt = InputSearch(
-                self.question, [*self.fire, *self.silent, *batch], step_budget.share(0.4), room
+        for batch, room in (([], AMPLE), *((each, Room(readings=READINGS_WITH_HELPERS)) for each in batches)):
+            search = InputSearch(
+                self.query, [*self.fire, *self.silent, *batch], step_budget.share(BATCH_SHARE), room
             )
-            if found := hunt.shortest(self._lengths()[-3::2]):
+            if found := search.shortest(self._lengths()[-3::2]):
                 return found
         return None
 
     def _lengths(self) -> range:
-        return range(1, min(MAX_WORDS, max(self.needed, words_needed(self.silent)) + 2) + 1)
+        return range(1, min(MAX_WORDS, max(self.needed, words_needed(self.silent)) + SEARCH_MARGIN) + 1)
 
     def _joined(self, between: tuple[Cohort, ...]) -> Passage | None:
+        """The parts as one input, with `between` between them, if that meets the goal."""
         for parts in (self.parts, self.parts[::-1]) if self.parts else ():
             cohorts = [cohort for part in parts for cohort in (*between, *part.cohorts)][len(between) :]
             if self._accepts(passage := Passage(tuple(cohorts), "".join(part.text for part in parts))):
@@ -171,9 +191,9 @@ class _Trigger:
         return None
 
     def _delimiter(self) -> tuple[Cohort, ...]:
-        question = Question([Side(self.session)], lambda courses: delimits(courses[0]), lambda _: True)
+        query = Question([Side(self.session)], lambda runs: delimits(runs[0]), lambda _: True)
         found = (
-            InputSearch(question, [], StepBudget.of(1, self.session.budgets)).of_length(1)
+            InputSearch(query, [], StepBudget.of(DELIMITER_EFFORT, self.session.budgets)).of_length(1)
             if self.parts
             else None
         )
@@ -182,25 +202,23 @@ class _Trigger:
     def _running_silent(self) -> list[Rule]:
         return [rule for rule in self.silent if rule in self.session.grammar_index.positions]
 
-    def _follows_from_silence(self, rule: Rule, bound: int | None) -> Triggering | None:
-        """The proof that a rule is dead, in which the silent rules have had their turn and done nothing."""
+    def _prove_impossible(self, rule: Rule, bound: int | None) -> TriggerResult | None:
+        """Proves the rule dead on the assumption that the silent rules do nothing at their turn."""
         session, reach = self.session, reach_of(rule)
         spans = rule.position_flags & SPANNING
         if rule not in session.grammar_index.positions or (
             bound and (spans or bound > 2 * session.budgets.words)
         ):
             return None
-        others = [each for each in self.in_the_way if each is not rule]
+        others = [each for each in self.interfering if each is not rule]
         blockers = list(dict.fromkeys([*self._running_silent(), *others]))
         distances = range(-reach.near_left, reach.near_right + 1) if others else range(1)
         with contextlib.suppress(OutOfBudget, RecursionError):
             steps = list(
                 self._silenced(RuleQueries(session.grammar_index, rule).timeline(blockers, bool(bound)))
             )
-            facts, step_budget = (
-                session.verdicts.vocabulary.facts,
-                StepBudget.of(PROOF_EFFORT, session.budgets),
-            )
+            facts = session.verdicts.vocabulary.facts
+            step_budget = StepBudget.of(PROOF_EFFORT, session.budgets)
             prover = Prover(
                 session.grammar_facts,
                 rule,
@@ -215,7 +233,7 @@ class _Trigger:
                 first = " or ".join(place_of(each) for each in proof.blame if each in self.silent)
                 claim = f"whenever {place_of(rule)} fires, {first} has fired before it"
                 reason = claim if first else f"{place_of(rule)} can never fire"
-                return Triggering("impossible", None, bound, "; ".join([reason, *proof.lexical_facts]))
+                return TriggerResult("impossible", None, bound, "; ".join([reason, *proof.lexical_facts]))
         return None
 
     def _silenced(self, steps: Sequence[Step]) -> Iterator[Step]:
@@ -225,14 +243,12 @@ class _Trigger:
             elif step.role != "may":
                 yield step._replace(role="settled")
 
-    def _by_whole_runs(self, bound: int) -> Triggering | None:
+    def _by_whole_runs(self, bound: int) -> TriggerResult | None:
         # CG-3 traces some IFFs that change nothing.
         if not WholeRuns.can_follow(self.session) or any(rule.kind is RuleKind.IFF for rule in self.fire):
             return None
-        runs, step_budget = (
-            WholeRuns([self.session], self._goal),
-            StepBudget.of(PROOF_EFFORT, self.session.budgets),
-        )
+        runs = WholeRuns([self.session], self._goal)
+        step_budget = StepBudget.of(PROOF_EFFORT, self.session.budgets)
         proved = 0
         with contextlib.suppress(OutOfBudget, RecursionError):
             while proved < bound:
@@ -241,4 +257,4 @@ class _Trigger:
                 proved += 1
         if proved < max(self.needed, words_needed(self.session.grammar_facts.running)):
             return None
-        return Triggering("impossible", None, proved, "the grammar was followed through all its passes")
+        return TriggerResult("impossible", None, proved, "the grammar was followed through all its passes")

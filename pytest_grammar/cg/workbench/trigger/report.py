@@ -16,12 +16,13 @@ from pytest_grammar.cg.workbench.messages import (
     stream_lines,
 )
 from pytest_grammar.cg.workbench.session import GrammarSession
-from pytest_grammar.cg.workbench.trigger.command import Triggering
+from pytest_grammar.cg.workbench.trigger.command import TriggerResult
 
 
 def trigger_lines(
-    session: GrammarSession, fire: Sequence[Rule], silent: Sequence[Rule], result: Triggering
+    session: GrammarSession, fire: Sequence[Rule], silent: Sequence[Rule], result: TriggerResult
 ) -> Iterator[str]:
+    """The answer as lines of text."""
     asked = " and ".join(map(place_of, fire))
     asked += f" but not {' or '.join(map(place_of, silent))}" if silent else ""
     if result.input:
@@ -34,14 +35,16 @@ def trigger_lines(
             yield from quote_beside(session.grammar, rule, fire[0])
     else:
         yield f"Cannot tell whether an input fires {asked}."
-    yield from [f"  {result.reason}"] * bool(result.reason)
+    if result.reason:
+        yield f"  {result.reason}"
     if result.answer == "impossible":
         yield f"  proved for sentences {scope(session, result.bound)}"
 
 
 def trigger_json(
-    session: GrammarSession, fire: Sequence[Rule], silent: Sequence[Rule], result: Triggering
+    session: GrammarSession, fire: Sequence[Rule], silent: Sequence[Rule], result: TriggerResult
 ) -> dict[str, Any]:
+    """The answer as the keys of its JSON."""
     return {
         "answer": result.answer,
         "fire": [*map(rule_json, fire)],
