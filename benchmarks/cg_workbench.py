@@ -27,7 +27,7 @@ from benchmarks.cg_mutants import MUTATORS, Mutator, rewritten
 from pytest_grammar.cg.grammar.model import Grammar, Rule
 from pytest_grammar.cg.streams.cg_format import Passage, parse_passage
 from pytest_grammar.cg.syntax.parser import parse_grammar
-from pytest_grammar.cg.workbench.session import GrammarSession, Setup, open_benches
+from pytest_grammar.cg.workbench.session import GrammarSession, Setup, open_sessions
 from pytest_grammar.core.errors import InputError
 
 RANDOM_SENTENCES = 200
@@ -93,7 +93,7 @@ class Questions:
                 path = self.folder / f"edited{self.grammar.path.suffix}"
                 path.write_text(text, encoding="utf-8")
                 answer, seconds = self._ask("compare", self.grammar.path, path)
-                with open_benches([path], Setup(engine="vislcg3")) as (new,):
+                with open_sessions([path], Setup(engine="vislcg3")) as (new,):
                     given = [parse_passage(answer["input"])] if answer["input"] else []
                     tried = given or self._sentences([rule], answer["bound"])
                     was, now = (
@@ -140,7 +140,7 @@ class Questions:
         path = self.folder / self.grammar.path.name
         path.write_bytes(self.grammar.path.read_bytes())
         subprocess.run(["patch", "-s", "--binary", path], input=answer["patch"].encode(), check=True)
-        with open_benches([path], self.session.setup) as (new,):
+        with open_sessions([path], self.session.setup) as (new,):
             was, now = (
                 Counter(rule.digest for rule in b.grammar.rules if b.verdicts.decide(rule).verdict == "live")
                 for b in (self.session, new)
@@ -199,7 +199,7 @@ def main() -> None:
     groups: dict[str, list[Answer]] = {}
     with (
         tempfile.TemporaryDirectory() as folder,
-        open_benches([data / arguments.grammar], setup) as (session,),
+        open_sessions([data / arguments.grammar], setup) as (session,),
     ):
         questions = Questions(session, arguments.sample, arguments.seed, Path(folder))
         for answer in getattr(questions, arguments.command)():

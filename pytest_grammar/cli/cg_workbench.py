@@ -1,6 +1,7 @@
 """Parses and prints `pytest-grammar cg explain`, `compare`, `trigger` and `order`.
 
-The work is in cg/workbench. Each handler imports its own part, so that `cg run` and `--help` load no solver.
+The work is in cg/workbench. Each handler imports its own part, so that `cg run` and `--help` do not wait for
+it.
 """
 
 from __future__ import annotations
@@ -8,20 +9,18 @@ from __future__ import annotations
 import argparse
 import contextlib
 import io
-import json
 import sys
 import tempfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pytest_grammar.cli.common import absolute
+from pytest_grammar.cli.common import absolute, json_document
 from pytest_grammar.render.safe import inert
 
 if TYPE_CHECKING:
     from pytest_grammar.cg.workbench.session import GrammarSession
 
-JSON_VERSION = 1
 STANDARD_INPUT = Path("standard input")
 _RULE = "by its name, its test's id, its line, or FILE:LINE"
 
@@ -84,7 +83,7 @@ def register(commands: Any) -> None:
 @contextlib.contextmanager
 def _opened(arguments: argparse.Namespace, *paths: Path) -> Iterator[list[GrammarSession]]:
     """Opens a session for each grammar, with a progress line."""
-    from pytest_grammar.cg.workbench.session import Setup, open_benches
+    from pytest_grammar.cg.workbench.session import Setup, open_sessions
     from pytest_grammar.core.memory import collector_paused
     from pytest_grammar.render.progress import Progress
     from pytest_grammar.runner.batch import pytest_cache
@@ -103,13 +102,13 @@ def _opened(arguments: argparse.Namespace, *paths: Path) -> Iterator[list[Gramma
             progress.report,
         )
         with collector_paused():
-            sessions = stack.enter_context(open_benches(paths, setup))
+            sessions = stack.enter_context(open_sessions(paths, setup))
         yield sessions
 
 
 def _print(answer: dict[str, Any] | Iterable[str]) -> None:
     if isinstance(answer, dict):
-        print(json.dumps({"version": JSON_VERSION, **answer}, ensure_ascii=False, indent=1))
+        print(json_document(answer))
     else:
         print("\n".join(map(inert, answer)))
 

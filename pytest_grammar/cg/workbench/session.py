@@ -153,7 +153,7 @@ class GrammarSession:
 
 
 @contextlib.contextmanager
-def open_benches(paths: Sequence[Path], setup: Setup) -> Iterator[list[GrammarSession]]:
+def open_sessions(paths: Sequence[Path], setup: Setup) -> Iterator[list[GrammarSession]]:
     """Opens a session for each version of one grammar. Raises GrammarError.
 
     The last version's settings serve them all.
@@ -182,6 +182,6 @@ def open_benches(paths: Sequence[Path], setup: Setup) -> Iterator[list[GrammarSe
 
 
 def _joined(old: Grammar, new: Grammar) -> Grammar:
-    """A grammar with the rules and sets of both, so that the lexicon keeps the words that either tells apart."""
+    """Both versions' rules and sets in one grammar, so that the lexicon keeps what either tells apart."""
     sets = {f"old {name}": definition for name, definition in old.sets.items()} | new.sets
     return dataclasses.replace(new, rules=old.rules + new.rules, sets=sets)

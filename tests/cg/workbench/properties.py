@@ -16,7 +16,7 @@ from pytest_grammar.cg.engine.state import Unsupported
 from pytest_grammar.cg.replay.vislcg3 import Vislcg3
 from pytest_grammar.cg.streams.cg_format import format_passage, parse_passage
 from pytest_grammar.cg.workbench.compare.command import compare
-from pytest_grammar.cg.workbench.session import Setup, open_benches
+from pytest_grammar.cg.workbench.session import Setup, open_sessions
 from pytest_grammar.cg.workbench.trigger.command import trigger
 from tests.cg.random_grammars import FAMILIES, HEADER, TINY, Generator, all_tiny_passages
 
@@ -65,7 +65,7 @@ def sessions_of(*texts, engine="builtin"):
         paths = [Path(folder, f"{at}.cg3") for at in range(len(texts))]
         for path, text in zip(paths, texts, strict=True):
             path.write_text(text, encoding="utf-8")
-        with open_benches(paths, Setup(engine=engine)) as sessions:
+        with open_sessions(paths, Setup(engine=engine)) as sessions:
             yield sessions
 
 

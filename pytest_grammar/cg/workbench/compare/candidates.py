@@ -9,7 +9,7 @@ from typing import NamedTuple
 from pytest_grammar.cg.grammar.keys import rule_key
 from pytest_grammar.cg.grammar.model import Rule
 from pytest_grammar.cg.solver.queries import RuleQueries
-from pytest_grammar.cg.workbench.compare.alignment import Hunk, joined_by_moves
+from pytest_grammar.cg.workbench.compare.hunks import Hunk, joined_by_moves
 from pytest_grammar.cg.workbench.ranking import by_shared_tags, by_simplicity
 from pytest_grammar.cg.workbench.session import GrammarSession
 

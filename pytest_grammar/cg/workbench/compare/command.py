@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from pytest_grammar.cg.grammar.declarations import changed_declarations
 from pytest_grammar.cg.grammar.quoting import place_of
 from pytest_grammar.cg.outputs.changes import paired
 from pytest_grammar.cg.replay.record import one_line
 from pytest_grammar.cg.solver.encoding.budget import StepBudget
 from pytest_grammar.cg.streams.cg_format import Passage
-from pytest_grammar.cg.workbench.compare.alignment import changed_declarations
 from pytest_grammar.cg.workbench.compare.candidates import RuleChange, rule_changes
 from pytest_grammar.cg.workbench.compare.counterexamples import SEARCH_MARGIN, DifferenceSearch
 from pytest_grammar.cg.workbench.compare.equivalence import Equivalence

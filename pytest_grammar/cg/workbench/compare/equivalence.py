@@ -12,16 +12,17 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import TypeAlias
 
 from pytest_grammar.cg.engine.runner import unmodelled_options, uses_dependencies
+from pytest_grammar.cg.grammar.declarations import changed_declarations
 from pytest_grammar.cg.grammar.keys import rule_key
 from pytest_grammar.cg.grammar.kinds import REMOVING, SKIPPING
 from pytest_grammar.cg.grammar.model import Rule
 from pytest_grammar.cg.grammar.quoting import place_of
+from pytest_grammar.cg.grammar.schedule import in_sections, sections_of
 from pytest_grammar.cg.solver.encoding.budget import StepBudget
 from pytest_grammar.cg.solver.encoding.circuit import OutOfBudget
 from pytest_grammar.cg.solver.encoding.symbolic_run import is_plain, outputs_differ
-from pytest_grammar.cg.workbench.compare.alignment import (
+from pytest_grammar.cg.workbench.compare.hunks import (
     Hunk,
-    changed_declarations,
     edits_between,
     joined_by_moves,
 )
@@ -166,14 +167,11 @@ class Equivalence:
 
         An empty section is not run, and with it goes a pass in which a rule that rewrites could act.
         """
-        was, now = (
-            {rule.section for rule in each.grammar_facts.running if rule.section >= 0}
-            for each in self._sessions
+        old, new = self._old.grammar_facts.running, self._new.grammar_facts.running
+        rules = filter(in_sections, [*old, *new])
+        return sections_of(old) == sections_of(new) or all(
+            rule.kind in REMOVING and rule.iterates for rule in rules
         )
-        rules = (
-            rule for session in self._sessions for rule in session.grammar_facts.running if rule.section >= 0
-        )
-        return was == now or all(rule.kind in REMOVING and rule.iterates for rule in rules)
 
     def _bounded_proofs(self, alignments: Sequence[list[Hunk]]) -> Iterator[tuple[str, BoundedProof]]:
         groupings: list[list[Hunk]] = []

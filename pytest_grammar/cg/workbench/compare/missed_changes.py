@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator
 from pathlib import Path
 
+from pytest_grammar.cg.grammar.declarations import changed_declarations
 from pytest_grammar.cg.grammar.model import Rule
 from pytest_grammar.cg.solver.encoding.budget import StepBudget
 from pytest_grammar.cg.streams.cg_format import Passage, format_passage
-from pytest_grammar.cg.workbench.compare.alignment import changed_declarations
 from pytest_grammar.cg.workbench.compare.candidates import rule_changes
 from pytest_grammar.cg.workbench.compare.command import difference_lines
 from pytest_grammar.cg.workbench.compare.counterexamples import SEARCH_MARGIN, DifferenceSearch
 from pytest_grammar.cg.workbench.compare.equivalence import Equivalence
 from pytest_grammar.cg.workbench.input_search import words_needed
-from pytest_grammar.cg.workbench.session import GrammarSession, Setup, open_benches
+from pytest_grammar.cg.workbench.session import GrammarSession, Setup, open_sessions
 from pytest_grammar.core.results import Change
 
 # Millions of steps for all the edits together, and the share of what is left that one of many may take.
@@ -29,7 +29,7 @@ def missed_changes(old: Path, new: Path, setup: Setup, shown: Collection[str | N
 
     `shown` has the ids of the rules that are already blamed for a change.
     """
-    with open_benches([old, new], setup) as (was, now):
+    with open_sessions([old, new], setup) as (was, now):
         found = dict(_inputs(was, now, shown))
         return [_change(was, now, passage, cause) for passage, cause in found.items()]
 

@@ -6,12 +6,11 @@ import copy
 import dataclasses
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from pytest_grammar.cg.engine.contexts import ContextRunner
 from pytest_grammar.cg.engine.matching import text_matches
-from pytest_grammar.cg.engine.runner import Run
-from pytest_grammar.cg.engine.state import Attempt, CohortState, ReadingState, Unsupported, WindowState
+from pytest_grammar.cg.engine.runner import Engine, Run
+from pytest_grammar.cg.engine.state import Attempt, CohortState, ReadingState, Unsupported
 from pytest_grammar.cg.engine.windows import printed
 from pytest_grammar.cg.grammar.flags import RuleFlag
 from pytest_grammar.cg.grammar.kinds import MAPPING, REMOVING, RuleKind
@@ -83,53 +82,36 @@ def diagnose(session: GrammarSession, rule: Rule, passage: Passage) -> Diagnosis
 
 def turns_of(session: GrammarSession, rule: Rule, passage: Passage) -> list[Turn]:
     """A turn for each word that has, or had, a reading in the target. Raises Unsupported."""
-    engine = copy.copy(session.grammar_index.engine)
-    engine.index = _Unfiltered(engine.index, rule.outermost)  # type: ignore[assignment]
-    run = _Watched(engine, rule)
-    for _ in run.windows(passage.text, passage.cohorts):
+    recorder = _TurnRecorder(session.grammar_index.engine, rule)
+    for _ in recorder.run.windows(passage.text, passage.cohorts):
         pass
-    return sorted(run.turns.values(), key=lambda turn: turn.word)
+    return sorted(recorder.turns.values(), key=lambda turn: turn.word)
 
 
-class _Unfiltered:
-    """The index keeps a rule from the words where it would fail, and those are of interest here."""
+class _TurnRecorder:
+    """The engine's observer for one run. It keeps the rule's best turn at each word."""
 
-    def __init__(self, index: Any, rule: Rule) -> None:
-        self._index = index
-        self._number = rule.number
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._index, name)
-
-    def candidates(self, window: WindowState, allowed: int) -> dict[int, list[CohortState]]:
-        found: dict[int, list[CohortState]] = self._index.candidates(window, allowed)
-        return {**found, self._number: window.words[1:]} if allowed >> self._number & 1 else found
-
-
-class _Watched(Run):
-    def __init__(self, engine: Any, rule: Rule) -> None:
-        super().__init__(engine)
+    def __init__(self, engine: Engine, rule: Rule) -> None:
+        self.rule = rule
         self.turns: dict[CohortState, Turn] = {}
-        self._rule = rule
-        self._apply = self._actor.apply
-        self._actor.apply = self._watch  # type: ignore[method-assign]
+        self.run = Run(engine, observer=self)
+        self._sets = engine.compiled.sets
+        self._current: Turn | None = None
 
-    def _watch(self, rule: Rule, word: CohortState, outer: Attempt | None = None) -> bool:
+    def before_turn(self, word: CohortState, outer: Attempt | None) -> None:
         known = self.turns.get(word)
-        if rule is not self._rule or (known and known.fired):
-            return self._apply(rule, word, outer)
-        turn = self._look(word, outer)
-        count = len(self.firings)
-        changed = self._apply(rule, word, outer)
-        if turn and any(firing.rule is rule for firing in self.firings[count:]):
+        self._current = None if known and known.fired else self._look(word, outer)
+
+    def after_turn(self, word: CohortState, fired: bool) -> None:
+        turn, known = self._current, self.turns.get(word)
+        if turn and fired:
             self.turns[word] = dataclasses.replace(turn, fired=True, obstacle="")
         elif turn:
-            turn = turn if turn.faults else dataclasses.replace(turn, obstacle=_last_obstacle(rule))
+            turn = turn if turn.faults else dataclasses.replace(turn, obstacle=_last_obstacle(self.rule))
             self.turns[word] = known if known and known.faults <= turn.faults else turn
-        return changed
 
     def _look(self, word: CohortState, outer: Attempt | None) -> Turn | None:
-        rule = self._rule
+        rule = self.rule
         if rule.wordform and not text_matches(rule.wordform, word.form):
             return None
         kept, lost = (
@@ -148,20 +130,18 @@ class _Watched(Run):
         return Turn(_number(word), word.form, False, obstacle, tests, tuple(earlier))
 
     def _in_target(self, word: CohortState, reading: ReadingState, outer: Attempt | None) -> Attempt | None:
-        rule, actor = self._rule, self._actor
-        level = reading.level(rule.sub)
+        level = reading.level(self.rule.sub)
         if level is None:
             return None
-        capturing = actor.grammar_facts(rule).capturing
-        attempt = Attempt(actor.variables, word, level, capturing, outer, mark=word, attach=word)
-        return attempt if actor.sets.matches(rule.target, level, word, attempt) else None
+        attempt = self.run.new_attempt(self.rule, word, level, outer)
+        return attempt if self._sets.matches(self.rule.target, level, word, attempt) else None
 
     def _tests(self, attempt: Attempt) -> Iterator[ContextResult]:
         attempt.target = attempt.word
-        for context in self._rule.contexts:
-            attempt.mark = attempt.mark if self._rule.keeps_mark else attempt.word
+        for context in self.rule.contexts:
+            attempt.mark = attempt.mark if self.rule.keeps_mark else attempt.word
             why = self._why(context, attempt)
-            runner = ContextRunner(self._actor.sets, attempt)
+            runner = ContextRunner(self._sets, attempt)
             holds = runner.holds(context, attempt.word)
             attempt.reached.append(runner.deepest)
             yield ContextResult(context, holds, why)
@@ -178,7 +158,7 @@ class _Watched(Run):
             for each in reversed(links[:count]):
                 chain = dataclasses.replace(each, link=chain, is_negate=False)
             assert chain is not None
-            runner = ContextRunner(self._actor.sets, _copy(attempt))
+            runner = ContextRunner(self._sets, _copy(attempt))
             holds = runner.holds(chain, attempt.word)
             moved = link.position.offset == 0 or runner.deepest is not previous
             previous = runner.deepest
@@ -196,9 +176,7 @@ class _Watched(Run):
         if word is None or (link.position.axis and not holds):
             return "there is no such word" if link.position.axis else "there is no word there"
         readings = [level for reading in word.lines if (level := reading.level(link.position.sub))]
-        matching = [
-            each for each in readings if self._actor.sets.matches(link.target, each, word, _copy(attempt))
-        ]
+        matching = [each for each in readings if self._sets.matches(link.target, each, word, _copy(attempt))]
         if not matching:
             return _mismatch(link, word, runner.met_barrier)
         return _match(link, holds, word, matching, [each for each in readings if each not in matching])

@@ -10,11 +10,11 @@ from typing import NamedTuple
 from pytest_grammar.cg.grammar.keys import action_key
 from pytest_grammar.cg.grammar.kinds import REMOVING
 from pytest_grammar.cg.grammar.model import BEFORE_SECTIONS, Rule
+from pytest_grammar.cg.grammar.schedule import running_order
 from pytest_grammar.cg.grammar.sets import Combination
 from pytest_grammar.cg.solver.encoding.budget import StepBudget
 from pytest_grammar.cg.solver.encoding.circuit import TRUE, OutOfBudget
 from pytest_grammar.cg.solver.encoding.effects import NOTHING
-from pytest_grammar.cg.solver.encoding.grammar_facts import running_order
 from pytest_grammar.cg.solver.encoding.symbolic_run import SymbolicRun
 from pytest_grammar.cg.streams.cg_format import Passage
 from pytest_grammar.cg.workbench.goal_prover import GoalProver

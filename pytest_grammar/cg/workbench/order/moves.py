@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from pytest_grammar.cg.grammar.model import Rule
 from pytest_grammar.cg.grammar.quoting import place_of
+from pytest_grammar.cg.grammar.schedule import running_order
 from pytest_grammar.cg.solver.decision import Decision
-from pytest_grammar.cg.solver.encoding.grammar_facts import running_order
 from pytest_grammar.cg.streams.cg_format import Passage
 from pytest_grammar.cg.workbench.order.patch import Arrangement
 from pytest_grammar.cg.workbench.session import GrammarSession

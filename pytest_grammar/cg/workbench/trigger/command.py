@@ -42,7 +42,7 @@ HELPERS_AT_ONCE = 4
 DELIMITER_EFFORT = 1
 # The budget is split evenly between the rules to fire, with this part of one rule's share kept back.
 RESERVE = 0.2
-# The shares of the remaining budget for the plain search and for each of its tries; and likewise with helpers.
+# The shares of the remaining budget for the plain search and for each of its tries; likewise with helpers.
 SEARCH_SHARE, TRY_SHARE = 0.5, 0.7
 HELPERS_SHARE, BATCH_SHARE = 0.8, 0.4
 # Readings a word in a search with helpers, which need something to remove.

@@ -1,15 +1,13 @@
-"""Lines up the rules of two versions of a grammar."""
+"""The hunks in which the rules of two versions differ, as in a diff."""
 
 from __future__ import annotations
 
-import difflib
-from collections.abc import Collection, Hashable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
+from pytest_grammar.cg.grammar.alignment import changed_spans
 from pytest_grammar.cg.grammar.keys import rule_key
-from pytest_grammar.cg.grammar.kinds import JUMPING, RuleKind
-from pytest_grammar.cg.grammar.model import AFTER_SECTIONS, BEFORE_SECTIONS, NULL_SECTION, Grammar, Rule
-from pytest_grammar.cg.grammar.tags import TagKind
+from pytest_grammar.cg.grammar.model import AFTER_SECTIONS, BEFORE_SECTIONS, NULL_SECTION, Rule
 from pytest_grammar.cg.workbench.session import GrammarSession
 
 
@@ -56,12 +54,7 @@ def edits_between(old: GrammarSession, new: GrammarSession, ignored: Collection[
     """The hunks in which two versions differ, leaving out the `ignored` rules."""
     was, now = ([rule for rule in _sequence(session) if rule not in ignored] for session in (old, new))
     old_keys, new_keys = ([rule_key(rule) if rule else None for rule in rules] for rules in (was, now))
-    matcher = difflib.SequenceMatcher(None, old_keys, new_keys, autojunk=False)
-    return [
-        Hunk(was, now, range(old_start, old_end), range(new_start, new_end))
-        for change, old_start, old_end, new_start, new_end in matcher.get_opcodes()
-        if change != "equal"
-    ]
+    return [Hunk(was, now, *spans) for spans in changed_spans(old_keys, new_keys)]
 
 
 def joined_by_moves(edits: Sequence[Hunk]) -> list[Hunk]:
@@ -75,12 +68,6 @@ def joined_by_moves(edits: Sequence[Hunk]) -> list[Hunk]:
     return joined
 
 
-def changed_declarations(old: Grammar, new: Grammar) -> list[str]:
-    """What differs outside the rules, by its keyword."""
-    was, now = _declarations(old), _declarations(new)
-    return [name for name in was if was[name] != now[name]]
-
-
 def _sequence(session: GrammarSession) -> Iterator[Rule | None]:
     rules = session.grammar_facts.running
     by_section: dict[int, list[Rule]] = {}
@@ -90,29 +77,3 @@ def _sequence(session: GrammarSession) -> Iterator[Rule | None]:
     for section in (BEFORE_SECTIONS, *range(count), AFTER_SECTIONS, NULL_SECTION):
         yield None
         yield from by_section.get(section, ())
-
-
-def _declarations(grammar: Grammar) -> dict[str, Hashable]:
-    used = (each for rule in grammar.rules for each in (*rule.tested_sets, rule.new_tags, rule.old_tags))
-    names_sets = any(
-        tag.source.startswith("SET:") or (tag.kind is TagKind.VARSTRING and "{" in tag.text)
-        for each in set(filter(None, used))
-        for tag in each.special_tags
-    )
-    jumps = bool(grammar.kinds & JUMPING)
-    return {
-        "DELIMITERS": grammar.delimiters and grammar.delimiters.digest,
-        "SOFT-DELIMITERS": grammar.soft_delimiters and grammar.soft_delimiters.digest,
-        "TEXT-DELIMITERS": grammar.text_delimiters and grammar.text_delimiters.digest,
-        "MAPPING-PREFIX": grammar.mapping_prefix,
-        "REOPEN-MAPPINGS": grammar.reopened_mappings,
-        "PARENTHESES": frozenset(grammar.parentheses.items()),
-        "SUBREADINGS": grammar.sub_readings_ltr,
-        "OPTIONS": (grammar.options & {"self-no-barrier", "addcohort-attach", "safe-setparent"}),
-        "whether the order of tags counts": grammar.is_ordered,
-        "CMDARGS": tuple(grammar.command_line.split()),
-        "the places to JUMP to": jumps and frozenset(grammar.anchors.items()),
-        "the sets that tags name": names_sets
-        and frozenset((name, each.value.digest) for name, each in grammar.sets.items()),
-        "an EXTERNAL rule": tuple(rule.text for rule in grammar.rules if rule.kind is RuleKind.EXTERNAL),
-    }
