@@ -24,7 +24,7 @@ from pytest_grammar.gf.generate.analysis import Analysis
 from pytest_grammar.gf.generate.planner import plan
 from pytest_grammar.gf.linearise.derive import Language
 from pytest_grammar.gf.linearise.runtime import Linearizer, Runtime
-from pytest_grammar.gf.linearise.tokens import LINREF, spell_all
+from pytest_grammar.gf.linearise.tokens import LINREF, linearise_variants
 from pytest_grammar.gf.pgf.binary import Decoder
 from pytest_grammar.gf.pgf.model import LITERAL_CATEGORIES
 from pytest_grammar.gf.pgf.reader import read_grammar
@@ -107,7 +107,9 @@ class Planter:
         for _ in range(RANDOM_TREES if other != field else 0):
             category = self.random.choice(self.users[number]).arguments[argument]
             derivations = language.derive(self.random_tree(category, RANDOM_DEPTH))[:1]
-            if spell_all(language, derivations, field) != spell_all(language, derivations, other):
+            if linearise_variants(language, derivations, field) != linearise_variants(
+                language, derivations, other
+            ):
                 return (end - 1, other) if field < 0x80 else (end - 2, other & 0x7F | 0x80)
         return None
 

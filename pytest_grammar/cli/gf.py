@@ -4,23 +4,22 @@ from __future__ import annotations
 
 import argparse
 import contextlib
-import dataclasses
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from pytest_grammar.cli.common import absolute
+from pytest_grammar.cli.gf_formats import format_topics, format_trees
+from pytest_grammar.gf.commands.inspect import inspect_grammar
+from pytest_grammar.gf.commands.trees import show_trees
 from pytest_grammar.gf.settings import INSPECTED_FINDINGS, MAX_COUNTED_SIZE
-
-if TYPE_CHECKING:
-    from pytest_grammar.gf.pgf.model import Grammar
-    from pytest_grammar.gf.settings import Settings
+from pytest_grammar.render.progress import Progress
 
 _EXIT_NEGATIVE = 1
 
 
 def register(subparsers: Any) -> None:
+    """Adds the `gf` commands to the command line's parser."""
     parser = subparsers.add_parser("gf", help="tools for GF grammars")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     _add_trees(_command(commands, "trees", "show the sentences that test a function, a category or a tree"))
@@ -86,80 +85,42 @@ def _size(text: str) -> int:
 
 
 @contextlib.contextmanager
-def _opened(arguments: argparse.Namespace) -> Iterator[tuple[Grammar, Settings, list[str]]]:
-    from pytest_grammar.core.memory import collector_paused
-    from pytest_grammar.core.settings import load_settings
-    from pytest_grammar.gf.pgf import names
-    from pytest_grammar.gf.pgf.reader import read_grammar
-    from pytest_grammar.gf.pgf.sources import compile_sources, should_compile
-    from pytest_grammar.gf.settings import Settings
-    from pytest_grammar.render.progress import Progress
-
-    path: Path = arguments.grammar
-    settings = load_settings(path, Settings)
-    settings = dataclasses.replace(
-        settings,
-        start_category=arguments.start or settings.start_category,
-        keep_out_of_contexts=(*settings.keep_out_of_contexts, *arguments.keep_out),
-    )
-    with (
-        collector_paused(),
-        tempfile.TemporaryDirectory() as scratch,
-        contextlib.closing(Progress()) as progress,
-        progress.working(path.name),
-    ):
-        compiled = compile_sources(path, settings, Path(scratch)) if should_compile(path, settings) else path
-        grammar = read_grammar(compiled)
-        names.required(grammar, "function", settings.keep_out_of_contexts, grammar.abstract.functions)
-        yield grammar, settings, names.languages(grammar, arguments.language or settings.languages)
+def _showing_progress(grammar: Path) -> Iterator[None]:
+    with contextlib.closing(Progress()) as progress, progress.working(grammar.name):
+        yield
 
 
 def _trees(arguments: argparse.Namespace) -> int:
-    from pytest_grammar.cli import gf_formats
-    from pytest_grammar.gf.commands.trees import Showcase
-    from pytest_grammar.gf.generate.analysis import Analysis
-    from pytest_grammar.gf.pgf import names
-
-    with _opened(arguments) as (grammar, settings, languages):
-        showcase = Showcase(Analysis(grammar, languages[0], settings), languages[1:], arguments.tables)
-        functions = names.functions(grammar, arguments.function, arguments.category)
-        if not (arguments.function or arguments.category or arguments.tree):
-            functions = list(grammar.abstract.functions)
-        sections = [*map(showcase.of_tree, arguments.tree), *showcase.of_functions(functions)]
-    print(gf_formats.sections(sections, languages, arguments.format))
-    return 0 if any(section.sentences or section.tables for section in sections) else _EXIT_NEGATIVE
+    with _showing_progress(arguments.grammar):
+        report = show_trees(
+            arguments.grammar,
+            functions=arguments.function,
+            categories=arguments.category,
+            trees=arguments.tree,
+            whole_tables=arguments.tables,
+            languages=arguments.language,
+            start=arguments.start,
+            keep_out=arguments.keep_out,
+        )
+    print(format_trees(report, arguments.format))
+    return _EXIT_NEGATIVE if report.is_empty else 0
 
 
 def _inspect(arguments: argparse.Namespace) -> int:
-    from pytest_grammar.cli import gf_formats
-    from pytest_grammar.gf.commands import inspect
-    from pytest_grammar.gf.generate.analysis import Analysis, start_categories
-
-    answers: dict[str, list[inspect.Row]] = {}
-    with _opened(arguments) as (grammar, settings, languages):
-        if arguments.functions or arguments.arity is not None:
-            answers["functions"] = list(inspect.functions(grammar.abstract, arguments.arity))
-        if arguments.count_trees:
-            starts = start_categories(grammar, settings.start_category)
-            counts = (inspect.tree_counts(grammar.abstract, start, arguments.count_trees) for start in starts)
-            answers["counts"] = [row for rows in counts for row in rows]
-        wanted = arguments.findings or []
-        questions = {
-            "categories": arguments.categories and inspect.categories,
-            "coercions": arguments.coercions and (lambda each: inspect.coercions(each.concrete)),
-            "contexts": arguments.contexts and (lambda each: inspect.contexts(each, arguments.contexts)),
-            "string": arguments.string
-            and (lambda each: inspect.introducers(each.concrete, arguments.string)),
-            "findings": wanted
-            and (lambda each: inspect.findings(each, INSPECTED_FINDINGS if "all" in wanted else wanted)),
-        }
-        if not answers and not any(questions.values()):
-            questions = {"languages": inspect.overview}
-        for language in languages:
-            analysis = Analysis(grammar, language, settings)
-            for topic, question in questions.items():
-                if question:
-                    rows = ({"language": language, **row} for row in question(analysis))
-                    answers.setdefault(topic, []).extend(rows)
-    print(gf_formats.answers(answers, arguments.format))
-    return _EXIT_NEGATIVE if answers.get("findings") or answers.get("string") == [] else 0
+    with _showing_progress(arguments.grammar):
+        topics = inspect_grammar(
+            arguments.grammar,
+            categories=arguments.categories,
+            functions=arguments.functions,
+            arity=arguments.arity,
+            coercions=arguments.coercions,
+            contexts=arguments.contexts,
+            string=arguments.string,
+            count_trees=arguments.count_trees,
+            findings=arguments.findings or (),
+            languages=arguments.language,
+            start=arguments.start,
+            keep_out=arguments.keep_out,
+        )
+    print(format_topics(topics, arguments.format))
+    return _EXIT_NEGATIVE if topics.get("findings") or topics.get("string") == [] else 0

@@ -2,32 +2,32 @@
 
 from __future__ import annotations
 
-import json
 import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
+from pytest_grammar.cli.common import json_document
+from pytest_grammar.core.phrases import abridged
 from pytest_grammar.gf.commands.inspect import Row
-from pytest_grammar.gf.commands.trees import Section
+from pytest_grammar.gf.commands.trees import Section, TreesReport
 from pytest_grammar.render.safe import inert
 
-JSON_VERSION = 1
 # A category can have thousands of fields; the text shows the first few, and JSON all.
 _ITEMS_SHOWN = 8
 _MARKDOWN_SYNTAX = re.compile(r"[\\`*_\[\]<>|&~#!$]")
-
-
-def _json(**contents: Any) -> str:
-    return json.dumps({"version": JSON_VERSION, **contents}, ensure_ascii=False, indent=1)
 
 
 def _variants(texts: tuple[str, ...]) -> str:
     return " / ".join(text or "(empty)" for text in texts).replace("\n", " ") if texts else "(nonExist)"
 
 
-def sections(found: Sequence[Section], languages: Sequence[str], form: str) -> str:
+def format_trees(report: TreesReport, form: str) -> str:
+    """The output of `gf trees`, as `text`, `markdown`, `org` or `json`."""
+    languages, found = report
     if form == "json":
-        return _json(languages=languages, sections=[_section_data(section) for section in found])
+        return json_document(
+            {"languages": languages, "sections": [_section_data(section) for section in found]}
+        )
     write = {"text": _text, "markdown": _markdown, "org": _org}[form]
     return inert("\n".join(line for section in found for line in write(section, languages)).rstrip("\n"))
 
@@ -96,9 +96,10 @@ def _grid(header: list[str], rows: list[list[str]], escape: Callable[[str], str]
     yield from (lines[0], rule, *lines[1:], "")
 
 
-def answers(found: dict[str, list[Row]], form: str) -> str:
+def format_topics(found: dict[str, list[Row]], form: str) -> str:
+    """The output of `gf inspect`, as `text` or `json`."""
     if form == "json":
-        return _json(**found)
+        return json_document(found)
     lines = []
     for topic, rows in found.items():
         heading = None
@@ -112,8 +113,7 @@ def answers(found: dict[str, list[Row]], form: str) -> str:
 
 
 def _items(items: Sequence[str]) -> str:
-    more = f" and {len(items) - _ITEMS_SHOWN:,} more" if len(items) > _ITEMS_SHOWN else ""
-    return (", ".join(item or "its one string" for item in items[:_ITEMS_SHOWN]) or "none") + more
+    return abridged([item or "its one string" for item in items], _ITEMS_SHOWN) or "none"
 
 
 def _category(row: Row) -> str:

@@ -22,6 +22,8 @@ MAX_COUNTED_SIZE = 100
 
 @dataclass(frozen=True)
 class Settings:
+    """The settings of one GF grammar. Each field's `doc` goes into the schema of `grammar.yaml`."""
+
     start_category: str | None = field(
         default=None, metadata={"doc": "The category of the test sentences. Default: the `startcat` flag."}
     )

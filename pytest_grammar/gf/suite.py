@@ -14,8 +14,7 @@ from pytest_grammar.core.memory import collector_paused
 from pytest_grammar.core.results import Case, Finding, GoldenUpdate, Kind, Overview, Place, Result
 from pytest_grammar.core.suite import Request, Suite
 from pytest_grammar.gf.check import goldens
-from pytest_grammar.gf.check.findings import some
-from pytest_grammar.gf.check.gftest_cases import run_example
+from pytest_grammar.gf.check.gftest_cases import run_gftest_case
 from pytest_grammar.gf.check.goldens import Golden
 from pytest_grammar.gf.check.recheck import output
 from pytest_grammar.gf.check.results import LanguageResults
@@ -26,7 +25,7 @@ from pytest_grammar.gf.check.summary import (
     finding_messages,
     summarise,
 )
-from pytest_grammar.gf.check.treebanks import Example, Line, read_treebank
+from pytest_grammar.gf.check.treebanks import GftestCase, Line, read_treebank
 from pytest_grammar.gf.generate.analysis import Analysis, has_start_category, start_categories
 from pytest_grammar.gf.linearise.derive import Language
 from pytest_grammar.gf.linearise.runtime import Linearizer, Runtime, import_pgf
@@ -41,11 +40,14 @@ _NAME_LENGTH = 80
 
 
 def open_suite(request: Request[Settings]) -> Suite:
+    """The tests of the requested grammar. Raises GrammarError when it cannot be read or compiled."""
     with collector_paused():
         return _Suite(request)
 
 
 class _Suite:
+    """The `Suite` of a GF grammar. It keeps the results of one language in memory at a time."""
+
     def __init__(self, request: Request[Settings]) -> None:
         import_pgf()
         self._request = request
@@ -82,9 +84,9 @@ class _Suite:
         return compile_sources(self._request.path, self._settings, cache)
 
     def _collect(self) -> Iterator[Case]:
-        """Language by language, so that only one's trees are in memory at a time."""
-        banks: dict[str, list[Line]] = {}
-        examples: list[tuple[str, Example]] = []
+        """Every test, language by language, so that only one's trees are in memory at a time."""
+        treebanks: dict[str, list[Line]] = {}
+        gftest_cases: list[tuple[str, GftestCase]] = []
         for path in dict.fromkeys(self._settings.treebanks):
             name = self._treebank_name(path)
             self._treebanks.add(name)
@@ -94,22 +96,24 @@ class _Suite:
                 yield self._case(name, "gf-treebank", Place(str(path), error.line), partial(_fail, error))
                 continue
             if treebank.trees:
-                banks[name] = treebank.trees
-            examples += [(name, example) for example in treebank.examples]
+                treebanks[name] = treebank.trees
+            gftest_cases += [(name, gftest_case) for gftest_case in treebank.gftest_cases]
         for language in self._languages:
             for function in self._grammar.abstract.functions:
                 run = partial(self._run_function, language, function)
                 yield self._case(f"{function}[{language}]", "gf-function", self._place, run, language)
-            for name, lines in banks.items():
+            for name, lines in treebanks.items():
                 run = partial(self._run_treebank, language, name, lines)
                 yield self._case(
                     f"{name}[{language}]", "gf-treebank", Place(str(lines[0].path)), run, language
                 )
-        for name, example in examples:
-            first = example.first
+        for name, gftest_case in gftest_cases:
+            first = gftest_case.first
             title = " ".join(first.text.replace("::", ":").split())[:_NAME_LENGTH]
             place = Place(str(first.path), first.number)
-            yield self._case(f"{name}[{title}]", "gf-treebank", place, partial(self._run_example, example))
+            yield self._case(
+                f"{name}[{title}]", "gf-treebank", place, partial(self._run_gftest_case, gftest_case)
+            )
 
     def _treebank_name(self, path: Path) -> str:
         if sum(other.name == path.name for other in set(self._settings.treebanks)) == 1:
@@ -136,16 +140,18 @@ class _Suite:
             return self._runs[case.name](case)
 
     def _run_function(self, language: str, function: str, case: Case) -> Result:
-        return self._verdicts(language).function(case, function)
+        return self._results(language).function(case, function)
 
     def _run_treebank(self, language: str, name: str, lines: list[Line], case: Case) -> Result:
-        verdicts = self._verdicts(language)
-        forest = verdicts.analysis.forest
+        results = self._results(language)
+        forest = results.analysis.forest
         trees = [line.tree(forest) for line in lines]
-        return verdicts.treebank(case, name, {forest.show(tree): tree for tree in trees})
+        return results.treebank(case, name, {forest.show(tree): tree for tree in trees})
 
-    def _run_example(self, example: Example, case: Case) -> Result:
-        return run_example(case, example, self._grammar, self._languages, self._starts, self._linearizer)
+    def _run_gftest_case(self, gftest_case: GftestCase, case: Case) -> Result:
+        return run_gftest_case(
+            case, gftest_case, self._grammar, self._languages, self._starts, self._linearizer
+        )
 
     def _new_linearizer(self, language: Language) -> Linearizer:
         if self._runtime is None:
@@ -153,7 +159,7 @@ class _Suite:
         return Linearizer(self._runtime, language)
 
     def _linearizer(self, name: str) -> Linearizer:
-        """For single trees, without a language's goldens."""
+        """A linearizer for single trees, which needs none of the language's goldens."""
         if name not in self._linearizers:
             language = Language(self._grammar.languages[name], Forest(self._grammar.abstract))
             self._linearizers[name] = self._new_linearizer(language)
@@ -172,7 +178,7 @@ class _Suite:
             raise golden.with_traceback(None)
         return golden
 
-    def _verdicts(self, language: str) -> LanguageResults:
+    def _results(self, language: str) -> LanguageResults:
         if self._current is None or self._current.analysis.concrete.name != language:
             golden = self._golden(language)
             if self._current is not None:
@@ -187,9 +193,9 @@ class _Suite:
 
     def _summary(self, language: str) -> Summary:
         if language not in self._summaries:
-            verdicts = self._verdicts(language)
+            results = self._results(language)
             self._request.progress(f"measuring the coverage of {language}", 0, 0)
-            self._summaries[language] = summarise(verdicts, self._request.cache_dir)
+            self._summaries[language] = summarise(results, self._request.cache_dir)
         return self._summaries[language]
 
     def output(self, case: Case, subject: str) -> tuple[str, ...] | None:
@@ -202,7 +208,7 @@ class _Suite:
         obsolete = []
         coverage = {}
         if not has_start_category(self._grammar, self._settings):
-            notes.append(f"no start category is set, so sentences are of {some(list(self._starts))}")
+            notes.append(f"no start category is set, so sentences are of {names.quoted_list(self._starts)}")
         is_selected = self._request.is_selected
         tested = {language for name, language in self._language_of.items() if is_selected(name)}
         # The language in memory comes first, so that it need not be worked out again.
@@ -233,9 +239,8 @@ class _Suite:
             findings += [Finding("changed-category", self._place, message) for message in changed]
             removed = [name for name in golden.functions if name not in functions]
             if removed:
-                notes.append(
-                    f"{language}: {some(removed)} {'were' if removed[1:] else 'was'} removed from the grammar"
-                )
+                verb = "were" if len(removed) > 1 else "was"
+                notes.append(f"{language}: {names.quoted_list(removed)} {verb} removed from the grammar")
             obsolete += self._obsolete(language, golden, removed)
         summaries = [self._summaries[language] for language in coverage]
         messages = finding_messages(summaries, self._request.path.name)
@@ -249,6 +254,7 @@ class _Suite:
         return Overview(tuple(findings), tuple(notes), tuple(obsolete), {"coverage": coverage})
 
     def _obsolete(self, language: str, golden: Golden, functions: list[str]) -> list[GoldenUpdate]:
+        """The updates that delete the entries of removed functions, treebanks and categories."""
         categories = {type_.category for type_ in self._grammar.abstract.functions.values()}
         keys = [(goldens.FUNCTIONS, name) for name in functions]
         keys += [(goldens.TREEBANKS, name) for name in golden.treebanks if name not in self._treebanks]
@@ -263,7 +269,7 @@ class _Suite:
             yield Finding("stale-pgf", self._place, message)
         elif newer := newer_sources(self._grammar):
             message = (
-                f"{some([path.name for path in newer])} changed after this PGF was compiled\n"
+                f"{names.quoted_list([path.name for path in newer])} changed after this PGF was compiled\n"
                 "  run `gf -make` again, or name the `sources` in grammar.yaml"
             )
             yield Finding("stale-pgf", self._place, message)

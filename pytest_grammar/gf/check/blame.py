@@ -17,9 +17,9 @@ from pytest_grammar.gf.check.recheck import Difference
 from pytest_grammar.gf.generate.probes import Probe
 from pytest_grammar.gf.linearise.coverage import uses
 from pytest_grammar.gf.linearise.derive import Derivation, Language
-from pytest_grammar.gf.linearise.field_values import Values, plain
-from pytest_grammar.gf.linearise.tokens import LINREF, Span, Spelling
-from pytest_grammar.gf.pgf.trees import BadTreeError, Kind, Tree
+from pytest_grammar.gf.linearise.field_values import FieldValues, plain
+from pytest_grammar.gf.linearise.tokens import LINREF, Span, Tokens
+from pytest_grammar.gf.pgf.trees import BadTreeError, NodeKind, Tree
 
 # Weights of the evidence, relative to a rule whose words lie at the change.
 _AWAY_FROM_THE_CHANGE = 0.5  # as a noun is, whose new gender changed the article
@@ -29,11 +29,14 @@ _WOULD_RESTORE = 2.5  # another field of an argument, or other parameters, give 
 _WORD_WITH_OTHER_PARAMETERS = 0.9  # a word's parameters leave many of its sentences unchanged
 _RULE_WITH_ANOTHER_FIELD = 0.3  # so does a wrong field, which is often equal to the right one
 _OUTER_RULE = 0.97  # for each level out from the changed words; it only breaks ties
+# Added to a rule's count of sentences: of two rules whose sentences all changed, the commoner then wins.
+_SMOOTHING = 0.2
 # A cause explains a sentence only where it is at least this likely, relative to the sentence's best suspect.
 _NEARLY_BEST = 0.4
 # Trying another field means working out a whole table, so it is done for a rule's first few sentences.
 _RESTORATIONS_TRIED = 4
-_RIVALS_TRIED = 24
+# Of the other concrete categories that a node could have, the nearest so many.
+_CATEGORIES_TRIED = 24
 # More than a word has, so that those which show its parameters are tried.
 _UNCHANGED_TRIED = 40
 
@@ -52,6 +55,7 @@ class _Nearness(NamedTuple):
 
 
 def count_rules(language: Language, probes: Iterable[Probe]) -> Counter[_Rule]:
+    """For each rule, the number of probes that use it."""
     return Counter(itertools.chain.from_iterable(_rules(language, probe) for probe in probes))
 
 
@@ -100,7 +104,7 @@ def find_causes(
 def _suspicion(
     rule: _Rule, changed: int, checked: int, *, is_word: bool, is_own: bool, restores: bool
 ) -> float:
-    share = changed / (max(checked, changed) + 0.2)  # of two sure rules, the one seen more often
+    share = changed / (max(checked, changed) + _SMOOTHING)
     if rule[1] is not None:
         if restores:
             share = max(share, _RULE_WITH_ANOTHER_FIELD) * _WOULD_RESTORE
@@ -115,7 +119,7 @@ def _suspicion(
 
 
 def _name(tree: Tree) -> str:
-    return tree.head if tree.kind is Kind.FUNCTION else f"lindef {tree.category}"
+    return tree.head if tree.kind is NodeKind.FUNCTION else f"lindef {tree.category}"
 
 
 def _linref(tree: Tree) -> _Rule:
@@ -124,12 +128,12 @@ def _linref(tree: Tree) -> _Rule:
 
 def _rules(language: Language, probe: Probe) -> set[_Rule]:
     try:
-        shown = uses(language, probe.tree, probe.spelt, absent_too=True)
+        shown = uses(language, probe.tree, probe.field_or_linref, absent_too=True)
     except BadTreeError:
         shown = []
     rules: set[_Rule] = {(_name(d.tree), d.sequences[field]) for d, field in shown if d.sequences}
-    rules.update([(node.head, None) for node in probe.tree.nodes() if node.kind is Kind.FUNCTION])
-    if probe.spelt == LINREF:
+    rules.update([(node.head, None) for node in probe.tree.nodes() if node.kind is NodeKind.FUNCTION])
+    if probe.field_or_linref == LINREF:
         rules.add(_linref(probe.tree))
     return rules
 
@@ -156,22 +160,24 @@ class _Locator:
     def __init__(self, language: Language, unchanged: Callable[[str], Iterable[Probe]]) -> None:
         self._language = language
         self._unchanged = unchanged  # a function's own probes that still give what was approved
-        self._values = Values(language)
+        self._values = FieldValues(language)
         self._restored: dict[_Rule, list[bool]] = {}
 
     def would_restore(self, rule: _Rule) -> bool:
+        """Whether another field or parameter gave back the old sentence each time that was tried."""
         return all(self._restored.get(rule) or [False])
 
     def nearness(self, difference: Difference) -> _Nearness:
+        """The weight of each rule that lies at the difference."""
         lost = [text for text in difference.old.texts if text not in difference.new.texts]
         probe = difference.probe
         for derivation in self._language.derive(probe.tree) if difference.old.texts else ():
-            spelling = Spelling(self._language, derivation, probe.spelt, probe.before)
-            pieces = spelling.pieces()
+            tokens = Tokens(self._language, derivation, probe.field_or_linref, probe.before)
+            pieces = tokens.pieces()
             if pieces is not None and (new := "".join(pieces)) not in difference.old.texts:
                 olds = lost or difference.old.texts
                 old = max(olds, key=lambda text: _shared_start(text, new) + _shared_end(text, new))
-                near = self._near(probe, spelling.spans, pieces, old)
+                near = self._near(probe, tokens.spans, pieces, old)
                 near.weights.update(self._parameters(probe, derivation, old))
                 return near
         return _Nearness({})
@@ -204,7 +210,7 @@ class _Locator:
             for stop, start in itertools.pairwise(offsets)
         )
         writer = next(iter(found)) if in_one_word and touching and touching[0].derivation.sequences else None
-        if probe.spelt == LINREF:
+        if probe.field_or_linref == LINREF:
             found[_linref(probe.tree)] = _OUTER_RULE ** len(found)
         return _Nearness(found, writer)
 
@@ -213,19 +219,19 @@ class _Locator:
         found: dict[_Rule, float] = {}
         for node in _below(root):
             rule = (node.tree.head, None)
-            if node.tree.kind is Kind.FUNCTION and node.sequences:
+            if node.tree.kind is NodeKind.FUNCTION and node.sequences:
                 tries = self._restored.setdefault(rule, [])
                 if len(tries) < _RESTORATIONS_TRIED and all(tries):
                     numbers = self._language.concrete.category_of[node.category].concrete
-                    rivals = [
+                    others = [
                         n for n in numbers if n in self._language.concrete.category_of and n != node.category
                     ]
-                    rivals.sort(key=lambda number: abs(number - node.category))
+                    others.sort(key=lambda number: abs(number - node.category))
                     tries.append(
                         any(
-                            self._text(probe, self._recast(root, node, rival)) == old
-                            and self._spares_the_unchanged(node, rival)
-                            for rival in rivals[:_RIVALS_TRIED]
+                            self._text(probe, self._with_category(root, node, other_category)) == old
+                            and self._keeps_unchanged_sentences(node, other_category)
+                            for other_category in others[:_CATEGORIES_TRIED]
                         )
                     )
                 if all(tries):
@@ -233,21 +239,23 @@ class _Locator:
         return found
 
     def _text(self, probe: Probe, root: Derivation | None) -> str | None:
-        return None if root is None else Spelling(self._language, root, probe.spelt, probe.before).text()
+        return (
+            None if root is None else Tokens(self._language, root, probe.field_or_linref, probe.before).text()
+        )
 
-    def _spares_the_unchanged(self, node: Derivation, rival: int) -> bool:
-        """Had the node been of the rival category, its function's unchanged sentences would be the same."""
+    def _keeps_unchanged_sentences(self, node: Derivation, other_category: int) -> bool:
+        """Whether the function's unchanged sentences stay so if the node has the other category."""
         sentences = (probe for probe in self._unchanged(node.tree.head) if probe.field is None)
         for probe in itertools.islice(sentences, _UNCHANGED_TRIED):
             roots = self._language.derive(probe.tree)
             for same in _below(roots[0]) if len(roots) == 1 else ():
                 if (same.function, same.category) == (node.function, node.category):
-                    other = self._recast(roots[0], same, rival)
+                    other = self._with_category(roots[0], same, other_category)
                     if other and self._text(probe, other) != self._text(probe, roots[0]):
                         return False
         return True
 
-    def _recast(self, root: Derivation, node: Derivation, category: int) -> Derivation | None:
+    def _with_category(self, root: Derivation, node: Derivation, category: int) -> Derivation | None:
         """The derivation that there would be if one node had another concrete category."""
         if root is node:
             return Derivation(
@@ -255,7 +263,9 @@ class _Locator:
             )
         if root.tree.size <= node.tree.size:
             return root
-        children = tuple(filter(None, (self._recast(child, node, category) for child in root.children)))
+        children = tuple(
+            filter(None, (self._with_category(child, node, category) for child in root.children))
+        )
         if children == root.children:
             return root
         if len(children) == len(root.children):
@@ -272,6 +282,7 @@ class _Locator:
 
 
 def _pick(evidence: list[dict[str | int, _Evidence]]) -> list[str]:
+    """A cause for each difference, chosen greedily so that a few suspects explain all."""
     explains: dict[str | int, dict[int, _Evidence]] = {}
     for number, suspects in enumerate(evidence):
         least = max(suspects.values()).weight * _NEARLY_BEST
@@ -288,9 +299,9 @@ def _pick(evidence: list[dict[str | int, _Evidence]]) -> list[str]:
     queue = [(-gain(suspect), order) for order, suspect in enumerate(suspects_in_order)]
     heapq.heapify(queue)
     while len(causes) < len(evidence):
-        believed, order = heapq.heappop(queue)
+        queued, order = heapq.heappop(queue)
         suspect = suspects_in_order[order]
-        if (now := -gain(suspect)) > believed:
+        if (now := -gain(suspect)) > queued:
             heapq.heappush(queue, (now, order))
             continue
         for number, found in explains[suspect].items():

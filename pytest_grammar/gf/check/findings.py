@@ -1,4 +1,4 @@
-"""Suspicions about a language's fields and functions, each with an example.
+"""The findings that the PGF alone decides, about a language's fields and functions, each with an example.
 
 Empty and equal fields are proved for every tree, by refining a partition until no function splits it.
 """
@@ -10,19 +10,21 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
+from pytest_grammar.core.phrases import count
 from pytest_grammar.gf.generate.analysis import Analysis
 from pytest_grammar.gf.generate.reach import Reach
 from pytest_grammar.gf.generate.samples import Sample
 from pytest_grammar.gf.linearise.derive import Derivation, bits
-from pytest_grammar.gf.linearise.field_values import Partition, stand_ins
-from pytest_grammar.gf.linearise.tokens import LINREF, spell_all
+from pytest_grammar.gf.linearise.field_values import Partition, placeholders
+from pytest_grammar.gf.linearise.tokens import LINREF, linearise_variants
 from pytest_grammar.gf.pgf.model import LITERAL_CATEGORIES, Production, flatten
+from pytest_grammar.gf.pgf.names import quoted_list
 from pytest_grammar.gf.pgf.trees import BadTreeError, Tree
 
-_NAMES_SHOWN = 4
 
+class LanguageFinding(NamedTuple):
+    """A finding about one category or function in one language."""
 
-class Suspicion(NamedTuple):
     name: str
     subject: str  # a category or a function
     message: str
@@ -30,12 +32,9 @@ class Suspicion(NamedTuple):
     fields: tuple[str, ...] = ()  # all of them, where the message lists the first few
 
 
-def some(names: list[str]) -> str:
-    shown = ", ".join(f"`{name}`" for name in names[:_NAMES_SHOWN])
-    return shown + (f" and {len(names) - _NAMES_SHOWN:,} more" if len(names) > _NAMES_SHOWN else "")
+class FindingsCollector:
+    """Works out the findings of one language."""
 
-
-class Inspector:
     def __init__(self, analysis: Analysis) -> None:
         self._analysis = analysis
         self._language = analysis.language
@@ -47,7 +46,8 @@ class Inspector:
             if category >= 0 and category not in self._concrete.coercions:
                 self._by_category.setdefault(options[0].tree.category, []).extend(options)
 
-    def suspicions(self) -> Iterator[Suspicion]:
+    def findings(self) -> Iterator[LanguageFinding]:
+        """Every finding, grouped by name."""
         yield from self._missing()
         yield from self._erased()
         # What a guessed start category cannot reach is no fault of the grammar.
@@ -58,6 +58,7 @@ class Inspector:
 
     @cached_property
     def _partitions(self) -> dict[str, Partition]:
+        """For each category, the fields that are equal in every tree."""
         values = self._samples.values
         categories = self._concrete.categories
         found = {name: values.partition([""] * len(category.fields)) for name, category in categories.items()}
@@ -74,7 +75,9 @@ class Inspector:
                 partitions = tuple(found[argument.category] for argument in type_.arguments)
                 if (name, partitions) not in done:
                     done.add((name, partitions))
-                    arguments = [stand_ins(partition, number) for number, partition in enumerate(partitions)]
+                    arguments = [
+                        placeholders(partition, number) for number, partition in enumerate(partitions)
+                    ]
                     for version in versions:
                         partition = values.partition(values.apply(version, arguments))
                         found[type_.category] = values.join(found[type_.category], partition)
@@ -82,12 +85,13 @@ class Inspector:
                 return found
 
     def empty_fields(self, category: str) -> int:
+        """The bit set of a category's fields that are empty in every tree."""
         return (
             self._partitions[category].same[-2] & (1 << len(self._concrete.categories[category].fields)) - 1
         )
 
     def is_parameter_only(self, category: str) -> bool:
-        """Such as `Tense`, which has no words and only chooses among another category's."""
+        """Whether a category has no words at all, as `Tense`, which only chooses among another's."""
         return self.empty_fields(category).bit_count() == len(self._concrete.categories[category].fields)
 
     def _row(self, category: str, field: int) -> str:
@@ -99,10 +103,11 @@ class Inspector:
             f"{self._analysis.forest.show(sample.tree)} ! {self._concrete.categories[category].fields[field]}"
         )
         with contextlib.suppress(BadTreeError):
-            return f"{row} = {_quoted(spell_all(self._language, self._language.derive(sample.tree), field))}"
+            texts = linearise_variants(self._language, self._language.derive(sample.tree), field)
+            return f"{row} = {_quoted(texts)}"
         return row
 
-    def _empty_and_equal(self) -> Iterator[Suspicion]:
+    def _empty_and_equal(self) -> Iterator[LanguageFinding]:
         for name in self._by_category:
             if self.is_parameter_only(name):
                 continue
@@ -110,28 +115,29 @@ class Inspector:
             empty = bits(self.empty_fields(name))
             if empty:
                 fields = [labels[field] for field in empty]
-                message = f"{name} is always empty in {some(fields)}"
-                yield Suspicion("empty-field", name, message, self._row(name, empty[0]), tuple(fields))
+                message = f"{name} is always empty in {quoted_list(fields)}"
+                yield LanguageFinding("empty-field", name, message, self._row(name, empty[0]), tuple(fields))
             groups: dict[int, list[int]] = {}
             for field, first in enumerate(self._partitions[name].classes[: len(labels)]):
                 if first not in empty[:1]:
                     groups.setdefault(first, []).append(field)
             equal = sorted((group for group in groups.values() if len(group) > 1), key=len, reverse=True)
             if equal:
-                message = (
-                    f"{name} always has the same string in {some([labels[field] for field in equal[0]])}"
-                )
+                largest = quoted_list(labels[field] for field in equal[0])
+                message = f"{name} always has the same string in {largest}"
                 if len(equal) > 1:
-                    message += f" (and so in {len(equal) - 1:,} more group{'s' if len(equal) > 2 else ''})"
+                    message += f" (and so in {count(len(equal) - 1, 'more group')})"
                 fields = [" = ".join(labels[field] for field in group) for group in equal]
-                yield Suspicion("equal-fields", name, message, self._row(name, equal[0][0]), tuple(fields))
+                yield LanguageFinding(
+                    "equal-fields", name, message, self._row(name, equal[0][0]), tuple(fields)
+                )
 
     @cached_property
     def _reach(self) -> Reach:
-        """A function that is kept out of contexts still uses fields."""
+        """The reach through all functions, as one that is kept out of contexts still uses fields."""
         return Reach(self._samples, self._analysis.starts) if self._analysis.avoided else self._analysis.reach
 
-    def _unused(self) -> Iterator[Suspicion]:
+    def _unused(self) -> Iterator[LanguageFinding]:
         used: dict[str, int] = {}
         for category, fields in self._reach.fields.items():
             name = self._samples.of[category][0].tree.category
@@ -144,16 +150,18 @@ class Inspector:
             unused = bits(existing & ~used.get(name, -1) & ~self.empty_fields(name))
             if unused:
                 fields_ = [labels[field] for field in unused]
-                message = f"no {self._analysis.starts[0]} shows {some(fields_)} of {name}"
-                yield Suspicion("unused-field", name, message, self._row(name, unused[0]), tuple(fields_))
+                message = f"no {self._analysis.starts[0]} shows {quoted_list(fields_)} of {name}"
+                yield LanguageFinding(
+                    "unused-field", name, message, self._row(name, unused[0]), tuple(fields_)
+                )
 
-    def _missing(self) -> Iterator[Suspicion]:
+    def _missing(self) -> Iterator[LanguageFinding]:
         for name, type_ in self._types.items():
             if name not in self._concrete.productions_of:
                 example = f"{name} : {type_} comes out as [{name}]"
-                yield Suspicion("missing-linearisation", name, f"{name} has no linearisation", example)
+                yield LanguageFinding("missing-linearisation", name, f"{name} has no linearisation", example)
 
-    def _unreachable(self) -> Iterator[Suspicion]:
+    def _unreachable(self) -> Iterator[LanguageFinding]:
         start = self._analysis.starts[0]
         below: dict[int, set[int]] = {}
         for production in self._samples.live:
@@ -170,12 +178,12 @@ class Inspector:
             productions = [p for version in self._analysis.versions.get(name, {}).values() for p in version]
             if not productions:
                 message = f"no {start} can hold {name}: there is no tree for one of its arguments"
-                yield Suspicion("unreachable-function", name, message, f"{name} : {self._types[name]}")
+                yield LanguageFinding("unreachable-function", name, message, f"{name} : {self._types[name]}")
             elif not any(production.category in reached for production in productions):
                 example = self._example(productions[0], {})
-                yield Suspicion("unreachable-function", name, f"no {start} can hold {name}", example)
+                yield LanguageFinding("unreachable-function", name, f"no {start} can hold {name}", example)
 
-    def _erased(self) -> Iterator[Suspicion]:
+    def _erased(self) -> Iterator[LanguageFinding]:
         always, sometimes = [], []
         for name, versions in sorted(self._analysis.versions.items()):
             type_ = self._types[name]
@@ -192,10 +200,10 @@ class Inspector:
                     message = f"{name} drops argument {position + 1} ({argument.category})"
                     example = self._example(witness[0], {position: witness[1]})
                     if len(erasing) == len(versions):
-                        always.append(Suspicion("erased-argument", name, message, example))
+                        always.append(LanguageFinding("erased-argument", name, message, example))
                     else:
                         message += f" in {len(erasing)} of its {len(versions)} versions"
-                        sometimes.append(Suspicion("erased-argument", name, message, example))
+                        sometimes.append(LanguageFinding("erased-argument", name, message, example))
         yield from always + sometimes
 
     def _arguments_read(self, version: int) -> set[int]:
@@ -216,19 +224,21 @@ class Inspector:
         """The production's smallest tree, in a sentence if one can show it."""
         name = self._language.function_name(production.function)
         contexts, arguments = self._analysis.contexts, []
-        used = sum(contexts.wording.words_in(sample.tree) for sample in chosen.values())
+        used = sum(contexts.distinct_words.words_in(sample.tree) for sample in chosen.values())
         for position, category in enumerate(production.arguments):
-            sample = chosen.get(position) or contexts.wording.avoiding(
+            sample = chosen.get(position) or contexts.distinct_words.avoiding(
                 self._samples.of[category][0], used, alike=False
             )
-            used |= contexts.wording.words_in(sample.tree)
+            used |= contexts.distinct_words.words_in(sample.tree)
             arguments.append(sample.tree)
         try:
             tree: Tree = self._samples.binders.apply(name, tuple(arguments))
             for field in bits(self._analysis.reach.showing(production))[:1]:
                 tree = contexts.place(tree, production.category, field)
             derivations = self._language.derive(tree)
-            texts = spell_all(self._language, tuple(d for d in derivations if _uses(d, production)), LINREF)
+            texts = linearise_variants(
+                self._language, tuple(d for d in derivations if _uses(d, production)), LINREF
+            )
         except BadTreeError:
             return name
         return self._analysis.forest.show(tree) + (f" = {_quoted(texts)}" if texts else "")

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from pytest_grammar.core.programs import run_program
 from pytest_grammar.core.results import Case, Change, Place, Result
-from pytest_grammar.gf.check.treebanks import Example, Line
+from pytest_grammar.gf.check.treebanks import GftestCase, Line
 from pytest_grammar.gf.linearise.runtime import Linearizer
 from pytest_grammar.gf.pgf.model import Grammar, Mark
 from pytest_grammar.gf.pgf.trees import BadTreeError, quote
@@ -26,45 +26,46 @@ _PARSER = Path(__file__).with_name("parse_process.py")
 
 
 def as_the_runtime_writes(text: str) -> str:
-    """The GF shell leaves BIND and CAPIT as `&+` and `&|`, and makes every run of spaces one."""
+    """A sentence of the GF shell as the runtime gives it: `&+` and `&|` applied, and single spaces."""
     text = re.sub(r"[ \t]+", " ", text).strip(" ")
     text = re.sub(r"(?:(?<= )|^)&\| (\S)", lambda match: match[1].upper(), text)
     return re.sub(r"(?:^| )(?:&\+(?: |$))+", "", text)
 
 
-def run_example(
+def run_gftest_case(
     case: Case,
-    example: Example,
+    gftest_case: GftestCase,
     grammar: Grammar,
     languages: list[str],
     starts: tuple[str, ...],
     linearizer: Callable[[str], Linearizer],
 ) -> Result:
-    known = [line for line in example.sentences if line.module in languages]
-    place = f"{example.first.path.name}:{example.first.number}"
+    """The result of one case: its sentences must be variants of its tree, or else parse to a common one."""
+    known = [line for line in gftest_case.sentences if line.module in languages]
+    place = f"{gftest_case.first.path.name}:{gftest_case.first.number}"
     if not known:
-        modules = ", ".join(line.module for line in example.sentences)
+        modules = ", ".join(line.module for line in gftest_case.sentences)
         return Result(case, "skipped", f"{place}  no language that is tested is named here: {modules}")
-    unknown = [line for line in example.sentences if line.module not in grammar.languages]
-    if example.tree is None and unknown and unknown[0] is example.sentences[0]:
+    unknown = [line for line in gftest_case.sentences if line.module not in grammar.languages]
+    if gftest_case.tree is None and unknown and unknown[0] is gftest_case.sentences[0]:
         hint = f"a tree's line starts with `{grammar.abstract.name}:`"
         with contextlib.suppress(BadTreeError):
             linearizer(known[0].module).language.forest.parse(unknown[0].text)
             raise unknown[0].error(f"{unknown[0].module} is not a module of {grammar.path.name}", hint)
     named, details = ", ".join(dict.fromkeys(line.module for line in known)), {"trees": 1}
-    if example.tree is None:
+    if gftest_case.tree is None:
         failure = _parse_failure(known, grammar, starts, linearizer)
         return Result(case, "failed" if failure else "passed", failure, language=named, details=details)
     messages, changes = [], []
     for line in known:
         language = linearizer(line.module)
-        texts = language.sentence(example.tree.tree(language.language.forest))
+        texts = language.sentence(gftest_case.tree.tree(language.language.forest))
         if not _is_among(line, texts):
             messages.append(
                 f"{line.path.name}:{line.number}  {line.module} gives another sentence{_why(line, texts)}"
             )
             expected, where = (as_the_runtime_writes(line.text),), Place(str(line.path), line.number)
-            changes.append(Change(example.tree.text, expected, texts, cause_place=where))
+            changes.append(Change(gftest_case.tree.text, expected, texts, cause_place=where))
     return Result(
         case,
         "failed" if changes else "passed",
@@ -82,19 +83,19 @@ def _is_among(line: Line, texts: tuple[str, ...]) -> bool:
 
 def _why(line: Line, texts: tuple[str, ...]) -> str:
     """Name a difference that the eye cannot see."""
-    disguises: dict[str, Callable[[str], str]] = {
+    invisible: dict[str, Callable[[str], str]] = {
         "Unicode normalisation": lambda text: unicodedata.normalize("NFC", text),
         "a no-break space": lambda text: text.replace("\xa0", " ").replace("\u202f", " "),
         "curly quotes": lambda text: text.translate(str.maketrans("‘’“”", "''\"\"")),
     }
-    for name, undo in disguises.items():
+    for name, undo in invisible.items():
         if _is_among(line._replace(text=undo(line.text)), tuple(map(undo, texts))):
             return f"; they differ only in {name}"
     return ""
 
 
 def _spellings(line: Line, grammar: Grammar) -> list[str]:
-    """The runtime's parser does not undo CAPIT."""
+    """The texts to parse for a line: also without capitals, as the runtime's parser does not undo CAPIT."""
     text = as_the_runtime_writes(line.text)
     if not any(Mark.CAPIT in sequence for sequence in grammar.languages[line.module].sequences):
         return [text]
@@ -106,6 +107,7 @@ def _spellings(line: Line, grammar: Grammar) -> list[str]:
 def _parse_failure(
     lines: list[Line], grammar: Grammar, starts: tuple[str, ...], linearizer: Callable[[str], Linearizer]
 ) -> str:
+    """Why the sentences have no common tree; empty when they have one."""
     request = {
         "grammar": str(grammar.path),
         "parts": {name: str(path) for name, path in grammar.parts.items()},

@@ -28,11 +28,12 @@ _ROW_SEPARATOR = " ! "
 
 
 def file_name(language: str) -> str:
+    """The name of a language's golden file."""
     return f"{language}.yaml"
 
 
 class Item(NamedTuple):
-    """A sentence (label None) or a row of a table, with its variants."""
+    """A stored sentence (label None) or row of a table, with its variants."""
 
     tree: str
     label: str | None
@@ -40,18 +41,21 @@ class Item(NamedTuple):
 
     @property
     def subject(self) -> str:
+        """The item's name in a report: its tree, or `tree ! label`."""
         return self.tree if self.label is None else f"{self.tree}{_ROW_SEPARATOR}{self.label}"
 
     @property
     def keys(self) -> tuple[str, ...]:
+        """The keys that lead to the item within its entry."""
         return (SENTENCES, self.tree) if self.label is None else (TABLES, self.tree, self.label)
 
     @property
     def value(self) -> GoldenValue:
+        """What is stored: the one text, or a list of none or several."""
         return self.texts[0] if len(self.texts) == 1 else self.texts
 
 
-def readings(subject: str) -> Iterator[tuple[str, str | None]]:
+def split_subject(subject: str) -> Iterator[tuple[str, str | None]]:
     """The (tree, label) pairs that an item's subject could stand for; a string literal may hold anything."""
     tree, separator, label = subject.rpartition(_ROW_SEPARATOR)
     if separator:
@@ -60,6 +64,7 @@ def readings(subject: str) -> Iterator[tuple[str, str | None]]:
 
 
 def label_of(probe: Probe, category: Category) -> str | None:
+    """The label that a probe's row is stored under; None for a sentence."""
     if probe.field is None:
         return None
     if probe.field == LINREF:
@@ -79,7 +84,7 @@ def row_of(label: str, fields: Mapping[str, int]) -> tuple[int, str | None] | No
 
 
 def describe(category: Category) -> dict[str, str]:
-    """A category's shape. The labels' words stand for the labels, which are their combinations."""
+    """A category's shape, as it is stored. The labels' words stand for the labels, which combine them."""
     words = set(" ".join(category.fields).replace("(", " ").replace(")", " ").split())
     return {
         "fields": str(len(category.fields)),
@@ -89,6 +94,7 @@ def describe(category: Category) -> dict[str, str]:
 
 
 def entry_value(items: Sequence[Item]) -> dict[str, Any]:
+    """The `sentences` and `tables` of an entry that holds these items."""
     entry: dict[str, Any] = {}
     for item in items:
         if item.label is None:
@@ -99,6 +105,8 @@ def entry_value(items: Sequence[Item]) -> dict[str, Any]:
 
 
 class Entry(NamedTuple):
+    """What a golden file holds for one function or treebank."""
+
     type: str | None  # None until the whole entry is approved
     is_missing: bool  # approved as having no linearisation
     items: list[Item]

@@ -8,6 +8,7 @@ import sys
 
 
 def main() -> None:
+    """Answers the request on standard input with a list of trees for each sentence."""
     import pgf
 
     request = json.load(sys.stdin)

@@ -10,15 +10,20 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from pytest_grammar.gf.check.goldens import Golden, Item, describe, label_of, readings, row_of
+from pytest_grammar.gf.check.goldens import Golden, Item, describe, label_of, row_of, split_subject
 from pytest_grammar.gf.generate.analysis import Analysis
 from pytest_grammar.gf.generate.probes import Probe
 from pytest_grammar.gf.linearise.runtime import Linearizer
 from pytest_grammar.gf.linearise.tokens import LINREF
 from pytest_grammar.gf.pgf.trees import BadTreeError, Tree, names_in
 
+# A golden file can hold any text for a number, and `int` refuses a very long one.
+_MAX_DIGITS = 9
+
 
 class Difference(NamedTuple):
+    """A stored item whose text has changed."""
+
     old: Item
     new: Item
     probe: Probe
@@ -34,6 +39,8 @@ class Loss(NamedTuple):
 
 @dataclass
 class Rechecked:
+    """What became of one entry's items."""
+
     probes: list[Probe] = field(default_factory=list)  # the items that still mean something, changed or not
     differences: list[Difference] = field(default_factory=list)
     losses: list[Loss] = field(default_factory=list)
@@ -41,6 +48,8 @@ class Rechecked:
 
 
 class Rechecker:
+    """Compares the items of a golden file with what the grammar gives today."""
+
     def __init__(self, analysis: Analysis, linearizer: Linearizer, golden: Golden) -> None:
         self._analysis = analysis
         self._concrete = analysis.concrete
@@ -63,6 +72,7 @@ class Rechecker:
         return gone
 
     def recheck(self, items: Iterable[Item]) -> Rechecked:
+        """The items linearised again, and sorted into changed, lost and outdated ones."""
         found = Rechecked()
         for (text, is_sentence), group in itertools.groupby(
             items, lambda item: (item.tree, item.label is None)
@@ -110,7 +120,10 @@ class Rechecker:
         )
 
     def _is_default_linref(self, tree: Tree, item: Item) -> bool:
-        """With no `linref` GF takes the first field, which a renaming can make another, or drop."""
+        """Whether a `linref` row changed only because fields were renamed or dropped.
+
+        With no `linref` GF takes the first field, which a renaming can make another.
+        """
         language = self._analysis.language
         linrefs = {language.linref(derivation.category) for derivation in language.derive(tree)}
         if None in linrefs:
@@ -121,18 +134,18 @@ class Rechecker:
         return is_default and item.texts in self._whole_table(tree)
 
     def _recheck_renamed(self, tree: Tree, items: list[Item], named: set[int], found: Rechecked) -> None:
-        """A row whose label is gone passes if its text is still in the table, or the table has shrunk."""
+        """Checks rows whose labels are gone. One passes if its text is in the table, or the table shrank."""
         labels = self._concrete.categories[tree.category].fields
         table = self._whole_table(tree)
         texts = {row for number, row in enumerate(table) if number not in named}
         before = self._golden.categories.get(tree.category, {}).get("fields")
-        shrunk = isinstance(before, str) and before.isdecimal() and len(labels) < int(before[:9])
+        shrunk = isinstance(before, str) and before.isdecimal() and len(labels) < int(before[:_MAX_DIGITS])
         for item in items:
             if shrunk or item.texts in texts or ' before "' in (item.label or "") or not texts:
                 found.outdated.append(item)
                 continue
             others = {n: Item(item.tree, labels[n], row) for n, row in enumerate(table) if n not in named}
-            nearest = max(others, key=lambda number: _likeness(item, others[number]))
+            nearest = max(others, key=lambda number: _similarity(item, others[number]))
             found.probes.append(Probe(tree, nearest))
             found.differences.append(Difference(item, others[nearest], Probe(tree, nearest)))
 
@@ -151,7 +164,7 @@ class Rechecker:
         for tree, rows in tables.items():
             category, written = self._concrete.categories[tree.category], self._forest.show(tree)
             with contextlib.suppress(BadTreeError):
-                outputs = self._linearizer.rows(tree, [(row.spelt, row.before) for row in rows])
+                outputs = self._linearizer.rows(tree, [(row.field_or_linref, row.before) for row in rows])
                 found += map(Item, itertools.repeat(written), (label_of(r, category) for r in rows), outputs)
         return found
 
@@ -159,7 +172,7 @@ class Rechecker:
 def output(linearizer: Linearizer, subject: str) -> tuple[str, ...] | None:
     """What a tree, or `tree ! field`, gives today. None when it is neither."""
     language = linearizer.language
-    for text, label in readings(subject):
+    for text, label in split_subject(subject):
         try:
             tree = language.forest.parse(text)
             if label is None:
@@ -171,7 +184,7 @@ def output(linearizer: Linearizer, subject: str) -> tuple[str, ...] | None:
     return None
 
 
-def _likeness(old: Item, new: Item) -> tuple[int, int]:
+def _similarity(old: Item, new: Item) -> tuple[int, int]:
     """How many words two rows' labels share, then how long a beginning their texts do."""
     words = set((old.label or "").split()) & set((new.label or "").split())
     return len(words), len(os.path.commonprefix(["".join(old.texts), "".join(new.texts)]))

@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
+from pytest_grammar.core.phrases import count
 from pytest_grammar.core.results import Case, Change, GoldenUpdate, GoldenValue, Result
 from pytest_grammar.core.suite import OnProgress
 from pytest_grammar.gf.check import goldens
@@ -26,12 +27,14 @@ MAX_NEW_SHOWN = 30
 # Nobody reads more new functions than this one by one, so then each shows a single sentence.
 MAX_NEW_REVIEWED = 5_000
 # A function that is blamed for other tests' sentences repeats this many of them.
-MAX_BORROWED = 30
+MAX_CHANGES_REPEATED = 30
 
 _Owner = tuple[str, str]  # the keys of an entry in the golden file
 
 
 class LanguageResults:
+    """Gives the result of each function and treebank in one language, with its golden updates."""
+
     def __init__(
         self,
         analysis: Analysis,
@@ -52,6 +55,7 @@ class LanguageResults:
 
     @cached_property
     def rechecked(self) -> dict[_Owner, Rechecked]:
+        """What became of each entry of the golden file."""
         stored = {
             (FUNCTIONS, name): e for name, e in self.golden.functions.items() if name in self._functions
         }
@@ -83,9 +87,11 @@ class LanguageResults:
                 Change(new.subject, old.texts, new.texts, cause, updates=updates)
             )
         for owner, found in self.rechecked.items():
-            for old, culprit, reason in found.losses:
+            for old, cause_of_loss, reason in found.losses:
                 updates = (self._removal(owner, old),)
-                change = Change(old.subject, old.texts, (), culprit, explanation=reason, updates=updates)
+                change = Change(
+                    old.subject, old.texts, (), cause_of_loss, explanation=reason, updates=updates
+                )
                 changes.setdefault(owner, []).append(change)
         return changes
 
@@ -99,6 +105,7 @@ class LanguageResults:
 
     @cached_property
     def stored(self) -> dict[str, list[Probe]]:
+        """Each function's stored probes that still mean something."""
         return {
             name: found.probes for (section, name), found in self.rechecked.items() if section == FUNCTIONS
         }
@@ -139,7 +146,7 @@ class LanguageResults:
         return [self.analysis.forest.written(probe.tree) for probe in probes if probe.field is None]
 
     def coverage(self) -> Coverage:
-        """What those sentences show."""
+        """The forms that the trees of `sentences()` show."""
         if self.approving:
             return self._plan.coverage
         coverage = Coverage()
@@ -160,6 +167,7 @@ class LanguageResults:
         )
 
     def function(self, case: Case, name: str) -> Result:
+        """The result of a function's test."""
         result = self._new_function(case, name) if self._is_new(name) else self._approved_function(case, name)
         updates = result.updates
         if result.outcome == "failed" or self.approving:
@@ -201,7 +209,9 @@ class LanguageResults:
     def _approved_function(self, case: Case, name: str) -> Result:
         owner, found = (FUNCTIONS, name), self.rechecked[FUNCTIONS, name]
         # A fault can miss a function's own trees, and show in the tree of a function that uses it.
-        changes = self.changes.get(owner) or sorted(self._by_cause.get(name, ()), key=_size)[:MAX_BORROWED]
+        changes = (
+            self.changes.get(owner) or sorted(self._by_cause.get(name, ()), key=_size)[:MAX_CHANGES_REPEATED]
+        )
         updates: list[GoldenUpdate] = []
         if self.approving or found.losses:
             updates += [self._removal(owner, item) for item in found.outdated]
@@ -230,7 +240,7 @@ class LanguageResults:
         return {type_.category: name for name, type_ in reversed(list(self._functions.items()))}
 
     def _category_updates(self, function: str) -> tuple[GoldenUpdate, ...]:
-        """A category's shape is approved with the first of its functions."""
+        """The update of a category's shape, which is approved with the first of its functions."""
         category = self._functions[function].category
         if self._first_function[category] != function:
             return ()
@@ -240,17 +250,17 @@ class LanguageResults:
         return (GoldenUpdate(self._file, (goldens.CATEGORIES, category), shape),)
 
     def treebank(self, case: Case, name: str, trees: Mapping[str, Tree]) -> Result:
-        """The trees of a user's treebank, by their text as we write it."""
+        """The result of a treebank's test. `trees` are keyed by their text as `Forest.show` writes it."""
         owner = (TREEBANKS, name)
         stored = {item.tree: item for item in self.golden.treebanks.get(name, Entry(None, False, [])).items}
         changes = tuple(change for change in self.changes.get(owner, ()) if change.subject in trees)
         new = [Item(text, None, self._sentence(tree)) for text, tree in trees.items() if text not in stored]
         dropped = [self._removal(owner, item) for text, item in stored.items() if text not in trees]
-        count = f"{len(new)} tree{'s have' if len(new) != 1 else ' has'}"
+        lacking = count(len(new), "tree has", "trees have")
         return Result(
             case,
             "failed" if changes or new else "passed",
-            f"{name}  {count} no approved sentence in {self._concrete.name}" if new else "",
+            f"{name}  {lacking} no approved sentence in {self._concrete.name}" if new else "",
             changes=changes + self._shown_as_new(owner, new),
             updates=(*dropped, *(self._addition(owner, item) for item in new if not item.texts)),
             unapproved=bool(new) and not changes,

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.text import read_text
-from pytest_grammar.gf.pgf.names import nearest
+from pytest_grammar.gf.pgf.names import hint_for
 from pytest_grammar.gf.pgf.trees import BadTreeError, Forest, Tree
 
 _MODULE_LINE = re.compile(r"([^\W\d][\w']*)\s*:\s*(.*)")
@@ -22,15 +22,19 @@ _CURLY_QUOTES = re.compile("[‘’“”]")
 
 
 class Line(NamedTuple):
+    """A line of a treebank. In a `.gftest` case, `module` is what stands before the colon."""
+
     path: Path
     number: int
     text: str
     module: str = ""
 
     def error(self, cause: str, hint: str | None = None) -> InputError:
+        """An error that points at this line."""
         return InputError(self.path, cause, line=self.number, source_line=self.text, hint=hint)
 
     def tree(self, forest: Forest) -> Tree:
+        """The line's tree. Raises InputError."""
         try:
             return forest.parse(self.text)
         except BadTreeError as error:
@@ -39,6 +43,7 @@ class Line(NamedTuple):
 
 
 def tree_hint(text: str, forest: Forest, error: BadTreeError) -> str | None:
+    """A hint on why a text is no tree: curly quotes, Unicode normalisation or a misspelt name."""
     if _CURLY_QUOTES.search(text):
         return "it has curly quotes, where GF needs straight ones"
     if error.function is None or error.function in forest.abstract.functions:
@@ -46,11 +51,11 @@ def tree_hint(text: str, forest: Forest, error: BadTreeError) -> str | None:
     for form in ("NFC", "NFD"):
         if unicodedata.normalize(form, error.function) in forest.abstract.functions:
             return f"the grammar has this name in another Unicode normalisation, {form}"
-    return nearest(error.function, forest.abstract.functions)
+    return hint_for(error.function, forest.abstract.functions)
 
 
-class Example(NamedTuple):
-    """A case of a `.gftest` file."""
+class GftestCase(NamedTuple):
+    """A case of a `.gftest` file: sentences, and perhaps their tree."""
 
     tree: Line | None
     sentences: tuple[Line, ...]
@@ -61,11 +66,14 @@ class Example(NamedTuple):
 
 
 class Treebank(NamedTuple):
+    """The tests in one file."""
+
     trees: list[Line]  # those with no sentence given, whose sentences are approved instead
-    examples: list[Example]
+    gftest_cases: list[GftestCase]
 
 
 def read_treebank(path: Path, abstract: str) -> Treebank:
+    """The tests in a file. `abstract` is the module name that marks a tree's line. Raises InputError."""
     treebank = Treebank([], [])
     for block in _blocks(path):
         cases: list[list[Line]] = []
@@ -84,10 +92,10 @@ def read_treebank(path: Path, abstract: str) -> Treebank:
             tree = next((line for line in case if line.module == abstract), None)
             sentences = tuple(line for line in case if line is not tree)
             if sentences:
-                treebank.examples.append(Example(tree, sentences))
+                treebank.gftest_cases.append(GftestCase(tree, sentences))
             elif tree:
                 treebank.trees.append(tree)
-    if not treebank.trees and not treebank.examples:
+    if not treebank.trees and not treebank.gftest_cases:
         raise InputError(path, "holds no tree and no sentence")
     return treebank
 

@@ -1,0 +1,4 @@
+"""The commands as library functions: paths and options go in, plain data comes out, and nothing is printed.
+
+Start at `show_trees` in `trees.py`, `inspect_grammar` in `inspect.py` or `differences` in `compare.py`.
+"""

@@ -1,4 +1,4 @@
-"""What differs between two compiled grammars, with no golden files."""
+"""`pytest-grammar diff` for GF: what differs between two compiled grammars, with no golden files."""
 
 from __future__ import annotations
 
@@ -78,7 +78,7 @@ def differences(
 
 def _trees(path: Path, grammar: Grammar) -> list[Line]:
     treebank = read_treebank(path, grammar.abstract.name)
-    return [*treebank.trees, *(example.tree for example in treebank.examples if example.tree)]
+    return [*treebank.trees, *(gftest_case.tree for gftest_case in treebank.gftest_cases if gftest_case.tree)]
 
 
 def _note(path: Path, name: str, message: str, language: str | None = None, **details: str) -> Result:
@@ -128,10 +128,10 @@ class _Pair:
             if named is None or name in named
         ]
         golden = self._golden(Linearizer(runtimes[0], self._old.language), named, lines)
-        verdicts = LanguageResults(
+        checked = LanguageResults(
             self._new, Linearizer(runtimes[1], self._new.language), golden, False, self._progress
         )
-        for (_, name), changes in sorted(verdicts.changes.items()):
+        for (_, name), changes in sorted(checked.changes.items()):
             case = Case(f"{name}[{language}]", "gf-function", Place(str(path)))
             plain = tuple(replace(change, updates=()) for change in changes)
             results.append(

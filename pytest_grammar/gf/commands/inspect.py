@@ -1,14 +1,16 @@
-"""Facts about a grammar, as rows of plain data."""
+"""`gf inspect`: facts about a grammar, as rows of plain data."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
+from pathlib import Path
 from typing import Any, TypeAlias
 
 from pytest_grammar.core.errors import InputError
-from pytest_grammar.gf.check.findings import Inspector
-from pytest_grammar.gf.generate.analysis import Analysis
+from pytest_grammar.gf.check.findings import FindingsCollector
+from pytest_grammar.gf.commands.loading import loaded
+from pytest_grammar.gf.generate.analysis import Analysis, start_categories
 from pytest_grammar.gf.generate.samples import LITERALS
 from pytest_grammar.gf.linearise.derive import bits
 from pytest_grammar.gf.pgf import names
@@ -20,7 +22,53 @@ Row: TypeAlias = dict[str, Any]
 _NUMBERS = re.compile(r"([0-9]{1,9})(?:-([0-9]{1,9}))?")
 
 
-def overview(analysis: Analysis) -> Iterator[Row]:
+def inspect_grammar(
+    path: Path,
+    *,
+    categories: bool = False,
+    functions: bool = False,
+    arity: int | None = None,
+    coercions: bool = False,
+    contexts: str | None = None,
+    string: str | None = None,
+    count_trees: int | None = None,
+    findings: Collection[str] = (),
+    languages: Collection[str] = (),
+    start: str | None = None,
+    keep_out: Collection[str] = (),
+) -> dict[str, list[Row]]:
+    """The rows of each topic that is asked for, under its key in the JSON; with none, each language's size.
+
+    The keywords are the options of `gf inspect`. Raises GrammarError on bad input.
+    """
+    per_language: dict[str, Callable[[Analysis], Iterator[Row]]] = {}
+    if categories:
+        per_language["categories"] = _category_rows
+    if coercions:
+        per_language["coercions"] = lambda analysis: _coercion_rows(analysis.concrete)
+    if contexts:
+        per_language["contexts"] = lambda analysis: _context_rows(analysis, contexts)
+    if string:
+        per_language["string"] = lambda analysis: _string_rows(analysis.concrete, string)
+    if findings:
+        per_language["findings"] = lambda analysis: _finding_rows(analysis, findings)
+    topics: dict[str, list[Row]] = {}
+    with loaded(path, list(languages), start, list(keep_out)) as (grammar, settings, chosen):
+        if functions or arity is not None:
+            topics["functions"] = list(_function_rows(grammar.abstract, arity))
+        if count_trees:
+            starts = start_categories(grammar, settings.start_category)
+            topics["counts"] = [row for s in starts for row in _count_rows(grammar.abstract, s, count_trees)]
+        if not topics and not per_language:
+            per_language["languages"] = _overview_rows
+        for language in chosen:
+            analysis = Analysis(grammar, language, settings)
+            for topic, rows in per_language.items():
+                topics.setdefault(topic, []).extend({"language": language, **row} for row in rows(analysis))
+    return topics
+
+
+def _overview_rows(analysis: Analysis) -> Iterator[Row]:
     concrete = analysis.concrete
     yield {
         "start": list(analysis.starts),
@@ -32,8 +80,8 @@ def overview(analysis: Analysis) -> Iterator[Row]:
     }
 
 
-def categories(analysis: Analysis) -> Iterator[Row]:
-    inspector = Inspector(analysis)
+def _category_rows(analysis: Analysis) -> Iterator[Row]:
+    collector = FindingsCollector(analysis)
     for name in analysis.grammar.abstract.categories:
         category = analysis.concrete.categories[name]
         if name not in LITERAL_CATEGORIES:
@@ -42,7 +90,7 @@ def categories(analysis: Analysis) -> Iterator[Row]:
                 "category": name,
                 "concrete": _span(category.concrete),
                 "with_trees": len(with_trees),
-                "parameters_only": bool(with_trees) and inspector.is_parameter_only(name),
+                "parameters_only": bool(with_trees) and collector.is_parameter_only(name),
                 "fields": list(category.fields),
             }
 
@@ -51,18 +99,18 @@ def _span(numbers: range) -> str:
     return f"{numbers[0]}-{numbers[-1]}" if len(numbers) > 1 else "".join(map(str, numbers))
 
 
-def functions(abstract: Abstract, arity: int | None = None) -> Iterator[Row]:
+def _function_rows(abstract: Abstract, arity: int | None = None) -> Iterator[Row]:
     for name, type_ in abstract.functions.items():
         if arity in (None, len(type_.arguments)):
             yield {"function": name, "type": str(type_), "arity": len(type_.arguments)}
 
 
-def coercions(concrete: Concrete) -> Iterator[Row]:
+def _coercion_rows(concrete: Concrete) -> Iterator[Row]:
     for coercion, members in concrete.coercions.items():
         yield {"coercion": coercion, "category": concrete.category_of[coercion].name, "of": list(members)}
 
 
-def contexts(analysis: Analysis, which: str) -> Iterator[Row]:
+def _context_rows(analysis: Analysis, which: str) -> Iterator[Row]:
     """Each field's smallest context, with `?` in the hole. `which` is a category, a number or a range."""
     forest, concrete = analysis.forest, analysis.concrete
     for category in _concrete_categories(analysis, which):
@@ -95,7 +143,7 @@ def _concrete_categories(analysis: Analysis, which: str) -> list[int]:
     return list(dict.fromkeys(member for number in numbers for member in concrete.members(number)))
 
 
-def introducers(concrete: Concrete, text: str) -> Iterator[Row]:
+def _string_rows(concrete: Concrete, text: str) -> Iterator[Row]:
     """The functions whose own words hold a word, or a run of words."""
     wanted = f" {' '.join(text.split())} "
     holding = {
@@ -126,14 +174,14 @@ def _spellings(sequence: Sequence) -> Iterator[str]:
                 yield from _spellings(tuple(flatten(form)))
 
 
-def findings(analysis: Analysis, wanted: Collection[str]) -> Iterator[Row]:
-    for suspicion in Inspector(analysis).suspicions():
-        if suspicion.name in wanted:
-            row = {"finding": suspicion.name, "message": suspicion.message, "example": suspicion.example}
-            yield {**row, "subject": suspicion.subject, "fields": list(suspicion.fields)}
+def _finding_rows(analysis: Analysis, wanted: Collection[str]) -> Iterator[Row]:
+    for finding in FindingsCollector(analysis).findings():
+        if finding.name in wanted or "all" in wanted:
+            row = {"finding": finding.name, "message": finding.message, "example": finding.example}
+            yield {**row, "subject": finding.subject, "fields": list(finding.fields)}
 
 
-def tree_counts(abstract: Abstract, category: str, largest: int) -> Iterator[Row]:
+def _count_rows(abstract: Abstract, category: str, largest: int) -> Iterator[Row]:
     """Trees of each size, by their simple types. A literal counts as one tree, and a variable as none."""
     counts = {name: [0] * (largest + 1) for name in abstract.categories}
     examples: dict[tuple[str, int], str] = {}

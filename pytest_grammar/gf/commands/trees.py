@@ -1,45 +1,92 @@
-"""Test sentences and inflection tables for a person to read, in several languages side by side."""
+"""`gf trees`: test sentences and inflection tables for a person to read, in several languages."""
 
 from __future__ import annotations
 
 import contextlib
 from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.gf.check.goldens import label_of
 from pytest_grammar.gf.check.treebanks import tree_hint
+from pytest_grammar.gf.commands.loading import loaded
 from pytest_grammar.gf.generate.analysis import Analysis
 from pytest_grammar.gf.generate.dependent import Retyper
-from pytest_grammar.gf.generate.parameters import Parameters
+from pytest_grammar.gf.generate.parameters import ParameterContexts
 from pytest_grammar.gf.generate.planner import plan
 from pytest_grammar.gf.generate.probes import Probe
 from pytest_grammar.gf.linearise.coverage import uses
 from pytest_grammar.gf.linearise.derive import Language, bits
 from pytest_grammar.gf.linearise.runtime import Linearizer, Runtime
+from pytest_grammar.gf.pgf import names
 from pytest_grammar.gf.pgf.trees import BadTreeError, Tree
 
 
 class Sentence(NamedTuple):
+    """A tree and its sentence in each language."""
+
     tree: str
     texts: dict[str, tuple[str, ...]]  # each language's variants
 
 
 class Table(NamedTuple):
+    """Rows of a tree's inflection table in one language, by label."""
+
     tree: str
     language: str
     rows: dict[str, tuple[str, ...]]
 
 
 class Section(NamedTuple):
+    """What is shown for one function, or for one tree of the user's."""
+
     title: str
     type: str
     sentences: list[Sentence]
     tables: list[Table]
 
 
-class Showcase:
-    """Trees are chosen for the analysis's language, and translated into the others."""
+class TreesReport(NamedTuple):
+    """What `gf trees` shows. The trees were chosen for the first of the languages."""
+
+    languages: list[str]
+    sections: list[Section]
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether no section has a sentence or a table."""
+        return not any(section.sentences or section.tables for section in self.sections)
+
+
+def show_trees(
+    path: Path,
+    *,
+    functions: Sequence[str] = (),
+    categories: Sequence[str] = (),
+    trees: Sequence[str] = (),
+    whole_tables: bool = False,
+    languages: Sequence[str] = (),
+    start: str | None = None,
+    keep_out: Sequence[str] = (),
+) -> TreesReport:
+    """A section for each of the trees, then for each function that is named or makes a named category.
+
+    With none of the three, every function has one. Raises GrammarError on bad input.
+    """
+    with loaded(path, languages, start, keep_out) as (grammar, settings, chosen):
+        if not chosen:
+            raise InputError(path, "has no language to show", hint="compile a concrete syntax into it")
+        builder = SectionBuilder(Analysis(grammar, chosen[0], settings), chosen[1:], whole_tables)
+        if functions or categories or trees:
+            named = names.functions(grammar, functions, categories)
+        else:
+            named = list(grammar.abstract.functions)
+        return TreesReport(chosen, [*map(builder.of_tree, trees), *builder.of_functions(named)])
+
+
+class SectionBuilder:
+    """Builds sections, with trees chosen for the analysis's language and translated into the others."""
 
     def __init__(self, analysis: Analysis, translations: Sequence[str], whole_tables: bool) -> None:
         self._analysis = analysis
@@ -51,9 +98,10 @@ class Showcase:
         ]
         self._linearizers = [Linearizer(runtime, language) for language in languages]
 
-    def of_functions(self, names: Sequence[str]) -> Iterator[Section]:
-        planned = plan(self._analysis, {}, set(names), set(names)).probes
-        for name in names:
+    def of_functions(self, functions: Sequence[str]) -> Iterator[Section]:
+        """A section for each function, with the trees that an approval would choose for it."""
+        planned = plan(self._analysis, {}, set(functions), set(functions)).probes
+        for name in functions:
             probes = planned.get(name, [])
             tabled = self._smallest_trees(name) if self._whole_tables else []
             yield self._section(name, str(self._analysis.grammar.abstract.functions[name]), probes, tabled)
@@ -81,7 +129,7 @@ class Showcase:
 
     def _in_contexts(self, tree: Tree) -> Iterator[Tree]:
         analysis = self._analysis
-        retyper, parameters = Retyper(analysis.samples), Parameters(analysis.contexts)
+        retyper, parameters = Retyper(analysis.samples), ParameterContexts(analysis.contexts)
         for category in dict.fromkeys(derivation.category for derivation in analysis.language.derive(tree)):
             shown: set[int] = set()
             fields = bits(analysis.reach.fields.get(category, 0))
@@ -124,7 +172,7 @@ def _table(linearizer: Linearizer, rows: list[Probe], tree: Tree) -> Table:
     language = linearizer.language
     table = Table(language.forest.show(tree), language.name, {})
     with contextlib.suppress(BadTreeError):
-        outputs = linearizer.rows(tree, [(row.spelt, row.before) for row in rows])
+        outputs = linearizer.rows(tree, [(row.field_or_linref, row.before) for row in rows])
         labels = (label_of(row, language.concrete.categories[tree.category]) or "" for row in rows)
         table.rows.update(zip(labels, outputs, strict=True))
     return table

@@ -10,19 +10,21 @@ from pytest_grammar.gf.generate.reach import Reach
 from pytest_grammar.gf.generate.samples import Samples
 from pytest_grammar.gf.linearise.derive import Language
 from pytest_grammar.gf.pgf.model import Abstract, Grammar, Production
-from pytest_grammar.gf.pgf.names import matching, nearest
+from pytest_grammar.gf.pgf.names import hint_for, matching
 from pytest_grammar.gf.pgf.trees import Forest
 from pytest_grammar.gf.settings import Settings
 
 
 def has_start_category(grammar: Grammar, settings: Settings) -> bool:
+    """Whether the settings or the `startcat` flag name a category of the grammar."""
     return (settings.start_category or grammar.abstract.start) in grammar.abstract.categories
 
 
 def start_categories(grammar: Grammar, chosen: str | None) -> tuple[str, ...]:
+    """The categories of test sentences: `chosen`, else `startcat`, else `S` and those no other holds."""
     abstract = grammar.abstract
     if chosen is not None and chosen not in abstract.categories:
-        hint = nearest(chosen, abstract.categories)
+        hint = hint_for(chosen, abstract.categories)
         raise InputError(grammar.path, f"has no category {chosen} to start from", hint=hint)
     start = chosen or abstract.start
     if start is not None and start in abstract.categories:
@@ -51,6 +53,8 @@ def _top_categories(abstract: Abstract) -> set[str]:
 
 
 class Analysis:
+    """One language of a grammar, with its samples, reach and contexts, each worked out on first use."""
+
     def __init__(self, grammar: Grammar, language: str, settings: Settings) -> None:
         self.grammar = grammar
         self.concrete = grammar.languages[language]

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
-from pytest_grammar.gf.generate.distinct_words import Wording
+from pytest_grammar.gf.generate.distinct_words import DistinctWords
 from pytest_grammar.gf.generate.reach import Reach
 from pytest_grammar.gf.generate.samples import Sample
 from pytest_grammar.gf.linearise.derive import bits
@@ -19,7 +19,7 @@ _MOST_FOR_OTHER_WORDS = 3
 
 
 class Step(NamedTuple):
-    """A function and its other arguments, around a hole."""
+    """One level of a context: a function and its other arguments, around a hole."""
 
     function: str
     before: tuple[Tree, ...]
@@ -27,28 +27,31 @@ class Step(NamedTuple):
 
 
 class Contexts:
+    """Builds the sentences around a tree, with small arguments in words that the tree does not use."""
+
     def __init__(self, reach: Reach) -> None:
         self.reach = reach
         self.samples = reach.samples
         self.language = reach.language
-        self.wording = Wording(self.samples)
+        self.distinct_words = DistinctWords(self.samples)
         self._shortest: dict[tuple[int, int, int], tuple[Step, ...]] = {}
-        self._quiet: dict[int, Sample] = {}
+        self._silent: dict[int, Sample] = {}
         self._parents: dict[int, list[tuple[Production, int]]] = {}
         self._showing: dict[tuple[int, int], dict[int, list[int]]] = {}
 
     def place(self, tree: Tree, category: int, field: int) -> Tree:
         """The smallest sentence that shows this field of a tree of this concrete category."""
-        return self.wrap(tree, self.shortest(category, field, self.wording.words_in(tree)))
+        return self.wrap(tree, self.shortest(category, field, self.distinct_words.words_in(tree)))
 
     def wrap(self, tree: Tree, steps: tuple[Step, ...]) -> Tree:
+        """The tree inside the steps of a context, which run from the hole outwards."""
         apply = self.samples.binders.apply
         for function, before, after in steps:
             tree = apply(function, (*before, tree, *after))
         return tree
 
     def shortest(self, category: int, field: int, used: int, depth: int = 0) -> tuple[Step, ...]:
-        """The context, from the hole outwards, in other words than those `used`."""
+        """The smallest context of a field, from the hole outwards, in other words than those `used`."""
         key = (category, field, used)
         steps = self._shortest.get(key)
         if steps is None:
@@ -69,29 +72,31 @@ class Contexts:
         fillers = []
         for position in range(len(production.arguments)):
             if position != hole:
-                filler = self.wording.avoiding(self._filler(production, position, field), used, alike=False)
-                if used & self.wording.words_in(filler.tree):
+                filler = self.distinct_words.avoiding(
+                    self._filler(production, position, field), used, alike=False
+                )
+                if used & self.distinct_words.words_in(filler.tree):
                     filler = self._other(production.arguments[position], used) or filler
-                used |= self.wording.words_in(filler.tree)
+                used |= self.distinct_words.words_in(filler.tree)
                 fillers.append(filler.tree)
         name = self.language.function_name(production.function)
         return Step(name, tuple(fillers[:hole]), tuple(fillers[hole:])), used
 
     def _other(self, category: int, used: int) -> Sample | None:
         most = self.samples.of[category][0].cost + _MOST_FOR_OTHER_WORDS
-        others = self.wording.others(category, used)
+        others = self.distinct_words.others(category, used)
         return next((other for other in others if other.cost <= most and not other.partition.absent), None)
 
     def _filler(self, production: Production, position: int, field: int) -> Sample:
         options = self.samples.of[production.arguments[position]]
         if not options[0].partition.absent:
-            return self._quietest(production.arguments[position])
+            return self._silent_or_smallest(production.arguments[position])
         needed = self.reach.read_by(production.function, 1 << field).get(position, 0)
         return next((option for option in options if not option.partition.absent & needed), options[0])
 
-    def _quietest(self, category: int) -> Sample:
+    def _silent_or_smallest(self, category: int) -> Sample:
         """A word with no strings where there is one, so that sentences do not all start with "but"."""
-        if category not in self._quiet:
+        if category not in self._silent:
             smallest = self.samples.of[category][0]
             words = (
                 w for c in self.language.concrete.members(category) for w in self.samples.words.get(c, ())
@@ -99,11 +104,11 @@ class Contexts:
             silent = (
                 w for w in words if w.cost <= smallest.cost and not any(self.samples.values.of(w.derivation))
             )
-            self._quiet[category] = next(silent, smallest)
-        return self._quiet[category]
+            self._silent[category] = next(silent, smallest)
+        return self._silent[category]
 
     @cached_property
-    def _takers(self) -> dict[int, list[tuple[Production, int]]]:
+    def _parents_by_argument(self) -> dict[int, list[tuple[Production, int]]]:
         found: dict[int, list[tuple[Production, int]]] = {}
         for category, productions in self.reach.steps.items():
             if category in self.reach.fields:
@@ -116,7 +121,9 @@ class Contexts:
         """Each place where a sentence can take a tree of this category, smallest sentence first."""
         if category not in self._parents:
             places = [
-                p for accepted in self.language.accepted_as(category) for p in self._takers.get(accepted, ())
+                p
+                for accepted in self.language.accepted_as(category)
+                for p in self._parents_by_argument.get(accepted, ())
             ]
             self._parents[category] = sorted(places, key=self._cost)
         return self._parents[category]
@@ -139,7 +146,7 @@ class Contexts:
                     key = (production.function, hole, sequences[above])
                     if showing >> above & 1 and key not in seen:
                         seen.add(key)
-                        step, _ = self.step(production, hole, above, self.wording.words_in(tree))
+                        step, _ = self.step(production, hole, above, self.distinct_words.words_in(tree))
                         parent = self.wrap(tree, (step,))
                         yield self.place(parent, production.category, above)
                         pending.append((parent, production.category, above))
@@ -158,5 +165,5 @@ class Contexts:
         """Sentences that hold the tree, whether or not any of its strings shows."""
         for production, hole in self.parents(category):
             for above in bits(self.reach.showing(production))[:1]:
-                step, _ = self.step(production, hole, above, self.wording.words_in(tree))
+                step, _ = self.step(production, hole, above, self.distinct_words.words_in(tree))
                 yield self.place(self.wrap(tree, (step,)), production.category, above)

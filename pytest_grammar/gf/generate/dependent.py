@@ -11,17 +11,21 @@ from typing import TypeAlias
 
 from pytest_grammar.gf.generate.samples import Samples
 from pytest_grammar.gf.pgf.model import Index, Type
-from pytest_grammar.gf.pgf.trees import BadTreeError, Kind, Tree
+from pytest_grammar.gf.pgf.trees import BadTreeError, NodeKind, Tree
 
 # The search for a tree of a given type is exponential; proofs about small arguments are found well within.
 _MAX_DEPTH = 16
 _MAX_FUNCTIONS_TRIED = 2_000
+# A first search to this depth finds a small tree, which the depth-first search could pass over.
+_SHALLOW_DEPTH = 2
 
-_Values: TypeAlias = dict[int, Tree]  # a function's arguments so far, by position
+_Arguments: TypeAlias = dict[int, Tree]  # a function's arguments so far, by position
 _Indices: TypeAlias = "tuple[Tree | None, ...]"  # None matches anything
 
 
 class Retyper:
+    """Replaces the arguments that break a dependent type. `needed` is false if the grammar has none."""
+
     def __init__(self, samples: Samples) -> None:
         self._language = samples.language
         self._forest = samples.language.forest
@@ -44,11 +48,11 @@ class Retyper:
         if not self.needed or not tree.arguments:
             return tree
         arguments = tuple(self.retype(argument, focus) for argument in tree.arguments)
-        if tree.kind is Kind.LAMBDA:
+        if tree.kind is NodeKind.LAMBDA:
             return self._forest.replace(tree, arguments)
         holder = next((n for n, argument in enumerate(tree.arguments) if focus in argument.nodes()), None)
         typed = self._around(tree.head, arguments, holder)
-        if holder is None and any(argument.kind is Kind.META for argument in typed.arguments):
+        if holder is None and any(argument.kind is NodeKind.META for argument in typed.arguments):
             # Let the last argument decide the others instead, if the same concrete function still applies.
             other = self._around(tree.head, arguments, len(arguments) - 1)
             if self._versions(other) == self._versions(typed):
@@ -60,7 +64,7 @@ class Retyper:
 
     def _around(self, function: str, arguments: tuple[Tree, ...], kept: int | None) -> Tree:
         type_ = self._types[function]
-        values: _Values = {}
+        values: _Arguments = {}
         if kept is not None:
             if self._match(type_.arguments[kept], type_, kept, self._indices(arguments[kept]), values):
                 values[kept] = arguments[kept]
@@ -71,12 +75,16 @@ class Retyper:
                 values[position] = self._argument(arguments[position], wanted, type_, position, values)
         return self._forest.apply(function, tuple(values[position] for position in range(len(arguments))))
 
-    def _argument(self, given: Tree, wanted: Type, type_: Type, position: int, values: _Values) -> Tree:
+    def _argument(self, given: Tree, wanted: Type, type_: Type, position: int, values: _Arguments) -> Tree:
         if wanted.arguments or self._match(wanted, type_, position, self._indices(given), dict(values)):
             return given
         self._tried = 0
         indices = self._evaluate_all(wanted.indices, type_, position, values)
-        found = (tree for depth in (2, _MAX_DEPTH) for tree in self._search(wanted.category, indices, depth))
+        found = (
+            tree
+            for depth in (_SHALLOW_DEPTH, _MAX_DEPTH)
+            for tree in self._search(wanted.category, indices, depth)
+        )
         return next(found, self._forest.meta(wanted.category))
 
     def _search(self, category: str, indices: _Indices, depth: int) -> Iterator[Tree]:
@@ -88,7 +96,7 @@ class Retyper:
             if self._tried > _MAX_FUNCTIONS_TRIED:
                 return
             type_ = self._types[name]
-            values: _Values = {}
+            values: _Arguments = {}
             if not self._match(type_._replace(arguments=()), type_, len(type_.arguments), indices, values):
                 continue
             for position, wanted in enumerate(type_.arguments):
@@ -102,17 +110,17 @@ class Retyper:
                 yield self._forest.apply(name, tuple(values[n] for n in range(len(type_.arguments))))
 
     def _indices(self, tree: Tree) -> _Indices:
-        if tree.kind is not Kind.FUNCTION:
+        if tree.kind is not NodeKind.FUNCTION:
             return ()
         type_ = self._types[tree.head]
         return self._evaluate_all(type_.indices, type_, len(tree.arguments), dict(enumerate(tree.arguments)))
 
     def _evaluate_all(
-        self, indices: tuple[Index, ...], type_: Type, position: int, values: _Values
+        self, indices: tuple[Index, ...], type_: Type, position: int, values: _Arguments
     ) -> _Indices:
         return tuple(self._evaluate(index, _scope(type_, position), values) for index in indices)
 
-    def _evaluate(self, index: Index, scope: list[int], values: _Values) -> Tree | None:
+    def _evaluate(self, index: Index, scope: list[int], values: _Arguments) -> Tree | None:
         if isinstance(index.head, int):
             return (
                 values.get(scope[index.head])
@@ -128,7 +136,7 @@ class Retyper:
         except BadTreeError:
             return None
 
-    def _match(self, wanted: Type, type_: Type, position: int, found: _Indices, values: _Values) -> bool:
+    def _match(self, wanted: Type, type_: Type, position: int, found: _Indices, values: _Arguments) -> bool:
         """Whether the indices `found` are those `wanted`. Arguments that they determine go into `values`."""
         scope = _scope(type_, position)
         return bool(wanted.arguments) or all(
@@ -137,9 +145,9 @@ class Retyper:
         )
 
     def _match_index(
-        self, index: Index, tree: Tree | None, type_: Type, scope: list[int], values: _Values
+        self, index: Index, tree: Tree | None, type_: Type, scope: list[int], values: _Arguments
     ) -> bool:
-        if tree is None or index.head is None or tree.kind is Kind.META:
+        if tree is None or index.head is None or tree.kind is NodeKind.META:
             return True
         if isinstance(index.head, str):
             return tree.head == index.head and all(

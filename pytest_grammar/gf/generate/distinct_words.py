@@ -4,44 +4,48 @@ from __future__ import annotations
 
 from pytest_grammar.gf.generate.samples import Sample, Samples
 from pytest_grammar.gf.linearise.derive import Derivation
-from pytest_grammar.gf.pgf.trees import Kind, Tree
+from pytest_grammar.gf.pgf.trees import NodeKind, Tree
 
-# How many words can stand in for one; a test sentence has no more roles of one category than this.
-_STAND_INS = 5
+# How many words can replace one; a test sentence has no more roles of one category than this.
+_MAX_SUBSTITUTES = 5
 
 
-class Wording:
-    """A set of words is a bit set, in which only the words that can be arguments have a bit."""
+class DistinctWords:
+    """Replaces the words of a sample that a sentence already uses.
+
+    A set of words is a bit set, in which only the words that can be arguments have a bit.
+    """
 
     def __init__(self, samples: Samples) -> None:
         self._samples = samples
         self._forest = samples.language.forest
         self._bits: dict[Tree, int] = {}
-        self._stand_ins: dict[tuple[Tree, int], list[Sample]] = {}
+        self._substitutes: dict[tuple[Tree, int], list[Sample]] = {}
         self._others: dict[tuple[int, int], list[Sample]] = {}
         self._reworded: dict[tuple[Derivation, int, bool], Sample] = {}
         for category, words in samples.words.items():
             for word in (*samples.of[category], words[0]):
                 if not word.tree.arguments and any(samples.values.of(word.derivation)):
-                    self._enrol(word, words)
+                    self._add_word(word, words)
         self._in: dict[Tree, int] = dict(self._bits)
 
-    def _enrol(self, word: Sample, words: list[Sample]) -> None:
+    def _add_word(self, word: Sample, words: list[Sample]) -> None:
         values = self._samples.values
-        spelt = {values.of(word.derivation)}
+        tables = {values.of(word.derivation)}
         alike: list[Sample] = []
         unlike: list[Sample] = []
         for other in words:
             group = alike if other.partition is word.partition else unlike
             usable = other.cost <= word.cost and not other.partition.absent & ~word.partition.absent
-            if usable and len(group) < _STAND_INS and values.of(other.derivation) not in spelt:
-                spelt.add(values.of(other.derivation))
+            if usable and len(group) < _MAX_SUBSTITUTES and values.of(other.derivation) not in tables:
+                tables.add(values.of(other.derivation))
                 group.append(other)
-        self._stand_ins[word.tree, word.derivation.category] = alike + unlike
+        self._substitutes[word.tree, word.derivation.category] = alike + unlike
         for sample in (word, *alike, *unlike):
             self._bits.setdefault(sample.tree, 1 << len(self._bits))
 
     def words_in(self, tree: Tree) -> int:
+        """The bit set of the words in a tree."""
         words = self._in.get(tree)
         if words is None:
             words = 0
@@ -89,9 +93,9 @@ class Wording:
         return derivation, used
 
     def _other_word(self, derivation: Derivation, used: int, alike: bool) -> tuple[Derivation, int]:
-        if used & self._bits.get(derivation.tree, 0) and derivation.tree.kind is not Kind.VARIABLE:
+        if used & self._bits.get(derivation.tree, 0) and derivation.tree.kind is not NodeKind.VARIABLE:
             partition = self._samples.values.partition_of(derivation)
-            for other in self._stand_ins.get((derivation.tree, derivation.category), ()):
+            for other in self._substitutes.get((derivation.tree, derivation.category), ()):
                 if not used & self._bits[other.tree] and (other.partition is partition or not alike):
                     return other.derivation, used | self._bits[other.tree]
         return derivation, used | self._bits.get(derivation.tree, 0)

@@ -9,20 +9,21 @@ from pytest_grammar.gf.pgf.model import Production
 
 
 class EqualFields:
-    """For each argument field that a sequence reads: the fields that were equal to it in every test so far.
+    """Tracks, for each argument field that a function reads, the fields equal to it in every test so far.
 
-    While that holds more than the grammar forces, the function could read the wrong field unnoticed.
+    While those are more than the grammar forces, the function could read the wrong field unnoticed.
     """
 
     def __init__(self, contexts: Contexts, function: str) -> None:
         self._samples = contexts.samples
-        self._wording = contexts.wording
+        self._wording = contexts.distinct_words
         self._reads = contexts.language.reads
         self._function = function
         self._equal: dict[int, list[int]] = {}
         self._last: tuple[object, tuple[Sample, ...]] | None = None
 
     def is_shown(self, sequence: int) -> bool:
+        """Whether some test so far shows the sequence."""
         return sequence in self._equal
 
     def record(self, shown: list[Use]) -> list[int]:
@@ -42,6 +43,7 @@ class EqualFields:
         return sequences
 
     def can_narrow(self, production: Production, sequence: int) -> bool:
+        """Whether some sample tells apart fields that the sequence's tests so far leave equal."""
         joint = self._samples.joint
         return any(
             equal & ~joint[production.arguments[position]].same[read]
@@ -49,7 +51,10 @@ class EqualFields:
         )
 
     def would_narrow(self, production: Production, sequence: int) -> bool:
-        """Whether the arguments that would be chosen do; others may be ruled out by nonExist."""
+        """Whether the samples that `arguments` chooses tell such fields apart.
+
+        Those that could may be ruled out by nonExist.
+        """
         chosen = self.arguments(production, sequence)
         return any(
             equal & ~chosen[position].partition.same[read]
@@ -57,6 +62,7 @@ class EqualFields:
         )
 
     def remaining(self, sequence: int) -> int:
+        """How many fields are still equal to those that the sequence reads, themselves included."""
         return sum(equal.bit_count() for equal in self._equal[sequence])
 
     def arguments(self, production: Production, sequence: int | None) -> tuple[Sample, ...]:
@@ -99,7 +105,7 @@ class EqualFields:
     def _other_words(
         self, best: Sample, category: int, position: int, sequence: int | None, used: int
     ) -> Sample:
-        """Two arguments in the same words hide their order, so a first test prefers any other words."""
+        """A sample in unused words for a sequence's first test, as equal arguments hide their order."""
         if sequence in self._equal:
             return best
         others = self._wording.others(category, used)

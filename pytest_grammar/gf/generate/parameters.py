@@ -19,29 +19,37 @@ from pytest_grammar.gf.pgf.model import Production
 from pytest_grammar.gf.pgf.trees import Tree
 
 # A category of Finnish has up to thousands of versions; these many are told from each.
-_MAX_RIVALS = 12
+_MAX_OTHER_CATEGORIES = 12
 # A parameter that matters does so within a few functions of the tree.
 _MAX_PLACES_TRIED = 150
 _MAX_PLACES_PER_FUNCTION = 3
 
 
 class _Phrase(NamedTuple):
+    """A concrete category, with a value for each field."""
+
     category: int
     values: tuple[str, ...]
 
 
-class _Place(NamedTuple):
+class _Hole(NamedTuple):
+    """The argument of a production that the tree goes into."""
+
     production: Production
     hole: int
     rich: bool  # the other arguments are those with most distinct forms, not the smallest
 
 
 class _Context(NamedTuple):
-    places: tuple[_Place, ...]
+    """The holes around a tree, innermost first, and the outermost field that its parameters change."""
+
+    places: tuple[_Hole, ...]
     field: int
 
 
-class Parameters:
+class ParameterContexts:
+    """Finds sentences that show a tree's parameters, searching once for each concrete category."""
+
     def __init__(self, contexts: Contexts) -> None:
         self._contexts = contexts
         self._samples = contexts.samples
@@ -59,39 +67,43 @@ class Parameters:
         """Sentences that would differ if the tree had another concrete category."""
         if category not in self._found:
             self._found[category] = self._search_all(category)
-        wording = self._contexts.wording
+        distinct_words = self._contexts.distinct_words
         for places, field in self._found[category]:
             phrase = tree
             for place in places:
-                arguments, used = [], wording.words_in(phrase)
+                arguments, used = [], distinct_words.words_in(phrase)
                 for position in range(len(place.production.arguments)):
                     argument = phrase
                     if position != place.hole:
-                        argument = wording.avoiding(self._filler(place, position), used, alike=True).tree
-                        used |= wording.words_in(argument)
+                        argument = distinct_words.avoiding(
+                            self._filler(place, position), used, alike=True
+                        ).tree
+                        used |= distinct_words.words_in(argument)
                     arguments.append(argument)
                 name = self._language.function_name(place.production.function)
                 phrase = self._samples.binders.apply(name, tuple(arguments))
             yield self._contexts.place(phrase, places[-1].production.category, field)
 
-    def _filler(self, place: _Place, position: int) -> Sample:
+    def _filler(self, place: _Hole, position: int) -> Sample:
         options = self._samples.of[place.production.arguments[position]]
         return max(options, key=lambda option: option.partition.count) if place.rich else options[0]
 
     def _search_all(self, category: int) -> list[_Context]:
         owner = self._language.concrete.category_of[category]
-        others = owner.concrete if len(owner.concrete) <= _MAX_RIVALS else self._inhabited[owner.name]
-        rivals = sorted((other for other in others if other != category), key=lambda n: abs(n - category))
+        others = (
+            owner.concrete if len(owner.concrete) <= _MAX_OTHER_CATEGORIES else self._inhabited[owner.name]
+        )
+        nearest = sorted((other for other in others if other != category), key=lambda n: abs(n - category))
         real = _Phrase(category, self._samples.values.of(self._samples.of[category][0].derivation))
         found: list[_Context] = []
-        for rival in rivals[:_MAX_RIVALS]:
-            fake = real._replace(category=rival)
-            if not any(self._tells(context, real, fake) for context in found):
+        for other in nearest[:_MAX_OTHER_CATEGORIES]:
+            fake = real._replace(category=other)
+            if not any(self._distinguishes(context, real, fake) for context in found):
                 found.extend(itertools.islice(self._search(real, fake), 1))
         self._tables.clear()
         return found
 
-    def _tells(self, context: _Context, real: _Phrase, fake: _Phrase) -> bool:
+    def _distinguishes(self, context: _Context, real: _Phrase, fake: _Phrase) -> bool:
         for place in context.places:
             above = self._apply(place, real), self._apply(place, fake)
             if above[0] is None or above[1] is None:
@@ -100,7 +112,7 @@ class Parameters:
         return real.values[context.field] != fake.values[context.field]
 
     def _search(self, real: _Phrase, fake: _Phrase) -> Iterator[_Context]:
-        pending: deque[tuple[tuple[_Place, ...], _Phrase, _Phrase]] = deque([((), real, fake)])
+        pending: deque[tuple[tuple[_Hole, ...], _Phrase, _Phrase]] = deque([((), real, fake)])
         seen = {(real.category, fake.category)}
         tried = 0
         while pending and tried < _MAX_PLACES_TRIED:
@@ -119,8 +131,8 @@ class Parameters:
                     seen.add(pair)
                     pending.append(((*places, place), real_above, fake_above))
 
-    def _places(self, category: int, rival: int) -> Iterator[_Place]:
-        indifferent = set(self._language.accepted_as(rival))
+    def _places(self, category: int, other: int) -> Iterator[_Hole]:
+        indifferent = set(self._language.accepted_as(other))
         counts: dict[tuple[str, int], int] = {}
         for production, hole in self._contexts.parents(category):
             key = (self._language.function_name(production.function), hole)
@@ -129,11 +141,11 @@ class Parameters:
                 and counts.get(key, 0) < _MAX_PLACES_PER_FUNCTION
             ):
                 counts[key] = counts.get(key, 0) + 1
-                yield _Place(production, hole, rich=False)
+                yield _Hole(production, hole, rich=False)
                 if any(len(self._samples.of[a]) > 1 for n, a in enumerate(production.arguments) if n != hole):
-                    yield _Place(production, hole, rich=True)
+                    yield _Hole(production, hole, rich=True)
 
-    def _apply(self, place: _Place, phrase: _Phrase) -> _Phrase | None:
+    def _apply(self, place: _Hole, phrase: _Phrase) -> _Phrase | None:
         values = self._samples.values
         arguments = []
         for position in range(len(place.production.arguments)):

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 
 from pytest_grammar.gf.generate.probes import Probe
 from pytest_grammar.gf.generate.samples import Samples
-from pytest_grammar.gf.linearise.tokens import Branch, Spelling
+from pytest_grammar.gf.linearise.tokens import Branch, Tokens
 from pytest_grammar.gf.pgf.model import Pre, Production, Sequence
 from pytest_grammar.gf.pgf.trees import Tree
 
@@ -21,6 +21,8 @@ _Holes: TypeAlias = tuple[tuple[Production, int], ...]  # productions around a t
 
 
 class Goal(NamedTuple):
+    """A branch for some probe to take: form number `choice` of a `pre` in a function's sequence."""
+
     function: str
     sequence: int
     pre: Pre
@@ -33,7 +35,7 @@ class Goal(NamedTuple):
 
 
 def goals(function: str, number: int, sequence: Sequence) -> list[Goal]:
-    """Every branch, but for those ruled out by a word that follows in the sequence itself."""
+    """A goal for each branch of a sequence's `pre`s, unless its own next word decides the branch."""
     found = []
     for position, pre in enumerate(sequence):
         if isinstance(pre, Pre) and not any(
@@ -44,22 +46,25 @@ def goals(function: str, number: int, sequence: Sequence) -> list[Goal]:
     return found
 
 
-class Branches:
+class BranchSearch:
+    """Finds probes that take a given branch of a `pre`."""
+
     def __init__(self, samples: Samples) -> None:
         self._samples = samples
         self._language = samples.language
         self._words: dict[tuple[int, int, Pre, int], Tree | None] = {}
-        self._openers: dict[tuple[int, int, Pre, int], Tree | None] = {}
+        self._selectors: dict[tuple[int, int, Pre, int], Tree | None] = {}
 
     def _met(self, goal: Goal, probe: Probe) -> Iterator[Branch]:
         for derivation in self._language.derive(probe.tree)[:_VARIANTS_TRIED]:
-            spelling = Spelling(self._language, derivation, probe.spelt, probe.before)
-            if spelling.pieces() is not None:
-                for branch in spelling.branches:
+            tokens = Tokens(self._language, derivation, probe.field_or_linref, probe.before)
+            if tokens.pieces() is not None:
+                for branch in tokens.branches:
                     if (branch.derivation.tree.head, branch.sequence, branch.pre) == goal[:3]:
                         yield branch
 
     def takes(self, goal: Goal, probe: Probe) -> bool:
+        """Whether some variant of the probe takes the branch."""
         return any(branch.choice == goal.choice for branch in self._met(goal, probe))
 
     def candidates(self, goal: Goal, probes: Iterable[Probe]) -> Iterator[Probe]:
@@ -90,19 +95,19 @@ class Branches:
         following = sequence[sequence.index(goal.pre) + 1 :]
         return following[0] if following and type(following[0]) is tuple else None
 
-    def opened(self, goal: Goal, production: Production) -> Tree | None:
+    def with_selector(self, goal: Goal, production: Production) -> Tree | None:
         """The production's smallest tree in which the argument after the `pre` selects the branch."""
         if (read := self.read_after(goal)) is None:
             return None
         position, field = read
         key = (production.arguments[position], field, goal.pre, goal.choice)
-        if key not in self._openers:
-            self._openers[key] = next(self._opening(goal, *key[:2]), None)
-        if (opener := self._openers[key]) is None:
+        if key not in self._selectors:
+            self._selectors[key] = next(self._find_selectors(goal, *key[:2]), None)
+        if (selector := self._selectors[key]) is None:
             return None
-        return self._around(opener, ((production, position),))
+        return self._around(selector, ((production, position),))
 
-    def _opening(self, goal: Goal, category: int, field: int) -> Iterator[Tree]:
+    def _find_selectors(self, goal: Goal, category: int, field: int) -> Iterator[Tree]:
         """Trees whose field begins with a word that selects the branch, found down its left edge."""
         samples, concrete = self._samples, self._language.concrete
         pending: deque[tuple[int, int, _Holes]] = deque([(category, field, ())])

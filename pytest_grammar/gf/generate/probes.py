@@ -16,20 +16,20 @@ from pytest_grammar.gf.pgf.trees import Tree
 
 
 class Probe(NamedTuple):
-    """Something to linearise and store: a sentence (field None), or a row of a tree's table."""
+    """A sentence (field None) or a row of a tree's table, to be linearised and stored."""
 
     tree: Tree
     field: int | None = None  # LINREF is the row that the category's `linref` makes
     before: str | None = None  # the word that is taken to follow, for a branch of `pre`
 
     @property
-    def spelt(self) -> int:
-        """The field to spell out."""
+    def field_or_linref(self) -> int:
+        """The field to linearise, which for a sentence is LINREF."""
         return LINREF if self.field is None else self.field
 
 
 class Target(NamedTuple):
-    """A field of a concrete function, to be shown."""
+    """A form to be shown, in a sentence or else in a table row, with the production to build it by."""
 
     production: Production
     field: int
@@ -38,20 +38,22 @@ class Target(NamedTuple):
 
 @dataclass
 class FunctionPlan:
-    """The work on one abstract function."""
+    """One abstract function's stored probes, and the new ones chosen so far."""
 
     name: str
     is_fresh: bool
     is_wide: bool
     stored: Collection[Probe]
-    ambiguity: EqualFields
+    equal_fields: EqualFields
     probes: list[Probe] = field(default_factory=list)
     with_pre: dict[int, list[Probe]] = field(default_factory=dict)  # the probes that show each such sequence
-    has_recalled: bool = False
+    has_recorded_stored: bool = False
     is_large: bool = False
 
 
 class ChosenTrees:
+    """The probes of all functions, stored and new, and the forms that they show."""
+
     def __init__(self, samples: Samples, stored: Iterable[Probe]) -> None:
         self.known: set[Probe] = set()
         self.in_sentences, self.in_tables = Coverage(), Coverage()
@@ -61,6 +63,7 @@ class ChosenTrees:
             self._cover(probe, self._uses(probe))
 
     def covers(self, target: Target) -> bool:
+        """Whether a probe shows the target where it is wanted: in a sentence, or in a table."""
         covered = self.in_sentences if target.in_sentence else self.in_tables
         return covered.has(target.production.function, target.field)
 
@@ -68,26 +71,29 @@ class ChosenTrees:
         """The fields of a concrete function that show anywhere."""
         return self.in_sentences.fields(version) | self.in_tables.fields(version)
 
-    def recall(self, work: FunctionPlan) -> None:
-        """Take account of a function's stored probes, once it turns out to need more."""
-        if not work.has_recalled:
-            work.has_recalled = True
-            for probe in work.stored:
-                self._record(work, probe, self._uses(probe))
+    def record_stored(self, function: FunctionPlan) -> None:
+        """Records what a function's stored probes tell apart, once it turns out to need more."""
+        if not function.has_recorded_stored:
+            function.has_recorded_stored = True
+            for probe in function.stored:
+                self._record(function, probe, self._uses(probe))
 
     def add(
         self,
-        work: FunctionPlan,
+        function: FunctionPlan,
         probe: Probe,
         focus: Tree,
         target: Target | None = None,
         *,
         share: bool = False,
     ) -> bool:
-        """Keep a probe if it is a whole tree that shows its target. A tree is kept once, unless shared."""
+        """Keeps a probe if it is a whole tree that shows its target, and returns whether it is.
+
+        A probe is kept for one function only, unless `share` is set.
+        """
         if self.retyper.needed:
             probe = probe._replace(tree=self.retyper.retype(probe.tree, focus))
-            if work.name not in probe.tree.functions():
+            if function.name not in probe.tree.functions():
                 return False
         shown = [] if probe.tree.free else self._uses(probe)
         if target is None:
@@ -96,16 +102,16 @@ class ChosenTrees:
             version, number = target.production.function, target.field
             serves = any(f == number and derivation.function == version for derivation, f in shown)
         if serves:
-            self._record(work, probe, shown)
+            self._record(function, probe, shown)
             if share or probe not in self.known:
-                work.probes.append(probe)
+                function.probes.append(probe)
                 self._cover(probe, shown)
         return serves
 
     def _uses(self, probe: Probe) -> list[Use]:
-        if probe.spelt == LINREF:
+        if probe.field_or_linref == LINREF:
             return uses(self._language, probe.tree)
-        return [(d, probe.spelt) for d in self._language.derive(probe.tree) if d.sequences]
+        return [(d, probe.field_or_linref) for d in self._language.derive(probe.tree) if d.sequences]
 
     def _cover(self, probe: Probe, shown: list[Use]) -> None:
         self.known.add(probe)
@@ -114,7 +120,7 @@ class ChosenTrees:
         elif probe.field != LINREF:
             self.in_tables.add(shown)
 
-    def _record(self, work: FunctionPlan, probe: Probe, shown: list[Use]) -> None:
-        for sequence in work.ambiguity.record(shown):
+    def _record(self, function: FunctionPlan, probe: Probe, shown: list[Use]) -> None:
+        for sequence in function.equal_fields.record(shown):
             if sequence in self._language.with_pre:
-                work.with_pre.setdefault(sequence, []).append(probe)
+                function.with_pre.setdefault(sequence, []).append(probe)

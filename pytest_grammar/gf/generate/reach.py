@@ -16,7 +16,10 @@ from pytest_grammar.gf.pgf.model import Production
 
 
 class Way(NamedTuple):
-    """`fields` show when the tree is argument `position` of `production`, through its `through` fields."""
+    """The first step from a tree towards a sentence, and the cost of the whole context.
+
+    `fields` show when the tree is argument `position` of `production`, through its `through` fields.
+    """
 
     cost: int
     fields: int
@@ -26,6 +29,8 @@ class Way(NamedTuple):
 
 
 class Reach:
+    """The fields of each concrete category that a sentence can show, and the cheapest way to each."""
+
     def __init__(self, samples: Samples, starts: Iterable[str], avoided: Collection[str] = ()) -> None:
         self.samples = samples
         self.language = samples.language
@@ -122,6 +127,7 @@ class Reach:
         return self.fields.get(production.category, 0) & ~self.blocked(production)
 
     def way(self, category: int, field: int) -> Way:
+        """The cheapest way that shows a field. The field must be one that can show."""
         return next(way for way in self.ways[category] if way.fields >> field & 1)
 
     def field_above(self, function: int, position: int, through: int) -> dict[int, int]:

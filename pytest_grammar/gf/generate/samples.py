@@ -12,7 +12,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from pytest_grammar.gf.linearise.derive import Derivation, Language
-from pytest_grammar.gf.linearise.field_values import MAX_VALUE_LENGTH, Partition, Values, stand_ins
+from pytest_grammar.gf.linearise.field_values import MAX_VALUE_LENGTH, FieldValues, Partition, placeholders
 from pytest_grammar.gf.pgf.binders import Binders
 from pytest_grammar.gf.pgf.model import LITERAL_CATEGORIES, Production
 from pytest_grammar.gf.pgf.trees import BadTreeError, Tree
@@ -37,21 +37,24 @@ _MAX_ROUNDS = 12
 
 
 class Sample(NamedTuple):
+    """A small tree of one concrete category, with its cost and which of its fields are equal."""
+
     cost: int
     tree: Tree
     derivation: Derivation
     partition: Partition
 
     def rank(self) -> tuple[int, int, int]:
+        """The sort key: cheapest first, then fewest nonExist fields, then most distinct fields."""
         return self.cost, self.partition.absent.bit_count(), -self.partition.count
 
 
 class Samples:
-    """`of[category]` has the smallest first. Coercions have samples too."""
+    """The samples of every concrete category and coercion. `of[category]` has the smallest first."""
 
     def __init__(self, language: Language, avoided: Collection[str] = ()) -> None:
         self.language = language
-        self.values = Values(language)
+        self.values = FieldValues(language)
         self.binders = Binders(language.forest)
         self.of: dict[int, list[Sample]] = {}
         self.joint: dict[int, Partition] = {}  # what the category's samples tell apart between them
@@ -64,12 +67,14 @@ class Samples:
         self._tell_apart()
 
     def sample(self, tree: Tree, derivation: Derivation, cost: int) -> Sample:
+        """The sample of a tree that is already derived."""
         return Sample(cost, tree, derivation, self.values.partition_of(derivation))
 
     def _own_cost(self, production: Production) -> int:
         return _AVOIDED_COST if self.language.function_name(production.function) in self._avoided else 1
 
     def make(self, production: Production, arguments: tuple[Sample, ...]) -> Sample | None:
+        """The production applied to samples; None when the tree or its strings are too large."""
         name = self.language.function_name(production.function)
         try:
             tree = self.binders.apply(name, tuple(argument.tree for argument in arguments))
@@ -146,27 +151,27 @@ class Samples:
                         if offer := self._offer(production, offers.setdefault(production.category, [])):
                             heapq.heappush(queue, (offer.rank(), production.category))
 
-    def _offer(self, production: Production, rivals: list[Sample]) -> Sample | None:
+    def _offer(self, production: Production, offers: list[Sample]) -> Sample | None:
         if production.category in self.of:
             return None
         arguments = tuple(self.of[argument][0] for argument in production.arguments)
         cost = self._own_cost(production) + sum(argument.cost for argument in arguments)
         if (
-            any(r.cost < cost for r in rivals)
-            or sum(r.cost <= cost + _VARIANTS_COST for r in rivals) >= _TIES_COMPARED
+            any(r.cost < cost for r in offers)
+            or sum(r.cost <= cost + _VARIANTS_COST for r in offers) >= _TIES_COMPARED
         ):
             return None
         offer = self.make(production, arguments)
         if offer:
-            rivals.append(offer)
+            offers.append(offer)
         return offer
 
     def _tell_apart(self) -> None:
         for category, (smallest, *_) in list(self.of.items()):
-            self._keep_if_telling(smallest, category)  # a coercion has only one member's so far
+            self._keep_if_it_splits(smallest, category)  # a coercion has only one member's so far
         for category, words in self.words.items():
             for word in words:
-                self._keep_if_telling(word, category)
+                self._keep_if_it_splits(word, category)
         phrases = [p for p in self.live if p.arguments and p.category in self.of and self._own_cost(p) == 1]
         bounds: dict[tuple[int, tuple[Partition, ...]], Partition] = {}
         tried = set()
@@ -181,7 +186,7 @@ class Samples:
                     continue
                 tried.add((production.category, key))
                 if key not in bounds:
-                    arguments = [stand_ins(partition, number) for number, partition in enumerate(key[1])]
+                    arguments = [placeholders(partition, number) for number, partition in enumerate(key[1])]
                     bounds[key] = self.values.partition(self.values.apply(production.function, arguments))
                 self._try(production, bounds[key])
             if self.joint == before:
@@ -196,7 +201,7 @@ class Samples:
             values = self.values.apply(production.function, [self.values.of(a.derivation) for a in arguments])
             joint = self.values.join(self.joint[category], self.values.partition(values))
             if joint is not self.joint[category] and (sample := self.make(production, arguments)):
-                self._keep_if_telling(sample, category)
+                self._keep_if_it_splits(sample, category)
 
     def _argument_choices(self, production: Production) -> Iterator[tuple[Sample, ...]]:
         options = [list(self.of[argument]) for argument in production.arguments]
@@ -209,7 +214,7 @@ class Samples:
             for other in option[1:]:
                 yield (*smallest[:position], other, *smallest[position + 1 :])
 
-    def _keep_if_telling(self, sample: Sample, category: int) -> None:
+    def _keep_if_it_splits(self, sample: Sample, category: int) -> None:
         if sample.cost >= _AVOIDED_COST:
             return
         for accepted in self.language.accepted_as(category):

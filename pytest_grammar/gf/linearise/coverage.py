@@ -12,7 +12,10 @@ Use: TypeAlias = tuple[Derivation, int]  # a field of a subtree
 
 
 def uses(language: Language, tree: Tree, field: int = LINREF, *, absent_too: bool = False) -> list[Use]:
-    """What shows in any variant of the tree's sentence or field. A variant with nonExist shows nothing."""
+    """The fields of subtrees that show in any variant of the tree's sentence, or of its `field`.
+
+    A variant with nonExist shows nothing, unless `absent_too` is set.
+    """
     reads, absent = language.reads, frozenset() if absent_too else language.absent
     shown: list[Use] = []
     for root in language.derive(tree):
@@ -39,7 +42,7 @@ def uses(language: Language, tree: Tree, field: int = LINREF, *, absent_too: boo
 
 
 class Coverage:
-    """A set of (concrete function, field) pairs."""
+    """A set of forms: (concrete function, field) pairs."""
 
     def __init__(self) -> None:
         self._fields: dict[int, set[int]] = {}
@@ -56,6 +59,7 @@ class Coverage:
         return field in self._fields.get(function, ())
 
     def fields(self, function: int) -> set[int]:
+        """The fields of a concrete function that are covered."""
         return self._fields.get(function, set())
 
     def of(self, function: int) -> int:

@@ -18,7 +18,7 @@ from pytest_grammar.gf.pgf.model import (
     Sequence,
     flatten,
 )
-from pytest_grammar.gf.pgf.trees import Forest, Kind, Tree, unquote
+from pytest_grammar.gf.pgf.trees import Forest, NodeKind, Tree, unquote
 
 # Variants multiply. Past this many combinations, each argument's are tried beside the others' first.
 MAX_COMBINATIONS = 256
@@ -62,7 +62,7 @@ class Language:
         self.concrete = concrete
         self.name = concrete.name
         self.forest = forest
-        self.thinned: set[Tree] = set()  # trees with more variants than were kept
+        self.truncated: set[Tree] = set()  # trees with more variants than were kept
         self._derivations: dict[Tree, tuple[Derivation, ...]] = {}
         self._matches: dict[tuple[str, tuple[int, ...]], list[Production]] = {}
         self._indexes: dict[str, _Trie] = {}
@@ -85,12 +85,14 @@ class Language:
 
     @cached_property
     def with_pre(self) -> frozenset[int]:
+        """The sequences that hold a `pre`."""
         return frozenset(
             n for n, sequence in enumerate(self.concrete.sequences) if Pre in map(type, sequence)
         )
 
     @cached_property
     def coercions_of(self) -> dict[int, list[int]]:
+        """For each concrete category, the coercions that stand for it."""
         found: dict[int, list[int]] = {}
         for coercion, members in self.concrete.coercions.items():
             for member in members:
@@ -102,6 +104,7 @@ class Language:
         return (category, *self.coercions_of.get(category, ()))
 
     def function_name(self, function: int) -> str:
+        """The name of a concrete function's abstract function."""
         return self.concrete.functions[function].name
 
     def linref(self, category: int) -> int | None:
@@ -116,13 +119,14 @@ class Language:
         return self._linrefs[category]
 
     def derive(self, tree: Tree) -> tuple[Derivation, ...]:
+        """The tree's derivations, one for each variant. Past the limits, the tree joins `truncated`."""
         found = self._derivations.get(tree)
         if found is None:
             found = self._derivations[tree] = self._derive(tree)
         return found
 
     def _derive(self, tree: Tree) -> tuple[Derivation, ...]:
-        if tree.kind is not Kind.FUNCTION or tree.head not in self.concrete.productions_of:
+        if tree.kind is not NodeKind.FUNCTION or tree.head not in self.concrete.productions_of:
             return self._derive_other(tree)
         options = [self.derive(argument) for argument in tree.arguments]
         functions = self.concrete.functions
@@ -131,8 +135,8 @@ class Language:
             for children in self._combinations(tree, options)
             for category, function, _ in self.match(tree.head, tuple([child.category for child in children]))
         ]
-        if len(found) > MAX_DERIVATIONS or (self.thinned and not self.thinned.isdisjoint(tree.arguments)):
-            self.thinned.add(tree)
+        if len(found) > MAX_DERIVATIONS or (self.truncated and not self.truncated.isdisjoint(tree.arguments)):
+            self.truncated.add(tree)
         return tuple(found[:MAX_DERIVATIONS])
 
     def _combinations(
@@ -140,7 +144,7 @@ class Language:
     ) -> Iterable[tuple[Derivation, ...]]:
         if math.prod(map(len, options)) <= MAX_COMBINATIONS:
             return itertools.product(*options)
-        self.thinned.add(tree)
+        self.truncated.add(tree)
         first = tuple(option[0] for option in options)
         varied = (
             (*first[:position], other, *first[position + 1 :])
@@ -150,20 +154,20 @@ class Language:
         return itertools.islice(itertools.chain([first], varied), MAX_DERIVATIONS)
 
     def _derive_other(self, tree: Tree) -> tuple[Derivation, ...]:
-        if tree.kind is Kind.LAMBDA:
+        if tree.kind is NodeKind.LAMBDA:
             *variables, body = tree.arguments
             bound = tuple(variable.head for variable in variables)
             return tuple(
                 Derivation(d.tree, d.category, d.function, d.sequences, d.children, d.word, bound)
                 for d in self.derive(body)
             )
-        if tree.kind is Kind.LITERAL:
+        if tree.kind is NodeKind.LITERAL:
             word = f"{float(tree.head):f}" if tree.category == "Float" else unquote(tree.head)
         else:
-            word = f"[{tree.head}]" if tree.kind is Kind.FUNCTION else tree.head
+            word = f"[{tree.head}]" if tree.kind is NodeKind.FUNCTION else tree.head
         if tree.category in LITERAL_CATEGORIES:
             return (Derivation(tree, LITERAL_CATEGORIES[tree.category], NO_FUNCTION, (), (), word),)
-        # A variable, `?` and a function with no linearisation are all spelt out by the category's lindef.
+        # A variable, `?` and a function with no linearisation are all linearised by the category's lindef.
         text = (Derivation(tree, VARIABLE, NO_FUNCTION, (), (), word),)
         return tuple(
             Derivation(tree, category, function, self.concrete.functions[function].sequences, text)

@@ -22,7 +22,10 @@ MAX_VALUE_LENGTH = 2_000
 
 
 class Partition:
-    """Which fields are equal. Two more follow the real ones: the empty string and nonExist."""
+    """A grouping of fields into those that are equal.
+
+    Two more fields follow the real ones: the empty string and nonExist.
+    """
 
     def __init__(self, classes: tuple[int, ...]) -> None:
         self.classes = classes  # for each field, the first that equals it
@@ -43,7 +46,9 @@ class Partition:
         return 0 if self.classes[last] == last else self.same[last] & ~(1 << last)
 
 
-class Values:
+class FieldValues:
+    """Works out all the fields of derivations, and their partitions. Equal partitions are one object."""
+
     def __init__(self, language: Language) -> None:
         self._concrete = language.concrete
         self._has_absent = bool(language.absent)
@@ -55,6 +60,7 @@ class Values:
         self._joined: dict[tuple[Partition, Partition], Partition] = {}
 
     def of(self, derivation: Derivation) -> tuple[str, ...]:
+        """The value of each field of a derivation."""
         values = self._known.get(derivation)
         if values is None:
             if derivation.function == NO_FUNCTION:
@@ -65,7 +71,10 @@ class Values:
         return values
 
     def apply(self, function: int, arguments: list[tuple[str, ...]]) -> tuple[str, ...]:
-        """A concrete function's fields. One call of `format` makes them all, as there can be thousands."""
+        """A concrete function's fields, given those of its arguments.
+
+        One call of `format` makes them all, as there can be thousands.
+        """
         template, order = self._template(function, keep=bool(arguments))  # a word is worked out once
         distinct = template.format(*arguments).replace(_BIND + " ", "").split(_SEPARATOR)
         if self._has_absent:
@@ -91,9 +100,11 @@ class Values:
         return made
 
     def partition(self, values: Iterable[str]) -> Partition:
+        """The partition of fields that have these values."""
         return self._intern(itertools.chain(values, ("", ABSENT)))
 
     def partition_of(self, derivation: Derivation) -> Partition:
+        """The partition of a derivation's fields."""
         if derivation not in self._partition_of:
             self._partition_of[derivation] = self.partition(self.of(derivation))
         return self._partition_of[derivation]
@@ -128,7 +139,7 @@ def plain(value: str) -> str:
 
 
 @lru_cache(maxsize=256)
-def stand_ins(partition: Partition, argument: int) -> tuple[str, ...]:
+def placeholders(partition: Partition, argument: int) -> tuple[str, ...]:
     """Values that are equal, empty or absent just where the partition says, and like no other argument's."""
     *classes, empty, absent = partition.classes
     special = {empty: "", absent: ABSENT}

@@ -1,4 +1,4 @@
-"""Spell out a derivation as the runtime does, and say where each word came from.
+"""Linearise a derivation as the runtime does, and record where each word came from.
 
 The runtime cannot say that, shows one variant of a table only, and needs its type checker for variables.
 """
@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from pytest_grammar.gf.linearise.derive import NO_FUNCTION, Derivation, Language
 from pytest_grammar.gf.pgf.model import BoundName, Mark, Pre, Sequence
-from pytest_grammar.gf.pgf.trees import BadTreeError, Kind
+from pytest_grammar.gf.pgf.trees import BadTreeError, NodeKind
 
 # A function that repeats its argument doubles the sentence at each level of the tree.
 MAX_STEPS = 100_000
@@ -18,11 +18,12 @@ LINREF = -1  # in place of a field: the whole tree as a sentence
 
 
 def too_long() -> BadTreeError:
+    """The error for a sentence that is over the limit of length."""
     return BadTreeError(f"its sentence is over the limit of {MAX_STEPS:,} words and phrases")
 
 
 class Span(NamedTuple):
-    """The symbols `start` to `stop`, counted from the sentence's end, are this field of this subtree."""
+    """Where a field of a subtree lies in a sentence: symbols `start` to `stop`, counted from the end."""
 
     derivation: Derivation
     field: int
@@ -31,7 +32,7 @@ class Span(NamedTuple):
 
 
 class Branch(NamedTuple):
-    """A `pre` that was met, and the word after it."""
+    """The branch that a `pre` took in a sentence, and the word after it."""
 
     derivation: Derivation
     sequence: int
@@ -40,8 +41,11 @@ class Branch(NamedTuple):
     before: Span | None
 
 
-class Spelling:
-    """One field of a derivation, or its sentence. It is built backwards, as `pre` looks at the next word."""
+class Tokens:
+    """The words and marks of one field of a derivation, or of its sentence, with where each came from.
+
+    They are stored last first, as `pre` looks at the next word.
+    """
 
     def __init__(
         self, language: Language, derivation: Derivation, field: int, before: str | None = None
@@ -66,7 +70,7 @@ class Spelling:
             raise too_long()
         if derivation.function == NO_FUNCTION:
             self.symbols.append(derivation.word)
-            self._following = None if derivation.tree.kind is Kind.META else derivation.word
+            self._following = None if derivation.tree.kind is NodeKind.META else derivation.word
             self._source = Span(derivation, field, start, start + 1)
         else:
             self._sequence(self._sequences[derivation.sequences[field]], derivation, field)
@@ -116,6 +120,7 @@ class Spelling:
         return pieces
 
     def text(self) -> str | None:
+        """The whole text; None for nonExist."""
         pieces = self.pieces()
         return None if pieces is None else "".join(pieces)
 
@@ -125,9 +130,9 @@ def _upper(character: str) -> str:
     return upper if len(upper) == 1 else character
 
 
-def spell_all(
+def linearise_variants(
     language: Language, derivations: tuple[Derivation, ...], field: int, before: str | None = None
 ) -> tuple[str, ...]:
     """Every variant of a field that exists, sorted."""
-    texts = {Spelling(language, derivation, field, before).text() for derivation in derivations}
+    texts = {Tokens(language, derivation, field, before).text() for derivation in derivations}
     return tuple(sorted(text for text in texts if text is not None))

@@ -38,7 +38,7 @@ class MalformedError(Exception):
 
 
 class Decoder:
-    """A position in a file. Reading past the end raises IndexError."""
+    """Reads the parts of a PGF from a position in its bytes. Reading past the end raises IndexError."""
 
     def __init__(self, data: bytes, position: int = 0) -> None:
         self.data = data
@@ -51,6 +51,7 @@ class Decoder:
         return self.data[self.position - 1]
 
     def integer(self) -> int:
+        """A signed 32-bit number, stored seven bits a byte with the lowest first."""
         value = self.data[self.position]
         self.position += 1
         if value < 0x80:
@@ -66,6 +67,7 @@ class Decoder:
         raise MalformedError("a number is too long")
 
     def count(self) -> int:
+        """The length of a list, which cannot exceed the bytes that are left."""
         count = self.integer()
         if count < 0:
             raise MalformedError("a list has a negative length")
@@ -74,15 +76,17 @@ class Decoder:
         return count
 
     def many(self, read: Callable[[], T]) -> tuple[T, ...]:
+        """A list: its length, then that many results of `read`."""
         return tuple([read() for _ in range(self.count())])
 
     def name(self) -> str:
+        """An identifier, whose length is counted in bytes."""
         size = self.count()
         self.position += size
         return self._checked(self.data[self.position - size : self.position], size)
 
     def text(self) -> str:
-        """Unlike a name, a text is counted in characters."""
+        """A string, whose length is counted in characters."""
         length = self.count()
         data, start = self.data, self.position
         end = start + length
@@ -130,11 +134,13 @@ class Decoder:
         return None
 
     def flags(self) -> Flags:
+        """A table of flags. A floating-point value is read as None."""
         pairs = self.many(lambda: (self.name(), self._literal()))
         require_sorted([name for name, _ in pairs], "flags")
         return dict(pairs)
 
     def abstract(self) -> Abstract:
+        """The abstract syntax, without its `def` equations and probabilities."""
         name = self.name()
         start = self.flags().get("startcat")
         if not isinstance(start, str | None):
@@ -260,9 +266,11 @@ class Decoder:
         return tuple(values)
 
     def sequence(self) -> Sequence:
+        """The symbols of one field."""
         return tuple([self.symbol() for _ in range(self.count())])
 
     def symbol(self) -> Symbol:
+        """A word, a mark, a `pre`, or a reference to an argument's field or variable."""
         tag = self.data[self.position]
         self.position += 1
         if tag <= 1:
@@ -310,7 +318,10 @@ class Decoder:
 
 
 def require_sorted(names: list[str], what: str) -> None:
-    """The runtime finds names by binary search, and follows a null pointer when it misses."""
+    """Raises MalformedError unless the names are in strictly ascending order.
+
+    The runtime finds names by binary search, and follows a null pointer when it misses.
+    """
     if any(first >= second for first, second in zip(names, names[1:], strict=False)):
         raise MalformedError(f"its {what} are not in alphabetical order")
 

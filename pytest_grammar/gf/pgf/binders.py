@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from pytest_grammar.gf.pgf.model import Type
-from pytest_grammar.gf.pgf.trees import Forest, Kind, Tree
+from pytest_grammar.gf.pgf.trees import Forest, NodeKind, Tree
 
 _LETTERS = "xyzuvw"
 
 
 class Binders:
-    """Each category has one name for its variables, so any enclosing binder of the category captures one."""
+    """Builds trees whose higher-order arguments bind variables.
+
+    Each category has one name for its variables, so any enclosing binder of the category captures one.
+    """
 
     def __init__(self, forest: Forest) -> None:
         self._forest = forest
@@ -41,14 +44,15 @@ class Binders:
         return self._forest.apply(function, bodies)
 
     def bound_by(self, argument: Type) -> tuple[Tree, ...]:
+        """The variables that an argument of this type binds."""
         categories = [variable.category for variable in argument.arguments]
         return tuple(self._variable(c, categories[:number].count(c)) for number, c in enumerate(categories))
 
     def using_variables(self, tree: Tree) -> Tree:
-        """`All (\\x -> Even Zero)` becomes `All (\\x -> Even x)`."""
+        """The tree with its bound variables used: `All (\\x -> Even Zero)` becomes `All (\\x -> Even x)`."""
         arguments = []
         for argument in tree.arguments:
-            if argument.kind is Kind.LAMBDA:
+            if argument.kind is NodeKind.LAMBDA:
                 *variables, body = argument.arguments
                 unused = [variable for variable in variables if variable not in body.free]
                 argument = self._forest.bind(tuple(variables), self._with_variables(body, unused))
@@ -57,15 +61,15 @@ class Binders:
 
     def _with_variables(self, tree: Tree, unused: list[Tree]) -> Tree:
         for variable in unused:
-            if variable.category == tree.category and tree.kind is not Kind.LAMBDA and not tree.free:
+            if variable.category == tree.category and tree.kind is not NodeKind.LAMBDA and not tree.free:
                 unused.remove(variable)
                 return variable
-        if tree.kind is not Kind.FUNCTION:
+        if tree.kind is not NodeKind.FUNCTION:
             return tree
         return self._forest.replace(tree, tuple([self._with_variables(a, unused) for a in tree.arguments]))
 
     def closed(self, tree: Tree) -> Tree:
-        """With `?` for each variable that nothing binds, as in a table, which has no context."""
+        """The tree with `?` for each variable that nothing binds, as in a table, which has no context."""
         return self._without(tree, tree.free)
 
     def _without(self, tree: Tree, variables: frozenset[Tree]) -> Tree:

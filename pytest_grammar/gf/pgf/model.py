@@ -95,6 +95,8 @@ class Type(NamedTuple):
 
 @dataclass(frozen=True)
 class Abstract:
+    """An abstract syntax: its categories, and the type of each function."""
+
     name: str
     start: str | None  # the `startcat` flag
     functions: Mapping[str, Type]
@@ -109,6 +111,8 @@ class ConcreteFunction(NamedTuple):
 
 
 class Production(NamedTuple):
+    """A rule of the PMCFG: a concrete function makes this concrete category from those of its arguments."""
+
     category: int
     function: int
     arguments: tuple[int, ...]
@@ -124,12 +128,13 @@ class Category:
 
     @cached_property
     def numbers(self) -> dict[str, int]:
+        """The position of each field, by its label."""
         return {label: number for number, label in enumerate(self.fields)}
 
 
 @dataclass(frozen=True, eq=False)
 class Concrete:
-    """One language."""
+    """One language: the PMCFG that GF compiled from a concrete syntax."""
 
     name: str
     sequences: tuple[Sequence, ...]
@@ -141,6 +146,7 @@ class Concrete:
     categories: Mapping[str, Category]
 
     def members(self, category: int) -> tuple[int, ...]:
+        """The concrete categories that a coercion stands for; for any other category, itself."""
         return self.coercions.get(category) or (category,)
 
     @cached_property
@@ -171,6 +177,8 @@ class Concrete:
 
 @dataclass(frozen=True, eq=False)
 class Grammar:
+    """A PGF that has been read and validated."""
+
     path: Path
     abstract: Abstract
     languages: Mapping[str, Concrete]

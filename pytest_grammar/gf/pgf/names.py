@@ -2,21 +2,29 @@
 
 from __future__ import annotations
 
-import difflib
 from collections.abc import Collection, Iterable, Sequence
 from fnmatch import fnmatchcase
 
 from pytest_grammar.core.errors import InputError
+from pytest_grammar.core.phrases import abridged, did_you_mean, nearest
 from pytest_grammar.gf.pgf.model import Grammar
 
+# A hint lists all the names there are, up to this many.
 _MAX_LISTED = 12
+# Field names are long, so a message lists fewer than it would of other things.
+_NAMES_SHOWN = 4
 
 
-def nearest(name: str, known: Collection[str]) -> str | None:
-    """A hint. Unlike a setting's name, these differ by case and can number 60,000."""
+def quoted_list(names: Iterable[str]) -> str:
+    """The first few names in backquotes, and how many more there are."""
+    return abridged([f"`{name}`" for name in names], _NAMES_SHOWN)
+
+
+def hint_for(name: str, known: Collection[str]) -> str | None:
+    """A hint for an unknown name: the nearest known one, whatever its case, or all if they are few."""
     by_case = {other.lower(): other for other in known}
-    if close := difflib.get_close_matches(name.lower(), by_case, n=1):
-        return f"did you mean `{by_case[close[0]]}`?"
+    if (close := nearest(name.lower(), by_case)) is not None:
+        return did_you_mean(by_case[close])
     return f"it has {', '.join(known)}" if 0 < len(known) <= _MAX_LISTED else None
 
 
@@ -27,18 +35,18 @@ def matching(patterns: Iterable[str], names: Collection[str]) -> list[str]:
 
 
 def required(grammar: Grammar, what: str, patterns: Iterable[str], names: Collection[str]) -> list[str]:
-    """Like `matching`, in the order of the patterns, each of which must match something."""
+    """The names that match, in the order of the patterns. Raises InputError if a pattern matches none."""
     found: dict[str, None] = {}
     for pattern in patterns:
         matches = matching([pattern], names)
         if not matches:
-            raise InputError(grammar.path, f"has no {what} {pattern}", hint=nearest(pattern, names))
+            raise InputError(grammar.path, f"has no {what} {pattern}", hint=hint_for(pattern, names))
         found.update(dict.fromkeys(matches))
     return list(found)
 
 
 def languages(grammar: Grammar, patterns: Sequence[str]) -> list[str]:
-    """All languages if none is named. `Spa` is short for `FoodsSpa`."""
+    """The languages that the patterns name, or all if there is none. `Spa` is short for `FoodsSpa`."""
     prefix = grammar.abstract.name
     patterns = [prefix + name if prefix + name in grammar.languages else name for name in patterns]
     return required(grammar, "language", patterns, grammar.languages) if patterns else list(grammar.languages)

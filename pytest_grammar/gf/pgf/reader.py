@@ -17,6 +17,7 @@ from pytest_grammar.gf.pgf.validate import check_abstract, check_concrete
 MAX_FILE_SIZE = 500_000_000
 
 _HEADER = b"\x00\x02\x00\x01"
+_MAX_MAJOR_VERSION = 9  # a higher number in the header means some other kind of file
 _RECOMPILE = "compile it again with `gf -make`, from GF 3.6 to 3.12"
 _PICTURE = re.compile(rb"\\(begin\{(pgf|tikz)picture\}|pgf[a-z]+|begingroup)|%% Creator:")
 _PICTURE_PREAMBLE = 4096
@@ -25,10 +26,12 @@ _UNSAFE_IN_FILE_NAME = re.compile(r'^\.|^$|[\x00-\x1f/\\:*?"<>|]')
 
 
 def read_grammar(path: Path) -> Grammar:
+    """The validated grammar in a `.pgf` file. Raises InputError, which says what is wrong with the file."""
     return decode_grammar(_contents(path), path)
 
 
 def decode_grammar(data: bytes, path: Path) -> Grammar:
+    """The validated grammar in these bytes. `path` names it in errors, and locates its `.pgf_c` files."""
     _check_header(data, path)
     decoder = Decoder(data, len(_HEADER))
     languages: dict[str, Concrete] = {}
@@ -83,7 +86,7 @@ def _check_header(data: bytes, path: Path) -> None:
         raise InputError(
             path, "is a LaTeX picture, not a compiled GF grammar", hint="leave it out with --ignore=FILE"
         )
-    if len(data) >= len(_HEADER) and data[0] == data[2] == 0 and data[1] < 10:
+    if len(data) >= len(_HEADER) and data[0] == data[2] == 0 and data[1] <= _MAX_MAJOR_VERSION:
         raise InputError(
             path, f"is in PGF format {data[1]}.{data[3]}; the runtime reads only 2.1", hint=_RECOMPILE
         )

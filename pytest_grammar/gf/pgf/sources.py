@@ -29,13 +29,13 @@ _HARMLESS_PRAGMA = re.compile(
 
 
 def should_compile(grammar: Path, settings: Settings) -> bool:
-    """Without `gf`, a PGF that is there is tested as it is."""
+    """Whether to compile the grammar's `sources`. Without `gf`, a PGF that is there is tested as it is."""
     return bool(settings.sources) and (find_program("gf") is not None or not grammar.exists())
 
 
 def compile_sources(grammar: Path, settings: Settings, cache: Path) -> Path:
     """The PGF that `gf` makes of the sources. It is made again when a `.gf` file near them changes."""
-    from filelock import FileLock
+    from filelock import FileLock  # slow to import, and most grammars have no `sources`
 
     folders = list(settings.source_path)
     for source in settings.sources:

@@ -1,4 +1,7 @@
-"""Abstract syntax trees. One can only be made well-typed, since the runtime aborts on some that are not."""
+"""Abstract syntax trees: making, writing and reading them.
+
+Only well-typed trees can be made, since the runtime aborts on some that are not.
+"""
 
 from __future__ import annotations
 
@@ -28,7 +31,9 @@ _ESCAPE = re.compile(r"\\(.)")
 _NO_VARIABLES: frozenset[Tree] = frozenset()
 
 
-class Kind(enum.Enum):
+class NodeKind(enum.Enum):
+    """What a node of a tree is."""
+
     FUNCTION = enum.auto()
     LITERAL = enum.auto()
     VARIABLE = enum.auto()
@@ -37,7 +42,7 @@ class Kind(enum.Enum):
 
 
 class BadTreeError(GrammarError):
-    """Not a tree of this grammar. `function` is the one that is missing or misapplied."""
+    """A tree is ill-typed, malformed or over a limit. `function` is the one missing or misapplied."""
 
     def __init__(self, reason: str, function: str | None = None) -> None:
         super().__init__(reason)
@@ -45,20 +50,21 @@ class BadTreeError(GrammarError):
 
 
 def too_large() -> BadTreeError:
+    """The error for a tree that is over the limit of depth or size."""
     return BadTreeError(f"the tree is over the limit of {MAX_DEPTH} levels or {MAX_SIZE:,} nodes")
 
 
 class Tree:
-    """A node. A forest makes each distinct tree once, so identity is equality."""
+    """A node with its subtrees. A forest makes each distinct tree once, so identity is equality."""
 
     __slots__ = ("arguments", "category", "depth", "free", "head", "kind", "plain", "size")
 
-    def __init__(self, kind: Kind, head: str, category: str, arguments: tuple[Tree, ...] = ()) -> None:
+    def __init__(self, kind: NodeKind, head: str, category: str, arguments: tuple[Tree, ...] = ()) -> None:
         self.kind = kind
         self.head = head
         self.category = category
         self.arguments = arguments
-        size, depth, plain, free = 1, 0, kind is Kind.FUNCTION, _NO_VARIABLES
+        size, depth, plain, free = 1, 0, kind is NodeKind.FUNCTION, _NO_VARIABLES
         for argument in arguments:
             size += argument.size
             if argument.depth > depth:
@@ -72,6 +78,7 @@ class Tree:
         self.free: frozenset[Tree] = free  # the variables that nothing in the tree binds
 
     def nodes(self) -> Iterator[Tree]:
+        """Every node, parents before their children."""
         pending = [self]
         while pending:
             node = pending.pop()
@@ -79,7 +86,8 @@ class Tree:
             pending.extend(reversed(node.arguments))
 
     def functions(self) -> set[str]:
-        return {node.head for node in self.nodes() if node.kind is Kind.FUNCTION}
+        """The names of the functions in the tree."""
+        return {node.head for node in self.nodes() if node.kind is NodeKind.FUNCTION}
 
 
 @lru_cache(maxsize=4096)
@@ -91,6 +99,7 @@ def quote(name: str) -> str:
 
 
 def unquote(token: str) -> str:
+    """A name or string without its quotes and escapes."""
     return _ESCAPE.sub(r"\1", token[1:-1]) if len(token) > 1 and token[0] in "'\"" else token
 
 
@@ -104,12 +113,12 @@ class _Binder(NamedTuple):
 
 
 class Forest:
-    """The trees of one abstract syntax."""
+    """Makes, reads and writes the trees of one abstract syntax."""
 
     def __init__(self, abstract: Abstract) -> None:
         self.abstract = abstract
         self._applications: dict[tuple[str, tuple[Tree, ...]], Tree] = {}
-        self._others: dict[tuple[Kind, str, str, tuple[Tree, ...]], Tree] = {}
+        self._others: dict[tuple[NodeKind, str, str, tuple[Tree, ...]], Tree] = {}
         self._has_implicit = any(a.implicit for type_ in abstract.functions.values() for a in type_.arguments)
         self._constants: dict[str, Tree] = {}
         self._written: dict[Tree, str] = {}
@@ -117,6 +126,7 @@ class Forest:
         self._as_read: dict[Tree, str] = {}
 
     def apply(self, function: str, arguments: tuple[Tree, ...] = ()) -> Tree:
+        """The function applied to the arguments. Raises BadTreeError if that is ill-typed or too large."""
         tree = self._applications.get((function, arguments))
         if tree is None:
             type_ = self.abstract.functions.get(function)
@@ -125,47 +135,50 @@ class Forest:
             if len(arguments) != len(type_.arguments) or not all(map(_fits, arguments, type_.arguments)):
                 given = ", ".join(argument.category for argument in arguments) or "no argument"
                 raise BadTreeError(f"{function} has the type {type_}, but is given {given}", function)
-            tree = Tree(Kind.FUNCTION, function, type_.category, arguments)
+            tree = Tree(NodeKind.FUNCTION, function, type_.category, arguments)
             if tree.depth > MAX_DEPTH or tree.size > MAX_SIZE:
                 raise too_large()
             self._applications[function, arguments] = tree
         return tree
 
-    def _other(self, kind: Kind, head: str, category: str, arguments: tuple[Tree, ...] = ()) -> Tree:
+    def _other(self, kind: NodeKind, head: str, category: str, arguments: tuple[Tree, ...] = ()) -> Tree:
         key = (kind, head, category, arguments)
         if key not in self._others:
             tree = self._others[key] = Tree(*key)
-            if kind is Kind.VARIABLE:
+            if kind is NodeKind.VARIABLE:
                 tree.free = frozenset([tree])
-            elif kind is Kind.LAMBDA:
+            elif kind is NodeKind.LAMBDA:
                 tree.free -= set(arguments[:-1])
         return self._others[key]
 
     def literal(self, written: str, category: str) -> Tree:
-        return self._other(Kind.LITERAL, written, category)
+        """A String, Int or Float, given as it is written in a tree."""
+        return self._other(NodeKind.LITERAL, written, category)
 
     def variable(self, name: str, category: str) -> Tree:
-        return self._other(Kind.VARIABLE, name, category)
+        return self._other(NodeKind.VARIABLE, name, category)
 
     def meta(self, category: str) -> Tree:
-        return self._other(Kind.META, "?", category)
+        """The tree `?` of a category."""
+        return self._other(NodeKind.META, "?", category)
 
     def bind(self, variables: tuple[Tree, ...], body: Tree) -> Tree:
-        return self._other(Kind.LAMBDA, "", body.category, (*variables, body)) if variables else body
+        """The lambda that binds the variables in the body; the body itself if there are none."""
+        return self._other(NodeKind.LAMBDA, "", body.category, (*variables, body)) if variables else body
 
     def replace(self, tree: Tree, arguments: tuple[Tree, ...]) -> Tree:
         """The same node over other arguments."""
-        if tree.kind is Kind.LAMBDA:
+        if tree.kind is NodeKind.LAMBDA:
             return self.bind(arguments[:-1], arguments[-1])
         return self.apply(tree.head, arguments) if arguments else tree
 
     def show(self, tree: Tree) -> str:
         """The tree as GF writes it."""
-        if tree.kind is Kind.LAMBDA:
+        if tree.kind is NodeKind.LAMBDA:
             *variables, body = tree.arguments
             return f"\\{','.join(quote(v.head) for v in variables)} -> {self.show(body)}"
-        if tree.kind is not Kind.FUNCTION:
-            return quote(tree.head) if tree.kind is Kind.VARIABLE else tree.head
+        if tree.kind is not NodeKind.FUNCTION:
+            return quote(tree.head) if tree.kind is NodeKind.VARIABLE else tree.head
         written = self._written.get(tree)
         if written is None:
             parts = [quote(tree.head)]
@@ -178,11 +191,14 @@ class Forest:
         return written
 
     def written(self, tree: Tree) -> str:
-        """Like `show`, but quicker for a tree that was read: it may keep that text's spaces and brackets."""
+        """The tree as text, quicker than `show` for one that was read. It may keep that text's layout."""
         return self._as_read.get(tree) or self.show(tree)
 
     def parse(self, text: str) -> Tree:
-        """Read a tree. This runs on every stored tree, so it is one loop over an explicit stack."""
+        """The tree that a text stands for. Raises BadTreeError.
+
+        This runs on every stored tree, so it is one loop over an explicit stack.
+        """
         if text in self._by_text:
             return self._by_text[text]
         outer: list[list[Tree | str] | _Binder] = []
@@ -279,7 +295,7 @@ class Forest:
 
 
 def _fits(tree: Tree, type_: Type) -> bool:
-    if tree.kind is not Kind.LAMBDA:
+    if tree.kind is not NodeKind.LAMBDA:
         return tree.category == type_.category and not type_.arguments
     bound = [variable.category for variable in tree.arguments[:-1]]
     return tree.category == type_.category and bound == [argument.category for argument in type_.arguments]

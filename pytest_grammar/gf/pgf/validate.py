@@ -1,4 +1,4 @@
-"""What the `pgf` runtime takes for granted. It aborts the interpreter on a file that breaks any of it."""
+"""Checks of what the `pgf` runtime takes for granted. It aborts the interpreter on a file that fails one."""
 
 from __future__ import annotations
 
@@ -23,6 +23,7 @@ MAX_SEQUENCE_LENGTH = 65_535
 
 
 def check_abstract(abstract: Abstract, listed: Mapping[str, list[str]]) -> None:
+    """Raises MalformedError unless the types, and the functions `listed` for each category, agree."""
     categories = {*abstract.categories, *LITERAL_CATEGORIES}
     for name, type_ in abstract.functions.items():
         if not name:
@@ -47,6 +48,7 @@ def _categories_in(type_: Type) -> Iterator[str]:
 
 
 def check_concrete(concrete: Concrete, abstract: Abstract) -> None:
+    """Raises MalformedError unless a language's tables agree with each other and the abstract syntax."""
     _check_categories(concrete, abstract)
     count = len(concrete.sequences)
     if any(len(sequence) > MAX_SEQUENCE_LENGTH for sequence in concrete.sequences):

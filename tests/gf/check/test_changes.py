@@ -202,9 +202,20 @@ def test_the_cache_changes_no_answer(zoo):
     first = zoo.check()
     assert zoo.check() == first
     for file in zoo.cache.iterdir():
-        file.write_text(json.dumps([json.loads(file.read_text())[0], 1, 1, 1, {"x": []}, {}]))
+        seal, (covered, *rest) = json.loads(file.read_text())
+        file.write_text(json.dumps([seal, [covered + 1, *rest]]))
     assert zoo.check() == first
     assert zoo.use("new-word").check().overview.details != first.overview.details
+
+
+def test_the_check_after_an_approval_finds_its_summary_cached(project):
+    project.cache = project.folder / "cache"
+    project.use("Zoo").approve()
+    written = {file.name: file.read_bytes() for file in project.cache.iterdir()}
+    cached = project.check()
+    assert written and {file.name: file.read_bytes() for file in project.cache.iterdir()} == written
+    project.cache = None
+    assert project.check() == cached
 
 
 def test_goldens_are_the_same_bytes_under_any_hash_seed(tmp_path):

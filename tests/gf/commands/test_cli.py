@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import pgf
 import pytest
@@ -6,8 +7,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pytest_grammar.cli.main import main
-from pytest_grammar.gf.check.findings import Inspector
+from pytest_grammar.gf.check.findings import FindingsCollector
+from pytest_grammar.gf.commands.inspect import inspect_grammar
+from pytest_grammar.gf.commands.trees import show_trees
 from pytest_grammar.gf.generate.analysis import Analysis
+from pytest_grammar.gf.pgf.binary import Decoder
 from pytest_grammar.gf.pgf.reader import read_grammar
 from pytest_grammar.gf.settings import Settings
 from tests.gf import naive
@@ -25,6 +29,25 @@ def run(capsys):
         return json.loads(printed.out) if "json" in arguments else printed.out + printed.err
 
     return run
+
+
+def test_the_commands_are_library_functions_that_print_nothing(capsys, monkeypatch):
+    monkeypatch.chdir(COMPILED)
+    report = show_trees(Path("Zoo.pgf"), functions=["owl_N"], languages=["Eng"])
+    topics = inspect_grammar(Path("Zoo.pgf"), string="owls", languages=["Eng"])
+    assert report.languages == ["ZooEng"] and [section.title for section in report.sections] == ["owl_N"]
+    assert any("owl" in sentence.texts["ZooEng"][0] for sentence in report.sections[0].sentences)
+    assert [(row["language"], row["function"]) for row in topics["string"]] == [("ZooEng", "owl_N")]
+    assert capsys.readouterr() == ("", "")
+
+
+def test_trees_of_a_grammar_with_no_language_is_bad_input(tmp_path, capsys):
+    data = (COMPILED / "Zoo.pgf").read_bytes()
+    decoder = Decoder(data, 4)
+    decoder.flags(), decoder.abstract()
+    (tmp_path / "Zoo.pgf").write_bytes(data[: decoder.position] + b"\0")
+    assert main(["gf", "trees", str(tmp_path / "Zoo.pgf")]) == 2
+    assert "has no language" in capsys.readouterr().err
 
 
 def test_trees_by_wildcard_and_category_with_translations(run):
@@ -132,7 +155,7 @@ def test_no_tree_contradicts_a_finding(tmp_path_factory, seed):
     path = tmp_path_factory.mktemp("random") / "Made.pgf"
     path.write_bytes(random_grammar(seed))
     analysis, runtime = Analysis(read_grammar(path), "MadeUp", Settings()), pgf.readPGF(str(path))
-    for finding in Inspector(analysis).suspicions():
+    for finding in FindingsCollector(analysis).findings():
         for size in range(1, 5) if finding.name in ("empty-field", "equal-fields") else ():
             for tree in naive.all_trees(analysis.grammar.abstract, finding.subject, size):
                 table = runtime.languages["MadeUp"].tabularLinearize(pgf.readExpr(tree))

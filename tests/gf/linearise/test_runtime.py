@@ -11,7 +11,7 @@ from pytest_grammar.core.errors import ProgramError
 from pytest_grammar.gf.generate.analysis import Analysis
 from pytest_grammar.gf.generate.planner import plan
 from pytest_grammar.gf.linearise.runtime import MAX_VARIANTS
-from pytest_grammar.gf.linearise.tokens import LINREF, spell_all
+from pytest_grammar.gf.linearise.tokens import LINREF, linearise_variants
 from pytest_grammar.gf.pgf.model import Mark
 from pytest_grammar.gf.pgf.reader import read_grammar
 from pytest_grammar.gf.pgf.trees import MAX_DEPTH
@@ -26,15 +26,17 @@ def assert_agreement(analysis, concrete, trees):
     for tree in trees:
         derivations = analysis.language.derive(tree)
         expression = pgf.readExpr(analysis.forest.show(tree))
-        if tree not in analysis.language.thinned:
+        if tree not in analysis.language.truncated:
             compared += 1
-            assert list(spell_all(analysis.language, derivations, LINREF)) == sorted(
+            assert list(linearise_variants(analysis.language, derivations, LINREF)) == sorted(
                 {*concrete.linearizeAll(expression)}
             )
         if len(derivations) == 1:
             table = list(concrete.tabularLinearize(expression).values())
             for field, text in enumerate(table[: table.index(None) + 1] if None in table else table):
-                assert spell_all(analysis.language, derivations, field) == (() if text is None else (text,))
+                assert linearise_variants(analysis.language, derivations, field) == (
+                    () if text is None else (text,)
+                )
     assert compared
 
 
