@@ -1,3 +1,5 @@
+import re
+
 from pytest_grammar.gf.settings import FINDINGS, Settings
 from tests.example import REPOSITORY
 
@@ -7,6 +9,18 @@ BLOCKS = [block.partition("\n")[2] for block in PAGE.split("```")[1::2] if block
 
 def test_every_setting_and_finding_is_described():
     assert [name for name in (*FINDINGS, *Settings.__dataclass_fields__) if f"`{name}`" not in PAGE] == []
+
+
+def test_the_internals_page_names_every_module_and_no_missing_one():
+    page = (REPOSITORY / "docs/internals/gf.md").read_text(encoding="utf-8")
+    package = REPOSITORY / "pytest_grammar"
+    named = {
+        next((path for path in (package / "gf" / name, package / name) if path.is_file()), name)
+        for name in re.findall(r"`([\w/]+\.py)`", page)
+    }
+    modules = {path for path in (package / "gf").rglob("*.py") if path.stem not in ("__init__", "formalism")}
+    assert [name for name in named if isinstance(name, str)] == []
+    assert modules - named == set()
 
 
 def test_the_gftest_example_passes(project):
