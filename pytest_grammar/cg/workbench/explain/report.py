@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from pytest_grammar.cg.grammar.model import Context, Rule
-from pytest_grammar.cg.grammar.notation_full import unfolded
+from pytest_grammar.cg.grammar.notation import unfolded
 from pytest_grammar.cg.grammar.quoting import place_of, quote_rule
 from pytest_grammar.cg.replay.record import one_line, reading_text
 from pytest_grammar.cg.streams.cg_format import Cohort
