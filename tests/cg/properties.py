@@ -84,8 +84,8 @@ def encoder_equals_engine(seed, features):
 def _compare_sweep(grammar, rule, passage):
     output, firings = Engine(grammar).run(passage)
     grammar_facts, circuit = GrammarFacts(grammar), Circuit(CONFLICTS)
-    sentence = SymbolicSentence(
-        circuit, grammar_facts.matchers, Shape(0, len(passage.cohorts), 3, 3, 2), False, lambda _: False
+    sentence = SymbolicSentence.for_search(
+        circuit, grammar_facts.matchers, Shape(0, len(passage.cohorts), 3, 3, 2)
     )
     encoder = RuleEncoder(grammar_facts, sentence)
     after = encoder.sweep(rule, encoder.input_state())

@@ -14,7 +14,7 @@ from pytest_grammar.cg.solver.encoding.grammar_facts import GrammarFacts
 from pytest_grammar.cg.solver.encoding.rule_encoder import RuleEncoder
 from pytest_grammar.cg.solver.encoding.sentence import Shape, SymbolicSentence
 from pytest_grammar.cg.solver.proof import Assumption
-from pytest_grammar.cg.solver.words.constraints import smallest
+from pytest_grammar.cg.solver.words.minimise import smallest
 
 _BY_ASSUMPTION: dict[Assumption, str] = {
     "delimiters": "it looks past a delimiter, where the window ends",
@@ -57,8 +57,8 @@ def likely_clash(
     grammar_facts: GrammarFacts, rule: Rule, shape: Shape, circuit: Circuit
 ) -> list[Context] | None:
     """A few contexts that no sentence of this shape meets. Only a proof can say that no other does."""
-    sentence = SymbolicSentence(
-        circuit, grammar_facts.matchers, shape, False, lambda _: False, grammar_facts.forms_in_readings
+    sentence = SymbolicSentence.for_search(
+        circuit, grammar_facts.matchers, shape, forms_in_readings=grammar_facts.forms_in_readings
     )
     encoder = RuleEncoder(grammar_facts, sentence)
     state = encoder.input_state()

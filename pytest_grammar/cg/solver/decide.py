@@ -6,12 +6,14 @@ import contextlib
 import dataclasses
 import functools
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from pytest_grammar.cg.engine.runner import unmodelled_options
 from pytest_grammar.cg.grammar.flags import SPANNING
 from pytest_grammar.cg.grammar.kinds import REMOVING, RuleKind
 from pytest_grammar.cg.grammar.model import BEFORE_SECTIONS, Context, Rule
 from pytest_grammar.cg.grammar.patterns import PatternError
+from pytest_grammar.cg.grammar.schedule import in_sections, settles_before
 from pytest_grammar.cg.settings import Budgets
 from pytest_grammar.cg.solver.contradiction import explain, likely_clash
 from pytest_grammar.cg.solver.decision import Decision
@@ -22,7 +24,7 @@ from pytest_grammar.cg.solver.encoding.reach import Reach, context_reach, reach_
 from pytest_grammar.cg.solver.encoding.sentence import Shape
 from pytest_grammar.cg.solver.proof import Assumption, Proof, Prover
 from pytest_grammar.cg.solver.queries import RuleQueries, Step
-from pytest_grammar.cg.solver.search import ENDLESS, Blocked, EncodingMismatch, Found, Search
+from pytest_grammar.cg.solver.search import Blocked, EncodingMismatch, Found, Search
 from pytest_grammar.cg.solver.words.vocabulary import Vocabulary
 
 # Helpers are tried a few at a time, since each brings the rules that are in its own way.
@@ -35,9 +37,33 @@ MAX_REACH = 40
 SEARCH_EFFORT = 5
 HELPERS_EFFORT = 2
 PROOF_EFFORT = 1
+# A bounded proof goes this far past what the rule needs, so that no rule is called dead for lack of room.
+BOUND_MARGIN = 4
+# A bound over this many times the setting `words` is not tried.
+MAX_BOUND_FACTOR = 2
+# Readings of the target, and of each other word, when helpers act too: they need something to remove.
+HELPER_SLOTS = 4
+HELPER_OTHER_SLOTS = 3
+
+
+class _Size(NamedTuple):
+    """The room that a search gives its sentence."""
+
+    slots: int  # readings of the target
+    other_slots: int  # readings of each other word
+    margin: int  # words on each side, beyond those that the rule looks at
+    scanned: int  # the most words on each side for scans
+    neighbours: int  # words in the next and previous windows, for a rule that looks there
+
+
+# The smallest has just the room that the rule itself needs, and most rules need no other.
+_SMALL = _Size(slots=2, other_slots=1, margin=0, scanned=6, neighbours=0)
+_MEDIUM = _Size(slots=3, other_slots=2, margin=1, scanned=9, neighbours=3)
+_LARGE = _Size(slots=5, other_slots=3, margin=2, scanned=12, neighbours=4)
 
 
 def decide(queries: RuleQueries, vocabulary: Vocabulary, budgets: Budgets) -> Decision:
+    """The verdict on the rule of `queries`: live with a witness, dead with a proof, or unknown."""
     rule, grammar = queries.rule, queries.grammar_index.grammar
     if unmodelled_options(grammar):
         return Decision("unknown", reason="CMDARGS changes how the grammar runs")
@@ -72,10 +98,10 @@ class _Decider:
         if max(self.reach.near_left, self.reach.near_right) > MAX_REACH:
             return Decision("unknown", reason=f"it looks more than {MAX_REACH} words away")
         with contextlib.suppress(OutOfBudget):
-            if isinstance(first := self.search.run(self._shape(0)), Found):
+            if isinstance(first := self.search.run(self._shape(_SMALL)), Found):
                 return self._live(first)
-        for size in (1, 2):
-            if decision := self._pursue(self._shape(size)) or self._prove_any_length():
+        for size in (_MEDIUM, _LARGE):
+            if decision := self._search_in(self._shape(size)) or self._prove_any_length():
                 return decision
         covering = self._covering_rules()
         if (
@@ -106,31 +132,27 @@ class _Decider:
             above,
         )
 
-    def _shape(self, size: int) -> Shape:
-        """Size 0 has just the room that the rule itself needs."""
-        reach, rule = self.reach, self.rule
-        slots, other_slots, margin = ((2, 1, 0), (3, 2, 1), (5, 3, 2))[size]
-        if size == 0 and rule.kind not in REMOVING:
+    def _shape(self, size: _Size) -> Shape:
+        reach = self.reach
+        slots, other_slots = size.slots, size.other_slots
+        if size is _SMALL and self.vocabulary.has_entries:
+            # Real words are seldom as unambiguous as made-up ones.
+            slots, other_slots = _MEDIUM.slots, _MEDIUM.other_slots
+        elif size is _SMALL and self.rule.kind not in REMOVING:
             slots = 1
-        if size == 0 and self.vocabulary.has_entries:
-            slots, other_slots = 3, 2
         spans = any(each.position_flags & SPANNING for each in self.nesting)
-        depth = (
-            max(map(sub_depth, (*self.nesting, *self.blockers)))
-            if size
-            else max(map(sub_depth, self.nesting))
-        )
+        rules = self.nesting if size is _SMALL else [*self.nesting, *self.blockers]
         return Shape(
-            left=reach.near_left + min(reach.far_left, 6 + 3 * size) + margin,
-            right=reach.near_right + min(reach.far_right, 6 + 3 * size) + max(margin, 1),
+            left=reach.near_left + min(reach.far_left, size.scanned) + size.margin,
+            right=reach.near_right + min(reach.far_right, size.scanned) + max(size.margin, 1),
             slots=slots,
             other_slots=other_slots,
-            depth=depth,
-            neighbours=(2 + size if size else 0) if spans else 0,
+            depth=max(map(sub_depth, rules)),
+            neighbours=size.neighbours if spans else 0,
         )
 
-    def _pursue(self, shape: Shape) -> Decision | None:
-        """Search, letting the rules in the way act until there is a witness or none can be had."""
+    def _search_in(self, shape: Shape) -> Decision | None:
+        """Searches in this shape, letting the rules in the way act, while a verdict may come of it."""
         search = self.search
         search.rounds = self.budgets.rounds
         try:
@@ -139,7 +161,7 @@ class _Decider:
                 if isinstance(outcome, Found):
                     return self._live(outcome)
                 if isinstance(outcome, EncodingMismatch):
-                    self.obstacle = _lost(outcome.feature) if outcome.feature else self.obstacle
+                    self.obstacle = _mismatch_reason(outcome) or self.obstacle
                     return None
                 if not outcome.by:
                     return None
@@ -154,13 +176,13 @@ class _Decider:
         return None
 
     def _with_helpers(self) -> Decision | None:
-        """A rule that is covered can still fire if another rule changes the sentence in between."""
+        """Searches with other rules acting, which may change the sentence after those in the way have run."""
         search = self.search
         if search.step_budget.left <= 0:
             return None
         blockers, acting = list(self.blockers), list(search.acting)
         helpers = self.queries.helpers(blockers)
-        shape = self._shape(1)
+        shape = self._shape(_MEDIUM)
         search.step_budget = StepBudget.of(HELPERS_EFFORT, self.budgets)
         batches = [helpers[at : at + HELPERS_AT_ONCE] for at in range(0, len(helpers), HELPERS_AT_ONCE)]
         for batch in batches or [[]]:
@@ -169,19 +191,17 @@ class _Decider:
             # A rule with unification is followed only roughly, and is better kept silent.
             search.acting = [each for each in acting if self.queries.grammar_facts.is_exact(each)]
             search.let_act(batch)
-            later = any(
-                not self.queries.precedes(each) or 0 <= each.section < self.rule.section for each in batch
-            )
-            search.later_pass = (later or not batch) and self.rule.section >= 0
+            later = any(not self.queries.precedes(each) or settles_before(each, self.rule) for each in batch)
+            search.later_pass = (later or not batch) and in_sections(self.rule)
             wide = sum(map(reach_of, batch), Reach())
             room = dataclasses.replace(
                 shape,
                 left=shape.left + min(wide.near_left, 1),
                 right=shape.right + min(wide.near_right, 1),
-                other_slots=3,
-                slots=4,
+                other_slots=HELPER_OTHER_SLOTS,
+                slots=HELPER_SLOTS,
             )
-            if decision := self._pursue(room):
+            if decision := self._search_in(room):
                 return decision
         return None
 
@@ -224,7 +244,7 @@ class _Decider:
 
     @functools.cached_property
     def _proved_by_parts(self) -> Decision | None:
-        """Scans make an excerpt wide, and usually one or two of them are at fault."""
+        """A proof from only some of the contexts: scans make an excerpt wide, and few are at fault."""
         rule = self.rule
         scans = [each for each in rule.contexts if any(context_reach(each, rule, 0)[2:])]
         if len(scans) < 2 or rule.kind is RuleKind.IFF or rule.keeps_mark or varies_by_reading(rule):
@@ -241,19 +261,19 @@ class _Decider:
         yield from ([each for each in contexts if each is scan or each not in scans] for scan in scans)
         circuit = MeteredCircuit(self.budgets.conflicts, StepBudget.of(SEARCH_EFFORT, self.budgets))
         with contextlib.suppress(OutOfBudget):
-            clash = likely_clash(self.queries.grammar_facts, self.rule, self._shape(1), circuit)
+            clash = likely_clash(self.queries.grammar_facts, self.rule, self._shape(_MEDIUM), circuit)
             if clash and len(clash) < len(contexts):
                 yield clash
 
     def _contradicts_itself(
         self, rule: Rule, without: Assumption | None = None, bound: int | None = None
     ) -> bool | None:
-        """None when the budget ran out."""
+        """Whether the rule is proved dead with no other rule to blame; None when the budget ran out."""
         with contextlib.suppress(OutOfBudget):
             prover = Prover(
                 self.queries.grammar_facts,
                 rule,
-                self._unblamed,
+                self._steps_without_blockers,
                 self.budgets.conflicts,
                 bound=bound,
                 without=without,
@@ -263,18 +283,19 @@ class _Decider:
         return None
 
     @functools.cached_property
-    def _unblamed(self) -> list[Step]:
+    def _steps_without_blockers(self) -> list[Step]:
         return self.queries.timeline([], False)
 
     def _prove_bounded(self) -> Decision | None:
-        # Well past what the rule needs, so that it is not called dead merely for lack of room.
-        bound = max(self.budgets.words, sum(self.reach) + 4)
-        if bound > 2 * self.budgets.words or any(each.position_flags & SPANNING for each in self.nesting):
+        bound = max(self.budgets.words, sum(self.reach) + BOUND_MARGIN)
+        if bound > MAX_BOUND_FACTOR * self.budgets.words or any(
+            each.position_flags & SPANNING for each in self.nesting
+        ):
             return None
         return self._dead(self._prove((0,), True, bound), bound)
 
     def _prove_with_helpers(self, covering: tuple[Rule, ...]) -> Decision | None:
-        """A rule in between that might clear the way may itself leave nothing to do."""
+        """A proof that counts on the rules in between: one that clears the way may leave nothing to do."""
         earlier = [*filter(self.queries.precedes, self.queries.helpers(covering))] if covering else []
         if not earlier:
             return None
@@ -282,7 +303,7 @@ class _Decider:
         return self._dead(self._run_prover(steps, (0,), None))
 
     def _covering_rules(self) -> tuple[Rule, ...]:
-        """Those that would kill the rule if nothing happened between them and it."""
+        """The earlier rules that would kill the rule if nothing happened between them and it."""
         grammar_facts = self.queries.grammar_facts
         earlier = [
             each for each in self.blockers if self.queries.precedes(each) and grammar_facts.is_exact(each)
@@ -305,6 +326,7 @@ class _Decider:
             reason=reason,
             clashing=clashing,
             by_lexicon=bool(facts),
+            has_missing_tag=proof.has_missing_tag,
             movable=bool(proof.blame) and self._fires_above(proof.blame[0]),
         )
 
@@ -320,7 +342,7 @@ class _Decider:
             return False
         search = self._new_search(above=other)
         with contextlib.suppress(OutOfBudget):
-            for size in (0, 1):
+            for size in (_SMALL, _MEDIUM):
                 if not isinstance(outcome := search.run(self._shape(size)), Blocked):
                     return isinstance(outcome, Found)
         return False
@@ -339,9 +361,11 @@ class _Decider:
         return "no input was found that fires it, and none was ruled out"
 
 
-def _lost(feature: str) -> str:
-    if feature == ENDLESS:
-        return feature
-    if feature == "EXTERNAL":
+def _mismatch_reason(mismatch: EncodingMismatch) -> str:
+    if mismatch.is_endless:
+        return "the grammar runs without end on the inputs tried"
+    if mismatch.is_external:
         return "it depends on an EXTERNAL rule, which is never run"
-    return f"the built-in engine does not run {feature}; that takes a vislcg3 that loads this grammar"
+    if feature := mismatch.feature:
+        return f"the built-in engine does not run {feature}; that takes a vislcg3 that loads this grammar"
+    return ""

@@ -11,6 +11,8 @@ from pytest_grammar.core.results import Verdict
 
 @dataclass(frozen=True)
 class Decision:
+    """A rule's verdict, with its witness or with what the proof rests on."""
+
     verdict: Verdict
     witness: Passage | None = None
     engine: str | None = None  # what fired the rule on the witness
@@ -19,5 +21,6 @@ class Decision:
     reason: str = ""  # why it is unknown, or why it is dead with no rule to blame
     clashing: tuple[int, ...] | None = None  # when it contradicts itself: the indexes of the contexts that do
     by_lexicon: bool = False  # the proof needs the lexicon
+    has_missing_tag: bool = False  # the proof needs that no reading has some tag
     movable: bool = False  # it was seen to fire when placed above the first rule to blame
     shadowed_by: tuple[Rule, ...] = ()  # would kill it, were it not for the rules between them and it

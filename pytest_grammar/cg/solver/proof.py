@@ -21,13 +21,11 @@ from pytest_grammar.cg.solver.encoding.grammar_facts import GrammarFacts
 from pytest_grammar.cg.solver.encoding.reach import Reach, context_reach, reach_of
 from pytest_grammar.cg.solver.encoding.rule_encoder import RuleEncoder
 from pytest_grammar.cg.solver.encoding.sentence import Shape, SymbolicCohort, SymbolicSentence
+from pytest_grammar.cg.solver.proof_loop import ProofLoop
 from pytest_grammar.cg.solver.queries import Step
-from pytest_grammar.cg.solver.words.constraints import smallest, wish_for
-from pytest_grammar.cg.solver.words.invented import is_impossible
+from pytest_grammar.cg.solver.words.minimise import smallest
 from pytest_grammar.cg.solver.words.vocabulary import LexicalFacts
 
-# Each refinement adds slots or a fact about strings or the lexicon; proofs that succeed take a few dozen.
-MAX_REFINEMENTS = 300
 # An excerpt wider than this, on one side, costs more than a bounded proof.
 MAX_EXCERPT = 24
 
@@ -37,12 +35,15 @@ Assumption: TypeAlias = Literal["delimiters", "one of each"]
 
 @dataclass(frozen=True)
 class Proof:
+    """What a rule's death rests on: the earlier rules to blame, and facts about the lexicon."""
+
     blame: tuple[Rule, ...]
     lexical_facts: tuple[str, ...] = ()
+    has_missing_tag: bool = False  # one of the facts is that no reading has some tag
 
 
 class Prover:
-    """Follows one timeline.
+    """Tries to prove that a rule cannot fire after the given steps.
 
     With a `bound`, over every sentence up to that length; otherwise over an excerpt of any sentence, in which
     the rules that must run are followed in full at the given distances from the target.
@@ -62,33 +63,23 @@ class Prover:
     ) -> None:
         self.grammar_facts = grammar_facts
         self.rule = rule
-        self.lexicon = lexicon
         self.distances = distances
         self.bound = bound
         certain = [step.rule for step in steps if step.rule and step.role != "may"]
         self.reach = sum((reach_of(each, at) for each in certain for at in distances), reach_of(rule))
-        left, right = (
-            self.reach.near_left + self.reach.far_left,
-            self.reach.near_right + self.reach.far_right + 1,
-        )
-        if bound is None and max(left, right) > MAX_EXCERPT:
-            raise OutOfBudget
+        shape = excerpt_shape(self.reach) if bound is None else Shape(bound - 1, bound - 1)
         self.circuit = circuit = MeteredCircuit(conflicts, step_budget or StepBudget(math.inf))
-        shape = Shape(left, right) if bound is None else Shape(bound - 1, bound - 1)
-        self.sentence = SymbolicSentence(
+        self.sentence = SymbolicSentence.for_proof(
             circuit,
             grammar_facts.matchers,
             shape,
-            True,
-            lambda _: False,
-            grammar_facts.forms_in_readings,
-            without != "one of each",
+            forms_in_readings=grammar_facts.forms_in_readings,
+            one_of_each=without != "one of each",
         )
         self.sentence.has_fixed_variables = not (grammar_facts.sets_variables or grammar_facts.restarts)
         self.encoder = RuleEncoder(grammar_facts, self.sentence, excerpt=bound is None)
         self.switches = {each: circuit.variable() for each in certain}
-        self.facts: dict[str, int] = {}  # each fact from the lexicon, and its switch
-        self._refinements = 0
+        self._loop = ProofLoop(self.sentence, lexicon)
         if bound is not None:
             for word in self.sentence.words:
                 if word.index < 0 and (beyond := word.window.at(word.index + bound)):
@@ -103,15 +94,14 @@ class Prover:
             delimited = delimited and not grammar_facts.may_make_delimiter(steps[0].effects)
             steps[0] = Step("gap", effects=beyond_any_input(steps[0].effects))
         state = self.encoder.input_state(delimited)
-        self.sentence.add_slots_for(
-            self.sentence.claims[::-1]
-        )  # each word's first claim is that it has a reading
+        # Each word's first claim is that it has a reading.
+        self.sentence.add_slots_for(self.sentence.claims[::-1])
         for step in steps:
             state = self._follow(step, state)
         circuit.require(self.encoder.fires(rule, self.sentence.centre, state))
 
     def prove(self) -> Proof | None:
-        """Raises OutOfBudget."""
+        """The proof, with as little blamed as will do; None when none was found. Raises OutOfBudget."""
         rules = list(self.switches)
         if not self._refuted(rules):
             return None
@@ -121,64 +111,18 @@ class Prover:
         blame = next(filter(self._surely_refuted, candidates), None)
         if blame is None:
             blame = smallest(rules, self._surely_refuted)
-        switches = [self.switches[each] for each in blame]
-        facts = smallest(
-            list(self.facts),
-            lambda kept: not self.circuit.solve([*switches, *map(self.facts.__getitem__, kept)]),
-        )
-        return Proof(tuple(blame), tuple(facts))
+        facts = self._loop.facts_needed([self.switches[each] for each in blame])
+        texts = tuple(fact.text for fact in facts)
+        return Proof(tuple(blame), texts, any(fact.is_missing_tag for fact in facts))
+
+    def _refuted(self, rules: list[Rule]) -> bool:
+        return self._loop.refutes([self.switches[each] for each in rules])
 
     def _surely_refuted(self, rules: list[Rule]) -> bool:
-        self._refinements = 0
         try:
             return self._refuted(rules)
         except OutOfBudget:
             return False
-
-    def _refuted(self, rules: list[Rule]) -> bool:
-        circuit = self.circuit
-        switches = [self.switches[each] for each in rules]
-        while self._refinements < MAX_REFINEMENTS:
-            self._refinements += 1
-            closures = self.sentence.closures()
-            if circuit.solve([*switches, *self.facts.values(), *closures]):
-                if not self._check_words(circuit.needed(switches)):
-                    return False
-                continue
-            core = circuit.core()
-            cramped = [claim for closure, claim in closures.items() if closure in core]
-            if not cramped or not circuit.solve([*switches, *self.facts.values()]):
-                return True
-            self.sentence.add_slots_for(cramped)
-        raise OutOfBudget
-
-    def _check_words(self, needed: set[int]) -> bool:
-        """True when the model has a word that cannot exist, which is then excluded."""
-        circuit = self.circuit
-        wishes = [wish_for(word, needed) for word in self.sentence.words if circuit.holds(word.is_real)]
-        learnt = False
-        for wish in wishes:
-            groups = [(0, wish.cohort)] * wish.word.facts.exclusive
-            groups += (
-                (slot, [demand for demand in demands if demand.level == level])
-                for slot, demands in wish.readings.items()
-                for level in dict.fromkeys(demand.level for demand in demands if demand.matcher)
-                if wish.word.parts[slot, level].exclusive
-            )
-            for slot, demands in groups:
-                if is_impossible(demands):
-                    circuit.clause(
-                        [-demand.literal(wish.word, slot) for demand in smallest(demands, is_impossible)]
-                    )
-                    learnt = True
-        for wish in wishes if self.lexicon and not learnt else ():
-            if self.lexicon and (refutation := self.lexicon.refute(wish)):
-                fact, clause = refutation
-                if fact not in self.facts:
-                    self.facts[fact] = circuit.variable()
-                circuit.clause([-self.facts[fact], -wish.word.is_real, *clause])
-                learnt = True
-        return learnt
 
     def _follow(self, step: Step, state: State) -> State:
         rule, encoder = step.rule, self.encoder
@@ -232,6 +176,14 @@ class Prover:
             and wanted.near_left <= kept.near_left
             and wanted.near_right <= kept.near_right
         )
+
+
+def excerpt_shape(reach: Reach) -> Shape:
+    """The shape of an excerpt that holds all within this reach. Raises OutOfBudget when it is too wide."""
+    left, right = reach.near_left + reach.far_left, reach.near_right + reach.far_right + 1
+    if max(left, right) > MAX_EXCERPT:
+        raise OutOfBudget
+    return Shape(left, right)
 
 
 def _merged_gaps(steps: Sequence[Step]) -> list[Step]:

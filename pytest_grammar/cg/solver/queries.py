@@ -1,6 +1,6 @@
 """Everything that deciding a rule asks about the rest of the grammar.
 
-The questions and answers are written down. While a changed grammar gives the same answers, deciding the rule
+The queries and their answers are logged. While a changed grammar gives the same answers, deciding the rule
 again would take the same steps to the same end, so the cache can return that end.
 """
 
@@ -16,6 +16,7 @@ from pytest_grammar.cg.engine.runner import Engine, Replay
 from pytest_grammar.cg.grammar.flags import RuleFlag
 from pytest_grammar.cg.grammar.kinds import JUMPING, REMOVING, RuleKind
 from pytest_grammar.cg.grammar.model import AFTER_SECTIONS, BEFORE_SECTIONS, Grammar, Rule
+from pytest_grammar.cg.grammar.schedule import Phase, in_sections, phase_of, running_order
 from pytest_grammar.cg.grammar.sets import digest_of
 from pytest_grammar.cg.solver.encoding.effects import (
     END_TAG,
@@ -26,16 +27,20 @@ from pytest_grammar.cg.solver.encoding.effects import (
     may_give,
     may_take,
 )
-from pytest_grammar.cg.solver.encoding.grammar_facts import GrammarFacts, is_local, running_order
+from pytest_grammar.cg.solver.encoding.grammar_facts import GrammarFacts, is_local
 from pytest_grammar.cg.solver.encoding.matchers import Carrier
 from pytest_grammar.cg.streams.cg_format import Passage, parse_passage
 
-Referee: TypeAlias = Callable[[Passage], list[Rule]]  # the rules that vislcg3 fires
-Question: TypeAlias = list[Any]  # its name, its arguments and its answer, as JSON
+Vislcg3Fired: TypeAlias = Callable[[Passage], list[Rule]]  # the rules that vislcg3 fires
+LoggedQuery: TypeAlias = list[Any]  # its name, its arguments and its answer, as JSON
 
 # Rules that a search tries as helpers, and rules in a gap that a proof follows one by one.
 MAX_HELPERS = 24
 MAX_FOLLOWED = 60
+# Of the helpers, those that give or take a tag that the rule tests; the rest remove readings.
+MAX_FEEDERS = MAX_HELPERS // 3
+# How many rules before the first blocker, and after the rule itself, helpers are looked for.
+HELPER_DISTANCE = 200
 
 
 class Step(NamedTuple):
@@ -47,11 +52,10 @@ class Step(NamedTuple):
 
 
 class GrammarIndex:
-    """One grammar, as all its rules' inquiries share it."""
+    """What the queries of all a grammar's rules share: its facts, its engine and its running order."""
 
-    def __init__(self, grammar: Grammar, vislcg3_fired: Referee | None = None) -> None:
+    def __init__(self, grammar: Grammar) -> None:
         self.grammar = grammar
-        self.vislcg3_fired = vislcg3_fired
         self.grammar_facts = GrammarFacts(grammar)
 
     @functools.cached_property
@@ -60,39 +64,46 @@ class GrammarIndex:
 
     @functools.cached_property
     def positions(self) -> dict[Rule, int]:
+        """Each running rule's place in the running order."""
         return {rule: at for at, rule in enumerate(self.grammar_facts.running)}
 
     @functools.cached_property
-    def sectional(self) -> tuple[int, int]:
+    def section_span(self) -> tuple[int, int]:
         """Where the rules of the sections start and end in the running order."""
-        phases = [running_order(rule)[0] for rule in self.grammar_facts.running]
-        return bisect.bisect_left(phases, 1), bisect.bisect_left(phases, 2)
+        phases = [phase_of(rule) for rule in self.grammar_facts.running]
+        return bisect.bisect_left(phases, Phase.SECTIONS), bisect.bisect_left(phases, Phase.AFTER)
 
     @functools.cached_property
-    def unusual(self) -> list[Rule]:
+    def non_removers(self) -> list[Rule]:
         """The rules that do something else than remove readings."""
         return [
             rule for rule in self.grammar_facts.running if self.grammar_facts.effects(rule) is not REMOVAL
         ]
 
     def effects_between(self, start: int, end: int, without: Rule) -> Effects:
-        inside = [rule for rule in self.unusual if start <= self.positions[rule] < end]
+        """All that the rules at these places in the running order can do, but for one rule."""
+        inside = [rule for rule in self.non_removers if start <= self.positions[rule] < end]
         plain = end - start - len(inside) - (start <= self.positions[without] < end and without not in inside)
         effects = (self.grammar_facts.effects(rule) for rule in inside if rule is not without)
         return combined([*effects, REMOVAL if plain > 0 else NOTHING])
 
 
 class RuleQueries:
-    def __init__(self, grammar_index: GrammarIndex, rule: Rule) -> None:
+    """Answers and logs what the deciding of one rule asks about the other rules."""
+
+    def __init__(
+        self, grammar_index: GrammarIndex, rule: Rule, vislcg3_fired: Vislcg3Fired | None = None
+    ) -> None:
         self.grammar_index = grammar_index
+        self.vislcg3_fired = vislcg3_fired  # None when only the built-in engine replays
         self.grammar_facts = grammar_index.grammar_facts
         self.rule = rule
-        self.log: list[Question] = []
+        self.log: list[LoggedQuery] = []
         self.mentioned: set[Rule] = {rule}
         self.relied_on_vislcg3 = False
 
     def replay(self, text: str, above: Rule | None = None, only: Collection[Rule] | None = None) -> Replay:
-        """With `above`, as if the rule had been moved above that one."""
+        """Runs the input until the rule fires; with `above`, as if it had been moved above that one."""
         if above is not None:
             earlier = self.grammar_facts.running[: self.grammar_index.positions[above]]
             only = [*(each for each in earlier if only is None or each in only), self.rule]
@@ -131,6 +142,7 @@ class RuleQueries:
         return found
 
     def in_order(self, rules: Iterable[Rule]) -> list[Rule]:
+        """The rules in running order, each once."""
         given = list(dict.fromkeys(rules))
         ordered = sorted(given, key=running_order)
         if len(given) > 1:
@@ -140,6 +152,7 @@ class RuleQueries:
         return ordered
 
     def precedes(self, other: Rule) -> bool:
+        """Whether the other rule has its turn before this one in a pass."""
         return running_order(other) < running_order(self.rule)
 
     def _name(self, rule: Rule) -> str:
@@ -152,7 +165,7 @@ class RuleQueries:
     def _timeline(self, blockers: list[Rule], follow_gaps: bool) -> list[Step]:
         grammar_index, rule, grammar_facts = self.grammar_index, self.rule, self.grammar_facts
         running = grammar_facts.running
-        start, end = grammar_index.sectional
+        start, end = grammar_index.section_span
         goal = grammar_index.positions[rule.outermost]
         usable = [
             each
@@ -209,7 +222,7 @@ class RuleQueries:
             alone = rule.section == AFTER_SECTIONS or not any(later)
             if alone and all(each.iterates and grammar_facts.effects(each) is REMOVAL for each in last_pass):
                 steps.extend(
-                    Step("settled", each) for each in usable if each.section >= 0 and self.precedes(each)
+                    Step("settled", each) for each in usable if in_sections(each) and self.precedes(each)
                 )
             else:
                 stretch(start, min(goal, end))
@@ -225,14 +238,13 @@ class RuleQueries:
             found for each in dict.fromkeys(rule.tested_sets) for found in grammar_facts.signed_matchers(each)
         ]
         tested = list(dict.fromkeys(matcher for matcher, _ in signed))
-        reachable = grammar_facts.running[
-            : max(
-                grammar_index.positions[rule], grammar_index.sectional[1] * (rule.section != BEFORE_SECTIONS)
-            )
-        ]
+        end = grammar_index.positions[rule]
+        if rule.section != BEFORE_SECTIONS:
+            end = max(end, grammar_index.section_span[1])
+        reachable = grammar_facts.running[:end]
         feeders = [
             each
-            for each in grammar_index.unusual
+            for each in grammar_index.non_removers
             if grammar_index.positions[each] < len(reachable)
             and each is not rule
             and grammar_facts.rewrite(each)
@@ -267,22 +279,22 @@ class RuleQueries:
                 at,
             )
 
-        near = reachable[max(0, after - 200) : goal + 200]
+        near = reachable[max(0, after - HELPER_DISTANCE) : goal + HELPER_DISTANCE]
         removers = [
             each
             for each in near
             if each.kind in REMOVING and each is not rule and grammar_facts.is_followable(each)
         ]
-        ranked = sorted(feeders, key=rank)[: MAX_HELPERS // 3] + sorted(removers, key=rank)
+        ranked = sorted(feeders, key=rank)[:MAX_FEEDERS] + sorted(removers, key=rank)
         return [each for each in ranked if each not in blockers][:MAX_HELPERS]
 
 
 def answers_still_hold(
-    grammar_index: GrammarIndex, rule: Rule, log: Sequence[Question], changed: Collection[Rule]
+    grammar_index: GrammarIndex, rule: Rule, log: Sequence[LoggedQuery], changed: Collection[Rule]
 ) -> bool:
-    """`changed` has every rule that is new or has moved.
+    """Whether a changed grammar answers every logged query as before.
 
-    The log must mention none of them, nor one that is gone.
+    `changed` has every new or moved rule. The log must mention none of them, nor one that is gone.
     """
     by_id = grammar_index.grammar.by_id
     queries = RuleQueries(grammar_index, rule)

@@ -34,8 +34,6 @@ MAX_RESPELLINGS = 500
 # Inputs on which the engine did not do as the encoding said, before that encoding is given up.
 MAX_SURPRISES = 6
 
-ENDLESS = "the grammar runs without end on the inputs tried"
-
 
 @dataclass(frozen=True)
 class Found:
@@ -54,7 +52,9 @@ class Blocked:
 class EncodingMismatch:
     """The encoding does not describe what the engine does."""
 
-    feature: str = ""
+    feature: str = ""  # what the built-in engine does not run
+    is_endless: bool = False
+    is_external: bool = False  # the outcome hangs on an EXTERNAL rule
 
 
 class _Silence(NamedTuple):
@@ -128,7 +128,7 @@ class Search:
     def _judge(
         self, candidate: Candidate, replay: Replay
     ) -> tuple[Found | EncodingMismatch | None, list[tuple[_Silence, Bindings]]]:
-        rule, vislcg3_fired, declined = self.rule, self.queries.grammar_index.vislcg3_fired, replay.declined
+        rule, vislcg3_fired, declined = self.rule, self.queries.vislcg3_fired, replay.declined
         if replay.firings and replay.firings[-1].rule is rule:
             if self.above:
                 # Had a rule of its new section fired first, the move would have changed the order of events.
@@ -160,16 +160,16 @@ class Search:
         if culprit is not rule and culprit not in self.tolerated and culprit not in self.acting:
             return None, silences + [(_Silence(culprit, None, ()), UNBOUND)] * self.queries.precedes(culprit)
         if isinstance(declined, Endless):
-            return EncodingMismatch(ENDLESS), []
+            return EncodingMismatch(is_endless=True), []
         if vislcg3_fired is None or self.above or rule.kind is RuleKind.EXTERNAL:
-            return EncodingMismatch(declined.feature), []
+            return EncodingMismatch(declined.feature, is_external=culprit.kind is RuleKind.EXTERNAL), []
         self.queries.relied_on_vislcg3 = True
         fired = vislcg3_fired(candidate.passage)
         if any(
             each.kind is RuleKind.EXTERNAL and (self.queries.precedes(each) or each.section >= 0)
             for each in fired
         ):
-            return EncodingMismatch("EXTERNAL"), []
+            return EncodingMismatch(is_external=True), []
         if rule in fired:
             return Found(candidate.passage, "vislcg3"), []
         return None, silences + [
@@ -213,8 +213,12 @@ class _Encoding:
         self.search = search
         grammar_facts, rule = search.grammar_facts, search.rule
         self.circuit = circuit = MeteredCircuit(search.conflicts, search.step_budget)
-        self.sentence = sentence = SymbolicSentence(
-            circuit, grammar_facts.matchers, shape, False, search.rules_out, grammar_facts.forms_in_readings
+        self.sentence = sentence = SymbolicSentence.for_search(
+            circuit,
+            grammar_facts.matchers,
+            shape,
+            search.rules_out,
+            forms_in_readings=grammar_facts.forms_in_readings,
         )
         self.encoder = RuleEncoder(grammar_facts, sentence)
         self.switches: dict[Rule, int] = {}

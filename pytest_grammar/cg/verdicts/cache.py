@@ -1,19 +1,19 @@
 """Keeps decisions between runs.
 
-A decision is reused only if the grammar still gives the same answers to every question that went into it
-(see solver/inquiry.py), so the cache saves time and changes nothing.
+A decision is reused only if the grammar still gives the same answers to every query that went into it
+(see solver/queries.py), so the cache saves time and changes nothing.
 """
 
 from __future__ import annotations
 
 import contextlib
-import difflib
 import uuid
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
+from pytest_grammar.cg.grammar.alignment import kept_places, rule_signatures
 from pytest_grammar.cg.grammar.model import Grammar, Rule
 from pytest_grammar.cg.grammar.sets import digest_of
 from pytest_grammar.cg.solver.decision import Decision
@@ -25,56 +25,57 @@ from pytest_grammar.core.cache import recall, remember
 VERSIONS_KEPT = 2
 MAX_FILES = 64
 
+_Fingerprint: TypeAlias = tuple[str, str]  # a rule's id and signature
+
 
 @dataclass
 class _Version:
     """The decisions made for one version of the grammar."""
 
     grammar: Grammar  # today's
-    rules: list[str]
+    rules: list[_Fingerprint]
     entries: dict[str, Any]
     files: list[Path]
 
     @cached_property
     def changed(self) -> list[Rule]:
         """Today's rules that were not there, or not in this order."""
-        today = _fingerprints(self.grammar)
-        same = difflib.SequenceMatcher(None, self.rules, today, autojunk=False).get_matching_blocks()
-        kept = {at for block in same for at in range(block.b, block.b + block.size)}
+        kept = set(kept_places(self.rules, _fingerprints(self.grammar)).values())
         return [rule for rule in self.grammar.rules if rule.number not in kept]
 
     @cached_property
     def altered(self) -> set[str]:
         """The ids of the rules that were edited, moved or deleted."""
-        return {rule.id for rule in self.changed} | {
-            each.rpartition(" ")[0].rpartition(" ")[0]
-            for each in set(self.rules) - set(_fingerprints(self.grammar))
-        }
+        today = set(_fingerprints(self.grammar))
+        return {rule.id for rule in self.changed} | {each[0] for each in self.rules if each not in today}
 
 
 class VerdictCache:
-    def __init__(self, folder: Path | None, grammar_index: GrammarIndex, circumstances: str) -> None:
-        """`circumstances` sums up all else that a decision depends on."""
+    """The stored decisions for a grammar and its last few versions."""
+
+    def __init__(self, folder: Path | None, grammar_index: GrammarIndex, key: str) -> None:
+        """`key` sums up all that a decision depends on, besides the rules."""
         self._folder = folder
         self._grammar_index = grammar_index
-        self._circumstances = circumstances
+        self._key = key
         self._rules = _fingerprints(grammar_index.grammar)
         self._versions: dict[str, _Version] = {}
         self._unreadable: list[Path] = []
         self._is_dirty = False
         self._load()
-        today = digest_of(self._rules)
+        today = _version_digest(self._rules)
         self._versions.setdefault(today, _Version(grammar_index.grammar, self._rules, {}, []))
         self._today = self._versions.pop(today)
 
     def get(self, rule: Rule) -> Decision | None:
+        """The rule's stored decision, if deciding it again would give the same."""
         entry = self._today.entries.get(rule.id)
         if entry is None:
             version = next((each for each in self._versions.values() if rule.id in each.entries), None)
             if version is None:
                 return None
             entry = version.entries[rule.id]
-            if entry["refereed"] or not version.altered.isdisjoint(entry["mentioned"]):
+            if entry["relied_on_vislcg3"] or not version.altered.isdisjoint(entry["mentioned"]):
                 return None
             if not answers_still_hold(self._grammar_index, rule, entry["log"], version.changed):
                 return None
@@ -82,20 +83,22 @@ class VerdictCache:
         return _decision(entry["decision"], self._grammar_index.grammar)
 
     def put(self, queries: RuleQueries, decision: Decision) -> None:
+        """Keeps a decision with the queries that it rests on, until `save`."""
         self._is_dirty = True
         self._today.entries[queries.rule.id] = {
             "decision": _as_json(decision),
             "log": queries.log,
             "mentioned": sorted(rule.id for rule in queries.mentioned),
-            "refereed": queries.relied_on_vislcg3,
+            "relied_on_vislcg3": queries.relied_on_vislcg3,
         }
 
     def save(self) -> None:
+        """Writes today's decisions to a new file, and deletes the files that it outdates."""
         if not self._is_dirty:
             return
         self._is_dirty = False
         name = f"verdicts-{uuid.uuid4().hex}.json"
-        remember(self._folder, name, self._circumstances, [self._rules, self._today.entries])
+        remember(self._folder, name, self._key, [self._rules, self._today.entries])
         complete = len(self._today.entries) == len(self._rules)
         outdated = list(self._versions.values())[0 if complete else VERSIONS_KEPT :]
         for path in (
@@ -111,20 +114,25 @@ class VerdictCache:
             with contextlib.suppress(OSError):
                 dated.append((path.stat().st_mtime, path))
         for at, (_, path) in enumerate(sorted(dated, reverse=True)):
-            stored = recall(self._folder, path.name, self._circumstances) if at < MAX_FILES else None
+            stored = recall(self._folder, path.name, self._key) if at < MAX_FILES else None
             if stored is None:
                 self._unreadable.append(path)
                 continue
-            rules, entries = stored
+            pairs, entries = stored
+            rules = [(rule_id, signature) for rule_id, signature in pairs]
             version = self._versions.setdefault(
-                digest_of(rules), _Version(self._grammar_index.grammar, rules, {}, [])
+                _version_digest(rules), _Version(self._grammar_index.grammar, rules, {}, [])
             )
             version.entries.update(entries)
             version.files.append(path)
 
 
-def _fingerprints(grammar: Grammar) -> list[str]:
-    return [f"{rule.id} {rule.digest} {rule.section}" for rule in grammar.rules]
+def _fingerprints(grammar: Grammar) -> list[_Fingerprint]:
+    return list(zip((rule.id for rule in grammar.rules), rule_signatures(grammar), strict=True))
+
+
+def _version_digest(rules: list[_Fingerprint]) -> str:
+    return digest_of(map(" ".join, rules))
 
 
 def _as_json(decision: Decision) -> dict[str, Any]:

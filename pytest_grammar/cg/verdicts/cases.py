@@ -14,7 +14,7 @@ from pytest_grammar.cg.streams.cg_format import format_passage
 from pytest_grammar.cg.verdicts.decider import RuleDecider
 from pytest_grammar.cg.verdicts.messages import dead_message, unknown_message
 from pytest_grammar.core.errors import GrammarError, InputError
-from pytest_grammar.core.results import Case, GoldenUpdate, Outcome, Result
+from pytest_grammar.core.results import Case, GoldenUpdate, Result, outcome_of
 from pytest_grammar.core.suite import Request
 
 # The rules known to be dead: under `rules`, the text of each by its id.
@@ -22,6 +22,8 @@ DEAD_FILE = "dead.yaml"
 
 
 class RuleTests:
+    """The `cg-rule` tests of one grammar, with its golden file of rules known to be dead."""
+
     def __init__(
         self, request: Request[Settings], grammar: Grammar, lexicon: Callable[[], Lexicon | None]
     ) -> None:
@@ -41,24 +43,21 @@ class RuleTests:
         return self.verdicts.decide(rule)
 
     def run(self, case: Case) -> Result:
+        """The rule's result, with the updates that would bring the golden file into line."""
         rule = self._grammar.by_id[case.name]
         known_as = self._known_as.get(rule)
         decision = self.decision(rule)
-        outcome: Outcome = "passed"
+        outcome = outcome_of(decision.verdict, known_dead=bool(known_as))
         message = ""
         updates = [GoldenUpdate(DEAD_FILE, ("rules", known_as), None)] if known_as else []
         if decision.verdict == "unknown":
-            outcome, message, updates = "skipped", unknown_message(rule, decision), []
+            message, updates = unknown_message(rule, decision), []
         elif decision.verdict == "dead":
-            outcome, message = (
-                "xfailed" if known_as else "failed",
-                dead_message(self._grammar, rule, decision),
-            )
-            updates = (
-                []
-                if known_as == rule.id
-                else [*updates, GoldenUpdate(DEAD_FILE, ("rules", rule.id), rule.text)]
-            )
+            message = dead_message(self._grammar, rule, decision)
+            if known_as == rule.id:
+                updates = []
+            else:
+                updates.append(GoldenUpdate(DEAD_FILE, ("rules", rule.id), rule.text))
         details = {
             "bound": decision.bound,
             "witness": format_passage(decision.witness) if decision.witness else None,
@@ -72,14 +71,20 @@ class RuleTests:
         )
 
     def obsolete(self) -> tuple[GoldenUpdate, ...]:
+        """The removal of each entry of the golden file whose rule is gone."""
         claimed = set(self._known_as.values())
         return tuple(
             GoldenUpdate(DEAD_FILE, ("rules", key), None) for key in self._known if key not in claimed
         )
 
     def notes(self) -> tuple[str, ...]:
+        """Lines for the summary: that vislcg3 could not be used, and which lexicon was."""
         notes = []
-        if self._request.engine == "auto" and self._grammar.rules and (refusal := self.verdicts.refusal):
+        if (
+            self._request.engine == "auto"
+            and self._grammar.rules
+            and (refusal := self.verdicts.replayer.refusal)
+        ):
             newer = ", ".join(sorted(self._grammar.recent_kinds))
             why = f"it is too old for {newer}" if newer else refusal.splitlines()[-1].strip()
             name = self._grammar.path.name

@@ -11,7 +11,7 @@ from typing import Any
 from pytest_grammar.cg.grammar.model import Grammar, Rule
 from pytest_grammar.cg.grammar.sets import digest_of
 from pytest_grammar.cg.lexicon.model import Entry, Lexicon
-from pytest_grammar.cg.replay import vislcg3
+from pytest_grammar.cg.replay.engines import Replayer
 from pytest_grammar.cg.settings import Settings
 from pytest_grammar.cg.solver.decision import Decision
 from pytest_grammar.cg.solver.queries import GrammarIndex, RuleQueries
@@ -19,11 +19,12 @@ from pytest_grammar.cg.solver.words.vocabulary import Vocabulary
 from pytest_grammar.cg.streams.cg_format import Reading
 from pytest_grammar.cg.verdicts.cache import VerdictCache
 from pytest_grammar.core.errors import ProgramError
-from pytest_grammar.core.programs import ProgramTimeout, find_program
 from pytest_grammar.core.suite import EngineChoice
 
 
 class RuleDecider:
+    """Decides any rule of one grammar, from the cache or from the solver. Close it after use."""
+
     def __init__(
         self,
         grammar: Grammar,
@@ -36,24 +37,28 @@ class RuleDecider:
         self.settings = settings or Settings()
         self.grammar_index = GrammarIndex(grammar)
         self._lexicon = lexicon
-        self._choice = engine
         self._cache_dir = cache_dir
-        self._vislcg3 = vislcg3.Vislcg3(grammar)
+        self.replayer = Replayer(grammar, lambda: self.grammar_index.engine, engine)
         self._decided: dict[Rule, Decision] = {}
 
     def decide(self, rule: Rule) -> Decision:
-        """Raises GrammarError when the lexicon is unusable, or vislcg3 is asked for and cannot run."""
+        """The rule's decision.
+
+        Raises GrammarError when the lexicon is unusable, or vislcg3 is asked for and cannot run.
+        """
         if rule not in self._decided:
             self._decided[rule] = self._cache.get(rule) or self._work_out(rule)
         return self._decided[rule]
 
     def close(self) -> None:
-        self._vislcg3.close()
+        """Stops vislcg3, and saves the new decisions."""
+        self.replayer.close()
         if "_cache" in vars(self):
             self._cache.save()
 
     @cached_property
     def vocabulary(self) -> Vocabulary:
+        """The words that inputs may be made of: the lexicon's, or any at all."""
         if (lexicon := self._lexicon()) is None:
             return Vocabulary(self.grammar_index.grammar_facts.matchers)
         from pytest_grammar.cg.solver.words.from_lexicon import LexicalVocabulary
@@ -61,9 +66,11 @@ class RuleDecider:
         return LexicalVocabulary(self.grammar_index.grammar_facts, lexicon, self.settings.extra_tags)
 
     def _work_out(self, rule: Rule) -> Decision:
+        # Imported late: a run that finds every verdict in the cache needs no solver.
         from pytest_grammar.cg.solver.decide import decide
 
-        queries = RuleQueries(self.grammar_index, rule)
+        vislcg3_fired = self.replayer.vislcg3_fired if self._vislcg3_program else None
+        queries = RuleQueries(self.grammar_index, rule, vislcg3_fired)
         try:
             decision = decide(queries, self.vocabulary, self.settings.budgets)
         except ProgramError as error:
@@ -72,31 +79,20 @@ class RuleDecider:
         return decision
 
     @cached_property
-    def refusal(self) -> str | None:
-        """Why the installed vislcg3 cannot load the grammar."""
-        if self._choice == "builtin" or (self._choice == "auto" and not vislcg3.is_installed()):
-            return None
-        try:
-            self._vislcg3.start()
-        except (vislcg3.GrammarRefused, ProgramTimeout) as error:
-            return str(error)
-        return None
+    def _vislcg3_program(self) -> str | None:
+        return self.replayer.vislcg3_program()
 
     @cached_property
     def _cache(self) -> VerdictCache:
-        if self.refusal and self._choice == "vislcg3":
-            raise ProgramError(f"{self.grammar.path.name}  {self.refusal}")
-        program = None if self._choice == "builtin" or self.refusal else find_program(vislcg3.PROGRAM)
-        if program:
-            self.grammar_index.vislcg3_fired = self._vislcg3.fired
+        program = self._vislcg3_program
         lexicon = self._lexicon()
-        circumstances = (
+        key = (
             self.grammar_index.grammar_facts.signature(),
             repr((self.settings.budgets, self.settings.extra_tags)),
             repr(Path(program).stat().st_mtime_ns if program else None),
             _lexicon_digest(lexicon) if lexicon else "",
         )
-        return VerdictCache(self._cache_dir, self.grammar_index, digest_of(circumstances))
+        return VerdictCache(self._cache_dir, self.grammar_index, digest_of(key))
 
 
 def _lexicon_digest(lexicon: Lexicon) -> str:

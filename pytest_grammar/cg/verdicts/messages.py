@@ -12,6 +12,7 @@ REASONS_SHOWN = 6
 
 
 def dead_message(grammar: Grammar, rule: Rule, decision: Decision) -> str:
+    """The message for a dead rule: the rule, what kills it, how far the proof goes, and any remedy."""
     headline = "this rule can never fire"
     if decision.by_lexicon:
         headline += " on the lexicon's words"
@@ -25,17 +26,12 @@ def dead_message(grammar: Grammar, rule: Rule, decision: Decision) -> str:
             else "  these earlier rules together always act first:"
         )
         for other in blame:
-            lines += [f"  in {other.file.name}:"] * (other.file != rule.file) + quote_rule(grammar, other)
+            if other.file != rule.file:
+                lines.append(f"  in {other.file.name}:")
+            lines += quote_rule(grammar, other)
     elif decision.clashing is not None:
         lines += _clash(rule, decision.clashing)
-    reasons = decision.reason.splitlines()
-    is_premise = bool(blame and decision.by_lexicon)
-    lines += ["  that is so because:"] * is_premise
-    lines += (f"  {'  ' * is_premise}{reason}" for reason in reasons[:REASONS_SHOWN])
-    if len(reasons) > REASONS_SHOWN:
-        lines.append(f"  and {len(reasons) - REASONS_SHOWN} more such facts, which the JSON report has")
-    if "no reading has the tag" in decision.reason:
-        lines.append("  (a tag that an earlier stage adds belongs under `extra_tags` in grammar.yaml)")
+    lines += _reasons(decision)
     scope = f"of up to {decision.bound} words" if decision.bound else "of any length"
     remedy = ""
     if decision.movable:
@@ -46,7 +42,21 @@ def dead_message(grammar: Grammar, rule: Rule, decision: Decision) -> str:
 
 
 def unknown_message(rule: Rule, decision: Decision) -> str:
+    """The one line for an undecided rule, with the reason."""
     return f"{place_of(rule)}  undecided: {decision.reason}"
+
+
+def _reasons(decision: Decision) -> list[str]:
+    reasons = decision.reason.splitlines()
+    lines, indent = [], "  "
+    if decision.blame and decision.by_lexicon:
+        lines, indent = ["  that is so because:"], "    "
+    lines += (f"{indent}{reason}" for reason in reasons[:REASONS_SHOWN])
+    if len(reasons) > REASONS_SHOWN:
+        lines.append(f"  and {len(reasons) - REASONS_SHOWN} more such facts, which the JSON report has")
+    if decision.has_missing_tag:
+        lines.append("  (a tag that an earlier stage adds belongs under `extra_tags` in grammar.yaml)")
+    return lines
 
 
 def _clash(rule: Rule, indexes: tuple[int, ...]) -> list[str]:

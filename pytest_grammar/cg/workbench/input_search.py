@@ -190,13 +190,12 @@ class _Encoding:
             2 * any(rule.position_flags & SPANNING for rule in hunt.seeds),
         )
         grammar_facts = session.grammar_facts
-        self.sentence = sentence = SymbolicSentence(
+        self.sentence = sentence = SymbolicSentence.for_search(
             circuit,
             grammar_facts.matchers,
             shape,
-            False,
             self.vocabulary.rules_out,
-            grammar_facts.forms_in_readings,
+            forms_in_readings=grammar_facts.forms_in_readings,
         )
         circuit.require(sentence.window.words[-1].is_real)
         start = RuleEncoder(grammar_facts, sentence).input_state()

@@ -1,4 +1,4 @@
-"""Asks the solver for an input that exposes a mistake in a rule, where no small edit of its witness does."""
+"""Asks the solver for an input that tells a rule from a mutant, where no small edit of its witness does."""
 
 from __future__ import annotations
 
@@ -27,10 +27,10 @@ from pytest_grammar.cg.solver.words.witness import candidate_from
 CONFLICTS = 2000
 ROUNDS = 4
 ROUNDS_FOR_DELETION = 30
-# In steps, each about a microsecond. All of a rule's mistakes share the last.
+# In steps, each about a microsecond. All of a rule's mutants share the last.
 DELETION_EFFORT = 400_000
 ORDER_EFFORT = 100_000
-SLIPS_EFFORT = 200_000
+MUTANTS_EFFORT = 200_000
 # Patterns are encoded pair by pair, so a rule with more is kept out of the way for a deletion only.
 MAX_PATTERNS = 50
 MAX_NEAR = 10
@@ -38,7 +38,7 @@ MAX_FAR = 3
 
 
 class Probe:
-    """One symbolic sentence for all the questions about a rule, with room for its `neighbour` too."""
+    """One symbolic sentence for all the searches about a rule, with room for its `neighbour` too."""
 
     def __init__(
         self, grammar_facts: GrammarFacts, trials: Trials, rule: Rule, neighbour: Rule | None
@@ -47,7 +47,7 @@ class Probe:
         self._trials = trials
         self._words = Vocabulary(grammar_facts.matchers)
         self._circuit = MeteredCircuit(CONFLICTS, StepBudget(math.inf))
-        self._for_slips = StepBudget(SLIPS_EFFORT)
+        self._mutants_budget = StepBudget(MUTANTS_EFFORT)
         reach = reach_of(rule) + Reach(*reach_of(neighbour or rule)[:2])
         shape = Shape(
             left=min(reach.near_left, MAX_NEAR) + min(reach.far_left, MAX_FAR) + 1,
@@ -56,42 +56,44 @@ class Probe:
             other_slots=2,
             depth=sub_depth(rule),
         )
-        self._sentence = SymbolicSentence(
+        self._sentence = SymbolicSentence.for_search(
             self._circuit,
             grammar_facts.matchers,
             shape,
-            False,
             self._words.rules_out,
-            grammar_facts.forms_in_readings,
+            forms_in_readings=grammar_facts.forms_in_readings,
         )
         self._encoder = RuleEncoder(grammar_facts, self._sentence)
         self._state = self._encoder.input_state()
         self._bindings = free_bindings(rule, self._circuit, 0)
         self._silences: dict[tuple[Rule, SymbolicCohort, tuple[str, ...]], int] = {}
 
-    def exposing(self, slipped: Rule | None, only_wider: bool = False) -> TargetedInput | None:
-        """None stands for the rule's deletion."""
+    def exposing(self, mutant: Rule | None, only_wider: bool = False) -> TargetedInput | None:
+        """An input on which the mutant changes the output, if one is found. None is the deletion."""
 
         def goal() -> int:
             own = self._fires(self._rule)
-            if slipped is None:
+            if mutant is None:
                 return own
-            return self._circuit.choose(self._fires(slipped), -own, FALSE if only_wider else own)
+            return self._circuit.choose(self._fires(mutant), -own, FALSE if only_wider else own)
 
-        step_budget = self._for_slips if slipped else StepBudget(DELETION_EFFORT)
-        return self._search(goal, {self._rule.number: slipped}, step_budget)
+        step_budget = self._mutants_budget if mutant else StepBudget(DELETION_EFFORT)
+        return self._search(goal, {self._rule.number: mutant}, step_budget)
 
     def ordering(self, other: Rule, swapped: Exchange) -> TargetedInput | None:
-        """Where both rules want one word; or else, where one takes away a context of the other."""
+        """An input on which the order of the two rules shows, if one is found.
+
+        First one where both act on one word; or else, where one takes away a context of the other.
+        """
         step_budget = StepBudget(ORDER_EFFORT)
         goals = (
-            partial(self._rivalry, self._rule, other),
-            partial(self._spoiling, self._rule, other),
-            partial(self._spoiling, other, self._rule),
+            partial(self._compete, self._rule, other),
+            partial(self._takes_context, self._rule, other),
+            partial(self._takes_context, other, self._rule),
         )
         return next(filter(None, (self._search(goal, swapped, step_budget) for goal in goals)), None)
 
-    def _rivalry(self, rule: Rule, other: Rule) -> int:
+    def _compete(self, rule: Rule, other: Rule) -> int:
         circuit, centre = self._circuit, self._sentence.centre
         pair = rule, other
         needs = [self._fires(rule), self._encoder.fires(other, centre, self._state)]
@@ -104,14 +106,14 @@ class Probe:
             needs.append(circuit.any(circuit.choose(one, -another, another) for one, another in alive))
         return circuit.all(needs)
 
-    def _spoiling(self, spoiler: Rule, spoilt: Rule) -> int:
-        if not self._removes_exactly(spoiler):
+    def _takes_context(self, remover: Rule, other: Rule) -> int:
+        if not self._removes_exactly(remover):
             return FALSE
-        offsets = {each.position.offset for each in spoilt.contexts} - {0}
+        offsets = {each.position.offset for each in other.contexts} - {0}
         seeing = [word for word in self._sentence.words if -word.index in offsets]
-        after, fires = self._after(spoiler), self._encoder.fires
+        after, fires = self._after(remover), self._encoder.fires
         return self._circuit.any(
-            self._circuit.both(fires(spoilt, word, self._state), -fires(spoilt, word, after))
+            self._circuit.both(fires(other, word, self._state), -fires(other, word, after))
             for word in sorted(seeing, key=lambda word: abs(word.index))[:2]
         )
 
@@ -128,7 +130,7 @@ class Probe:
     def _search(
         self, encode_goal: Callable[[], int], exchange: Exchange, step_budget: StepBudget
     ) -> TargetedInput | None:
-        """Each rule that acts in a try that shows nothing is asked to keep out of the next."""
+        """An input on which the exchange changes the output. Rules that hid it are asked to keep silent."""
         circuit, sentence = self._circuit, self._sentence
         if step_budget.left <= 0:
             return None
@@ -146,12 +148,12 @@ class Probe:
                 if candidate is None:
                     continue
                 passage, words = candidate
-                scene = TargetedInput(passage.cohorts, words.index(sentence.centre), passage.text)
-                right, wrong = self._trials.run(scene, {}), self._trials.run(scene, exchange)
+                targeted = TargetedInput(passage.cohorts, words.index(sentence.centre), passage.text)
+                right, wrong = self._trials.run(targeted, {}), self._trials.run(targeted, exchange)
                 if right is None or wrong is None:
                     return None
                 if right.output != wrong.output:
-                    return scene
+                    return targeted
                 step_budget.spend(2 * REPLAY_PER_WORD * len(words))
                 others = [
                     each

@@ -1,6 +1,4 @@
-"""What the solver knows about a grammar as a whole: which rules it can follow exactly, and which it can rely
-on.
-"""
+"""What the solver knows about a grammar as a whole: which rules it can follow, and which it can rely on."""
 
 from __future__ import annotations
 
@@ -9,6 +7,7 @@ from collections.abc import Iterable, Iterator
 
 from pytest_grammar.cg.engine.contexts import spoils_its_set
 from pytest_grammar.cg.engine.matching import is_static
+from pytest_grammar.cg.grammar.declarations import declarations_digest
 from pytest_grammar.cg.grammar.flags import Axis, PositionFlag, RuleFlag
 from pytest_grammar.cg.grammar.kinds import (
     FORGETFUL,
@@ -21,13 +20,13 @@ from pytest_grammar.cg.grammar.kinds import (
     RuleKind,
 )
 from pytest_grammar.cg.grammar.model import (
-    AFTER_SECTIONS,
     ANY_SUB,
-    BEFORE_SECTIONS,
     NULL_SECTION,
     Grammar,
     Rule,
 )
+from pytest_grammar.cg.grammar.schedule import in_sections
+from pytest_grammar.cg.grammar.schedule import running_order as running_order
 from pytest_grammar.cg.grammar.sets import Combination, ReadingSet, TagList
 from pytest_grammar.cg.grammar.tags import TagKind, is_wordform
 from pytest_grammar.cg.solver.encoding.effects import (
@@ -62,6 +61,8 @@ _PLAIN_FLAGS = frozenset(
 
 
 class GrammarFacts:
+    """Facts about one grammar, each worked out on first need."""
+
     def __init__(self, grammar: Grammar) -> None:
         self.grammar = grammar
         self.matchers = Matchers(grammar.mapping_prefix)
@@ -71,7 +72,7 @@ class GrammarFacts:
 
     @functools.cached_property
     def running(self) -> list[Rule]:
-        """In the order of a first pass."""
+        """The rules that can run, in the order of their first turns."""
         jumps = bool(self.grammar.kinds & JUMPING)
         return sorted(
             (rule for rule in self.grammar.rules if jumps or rule.section != NULL_SECTION), key=running_order
@@ -79,11 +80,13 @@ class GrammarFacts:
 
     @functools.cached_property
     def overall(self) -> Effects:
+        """All that the grammar's rules can do to a sentence."""
         return self.effects_of_all(self.running)
 
     @functools.cached_property
-    def in_sections(self) -> Effects:
-        return self.effects_of_all(rule for rule in self.running if rule.section >= 0)
+    def of_sections(self) -> Effects:
+        """All that the rules in SECTIONs can do to a sentence."""
+        return self.effects_of_all(rule for rule in self.running if in_sections(rule))
 
     @functools.cached_property
     def restarts(self) -> bool:
@@ -96,8 +99,9 @@ class GrammarFacts:
 
     @functools.cached_property
     def forms_in_readings(self) -> bool:
-        """A grammar that looks for wordforms in sub-readings expects readings to carry their own, as
-        tokenisers give.
+        """Whether readings may carry wordforms of their own, as tokenisers give.
+
+        A grammar that looks for wordforms in sub-readings is taken to expect that.
         """
         looked_at = [rule.target for rule in self.running if rule.sub not in (0, ANY_SUB)]
         for rule in self.running:
@@ -109,13 +113,14 @@ class GrammarFacts:
 
     @functools.cached_property
     def changes_forms(self) -> bool:
+        """Whether a rule may write a wordform."""
         return any(
             tag.text.startswith(('"<', "$", "%U", "%u", "%L", "%l", "{")) for tag in self.overall.added
         )
 
     @functools.cached_property
     def has_plain_delimiters(self) -> bool:
-        """Whether the input's own tags decide them.
+        """Whether the input's own tags decide which cohorts are delimiters.
 
         CG-3 looks for delimiters before it reads mapping tags.
         """
@@ -128,6 +133,7 @@ class GrammarFacts:
         )
 
     def may_make_delimiter(self, effects: Effects) -> bool:
+        """Whether these effects can turn a cohort into a delimiter."""
         signed = self.signed_matchers(self.grammar.delimiters) if self.grammar.delimiters else ()
         return any(
             may_give(effects.added | effects.appended, matcher, self.matchers) if wanted else effects.rewrites
@@ -135,18 +141,17 @@ class GrammarFacts:
         )
 
     def signature(self) -> str:
-        """All that a decision takes from the grammar as a whole without asking through its Inquiry."""
+        """A cache key for all that a decision takes from the grammar without asking its RuleQueries."""
         grammar, overall = self.grammar, self.overall
-        declared = (grammar.delimiters, grammar.soft_delimiters, grammar.text_delimiters)
         return repr((
-            [each and each.digest for each in declared], grammar.mapping_prefix, grammar.parentheses,
-            sorted(grammar.reopened_mappings), sorted(grammar.options), grammar.command_line,
-            grammar.is_ordered, sorted(grammar.kinds - REMOVING), sorted(grammar.axes - {Axis.NONE}),
+            declarations_digest(grammar), sorted(grammar.kinds - REMOVING),
+            sorted(grammar.axes - {Axis.NONE}),
             self.forms_in_readings, self.changes_forms, overall.reshapes, overall.makes_anything,
             grammar.targets_sub_readings,
         ))  # fmt: skip
 
     def effects_of_all(self, rules: Iterable[Rule]) -> Effects:
+        """All that these rules together can do to a sentence."""
         return combined(map(self.effects, rules))
 
     def is_followable(self, rule: Rule) -> bool:
@@ -159,22 +164,28 @@ class GrammarFacts:
         return plain and (rule.kind in REMOVING or self.rewrite(rule) is not None)
 
     def is_exact(self, rule: Rule) -> bool:
-        """Whether, besides, a proof can tell which readings it acts on."""
+        """Whether the rule is followable, and a proof can tell which readings it acts on."""
         unifies = any(each.unified for each in rule.tested_sets)
         misled = rule.sub == ANY_SUB and self.grammar.targets_sub_readings
         return self.is_followable(rule) and not (unifies or misled or varies_by_reading(rule))
 
     def may_be_stale(self, candidate: ReadingSet) -> bool:
-        """CG-3 remembers that a set failed on a cohort, and a few changes do not make it forget."""
+        """Whether CG-3 may take the set to fail on a cohort that it now matches.
+
+        CG-3 caches that a set failed on a cohort, and a few kinds of change do not clear the cache.
+        """
         if candidate.is_special:
             return False
-        if RuleKind.RESTORE in self.grammar.kinds or candidate in self._spoilt:
+        if RuleKind.RESTORE in self.grammar.kinds or candidate in self._wrongly_cached:
             return True
         overall = self.overall
-        changes_form = self.changes_forms
-        if not (overall.unmaps or overall.maps_open or changes_form):
+        unnoticed = set()
+        if overall.unmaps or overall.maps_open:
+            unnoticed.add(Carrier.MAPPING)
+        if self.changes_forms:
+            unnoticed.add(Carrier.FORM)
+        if not unnoticed:
             return False
-        unnoticed = [Carrier.MAPPING] * (overall.unmaps or overall.maps_open) + [Carrier.FORM] * changes_form
         return any(
             matcher.carrier in unnoticed for matcher, wanted in self.signed_matchers(candidate) if not wanted
         )
@@ -193,7 +204,7 @@ class GrammarFacts:
                 yield from self.signed_matchers(operand, wanted != (sign in "-^"))
 
     @functools.cached_property
-    def _spoilt(self) -> set[ReadingSet | None]:
+    def _wrongly_cached(self) -> set[ReadingSet | None]:
         contexts = (
             c
             for rule in self.running
@@ -209,9 +220,7 @@ class GrammarFacts:
         }
 
     def _is_reliable(self, rule: Rule) -> bool:
-        """Whether CG-3 is sure to try the rule on every cohort in every pass, so that a proof can count on
-        it.
-        """
+        """Whether the rule is exact, and CG-3 is sure to try it on every cohort in every pass."""
         kinds = self.grammar.kinds
         # In CG-3 1.6, an IFF that could not remove a cohort's last reading fails on later cohorts too.
         if (
@@ -222,26 +231,29 @@ class GrammarFacts:
             or kinds & SKIPPING
         ):
             return False
-        if rule.section < 0:
+        if not in_sections(rule):
             return True
         if kinds & FORGETFUL and not is_local(rule):
             return False
         if self.sets_variables and any(TagKind.VARIABLE in each.kinds for each in rule.tested_sets):
             return False
-        return not self._may_fall_asleep(rule)
+        return not self._may_not_be_retried(rule)
 
     @functools.cached_property
     def _appends_in_sections(self) -> bool:
-        """ADDCOHORT does not count: it wakes every rule."""
+        """Whether a SECTION adds readings. ADDCOHORT does not count: after it CG-3 retries every rule."""
         return any(
             self.effects(each).appends and each.kind is not RuleKind.ADDCOHORT
             for each in self.running
-            if each.section >= 0
+            if in_sections(each)
         )
 
-    def _may_fall_asleep(self, rule: Rule) -> bool:
-        """Only a new tag of a plain target wakes a rule whose target once failed: engine/wakefulness.py."""
-        effects, special = self.in_sections, rule.target.is_special
+    def _may_not_be_retried(self, rule: Rule) -> bool:
+        """Whether CG-3 may pass over a cohort that has come to match the target.
+
+        Once a target has failed, only a new tag of a plain target makes it try again: see engine/retry.py.
+        """
+        effects, special = self.of_sections, rule.target.is_special
         if not effects.rewrites:
             return False
         if effects.unmaps and (rule.kind in MAPPING or RuleFlag.NOMAPPED in rule.flags):
@@ -262,12 +274,8 @@ class GrammarFacts:
         return False
 
 
-def running_order(rule: Rule) -> tuple[int, int]:
-    return {BEFORE_SECTIONS: 0, AFTER_SECTIONS: 2, NULL_SECTION: 3}.get(rule.section, 1), rule.number
-
-
 def is_local(rule: Rule) -> bool:
-    """Whether it looks at nothing but its own cohort."""
+    """Whether the rule looks at nothing but its own cohort."""
     places = (context.position for context in rule.all_contexts)
     return not any(at.offset or at.scan or at.axis or at.flags for at in places)
 

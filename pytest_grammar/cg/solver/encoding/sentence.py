@@ -17,6 +17,9 @@ from pytest_grammar.cg.grammar.model import ANY_SUB
 from pytest_grammar.cg.solver.encoding.circuit import FALSE, TRUE, Circuit
 from pytest_grammar.cg.solver.encoding.matchers import PER_COHORT, Carrier, Matcher, Matchers
 
+# Sub-readings are tied to the one above them only below this depth; ANY_SUB and the like are no real depths.
+MAX_CHAINED_DEPTH = 10
+
 Predicate: TypeAlias = Callable[[int], int]  # from a slot to a literal
 
 
@@ -87,6 +90,8 @@ class Claim:
 
 
 class SymbolicCohort:
+    """One place in the sentence, which the solver may fill with a cohort or leave empty."""
+
     def __init__(
         self, sentence: SymbolicSentence, window: SymbolicWindow, index: int, is_real: int, slots: int
     ) -> None:
@@ -108,7 +113,10 @@ class SymbolicCohort:
                 circuit.clause([-self.present[slot], self.present[slot - 1] if slot > 1 else is_real])
 
     def has(self, slot: int, level: int, matcher: Matcher) -> int:
-        """In the input. In a proof, a negative level is one of its own, and ANY_SUB is all but the top."""
+        """A literal for whether the input's reading in this slot matches, at this level of sub-reading.
+
+        In a proof, a negative level is one of its own, and ANY_SUB is all but the top.
+        """
         if matcher.carrier in PER_COHORT:
             return self.facts[matcher]
         if matcher.carrier is Carrier.BEGIN:
@@ -128,15 +136,17 @@ class SymbolicCohort:
         if not sentence.proving and level > sentence.shape.depth:
             return FALSE
         if (slot, level) not in self._depths:
-            above = self.has_level(slot, level - 1) if 1 < level < 10 else self.is_real
+            above = self.has_level(slot, level - 1) if 1 < level < MAX_CHAINED_DEPTH else self.is_real
             self._depths[slot, level] = sentence.circuit.variable()
             sentence.circuit.clause([-self._depths[slot, level], above])
         return self._depths[slot, level]
 
     def depths(self) -> dict[tuple[int, int], int]:
+        """The literals that `has_level` has made so far, by slot and level."""
         return self._depths
 
     def some(self, predicate: Predicate) -> int:
+        """A literal for whether some reading meets the predicate."""
         circuit = self.sentence.circuit
         if not self.sentence.proving:
             return circuit.any(predicate(slot) for slot in range(len(self.present)))
@@ -149,6 +159,7 @@ class SymbolicCohort:
         return claim.literal
 
     def new_slot(self) -> int:
+        """Adds a slot for one more reading, and returns its number."""
         circuit = self.sentence.circuit
         slot = len(self.present)
         self.present.append(circuit.variable())
@@ -160,25 +171,35 @@ class SymbolicCohort:
 
 @dataclass(eq=False)
 class SymbolicWindow:
+    """The cohorts of one window. The first is never real: it leaves room for `>>>`."""
+
     words: list[SymbolicCohort] = field(default_factory=list)
     previous: SymbolicWindow | None = None
     next: SymbolicWindow | None = None
 
     def at(self, index: int) -> SymbolicCohort | None:
+        """The cohort at this distance from the centre; None beyond the window's shape."""
         position = index - self.words[0].index
         return self.words[position] if 0 <= position < len(self.words) else None
 
 
+def _rules_out_nothing(matcher: Matcher) -> bool:
+    return False
+
+
 class SymbolicSentence:
+    """A window and its neighbours, for the solver to fill. Make one by `for_proof` or `for_search`."""
+
     def __init__(
         self,
         circuit: Circuit,
         matchers: Matchers,
         shape: Shape,
+        *,
         proving: bool,
         rules_out: Callable[[Matcher], bool],
-        forms_in_readings: bool = False,
-        one_of_each: bool = True,
+        forms_in_readings: bool,
+        one_of_each: bool,
     ) -> None:
         self.circuit = circuit
         self.matchers = matchers
@@ -190,9 +211,8 @@ class SymbolicSentence:
         self.claims: list[Claim] = []
         self.variables: dict[str, int] = {}  # by the text of a VAR: tag
         self.has_fixed_variables = not proving
-        self.links: dict[
-            tuple[str, SymbolicCohort, SymbolicCohort], int
-        ] = {}  # relations by name; "" leads to the parent
+        # Relations by name; "" leads to the parent.
+        self.links: dict[tuple[str, SymbolicCohort, SymbolicCohort], int] = {}
         self.window = self._window(shape.left, shape.right, TRUE, shape.slots, shape.other_slots)
         self.windows = [self.window]
         if shape.neighbours:
@@ -204,11 +224,57 @@ class SymbolicSentence:
         self.words = [word for window in self.windows for word in window.words]
         self.centre = self.window.words[shape.left + 1]
 
+    @classmethod
+    def for_proof(
+        cls,
+        circuit: Circuit,
+        matchers: Matchers,
+        shape: Shape,
+        *,
+        forms_in_readings: bool = False,
+        one_of_each: bool = True,
+    ) -> SymbolicSentence:
+        """A sentence that stands for every input of its shape, so that having no model is a proof.
+
+        `one_of_each` assumes one wordform for a cohort, and one lemma and one mapping tag for a reading.
+        """
+        return cls(
+            circuit,
+            matchers,
+            shape,
+            proving=True,
+            rules_out=_rules_out_nothing,
+            forms_in_readings=forms_in_readings,
+            one_of_each=one_of_each,
+        )
+
+    @classmethod
+    def for_search(
+        cls,
+        circuit: Circuit,
+        matchers: Matchers,
+        shape: Shape,
+        rules_out: Callable[[Matcher], bool] = _rules_out_nothing,
+        *,
+        forms_in_readings: bool = False,
+    ) -> SymbolicSentence:
+        """A sentence with just the readings that its shape has slots for. Having no model proves nothing."""
+        return cls(
+            circuit,
+            matchers,
+            shape,
+            proving=False,
+            rules_out=rules_out,
+            forms_in_readings=forms_in_readings,
+            one_of_each=True,
+        )
+
     def uncertain(self, guess: int) -> int:
-        """For what is not modelled: a proof must allow either value, and a search goes by the guess."""
+        """A literal for what is not modelled: free in a proof, and the guess in a search."""
         return self.circuit.variable() if self.proving else guess
 
     def link(self, name: str, source: SymbolicCohort, goal: SymbolicCohort) -> int:
+        """A literal for whether the input has this relation, or with no name, this parent."""
         if source is goal or source.is_real == FALSE or source.window is not goal.window:
             return FALSE
         if (name, source, goal) not in self.links:
@@ -225,9 +291,7 @@ class SymbolicSentence:
         return self.links[name, source, goal]
 
     def closures(self) -> dict[int, Claim]:
-        """For each claim with no slot of its own, a literal under which one of the present slots must meet
-        it.
-        """
+        """Each claim that has no slot of its own, by a literal that makes an existing slot meet it."""
         for claim in self.claims:
             if not claim.has_slot and claim.closed_over != len(claim.inputs):
                 claim.closure, claim.closed_over = self.circuit.variable(), len(claim.inputs)

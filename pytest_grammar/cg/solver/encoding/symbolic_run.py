@@ -12,10 +12,11 @@ from pytest_grammar.cg.grammar.flags import RuleFlag
 from pytest_grammar.cg.grammar.keys import action_key, rule_key
 from pytest_grammar.cg.grammar.kinds import REMOVING, RuleKind
 from pytest_grammar.cg.grammar.model import AFTER_SECTIONS, BEFORE_SECTIONS, Rule
+from pytest_grammar.cg.grammar.schedule import in_sections, running_order, runs_in, schedule_of
 from pytest_grammar.cg.grammar.tags import TagKind
 from pytest_grammar.cg.solver.encoding.circuit import FALSE, TRUE
 from pytest_grammar.cg.solver.encoding.cohort_state import State, SymbolicCohortState
-from pytest_grammar.cg.solver.encoding.grammar_facts import GrammarFacts, running_order
+from pytest_grammar.cg.solver.encoding.grammar_facts import GrammarFacts
 from pytest_grammar.cg.solver.encoding.rule_encoder import RuleEncoder
 from pytest_grammar.cg.solver.encoding.sentence import Predicate, SymbolicCohort
 from pytest_grammar.cg.solver.encoding.set_encoder import UNBOUND, Bindings, SetEncoder
@@ -23,6 +24,8 @@ from pytest_grammar.cg.solver.encoding.tagging import Rewritten
 
 
 class Sweep(NamedTuple):
+    """One rule's turn over all the cohorts of the window."""
+
     rule: Rule
     before: State
     after: State
@@ -35,12 +38,15 @@ class _Pass(NamedTuple):
     sweeps: list[Sweep]
 
 
-# Shared by the courses of one sentence: until they part ways, they are the same gates.
+# Shared by the runs of one sentence: until they diverge, they have the same gates.
 SweepMemo: TypeAlias = dict[Hashable, Sweep]
 
 
 class SymbolicRun:
-    """A rule that cannot be followed changes nothing here, though it is still seen to fire."""
+    """One symbolic sentence on its way through some rules.
+
+    A rule that is not followable changes nothing here, though it is still seen to fire.
+    """
 
     def __init__(
         self,
@@ -60,13 +66,13 @@ class SymbolicRun:
         self._passes: list[_Pass] = []
 
     def run_grammar(self, rules: Sequence[Rule], passes: int) -> SymbolicRun:
-        """`rules` are in running order."""
-        self._run_pass(BEFORE_SECTIONS, [rule for rule in rules if rule.section == BEFORE_SECTIONS])
-        for section in sorted({rule.section for rule in rules if rule.section >= 0}):
-            members = [rule for rule in rules if 0 <= rule.section <= section]
+        """Runs the rules, given in running order, with so many passes for each section."""
+        schedule = schedule_of(rules, skip_empty=True)
+        self._run_pass(BEFORE_SECTIONS, schedule.before)
+        for section, members in schedule.sections.items():
             only_removal = all(rule.kind in REMOVING and rule.iterates for rule in members)
             again = TRUE
-            for _ in range(passes + (not only_removal)):
+            for _ in range(passes if only_removal else passes + 1):
                 # After a pass that removed nothing, another removes nothing either.
                 again = self._run_pass(section, members, TRUE if only_removal else again)
             if only_removal:
@@ -79,15 +85,16 @@ class SymbolicRun:
                     for word in self.words
                 )
             self.unsettled = self.circuit.either(self.unsettled, again)
-        self._run_pass(AFTER_SECTIONS, [rule for rule in rules if rule.section == AFTER_SECTIONS])
+        self._run_pass(AFTER_SECTIONS, schedule.after)
         return self
 
     def run_once(self, rules: Sequence[Rule]) -> SymbolicRun:
+        """Gives each rule one turn, whatever its section."""
         self._run_pass(BEFORE_SECTIONS, rules)
         return self
 
     def fired(self, rule: Rule) -> int:
-        """Anywhere, in any pass."""
+        """A literal for whether the rule fired on any cohort, in any pass."""
         return self.circuit.any(
             literal for sweep in self.sweeps if sweep.rule is rule for literal in sweep.fired.values()
         )
@@ -98,18 +105,18 @@ class SymbolicRun:
         place = running_order(rule)
         states = []
         entry = self.start
-        for limit, start, sweeps in self._passes:
-            if limit == rule.section or 0 <= rule.section <= limit:
+        for last_section, start, sweeps in self._passes:
+            if runs_in(rule, last_section):
                 earlier = [sweep.after for sweep in sweeps if running_order(sweep.rule) < place]
                 states.append(earlier[-1] if earlier else start)
-            elif limit != AFTER_SECTIONS and sweeps:
+            elif last_section != AFTER_SECTIONS and sweeps:
                 entry = sweeps[-1].after
-        if rule.section >= 0 and all(each.last_section != rule.section for each in self._passes):
+        if in_sections(rule) and all(each.last_section != rule.section for each in self._passes):
             states.insert(0, entry)
         return list({id(state): state for state in states}.values())
 
     def _run_pass(self, last_section: int, rules: Iterable[Rule], enabled: int = TRUE) -> int:
-        """Whether the section must run again."""
+        """Runs one pass, and returns a literal for whether the section must run again."""
         current = _Pass(last_section, self.state, [])
         for rule in rules:
             key = (rule_key(rule), id(self.state), enabled)
@@ -127,9 +134,9 @@ class SymbolicRun:
     def _sweep(self, rule: Rule, enabled: int) -> Sweep:
         state, fired = self.state, {}
         for word in self.words:
-            cell, fired[word] = self._apply(rule, word, state, enabled)
-            if cell is not state[word]:
-                state = {**state, word: cell}
+            cohort, fired[word] = self._apply(rule, word, state, enabled)
+            if cohort is not state[word]:
+                state = {**state, word: cohort}
         return Sweep(rule, self.state, state, fired)
 
     def _apply(
@@ -148,9 +155,12 @@ class SymbolicRun:
 
 
 def outputs_differ(one: SymbolicRun, other: SymbolicRun) -> int:
-    """Exact for rules that are `is_plain`, and a guess for the rest."""
+    """A literal for whether two runs end differently.
+
+    It is exact for rules that are `is_plain`, and a guess for the rest.
+    """
     circuit, grammar_facts = one.circuit, one.encoder.grammar_facts
-    rules = dict.fromkeys(sweep.rule for course in (one, other) for sweep in course.sweeps)
+    rules = dict.fromkeys(sweep.rule for run in (one, other) for sweep in run.sweeps)
     rewrites = [found for rule in rules if (found := grammar_facts.rewrite(rule))]
     texts = sorted({text for each in rewrites for text in (*each.added, *each.mappings, *each.dropped)})
     matchers = [grammar_facts.matchers.of_text(text) for text in texts]
@@ -158,7 +168,7 @@ def outputs_differ(one: SymbolicRun, other: SymbolicRun) -> int:
     def unequal(first: int, second: int) -> int:
         return circuit.choose(first, -second, second)
 
-    def cells_differ(old: SymbolicCohortState, new: SymbolicCohortState) -> int:
+    def cohorts_differ(old: SymbolicCohortState, new: SymbolicCohortState) -> int:
         def slot_differs(slot: int) -> int:
             tags = [unequal(old.tagging.has(slot, 0, m), new.tagging.has(slot, 0, m)) for m in matchers]
             if rewrites and one.encoder.sentence.proving:
@@ -168,17 +178,17 @@ def outputs_differ(one: SymbolicRun, other: SymbolicRun) -> int:
 
         return FALSE if old is new else circuit.both(old.word.is_real, old.word.some(slot_differs))
 
-    # What a rule does that cannot be followed is taken to show, unless the other course does the same there.
-    deeds: dict[Hashable, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
-    for side, course in enumerate((one, other)):
-        for sweep in course.sweeps:
+    # What a rule does that cannot be followed is taken to show, unless the other run does the same there.
+    unfollowed: dict[Hashable, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
+    for side, run in enumerate((one, other)):
+        for sweep in run.sweeps:
             if not grammar_facts.is_followable(sweep.rule):
                 for word, literal in sweep.fired.items():
-                    deeds[action_key(sweep.rule), word][side].append(literal)
+                    unfollowed[action_key(sweep.rule), word][side].append(literal)
     return circuit.any(
         [
-            *(cells_differ(one.state[word], other.state[word]) for word in one.words),
-            *(unequal(circuit.any(old), circuit.any(new)) for old, new in deeds.values()),
+            *(cohorts_differ(one.state[word], other.state[word]) for word in one.words),
+            *(unequal(circuit.any(old), circuit.any(new)) for old, new in unfollowed.values()),
         ]
     )
 
@@ -191,7 +201,7 @@ def rewritten_differently(one: SymbolicRun, other: SymbolicRun) -> int:
     circuit = one.circuit
 
     def word_differs(word: SymbolicCohort) -> int:
-        was, now = (_rewritings(course, word) for course in (one, other))
+        was, now = (_rewritings(run, word) for run in (one, other))
 
         def slot_differs(slot: int) -> int:
             reasons = []
@@ -207,10 +217,10 @@ def rewritten_differently(one: SymbolicRun, other: SymbolicRun) -> int:
     return circuit.any(map(word_differs, one.words))
 
 
-def _rewritings(course: SymbolicRun, word: SymbolicCohort) -> list[tuple[Hashable, Predicate]]:
+def _rewritings(run: SymbolicRun, word: SymbolicCohort) -> list[tuple[Hashable, Predicate]]:
     return [
         (action_key(sweep.rule), layer.hit)
-        for sweep in course.sweeps
+        for sweep in run.sweeps
         if isinstance(layer := sweep.after[word].tagging, Rewritten)
         and layer is not sweep.before[word].tagging
     ]
@@ -226,7 +236,7 @@ def is_traceable(rule: Rule, grammar_facts: GrammarFacts) -> bool:
 
 
 def is_plain(rule: Rule, grammar_facts: GrammarFacts) -> bool:
-    """Whether, besides, it can tell all that the rule leaves in the output."""
+    """Whether the rule is traceable, and a proof can tell all that it leaves in the output."""
     rewrite = grammar_facts.rewrite(rule)
     is_one_mapping = rewrite is not None and len(rewrite.mappings) == 1 and not rewrite.added
     shows = rule.kind in REMOVING or (
@@ -235,10 +245,10 @@ def is_plain(rule: Rule, grammar_facts: GrammarFacts) -> bool:
     return shows and is_traceable(rule, grammar_facts)
 
 
-def delimits(course: SymbolicRun) -> int:
-    """Whether the course's grammar takes the first word for a delimiter."""
-    word, delimiters = course.words[0], course.encoder.grammar_facts.grammar.delimiters
+def delimits(run: SymbolicRun) -> int:
+    """Whether the run's grammar takes the first word for a delimiter."""
+    word, delimiters = run.words[0], run.encoder.grammar_facts.grammar.delimiters
     if delimiters is None:
         return FALSE
-    cell, sets = course.start[word], SetEncoder(word.sentence, word)
-    return cell.some(object(), lambda slot: sets.at_sub(delimiters, cell, slot, 0))
+    cohort, sets = run.start[word], SetEncoder(word.sentence, word)
+    return cohort.some(object(), lambda slot: sets.at_sub(delimiters, cohort, slot, 0))
