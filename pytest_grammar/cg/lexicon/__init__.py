@@ -1,1 +1,14 @@
-"""What a language's words can look like, and what that can prove about a rule."""
+"""Reads what a language's words can look like, and records how much of that a proof may rest on.
+
+In: an analyser, a list of readings or tags, a lexc file or a corpus, with the grammar that will use it.
+Out: a `Lexicon`. Read `model.py` first, then `load.py`.
+
+    formats          which format a file has, and which file lies beside a grammar
+    lists            lists of readings and tags, and lexc files
+    fst/             analysers as graphs
+    from_analyser    an analyser as a lexicon
+    representatives  the words that stand for an analyser
+    word_classes     which words a grammar can tell apart; pattern_group makes that fast
+    serialise        a lexicon as JSON, for the cache
+    corpus, analyse  a corpus or plain text as cohorts
+"""

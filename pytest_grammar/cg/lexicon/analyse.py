@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from pytest_grammar.cg.lexicon.formats import Kind, kind_of
+from pytest_grammar.cg.lexicon.formats import LexiconFormat, format_of
 from pytest_grammar.cg.lexicon.fst.att import MAX_SECONDS, MIN_SECONDS, read_hfst, read_lttoolbox, require
 from pytest_grammar.cg.lexicon.fst.dix import read_dix
 from pytest_grammar.cg.lexicon.fst.transducer import STANDARD, Overflow, Transducer, whole_words
@@ -17,20 +17,26 @@ from pytest_grammar.core.programs import run_program
 
 # The longest real multiwords and web addresses have a few hundred characters.
 MAX_WORD_CHARACTERS = 500
+_CHARACTERS_QUOTED = 20
 
 _RESERVED = re.compile(r"[\^\\/$\[\]{}<>@]")
 _SOFT_HYPHEN = "\u00ad"
 
 
-def read_transducer(path: Path, kind: Kind, alternatives: bool = True) -> Transducer:
-    if kind == "dix":
+def read_transducer(path: Path, file_format: LexiconFormat, alternatives: bool = True) -> Transducer:
+    """The analyser in a .dix, an HFST file or a compiled lttoolbox file.
+
+    With `alternatives`, a .dix keeps the entries that only `lt-comp --alt` compiles.
+    """
+    if file_format == "dix":
         return read_dix(path, alternatives)
-    return read_hfst(path) if kind == "hfst" else read_lttoolbox(path)
+    return read_hfst(path) if file_format == "hfst" else read_lttoolbox(path)
 
 
 def analyse_text(text: str, analyser: Path, ltr: bool) -> Iterator[Cohort]:
-    kind = kind_of(analyser)
-    if kind == "lttoolbox":
+    """The text's words with their readings. `ltr` is the grammar's order of sub-readings."""
+    file_format = format_of(analyser)
+    if file_format == "lttoolbox":
         require("lt-proc", analyser, "lttoolbox")
         escaped = _RESERVED.sub(r"\\\g<0>", text.replace("\0", "")) + "\n"
         # Given -e and an analyser without compound marks, lt-proc warns, and then joins any words at all.
@@ -41,18 +47,18 @@ def analyse_text(text: str, analyser: Path, ltr: bool) -> Iterator[Cohort]:
         items = read_apertium([stream], ltr, analyser)
         yield from (Cohort(item.form, item.readings) for item in items if isinstance(item, Cohort))
         return
-    if kind not in ("dix", "hfst"):
+    if file_format not in ("dix", "hfst"):
         raise InputError(
             analyser, "cannot analyse text", hint="give a .dix, an .automorf.bin or an HFST file"
         )
-    transducer = read_transducer(analyser, kind, alternatives=False)
+    transducer = read_transducer(analyser, file_format, alternatives=False)
     for form, analyses in _words(transducer, text.replace(_SOFT_HYPHEN, ""), analyser):
         readings = tuple(parse_reading(analysis, ltr) for analysis in analyses)
         yield Cohort(f'"<{form}>"', readings or (Reading((f'"*{form}"',)),))
 
 
 def _words(transducer: Transducer, text: str, analyser: Path) -> Iterator[tuple[str, list[str]]]:
-    """The longest known word at each point, or else a run of letters."""
+    """Each word with its analyses: the longest known word at each point, or else a run of letters."""
 
     def is_letter(at: int) -> bool:
         return at < len(text) and (text[at].isalnum() or text[at] in transducer.letters)
@@ -61,13 +67,15 @@ def _words(transducer: Transducer, text: str, analyser: Path) -> Iterator[tuple[
     while start < len(text):
         end, analyses = start, []
         try:
-            walkers = transducer.start
+            partials = transducer.start
             for at in range(start, min(len(text), start + MAX_WORD_CHARACTERS)):
-                if not (walkers := transducer.step(walkers, text[at])):
+                if not (partials := transducer.step(partials, text[at])):
                     break
-                kinds = {transducer.finals[state] for state, _, _ in walkers if state in transducer.finals}
-                if kinds - {STANDARD} or (kinds and not is_letter(at + 1)):
-                    end, analyses = at + 1, whole_words(transducer.finished(walkers))
+                sections = {
+                    transducer.finals[state] for state, _, _ in partials if state in transducer.finals
+                }
+                if sections - {STANDARD} or (sections and not is_letter(at + 1)):
+                    end, analyses = at + 1, whole_words(transducer.finished(partials))
             if not analyses:
                 end = start
                 while is_letter(end):
@@ -75,7 +83,9 @@ def _words(transducer: Transducer, text: str, analyser: Path) -> Iterator[tuple[
                 if transducer.has_compounds and 0 < end - start < MAX_WORD_CHARACTERS:
                     analyses = transducer.look_up_compound(text[start:end])
         except Overflow:
-            cause = f"has too many analyses for the text that starts {text[start : start + 20]!r}"
+            cause = (
+                f"has too many analyses for the text that starts {text[start : start + _CHARACTERS_QUOTED]!r}"
+            )
             raise InputError(analyser, cause) from None
         if end > start:
             yield text[start:end], analyses

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from pytest_grammar.cg.grammar.model import Grammar
+from pytest_grammar.cg.lexicon.analyse import analyse_text
 from pytest_grammar.cg.streams.cg_format import Cohort
 from pytest_grammar.cg.streams.detect import detect_format, read_chunks, read_items
 from pytest_grammar.core.errors import InputError
@@ -24,11 +25,10 @@ def read_corpus(path: Path, grammar: Grammar, analyser: Path | None = None) -> I
 
 
 def analysed(text: str, path: Path, grammar: Grammar, analyser: Path | None) -> Iterator[Cohort]:
+    """The cohorts of plain text that came from `path`. Raises InputError when there is no analyser."""
     if not text.strip():
         return iter(())
     if analyser is None:
         hint = "give an analyser for it as the lexicon: a .dix, an .automorf.bin or an HFST file"
         raise InputError(path, "is plain text, not a CG or Apertium stream", hint=hint)
-    from pytest_grammar.cg.lexicon.analyse import analyse_text
-
     return analyse_text(text, analyser, grammar.sub_readings_ltr)

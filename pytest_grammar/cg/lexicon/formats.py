@@ -1,4 +1,4 @@
-"""Tells the kinds of lexicon apart, and finds the one that lies beside a grammar."""
+"""Tells the formats of lexicon apart, and finds the lexicon that lies beside a grammar."""
 
 from __future__ import annotations
 
@@ -9,9 +9,9 @@ from typing import Literal, TypeAlias
 from pytest_grammar.cg.streams.detect import detect_format, read_chunks
 from pytest_grammar.core.errors import InputError
 
-Kind: TypeAlias = Literal["dix", "lttoolbox", "hfst", "lexc", "readings", "tags", "corpus", "list"]
+LexiconFormat: TypeAlias = Literal["dix", "lttoolbox", "hfst", "lexc", "readings", "tags", "corpus", "list"]
 
-_BY_SUFFIX: dict[str, Kind] = {
+_BY_SUFFIX: dict[str, LexiconFormat] = {
     **dict.fromkeys((".dix", ".metadix", ".xml"), "dix"),
     **dict.fromkeys((".hfst", ".hfstol", ".ohfst"), "hfst"),
     ".bin": "lttoolbox",
@@ -19,7 +19,8 @@ _BY_SUFFIX: dict[str, Kind] = {
     ".readings": "readings",
     ".tags": "tags",
 }
-_BY_MAGIC: dict[bytes, Kind] = {b"LTTB": "lttoolbox", b"HFST": "hfst"}
+_HEADER_BYTES = 200  # enough for an HFST header to name a tokeniser
+_BY_MAGIC: dict[bytes, LexiconFormat] = {b"LTTB": "lttoolbox", b"HFST": "hfst"}
 _NO_LEXICONS = {b"CG3B": "a compiled grammar", b"\x1f\x8b": "compressed", b"PK\x03\x04": "compressed"}
 # Best first: by what each can prove, then by needing no outside program.
 _LIKELY_SUFFIXES = (".dix", ".automorf.bin", ".automorf.hfst", ".readings", ".lexc", ".tags")
@@ -28,11 +29,14 @@ _NOT_MONOLINGUAL = re.compile(r"\.\w+-\w+$")  # such as x.spa-cat.dix and x.post
 _GIELLA_ROOTS = ("fst/morphology/root.lexc", "fst/root.lexc", "morphology/root.lexc")
 
 
-def kind_of(path: Path) -> Kind:
-    """A "list" is of readings or of tags, as its lines show."""
+def format_of(path: Path) -> LexiconFormat:
+    """The file's format, by its first bytes, its name or its text. Raises InputError if it is no lexicon.
+
+    A "list" is of readings or of tags, as its lines show.
+    """
     try:
         with path.open("rb") as file:
-            head = file.read(200)
+            head = file.read(_HEADER_BYTES)
     except OSError as error:
         raise InputError(path, f"cannot be read: {error.strerror}") from None
     for magic, what in _NO_LEXICONS.items():
@@ -44,8 +48,8 @@ def kind_of(path: Path) -> Kind:
         raise InputError(path, "is a transducer as text", hint="compile it with hfst-txt2fst or `lt-comp lr`")
     if (head.startswith(b"HFST") and b"PMATCH" in head.upper()) or path.suffix.lower() == ".pmhfst":
         raise InputError(path, "is a tokeniser", hint="give the analyser that it is built from, or root.lexc")
-    if kind := _BY_MAGIC.get(head[:4]) or _BY_SUFFIX.get(path.suffix.lower()):
-        return kind
+    if known := _BY_MAGIC.get(head[:4]) or _BY_SUFFIX.get(path.suffix.lower()):
+        return known
     layout, chunks = detect_format(read_chunks(path))
     if layout != "text":
         return "corpus"

@@ -1,4 +1,4 @@
-"""Makes a lexicon of an analyser, which claims to be as complete as what could be had of it exactly."""
+"""Makes a lexicon of an analyser, and claims only the completeness that it could establish."""
 
 from __future__ import annotations
 
@@ -6,16 +6,18 @@ import dataclasses
 import itertools
 import re
 from pathlib import Path
+from typing import NamedTuple
 
 from pytest_grammar.cg.lexicon.fst.graph_facts import GraphFacts, graph_facts_of
 from pytest_grammar.cg.lexicon.fst.transducer import HEAD, PART, TAG, Completeness, Transducer, fold, unmarked
 from pytest_grammar.cg.lexicon.lists import SECONDARY_TAGS, with_tokeniser_tags
 from pytest_grammar.cg.lexicon.model import Lexicon
-from pytest_grammar.cg.lexicon.representatives import Representatives, TooMany
+from pytest_grammar.cg.lexicon.representatives import Representatives, TooManyWords
 from pytest_grammar.cg.lexicon.word_classes import WordClasses
 from pytest_grammar.cg.streams.apertium_format import parse_reading
 from pytest_grammar.core.suite import OnProgress
 
+# Of the words that show a lemma, or a combination of tags, so many are looked up.
 MAX_EXAMPLES = 30_000
 
 _STAGES = 4
@@ -23,75 +25,103 @@ _STAGES = 4
 _UNSAFE_LEMMA = re.compile(r'^"[*@]|[#+<>\\]')
 
 
+class _Coverage(NamedTuple):
+    """How much of an analyser the chosen words stand for."""
+
+    complete: Completeness
+    has_classes: bool  # they hold a word of every ambiguity class, in place of every word
+    caveats: list[str]  # why no more
+
+
 def lexicon_of(
-    path: Path, transducer: Transducer, distinctions: WordClasses, progress: OnProgress
+    path: Path, transducer: Transducer, word_classes: WordClasses, progress: OnProgress
 ) -> Lexicon:
+    """The analyser's tags, their combinations and a word of each class, as far as the budgets reach."""
+
     def reached(stage: int) -> None:
         progress(f"reading {path.name}", stage, _STAGES)
 
     reached(1)
-    lemmas = {fold(lemma[1:-1]) for lemma in distinctions.lemmas}
+    lemmas = {fold(lemma[1:-1]) for lemma in word_classes.lemmas}
     tagged = graph_facts_of(transducer, lemmas, with_tags=True)
     untagged = tagged if tagged.is_complete else graph_facts_of(transducer, lemmas, with_tags=False)
     reached(2)
-    words = Representatives(transducer, distinctions)
-    complete: Completeness = transducer.ceiling
-    if complete != "nothing" and not tagged.is_complete:
-        complete = "tags"
-    caveats = transducer.caveats + ([] if tagged.is_complete else ["too many combinations of tags to list"])
-    asked = [form[2:-2] for form in distinctions.forms] + _examples(tagged) + _examples(untagged)
-    has_classes = False
-    if complete == "entries":
-        try:
-            words.add_all(asked)
-        except TooMany as reason:
-            has_classes = words.add_classes()
-            # A compound's parts would have to stand for any lemma too.
-            complete = "entries" if has_classes and not transducer.has_compounds else "readings"
-            caveats.append(str(reason))
-    if not words.listed:
-        words.add_sample([*asked, *itertools.islice(tagged.shapes.values(), MAX_EXAMPLES)], has_classes)
+    words = Representatives(transducer, word_classes)
+    coverage = _choose_words(words, tagged, untagged)
     reached(3)
-    combinations = sorted({_tags(shape) for shape in tagged.shapes}) if complete != "tags" else []
+    combinations = sorted({_tags(shape) for shape in tagged.shapes}) if coverage.complete != "tags" else []
     tags = {
         tag for output in transducer.outputs if "<" in output for tag in _tags("".join(TAG.findall(output)))
     }
     entries = words.entries()
     heads, parts = words.marked(HEAD), words.marked(PART)
-    if distinctions.sees_parts:
-        entries += distinctions.reduce(words.compounds(heads, parts))
+    if word_classes.sees_parts:
+        entries += word_classes.reduce(words.compounds(heads, parts))
     reached(4)
-    sample = "a word of every ambiguity class" if has_classes else "a sample of words"
-    counted = {
-        "entries": sample if has_classes else f"all {len(words.listed):,} words and their readings",
-        "readings": f"all {len(combinations):,} combinations of tags, and {sample}",
-        "tags": f"all {len(tags):,} tags" + (", and a sample of words" if entries else ""),
-        "nothing": "a sample of words, as examples only; it proves no rule dead",
-    }[complete]
-    # Without -e, lt-proc prints the compound marks as tags.
-    marks = tuple(mark[1:-1] for mark in (HEAD, PART) if any(mark in each for each in transducer.outputs))
+    description = _description(coverage, len(words.listed), len(combinations), len(tags), bool(entries))
     lexicon = Lexicon(
         path,
-        complete,
-        f"{path.name}: {counted}" + (f" ({'; '.join(caveats)})" if caveats else ""),
+        coverage.complete,
+        f"{path.name}: {description}",
         frozenset(with_tokeniser_tags(tags) if transducer.has_plus_tags else tags),
         tuple(combinations),
         entries,
         tuple(entry.readings[0] for entry in heads),
         tuple(entry.readings[0] for entry in parts),
-        SECONDARY_TAGS * transducer.has_plus_tags + marks,
+        _extra_tags(transducer),
     )
-    if transducer.guesses or transducer.ceiling in ("nothing", "tags"):
+    if transducer.guesses or transducer.max_completeness in ("nothing", "tags"):
         return lexicon
-    if complete == "entries":
+    if coverage.complete == "entries":
         lexicon = _with_named_lemmas(lexicon, words)
     return dataclasses.replace(
-        _with_named_forms(lexicon, words), lemma_combinations=_by_lemma(distinctions, tagged, untagged)
+        _with_named_forms(lexicon, words), lemma_combinations=_by_lemma(word_classes, tagged, untagged)
     )
+
+
+def _choose_words(words: Representatives, tagged: GraphFacts, untagged: GraphFacts) -> _Coverage:
+    """Fills `words` from all the words, or else from the ambiguity classes, or else from a sample."""
+    transducer = words.transducer
+    complete, caveats = transducer.max_completeness, list(transducer.caveats)
+    if not tagged.is_complete:
+        caveats.append("too many combinations of tags to list")
+        if complete != "nothing":
+            complete = "tags"
+    wanted = [form[2:-2] for form in words.word_classes.forms] + _examples(tagged) + _examples(untagged)
+    has_classes = False
+    if complete == "entries":
+        try:
+            words.add_all(wanted)
+        except TooManyWords as reason:
+            has_classes = words.add_classes()
+            # A compound's parts would have to stand for any lemma too.
+            complete = "entries" if has_classes and not transducer.has_compounds else "readings"
+            caveats.append(str(reason))
+    if not words.listed:
+        words.add_sample([*wanted, *itertools.islice(tagged.shapes.values(), MAX_EXAMPLES)], has_classes)
+    return _Coverage(complete, has_classes, caveats)
+
+
+def _description(coverage: _Coverage, words: int, combinations: int, tags: int, has_entries: bool) -> str:
+    sample = "a word of every ambiguity class" if coverage.has_classes else "a sample of words"
+    counted = {
+        "entries": sample if coverage.has_classes else f"all {words:,} words and their readings",
+        "readings": f"all {combinations:,} combinations of tags, and {sample}",
+        "tags": f"all {tags:,} tags" + (", and a sample of words" if has_entries else ""),
+        "nothing": "a sample of words, as examples only; it proves no rule dead",
+    }[coverage.complete]
+    return f"{counted} ({'; '.join(coverage.caveats)})" if coverage.caveats else counted
+
+
+def _extra_tags(transducer: Transducer) -> tuple[str, ...]:
+    # Without -e, lt-proc prints the compound marks as tags.
+    marks = tuple(mark[1:-1] for mark in (HEAD, PART) if any(mark in each for each in transducer.outputs))
+    return SECONDARY_TAGS + marks if transducer.has_plus_tags else marks
 
 
 def _with_named_forms(lexicon: Lexicon, words: Representatives) -> Lexicon:
-    named = words.distinctions.forms
+    """The lexicon with entries for the wordforms that the grammar names, in every letter case."""
+    named = words.word_classes.forms
     found = {form: words.in_every_case(form[2:-2]) for form in named}
     entries = (entry for each in found.values() for entry in each or ())
     return dataclasses.replace(
@@ -103,10 +133,13 @@ def _with_named_forms(lexicon: Lexicon, words: Representatives) -> Lexicon:
 
 
 def _with_named_lemmas(lexicon: Lexicon, words: Representatives) -> Lexicon:
-    """Or else each would be a lemma that any open class might have."""
-    named = [lemma for lemma in words.distinctions.lemmas if not _UNSAFE_LEMMA.search(lemma)]
+    """The lexicon with every word of the lemmas that the grammar names.
+
+    Or else each would be a lemma that any open class might have.
+    """
+    named = [lemma for lemma in words.word_classes.lemmas if not _UNSAFE_LEMMA.search(lemma)]
     found = words.with_lemmas({fold(lemma[1:-1]) for lemma in named})
-    more = words.distinctions.reduce(itertools.chain.from_iterable(found.values()))
+    more = words.word_classes.reduce(itertools.chain.from_iterable(found.values()))
     return dataclasses.replace(
         lexicon,
         entries=(*lexicon.entries, *more),
@@ -115,12 +148,15 @@ def _with_named_lemmas(lexicon: Lexicon, words: Representatives) -> Lexicon:
 
 
 def _by_lemma(
-    distinctions: WordClasses, tagged: GraphFacts, untagged: GraphFacts
+    word_classes: WordClasses, tagged: GraphFacts, untagged: GraphFacts
 ) -> dict[str, frozenset[tuple[str, ...]]]:
-    """Where the combinations are endless, it can still be certain that a lemma has none."""
+    """The combinations of tags of each lemma that the grammar names, where they are certain.
+
+    Where the combinations are endless, it can still be certain that a lemma has none.
+    """
     return {
         lemma.casefold(): frozenset(map(_tags, tagged.shapes_of_lemmas.get(fold(lemma[1:-1]), ())))
-        for lemma in distinctions.lemmas
+        for lemma in word_classes.lemmas
         if not _UNSAFE_LEMMA.search(lemma)
         and (tagged.is_complete or (untagged.is_complete and fold(lemma[1:-1]) not in untagged.lemmas))
     }

@@ -38,6 +38,7 @@ def is_reading_list(text: str) -> bool:
 
 
 def read_reading_list(path: Path, text: str) -> Lexicon:
+    """The lexicon of a file with one reading a line, in Apertium's, GiellaLT's or CG's notation."""
     combinations: set[tuple[str, ...]] = set()
     for number, line in _lines(text):
         levels = _levels(line) if len(line) <= MAX_LINE_CHARACTERS else None
@@ -55,7 +56,7 @@ def read_reading_list(path: Path, text: str) -> Lexicon:
 
 
 def _levels(line: str) -> list[tuple[str, ...]] | None:
-    """The reading and its sub-readings, each with a lemma or with "" first."""
+    """The reading and its sub-readings, each with a lemma or with "" first. None if the line is none."""
     if _WINDOW_MARK.fullmatch(line):
         return []
     if expanded := _EXPANDED_FORM.match(line):  # a line of lt-expand's output
@@ -77,6 +78,7 @@ def _levels(line: str) -> list[tuple[str, ...]] | None:
 
 
 def read_tag_list(path: Path, text: str) -> Lexicon:
+    """The lexicon of a file of tags with spaces between them."""
     words = [word for _, line in _lines(text) for word in line.split()]
     if sum(word[:-1].isalpha() and word[-1] in ".,;?!" for word in words) > MAX_PUNCTUATED_SHARE * len(words):
         hint = "a tag list has only spaces between its tags, and a corpus must be analysed first"
@@ -88,6 +90,7 @@ def read_tag_list(path: Path, text: str) -> Lexicon:
 
 
 def read_lexc(path: Path, text: str) -> Lexicon:
+    """The lexicon of the tags that a lexc file declares as Multichar_Symbols."""
     text = _LEXC_COMMENT.sub(lambda found: found[1] or "", text)
     declared = _LEXC_SYMBOLS.search(text)
     if not declared:
@@ -106,18 +109,21 @@ def read_lexc(path: Path, text: str) -> Lexicon:
     else:
         tags.update(map(_unescape, _LEXC_TAG.findall(text)))
     description = f"{path.name}: its Multichar_Symbols, in any combination"
-    return Lexicon(path, "tags", description, frozenset(tags), extra_tags=SECONDARY_TAGS * is_giella)
+    return Lexicon(path, "tags", description, frozenset(tags), extra_tags=SECONDARY_TAGS if is_giella else ())
 
 
 def with_tokeniser_tags(tags: set[str]) -> set[str]:
-    """GiellaLT's tokeniser adds a weight, tags unknown words with ?, and renames a derived word's class."""
+    """The tags, with those that GiellaLT's tokeniser adds.
+
+    It adds a weight, tags unknown words with ?, and renames a derived word's class.
+    """
     return tags and tags | {"?", "<W:0.0>", *(f"Ex/{tag}" for tag in tags if tag.isalpha())}
 
 
 def _spellings(symbol: str, keeps_brackets: bool) -> list[str]:
     """The tags that a symbol may reach the grammar as."""
     if len(symbol) > 2 and symbol[0] + symbol[-1] == "<>":
-        return [symbol[1:-1], symbol][: 1 + keeps_brackets]
+        return [symbol[1:-1], symbol] if keeps_brackets else [symbol[1:-1]]
     if len(symbol) > 1 and symbol[0] == "+":
         return [symbol[1:]]
     return [symbol, symbol[:-1]] if len(symbol) > 1 and symbol[-1] == "+" else [symbol]

@@ -1,4 +1,4 @@
-"""Reads a lexicon of any kind, reduced to the words that one grammar can tell apart."""
+"""Reads a lexicon of any format, reduced to the words that one grammar can tell apart."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from pytest_grammar.cg.grammar.model import Grammar
 from pytest_grammar.cg.grammar.sets import digest_of
 from pytest_grammar.cg.lexicon.analyse import read_transducer
 from pytest_grammar.cg.lexicon.corpus import read_corpus
-from pytest_grammar.cg.lexicon.formats import Kind, kind_of, likely_lexicon
+from pytest_grammar.cg.lexicon.formats import LexiconFormat, format_of, likely_lexicon
 from pytest_grammar.cg.lexicon.from_analyser import lexicon_of
 from pytest_grammar.cg.lexicon.fst.dix_xml import equivalents_file
 from pytest_grammar.cg.lexicon.lists import is_reading_list, read_lexc, read_reading_list, read_tag_list
@@ -36,16 +36,19 @@ def load_lexicon(
     cache_dir: Path | None = None,
     progress: OnProgress = no_progress,
 ) -> Lexicon:
-    """Raises InputError, or ProgramError when a compiled analyser's program is missing."""
-    kind = kind_of(path)
-    if kind in ("dix", "lttoolbox", "hfst", "corpus"):
+    """The lexicon in the file, as this grammar sees it.
+
+    Raises InputError, or ProgramError when a compiled analyser's program is missing.
+    """
+    file_format = format_of(path)
+    if file_format in ("dix", "lttoolbox", "hfst", "corpus"):
         with collector_paused():
-            lexicon = _load_words(path, kind, grammar, cache_dir, progress)
+            lexicon = _load_words(path, file_format, grammar, cache_dir, progress)
     else:
         text = read_text(path)
-        if kind == "lexc":
+        if file_format == "lexc":
             lexicon = read_lexc(path, text)
-        elif kind == "readings" or (kind == "list" and is_reading_list(text)):
+        elif file_format == "readings" or (file_format == "list" and is_reading_list(text)):
             lexicon = read_reading_list(path, text)
         else:
             lexicon = read_tag_list(path, text)
@@ -57,50 +60,52 @@ def load_lexicon(
 
 def _load_words(
     path: Path,
-    kind: Kind,
+    file_format: LexiconFormat,
     grammar: Grammar,
     cache_dir: Path | None,
     progress: OnProgress,
 ) -> Lexicon:
-    distinctions = WordClasses(grammar)
-    table = equivalents_file(path) if kind == "dix" else None
+    """The lexicon of an analyser or a corpus, from the cache if it is there."""
+    word_classes = WordClasses(grammar)
+    table = equivalents_file(path) if file_format == "dix" else None
     contents = [hashlib.blake2b(read_bytes(file)).hexdigest() for file in filter(None, (path, table))]
-    question = digest_of([path.name, *contents, distinctions.digest])
+    key = digest_of([path.name, *contents, word_classes.digest])
     name = digest_of([str(path), str(grammar.path)])
 
-    def cached(file: str, asked: str, work_out: Callable[[], Lexicon]) -> Lexicon:
-        if stored := recall(cache_dir, file, asked):
+    def cached(file: str, file_key: str, compute: Callable[[], Lexicon]) -> Lexicon:
+        if stored := recall(cache_dir, file, file_key):
             return from_json(stored, path)
-        lexicon = work_out()
+        lexicon = compute()
         if cache_dir:
-            remember(cache_dir, file, asked, to_json(lexicon))
+            remember(cache_dir, file, file_key, to_json(lexicon))
         return lexicon
 
     def read() -> Lexicon:
         progress(f"reading {path.name}", 0, 0)
-        if kind == "corpus":
-            return _corpus_lexicon(path, grammar, distinctions)
-        return lexicon_of(path, read_transducer(path, kind), distinctions, progress)
+        if file_format == "corpus":
+            return _corpus_lexicon(path, grammar, word_classes)
+        return lexicon_of(path, read_transducer(path, file_format), word_classes, progress)
 
     def reduce() -> Lexicon:
-        return _without_unnoticed(cached(f"lexicon-{name}.json", question, read), distinctions)
+        return _without_unnoticed(cached(f"lexicon-{name}.json", key, read), word_classes)
 
     # An edit that brings in a new tag costs the second step only.
-    return cached(f"words-{name}.json", question + distinctions.tags_digest, reduce)
+    return cached(f"words-{name}.json", key + word_classes.tags_digest, reduce)
 
 
-def _without_unnoticed(lexicon: Lexicon, distinctions: WordClasses) -> Lexicon:
-    hidden = frozenset(tag for tag in lexicon.tags if not distinctions.notices(tag))
+def _without_unnoticed(lexicon: Lexicon, word_classes: WordClasses) -> Lexicon:
+    """The lexicon without the entries that differ from others only in tags that the grammar never tests."""
+    hidden = frozenset(tag for tag in lexicon.tags if not word_classes.notices(tag))
     return dataclasses.replace(
         lexicon,
-        entries=distinctions.reduce(lexicon.entries, hidden),
-        compound_heads=distinctions.reduce_readings(lexicon.compound_heads, hidden),
-        compound_parts=distinctions.reduce_readings(lexicon.compound_parts, hidden),
+        entries=word_classes.reduce(lexicon.entries, hidden),
+        compound_heads=word_classes.reduce_readings(lexicon.compound_heads, hidden),
+        compound_parts=word_classes.reduce_readings(lexicon.compound_parts, hidden),
         unnoticed=hidden,
     )
 
 
-def _corpus_lexicon(path: Path, grammar: Grammar, distinctions: WordClasses) -> Lexicon:
+def _corpus_lexicon(path: Path, grammar: Grammar, word_classes: WordClasses) -> Lexicon:
     words: set[Entry] = set()
     for cohort in read_corpus(path, grammar):
         if cohort.readings:
@@ -114,5 +119,5 @@ def _corpus_lexicon(path: Path, grammar: Grammar, distinctions: WordClasses) -> 
         f"{path.name}: {len(words):,} different words, as examples only; a corpus proves no rule dead",
         frozenset(tag for tags in combinations for tag in tags),
         tuple(sorted(combinations)),
-        distinctions.reduce(sorted(words, key=lambda word: (len(word.form), repr(word)))),
+        word_classes.reduce(sorted(words, key=lambda word: (len(word.form), repr(word)))),
     )

@@ -1,4 +1,4 @@
-"""A lexicon as the readers deliver it."""
+"""A lexicon and its entries, the same for every format."""
 
 from __future__ import annotations
 
@@ -23,6 +23,8 @@ class Entry:
 
 @dataclass(frozen=True)
 class Lexicon:
+    """What is known of a language's words. `complete` says how much of it a proof may rest on."""
+
     path: Path
     complete: Completeness
     description: str  # one line for the summary: what was read, and what was left out and why

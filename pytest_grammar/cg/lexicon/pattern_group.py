@@ -9,20 +9,29 @@ from typing import NamedTuple
 from pytest_grammar.cg.grammar.patterns import Pattern, required_text
 from pytest_grammar.cg.grammar.tags import Tag
 
+# For estimates of cost: the letter cases tried, and the searches for a substring that cost one match.
+_SPELLINGS = 4
+_LOOK_UPS_A_MATCH = 20
+
 _ANY_ENDING = re.compile(r'(\^[^|]*[^\\|])\.\*(>?")\$')
 _LOOKS_AROUND = re.compile(r"\(\?|\\[bB]")
 
 
 class _Test(NamedTuple):
+    """One pattern, with what decides it cheaply."""
+
     bit: int
     pattern: Pattern
-    needed: str
+    needed: str  # case-folded text that every match contains
     head: Pattern | None  # of a pattern such as "un.*", which the start of a text decides
     closing: str
 
 
 class PatternGroup:
-    """Most patterns are decided by a text's first letters, or fail for lack of what they spell out."""
+    """Regular-expression tags that are matched together against each text.
+
+    Most are decided by a text's first letters, or fail for lack of what they spell out.
+    """
 
     def __init__(self, tags: Iterable[Tag]) -> None:
         self.tags = sorted(tags, key=lambda tag: tag.key)
@@ -39,7 +48,7 @@ class PatternGroup:
         )
 
     def kind(self, text: str) -> tuple[int, ...]:
-        """What matches it as it stands, in small letters, capitalised and in capitals."""
+        """The `matching` bits of the text as it stands, in small letters, capitalised and in capitals."""
         if not self._tests:
             return ()
         bits, needs = self._decide_in_each_case(text)
@@ -52,7 +61,8 @@ class PatternGroup:
     def cost(self, text: str) -> float:
         """Roughly the matches that `kind` takes."""
         needs = self._decide_in_each_case(text)[1]
-        return 4 * sum(needed in text.casefold() for needed in needs) + len(needs) / 20
+        matched = sum(needed in text.casefold() for needed in needs)
+        return _SPELLINGS * matched + len(needs) / _LOOK_UPS_A_MATCH
 
     def _decide_in_each_case(self, text: str) -> tuple[tuple[int, ...], list[str]]:
         ends = opening, closing = _ends(text)
@@ -85,7 +95,7 @@ def _test(bit: int, pattern: Pattern) -> _Test:
 
 
 def _ends(text: str) -> tuple[str, str]:
-    """Up to its second letter, and its closing quote."""
+    """The text up to its second letter, and its closing quote."""
     if text.endswith('>"'):
         return text[:-2][:4], '>"'
     return text[:-1][:3], text[-1:]

@@ -11,6 +11,7 @@ from pytest_grammar.cg.streams.cg_format import Reading, chain_readings
 
 
 def to_json(lexicon: Lexicon) -> dict[str, Any]:
+    """The lexicon as plain data, in which each reading stands once and entries name it by number."""
     numbers: dict[Reading, int] = {}
 
     def numbered(readings: Iterable[Reading]) -> list[int]:
@@ -38,6 +39,7 @@ def to_json(lexicon: Lexicon) -> dict[str, Any]:
 
 
 def from_json(stored: dict[str, Any], path: Path) -> Lexicon:
+    """The lexicon that `to_json` stored, as read from `path`."""
     readings = [chain_readings(map(tuple, levels)) for levels in stored["readings"]]
 
     def named(numbers: list[int]) -> tuple[Reading, ...]:

@@ -1,4 +1,4 @@
-"""Which words a grammar can tell apart. One word then stands for all that it cannot."""
+"""Sorts words into the classes that a grammar can tell apart, so that one word can stand for each."""
 
 from __future__ import annotations
 
@@ -19,12 +19,20 @@ from pytest_grammar.cg.streams.cg_format import Reading
 WORDS_WHEN_COMPARED = 3
 # And it needs some lemmas in all their forms.
 LEMMAS_IN_FULL = 30
+# Those have at least this many characters with their quotes: shorter ones are seldom inflected.
+MIN_LEMMA_IN_FULL = 6
+# For estimates of cost: so many patterns on whole lines count as one match.
+_LINE_PATTERNS_A_MATCH = 10
 
 _PLAIN_ANALYSIS = re.compile(r"[^<+\\]+(?:<[^<>]*>)+(?:\+.*)?")
 
 
 class WordClasses:
-    """Lemmas and forms are alike when every tag of the grammar treats them alike in each letter case."""
+    """The classes of words for one grammar.
+
+    Lemmas and forms are in one class when every tag of the grammar treats them alike in each letter case.
+    `lemmas` and `forms` are those that the grammar names.
+    """
 
     def __init__(self, grammar: Grammar) -> None:
         sets = list(_sets_of(grammar))
@@ -58,22 +66,23 @@ class WordClasses:
 
     @property
     def digest(self) -> str:
-        """Of all that `reduce` depends on. Plain tags are not part of it, so most edits leave it as it is."""
+        """A digest of all that `reduce` depends on. Plain tags are left out, so most edits keep it."""
         patterns = (tag.key for tag in (*self._patterns.tags, *self._line_patterns.tags))
         switches = str((self.ltr, self.sees_parts, self.compares_texts))
         return digest_of([*self.lemmas, *self.forms, *patterns, switches])
 
     @property
     def tags_digest(self) -> str:
-        """Of all that `notices` depends on."""
+        """A digest of all that `notices` depends on."""
         keys = sorted({*self._texts, *(tag.key for tag in self._special)})
         return digest_of([*keys, self._prefix, str(self._sees_every_tag)])
 
     def cost(self, form: str) -> float:
-        """Roughly the matches that telling this word's kind takes."""
-        return self._patterns.cost(f'"<{form}>"') + len(self._line_patterns.tags) / 10
+        """Roughly the number of matches that finding this word's class takes."""
+        return self._patterns.cost(f'"<{form}>"') + len(self._line_patterns.tags) / _LINE_PATTERNS_A_MATCH
 
     def notices(self, tag: str) -> bool:
+        """Whether the grammar may test this tag."""
         if self._sees_every_tag or tag in self._texts or tag.startswith(self._prefix):
             return True
         return any(text_matches(special, tag) for special in self._special)
@@ -84,19 +93,23 @@ class WordClasses:
         hidden: frozenset[str] = frozenset(),
         also: Callable[[str], Hashable] = bool,
     ) -> tuple[Entry, ...]:
-        """The first entry of each kind. `hidden` tags do not count; what `also` makes of its form does."""
+        """The first entry of each class, or the first few if the grammar compares lemmas.
+
+        `hidden` tags do not count; what `also` makes of an entry's form does.
+        """
         limit = WORDS_WHEN_COMPARED if self.compares_texts else 1
-        kinds: dict[Hashable, set[str]] = {}
+        classes: dict[Hashable, set[str]] = {}
         in_full: set[str] = set()
         kept = []
         for entry in entries:
             readings = frozenset([self._reading_class(entry.form, each, hidden) for each in entry.readings])
             as_part = frozenset([self._reading_class(entry.form, each, hidden) for each in entry.as_part])
-            kind = self.text_class(entry.form), readings, as_part, entry.is_open, also(entry.form)
-            lemmas = kinds.setdefault(kind, set())
+            word_class = self.text_class(entry.form), readings, as_part, entry.is_open, also(entry.form)
+            lemmas = classes.setdefault(word_class, set())
             lemma = entry.readings[0].tags[0] if entry.readings else ""
             if lemma not in lemmas and (len(lemmas) < limit or lemma in in_full):
-                if self.compares_texts and not lemmas and len(in_full) < LEMMAS_IN_FULL and len(lemma) > 5:
+                has_room = self.compares_texts and len(in_full) < LEMMAS_IN_FULL
+                if has_room and not lemmas and len(lemma) >= MIN_LEMMA_IN_FULL:
                     in_full.add(lemma)
                 lemmas.add(lemma)
                 kept.append(entry)
@@ -105,11 +118,12 @@ class WordClasses:
     def reduce_readings(
         self, readings: Iterable[Reading], hidden: frozenset[str] = frozenset()
     ) -> tuple[Reading, ...]:
+        """The readings that `reduce` keeps, taking each for a word."""
         reduced = self.reduce((Entry("", (reading,)) for reading in readings), hidden)
         return tuple(entry.readings[0] for entry in reduced)
 
-    def rough_kind(self, form: str, analyses: Iterable[str]) -> Hashable:
-        """Tells apart all that `reduce` does and a little more, without the cost of parsing."""
+    def rough_class(self, form: str, analyses: Iterable[str]) -> Hashable:
+        """A key that tells apart all the words that `reduce` does and a few more, without parsing them."""
         if self._line_patterns.tags:
             return form, frozenset(analyses)
         return self.text_class(f'"<{form}>"'), frozenset(map(self._analysis_class, analyses))
@@ -136,6 +150,7 @@ class WordClasses:
         )
 
     def text_class(self, text: str) -> Hashable:
+        """The class of a quoted lemma or form. One that the grammar names is a class of its own."""
         return text if fold(text) in self._folded else self._patterns.kind(text)
 
 

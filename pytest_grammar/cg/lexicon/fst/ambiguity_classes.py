@@ -12,21 +12,26 @@ from collections.abc import Hashable, Iterable, Iterator
 from typing import TypeAlias
 
 from pytest_grammar.cg.lexicon.fst.expansion import Expansion, OpenWords
-from pytest_grammar.cg.lexicon.fst.graph_facts import extend, outline_of
+from pytest_grammar.cg.lexicon.fst.graph_facts import extend_shape, shape_of
 from pytest_grammar.cg.lexicon.fst.transducer import Overflow, lower, upper
 
 # About 10 s and 300 MB.
 MAX_STEPS = 6_000_000
 MAX_CLASSES = 50_000
+# Keeping a new shape counts as a step for each so many of its characters.
+_CHARACTERS_A_STEP = 10
 
 # A state of the analyser in the low bits, and above them the number of the shape written on the way to it.
-Place: TypeAlias = int
+PackedPlace: TypeAlias = int
 _STATE_BITS = 32
 _STATE = (1 << _STATE_BITS) - 1
 
 
 def ambiguous_words(expansion: Expansion, open_words: OpenWords) -> Iterator[str]:
-    """In capitals, where a word has the readings of all its spellings. Short ones first; raises Overflow."""
+    """A word of each ambiguity class, short ones first. Raises Overflow.
+
+    They are in capitals, where a word has the readings of all its spellings.
+    """
     walk = _Walk(expansion)
     finals = expansion.transducer.finals
     classes: set[Hashable] = set()
@@ -52,12 +57,14 @@ def ambiguous_words(expansion: Expansion, open_words: OpenWords) -> Iterator[str
 
 
 class _Walk:
+    """The moves of the deterministic analyser, whose states are lists of places."""
+
     def __init__(self, expansion: Expansion) -> None:
         self._expansion = expansion
         self._steps = 0
         self._shapes = [""]
         self._numbers = {"": 0}
-        self._leaving = functools.cache(self._work_out_leaving)
+        self._leaving = functools.cache(self._arcs_in_capitals)
         # The capitals that read as each letter: I, and also İ, as i.
         self._capitals: dict[str, set[str]] = {"": {""}}
         for letter in filter(None, expansion.transducer.alphabet):
@@ -65,15 +72,15 @@ class _Walk:
                 self._capitals.setdefault(read, set()).add(upper(letter))
         self._has_empty_arcs = [not all(arc[0] for arc in arcs) for arcs in expansion.transducer.arcs]
 
-    def successors(self, places: Iterable[Place]) -> list[tuple[str, list[Place]]]:
-        found: dict[str, list[Place]] = {}
+    def successors(self, places: Iterable[PackedPlace]) -> list[tuple[str, list[PackedPlace]]]:
+        found: dict[str, list[PackedPlace]] = {}
         for place in places:
             for capital, more, target in self._leaving(place & _STATE):
                 if capital:
                     found.setdefault(capital, []).append(self._follow(place, more, target))
         return [(capital, self.closure(found[capital])) for capital in sorted(found)]
 
-    def closure(self, places: list[Place]) -> list[Place]:
+    def closure(self, places: list[PackedPlace]) -> list[PackedPlace]:
         seen = set(places)
         for place in places:
             state = place & _STATE
@@ -83,22 +90,22 @@ class _Walk:
                     places.append(reached)
         return sorted(seen)
 
-    def _follow(self, place: Place, more: str, target: int) -> Place:
+    def _follow(self, place: PackedPlace, more: str, target: int) -> PackedPlace:
         self._steps += 1
         if self._steps > MAX_STEPS:
             raise Overflow
         number = place >> _STATE_BITS
         if more:
-            shape = extend(self._shapes[number], more)
+            shape = extend_shape(self._shapes[number], more)
             number = self._numbers.setdefault(shape, len(self._shapes))
             if number == len(self._shapes):
                 self._shapes.append(shape)
-                self._steps += len(shape) // 10
+                self._steps += len(shape) // _CHARACTERS_A_STEP
         return number << _STATE_BITS | target
 
-    def _work_out_leaving(self, state: int) -> list[tuple[str, str, int]]:
+    def _arcs_in_capitals(self, state: int) -> list[tuple[str, str, int]]:
         return [
-            (capital, outline_of(output), target)
+            (capital, shape_of(output), target)
             for character, output, target in self._expansion.closed_arcs(state)
             for capital in self._capitals[character]
         ]

@@ -25,6 +25,7 @@ _SYMBOLS = re.compile(rb"^\d+\t\d+\t([^\t\n]*)\t([^\t\r\n]*)", re.MULTILINE)
 
 
 def read_lttoolbox(path: Path) -> Transducer:
+    """The analyser in a file from lt-comp, as lt-print shows it."""
     text = _printed(["lt-print", "-H"], path, "lttoolbox")
     sides = _sides(text)
     read, written = (len(_tags(side)) for side in sides)
@@ -35,22 +36,24 @@ def read_lttoolbox(path: Path) -> Transducer:
     transducer = _read_att(text, sides)
     # lttoolbox reads a file's missing end as states that lead to no word. A compiled .dix has none.
     if len(transducer.endings) < len(transducer.arcs):
-        transducer.ceiling = "nothing"
+        transducer.max_completeness = "nothing"
         transducer.caveats.append("some paths end in no word, so it may be cut off: build it again")
     return transducer
 
 
 def read_hfst(path: Path) -> Transducer:
+    """The analyser in an HFST file, as hfst-fst2txt shows it. A generator is read backwards."""
     text = _printed(["hfst-fst2txt"], path, "hfst")
     return _read_att(text, _sides(text))
 
 
 def time_limit(size: int) -> float:
-    """For a program that has this many bytes to read."""
+    """The seconds allowed to a program that has this many bytes to read."""
     return min(MAX_SECONDS, MIN_SECONDS + size // _SLOWEST_BYTES_A_SECOND)
 
 
 def require(program: str, path: Path, package: str) -> None:
+    """Raises ProgramError, naming the package, unless the program that reads `path` is installed."""
     if find_program(program) is None:
         raise ProgramError(f"{path.name}  reading it needs {program}: install the package {package}")
 
@@ -78,7 +81,7 @@ def _tags(symbols: set[str]) -> list[str]:
 
 
 def _read_att(text: bytes, sides: list[set[str]]) -> Transducer:
-    """Past MAX_ARCS, the result holds the analyser's tags and nothing else."""
+    """The transducer that the text describes. Past MAX_ARCS, it holds the analyser's tags only."""
     tags = [_tags(symbols) for symbols in sides]
     # A generator is an analyser read backwards.
     written = 0 if len(tags[0]) > len(tags[1]) else 1
@@ -88,15 +91,15 @@ def _read_att(text: bytes, sides: list[set[str]]) -> Transducer:
         end = transducer.new_state()
         transducer.finals[end] = STANDARD
         transducer.arcs[0] = [("", _output(tag, has_plus_tags), end) for tag in tags[written]]
-        transducer.ceiling = "tags"
+        transducer.max_completeness = "tags"
         transducer.caveats.append(f"more than {MAX_ARCS:,} transitions, so only its tags were read")
         return transducer
     _add_arcs(transducer, text, written, has_plus_tags)
     if has_plus_tags:
-        transducer.ceiling = "tags"
+        transducer.max_completeness = "tags"
         transducer.caveats.append("a tokeniser decides how +Tags make up readings")
     elif transducer.guesses or any(map(_FLAG.fullmatch, sides[0] | sides[1])):
-        transducer.ceiling = "readings"
+        transducer.max_completeness = "readings"
         transducer.caveats.append("it guesses words" if transducer.guesses else "it has flag diacritics")
     return transducer
 

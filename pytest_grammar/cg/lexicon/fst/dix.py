@@ -20,6 +20,7 @@ from pytest_grammar.core.errors import InputError
 
 
 def read_dix(path: Path, alternatives: bool = True) -> Transducer:
+    """The dictionary's analyser. With `alternatives`, also the entries that only `lt-comp --alt` compiles."""
     dictionary = read_dictionary(path, alternatives)
     table = equivalents_file(path)
     builder = _Builder(path, read_equivalents(table) if table else {})
@@ -35,7 +36,10 @@ def read_dix(path: Path, alternatives: bool = True) -> Transducer:
 
 
 class _Builder:
-    """Entries share their common beginnings, and a paradigm is built once for each place that it leads to."""
+    """Adds a dictionary's entries to a transducer.
+
+    Entries share their common beginnings, and a paradigm is built once for each place that it leads to.
+    """
 
     def __init__(self, path: Path, equivalents: dict[str, list[str]]) -> None:
         self.path = path
@@ -64,7 +68,7 @@ class _Builder:
         unwritten = ""
         for at, piece in enumerate(pieces, 1):
             if isinstance(piece, DixPair):
-                state = self.spell(piece.surface, state)
+                state = self.add_surface(piece.surface, state)
                 unwritten += piece.analysis
                 continue
             if isinstance(piece, Reference) and at == len(pieces):
@@ -79,7 +83,7 @@ class _Builder:
                 break
         self.link(state, unwritten, end)
 
-    def spell(self, surface: str, state: int) -> int:
+    def add_surface(self, surface: str, state: int) -> int:
         for character in surface:
             target = self.following.get((state, character))
             if target is None:
@@ -96,12 +100,14 @@ class _Builder:
         return target
 
     def entrance(self, paradigm: Reference, end: int) -> int:
+        """The state from which the paradigm leads to `end`."""
         if (paradigm, end) not in self.entrances:
             self.entrances[paradigm, end] = self.transducer.new_state()
             self.pending.append((paradigm.entries, self.entrances[paradigm, end], end))
         return self.entrances[paradigm, end]
 
     def exit(self, paradigm: Reference, start: int) -> int:
+        """The state to which the paradigm leads from `start`."""
         if (paradigm, start) not in self.exits:
             self.exits[paradigm, start] = self.transducer.new_state()
             self.link(start, "", self.entrance(paradigm, self.exits[paradigm, start]))

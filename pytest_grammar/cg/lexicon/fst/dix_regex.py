@@ -14,7 +14,7 @@ _RESERVED = "()[]*+?|^-\\"
 
 
 class BadExpression(Exception):
-    pass
+    """Raised for an expression that is malformed or too large. Its message says how."""
 
 
 def add_expression(transducer: Transducer, source: str, start: int, end: int) -> int:
@@ -27,6 +27,8 @@ def add_expression(transducer: Transducer, source: str, start: int, end: int) ->
 
 
 class _Compiler:
+    """A recursive-descent parser that adds arcs as it reads."""
+
     def __init__(self, transducer: Transducer, source: str) -> None:
         self.transducer = transducer
         self.source = source

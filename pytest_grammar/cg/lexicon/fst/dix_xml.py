@@ -35,11 +35,15 @@ MAX_ENTRY_CHARACTERS = 20_000
 
 
 class DixPair(NamedTuple):
+    """A piece of an entry that reads one text and writes another: a <p>, an <i> or an <ig>."""
+
     surface: str
     analysis: str  # in the stream format
 
 
 class Expression(NamedTuple):
+    """A piece of an entry that copies what a regular expression matches: a <re>."""
+
     source: str
     line: int
 
@@ -49,6 +53,8 @@ Paradigm: TypeAlias = "tuple[tuple[Piece, ...], ...]"
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Reference:
+    """A piece of an entry that stands for a paradigm: a <par>. It is compared by identity."""
+
     entries: Paradigm
 
 
@@ -65,7 +71,10 @@ class Dictionary:
 
 
 def read_dictionary(path: Path, alternatives: bool) -> Dictionary:
-    """With `alternatives`, also the entries that only `lt-comp --alt` compiles."""
+    """The entries of a monolingual dictionary. Raises InputError.
+
+    With `alternatives`, also the entries that only `lt-comp --alt` compiles.
+    """
     reader = _Reader(path, alternatives)
     _parse(path, reader.parser, reader.open, reader.close, reader.text)
     if reader.entry_counts[True] > reader.entry_counts[False]:
@@ -75,6 +84,7 @@ def read_dictionary(path: Path, alternatives: bool) -> Dictionary:
 
 
 def equivalents_file(dictionary: Path) -> Path | None:
+    """The table of equivalent characters (.acx) beside the dictionary, if there is one."""
     found = dictionary.with_suffix(".acx")
     return found if found.is_file() else None
 
@@ -132,6 +142,8 @@ def _decode(data: bytes, path: Path) -> str:
 
 
 class _Reader:
+    """The handlers for expat's events, which fill in `dictionary`."""
+
     def __init__(self, path: Path, alternatives: bool) -> None:
         self.path = path
         self.alternatives = alternatives
@@ -166,7 +178,8 @@ class _Reader:
             self.add_tag(attributes.get("n", ""))
         elif name in _SIDES:
             self.side = name
-            self.analysis += "#" * (name == "ig")
+            if name == "ig":
+                self.analysis += "#"
         elif name in _SIGNS:
             self.text(_SIGNS[name], is_sign=True)
         elif name == "par":

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import TypeAlias
 
-from pytest_grammar.cg.lexicon.fst.graph_facts import extend, outline_of
+from pytest_grammar.cg.lexicon.fst.graph_facts import extend_shape, shape_of
 from pytest_grammar.cg.lexicon.fst.transducer import (
     FLAG,
     Arc,
@@ -29,6 +29,8 @@ MAX_OPEN_STEPS = 5_000_000
 CLASS_SIZES = (26, 6)
 MAX_SAMPLE_CHARACTERS = 20
 MAX_SAMPLE_ARCS = 200
+_STOP_CHANCE = 0.5  # that a random walk ends at a word which could go on
+_CHARACTERS_A_STEP = 100  # a long shape makes an arc count as more steps
 
 _DIGITS = frozenset("0123456789")
 _DIGIT_WEIGHT = 3  # which makes [0-9] a class
@@ -38,7 +40,11 @@ Place: TypeAlias = tuple[int, bool, str]
 
 
 class Expansion:
-    """An arc is open when it closes a loop or belongs to a class. A listed word passes no open arc."""
+    """An analyser's arcs, sorted into open and closed, and the words that pass closed ones only.
+
+    An arc is open when it closes a loop or belongs to a class such as [a-z]. `before_open` holds the states
+    that lead to one. `is_huge` says that there are too many words to list.
+    """
 
     def __init__(self, transducer: Transducer, class_size: int = CLASS_SIZES[0]) -> None:
         self.transducer = transducer
@@ -60,7 +66,7 @@ class Expansion:
         self.is_huge = counts[0] > MAX_ANALYSES or characters[0] > MAX_CHARACTERS
 
     def _find_open_arcs(self) -> list[int]:
-        """Returns the states, each after those that its other arcs lead to."""
+        """Fills `open_arcs`, and returns the states, each after those that its other arcs lead to."""
         arcs, endings = self.transducer.arcs, self.transducer.endings
         order: list[int] = []
         is_on_path = {0: True}
@@ -91,7 +97,7 @@ class Expansion:
         )
 
     def closed_arcs(self, state: int) -> list[Arc]:
-        """Those that listed words pass."""
+        """The state's arcs that listed words pass."""
         arcs = self.transducer.arcs[state]
         return [arc for arc in arcs if self._counts[arc[2]] and (state, arc[2]) not in self.open_arcs]
 
@@ -161,7 +167,7 @@ class OpenWords:
                 form += character
                 if state in self.examples:
                     yield form
-                    if generator.random() < 0.5:
+                    if generator.random() < _STOP_CHANCE:
                         break
 
     def _successors(self, places: frozenset[Place]) -> Iterator[tuple[str, frozenset[Place]]]:
@@ -192,12 +198,12 @@ class OpenWords:
     def _follow(self, place: Place, character: str) -> Iterator[Place]:
         state, was_open, shape = place
         for _, output, target in self._transducer.leaving(state).get(character, ()):
-            self._steps += 1 + len(shape) // 100
+            self._steps += 1 + len(shape) // _CHARACTERS_A_STEP
             if self._steps > MAX_OPEN_STEPS:
                 raise Overflow
             is_open = was_open or (state, target) in self._expansion.open_arcs
             if target in (self._transducer.endings if is_open else self._expansion.before_open):
-                yield target, is_open, extend(shape, outline_of(output))
+                yield target, is_open, extend_shape(shape, shape_of(output))
 
 
 def sample_forms(transducer: Transducer, count: int) -> Iterator[str]:

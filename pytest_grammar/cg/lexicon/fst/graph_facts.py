@@ -1,4 +1,4 @@
-"""What one walk over an analyser's graph shows exactly, however many words it has."""
+"""Finds an analyser's combinations of tags by one walk over its graph, however many words it has."""
 
 from __future__ import annotations
 
@@ -22,6 +22,8 @@ _PIECE = re.compile(r"(<[^>]*>)|\\(.)|(.)", re.DOTALL)
 
 @dataclass
 class GraphFacts:
+    """The shapes and lemmas that a walk found. They are all there are only if it `is_complete`."""
+
     # The tags of each reading or sub-reading, with x for its lemma (`x<n><sg>`), and a word that has it.
     shapes: dict[str, str] = field(default_factory=dict)
     lemmas: dict[str, list[str]] = field(default_factory=dict)  # those asked for, with words that have them
@@ -30,7 +32,11 @@ class GraphFacts:
 
 
 def graph_facts_of(transducer: Transducer, lemmas: Collection[str], with_tags: bool) -> GraphFacts:
-    """The `lemmas` are folded, without quotes. Flag diacritics are ignored, which only adds words."""
+    """The analyser's shapes, and the words and shapes of the `lemmas`, which are folded and unquoted.
+
+    Without `with_tags`, every shape is empty, so endless combinations do not stop the walk. Flag diacritics
+    are ignored, which only adds words.
+    """
     result = GraphFacts()
     prefixes = prefixes_of(lemmas)
     endings = transducer.endings
@@ -54,13 +60,13 @@ def graph_facts_of(transducer: Transducer, lemmas: Collection[str], with_tags: b
             if target not in endings:
                 continue
             lemma, shape = lemma_before, shape_before
-            for at, (letters, outline) in enumerate(split_output(output) if output else ()):
+            for at, (letters, more) in enumerate(split_output(output) if output else ()):
                 if at:
                     record(lemma, shape, form + character + endings[target])
                     lemma, shape = "", ""
                 if letters and lemma is not None:
                     lemma = lemma + letters if lemma + letters in prefixes else None
-                shape = extend(shape, outline) if with_tags else ""
+                shape = extend_shape(shape, more) if with_tags else ""
             if (target, lemma, shape) not in seen:
                 seen.add((target, lemma, shape))
                 queue.append((target, lemma, shape, form + character))
@@ -75,6 +81,7 @@ def graph_facts_of(transducer: Transducer, lemmas: Collection[str], with_tags: b
 
 
 def prefixes_of(lemmas: Collection[str]) -> set[str]:
+    """Every beginning of each lemma, from the empty one to the whole."""
     return {lemma[:length] for lemma in lemmas for length in range(len(lemma) + 1)}
 
 
@@ -91,13 +98,15 @@ def split_output(output: str) -> tuple[tuple[str, str], ...]:
         if "+" in (escaped, plain):
             parts.append(("", ""))
         else:
-            parts[-1] = letters + fold(escaped + plain), extend(shape, tag or "x")
+            parts[-1] = letters + fold(escaped + plain), extend_shape(shape, tag or "x")
     return tuple(parts)
 
 
-def outline_of(output: str) -> str:
+def shape_of(output: str) -> str:
+    """The shape of what an arc writes."""
     return "+".join([shape for _, shape in split_output(output)])
 
 
-def extend(shape: str, more: str) -> str:
+def extend_shape(shape: str, more: str) -> str:
+    """The two shapes joined, with one x where two stretches of a lemma meet."""
     return shape + more[1:] if shape[-1:] == "x" == more[:1] else shape + more

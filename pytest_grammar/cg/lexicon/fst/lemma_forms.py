@@ -18,7 +18,10 @@ MAX_FORM_CHARACTERS = 200
 def unlisted_forms(
     transducer: Transducer, lemmas: Collection[str], listed: Expansion | None
 ) -> dict[str, list[str]]:
-    """The `lemmas` are folded, without quotes. One is left out when its forms are not all known."""
+    """For each lemma, its forms that are not `listed`. One whose forms are not all known is left out.
+
+    The `lemmas` are folded, without quotes.
+    """
     prefixes = prefixes_of(lemmas)
     forms: dict[str, dict[str, str]] = {lemma: {} for lemma in lemmas}
     for lemma in _after_a_join(transducer, prefixes) & forms.keys():
@@ -38,16 +41,23 @@ def unlisted_forms(
             is_unlisted = was_unlisted or listed is None or (state, target) in listed.open_arcs
             if listed and not is_unlisted and target not in listed.before_open:
                 continue
-            lemma, is_whole = before, was_whole
-            if output and not is_whole and (parts := split_output(output)):
-                lemma, queue_sign, _ = (lemma + parts[0][0]).partition("#")
-                is_whole = bool(queue_sign) or len(parts) > 1
+            lemma, is_whole = (
+                _lemma_after(before, output) if output and not was_whole else (before, was_whole)
+            )
             if lemma in (forms if is_whole else prefixes) and target in transducer.endings:
                 key = target, lemma, is_whole, upper(form + character), is_unlisted
                 if key not in seen:
                     seen.add(key)
                     stack.append((target, lemma, is_whole, form + character, is_unlisted))
     return {lemma: sorted(found.values()) for lemma, found in forms.items()}
+
+
+def _lemma_after(before: str, output: str) -> tuple[str, bool]:
+    """The first lemma after an arc's output, and whether a # or a + has ended it."""
+    if not (parts := split_output(output)):
+        return before, False
+    lemma, queue_sign, _ = (before + parts[0][0]).partition("#")
+    return lemma, bool(queue_sign) or len(parts) > 1
 
 
 def _after_a_join(transducer: Transducer, prefixes: set[str]) -> set[str]:

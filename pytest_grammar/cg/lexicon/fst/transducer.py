@@ -12,7 +12,7 @@ from typing import Literal, TypeAlias
 Arc: TypeAlias = tuple[str, str, int]
 Flags: TypeAlias = frozenset[tuple[str, str]]
 # A state, what was written on the way to it, and the flag diacritics set.
-Walker: TypeAlias = tuple[int, str, Flags]
+PartialAnalysis: TypeAlias = tuple[int, str, Flags]
 
 # What the lexicon is known to hold all of, and so what a proof may rest on. Each includes the ones before.
 #   nothing:  a corpus, or part of an analyser
@@ -24,7 +24,7 @@ Completeness: TypeAlias = Literal["nothing", "tags", "readings", "entries"]
 # Under 1 GB. The Breton dictionary has 200,000 arcs.
 MAX_ARCS = 3_000_000
 # A real word has far fewer partial analyses at once; more means a loop that reads nothing.
-MAX_WALKERS = 5000
+MAX_PARTIAL_ANALYSES = 5000
 MAX_ANALYSIS_CHARACTERS = 2000
 # Endings only make examples, and each state keeps one.
 MAX_ENDING_CHARACTERS = 100
@@ -45,12 +45,15 @@ TAG = re.compile(r"(?<!\\)<[^<>]*>")
 
 
 class Overflow(Exception):
-    """A word has too many analyses to list."""
+    """Raised when a word's analyses, or a walk over the graph, outgrow their limit."""
 
 
 @dataclass(eq=False)
 class Transducer:
-    """State 0 is the start. Filled in by a reader, and not changed afterwards."""
+    """An analyser's states and arcs. State 0 is the start.
+
+    A reader fills it in, and it is not changed afterwards.
+    """
 
     arcs: list[list[Arc]] = field(default_factory=lambda: [[]])
     finals: dict[int, str] = field(default_factory=dict)  # the type of the section that each ends
@@ -58,12 +61,13 @@ class Transducer:
     guesses: bool = False  # it has arcs for any character, so its lemmas and forms cannot be known
     has_plus_tags: bool = False  # GiellaLT's +N, not Apertium's <n>
     # The most that it can prove, and why no more.
-    ceiling: Completeness = "entries"
+    max_completeness: Completeness = "entries"
     caveats: list[str] = field(default_factory=list)
     steps: int = 0  # the work that look-ups have done, for callers with a budget
     _index: dict[int, dict[str, list[Arc]]] = field(default_factory=dict, repr=False)
-    _openings: dict[str, list[Walker]] = field(default_factory=dict, repr=False)
-    _trail: list[tuple[str, list[Walker]]] = field(default_factory=list, repr=False)  # of the last look-up
+    # The partial analyses after each pair of first letters, and after each prefix of the last form looked up.
+    _openings: dict[str, list[PartialAnalysis]] = field(default_factory=dict, repr=False)
+    _last_prefixes: list[tuple[str, list[PartialAnalysis]]] = field(default_factory=list, repr=False)
 
     def new_state(self) -> int:
         self.arcs.append([])
@@ -87,10 +91,12 @@ class Transducer:
 
     @functools.cached_property
     def outputs(self) -> frozenset[str]:
+        """What the arcs that lead to a word write."""
         return frozenset(output for arcs in self.arcs for _, output, target in arcs if target in self.endings)
 
     @functools.cached_property
     def alphabet(self) -> frozenset[str]:
+        """What the arcs read."""
         return frozenset(character for arcs in self.arcs for character, _, _ in arcs)
 
     @functools.cached_property
@@ -98,7 +104,8 @@ class Transducer:
         return any(PART in output for output in self.outputs)
 
     @functools.cached_property
-    def start(self) -> list[Walker]:
+    def start(self) -> list[PartialAnalysis]:
+        """The partial analyses before any character is read."""
         return self._closure([(0, "", frozenset())])
 
     def leaving(self, state: int) -> dict[str, list[Arc]]:
@@ -110,70 +117,77 @@ class Transducer:
                 found.setdefault(arc[0], []).append(arc)
         return found
 
-    def step(self, walkers: Iterable[Walker], character: str) -> list[Walker]:
-        """As in lt-proc, a capital also reads as its small letter."""
+    def step(self, partials: Iterable[PartialAnalysis], character: str) -> list[PartialAnalysis]:
+        """The partial analyses after one more character. Raises Overflow.
+
+        As in lt-proc, a capital also reads as its small letter.
+        """
         keys = (character, small) if (small := lower(character)) != character else (character,)
         return self._closure(
             (target, written + output, flags)
-            for state, written, flags in walkers
+            for state, written, flags in partials
             for key in keys
             for _, output, target in self.leaving(state).get(key, ())
         )
 
-    def _closure(self, walkers: Iterable[Walker]) -> list[Walker]:
-        seen = set(walkers)
+    def _closure(self, partials: Iterable[PartialAnalysis]) -> list[PartialAnalysis]:
+        seen = set(partials)
         found = list(seen)
         for state, written, flags in found:
             for _, output, target in self.leaving(state).get("", ()):
                 if not output.startswith(FLAG):
-                    walker = target, written + output, flags
+                    partial = target, written + output, flags
                 elif (changed := apply_flag(output, flags)) is not None:
-                    walker = target, written, changed
+                    partial = target, written, changed
                 else:
                     continue
-                if walker not in seen:
-                    seen.add(walker)
-                    found.append(walker)
-                    if len(found) > MAX_WALKERS or len(walker[1]) > MAX_ANALYSIS_CHARACTERS:
-                        self.steps += MAX_WALKERS
+                if partial not in seen:
+                    seen.add(partial)
+                    found.append(partial)
+                    if len(found) > MAX_PARTIAL_ANALYSES or len(partial[1]) > MAX_ANALYSIS_CHARACTERS:
+                        self.steps += MAX_PARTIAL_ANALYSES
                         raise Overflow
         self.steps += len(found)
-        if len(found) > MAX_WALKERS:
+        if len(found) > MAX_PARTIAL_ANALYSES:
             raise Overflow
-        return [walker for walker in found if walker[0] in self.finals or any(self._index[walker[0]])]
+        return [partial for partial in found if partial[0] in self.finals or any(self._index[partial[0]])]
 
-    def finished(self, walkers: Iterable[Walker]) -> Iterator[str]:
-        return (written for state, written, _ in walkers if state in self.finals)
+    def finished(self, partials: Iterable[PartialAnalysis]) -> Iterator[str]:
+        """The analyses that are complete."""
+        return (written for state, written, _ in partials if state in self.finals)
 
     def look_up(self, form: str) -> set[str]:
-        """Its analyses, with their compound marks. Raises Overflow. Fastest on forms in sorted order."""
-        trail = self._trail
-        while trail and not form.startswith(trail[-1][0]):
-            trail.pop()
-        if not trail or len(trail[-1][0]) < 2:
+        """The form's analyses, with their compound marks. Raises Overflow.
+
+        It is fastest on forms in sorted order.
+        """
+        prefixes = self._last_prefixes
+        while prefixes and not form.startswith(prefixes[-1][0]):
+            prefixes.pop()
+        if not prefixes or len(prefixes[-1][0]) < 2:
             if form[:2] not in self._openings:
                 self._openings[form[:2]] = functools.reduce(self.step, form[:2], self.start)
-            trail[:] = [(form[:2], self._openings[form[:2]])]
-        read, walkers = trail[-1]
+            prefixes[:] = [(form[:2], self._openings[form[:2]])]
+        read, partials = prefixes[-1]
         for at in range(len(read), len(form)):
-            if not walkers:
+            if not partials:
                 break
-            walkers = self.step(walkers, form[at])
-            trail.append((form[: at + 1], walkers))
-        return set(self.finished(walkers))
+            partials = self.step(partials, form[at])
+            prefixes.append((form[: at + 1], partials))
+        return set(self.finished(partials))
 
     def look_up_compound(self, form: str) -> list[str]:
         """What `lt-proc -e` makes of a word that has no analysis: the splits with the fewest parts."""
-        walkers = self.start
+        partials = self.start
         for character in form[:-1]:
-            walkers = self.step(walkers, character)
-            parts = [written for written in self.finished(walkers) if PART in written.rpartition("+")[2]]
-            walkers += [
+            partials = self.step(partials, character)
+            parts = [written for written in self.finished(partials) if PART in written.rpartition("+")[2]]
+            partials += [
                 (state, f"{part}+{rest}", flags) for part in parts for state, rest, flags in self.start
             ]
         found = [
             written
-            for written in self.finished(self.step(walkers, form[-1]))
+            for written in self.finished(self.step(partials, form[-1]))
             if HEAD in written.rpartition("+")[2]
         ]
         joints = min([MAX_COMPOUND_PARTS - 1, *(written.count("+") for written in found)])
@@ -181,25 +195,33 @@ class Transducer:
 
 
 def whole_words(analyses: Iterable[str]) -> list[str]:
-    """Those that a word standing alone gets, in a stable order."""
+    """The analyses that a word standing alone gets, without compound marks and in a stable order."""
     return sorted({analysis.replace(HEAD, "") for analysis in analyses if PART not in analysis})
 
 
 def unmarked(analysis: str) -> str:
+    """The analysis without its compound marks."""
     return analysis.replace(HEAD, "").replace(PART, "")
 
 
 def lower(character: str) -> str:
+    """The small letter, always as one character."""
     return character.lower()[:1]
 
 
 def fold(text: str) -> str:
-    """Equal for a lemma and for what lt-proc makes of it in capitals, also with a dotless i."""
+    """The text without letter case.
+
+    It is equal for a lemma and for what lt-proc makes of it in capitals, also with a dotless i.
+    """
     return text.upper().casefold()
 
 
 def upper(text: str) -> str:
-    """The spelling that gets the analyses of every other case. Each capital reads back as its letter."""
+    """The text in capitals, which is the spelling that gets the analyses of every other case.
+
+    A letter whose capital would not read back as that letter stays as it is.
+    """
     return text.upper() if text.isascii() else text.translate(_CAPITALS)
 
 
@@ -227,4 +249,4 @@ def apply_flag(output: str, flags: Flags) -> Flags | None:
     ):
         return None
     others = frozenset(flag for flag in flags if flag[0] != feature)
-    return others if operation == "C" else others | {(feature, "!" * (operation == "N") + value)}
+    return others if operation == "C" else others | {(feature, f"!{value}" if operation == "N" else value)}

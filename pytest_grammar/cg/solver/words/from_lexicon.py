@@ -1,7 +1,7 @@
-"""Witnesses made of a lexicon's words.
+"""Makes witnesses of a lexicon's words.
 
-The solver knows nothing of the lexicon at first. When a model has a word that no entry fits, the wish is cut
-down to the part at fault, and the solver is told that no word is like that.
+The solver knows nothing of the lexicon at first. When a model has a cohort that no entry fits, its
+constraints are cut down to the part at fault, and the solver is told that no word is like that.
 """
 
 from __future__ import annotations
@@ -9,7 +9,7 @@ from __future__ import annotations
 import functools
 import itertools
 import random
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from pytest_grammar.cg.lexicon.model import Lexicon
 from pytest_grammar.cg.solver.encoding.grammar_facts import GrammarFacts
@@ -19,9 +19,10 @@ from pytest_grammar.cg.solver.words.constraints import (
     ALL_READINGS,
     CohortConstraints,
     Constraint,
-    Item,
+    SlotConstraint,
     by_slot,
     excluding,
+    levels_required,
     meets,
 )
 from pytest_grammar.cg.solver.words.invented import WordInventor
@@ -37,6 +38,8 @@ MAX_SAMPLES = 20
 
 
 class LexicalVocabulary(Vocabulary):
+    """A vocabulary of the lexicon's entries or, if it has none, of made-up words with its tags."""
+
     def __init__(self, grammar_facts: GrammarFacts, lexicon: Lexicon, extra_tags: Sequence[str]) -> None:
         super().__init__(grammar_facts.matchers)
         self.matchers = grammar_facts.matchers
@@ -44,148 +47,150 @@ class LexicalVocabulary(Vocabulary):
         self._scope = LexicalScope(grammar_facts.matchers, lexicon, extra_tags)
         self.has_entries = bool(lexicon.entries)
         self.facts = LexiconClauses(self._scope) if lexicon.complete != "nothing" else None
-        self.speller = WordInventor(
+        self.inventor = WordInventor(
             grammar_facts.matchers, lambda text: text in lexicon.tags or self._scope.is_extra(text)
         )
-        self._adding = WordInventor(
-            grammar_facts.matchers, self._scope.is_extra
-        )  # puts an earlier stage's tags on a reading
+        # Puts an earlier stage's tags on a reading.
+        self._tag_adder = WordInventor(grammar_facts.matchers, self._scope.is_extra)
 
     def rules_out(self, matcher: Matcher) -> bool:
         return self._scope.rules_out(matcher)
 
-    def realise(self, wish: CohortConstraints, name: str, variant: int) -> Cohort | None:
+    def realise(self, required: CohortConstraints, name: str, variant: int) -> Cohort | None:
         if self.has_entries:
-            return self._from_entries(wish, name, variant)
+            return self._from_entries(required, name, variant)
         if not self._lexicon.combinations:
-            return self.speller.realise(wish, name)
+            return self.inventor.realise(required, name)
+        return self._from_combinations(required, name)
+
+    def _from_combinations(self, required: CohortConstraints, name: str) -> Cohort | None:
+        """A made-up word, each of whose readings has one of the lexicon's combinations of tags."""
         table, bases = self._combinations, {}
-        for slot, demands in wish.readings.items():
-            for level in range(1 + max((d.level for d in demands if d.value and not d.matcher), default=0)):
-                own = [d for d in self._scope.lexical(demands) if d.level == level and d.matcher]
-                if not (rows := table.fitting(d._replace(level=0) for d in own)):
+        for slot, constraints in required.readings.items():
+            for level in levels_required(constraints):
+                own = [c for c in self._scope.lexical(constraints) if c.level == level and c.matcher]
+                if not (rows := table.fitting(c._replace(level=0) for c in own)):
                     self._forbid_reading(
-                        wish.word,
-                        smallest(own, lambda kept: not table.fitting(d._replace(level=0) for d in kept)),
+                        required.word,
+                        smallest(own, lambda kept: not table.fitting(c._replace(level=0) for c in kept)),
                     )
                     return None
                 bases[slot, level] = table.first(table.groups_with(rows))[0].readings[0].tags
-        return self._adding.realise(wish, name, bases)
+        return self._tag_adder.realise(required, name, bases)
 
-    def _from_entries(self, wish: CohortConstraints, name: str, variant: int) -> Cohort | None:
-        table, word = self._entries, wish.word
-        readings = {slot: self._scope.lexical(demands) for slot, demands in wish.readings.items()}
-        cubes = [table.fitting(demands) for demands in readings.values()]
+    def _from_entries(self, required: CohortConstraints, name: str, variant: int) -> Cohort | None:
+        """An entry or an unknown word that meets the constraints; None after excluding them."""
+        table = self._entries
+        readings = {slot: self._scope.lexical(constraints) for slot, constraints in required.readings.items()}
+        fitting_rows = [table.fitting(constraints) for constraints in readings.values()]
         shared = [
             each
             for each in next(iter(readings.values()))
             if all(each in others for others in readings.values())
         ]
-        items = [(ALL_READINGS, demand) for demand in (*wish.cohort, *shared)]
-        items += ((slot, demand) for slot, demands in readings.items() for demand in demands)
+        items = [(ALL_READINGS, constraint) for constraint in (*required.cohort, *shared)]
+        items += ((slot, constraint) for slot, constraints in readings.items() for constraint in constraints)
         groups = self._groups_for(items)
         # Best is a word each of whose readings is like one of the model's.
-        exact = groups & ~table.groups_with(table.rows & ~functools.reduce(int.__or__, cubes))
+        exact = groups & ~table.groups_with(table.rows & ~functools.reduce(int.__or__, fitting_rows))
         if exact:
-            # The simplest word first. When the engine surprises the encoding, as with $$, any other.
+            # The simplest word first. After a spurious model, as $$ can give, any other.
             exact = exact & self._as_listed or exact
             skipped = int(random.Random(f"{variant} {name}").random() * exact.bit_length()) if variant else 0
-            return self._entry(wish, cubes, *table.first(exact >> skipped << skipped))
-        if unknown := self._unknown_word(wish, name):
+            return self._cohort_of(required, fitting_rows, *table.first(exact >> skipped << skipped))
+        if unknown := self._unknown_word(required, name):
             return unknown
         if groups:
-            present = word.present
-            outside = word.some(
-                lambda slot: word.sentence.circuit.all(
-                    [present[slot], *(-meets(word, slot, demands) for demands in readings.values())]
-                )
-            )
-            word.sentence.circuit.clause(
-                [
-                    *excluding(
-                        word, [item for item in items if item[0] != ALL_READINGS or item[1] in wish.cohort]
-                    ),
-                    outside,
-                ]
-            )
-            return None
-        ordered = sorted(items, key=lambda item: (item[0] == ALL_READINGS, not item[1].value))
-        guilty = smallest(ordered, lambda kept: not self._groups_for(kept))
-        slots = by_slot(guilty)
-        if len(slots) == 1 and ALL_READINGS not in slots:
-            self._forbid_reading(word, [demand for _, demand in guilty])
+            _require_another_reading(required, items, readings.values())
         else:
-            for each in (
-                word.sentence.words[1:] if not any(demand in wish.cohort for _, demand in guilty) else [word]
-            ):
-                word.sentence.circuit.clause(
-                    [-each.is_real, *excluding(each, guilty), *self._escape(each, guilty)]
-                )
+            self._forbid_word(required, items)
         return None
 
-    def _escape(self, word: SymbolicCohort, guilty: list[Item]) -> list[int]:
-        """A wordform that no entry has can still be an unknown word, with its one reading."""
-        forms = [demand for _, demand in guilty if demand.is_on_form]
+    def _forbid_word(self, required: CohortConstraints, items: list[SlotConstraint]) -> None:
+        """Adds clauses against the few of these constraints that no entry meets together."""
+        word = required.word
+        ordered = sorted(items, key=lambda item: (item[0] == ALL_READINGS, not item[1].value))
+        conflict = smallest(ordered, lambda kept: not self._groups_for(kept))
+        slots = by_slot(conflict)
+        if len(slots) == 1 and ALL_READINGS not in slots:
+            self._forbid_reading(word, [constraint for _, constraint in conflict])
+            return
+        is_about_form = any(constraint in required.cohort for _, constraint in conflict)
+        for each in [word] if is_about_form else word.sentence.words[1:]:
+            word.sentence.circuit.clause(
+                [-each.is_real, *excluding(each, conflict), *self._allowing_unknown_word(each, conflict)]
+            )
+
+    def _allowing_unknown_word(self, word: SymbolicCohort, conflict: list[SlotConstraint]) -> list[int]:
+        """Literals that exempt a cohort with one reading from the clause against the conflict.
+
+        A wordform that no entry has can still be an unknown word.
+        """
+        forms = [constraint for _, constraint in conflict if constraint.is_on_form]
         if (
             not forms
             or self._lexicon.complete != "entries"
-            or any(d.value and d not in forms for _, d in guilty)
+            or any(c.value and c not in forms for _, c in conflict)
         ):
             return []
         lone = word.sentence.circuit.all(-each for each in word.present[1:])
         return [] if word.sentence.circuit.holds(lone) or len(word.present) < 2 else [-word.present[1]]
 
-    def _entry(
-        self, wish: CohortConstraints, cubes: list[int], group: Group, first_row: int
+    def _cohort_of(
+        self, required: CohortConstraints, fitting_rows: list[int], group: Group, first_row: int
     ) -> Cohort | None:
+        """The entry as a cohort, with the tags that the model needs from an earlier stage."""
         assert group.form is not None
-        text = self.speller.text(wish.cohort)
+        text = self.inventor.text(required.cohort)
         readings = list(group.readings)
-        for rows, demands in zip(cubes, wish.readings.values(), strict=True):
-            added = [d for d in demands if d.matcher and not d.level and self._scope.is_added(d.matcher)]
+        for rows, constraints in zip(fitting_rows, required.readings.values(), strict=True):
+            added = [c for c in constraints if c.matcher and not c.level and self._scope.is_added(c.matcher)]
             at = next(at for at in range(len(readings)) if rows >> (first_row + at) & 1)
-            if any(d.value for d in added):
-                tags = self._adding.reading(added, group.form, False, "", readings[at].tags)
+            if any(c.value for c in added):
+                tags = self._tag_adder.reading(added, group.form, False, "", readings[at].tags)
                 if tags is None:
-                    self._forbid_reading(wish.word, added)
+                    self._forbid_reading(required.word, added)
                     return None
                 readings[at] = Reading(tags, readings[at].sub)
         return Cohort(group.form, tuple(readings), text or "")
 
-    def _unknown_word(self, wish: CohortConstraints, name: str) -> Cohort | None:
-        (demands, *others), known = wish.readings.values(), self._lexicon.forms_known or ()
-        if others or self._lexicon.complete != "entries" or any(d.level and d.value for d in demands):
+    def _unknown_word(self, required: CohortConstraints, name: str) -> Cohort | None:
+        """A word that the analyser does not know and that meets the constraints, if there is one."""
+        (constraints, *others), known = required.readings.values(), self._lexicon.forms_known or ()
+        if others or self._lexicon.complete != "entries" or any(c.level and c.value for c in constraints):
             return None
-        own = [d for d in demands if not d.level]
+        own = [c for c in constraints if not c.level]
         # The lemma is the form after a star, so a pattern for the lemma says what the form must be.
-        samples = (text for d in own if d.value and d.matcher for text in d.matcher.samples())
+        samples = (text for c in own if c.value and c.matcher for text in c.matcher.samples())
         spellings = (text[2:-1] for text in itertools.islice(samples, MAX_SAMPLES) if text.startswith('"*'))
-        forms = [self.speller.form(wish.cohort, name), *(f'"<{each}{name}>"' for each in spellings)]
+        forms = [self.inventor.form(required.cohort, name), *(f'"<{each}{name}>"' for each in spellings)]
         for form in filter(None, forms):
             lemma = f'"*{form[2:-2]}"'
             if (
                 form not in self._forms
                 and form not in known
-                and self.speller.meets([*own, *(d for d in wish.cohort if d.is_on_form)], form, [lemma])
+                and self.inventor.meets([*own, *(c for c in required.cohort if c.is_on_form)], form, [lemma])
             ):
-                return Cohort(form, (Reading((lemma,)),), self.speller.text(wish.cohort) or "")
+                return Cohort(form, (Reading((lemma,)),), self.inventor.text(required.cohort) or "")
         return None
 
-    def _groups_for(self, items: Iterable[Item]) -> int:
+    def _groups_for(self, items: Iterable[SlotConstraint]) -> int:
+        """The end bits of the entries that meet all these constraints."""
         table = self._entries
         groups = table.ends
-        for slot, demands in by_slot(items).items():
-            rows = table.fitting(demands)
+        for slot, constraints in by_slot(items).items():
+            rows = table.fitting(constraints)
             groups &= (
                 ~table.groups_with(table.rows ^ rows) if slot == ALL_READINGS else table.groups_with(rows)
             )
         return groups
 
-    def _forbid_reading(self, word: SymbolicCohort, demands: list[Constraint]) -> None:
+    def _forbid_reading(self, word: SymbolicCohort, constraints: list[Constraint]) -> None:
+        """Adds clauses: no reading of any cohort in the sentence meets all these constraints."""
         for each in word.sentence.words[1:]:
             for slot, present in enumerate(each.present):
                 word.sentence.circuit.clause(
-                    [-each.is_real, -present, *(-d.literal(each, slot) for d in demands)]
+                    [-each.is_real, -present, *(-c.literal(each, slot) for c in constraints)]
                 )
 
     @functools.cached_property
@@ -199,8 +204,9 @@ class LexicalVocabulary(Vocabulary):
 
     @functools.cached_property
     def _entries(self) -> WordTable:
-        """Simple words first, then the same in other cases: as `lt-proc -w` gives them, and as plain
-        `lt-proc` does.
+        """The table of entries: simple words first, then the same in other letter cases.
+
+        Those come twice: as `lt-proc -w` gives them, and as plain `lt-proc` does.
         """
         entries = sorted(self._lexicon.entries, key=lambda entry: (len(entry.readings), len(entry.form)))
         groups = [Group(entry.form, entry.readings) for entry in entries]
@@ -225,6 +231,18 @@ class LexicalVocabulary(Vocabulary):
             self._lexicon,
             lenient=True,
         )
+
+
+def _require_another_reading(
+    required: CohortConstraints, items: list[SlotConstraint], readings: Collection[list[Constraint]]
+) -> None:
+    """Adds a clause: a word like this also has a reading that is like none of the model's."""
+    word, circuit = required.word, required.word.sentence.circuit
+    another = word.some(
+        lambda slot: circuit.all([word.present[slot], *(-meets(word, slot, each) for each in readings)])
+    )
+    kept = [item for item in items if item[0] != ALL_READINGS or item[1] in required.cohort]
+    circuit.clause([*excluding(word, kept), another])
 
 
 def _capitalised(reading: Reading) -> Reading:

@@ -1,4 +1,4 @@
-"""Makes up real strings for a word of a model, or teaches the solver that it found none."""
+"""Makes up strings for a cohort of a model, or adds a clause that says that it found none."""
 
 from __future__ import annotations
 
@@ -9,12 +9,17 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 from pytest_grammar.cg.grammar.tags import BEGIN, END, is_lemma, is_wordform
 from pytest_grammar.cg.solver.encoding.matchers import Carrier, Matcher, Matchers, case_variants
-from pytest_grammar.cg.solver.words.constraints import CohortConstraints, Constraint
+from pytest_grammar.cg.solver.words.constraints import CohortConstraints, Constraint, levels_required
 from pytest_grammar.cg.solver.words.minimise import smallest
 from pytest_grammar.cg.streams.cg_format import Cohort, chain_readings
 
 # How many samples of each pattern are joined with another's, to meet two patterns with one string.
 JOINED_SAMPLES = 6
+# And how many patterns are joined so, in every order.
+JOINED_PATTERNS = 3
+# Tried before giving up: lemmas for one reading, and choices of samples for the text after a cohort.
+MAX_LEMMAS = 12
+MAX_TEXTS = 50
 
 _LINE_SAMPLE = re.compile(
     r'(?P<form>(?:"?<)?[^"]*>" ?)?(?P<lemma>"[^"]*"|"[^" ][^"]*$|[^"]*")?(?P<tags>.*)', re.DOTALL
@@ -23,38 +28,58 @@ _WRITABLE = re.compile(r'"(?:[^"\n\t]|"(?! ))*(?<![\\])"|[^\s"]\S*|"[^\s"]*"[^\s
 
 
 class WordInventor:
+    """Makes up wordforms, lemmas and tags that meet constraints.
+
+    It tries likely strings only, so finding none proves nothing; `is_impossible` does.
+    """
+
     def __init__(self, matchers: Matchers, allows: Callable[[str], bool] | None = None) -> None:
         self.matchers = matchers
         self.allows = allows or (lambda text: True)  # which plain tags may be used
 
     def realise(
-        self, wish: CohortConstraints, name: str, bases: Mapping[tuple[int, int], Sequence[str]] | None = None
+        self,
+        required: CohortConstraints,
+        name: str,
+        bases: Mapping[tuple[int, int], Sequence[str]] | None = None,
     ) -> Cohort | None:
-        """None after adding a clause that excludes the wish. Such a clause may exclude too much for a proof.
+        """A cohort that meets the constraints; None after adding a clause that excludes them.
 
-        `bases` gives, by slot and sub-reading, tags to start from.
+        Such a clause may exclude too much for a proof. The word is called `name` where it can be. `bases`
+        gives, by slot and sub-reading, tags to start from.
         """
-        word, ends = wish.word, wish.word.sentence.circuit.holds(wish.word.is_last)
-        lines = [d.matcher for demands in wish.readings.values() for d in demands if d.value and d.matcher]
-        form = self.form(wish.cohort, name, lines)
-        text = self.text(wish.cohort)
+        word, ends = required.word, required.word.sentence.circuit.holds(required.word.is_last)
+        matchers = [
+            c.matcher
+            for constraints in required.readings.values()
+            for c in constraints
+            if c.value and c.matcher
+        ]
+        form = self.form(required.cohort, name, matchers)
+        text = self.text(required.cohort)
         if form is None or text is None:
-            guilty = smallest(
-                wish.cohort, lambda kept: self.form(kept, name, lines) is None or self.text(kept) is None
+            conflict = smallest(
+                required.cohort,
+                lambda kept: self.form(kept, name, matchers) is None or self.text(kept) is None,
             )
-            word.sentence.circuit.clause([-demand.literal(word, 0) for demand in guilty])
+            word.sentence.circuit.clause([-constraint.literal(word, 0) for constraint in conflict])
             return None
         readings = []
-        for letter, (slot, demands) in zip("abcdefghij", wish.readings.items(), strict=False):
+        for letter, (slot, constraints) in zip("abcdefghij", required.readings.items(), strict=False):
             levels = []
-            for level in range(1 + max((d.level for d in demands if d.value and not d.matcher), default=0)):
-                own = [demand for demand in demands if demand.level == level and demand.matcher]
-                neutral = name + letter * (len(wish.readings) > 1) + "s" * level
+            stem = name + letter if len(required.readings) > 1 else name
+            for level in levels_required(constraints):
+                own = [
+                    constraint
+                    for constraint in constraints
+                    if constraint.level == level and constraint.matcher
+                ]
+                default = stem + "s" * level
                 base = bases[slot, level] if bases else ()
-                spell = functools.partial(self.reading, ends=ends and not level, neutral=neutral, base=base)
-                tags = spell(own, form)
+                invent = functools.partial(self.reading, ends=ends and not level, default=default, base=base)
+                tags = invent(own, form)
                 if tags is None:
-                    self._exclude(wish, own, form, spell, shrink=not base)
+                    self._exclude(required, own, form, invent, shrink=not base)
                     return None
                 levels.append(tags)
             readings.append(chain_readings(levels))
@@ -62,21 +87,25 @@ class WordInventor:
 
     def _exclude(
         self,
-        wish: CohortConstraints,
-        demands: list[Constraint],
+        required: CohortConstraints,
+        constraints: list[Constraint],
         form: str,
-        spell: Callable[[list[Constraint], str], object],
+        invent: Callable[[list[Constraint], str], object],
         shrink: bool,
     ) -> None:
-        word = wish.word
-        guilty = smallest(demands, lambda kept: spell(kept, form) is None) if shrink else demands
-        by_form = spell(guilty, '"<w>"') is not None
-        forms = [demand for demand in wish.cohort if demand.value and by_form]
+        """Adds clauses against a reading for which `invent` finds no tags."""
+        word = required.word
+        conflict = smallest(constraints, lambda kept: invent(kept, form) is None) if shrink else constraints
+        by_form = invent(conflict, '"<w>"') is not None
+        forms = [constraint for constraint in required.cohort if constraint.value and by_form]
         for each in range(len(word.present)):
-            word.sentence.circuit.clause([-demand.literal(word, each) for demand in guilty + forms])
+            word.sentence.circuit.clause([-constraint.literal(word, each) for constraint in conflict + forms])
 
-    def form(self, demands: Sequence[Constraint], name: str, others: Iterable[Matcher] = ()) -> str | None:
-        wanted, refused = _sides(demands, Carrier.FORM)
+    def form(
+        self, constraints: Sequence[Constraint], name: str, others: Iterable[Matcher] = ()
+    ) -> str | None:
+        """A wordform that meets the constraints, or None. The `others` may suggest one."""
+        wanted, refused = _sides(constraints, Carrier.FORM)
         hinted = (
             '"<' + found.removeprefix('"').removeprefix("<").rstrip()
             for matcher in others
@@ -87,11 +116,14 @@ class WordInventor:
         candidates = itertools.chain(hinted, _candidates(wanted, '"<', '>"', name))
         return next((each for each in candidates if is_wordform(each) and _fits(each, wanted, refused)), None)
 
-    def text(self, demands: Sequence[Constraint]) -> str | None:
-        wanted, refused = _sides(demands, Carrier.TEXT)
+    def text(self, constraints: Sequence[Constraint]) -> str | None:
+        """Text to follow the cohort that meets the constraints, or None. It is empty if none is needed."""
+        wanted, refused = _sides(constraints, Carrier.TEXT)
         if not wanted:
             return ""
-        for choice in itertools.islice(itertools.product(*(list(each.samples()) for each in wanted)), 50):
+        for choice in itertools.islice(
+            itertools.product(*(list(each.samples()) for each in wanted)), MAX_TEXTS
+        ):
             for line in (" ".join(choice) + "\n", ":" + " ".join(choice) + "\n"):
                 if (
                     line[0] not in '" \t\n'
@@ -102,77 +134,33 @@ class WordInventor:
         return None
 
     def reading(
-        self, demands: Sequence[Constraint], form: str, ends: bool, neutral: str, base: Sequence[str] = ()
+        self, constraints: Sequence[Constraint], form: str, ends: bool, default: str, base: Sequence[str] = ()
     ) -> tuple[str, ...] | None:
-        """A lemma and tags that meet the demands, keeping those of `base`."""
-        refused = [d.matcher for d in demands if d.matcher and not d.value]
-        accepts = self.matchers.accepts
+        """A lemma and tags that meet the constraints, keeping those of `base`; None when none is found.
 
-        def is_free(text: str) -> bool:
-            if (
-                not _WRITABLE.fullmatch(text)
-                or text in (BEGIN, END)
-                or any(accepts(each, text) for each in refused)
-            ):
-                return False
-            return self.matchers.carrier_of(text) is not Carrier.TAG or self.allows(text)
-
-        lemma_parts: list[str] = []
-        in_order: list[str] = []
-        loose: list[str] = [tag for tag in base if not is_lemma(tag)]
-        lines = _sides(demands, Carrier.LINE)[0]
-        for matcher in sorted(lines, key=lambda each: -len(each.tags[0].text)):
-            if not matcher.matches(" ".join([form, *lemma_parts[:1], *in_order, *loose])):
-                usable = (
-                    parts for parts in map(_line_parts, matcher.samples()) if all(map(is_free, parts[2]))
-                )
-                _, lemma, tags = next(usable, ("", "", []))
-                lemma_parts += [lemma] * bool(lemma)
-                in_order = tags + in_order if lemma else in_order + tags
-        for matcher in sorted(
-            _sides(demands, Carrier.TAG, Carrier.ANYWHERE)[0], key=lambda each: len(each.tags)
-        ):
-            if not any(accepts(matcher, tag) for tag in (form, *in_order, *loose)):
-                found = next(
-                    (each for each in matcher.samples() if each and is_free(each) and accepts(matcher, each)),
-                    None,
-                )
-                quoted = next((each for each in matcher.samples() if '"' in each), "")
-                if found and (matcher.is_finite or '"' not in found):
-                    loose.append(found)
-                elif quoted and not _line_parts(quoted)[0]:
-                    lemma_parts.append(quoted)
-        mappings = _sides(demands, Carrier.MAPPING)[0]
-        if mappings and not any(tag[0] == self.matchers.prefix for tag in (*in_order, *loose)):
-            options = _candidates(mappings, self.matchers.prefix, "", "x")
-            loose += itertools.islice(
-                (each for each in options if _fits(each, mappings, []) and is_free(each)), 1
-            )
-
-        lemmas = _sides(demands, Carrier.LEMMA)[0]
-        whole = (
-            '"' * (not part.startswith('"')) + part + '"' * (not part.endswith('"')) for part in lemma_parts
-        )
-        padded = (f'"x{part}' for part in lemma_parts if not part.startswith('"'))
-        given = [tag for tag in base if is_lemma(tag)]
-        options = (
-            iter(given) if given else itertools.chain(whole, padded, _candidates(lemmas, '"', '"', neutral))
-        )
-        fitting = (each for each in options if is_lemma(each) and _fits(each, lemmas, []) and is_free(each))
-        for lemma in itertools.islice(fitting, 12):
-            for spelled in ((lemma, *in_order, *loose), (lemma, *loose, *in_order))[: 2 if in_order else 1]:
-                if self.meets(demands, form, spelled, ends):
-                    return spelled
+        The lemma is `default` where it can be. With `ends`, the cohort is last in its window.
+        """
+        draft = _ReadingDraft(self, constraints, form, base)
+        draft.add_line_samples()
+        draft.add_tags()
+        draft.add_mapping_tag()
+        ordered, loose = draft.in_order, draft.loose
+        orders = [(*ordered, *loose), (*loose, *ordered)] if ordered else [tuple(loose)]
+        for lemma in itertools.islice(draft.lemmas(default), MAX_LEMMAS):
+            for tags in orders:
+                if self.meets(constraints, form, (lemma, *tags), ends):
+                    return (lemma, *tags)
         return None
 
     def meets(
-        self, demands: Sequence[Constraint], form: str, tags: Sequence[str], ends: bool = False
+        self, constraints: Sequence[Constraint], form: str, tags: Sequence[str], ends: bool = False
     ) -> bool:
-        for _, matcher, value in demands:
+        """Whether a reading with these tags meets the constraints. With `ends`, it is last in its window."""
+        for _, matcher, value in constraints:
             if matcher is None:
                 continue
             if matcher.carrier is Carrier.LINE:
-                holds = matcher.matches(" ".join([form, *tags, *[END] * ends]))
+                holds = matcher.matches(" ".join([form, *tags, END] if ends else [form, *tags]))
             elif matcher.is_one_tag:
                 holds = matcher.tags[0].text in tags
             else:
@@ -182,11 +170,86 @@ class WordInventor:
         return True
 
 
-def is_impossible(demands: Sequence[Constraint]) -> bool:
-    """Whether it is certain that no strings meet the demands of one cohort or reading. For proofs."""
+class _ReadingDraft:
+    """The pieces of one made-up reading, gathered from samples of the matchers that must hold."""
+
+    def __init__(
+        self, inventor: WordInventor, constraints: Sequence[Constraint], form: str, base: Sequence[str]
+    ) -> None:
+        self._matchers = inventor.matchers
+        self._allows = inventor.allows
+        self._constraints = constraints
+        self._form = form
+        self._refused = [c.matcher for c in constraints if c.matcher and not c.value]
+        self._given_lemmas = [tag for tag in base if is_lemma(tag)]
+        self._lemma_parts: list[str] = []  # either quote may be missing
+        self.in_order: list[str] = []  # the tags that a pattern on the whole line needs in this order
+        self.loose = [tag for tag in base if not is_lemma(tag)]  # the tags that may stand anywhere
+
+    def add_line_samples(self) -> None:
+        """Meets the patterns on the reading's whole line, longest first."""
+        for matcher in sorted(self._wanted(Carrier.LINE), key=lambda each: -len(each.tags[0].text)):
+            if matcher.matches(" ".join([self._form, *self._lemma_parts[:1], *self.in_order, *self.loose])):
+                continue
+            samples = map(_line_parts, matcher.samples())
+            usable = (parts for parts in samples if all(map(self._is_usable, parts[2])))
+            _, lemma, tags = next(usable, ("", "", []))
+            if lemma:
+                self._lemma_parts.append(lemma)
+                self.in_order = tags + self.in_order
+            else:
+                self.in_order += tags
+
+    def add_tags(self) -> None:
+        """Meets the matchers of single tags, those with the fewest choices first."""
+        accepts = self._matchers.accepts
+        for matcher in sorted(self._wanted(Carrier.TAG, Carrier.ANYWHERE), key=lambda each: len(each.tags)):
+            if any(accepts(matcher, tag) for tag in (self._form, *self.in_order, *self.loose)):
+                continue
+            usable = (each for each in matcher.samples() if each and self._is_usable(each))
+            found = next((each for each in usable if accepts(matcher, each)), None)
+            quoted = next((each for each in matcher.samples() if '"' in each), "")
+            if found and (matcher.is_finite or '"' not in found):
+                self.loose.append(found)
+            elif quoted and not _line_parts(quoted)[0]:
+                self._lemma_parts.append(quoted)
+
+    def add_mapping_tag(self) -> None:
+        """Meets the matchers of mapping tags, of which a reading has only one."""
+        wanted, prefix = self._wanted(Carrier.MAPPING), self._matchers.prefix
+        if wanted and not any(tag[0] == prefix for tag in (*self.in_order, *self.loose)):
+            options = _candidates(wanted, prefix, "", "x")
+            self.loose += itertools.islice(
+                (each for each in options if _fits(each, wanted, []) and self._is_usable(each)), 1
+            )
+
+    def lemmas(self, default: str) -> Iterator[str]:
+        """The lemmas to try, likeliest first."""
+        wanted = self._wanted(Carrier.LEMMA)
+        whole = map(_quoted, self._lemma_parts)
+        padded = (f'"x{part}' for part in self._lemma_parts if not part.startswith('"'))
+        options = self._given_lemmas or itertools.chain(whole, padded, _candidates(wanted, '"', '"', default))
+        return (
+            each for each in options if is_lemma(each) and _fits(each, wanted, []) and self._is_usable(each)
+        )
+
+    def _wanted(self, *carriers: Carrier) -> list[Matcher]:
+        return _sides(self._constraints, *carriers)[0]
+
+    def _is_usable(self, text: str) -> bool:
+        """Whether the text can be written in a stream, is allowed, and meets no matcher that must fail."""
+        if not _WRITABLE.fullmatch(text) or text in (BEGIN, END):
+            return False
+        if any(self._matchers.accepts(each, text) for each in self._refused):
+            return False
+        return self._matchers.carrier_of(text) is not Carrier.TAG or self._allows(text)
+
+
+def is_impossible(constraints: Sequence[Constraint]) -> bool:
+    """Whether it is certain that no strings meet these constraints of one cohort or reading. For proofs."""
     for carrier in (Carrier.FORM, Carrier.LEMMA, Carrier.MAPPING, Carrier.TAG):
-        wanted = _sides(demands, carrier)[0]
-        refused = _sides(demands, carrier, Carrier.ANYWHERE)[1]
+        wanted = _sides(constraints, carrier)[0]
+        refused = _sides(constraints, carrier, Carrier.ANYWHERE)[1]
         for finite in (each for each in wanted if each.is_finite):
             together = [] if carrier is Carrier.TAG else wanted
             if not any(_fits(text, together, refused) for text in finite.texts) and not any(
@@ -198,10 +261,16 @@ def is_impossible(demands: Sequence[Constraint]) -> bool:
     return False
 
 
-def _sides(demands: Sequence[Constraint], *carriers: Carrier) -> tuple[list[Matcher], list[Matcher]]:
+def _quoted(part: str) -> str:
+    opened = part if part.startswith('"') else f'"{part}'
+    return opened if part.endswith('"') else f'{opened}"'
+
+
+def _sides(constraints: Sequence[Constraint], *carriers: Carrier) -> tuple[list[Matcher], list[Matcher]]:
+    """The matchers of these carriers that must hold, and those that must not."""
     wanted: list[Matcher] = []
     refused: list[Matcher] = []
-    for _, matcher, value in demands:
+    for _, matcher, value in constraints:
         if matcher and matcher.carrier in carriers:
             (wanted if value else refused).append(matcher)
     return wanted, refused
@@ -211,7 +280,7 @@ def _fits(text: str, wanted: Sequence[Matcher], refused: Sequence[Matcher]) -> b
     return all(each.matches(text) for each in wanted) and not any(each.matches(text) for each in refused)
 
 
-def _candidates(wanted: Sequence[Matcher], opening: str, closing: str, neutral: str) -> Iterator[str]:
+def _candidates(wanted: Sequence[Matcher], opening: str, closing: str, default: str) -> Iterator[str]:
     """Strings to try for one lemma, wordform or mapping tag, likeliest first."""
     finite = [each for each in wanted if each.is_finite]
     if finite:
@@ -229,9 +298,11 @@ def _candidates(wanted: Sequence[Matcher], opening: str, closing: str, neutral: 
         if each.tags
     ]
     joined = [
-        "".join(parts) for order in itertools.permutations(inner[:3]) for parts in itertools.product(*order)
+        "".join(parts)
+        for order in itertools.permutations(inner[:JOINED_PATTERNS])
+        for parts in itertools.product(*order)
     ]
-    for text in joined if inner else (neutral, neutral.upper(), neutral.title(), "1", "_", "ж"):
+    for text in joined if inner else (default, default.upper(), default.title(), "1", "_", "ж"):
         yield from (opening + each + closing for each in (text, *case_variants(text)))
 
 

@@ -1,4 +1,4 @@
-"""Tells a proof that no word of the lexicon is as a model would have it."""
+"""When a proof's model needs a cohort that the lexicon lacks, gives the reason and a clause against it."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from pytest_grammar.cg.solver.encoding.matchers import Carrier
 from pytest_grammar.cg.solver.words.constraints import (
     CohortConstraints,
     Constraint,
-    Item,
+    SlotConstraint,
     by_slot,
     excluding,
 )
@@ -25,22 +25,27 @@ MAX_LEVELS = 10
 
 
 class LexiconClauses:
+    """The `LexicalFacts` of one lexicon.
+
+    It claims no more than the lexicon's completeness allows, and lets pass whatever might be a word.
+    """
+
     def __init__(self, scope: LexicalScope) -> None:
         self._scope = scope
         self._lexicon = scope.lexicon
         self.matchers = scope.matchers
 
-    def refutation_of(self, constraints: CohortConstraints) -> Refutation | None:
+    def refutation_of(self, required: CohortConstraints) -> Refutation | None:
         """Why no word can meet the constraints; None when one may. The simplest reason comes first."""
-        lexicon, word = self._lexicon, constraints.word
-        readings = {slot: self._scope.lexical(own) for slot, own in constraints.readings.items()}
+        lexicon, word = self._lexicon, required.word
+        readings = {slot: self._scope.lexical(own) for slot, own in required.readings.items()}
         for slot, own in readings.items():
             if conflict := self._conflict_in_reading(own):
                 clause = [-each.literal(word, slot) for each in conflict]
                 return Refutation(fact_about([conflict], lexicon), clause)
-        if lexicon.complete != "entries" and not (lexicon.listed_forms and constraints.cohort):
+        if lexicon.complete != "entries" and not (lexicon.listed_forms and required.cohort):
             return None
-        items = [(slot, each) for slot, own in readings.items() for each in (*constraints.cohort, *own)]
+        items = [(slot, each) for slot, own in readings.items() for each in (*required.cohort, *own)]
         if self._may_be_a_word(items):
             return None
         conflicting = smallest(
@@ -49,8 +54,8 @@ class LexiconClauses:
         fact = fact_about(list(by_slot(conflicting).values()), lexicon)
         return Refutation(fact, excluding(word, conflicting))
 
-    def refute(self, constraints: CohortConstraints) -> tuple[str, list[int]] | None:
-        found = self.refutation_of(constraints)
+    def refute(self, required: CohortConstraints) -> tuple[str, list[int]] | None:
+        found = self.refutation_of(required)
         return (found.fact.text, found.clause) if found else None
 
     def _conflict_in_reading(self, constraints: list[Constraint]) -> list[Constraint]:
@@ -69,23 +74,26 @@ class LexiconClauses:
     def _is_no_combination(self, constraints: list[Constraint]) -> bool:
         return not self._any_combination.fitting(each._replace(level=0) for each in constraints)
 
-    def _may_be_a_word(self, items: Iterable[Item]) -> bool:
+    def _may_be_a_word(self, items: Iterable[SlotConstraint]) -> bool:
+        """Whether an entry, a compound or an unknown word may meet all these constraints."""
         table = self._any_word
         groups = table.ends
         readings = by_slot(items).values()
-        for demands in readings:
-            groups &= table.groups_with(table.fitting(demands))
+        for constraints in readings:
+            groups &= table.groups_with(table.fitting(constraints))
         return bool(groups) or not any(
-            map(_rules_out_unknown_word, (each for demands in readings for each in demands))
+            map(_rules_out_unknown_word, (each for constraints in readings for each in constraints))
         )
 
     @functools.cached_property
     def _any_combination(self) -> WordTable:
+        """A table of the combinations of tags, each with any lemma."""
         readings = [Reading(tags) for tags in ((), *self._lexicon.combinations)]
         return WordTable([Group(None, readings, any_lemma=True)], self.matchers, self._lexicon, lenient=True)
 
     @functools.cached_property
     def _any_word(self) -> WordTable:
+        """A table that covers every known word, with wildcards for those that are not listed."""
         lexicon = self._lexicon
         if lexicon.complete != "entries":
             listed = [
@@ -106,11 +114,11 @@ class LexiconClauses:
         return WordTable(groups, self.matchers, lexicon, lenient=True, listed_lemmas=lexicon.listed_lemmas)
 
 
-def _rules_out_unknown_word(demand: Constraint) -> bool:
-    """An unknown word has one reading: its form after a star, and no tags."""
-    matcher = demand.matcher
-    if not demand.value or matcher is None:
-        return demand.value
+def _rules_out_unknown_word(constraint: Constraint) -> bool:
+    """Whether no unknown word meets it. Such a word has one reading: its form after a star, and no tags."""
+    matcher = constraint.matcher
+    if not constraint.value or matcher is None:
+        return constraint.value
     if matcher.carrier is Carrier.LEMMA:
         return matcher.is_finite and not any(text.startswith('"*') for text in matcher.all_folded)
     return matcher.carrier is Carrier.TAG

@@ -1,4 +1,4 @@
-"""Which questions about a word the lexicon answers, and which an earlier stage may decide."""
+"""Which tags of a word the lexicon decides, and which an earlier stage may add."""
 
 from __future__ import annotations
 
@@ -13,6 +13,12 @@ from pytest_grammar.cg.solver.words.word_table import combinations_with
 
 
 class LexicalScope:
+    """Sorts a grammar's matchers by what the lexicon says of them.
+
+    `is_added(matcher)` is whether an earlier stage may make it hold, whatever the lexicon has.
+    `rules_out(matcher)` is whether it can hold for no reading at all.
+    """
+
     def __init__(self, matchers: Matchers, lexicon: Lexicon, extra_tags: Sequence[str]) -> None:
         self.matchers = matchers
         self.lexicon = lexicon
@@ -20,14 +26,16 @@ class LexicalScope:
         self.is_added = functools.cache(self._may_be_added)
         self.rules_out = functools.cache(self._rules_out)
 
-    def lexical(self, demands: Iterable[Constraint]) -> list[Constraint]:
-        return [each for each in demands if each.matcher is None or not self.is_added(each.matcher)]
+    def lexical(self, constraints: Iterable[Constraint]) -> list[Constraint]:
+        """The constraints that the lexicon decides."""
+        return [each for each in constraints if each.matcher is None or not self.is_added(each.matcher)]
 
     def is_extra(self, text: str) -> bool:
+        """Whether the settings or the lexicon name this tag as one that an earlier stage adds."""
         return any(text == each or fnmatch.fnmatchcase(text, each) for each in self.extra_tags)
 
     def _may_be_added(self, matcher: Matcher) -> bool:
-        """An earlier grammar may have put mapping tags on a reading, and any that the settings name."""
+        """Whether it may match a tag from an earlier stage: a mapping tag, or one of the `extra_tags`."""
         if matcher.carrier is Carrier.MAPPING:
             return True
         if matcher.carrier is Carrier.LEMMA:

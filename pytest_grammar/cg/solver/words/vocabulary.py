@@ -28,26 +28,30 @@ class Refutation(NamedTuple):
 class LexicalFacts(Protocol):
     """What a proof may ask of a lexicon."""
 
-    def refutation_of(self, constraints: CohortConstraints) -> Refutation | None:
+    def refutation_of(self, required: CohortConstraints) -> Refutation | None:
         """Why no word can meet the constraints; None when one may."""
 
-    def refute(self, constraints: CohortConstraints) -> tuple[str, list[int]] | None:
+    def refute(self, required: CohortConstraints) -> tuple[str, list[int]] | None:
         """The text and the clause of `refutation_of`."""
 
 
 class Vocabulary:
-    """Any string is a word."""
+    """The source of a search's words. In this base class, any string is a word."""
 
     lexicon: Lexicon | None = None
-    facts: LexicalFacts | None = None
-    has_entries = False
+    facts: LexicalFacts | None = None  # for proofs; None when no lexicon can prove anything
+    has_entries = False  # the words are a lexicon's own, with all their readings
 
     def __init__(self, matchers: Matchers) -> None:
-        self.speller = WordInventor(matchers)
+        self.inventor = WordInventor(matchers)
 
     def rules_out(self, matcher: Matcher) -> bool:
-        """Whether a search need not try it."""
+        """Whether no word meets the matcher, so that a search need not try it."""
         return False
 
-    def realise(self, wish: CohortConstraints, name: str, variant: int) -> Cohort | None:
-        return self.speller.realise(wish, name)
+    def realise(self, required: CohortConstraints, name: str, variant: int) -> Cohort | None:
+        """A cohort that meets the constraints; None after adding a clause that excludes them.
+
+        A made-up word is called `name` where it can be. `variant` picks another of a lexicon's words.
+        """
+        return self.inventor.realise(required, name)

@@ -1,4 +1,4 @@
-"""Turns a model into input for the grammar."""
+"""Turns a SAT model into input for the grammar."""
 
 from __future__ import annotations
 
@@ -11,13 +11,20 @@ from pytest_grammar.cg.solver.encoding.sentence import SymbolicCohort, SymbolicS
 from pytest_grammar.cg.solver.words.constraints import CohortConstraints, constraints_of
 from pytest_grammar.cg.streams.cg_format import Cohort, Passage, Reading
 
+# Made-up words are called w1, w2 and so on, with another of these letters for each variant.
+_INITIALS = "wvuts"
+
 
 class Realiser(Protocol):
-    def realise(self, wish: CohortConstraints, name: str, variant: int) -> Cohort | None:
-        """None after adding a clause that excludes the wish."""
+    """A source of words for a model's cohorts."""
+
+    def realise(self, required: CohortConstraints, name: str, variant: int) -> Cohort | None:
+        """A cohort that meets the constraints; None after adding a clause that excludes them."""
 
 
 class Candidate(NamedTuple):
+    """An input made from a model, which no engine has run yet."""
+
     passage: Passage
     words: list[SymbolicCohort]  # one for each cohort
 
@@ -25,13 +32,14 @@ class Candidate(NamedTuple):
 def candidate_from(
     sentence: SymbolicSentence, needed: set[int], realiser: Realiser, variant: int = 0
 ) -> Candidate | None:
-    """None when the solver has to try again.
+    """The input that the current model describes; None when the solver has to try again.
 
     `variant` changes the words: a lexicon's, and made-up ones, whose hashes order captures.
     """
     words = [word for word in sentence.words if sentence.circuit.holds(word.is_real)]
+    initial = _INITIALS[variant % len(_INITIALS)]
     made = [
-        realiser.realise(constraints_of(word, needed), f"{'wvuts'[variant % 5]}{number}", variant)
+        realiser.realise(constraints_of(word, needed), f"{initial}{number}", variant)
         for number, word in enumerate(words, 1)
     ]
     cohorts = [cohort for cohort in made if cohort]
@@ -50,6 +58,7 @@ def candidate_from(
 def _link_tags(
     word: SymbolicCohort, words: list[SymbolicCohort], links: list[tuple[str, SymbolicCohort, SymbolicCohort]]
 ) -> list[str]:
+    """The tags that give the word its dependency and relations. A link with no name is a dependency."""
     numbers = {each: at for at, each in enumerate((each for each in words if each.window is word.window), 1)}
     tags = []
     if any(not name for name, _, _ in links):
@@ -70,6 +79,8 @@ def _tagged(cohort: Cohort, tags: list[str]) -> Cohort:
 
 
 def _setting(variable: str) -> str:
+    """The stream command that sets a variable so that a test for `name` or `name=value` holds."""
     name, _, value = variable.partition("=")
     sample = next(iter(tag_samples(parse_tag(value))), "") if value else ""
-    return f"<STREAMCMD:SETVAR:{name}{'=' * bool(sample)}{sample}>\n"
+    assignment = f"{name}={sample}" if sample else name
+    return f"<STREAMCMD:SETVAR:{assignment}>\n"

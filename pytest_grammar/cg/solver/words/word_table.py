@@ -1,6 +1,4 @@
-"""A lexicon's readings as rows of bits, so that asking which entries fit a wish takes a few integer
-operations.
-"""
+"""A lexicon's readings as bits, so that finding the words that meet constraints takes a few operations."""
 
 from __future__ import annotations
 
@@ -20,7 +18,7 @@ from pytest_grammar.cg.streams.cg_format import Reading
 
 
 class Group(NamedTuple):
-    """The readings of one word."""
+    """One word of a table: its form and its readings, each of which is a row."""
 
     form: str | None  # None for any
     readings: Sequence[Reading]
@@ -32,7 +30,10 @@ class Group(NamedTuple):
 def combinations_with(
     lemmas: Matcher, lexicon: Lexicon, but_for: frozenset[str] = frozenset()
 ) -> set[tuple[str, ...]] | None:
-    """All the tags that go with one of these lemmas. None when the lexicon cannot tell."""
+    """All the combinations of tags that go with one of these lemmas; None when the lexicon cannot tell.
+
+    The case-folded lemmas in `but_for` are left out.
+    """
     known = lexicon.lemma_combinations
     if not lemmas.is_finite or any(each not in known or each.startswith('"*') for each in lemmas.all_folded):
         return None
@@ -66,11 +67,12 @@ class _Texts:
         return ByOpening(self.recased)
 
     def matching(self, matcher: Matcher) -> set[str]:
+        """The texts that the matcher accepts as they are listed."""
         found = matcher.select(self._as_listed) | (matcher.texts & self.rows.keys())
         return found.union(*(self.by_fold.get(folded, ()) for folded in matcher.folded))
 
     def depending_on_case(self, matcher: Matcher, matching: set[str]) -> set[str]:
-        """Those that some change of case takes into the matcher, or out of it."""
+        """The texts that some change of case takes into the matcher, or out of it."""
         folds = {text.casefold() for text in matcher.texts}
         if matcher.is_case_sensitive:
             folds |= {text.casefold() for text in matching} | {
@@ -80,8 +82,13 @@ class _Texts:
 
 
 class WordTable:
-    """Each group's rows are followed by a spare bit. With `lenient`, a row fits whenever it might: in another
-    letter case, or in a part that the table does not follow.
+    """Words in which a set of readings, or of words, is an integer with a bit for each.
+
+    A reading is a row. Each group's rows are followed by an end bit, which stands for the group. `rows` has
+    all the rows' bits, and `ends` all the end bits.
+
+    With `lenient`, as proofs need it, a row fits whenever it might: in another letter case, or in a part that
+    the table does not follow. Every word with one of the `listed_lemmas` has a group of its own.
     """
 
     def __init__(
@@ -92,7 +99,6 @@ class WordTable:
         lenient: bool,
         listed_lemmas: frozenset[str] = frozenset(),
     ) -> None:
-        """Every word with one of the `listed_lemmas` has a group of its own."""
         self.lenient = lenient
         self._listed_lemmas = listed_lemmas
         self._lexicon = lexicon
@@ -126,11 +132,12 @@ class WordTable:
         self._any_form = self._rows_where(lambda group: not group.form)
         self._any_lemma = self._rows_where(lambda group: group.any_lemma)
 
-    def fitting(self, demands: Iterable[Constraint]) -> int:
+    def fitting(self, constraints: Iterable[Constraint]) -> int:
+        """The rows that meet all the constraints."""
         rows = self.rows
-        for level, matcher, value in demands:
+        for level, matcher, value in constraints:
             if (level, matcher) not in self._known:
-                sure, unsure = self._work_out(level, matcher)
+                sure, unsure = self._rows_of(level, matcher)
                 self._known[level, matcher] = (self.rows ^ sure) | unsure, sure | unsure
             rows &= self._known[level, matcher][value]
         return rows
@@ -148,8 +155,8 @@ class WordTable:
         end = (groups & -groups).bit_length() - 1
         return self._by_end[end], end - len(self._by_end[end].readings)
 
-    def _work_out(self, level: int, matcher: Matcher | None) -> tuple[int, int]:
-        """The rows where it holds, and those where it may go either way."""
+    def _rows_of(self, level: int, matcher: Matcher | None) -> tuple[int, int]:
+        """The rows where the matcher holds, and those where it may go either way."""
         unsure = self._any_subs if level else 0
         if matcher is None or matcher.carrier is not Carrier.FORM:
             unsure |= self._any_tags
@@ -166,7 +173,12 @@ class WordTable:
                 for row, reading in enumerate(group.readings, end - len(group.readings))
                 if matcher.matches(" ".join((group.form or "", *reading.tags)))
             ), 0
-        sure = 0
+        sure, unsure_texts = self._rows_by_text(level, matcher)
+        return sure, unsure | unsure_texts
+
+    def _rows_by_text(self, level: int, matcher: Matcher) -> tuple[int, int]:
+        """The same, for a matcher of single forms, lemmas or tags."""
+        sure = unsure = 0
         everywhere = (Carrier.FORM, Carrier.LEMMA, Carrier.MAPPING, Carrier.TAG)
         for carrier in everywhere if matcher.carrier is Carrier.ANYWHERE else (matcher.carrier,):
             texts = self._texts[level, carrier]
@@ -183,10 +195,14 @@ class WordTable:
         return sure, unsure
 
     def _open_forms(self, matcher: Matcher) -> int:
-        """A form that the grammar names has entries of its own, which spares the open classes."""
+        """The rows with any form that may meet the matcher.
+
+        There are none when each form that it names has entries of its own.
+        """
         return 0 if matcher.is_finite and matcher.all_folded <= self._lexicon.listed_forms else self._any_form
 
     def _open_lemmas(self, level: int, matcher: Matcher) -> int:
+        """The rows with any lemma that may meet the matcher, judged by the tags that its lemmas have."""
         combinations = combinations_with(matcher, self._lexicon, self._listed_lemmas)
         if combinations is None:
             return self._any_lemma
@@ -212,7 +228,7 @@ class WordTable:
         return self._mask(row for end, count in chosen for row in range(end - count, end))
 
     def _mask(self, rows: Iterable[int]) -> int:
-        digits = bytearray(b"0" * (self._size + 1))
+        digits, one = bytearray(b"0" * (self._size + 1)), ord("1")
         for row in rows:
-            digits[row] = 49  # "1"
+            digits[row] = one
         return int(digits[::-1], 2)
