@@ -10,7 +10,7 @@ from pytest_grammar.cg.outputs.corpora import CorpusTest
 from pytest_grammar.cg.outputs.goldens import Stored
 from pytest_grammar.cg.outputs.input_cache import Choices
 from pytest_grammar.cg.outputs.witnesses import WitnessTest
-from pytest_grammar.cg.replay.engines import Replayer, ReplayOutput
+from pytest_grammar.cg.replay.engines import ReplayOutput
 from pytest_grammar.cg.settings import Corpus, Settings
 from pytest_grammar.cg.streams.cg_format import parse_passage
 from pytest_grammar.cg.verdicts.decider import RuleDecider
@@ -27,7 +27,7 @@ class OutputTests:
     def __init__(self, request: Request[Settings], verdicts: RuleDecider) -> None:
         self._request = request
         self._grammar = verdicts.grammar
-        self._replayer = Replayer(verdicts.grammar, lambda: verdicts.grammar_index.engine, request.engine)
+        self._replayer = verdicts.replayer  # the decider closes it
         self._stored = Stored(request.path, request.goldens)
         self._choices = Choices(request, verdicts, self._replayer.identity)
         self._witnesses = WitnessTest(request, self._replayer, self._stored, self._choices)
@@ -65,7 +65,6 @@ class OutputTests:
         return (*self._witnesses.obsolete(), *files)
 
     def close(self) -> None:
-        self._replayer.close()
         self._choices.save()
 
 

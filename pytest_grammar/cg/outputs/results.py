@@ -49,6 +49,3 @@ class Tally:
             notes=tuple(self.notes),
             details={"inputs": self.checked + self.stored, **self.details},
         )
-
-
-counted = count
