@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from pytest_grammar.cg.solver.encoding.matchers import Carrier, Matcher
 from pytest_grammar.cg.solver.encoding.sentence import Facts, SymbolicCohort
-from pytest_grammar.cg.solver.words.minimise import smallest as smallest
 
 
 class Constraint(NamedTuple):
@@ -57,9 +56,6 @@ def constraints_of(word: SymbolicCohort, needed: set[int]) -> CohortConstraints:
         if slot in readings and (literal in needed or -literal in needed):
             readings[slot].append(Constraint(level, None, literal in needed))
     return CohortConstraints(word, _needed_constraints(word.facts, 0, needed), readings)
-
-
-wish_for = constraints_of
 
 
 def _needed_constraints(facts: Facts, level: int, needed: set[int]) -> list[Constraint]:

@@ -54,10 +54,6 @@ class LexiconClauses:
         fact = fact_about(list(by_slot(conflicting).values()), lexicon)
         return Refutation(fact, excluding(word, conflicting))
 
-    def refute(self, required: CohortConstraints) -> tuple[str, list[int]] | None:
-        found = self.refutation_of(required)
-        return (found.fact.text, found.clause) if found else None
-
     def _conflict_in_reading(self, constraints: list[Constraint]) -> list[Constraint]:
         """A few of one reading's constraints that no reading of the lexicon meets; empty when one may."""
         for each in constraints:

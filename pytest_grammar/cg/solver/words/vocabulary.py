@@ -31,9 +31,6 @@ class LexicalFacts(Protocol):
     def refutation_of(self, required: CohortConstraints) -> Refutation | None:
         """Why no word can meet the constraints; None when one may."""
 
-    def refute(self, required: CohortConstraints) -> tuple[str, list[int]] | None:
-        """The text and the clause of `refutation_of`."""
-
 
 class Vocabulary:
     """The source of a search's words. In this base class, any string is a word."""
