@@ -8,14 +8,17 @@ from pathlib import Path
 
 import pytest
 
-from pytest_grammar.adapter.nodes import Context, GrammarFile, GrammarItem, SettingsNode
+from pytest_grammar.adapter.nodes import CollectionState, GrammarFile, GrammarItem, SettingsNode
 from pytest_grammar.adapter.selection import Selection
 from pytest_grammar.adapter.transport import attach
+from pytest_grammar.core.results import WHOLE_GRAMMAR
 from pytest_grammar.render.progress import Progress
 from pytest_grammar.runner.grammar import Options
 
 
-class Collection:
+class CollectionHooks:
+    """The hooks that make nodes of the selected grammars, and put each result on its test's report."""
+
     def __init__(
         self, config: pytest.Config, selection: Selection, options: Callable[[], Options], progress: Progress
     ) -> None:
@@ -25,8 +28,8 @@ class Collection:
         self._progress = progress
 
     @functools.cached_property
-    def _context(self) -> Context:
-        return Context(
+    def _state(self) -> CollectionState:
+        return CollectionState(
             self._options(), self._progress, self._config.option.grammar_strict, self._selection.asked_for
         )
 
@@ -46,7 +49,7 @@ class Collection:
 
     def pytest_collect_file(self, file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
         if file_path in self._selection.grammars:
-            return GrammarFile.make(parent, file_path, self._context)
+            return GrammarFile.make(parent, file_path, self._state)
         if declared := self._selection.declared.get(file_path):
             return SettingsNode.from_parent(
                 parent,
@@ -54,7 +57,7 @@ class Collection:
                 path=file_path,
                 nodeid=parent.nodeid,
                 declared=declared,
-                context=self._context,
+                state=self._state,
             )
         return None
 
@@ -63,22 +66,22 @@ class Collection:
         for item in session.items:
             if isinstance(item, GrammarItem):
                 selected.setdefault(item.path, []).append(item)
-        for path, grammar in self._context.grammars.items():
+        for path, grammar in self._state.grammars.items():
             items = selected.get(path)
             if items is None:
                 grammar.close()
                 continue
             # After a grammar's other tests, its overview can use what they worked out.
             items[-1].gives_overview = True
-            if all(item.case.kind != "grammar" for item in items):  # such a test judges the whole
+            if all(item.case.kind != WHOLE_GRAMMAR for item in items):  # such a test judges the whole
                 grammar.selected = {item.case.name for item in items}
 
     def pytest_report_collectionfinish(self, items: Sequence[pytest.Item]) -> list[str]:
-        """-k and --lf would otherwise hide that the tests they ask for could not even be listed."""
+        """A line for each grammar that did not load and has no selected test, as under -k or --lf."""
         selected = {item.path for item in items}
         return [
             f"not selected, but cannot be loaded: {message.splitlines()[0]}"
-            for path, message in self._context.load_errors.items()
+            for path, message in self._state.load_errors.items()
             if path not in selected
         ]
 
@@ -87,14 +90,14 @@ class Collection:
         self, item: pytest.Item, call: pytest.CallInfo[None]
     ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
         report = yield
-        if call.when == "call" and isinstance(item, GrammarItem) and item.parcel is not None:
-            attach(report, item.parcel)
+        if call.when == "call" and isinstance(item, GrammarItem) and item.message is not None:
+            attach(report, item.message)
             if isinstance(report.longrepr, tuple):  # a skip: point at the rule, not at our code
                 place = item.case.place
                 report.longrepr = (place.file, place.line or 1, report.longrepr[2])
-            item.parcel = None
+            item.message = None
         return report
 
     def pytest_sessionfinish(self) -> None:
-        for grammar in self._context.grammars.values():
+        for grammar in self._state.grammars.values():
             grammar.close()

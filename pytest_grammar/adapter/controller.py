@@ -13,29 +13,31 @@ import pytest
 
 from pytest_grammar.adapter.selection import Selection, absolute
 from pytest_grammar.adapter.terminal import Terminal, approve_command
-from pytest_grammar.adapter.transport import ResultMessage, parcel_of
+from pytest_grammar.adapter.transport import ResultMessage, message_of
 from pytest_grammar.core.errors import GrammarError, GrammarWarning
 from pytest_grammar.core.formalisms import formalism_of
 from pytest_grammar.core.golden import GoldenFolder
-from pytest_grammar.core.results import Case, Place, Result
+from pytest_grammar.core.phrases import abridged, count
+from pytest_grammar.core.results import WHOLE_GRAMMAR, Case, GoldenUpdate, Place, Result
 from pytest_grammar.core.run import Answer, Run, relative_path
 from pytest_grammar.render import github
-from pytest_grammar.render.changes import count
 from pytest_grammar.render.json_report import json_report
 from pytest_grammar.render.progress import Progress
 from pytest_grammar.render.safe import id_part, inert
-from pytest_grammar.render.summary import abridged, entry_name, finding_groups
+from pytest_grammar.render.summary import entry_change_lines, entry_name, finding_groups
 from pytest_grammar.runner.grammar import Options
 
 
 class Controller:
+    """The hooks that gather the results, and at the end write goldens, warnings and reports."""
+
     def __init__(
         self, config: pytest.Config, selection: Selection, options: Callable[[], Options], progress: Progress
     ) -> None:
         self._config = config
         self._options = options
         self._progress = progress
-        self._parcels: dict[str, ResultMessage] = {}
+        self._messages: dict[str, ResultMessage] = {}
         self._terminal = Terminal(config)
         config.pluginmanager.register(self._terminal, "grammar-terminal")
         self._terminal.remarks += [
@@ -52,17 +54,17 @@ class Controller:
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         self._progress.restart()
-        if parcel := parcel_of(report):
-            self._parcels[report.nodeid] = parcel
+        if message := message_of(report):
+            self._messages[report.nodeid] = message
         elif report.failed:
             self._record_crash(report)
 
     def pytest_sessionfinish(self, session: pytest.Session) -> None:
-        ordered = sorted(self._parcels.items(), key=lambda pair: (pair[1].grammar.parts, pair[1].index))
+        ordered = sorted(self._messages.items(), key=lambda pair: (pair[1].grammar.parts, pair[1].index))
         run = Run(
             self._config.rootpath,
-            [Answer(nodeid, parcel.grammar, parcel.result) for nodeid, parcel in ordered],
-            {parcel.grammar: parcel.overview for _, parcel in ordered if parcel.overview},
+            [Answer(nodeid, message.grammar, message.result) for nodeid, message in ordered],
+            {message.grammar: message.overview for _, message in ordered if message.overview},
         )
         if self._config.option.grammar_approve and run.answers:
             if _was_interrupted(session):
@@ -80,25 +82,24 @@ class Controller:
             session.exitstatus = pytest.ExitCode.TESTS_FAILED
 
     def _record_crash(self, report: pytest.TestReport) -> None:
-        """A worker that died sent no result, but its test must not vanish from the reports."""
+        """Makes up the failed result of a test whose worker died, so that the reports have it."""
         file, _, name = report.nodeid.partition("::")
         grammar = Path(os.path.abspath(self._config.rootpath / file))
         if formalism_of(grammar):
             place = Place(str(grammar))
-            result = Result(Case(name, "grammar", place), "failed", report.longreprtext, error=place)
-            self._parcels[report.nodeid] = ResultMessage(grammar, 0, 0, result, (), None)
+            result = Result(Case(name, WHOLE_GRAMMAR, place), "failed", report.longreprtext, error=place)
+            self._messages[report.nodeid] = ResultMessage(grammar, 0, 0, result, (), None)
 
     def _approve(self, run: Run) -> None:
         written = 0
         for grammar, answers in run.by_grammar().items():
-            parcels = [self._parcels[answer.id] for answer in answers]
+            messages = [self._messages[answer.id] for answer in answers]
             overview = run.overviews.get(grammar)
-            covered = all(len(parcels) == each.size and not each.result.error for each in parcels)
+            covered = all(len(messages) == each.size and not each.result.error for each in messages)
             obsolete = overview.obsolete if overview and covered else ()
             try:
-                written += len(
-                    GoldenFolder(grammar).apply([*obsolete, *(e for p in parcels for e in p.updates)])
-                )
+                updates = [*obsolete, *(update for message in messages for update in message.updates)]
+                written += self._write_goldens(GoldenFolder(grammar), updates, run)
             except GrammarError as error:
                 self._terminal.errors.append(str(error))
                 continue
@@ -107,6 +108,17 @@ class Controller:
                 names = abridged([entry_name(update) for update in obsolete])
                 self._terminal.remarks.append(f"{run.relative(grammar)}: removed as obsolete: {names}")
         self._terminal.remarks.append(f"{count(written, 'golden file')} changed")
+
+    def _write_goldens(self, folder: GoldenFolder, updates: list[GoldenUpdate], run: Run) -> int:
+        """Applies the updates, and returns how many files changed. -v names each entry that did."""
+        if self._config.option.verbose <= 0:
+            return len(folder.apply(updates))
+        before = {update.file: folder.read(update.file) for update in updates}
+        paths = folder.apply(updates)
+        for path in paths:
+            old, new = before[path.name], folder.read(path.name)
+            self._terminal.remarks += entry_change_lines(run.relative(path), old, new)
+        return len(paths)
 
     def _warn(self, run: Run) -> None:
         for finding, text in finding_groups(run, everything=self._config.option.verbose > 0):
@@ -117,10 +129,10 @@ class Controller:
                     warnings.warn_explicit(text, GrammarWarning, file, line)
                 except GrammarWarning:
                     self._terminal.errors.append(f"{file}:{line}: {text}")
-            for message in caught:
-                message.line = ""
+            for warning in caught:
+                warning.line = ""
                 self._config.hook.pytest_warning_recorded.call_historic(
-                    kwargs={"warning_message": message, "when": "runtest", "nodeid": file, "location": None}
+                    kwargs={"warning_message": warning, "when": "runtest", "nodeid": file, "location": None}
                 )
 
     def _write_reports(self, run: Run) -> None:
@@ -156,7 +168,7 @@ class Controller:
 
 
 def _was_interrupted(session: pytest.Session) -> bool:
-    """Ctrl-C means "stop". xdist gives the same exit status when -x ends a run, which is not that."""
+    """Whether the run was stopped, as by Ctrl-C. One that -x ends was not, whatever xdist's exit status."""
     limit = session.config.option.maxfail
     if limit and session.testsfailed >= limit:
         return False

@@ -11,7 +11,7 @@ import pytest
 
 from pytest_grammar.adapter.transport import ResultMessage
 from pytest_grammar.core.formalisms import formalism_of
-from pytest_grammar.core.results import Case, Overview, Result
+from pytest_grammar.core.results import WHOLE_GRAMMAR, Case, Overview, Result
 from pytest_grammar.core.run import relative_path
 from pytest_grammar.render.changes import failure_text
 from pytest_grammar.render.progress import Progress
@@ -21,11 +21,12 @@ from pytest_grammar.runner.grammar import LOAD, GrammarRunner, Options, approved
 # Grammars kept in memory between collection and their tests. A monorepo's others are read twice.
 MAX_OPEN_GRAMMARS = 8
 
+# The test that --grammar-strict adds to each grammar, for the findings on it as a whole.
 FINDINGS = "findings"
 
 
 @dataclass
-class Context:
+class CollectionState:
     """What the grammars of one process share."""
 
     options: Options
@@ -41,17 +42,20 @@ class GrammarFailure(Exception):
 
 
 class GrammarNode(pytest.Collector):
+    """The collector of one grammar's tests."""
+
     @classmethod
-    def make(cls, parent: pytest.Collector, path: Path, context: Context) -> GrammarNode:
+    def make(cls, parent: pytest.Collector, path: Path, state: CollectionState) -> GrammarNode:
+        """The node of the grammar at `path`."""
         # Left to pytest, ids outside the root folder lose their own folder, and collide.
         nodeid = id_part(relative_path(path, parent.config.rootpath))
-        return cls.from_parent(parent, name=id_part(path.name), path=path, nodeid=nodeid, context=context)
+        return cls.from_parent(parent, name=id_part(path.name), path=path, nodeid=nodeid, state=state)
 
-    def __init__(self, *, context: Context, **arguments: Any) -> None:
+    def __init__(self, *, state: CollectionState, **arguments: Any) -> None:
         super().__init__(**arguments)
-        self.context = context
+        self.state = state
         # pytest makes a new node each time an argument names the file.
-        self.grammar = context.grammars.setdefault(self.path, GrammarRunner(self.path, context.options))
+        self.grammar = state.grammars.setdefault(self.path, GrammarRunner(self.path, state.options))
         self.size = 0
         self.add_marker("grammar")
         self.add_marker(formalism_of(self.path) or "grammar")
@@ -60,22 +64,22 @@ class GrammarNode(pytest.Collector):
         grammar = self.grammar
         cases: Sequence[Case]
         ready = None
-        asked_for = self.context.asked_for.get(self.path, ())
+        asked_for = self.state.asked_for.get(self.path, ())
         try:
-            with self.context.progress.working(f"reading {self.path.name}"):
+            with self.state.progress.working(f"reading {self.path.name}"):
                 cases = grammar.cases()
         except Exception as error:
             # A collection error would stop the whole run; a failed test lets the other grammars go on.
             # It takes the name that was asked for, or pytest would only say "not found".
             cases = [grammar.own_case(name) for name in asked_for or [LOAD]]
             ready = grammar.failure(cases[0], error)
-            self.context.load_errors[self.path] = inert(ready.message)
+            self.state.load_errors[self.path] = inert(ready.message)
         if not cases:
             cases = [grammar.own_case(LOAD)]
             ready = Result(cases[0], "skipped", f"{self.path.name} has nothing to test")
-        elif self.context.strict and ready is None:
+        elif self.state.strict and ready is None:
             cases = [*cases, grammar.own_case(FINDINGS)]
-        if len(self.context.grammars) > MAX_OPEN_GRAMMARS:
+        if len(self.state.grammars) > MAX_OPEN_GRAMMARS:
             grammar.close()
         self.size = len(cases)
         for index, case in enumerate(cases):
@@ -92,7 +96,7 @@ class GrammarNode(pytest.Collector):
             )
 
     def teardown(self) -> None:
-        with self.context.progress.working(f"saving the cache of {self.path.name}"):
+        with self.state.progress.working(f"saving the cache of {self.path.name}"):
             self.grammar.close()
 
 
@@ -101,18 +105,20 @@ class GrammarFile(GrammarNode, pytest.File):
 
 
 class SettingsNode(pytest.Collector):
-    """A grammar.yaml that names PGFs which do not exist, and are compiled from their `sources`."""
+    """The collector of a grammar.yaml that declares grammars which are compiled from their `sources`."""
 
-    def __init__(self, *, declared: Sequence[Path], context: Context, **arguments: Any) -> None:
+    def __init__(self, *, declared: Sequence[Path], state: CollectionState, **arguments: Any) -> None:
         super().__init__(**arguments)
         self._declared = declared
-        self._context = context
+        self._state = state
 
     def collect(self) -> list[pytest.Collector]:
-        return [GrammarNode.make(self, path, self._context) for path in self._declared]
+        return [GrammarNode.make(self, path, self._state) for path in self._declared]
 
 
 class GrammarItem(pytest.Item):
+    """One case of a grammar, as a pytest test."""
+
     parent: GrammarNode
 
     def __init__(self, *, case: Case, index: int, ready: Result | None, **arguments: Any) -> None:
@@ -120,22 +126,22 @@ class GrammarItem(pytest.Item):
         self.case = case
         self.index = index
         self.gives_overview = False
-        self.parcel: ResultMessage | None = None
+        self.message: ResultMessage | None = None
         self._ready = ready
 
     def runtest(self) -> None:
-        context = self.parent.context
-        with context.progress.working(self.name):
+        state = self.parent.state
+        with state.progress.working(self.name):
             result, overview = self._answer()
-        updates = result.all_updates if context.options.approving else ()
+        updates = result.all_updates if state.options.approving else ()
         if updates:
             result = approved(result)
             result = replace(
                 result, updates=(), changes=tuple(replace(c, updates=()) for c in result.changes)
             )
-        if context.strict:
+        if state.strict:
             result = strict(result)
-        self.parcel = ResultMessage(self.path, self.index, self.parent.size, result, updates, overview)
+        self.message = ResultMessage(self.path, self.index, self.parent.size, result, updates, overview)
         if result.outcome == "failed":
             raise GrammarFailure(failure_text(result, everything=self.config.option.verbose > 0))
         if result.outcome == "skipped":
@@ -145,7 +151,7 @@ class GrammarItem(pytest.Item):
 
     def _answer(self) -> tuple[Result, Overview | None]:
         grammar = self.parent.grammar
-        asks_for_findings = self.case.kind == "grammar" and self._ready is None
+        asks_for_findings = self.case.kind == WHOLE_GRAMMAR and self._ready is None
         result = self._ready or (Result(self.case, "passed") if asks_for_findings else grammar.run(self.case))
         if not (self.gives_overview or asks_for_findings) or (self._ready and result.error):
             return result, None

@@ -1,4 +1,4 @@
-"""Keeps the tests of a GF language on one xdist worker: they are worked out together, on the first."""
+"""Keeps each group of tests (`Formalism.group_of_test`) on one xdist worker, as they share their work."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from typing import Any
 
 import pytest
 
+from pytest_grammar.core.contract import formalism_for
 from pytest_grammar.core.formalisms import formalism_of
 
 # Other tests go out in runs of this many: few messages, and still an even load.
@@ -14,6 +15,8 @@ TESTS_PER_BATCH = 20
 
 
 class Scheduling:
+    """The hook that replaces xdist's default scheduler. Any other `--dist` is left alone."""
+
     @pytest.hookimpl(optionalhook=True)
     def pytest_xdist_make_scheduler(self, config: pytest.Config, log: Any) -> Any:
         if config.getoption("dist") != "load":
@@ -22,11 +25,12 @@ class Scheduling:
 
         batches: dict[str, int] = {}
 
-        class ByLanguage(LoadScopeScheduling):  # type: ignore[misc]
+        class ByGroup(LoadScopeScheduling):  # type: ignore[misc]
             def _split_scope(self, nodeid: str) -> str:
                 file, _, name = nodeid.partition("::")
-                if formalism_of(PurePath(file)) == "gf":
-                    return f"{file}::{name.rpartition('[')[2]}"
+                path = PurePath(file)
+                if formalism_of(path) and (group_of_test := formalism_for(path).group_of_test):
+                    return f"{file}::{group_of_test(name)}"
                 return str(batches.setdefault(nodeid, len(batches) // TESTS_PER_BATCH))
 
-        return ByLanguage(config, log)
+        return ByGroup(config, log)

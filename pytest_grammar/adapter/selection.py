@@ -19,6 +19,8 @@ from pytest_grammar.runner.discovery import declared_grammars, find_grammars, or
 
 @dataclass(frozen=True)
 class Selection:
+    """The grammars of a run, and what pytest must search to reach them."""
+
     grammars: frozenset[Path]
     declared: Mapping[Path, Sequence[Path]]  # those that are no file, by the grammar.yaml that names them
     asked_for: Mapping[Path, Sequence[str]]  # what follows `::` in the arguments
@@ -27,54 +29,90 @@ class Selection:
     orphans: Sequence[Path]  # golden folders with no grammar
 
     def is_ordinary(self, path: Path) -> bool:
-        return any(path.is_relative_to(each) or each.is_relative_to(path) for each in self.ordinary)
+        """Whether pytest would have looked at this path without us."""
+        return _overlaps(path, self.ordinary)
 
     def has_python_tests(self) -> bool:
+        """Whether the arguments name anything but grammars."""
         return not self.grammars.issuperset(self.ordinary)
 
 
 def absolute(config: pytest.Config, name: str | Path) -> Path:
+    """The path of an argument, taken from the folder in which pytest was started."""
     return Path(os.path.abspath(config.invocation_params.dir / os.path.expanduser(name)))
 
 
 def select(config: pytest.Config) -> Selection:
-    """Also sets `config.args`: `pytest_collect_file` alone never sees a folder outside `testpaths`."""
+    """The grammars that the arguments and options ask for. Raises GrammarError.
+
+    It also sets `config.args`: `pytest_collect_file` alone never sees a folder outside `testpaths`.
+    """
     given = config.args_source is pytest.Config.ArgsSource.ARGS
     by_option = bool(config.option.grammar_dir)
-    if "" in config.option.grammar_dir:
-        raise GrammarError("--grammar-dir needs a folder")
-    folders = [absolute(config, name) for name in config.option.grammar_dir or config.getini("grammar_dirs")]
+    folders = _grammar_folders(config)
     config.args = [] if by_option and not given else list(config.args)
     ordinary = tuple(absolute(config, argument.partition("::")[0]) for argument in config.args)
     named = [path for path in ordinary if formalism_of(path) and not path.is_dir()]
-    asked_for: dict[Path, list[str]] = {}
-    for index, path in enumerate(ordinary):
-        if name := config.args[index].partition("::")[2]:
-            asked_for.setdefault(path, []).append(name)
-        if path in named and path in declared_grammars(path.parent):
-            config.args[index] = relative_path(path.with_name(FILE_NAME), config.invocation_params.dir)
+    asked_for = _tests_named(config.args, ordinary)
+    _redirect_declared(config, ordinary, named)
     if config.option.grammar_approve and not folders and not named:
         raise GrammarError("--grammar-approve needs grammars: add --grammar-dir=DIR, or name a grammar file")
 
     if given and not by_option:
-        folders = [f for f in folders if any(f.is_relative_to(p) or p.is_relative_to(f) for p in ordinary)]
+        folders = [folder for folder in folders if _overlaps(folder, ordinary)]
     # An argument inside a grammar folder, such as a test's id, narrows the run to itself.
-    narrowed = given and any(path.is_relative_to(folder) for path in ordinary for folder in folders)
+    if not (given and any(path.is_relative_to(folder) for path in ordinary for folder in folders)):
+        _add_folders(config, folders, ordinary)
+
+    grammars = {path for path in find_grammars(folders) if not _is_ignored(path, config)}.union(named)
+    ancestors = frozenset(folder for path in grammars for folder in path.parents)
+    return Selection(
+        frozenset(grammars), _declared(grammars), asked_for, ancestors, ordinary, orphaned_goldens(folders)
+    )
+
+
+def _grammar_folders(config: pytest.Config) -> list[Path]:
+    if "" in config.option.grammar_dir:
+        raise GrammarError("--grammar-dir needs a folder")
+    return [absolute(config, name) for name in config.option.grammar_dir or config.getini("grammar_dirs")]
+
+
+def _tests_named(arguments: Sequence[str], paths: Sequence[Path]) -> dict[Path, list[str]]:
+    """What follows `::` in the arguments, by the path that each argument names."""
+    names: dict[Path, list[str]] = {}
+    for argument, path in zip(arguments, paths, strict=True):
+        if name := argument.partition("::")[2]:
+            names.setdefault(path, []).append(name)
+    return names
+
+
+def _redirect_declared(config: pytest.Config, paths: Sequence[Path], named: Sequence[Path]) -> None:
+    """Replaces each argument that names a grammar which is no file by the grammar.yaml that declares it."""
+    for index, path in enumerate(paths):
+        if path in named and path in declared_grammars(path.parent):
+            config.args[index] = relative_path(path.with_name(FILE_NAME), config.invocation_params.dir)
+
+
+def _add_folders(config: pytest.Config, folders: Sequence[Path], ordinary: Sequence[Path]) -> None:
+    """Adds to pytest's arguments the grammar folders that it would not reach from them."""
     searched = list(ordinary)
-    for folder in [] if narrowed else sorted(folders):
+    for folder in sorted(folders):
         if not any(folder.is_relative_to(path) for path in searched):
             searched.append(folder)
             config.args.append(relative_path(folder, config.invocation_params.dir))
 
-    grammars = {path for path in find_grammars(folders) if not _is_ignored(path, config)}.union(named)
-    ancestors = {folder for path in grammars for folder in path.parents}
+
+def _overlaps(path: Path, others: Sequence[Path]) -> bool:
+    return any(path.is_relative_to(each) or each.is_relative_to(path) for each in others)
+
+
+def _declared(grammars: set[Path]) -> dict[Path, list[Path]]:
+    """The grammars that are no file, by the grammar.yaml that declares them."""
     declared: dict[Path, list[Path]] = {}
     for path in sorted(grammars):
         if not path.exists():
             declared.setdefault(path.with_name(FILE_NAME), []).append(path)
-    return Selection(
-        frozenset(grammars), declared, asked_for, frozenset(ancestors), ordinary, orphaned_goldens(folders)
-    )
+    return declared
 
 
 def _is_ignored(path: Path, config: pytest.Config) -> bool:

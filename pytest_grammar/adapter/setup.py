@@ -6,19 +6,20 @@ from pathlib import Path
 
 import pytest
 
-from pytest_grammar.adapter.collection import Collection
-from pytest_grammar.adapter.garbage import GcTuning
+from pytest_grammar.adapter.collection import CollectionHooks
+from pytest_grammar.adapter.gc_tuning import GcTuning
 from pytest_grammar.adapter.scheduling import Scheduling
 from pytest_grammar.adapter.selection import absolute, select
 from pytest_grammar.adapter.transport import Transport
+from pytest_grammar.core.contract import formalism_for
 from pytest_grammar.core.errors import GrammarError
-from pytest_grammar.core.formalisms import formalism_of
 from pytest_grammar.render.progress import Progress
 from pytest_grammar.render.safe import inert
 from pytest_grammar.runner.grammar import CACHE_NAME, Options
 
 
 def activate(config: pytest.Config) -> None:
+    """Registers the hooks for a run that has grammars. Raises pytest.UsageError."""
     try:
         selection = select(config)
     except GrammarError as error:
@@ -40,22 +41,22 @@ def activate(config: pytest.Config) -> None:
         )
 
     register = config.pluginmanager.register
-    register(Collection(config, selection, options, progress), "grammar-collection")
+    register(CollectionHooks(config, selection, options, progress), "grammar-collection")
     register(Transport(config.invocation_params.dir), "grammar-transport")
     if not selection.has_python_tests():
-        register(GcTuning(config), "grammar-garbage")
+        register(GcTuning(config), "grammar-gc-tuning")
     if not hasattr(config, "workerinput"):
         from pytest_grammar.adapter.controller import Controller
 
         register(Controller(config, selection, options, progress), "grammar-controller")
         if not selection.has_python_tests() and any(
-            formalism_of(path) == "gf" for path in selection.grammars
+            formalism_for(path).group_of_test for path in selection.grammars
         ):
             register(Scheduling(), "grammar-scheduling")
 
 
 def _cache(config: pytest.Config) -> Path | None:
-    """None under `-p no:cacheprovider`, or in a read-only checkout."""
+    """Our folder in pytest's cache; None under `-p no:cacheprovider`, or in a read-only checkout."""
     try:
         return config.cache.mkdir(CACHE_NAME) if hasattr(config, "cache") else None
     except OSError:

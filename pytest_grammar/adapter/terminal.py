@@ -8,9 +8,9 @@ from typing import Any
 
 import pytest
 
-from pytest_grammar.adapter.transport import parcel_of
+from pytest_grammar.adapter.transport import message_of
+from pytest_grammar.core.phrases import count
 from pytest_grammar.core.run import Run
-from pytest_grammar.render.changes import count
 from pytest_grammar.render.safe import inert
 from pytest_grammar.render.summary import Failures, cause_lines, note_lines, unapproved_lines
 
@@ -19,6 +19,8 @@ MAX_LISTED = 10
 
 
 class Terminal:
+    """The hooks that print the summary. The controller fills in what they print."""
+
     def __init__(self, config: pytest.Config) -> None:
         self._config = config
         self.run = Run(config.rootpath)
@@ -31,13 +33,13 @@ class Terminal:
 
     @pytest.hookimpl(wrapper=True, tryfirst=True, specname="pytest_terminal_summary")
     def pytest_terminal_summary_fold(self, terminalreporter: Any) -> Generator[None, Any, Any]:
-        """Around pytest's own sections, which print whatever is in `stats` at the time."""
+        """Hides the failures that the summary covers, while pytest prints its own sections from `stats`."""
         stats = terminalreporter.stats
         self._failures = Failures.of(self.run)
         self._all_failed = stats.get("failed", [])
         if self._all_failed and not self._verbose:
-            single = {answer.id for answer in self._failures.told_singly()}
-            stats["failed"] = [r for r in self._all_failed if r.nodeid in single or not parcel_of(r)]
+            single = {answer.id for answer in self._failures.shown_singly()}
+            stats["failed"] = [r for r in self._all_failed if r.nodeid in single or not message_of(r)]
         # For each failure, pytest looks through every set-up and teardown for captured output.
         self._set_ups = stats.get("", [])
         stats[""] = [report for report in self._set_ups if getattr(report, "sections", None)]
@@ -51,7 +53,7 @@ class Terminal:
                 terminalreporter.write_line(command)
 
     def pytest_terminal_summary(self, terminalreporter: Any) -> None:
-        """Between pytest's failures and its closing list."""
+        """Prints the summary, between pytest's failures and its closing list."""
         terminalreporter.stats[""] = self._set_ups  # --durations reads them
         folded = len(self._all_failed) - len(terminalreporter.stats.get("failed", ()))
         if folded and (folded <= MAX_LISTED or self._config.option.reportchars != "fE"):
@@ -96,6 +98,7 @@ def approve_command(config: pytest.Config) -> str:
 
 
 def review_command(config: pytest.Config) -> str:
+    """The command that reviews this run's grammars."""
     paths = [*config.option.grammar_dir, *(argument.partition("::")[0] for argument in _paths(config))]
     return shlex.join(["pytest-grammar", "review", *dict.fromkeys(paths), *_lexicon(config)])
 

@@ -14,12 +14,14 @@ import pytest
 from pytest_grammar.core.results import Case, Change, Finding, GoldenUpdate, Overview, Place, Result
 from pytest_grammar.core.run import relative_path
 
-_ATTRIBUTE = "grammar_parcel"
+_ATTRIBUTE = "grammar_message"
 _TYPE = "\0"  # a key that no golden entry has
 
 
 @dataclass(frozen=True, slots=True)
 class ResultMessage:
+    """What one test sends to the controller."""
+
     grammar: Path
     index: int  # among the grammar's tests
     size: int  # how many tests the grammar has, selected or not
@@ -33,16 +35,21 @@ _RECORDS: dict[str, type] = {
 }
 
 
-def attach(report: pytest.TestReport, parcel: ResultMessage) -> None:
-    setattr(report, _ATTRIBUTE, parcel)
+def attach(report: pytest.TestReport, message: ResultMessage) -> None:
+    """Puts the message on the test's report."""
+    setattr(report, _ATTRIBUTE, message)
 
 
-def parcel_of(report: object) -> ResultMessage | None:
+def message_of(report: object) -> ResultMessage | None:
+    """The message on a report; None when it is not that of a grammar's test."""
     return getattr(report, _ATTRIBUTE, None)
 
 
 class Transport:
-    """Paths travel relative to the working folder, since a worker may have its own copy of the files."""
+    """The hooks that turn a message into JSON and back.
+
+    Paths travel relative to the working folder, since a worker may have its own copy of the files.
+    """
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder

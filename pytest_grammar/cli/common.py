@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 JSON_VERSION = 1
+EXIT_BAD_INPUT = 2
 
 
 def absolute(name: str) -> Path:

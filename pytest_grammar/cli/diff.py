@@ -3,25 +3,28 @@
 from __future__ import annotations
 
 import contextlib
-import functools
-import tempfile
 from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from pytest_grammar.cli.common import absolute, add_cg_options, wants_colour
-from pytest_grammar.core.errors import InputError
-from pytest_grammar.core.formalisms import formalism_of
-
-if TYPE_CHECKING:
-    from pytest_grammar.runner.difference import Difference
+from pytest_grammar.core.contract import Limits
+from pytest_grammar.core.phrases import count
+from pytest_grammar.render.changes import failure_text
+from pytest_grammar.render.progress import Progress
+from pytest_grammar.render.safe import inert
+from pytest_grammar.render.summary import EXAMPLES_SHOWN, Failures, cause_lines
+from pytest_grammar.runner.batch import pytest_cache
+from pytest_grammar.runner.difference import Difference, difference
+from pytest_grammar.runner.grammar import Options
 
 # Enough of a rule's first line to know it by.
 RULE_WIDTH = 100
 
 
 def register(subparsers: Any) -> None:
+    """Adds the command `diff`."""
     parser = subparsers.add_parser(
         "diff",
         help="compare two versions of a grammar, with no golden files",
@@ -43,12 +46,6 @@ def register(subparsers: Any) -> None:
 
 
 def _diff(arguments: Namespace) -> int:
-    from pytest_grammar.render.progress import Progress
-    from pytest_grammar.render.safe import inert
-    from pytest_grammar.runner.batch import pytest_cache
-    from pytest_grammar.runner.difference import Limits, difference
-    from pytest_grammar.runner.grammar import Options
-    from pytest_grammar.runner.revisions import check_out
 
     limits = Limits(
         tuple(arguments.function),
@@ -57,25 +54,17 @@ def _diff(arguments: Namespace) -> int:
         arguments.treebank,
         arguments.changed_categories,
     )
-    old, new, root = absolute(arguments.old), arguments.new, Path.cwd()
-    if not new.is_file():
-        raise InputError(new, "is a folder, not a grammar" if new.is_dir() else "does not exist")
-    with tempfile.TemporaryDirectory() as scratch:
-        with contextlib.closing(Progress()) as progress, progress.working("comparing"):
-            if not old.is_file():
-                if formalism_of(old) and ":" not in arguments.old:
-                    raise InputError(old, "does not exist")
-                old = check_out(arguments.old, new, Path(scratch))
-            options = Options(
-                False,
-                arguments.grammar_engine,
-                arguments.grammar_lexicon,
-                pytest_cache(root),
-                progress.report,
-            )
-            found = difference(old, new, options, limits, root)
-        for line in _rule_lines(found):
-            print(inert(line))
+    root = Path.cwd()
+    with contextlib.closing(Progress()) as progress, progress.working("comparing"):
+        options = Options(
+            engine=arguments.grammar_engine,
+            lexicon=arguments.grammar_lexicon,
+            cache=pytest_cache(root),
+            progress=progress.report,
+        )
+        found = difference(arguments.old, arguments.new, options, limits, root)
+    for line in _rule_lines(found):
+        print(inert(line))
     for line in _output_lines(found, everything=arguments.verbose):
         print(line)
     if found.is_empty():
@@ -84,10 +73,7 @@ def _diff(arguments: Namespace) -> int:
 
 
 def _rule_lines(found: Difference) -> Iterator[str]:
-    from pytest_grammar.core.text import read_text
-    from pytest_grammar.render.changes import count
 
-    source = functools.cache(lambda file: read_text(Path(file)).split("\n"))
     listed = {
         "added": found.added,
         "removed": found.removed,
@@ -98,9 +84,8 @@ def _rule_lines(found: Difference) -> Iterator[str]:
         if results:
             yield f"{count(len(results), 'rule')} {what}:"
         for result in results:
-            file, line = result.case.place.file, result.case.place.line or 1
-            text = "".join(source(file)[line - 1 : line]).strip()[:RULE_WIDTH]
-            yield f"  {Path(file).name}:{line}  {text}"
+            place = result.case.place
+            yield f"  {Path(place.file).name}:{place.line or 1}  {found.first_lines[place][:RULE_WIDTH]}"
     for what, results in (("newly dead", found.newly_dead), ("no longer decided", found.no_longer_known)):
         if results:
             yield f"{count(len(results), 'rule')} {what}:"
@@ -108,12 +93,10 @@ def _rule_lines(found: Difference) -> Iterator[str]:
 
 
 def _output_lines(found: Difference, *, everything: bool) -> Iterator[str]:
-    from pytest_grammar.render.changes import failure_text
-    from pytest_grammar.render.summary import EXAMPLES_SHOWN, Failures, cause_lines
 
     failures = Failures.of(found.run)
     yield from cause_lines(failures.causes, found.run, colour=wants_colour(), everything=everything)
     if not everything and sum(len(cause.examples) for cause in failures.causes) > EXAMPLES_SHOWN:
         yield "-v shows every sentence."
-    for answer in [*failures.told_singly(), *failures.unapproved]:
+    for answer in [*failures.shown_singly(), *failures.unapproved]:
         yield failure_text(answer.result, everything)

@@ -4,41 +4,42 @@ from __future__ import annotations
 
 import argparse
 import importlib
-import importlib.util
 import io
 import os
 import sys
 from collections.abc import Sequence
 
+from pytest_grammar.cli.common import EXIT_BAD_INPUT
 from pytest_grammar.core.errors import GrammarError, describe_bug
 from pytest_grammar.render.safe import inert
 
 COMMANDS = ("init", "diff", "review", "cg", "gf", "fcfg")
-EXIT_BAD_INPUT = 2
 EXIT_OUR_FAULT = 3
 EXIT_INTERRUPTED = 130
 EXIT_BROKEN_PIPE = 141
 
 
-def build_parser() -> argparse.ArgumentParser:
+def build_parser(commands: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
+    """The parser of these commands. No other command's module is imported."""
     parser = argparse.ArgumentParser(
         prog="pytest-grammar",
         description="Tools for natural-language grammars. To test them, run `pytest --grammar-dir=DIR`.",
     )
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in COMMANDS:
-        if importlib.util.find_spec(f"pytest_grammar.cli.{command}"):
-            importlib.import_module(f"pytest_grammar.cli.{command}").register(subparsers)
+    for command in commands:
+        importlib.import_module(f"pytest_grammar.cli.{command}").register(subparsers)
     return parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Runs the command that `argv` names, and returns the exit code."""
     # Output is piped into programs that read UTF-8, whatever the locale says.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    arguments = build_parser().parse_args(argv)
+    words = sys.argv[1:] if argv is None else argv
     try:
+        arguments = build_parser(words[:1] if words and words[0] in COMMANDS else COMMANDS).parse_args(words)
         code: int = arguments.handler(arguments)
         sys.stdout.flush()
     except GrammarError as error:

@@ -5,18 +5,20 @@ from __future__ import annotations
 import contextlib
 import sys
 from argparse import Namespace
-from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from pytest_grammar.cli.common import absolute, add_cg_options, wants_colour
-from pytest_grammar.core.errors import GrammarError
-
-if TYPE_CHECKING:
-    from pytest_grammar.runner.review import Item, Review
+from pytest_grammar.cli.common import EXIT_BAD_INPUT, absolute, add_cg_options, wants_colour
+from pytest_grammar.cli.review_text import listing, outcome_lines
+from pytest_grammar.render.progress import Progress
+from pytest_grammar.render.safe import inert
+from pytest_grammar.render.summary import Failures
+from pytest_grammar.runner.grammar import Options
+from pytest_grammar.runner.review import Decision, Review, start_review
 
 
 def register(subparsers: Any) -> None:
+    """Adds the command `review`."""
     parser = subparsers.add_parser(
         "review",
         help="accept, reject or correct pending changes",
@@ -48,18 +50,19 @@ def register(subparsers: Any) -> None:
 
 
 def _review(arguments: Namespace) -> int:
-    from pytest_grammar.cli.review_text import listing, outcome_lines
-    from pytest_grammar.render.safe import inert
-    from pytest_grammar.render.summary import Failures
 
     flags = ("accept", "reject", "skip", "correct", "accept_all", "reject_all")
     by_flag = any(getattr(arguments, flag) for flag in flags)
     by_key = not by_flag and not arguments.list and sys.stdin.isatty() and sys.stdout.isatty()
     review = _pending(arguments, hide_rejected=by_key and not arguments.again)
     if by_flag:
-        _decide_by_flag(review, arguments)
+        review.decide_by_name(
+            correct=arguments.correct, skip=arguments.skip, reject=arguments.reject, accept=arguments.accept
+        )
+        if arguments.accept_all or arguments.reject_all:
+            review.decide(review.items, Decision("accepted" if arguments.accept_all else "rejected"))
     if by_key and review.items:
-        from pytest_grammar.cli.review_screen import ask
+        from pytest_grammar.cli.review_screen import ask  # prompt_toolkit is slow to import
 
         try:
             ask(review)
@@ -75,64 +78,16 @@ def _review(arguments: Namespace) -> int:
     errors = Failures.of(review.run).errors
     for message in errors:
         print(inert(message), file=sys.stderr)
-    settled = len(review.chosen("accepted")) + len(review.chosen("corrected"))
-    unmendable = any(not answer.result.all_updates for answer in review.run.failures())
-    return 2 if errors else 1 if settled < len(review.items) or review.hidden or unmendable else 0
+    if errors:
+        return EXIT_BAD_INPUT
+    return 0 if review.is_settled() else 1
 
 
 def _pending(arguments: Namespace, *, hide_rejected: bool) -> Review:
-    from pytest_grammar.core.run import Run
-    from pytest_grammar.render.progress import Progress
-    from pytest_grammar.runner.batch import create_cache, grammars_at, pytest_cache, run_grammar
-    from pytest_grammar.runner.grammar import GrammarRunner, Options
-    from pytest_grammar.runner.review import Review
-
-    run = Run(Path.cwd())
-    cache = pytest_cache(run.root)
+    root = Path.cwd()
+    paths = [*arguments.paths, *arguments.grammar_dir] or [root]
     with contextlib.closing(Progress()) as progress, progress.working("testing"):
-        paths = grammars_at([*arguments.paths, *arguments.grammar_dir] or [run.root])
-        create_cache(cache)
-        options = Options(True, arguments.grammar_engine, arguments.grammar_lexicon, cache, progress.report)
-        for path in paths:
-            run_grammar(GrammarRunner(path, options), run, arguments.keyword)
-    if not run.answers:
-        raise GrammarError(
-            f"no test has `{arguments.keyword}` in its id" if arguments.keyword else "no tests"
+        options = Options(
+            engine=arguments.grammar_engine, lexicon=arguments.grammar_lexicon, progress=progress.report
         )
-    if arguments.keyword:  # a part of a grammar does not cover its obsolete entries
-        run.overviews = {path: replace(overview, obsolete=()) for path, overview in run.overviews.items()}
-    return Review(run, cache, hide_rejected=hide_rejected)
-
-
-def _decide_by_flag(review: Review, arguments: Namespace) -> None:
-    """The cautious flags go first, so that `--accept-all --reject X` does not accept X."""
-    from pytest_grammar.runner.review import Decision
-
-    for name, text in arguments.correct:
-        items = [item for item in _named(review, name) if item.change]
-        if len(items) != 1:
-            raise GrammarError(
-                f"--correct needs one changed sentence, but `{name}` names {len(items)}; "
-                "give its tree or input, and choose the language with -k"
-            )
-        if not text.strip():
-            raise GrammarError("--correct needs the right output, not an empty text")
-        review.decide(items, Decision("corrected", text))
-    for name in arguments.skip:
-        review.decide(_named(review, name), Decision("skipped"))
-    for name in arguments.reject:
-        review.decide(_named(review, name), Decision("rejected"))
-    for name in arguments.accept:
-        review.decide(_named(review, name), Decision("accepted"))
-    if arguments.accept_all or arguments.reject_all:
-        review.decide(review.items, Decision("accepted" if arguments.accept_all else "rejected"))
-
-
-def _named(review: Review, name: str) -> list[Item]:
-    import difflib
-
-    if items := review.matching(name):
-        return items
-    nearest = difflib.get_close_matches(name, {each for item in review.items for each in item.names()}, n=1)
-    hint = f"did you mean `{nearest[0]}`?" if nearest else "--list shows what is"
-    raise GrammarError(f"nothing named `{name}` is pending, so nothing was written; {hint}")
+        return start_review(paths, options, root, keyword=arguments.keyword, hide_rejected=hide_rejected)

@@ -16,6 +16,7 @@ from prompt_toolkit.widgets import TextArea
 
 from pytest_grammar.cli.common import wants_colour
 from pytest_grammar.cli.review_text import group_title, item_lines, tally
+from pytest_grammar.core.contract import traits_of
 from pytest_grammar.runner.review import Choice, Decision, Review
 
 SCROLL_PAGE = 10
@@ -30,7 +31,7 @@ _FINISHED = "That was the last one. Press q or Enter to save, or u to undo."
 
 
 def ask(review: Review) -> None:
-    """Returns when the reviewer quits, or the terminal goes away; the caller then saves."""
+    """Asks about each item until the reviewer quits or the terminal goes away. The caller then saves."""
     for name in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), _hang_up)
@@ -97,9 +98,9 @@ class _Screen:
         current = self._review.current()
         if current and (change := current[1].change):
             drafts = [*(text for text in change.new if text not in change.old), *change.new, *change.old, ""]
-            is_window = current[1].answers[0].result.case.kind == "cg-output"
+            is_one_text = traits_of(current[1].answers[0].result.case).output_is_lines
             self._editor.buffer.reset()
-            self._editor.buffer.insert_text(("\n".join(change.new) if is_window else drafts[0]).strip())
+            self._editor.buffer.insert_text(("\n".join(change.new) if is_one_text else drafts[0]).strip())
             self._editing = True
             event.app.layout.focus(self._editor)
 

@@ -6,14 +6,16 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from pytest_grammar.core.causes import Cause
+from pytest_grammar.core.phrases import abridged, count
 from pytest_grammar.core.yaml_writer import dump_yaml
-from pytest_grammar.render.changes import change_lines, count
+from pytest_grammar.render.changes import change_lines
 from pytest_grammar.render.safe import inert
-from pytest_grammar.render.summary import abridged, cause_title, entry_name
+from pytest_grammar.render.summary import cause_title, entry_name
 from pytest_grammar.runner.review import Group, Item, Review
 
 
 def group_title(group: Group, review: Review) -> str:
+    """One line that says what a group's items are."""
     if isinstance(group.about, Cause):
         return inert(cause_title(group.about, review.run))
     size = len(group.items)
@@ -26,6 +28,7 @@ def group_title(group: Group, review: Review) -> str:
 
 
 def item_lines(item: Item, *, colour: bool) -> list[str]:
+    """What the reviewer is shown of one item."""
     if item.obsolete:
         return [inert(f"  {entry_name(item.obsolete)}")]
     answer = item.answers[0]
@@ -41,6 +44,7 @@ def item_lines(item: Item, *, colour: bool) -> list[str]:
 
 
 def listing(review: Review, *, colour: bool, everything: bool) -> Iterator[str]:
+    """The lines of a review that asks nothing: each group, with its first item or all."""
     for group in review.groups:
         yield group_title(group, review)
         for item in group.items if everything else group.items[:1]:
@@ -53,6 +57,7 @@ def listing(review: Review, *, colour: bool, everything: bool) -> Iterator[str]:
 
 
 def tally(review: Review) -> str:
+    """The decisions so far, as in `2 accepted, 1 undecided`."""
     counts = {choice: len(review.chosen(choice)) for choice in ("accepted", "rejected", "corrected")}
     parts = [f"{number:,} {choice}" for choice, number in counts.items() if number]
     undecided = len(review.items) - sum(counts.values())
@@ -60,6 +65,7 @@ def tally(review: Review) -> str:
 
 
 def outcome_lines(review: Review, written: Sequence[Path]) -> list[str]:
+    """The closing lines: what was decided, what was written, and what still fails."""
     lines = [tally(review) if review.items else "Nothing to review."]
     lines += [inert(f"wrote {review.run.relative(path)}") for path in written]
     if review.chosen("rejected"):

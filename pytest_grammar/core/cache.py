@@ -17,16 +17,16 @@ PACKAGE = Path(__file__).parents[1]
 
 def recall(folder: Path | None, name: str, key: str) -> Any | None:
     """The value that this version of the code stored under `key`; None when it is missing or damaged."""
-    sealed = load_json(folder / name) if folder else None
-    if isinstance(sealed, list) and len(sealed) == 2 and sealed[0] == _seal(key, sealed[1]):
-        return sealed[1]
+    stored = load_json(folder / name) if folder else None
+    if isinstance(stored, list) and len(stored) == 2 and stored[0] == _checksum(key, stored[1]):
+        return stored[1]
     return None
 
 
 def remember(folder: Path | None, name: str, key: str, value: Any) -> None:
     """Stores a JSON value for `recall`, in place of whatever the file `name` held."""
     if folder:
-        save_json(folder / name, [_seal(key, value), value])
+        save_json(folder / name, [_checksum(key, value), value])
 
 
 def file_digest(path: Path | None) -> str:
@@ -57,6 +57,6 @@ def save_json(path: Path, value: Any) -> None:
         write_atomically(path, json.dumps(value, separators=(",", ":")).encode())
 
 
-def _seal(key: str, value: Any) -> str:
+def _checksum(key: str, value: Any) -> str:
     text = "\n".join([code_digest(), key, json.dumps(value)])
     return hashlib.blake2b(text.encode(errors="replace"), digest_size=10).hexdigest()

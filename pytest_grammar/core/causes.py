@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from pytest_grammar.core.results import Change, Place
+from pytest_grammar.core.results import Case, Change, Place
 from pytest_grammar.core.run import Answer
 
 
@@ -20,15 +20,25 @@ class Example:
 
 @dataclass(frozen=True)
 class Cause:
+    """The changed sentences of one grammar and language that are blamed on one rule or function."""
+
     grammar: Path
     language: str | None
     name: str | None  # None when the formalism cannot tell
     place: Place | None
     examples: tuple[Example, ...]  # smallest first
 
+    @property
+    def case(self) -> Case:
+        """The first test that saw the smallest example."""
+        return self.examples[0].answers[0].result.case
+
 
 def group_by_cause(answers: Iterable[Answer]) -> list[Cause]:
-    """The cause of most changes comes first. An entry that is merely new has no cause, and is left out."""
+    """The changes grouped by cause, the cause of most changes first.
+
+    An entry that is merely new has no cause, and is left out.
+    """
     groups: dict[tuple[Path, str | None, str | None], list[Example]] = {}
     for example in examples_of(answers):
         if example.change.old:
@@ -50,12 +60,12 @@ def examples_of(answers: Iterable[Answer]) -> list[Example]:
         for change in answer.result.changes:
             key = (answer.grammar, answer.language, change.subject, change.old, change.new)
             seen.setdefault(key, (change, []))[1].append(answer)
-    examples = [Example(change, tuple(witnesses)) for change, witnesses in seen.values()]
+    examples = [Example(change, tuple(seen_by)) for change, seen_by in seen.values()]
     return sorted(examples, key=lambda example: _size(example.change))
 
 
 def suspects(answers: Iterable[Answer]) -> list[tuple[Path, str, str]]:
-    """(grammar, language, function) for the likely causes of GF changes, best first."""
+    """(grammar, language, cause) for the changes in grammars that have languages, likeliest first."""
     changed = [answer for answer in answers if answer.language and answer.result.changes]
     return [(c.grammar, c.language, c.name) for c in group_by_cause(changed) if c.language and c.name]
 

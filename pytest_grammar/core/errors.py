@@ -5,6 +5,8 @@ from __future__ import annotations
 import traceback
 from pathlib import Path
 
+from pytest_grammar.core import phrases
+
 # Generated grammars have lines of many kilobytes; a caret needs only its surroundings.
 EXCERPT_WIDTH = 100
 
@@ -46,9 +48,9 @@ class InputError(GrammarError):
         offset = (self.column or 1) - 1
         start = max(0, offset - EXCERPT_WIDTH * 3 // 4)
         shown = self.source_line[start : start + EXCERPT_WIDTH].replace("\t", " ").rstrip()
-        lines = [f"{self.line:7} | {shown}"]
+        lines = [phrases.source_line(self.line, shown)]
         if self.column is not None:
-            lines.append(f"{'':7} | {' ' * (offset - start)}^")
+            lines.append(phrases.source_line(None, " " * (offset - start) + "^"))
         return lines
 
 
@@ -61,7 +63,7 @@ class GrammarWarning(UserWarning):
 
 
 def describe_bug(error: Exception) -> str:
-    """What a report of one of our own faults needs, in place of a traceback."""
+    """The message for one of our own faults: its type and place, without a traceback."""
     frame = traceback.extract_tb(error.__traceback__)[-1]
     place = f"{Path(frame.filename).name}:{frame.lineno}"
     return f"pytest-grammar itself failed; please report it\n  {type(error).__name__}: {error} ({place})"

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import os
 import re
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.files import TEMPORARY_GLOB, write_atomically
@@ -19,11 +20,17 @@ from pytest_grammar.core.yaml_writer import dump_yaml
 
 FOLDER = "__golden__"
 FORMAT = 1
-# Typed by a reviewer, so no suite sees it. The hyphen keeps it apart from the names of GF languages.
+# Typed by a reviewer, so no suite sees it. The hyphen keeps it apart from the names of languages.
 CORRECTIONS = "reviewer-corrections.yaml"
 # Another approval holds the lock only while it writes: seconds, even for a resource grammar.
 LOCK_TIMEOUT_SECONDS = 120
 
+EntryChange: TypeAlias = Literal["added", "removed", "changed"]
+
+_ENTRY_CHANGES: dict[str, EntryChange] = {
+    "dictionary_item_added": "added",
+    "dictionary_item_removed": "removed",
+}
 _FORMAT_KEY = "format"
 _FILE_NAME = re.compile(r'[^\0-\x1f/\\:*?"<>|.][^\0-\x1f/\\:*?"<>|]*\.yaml')
 
@@ -36,10 +43,12 @@ class GoldenFolder:
         self._read: dict[str, dict[str, Any] | InputError] = {}
 
     def names(self) -> Sequence[str]:
+        """The golden files there are, sorted, without the reviewer's corrections."""
         found = (path.name for path in self.path.glob("*.yaml"))
         return sorted(name for name in found if name != CORRECTIONS and _FILE_NAME.fullmatch(name))
 
     def read(self, name: str) -> Mapping[str, Any]:
+        """A file's entries without its format number; empty when it is missing. Raises InputError."""
         if name not in self._read:
             try:
                 self._read[name] = _load(self._file(name))
@@ -51,7 +60,7 @@ class GoldenFolder:
         return entries
 
     def apply(self, updates: Iterable[GoldenUpdate]) -> list[Path]:
-        """Edit the files as they are on disk now, and return those that changed. Raises InputError."""
+        """Updates the files as they are on disk now, and returns those that changed. Raises InputError."""
         by_file: dict[Path, list[GoldenUpdate]] = {}
         for update in updates:
             by_file.setdefault(self._file(update.file), []).append(update)
@@ -75,7 +84,7 @@ class GoldenFolder:
     def _rewrite(self, path: Path, updates: list[GoldenUpdate]) -> bool:
         self._read.pop(path.name, None)
         before = _load(path)
-        after = edited(before, updates)
+        after = updated(before, updates)
         if after == before:
             return False
         if after:
@@ -114,15 +123,16 @@ class MemoryGoldens:
         return self._files.get(name, {})
 
     def apply(self, updates: Iterable[GoldenUpdate]) -> None:
+        """Makes the updates, in memory."""
         by_file: dict[str, list[GoldenUpdate]] = {}
         for update in updates:
             by_file.setdefault(update.file, []).append(update)
         for name, own in by_file.items():
-            self._files[name] = _stored(edited(self.read(name), own))
+            self._files[name] = _stored(updated(self.read(name), own))
 
 
-def edited(entries: Mapping[str, Any], updates: Iterable[GoldenUpdate]) -> dict[str, Any]:
-    """A copy with the edits made. A mapping that a removal leaves empty goes too."""
+def updated(entries: Mapping[str, Any], updates: Iterable[GoldenUpdate]) -> dict[str, Any]:
+    """A copy of the entries with the updates made. A mapping that a removal leaves empty goes too."""
     root: dict[str, Any] = {"": _stored(entries)}
     for update in updates:
         keys = ("", *update.keys)
@@ -139,6 +149,23 @@ def edited(entries: Mapping[str, Any], updates: Iterable[GoldenUpdate]) -> dict[
     if _FORMAT_KEY in result:
         raise ValueError(f"`{_FORMAT_KEY}` is reserved at the top of a golden file")
     return result
+
+
+def entry_changes(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[tuple[str, ...], EntryChange]:
+    """What happened to each entry that differs between two versions of a golden file, by its sorted keys.
+
+    A list is one entry, and so is a mapping that only one version has.
+    """
+    from deepdiff import DeepDiff  # slow to import, and a run that only checks has no use for it
+
+    found: dict[tuple[str, ...], EntryChange] = {}
+    report = DeepDiff(old, new, view="tree", threshold_to_diff_deeper=0, ignore_private_variables=False)
+    for kind, levels in report.items():
+        for level in levels:
+            steps = level.path(output_format="list")
+            keys = tuple(itertools.takewhile(lambda step: isinstance(step, str), steps))
+            found[keys] = _ENTRY_CHANGES.get(kind, "changed")
+    return dict(sorted(found.items()))
 
 
 def _remove(parent: dict[str, Any], keys: tuple[str, ...]) -> None:

@@ -11,7 +11,10 @@ _MANY_OBJECTS = 50_000
 
 @contextmanager
 def collector_slowed() -> Iterator[None]:
-    """For work that does make cycles. At Python's default pace, a sixth to a third of its time is scans."""
+    """Runs the cycle collector less often inside the block, for work that does make cycles.
+
+    At Python's default pace, a sixth to a third of that work's time is scans.
+    """
     thresholds = gc.get_threshold()
     gc.set_threshold(_MANY_OBJECTS, *thresholds[1:])
     try:
@@ -22,7 +25,10 @@ def collector_slowed() -> Iterator[None]:
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """A resource grammar is millions of tuples without cycles, and scanning them doubles the time."""
+    """Turns the cycle collector off inside the block.
+
+    A resource grammar is millions of tuples without cycles, and scanning them doubles the time.
+    """
     was_enabled = gc.isenabled()
     gc.disable()
     try:

@@ -28,12 +28,15 @@ class ProgramTimeout(ProgramError):
 
 @dataclass(frozen=True)
 class Finished:
+    """The exit code and output of a program that has ended."""
+
     returncode: int
     stdout_bytes: bytes
     stderr: str
 
     @property
     def stdout(self) -> str:
+        """Standard output as text, with line feeds."""
         return self.stdout_bytes.decode("utf-8", "replace").replace("\r\n", "\n")
 
 
@@ -55,7 +58,7 @@ def run_program(
     cwd: Path | None = None,
     accept: Collection[int] | None = (0,),
 ) -> Finished:
-    """Run to the end. Raises ProgramError unless the exit code is in `accept`; None accepts any."""
+    """Runs a program to its end. Raises ProgramError unless its exit code is in `accept` (None for any)."""
     name = Path(arguments[0]).name
     with start_program(arguments, cwd=cwd) as process:
         try:
@@ -108,7 +111,10 @@ def start_program(
 
 @functools.cache
 def _die_with_parent() -> Callable[[], Any] | None:
-    """Linux can end a child even when we are killed outright. Elsewhere it ends when its pipes close."""
+    """A function for the child to call, so that Linux ends it even when we are killed outright.
+
+    None on other systems, where a child ends when its pipes close.
+    """
     if sys.platform != "linux":
         return None
     import ctypes

@@ -6,9 +6,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
-Kind: TypeAlias = Literal[
-    "cg-rule", "cg-output", "cg-trigger", "gf-function", "gf-treebank", "fcfg-rule", "fcfg-output", "grammar"
-]
+# A key of a formalism's `Formalism.kinds`, or WHOLE_GRAMMAR.
+Kind: TypeAlias = str
+# The kind of the tests that the runner adds, such as that of a grammar which does not load.
+WHOLE_GRAMMAR: Kind = "grammar"
+
 Outcome: TypeAlias = Literal["passed", "failed", "xfailed", "skipped"]
 Verdict: TypeAlias = Literal["live", "dead", "unknown"]
 
@@ -47,7 +49,7 @@ class GoldenUpdate:
 
 @dataclass(frozen=True, slots=True)
 class Change:
-    """An input whose output is not the approved one. A reviewer accepts it by applying `edits`."""
+    """An input whose output is not the approved one. A reviewer accepts it by applying `updates`."""
 
     subject: str  # a tree, or the input text
     old: tuple[str, ...]
@@ -60,7 +62,7 @@ class Change:
 
 @dataclass(frozen=True, slots=True)
 class Finding:
-    """A suspicion short of a verdict. `name` is stable, and is what users silence."""
+    """A likely mistake in a grammar that fails no test. `name` is stable, and is what users silence."""
 
     name: str
     place: Place
@@ -71,8 +73,8 @@ class Finding:
 class Result:
     """The answer to one case.
 
-    Approval applies `edits` and those of every change, after which the case no longer fails. A failure
-    that carries no edit is one that approval cannot mend.
+    Approval applies `updates` and those of every change, after which the case no longer fails. A failure
+    that carries no update is one that approval cannot mend.
     """
 
     case: Case
@@ -84,15 +86,16 @@ class Result:
     findings: tuple[Finding, ...] = ()
     updates: tuple[GoldenUpdate, ...] = ()
     unapproved: bool = False  # failed only for want of a golden entry; the summary says once how to approve
-    language: str | None = None  # where one grammar has several
+    language: str | None = None  # where one grammar has several; the case's name ends in `[language]`
     example: str | None = None  # the subject that shows the tested thing best
     notes: tuple[str, ...] = ()  # one line each, said once in the summary
     awaited: tuple[str, ...] = ()  # set by the runner: a reviewer's corrections that are not met yet
-    details: Mapping[str, Any] = field(default_factory=dict)  # further keys of the report; nothing reads them
+    details: Mapping[str, Any] = field(default_factory=dict)  # further keys, for the reports alone
     error: Place | None = None  # set by the runner: the bad input that kept the case from being answered
 
     @property
     def all_updates(self) -> tuple[GoldenUpdate, ...]:
+        """Everything that approving this result writes: its changes' updates, then its own."""
         return (*(update for change in self.changes for update in change.updates), *self.updates)
 
 

@@ -24,6 +24,8 @@ class Answer:
 
 @dataclass
 class Run:
+    """The answers and overviews of all the grammars in one run."""
+
     root: Path  # reports give paths relative to it
     answers: list[Answer] = field(default_factory=list)
     overviews: dict[Path, Overview] = field(default_factory=dict)
@@ -38,6 +40,7 @@ class Run:
         return grouped
 
     def findings(self) -> list[Finding]:
+        """Every finding once, in order of place."""
         found = {finding for answer in self.answers for finding in answer.result.findings}
         found.update(finding for overview in self.overviews.values() for finding in overview.findings)
         return sorted(
@@ -45,17 +48,18 @@ class Run:
         )
 
     def notes(self, grammar: Path, answers: list[Answer]) -> list[str]:
-        """The grammar's own, then those of its tests."""
+        """The notes on a grammar, then those of its tests, each once."""
         notes = list(self.overviews.get(grammar, Overview()).notes)
         notes += (note for answer in answers for note in answer.result.notes)
         return list(dict.fromkeys(notes))
 
     def relative(self, path: Path | str) -> str:
+        """The path as reports give it."""
         return relative_path(path, self.root)
 
 
 def relative_path(path: Path | str, start: Path) -> str:
-    """With forward slashes on every system."""
+    """The path from `start`, with forward slashes on every system."""
     try:
         return os.path.relpath(path, start).replace(os.sep, "/")
     except ValueError:  # another Windows drive

@@ -11,7 +11,6 @@ import difflib
 import glob
 import os
 import re
-import sys
 import types
 import typing
 import unicodedata
@@ -20,15 +19,19 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
+from pytest_grammar.core.contract import formalism_for
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.formalisms import formalism_of
+from pytest_grammar.core.phrases import did_you_mean, nearest
 from pytest_grammar.core.text import read_text
 from pytest_grammar.core.yaml_reader import Lines, parse_yaml
 
 T = TypeVar("T")
-Trail = tuple[str | int, ...]
+KeyPath = tuple[str | int, ...]
 
 FILE_NAME = "grammar.yaml"
+# How alike, from 0 to 1, a section and a file name must be for the one to be a misspelling of the other.
+MISSPELLING_LIKENESS = 0.8
 
 _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _GLOB = re.compile(r"[*?\[]")
@@ -42,7 +45,7 @@ def load_settings(grammar: Path, cls: type[T]) -> T:
     settings = cls()
     if not path.exists():
         return settings
-    file = _SettingsFile(path, getattr(sys.modules[cls.__module__], "FINDINGS", None))
+    file = _SettingsFile(path, formalism_for(grammar).findings if formalism_of(grammar) else None)
     name = _folded(grammar.name)
     matching = [key for key in file.sections if _folded(key) == name or fnmatchcase(name, _folded(key))]
     for key in sorted(matching, key=lambda key: _folded(key) == name):
@@ -70,22 +73,28 @@ def misspelt_sections(grammar: Path) -> list[tuple[str, int]]:
     if any(_folded(key) == _folded(grammar.name) for key in file.sections):
         return []
     absent = [key for key in file.sections if not _GLOB.search(key) and _folded(key) not in names]
-    return [(key, file.lines[key,]) for key in difflib.get_close_matches(grammar.name, absent, cutoff=0.8)]
+    near = difflib.get_close_matches(grammar.name, absent, cutoff=MISSPELLING_LIKENESS)
+    return [(key, file.lines[key,]) for key in near]
 
 
 def suggestion(word: str, known: Collection[str]) -> str:
     """A hint that names the nearest known word, or all of them."""
-    nearest = difflib.get_close_matches(word.lower(), known, n=1)
-    return f"did you mean `{nearest[0]}`?" if nearest else f"known: {', '.join(sorted(known)) or 'none'}"
+    near = nearest(word.lower(), known)
+    return did_you_mean(near) if near else f"known: {', '.join(sorted(known)) or 'none'}"
 
 
 def _folded(name: str) -> str:
-    """macOS decomposes accents in file names, and Windows users write `.RLX`."""
+    """A file name in the form in which names are compared.
+
+    macOS decomposes accents in file names, and Windows users write `.RLX`.
+    """
     stem, dot, suffix = unicodedata.normalize("NFC", name).rpartition(".")
     return stem + dot + (suffix.lower() if dot else suffix)
 
 
 class _SettingsFile:
+    """A parsed `grammar.yaml`, which converts its values to the types of a `Settings` class."""
+
     def __init__(self, path: Path, findings: Collection[str] | None) -> None:
         self.path = path
         self.findings = findings
@@ -104,17 +113,18 @@ class _SettingsFile:
             if section and not isinstance(section, dict):
                 raise self.error((key,), f"`{key}` must be followed by indented `key: value` lines")
 
-    def error(self, trail: Trail, cause: str, hint: str | None = None) -> InputError:
-        while trail and trail not in self.lines:
-            trail = trail[:-1]
-        line = self.lines.get(trail, 1)
+    def error(self, keys: KeyPath, cause: str, hint: str | None = None) -> InputError:
+        """An error at the line of the value that `keys` leads to."""
+        while keys and keys not in self.lines:
+            keys = keys[:-1]
+        line = self.lines.get(keys, 1)
         source = "".join(self.text.split("\n")[line - 1 : line])
         for character, name in _LOOKALIKES.items():
             if character in source:
                 hint = f"this line has {name} (U+{ord(character):04X}); retype it as a plain one"
         return InputError(self.path, cause, line, source_line=source, hint=hint)
 
-    def record(self, cls: Any, base: Any, value: Any, trail: Trail) -> Any:
+    def record(self, cls: Any, base: Any, value: Any, keys: KeyPath) -> Any:
         """An instance of the dataclass `cls`: `base`, if there is one, with the keys given in `value`."""
         hints = typing.get_type_hints(cls)
         fields = dataclasses.fields(cls)
@@ -122,68 +132,67 @@ class _SettingsFile:
         required = [field.name for field in fields if is_required(field)]
         if not isinstance(value, dict):
             if names[0] not in required:
-                raise self.error(trail, f"`{_key(trail)}` takes `key: value` lines", suggestion("", names))
+                raise self.error(keys, f"`{_key(keys)}` takes `key: value` lines", suggestion("", names))
             value = {names[0]: value}
         given = {}
         for key, item in value.items():
             if key not in names:
-                raise self.error((*trail, key), f"unknown key `{key}`", suggestion(key, names))
-            given[key] = self.convert(hints[key], getattr(base, key, None), item, (*trail, key))
-        if len(trail) == 1 and self.findings is not None:
+                raise self.error((*keys, key), f"unknown key `{key}`", suggestion(key, names))
+            given[key] = self.convert(hints[key], getattr(base, key, None), item, (*keys, key))
+        if len(keys) == 1 and self.findings is not None:
             for index, name in enumerate(given.get("ignore", ())):
                 if name not in self.findings:
                     cause = f"unknown finding `{name}`"
-                    raise self.error((*trail, "ignore", index), cause, suggestion(name, self.findings))
+                    raise self.error((*keys, "ignore", index), cause, suggestion(name, self.findings))
         if base is not None and not (required and required[0] in given):
             return dataclasses.replace(base, **given)
         for name in required:
             if name not in given:
-                raise self.error(trail, f"`{_key(trail)}` lacks the key `{name}`")
+                raise self.error(keys, f"`{_key(keys)}` lacks the key `{name}`")
         return cls(**given)
 
-    def convert(self, kind: Any, base: Any, value: Any, trail: Trail) -> Any:
+    def convert(self, kind: Any, base: Any, value: Any, keys: KeyPath) -> Any:
+        """The value as the annotated type `kind`. `base` is what an earlier section set."""
         origin, arguments = typing.get_origin(kind), typing.get_args(kind)
         if origin in (types.UnionType, typing.Union):
-            return None if value in _NULLS else self.convert(arguments[0], base, value, trail)
+            return None if value in _NULLS else self.convert(arguments[0], base, value, keys)
         if origin is tuple:
             items = value if isinstance(value, list) else [value] if value else []
-            made = [self.convert(arguments[0], None, item, (*trail, i)) for i, item in enumerate(items)]
+            made = [self.convert(arguments[0], None, item, (*keys, i)) for i, item in enumerate(items)]
             if arguments[0] is Path:
                 made = [each for path in made for each in self.matching(path)]
             return tuple(made)
         if origin in (dict, Mapping):
             if not isinstance(value, dict):
-                raise self.error(trail, f"`{_key(trail)}` takes `key: value` lines")
-            return {key: self.convert(arguments[1], None, item, (*trail, key)) for key, item in value.items()}
+                raise self.error(keys, f"`{_key(keys)}` takes `key: value` lines")
+            return {key: self.convert(arguments[1], None, item, (*keys, key)) for key, item in value.items()}
         if dataclasses.is_dataclass(kind):
-            return self.record(kind, base, value or {}, trail)
+            return self.record(kind, base, value or {}, keys)
         if not isinstance(value, str):
-            raise self.error(trail, f"`{_key(trail)}` takes a single value")
-        return self.scalar(kind, value, trail)
+            raise self.error(keys, f"`{_key(keys)}` takes a single value")
+        return self.scalar(kind, value, keys)
 
     def matching(self, path: Path) -> list[Path]:
-        """A glob with no match stands for itself, so that its reader says that it is missing."""
+        """The files that a glob matches; with none, the glob itself, which its reader reports as missing."""
         folder = self.path.parent
         pattern = str(path.relative_to(folder) if path.is_relative_to(folder) else path)
         found = [] if os.path.exists(path) else glob.glob(pattern, root_dir=folder)
         return [folder / name for name in sorted(found)] or [path]
 
-    def scalar(self, kind: Any, text: str, trail: Trail) -> Any:
-        key = _key(trail)
+    def scalar(self, kind: Any, text: str, keys: KeyPath) -> Any:
+        key = _key(keys)
         if not text or "\0" in text or text[0] in _LOOKALIKES:
-            raise self.error(trail, f"`{key}` needs a value" + (f", not {text!r}" if text else ""))
+            raise self.error(keys, f"`{key}` needs a value" + (f", not {text!r}" if text else ""))
         if typing.get_origin(kind) is Literal:
             if text not in typing.get_args(kind):
-                raise self.error(
-                    trail, f"`{key}` cannot be `{text}`", suggestion(text, typing.get_args(kind))
-                )
+                raise self.error(keys, f"`{key}` cannot be `{text}`", suggestion(text, typing.get_args(kind)))
         elif kind is bool:
             if text.lower() not in _BOOLEANS:
-                raise self.error(trail, f"`{key}` takes true or false, not `{text}`")
+                raise self.error(keys, f"`{key}` takes true or false, not `{text}`")
             return _BOOLEANS[text.lower()]
         elif kind is int:
             if not re.fullmatch(r"[0-9][0-9_]{0,17}", text):
-                raise self.error(trail, f"`{key}` takes a whole number in plain digits, not `{text}`")
+                raise self.error(keys, f"`{key}` takes a whole number in plain digits, not `{text}`")
             return int(text.replace("_", ""))
         elif kind is Path:
             # Through bytes, so that an accented name also opens where the locale is ASCII.
@@ -192,8 +201,9 @@ class _SettingsFile:
 
 
 def is_required(field: dataclasses.Field[Any]) -> bool:
+    """Whether a field of a settings class has no default."""
     return field.default is dataclasses.MISSING and field.default_factory is dataclasses.MISSING
 
 
-def _key(trail: Trail) -> str:
-    return next(step for step in reversed(trail) if isinstance(step, str))
+def _key(keys: KeyPath) -> str:
+    return next(step for step in reversed(keys) if isinstance(step, str))

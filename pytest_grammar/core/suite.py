@@ -16,7 +16,7 @@ SettingsT = TypeVar("SettingsT")
 
 
 class Goldens(Protocol):
-    """Read access to one grammar's golden folder. Writing is done by returning edits."""
+    """Read access to one grammar's golden folder. Writing is done by returning `GoldenUpdate`s."""
 
     def names(self) -> Sequence[str]:
         """The golden files there are, sorted."""
@@ -47,7 +47,7 @@ class Request(Generic[SettingsT]):
 
 
 class Suite(Protocol):
-    """One grammar's tests. Each formalism's `suite.open_suite(request)` makes one, or raises GrammarError.
+    """One grammar's tests. `Formalism.open_suite` makes one, or raises GrammarError.
 
     A result depends on its case alone: not on the other cases that ran, nor their order, nor the cache.
     """
@@ -59,7 +59,10 @@ class Suite(Protocol):
         """Answer one test. Raises GrammarError on bad input."""
 
     def overview(self) -> Overview:
-        """Called once a run, whichever tests were selected, so it must not cost all their time."""
+        """The findings, notes and obsolete entries of the grammar as a whole.
+
+        It is called once a run, whichever tests were selected, so it must not cost all their time.
+        """
 
     def output(self, case: Case, subject: str) -> tuple[str, ...] | None:
         """What the grammar now gives for a change's subject; None when it is no longer a valid input."""

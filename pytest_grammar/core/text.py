@@ -22,6 +22,7 @@ _LFS_POINTER = b"version https://git-lfs.github.com/spec/"
 
 
 def read_bytes(path: Path) -> bytes:
+    """The bytes of a user's file. Raises InputError, also for a device, a huge file or an LFS pointer."""
     try:
         status = path.stat()
         # A link to a device may never end. A pipe is the user's own, as in `<(command)`.
@@ -43,6 +44,7 @@ def read_text(path: Path) -> str:
 
 
 def decode(data: bytes, path: Path) -> str:
+    """The bytes as `read_text` would give them. Raises InputError, which names `path`."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked(data)
     try:
         text = data.decode(encoding)
@@ -57,7 +59,7 @@ def decode(data: bytes, path: Path) -> str:
 
 
 def _unmarked(data: bytes) -> str:
-    """UTF-16 without its mark still gives itself away: every other byte of ASCII text is zero."""
+    """The encoding of text with no byte-order mark. In UTF-16, every other byte of ASCII text is zero."""
     even, odd = data[0:_SNIFFED_BYTES:2], data[1:_SNIFFED_BYTES:2]
     for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if len(data) % 2 == 0 and zeros.count(0) > len(zeros) // 2 and 0 not in letters:

@@ -53,7 +53,7 @@ def _build(text: str, path: Path, lines: Lines | None) -> Any:
     documents: list[Any] = []
     parent: Any = documents
     outer: list[Any] = []
-    trail: list[str | int] = []
+    keys: list[str | int] = []
     key: str | None = None
     event: Any
     for event in iter(_Parser(text).get_event, None):
@@ -67,7 +67,7 @@ def _build(text: str, path: Path, lines: Lines | None) -> Any:
             value = []
         elif kind is yaml.MappingEndEvent or kind is yaml.SequenceEndEvent:
             parent = outer.pop()
-            trail.pop()
+            keys.pop()
             continue
         elif kind is yaml.AliasEvent:
             raise refuse("YAML aliases are not supported", _QUOTE_HINT)
@@ -83,7 +83,7 @@ def _build(text: str, path: Path, lines: Lines | None) -> Any:
             step = len(parent)
             parent.append(value)
             if lines is not None:
-                lines[(*trail, step)[1:]] = event.start_mark.line + 1
+                lines[(*keys, step)[1:]] = event.start_mark.line + 1
         elif key is not None:
             parent[key] = value
             step, key = key, None
@@ -94,12 +94,12 @@ def _build(text: str, path: Path, lines: Lines | None) -> Any:
         else:
             key = value
             if lines is not None:
-                lines[(*trail, value)[1:]] = event.start_mark.line + 1
+                lines[(*keys, value)[1:]] = event.start_mark.line + 1
             continue
 
         if kind is not yaml.ScalarEvent:
             outer.append(parent)
-            trail.append(step)
+            keys.append(step)
             parent = value
             if len(outer) > MAX_NESTING:
                 raise refuse(f"is nested more than {MAX_NESTING} deep")

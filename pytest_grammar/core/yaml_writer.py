@@ -27,6 +27,7 @@ _TYPED = re.compile(
 
 
 def dump_yaml(entries: Mapping[str, GoldenValue]) -> str:
+    """The entries as YAML text, the same on every machine."""
     out: list[str] = []
     _mapping(entries, "", out)
     return "".join(out)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import regex
 
+from pytest_grammar.core.phrases import count
 from pytest_grammar.core.results import Change, Result
 from pytest_grammar.render.safe import code_point, inert, printable
 from pytest_grammar.render.words import Row, Span, diff_rows, invisible_difference
@@ -23,11 +24,8 @@ _WIDE = regex.compile(r"[\p{East_Asian_Width=W}\p{East_Asian_Width=F}]")
 _UNSEEN = regex.compile(r"[\p{Cf}\s]")
 
 
-def count(number: int, noun: str, plural: str = "") -> str:
-    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
-
-
 def failure_text(result: Result, everything: bool = False) -> str:
+    """A failed test's own text: its message, then its changes."""
     lines = [inert(result.message)] if result.message else []
     if not lines and result.changes:
         lines.append(f"{count(len(result.changes), 'output')} changed")
@@ -40,6 +38,7 @@ def failure_text(result: Result, everything: bool = False) -> str:
 
 
 def change_lines(change: Change, *, colour: bool = False, everything: bool = False) -> list[str]:
+    """The subject of a change, then its explanation or a diff of its outputs."""
     subject = inert(change.subject.rstrip("\n")).split("\n")
     if change.explanation:
         body = inert(change.explanation.rstrip("\n")).split("\n")
@@ -95,5 +94,5 @@ def _columns(text: str) -> int:
 
 
 def _isolated(text: str) -> str:
-    """So that right-to-left text does not pull the sign of its line along."""
+    """The text, in Unicode isolates if it runs right to left, so that it leaves its line's sign in place."""
     return f"\u2068{text}\u2069" if _RIGHT_TO_LEFT.search(text) else text

@@ -8,22 +8,24 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from pytest_grammar.core.results import Place
+from pytest_grammar.core.phrases import count
+from pytest_grammar.core.results import Outcome, Place
 from pytest_grammar.core.run import Run
-from pytest_grammar.render.changes import change_lines, count, failure_text
+from pytest_grammar.render.changes import change_lines, failure_text
 from pytest_grammar.render.safe import one_line, printable
 from pytest_grammar.render.summary import Failures, cause_title, note_lines, place_text, unapproved_lines
 
 # GitHub's limits: it drops later annotations of a level, cuts longer ones, and refuses a larger summary.
 ANNOTATIONS_PER_LEVEL = 10
 ANNOTATION_CHARACTERS = 4096
+PROPERTY_CHARACTERS = 255
 SUMMARY_BYTES = 1024 * 1024
 # More than anyone reads on that page; the HTML report has the rest.
 PROBLEMS_IN_SUMMARY = 50
 EXAMPLES_IN_SUMMARY = 5
 GRAMMARS_IN_SUMMARY = 100
 
-_OUTCOMES = ("passed", "failed", "xfailed", "skipped")
+_OUTCOMES: tuple[Outcome, ...] = ("passed", "failed", "xfailed", "skipped")
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ def annotation_commands(run: Run) -> list[str]:
 
 
 def step_summary(run: Run, approve_command: str, room: int = SUMMARY_BYTES) -> str:
-    """Markdown of at most `room` bytes."""
+    """The step's summary, as Markdown of at most `room` bytes."""
     blocks = ["## Grammar tests", _table(run)]
     if any(answer.result.all_updates for answer in run.failures()):
         blocks.append("If what follows is right, approve it and commit the golden files:")
@@ -99,7 +101,7 @@ def _command(level: str, problem: _Problem, run: Run) -> str:
         "title": problem.title,
     }
     written = ",".join(
-        f"{name}={_escaped(str(value)[:255]).replace(':', '%3A').replace(',', '%2C')}"
+        f"{name}={_escaped(str(value)[:PROPERTY_CHARACTERS]).replace(':', '%3A').replace(',', '%2C')}"
         for name, value in properties.items()
         if value is not None
     )
@@ -117,7 +119,7 @@ def _table(run: Run) -> str:
     rows = ["| grammar | passed | failed | known | skipped |", "|---|--:|--:|--:|--:|"]
     tallies = {g: Counter(answer.result.outcome for answer in own) for g, own in run.by_grammar().items()}
     for grammar in sorted(tallies, key=lambda each: not tallies[each]["failed"])[:GRAMMARS_IN_SUMMARY]:
-        numbers = " | ".join(f"{tallies[grammar][outcome]:,}" for outcome in _OUTCOMES)  # type: ignore[index]
+        numbers = " | ".join(f"{tallies[grammar][outcome]:,}" for outcome in _OUTCOMES)
         rows.append(f"| {_literal(run.relative(grammar))} | {numbers} |")
     return "\n".join(rows)
 

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from pytest_grammar.core.causes import Cause, group_by_cause
+from pytest_grammar.core.contract import traits_of
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.formalisms import FORMALISMS, formalism_of
 from pytest_grammar.core.results import Change, Finding, Overview, Place
@@ -28,6 +29,7 @@ _SCRIPTS = ("dom.js", "drawings.js", "views.js", "page.js")
 
 
 def html_report(run: Run, translations: Mapping[Path, Any], approve_command: str) -> str:
+    """The whole page, with its script and style."""
     findings = set(run.findings())
     data = {
         "approve": approve_command if any(answer.result.all_updates for answer in run.failures()) else None,
@@ -48,10 +50,10 @@ def _grammar(path: Path, answers: list[Answer], run: Run, findings: set[Finding]
     own = findings.intersection([*overview.findings, *(f for a in answers for f in a.result.findings)])
     causes = group_by_cause(answers)
     share = max(MIN_CHANGES_PER_CAUSE, MAX_CHANGES // max(1, len(causes)))
-    files = {answer.result.case.place.file for answer in answers if answer.result.case.kind.endswith("-rule")}
+    files = {answer.result.case.place.file for answer in answers if traits_of(answer.result.case).is_rule}
     return {
         "file": run.relative(path),
-        "formalism": FORMALISMS[formalism_of(path) or "cg"],
+        "formalism": FORMALISMS[formalism_of(path) or ""],
         "notes": run.notes(path, answers),
         "figures": dict(overview.details),
         "obsolete": [entry_name(update) for update in overview.obsolete],
@@ -74,7 +76,7 @@ def _test(answer: Answer, run: Run) -> dict[str, Any]:
         "message": result.message,
         "blame": [_place(place, run) for place in result.blame],
         "changes": len(result.changes),
-        **(_place(result.case.place, run) if result.case.kind.endswith("-rule") else {}),
+        **(_place(result.case.place, run) if traits_of(result.case).is_rule else {}),
         **{key: result.details.get(key) for key in ("witness", "engine", "function")},
         "example": result.example,
         "language": result.language,
@@ -88,7 +90,7 @@ def _cause(cause: Cause, share: int, run: Run) -> dict[str, Any]:
         "name": cause.name,
         "language": cause.language,
         "count": len(cause.examples),
-        "isTree": formalism_of(cause.grammar) == "gf",
+        "isTree": traits_of(cause.case).subject == "tree",
         "changes": [_change(example.change) for example in cause.examples[:share]],
         **(_place(cause.place, run) if cause.place else {}),
     }

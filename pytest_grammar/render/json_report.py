@@ -1,4 +1,4 @@
-"""The JSON report. `schemas/report.schema.json` describes it."""
+"""The JSON report. `docs/schemas/report.schema.json` describes it."""
 
 from __future__ import annotations
 
@@ -6,19 +6,15 @@ import json
 from typing import Any
 
 from pytest_grammar.core.causes import suspects
+from pytest_grammar.core.contract import traits_of
 from pytest_grammar.core.results import Change, Place
 from pytest_grammar.core.run import Answer, Run
 
 VERSION = 1
 
-# Keys that a test of each kind always has, even when bad input kept it from being answered.
-_ALWAYS = {
-    "cg-rule": ("bound", "witness", "engine"),
-    "gf-function": ("function", "language", "trees"),
-}
-
 
 def json_report(run: Run) -> str:
+    """The report's text, on one line."""
     report = {
         "version": VERSION,
         "tests": [_test(answer, run) for answer in run.answers],
@@ -34,7 +30,7 @@ def json_report(run: Run) -> str:
             {
                 "file": run.relative(grammar),
                 "notes": overview.notes,
-                "obsolete": [{"file": edit.file, "keys": edit.keys} for edit in overview.obsolete],
+                "obsolete": [{"file": each.file, "keys": each.keys} for each in overview.obsolete],
                 "details": dict(overview.details),
             }
             for grammar, overview in run.overviews.items()
@@ -45,20 +41,19 @@ def json_report(run: Run) -> str:
 
 def _test(answer: Answer, run: Run) -> dict[str, Any]:
     result, case = answer.result, answer.result.case
-    grammar = run.relative(answer.grammar)
+    grammar, traits = run.relative(answer.grammar), traits_of(case)
     test: dict[str, Any] = {"id": answer.id, "file": grammar, "kind": case.kind, "outcome": result.outcome}
-    if case.kind.endswith("-rule"):
+    if traits.is_rule:
         blame = [_place(place, run) for place in result.blame]
         test |= {**_place(case.place, run), "verdict": result.verdict, "blame": blame}
-    test |= dict.fromkeys(_ALWAYS.get(case.kind, ()))
+    test |= dict.fromkeys(traits.report_keys)
     test |= result.details
     given = {"language": result.language, "example": result.example, "awaited": result.awaited}
     test |= {key: value for key, value in given.items() if value}
-    if result.notes or case.kind == "cg-output":
+    if result.notes or traits.always_has_notes:
         test["notes"] = result.notes
-    if result.changes or not case.kind.endswith("-rule"):
-        subject = "tree" if case.kind.startswith("gf-") else "input"
-        test["changes"] = [_change(change, subject) for change in result.changes]
+    if result.changes or not traits.is_rule:
+        test["changes"] = [_change(change, traits.subject) for change in result.changes]
     if result.error:
         test["error"] = _place(result.error, run)
     return test | {"grammar": grammar, "message": result.message}

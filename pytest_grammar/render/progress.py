@@ -21,7 +21,10 @@ _OVERLAY = "\x1b7\x1b[?7l {}" + _ERASE + "\x1b[?7h\x1b8"
 
 
 class Progress:
-    """Silent unless standard error is a terminal. A thread draws, so work that never reports still shows."""
+    """The progress line, which is silent unless standard error is a terminal.
+
+    A thread draws it, so work that never reports still shows.
+    """
 
     def __init__(self) -> None:
         self._label = self._step = ""
@@ -35,10 +38,12 @@ class Progress:
             threading.Thread(target=self._draw_until_closed, daemon=True).start()
 
     def report(self, task: str, done: int, total: int) -> None:
+        """Sets the step that follows the label. This is an `OnProgress`."""
         self._step = f": {task}" + (f" {done:,}/{total:,}" if total else f" {done:,}" if done else "")
 
     @contextlib.contextmanager
     def working(self, label: str) -> Iterator[None]:
+        """Shows the label while the block runs, once it has taken long enough."""
         self.restart()
         self._label, self._step = label, ""
         try:
@@ -56,6 +61,7 @@ class Progress:
                 self._drawn = False
 
     def close(self) -> None:
+        """Stops the drawing thread."""
         self._closed.set()
         with self._lock:
             if self._terminal is not None:

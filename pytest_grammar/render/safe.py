@@ -11,19 +11,25 @@ _COMMAND = re.compile(r"^([^\S\n]*)::", re.MULTILINE)
 
 
 def code_point(character: str) -> str:
+    """The character written as `<U+001B>`."""
     return f"<U+{ord(character):04X}>"
 
 
 def printable(text: str) -> str:
+    """The text with each character that a terminal would act on written as its code point."""
     return _ACTIVE.sub(lambda found: code_point(found[0]), text)
 
 
 def inert(text: str) -> str:
-    """GitHub's runner obeys any line that starts with `::`, even indented, or contains `##[`."""
+    """The text made safe to print, both on a terminal and in a CI log.
+
+    GitHub's runner obeys any line that starts with `::`, even indented, or contains `##[`.
+    """
     return _COMMAND.sub(r"\1\\::", printable(text)).replace("##[", "##\\[")
 
 
 def one_line(text: str) -> str:
+    """The text with each run of white space made one space."""
     return " ".join(text.split())
 
 

@@ -3,36 +3,39 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from pytest_grammar.core.causes import Cause, group_by_cause
-from pytest_grammar.core.golden import FOLDER
+from pytest_grammar.core.contract import traits_of
+from pytest_grammar.core.golden import FOLDER, entry_changes
+from pytest_grammar.core.phrases import ITEMS_SHOWN, abridged, count
 from pytest_grammar.core.results import Change, Finding, GoldenUpdate, Overview, Place
 from pytest_grammar.core.run import Answer, Run
-from pytest_grammar.render.changes import change_lines, count
+from pytest_grammar.render.changes import change_lines
 from pytest_grammar.render.safe import inert, one_line
 from pytest_grammar.render.words import diff_rows
 
 # These keep the summary to about a screen; -v lifts them all.
 EXAMPLES_SHOWN = 6
 CAUSES_NAMED = 10
-NAMES_SHOWN = 5
 NOTES_SHOWN = 5
 FINDINGS_SHOWN = 3
 
 
 @dataclass(frozen=True)
 class Failures:
-    """A run's failures, sorted by how they are best told."""
+    """A run's failures, sorted by how they are best shown."""
 
     causes: list[Cause]
     unapproved: list[Answer]
     errors: dict[str, list[Answer]]  # by message: one bad golden file fails every test that reads it
-    others: list[Answer]  # such as dead rules: each is its own story
+    others: list[Answer]  # such as dead rules: each is shown on its own
 
     @classmethod
     def of(cls, run: Run) -> Failures:
+        """The failures of the run."""
         failed = run.failures()
         failures = cls(group_by_cause(failed), [], {}, [])
         for answer in failed:
@@ -47,32 +50,37 @@ class Failures:
                 failures.others.append(answer)
         return failures
 
-    def told_singly(self) -> list[Answer]:
+    def shown_singly(self) -> list[Answer]:
+        """The failures that pytest should print in full: one for each error, and all of `others`."""
         return [*(answers[0] for answers in self.errors.values()), *self.others]
 
 
 def place_text(place: Place, run: Run) -> str:
+    """The place as `file:line`."""
     return run.relative(place.file) + (f":{place.line}" if place.line else "")
 
 
 def cause_title(cause: Cause, run: Run) -> str:
+    """One line that says where, how many sentences changed, and why."""
     where = place_text(cause.place or Place(str(cause.grammar)), run)
-    changed = f"{count(len(cause.examples), 'sentence')} changed"
-    if cause.name is None and cause.examples[0].answers[0].result.case.kind == "gf-treebank":
-        changed = f"{count(len(cause.examples), 'sentence')} not as the treebanks say"
+    how = traits_of(cause.case).without_cause if cause.name is None else "changed"
+    changed = f"{count(len(cause.examples), 'sentence')} {how}"
     language = f" in {cause.language}" if cause.language else ""
     return one_line(f"{where}: {changed}{language}" + (f", because of {cause.name}" if cause.name else ""))
 
 
 def cause_lines(causes: Sequence[Cause], run: Run, *, colour: bool, everything: bool) -> list[str]:
+    """Each cause's title and examples, cut to about a screen unless `everything` is set."""
     in_full = everything or sum(len(cause.examples) for cause in causes) <= EXAMPLES_SHOWN
-    groups = [[cause] for cause in causes] if in_full else _by_update(causes)
+    groups = [[cause] for cause in causes] if in_full else _by_changed_letters(causes)
     named = groups if everything else groups[:CAUSES_NAMED]
     lines = []
     for rank, (cause, *alike) in enumerate(named):
         title = inert(cause_title(cause, run))
         lines.append(f"\x1b[1m{title}\x1b[0m" if colour else title)
-        shown = cause.examples if in_full else cause.examples[: rank < EXAMPLES_SHOWN]
+        shown = cause.examples
+        if not in_full:
+            shown = shown[:1] if rank < EXAMPLES_SHOWN else ()
         for example in shown:
             lines += change_lines(example.change, colour=colour, everything=everything)
         if 0 < len(shown) < len(cause.examples):
@@ -87,16 +95,19 @@ def cause_lines(causes: Sequence[Cause], run: Run, *, colour: bool, everything: 
     return lines
 
 
-def _by_update(causes: Sequence[Cause]) -> list[list[Cause]]:
-    """One slip in a GF paradigm is compiled into hundreds of functions, and needs one example."""
+def _by_changed_letters(causes: Sequence[Cause]) -> list[list[Cause]]:
+    """The causes, grouped where their first examples lost and gained the same letters.
+
+    One typo in a paradigm is compiled into hundreds of functions, and needs one example.
+    """
     groups: dict[object, list[Cause]] = {}
     for rank, cause in enumerate(causes):
-        update = _update(cause.examples[0].change) if cause.language and cause.name else None
-        groups.setdefault((cause.grammar, cause.language, update) if update else rank, []).append(cause)
+        letters = _changed_letters(cause.examples[0].change) if cause.language and cause.name else None
+        groups.setdefault((cause.grammar, cause.language, letters) if letters else rank, []).append(cause)
     return list(groups.values())
 
 
-def _update(change: Change) -> tuple[str, str] | None:
+def _changed_letters(change: Change) -> tuple[str, str] | None:
     """The letters that the first changed word lost and gained."""
     rows = diff_rows(change.old, change.new)
     old, new = (
@@ -111,6 +122,7 @@ def _update(change: Change) -> tuple[str, str] | None:
 
 
 def unapproved_lines(answers: Sequence[Answer], run: Run) -> list[str]:
+    """A line for each grammar, which names its tests that have nothing approved."""
     lines = []
     for grammar, own in Run(run.root, list(answers)).by_grammar().items():
         names = abridged([answer.result.case.name for answer in own])
@@ -121,7 +133,7 @@ def unapproved_lines(answers: Sequence[Answer], run: Run) -> list[str]:
 
 
 def note_lines(run: Run, *, everything: bool) -> list[str]:
-    """A note that several grammars make, such as a missing program, is given once."""
+    """The grammars' notes and obsolete entries. A note that several grammars make is given once."""
     by_grammar = {grammar: run.notes(grammar, answers) for grammar, answers in run.by_grammar().items()}
     made_by: dict[str, list[str]] = {}
     for grammar, notes in by_grammar.items():
@@ -141,14 +153,22 @@ def note_lines(run: Run, *, everything: bool) -> list[str]:
             lines.append(f"{name}: {count(len(notes) - len(shown), 'more note')}; -v shows them")
         if overview.obsolete:
             entries = [entry_name(update) for update in overview.obsolete]
+            names = abridged(entries, None if everything else ITEMS_SHOWN)
             lines.append(
                 f"{name}: {count(len(entries), 'obsolete entry', 'obsolete entries')} in {FOLDER}, "
-                f"which approving the whole grammar removes: {abridged(entries, everything)}"
+                f"which approving the whole grammar removes: {names}"
             )
     return [inert(line) for line in dict.fromkeys(lines)]
 
 
+def entry_change_lines(file: str, old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
+    """A golden file's name, then a line for each entry that differs between its two versions."""
+    changes = entry_changes(old, new)
+    return [f"{file}:", *(f"  {how:7} {one_line(' > '.join(keys))}" for keys, how in changes.items())]
+
+
 def entry_name(update: GoldenUpdate) -> str:
+    """What messages call the golden entry that an update is for."""
     return one_line(f"{update.keys[-1]} ({update.file})" if update.keys else update.file)
 
 
@@ -166,9 +186,3 @@ def finding_groups(run: Run, *, everything: bool) -> list[tuple[Finding, str]]:
             lines.append(f"and {len(findings) - len(shown):,} more; -v shows them")
         warnings.append((findings[0], inert("\n".join(lines))))
     return warnings
-
-
-def abridged(names: Sequence[str], everything: bool = False) -> str:
-    if everything or len(names) <= NAMES_SHOWN:
-        return ", ".join(names)
-    return f"{', '.join(names[:NAMES_SHOWN])} and {len(names) - NAMES_SHOWN:,} more"

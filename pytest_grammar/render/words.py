@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 import functools
 import unicodedata
 from collections.abc import Sequence
@@ -14,7 +15,9 @@ Span: TypeAlias = tuple[str, bool]  # text, and whether it changed
 
 # Aligning is quadratic. Past this many items between the first and the last difference, all are marked.
 MAX_ALIGNED = 200
-# Unchanged lines shown beside a changed one: enough to see which word a CG reading belongs to.
+# One wrong word is the same difference in thousands of sentences.
+ALIGNMENTS_KEPT = 4096
+# Unchanged lines shown beside a changed one: enough to see which word a reading belongs to.
 CONTEXT_LINES = 2
 
 _UNSPACED = r"\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}"
@@ -32,17 +35,20 @@ class Row:
 
 
 def diff_rows(old: Sequence[str], new: Sequence[str]) -> list[Row]:
-    """Each side is a sentence's variants, the rows of a table, or one text of many lines."""
+    """The rows of a diff, with the changed words marked.
+
+    Each side is a sentence's variants, the rows of a table, or one text of many lines.
+    """
     before, after = _lines(old), _lines(new)
-    gone, come = _changed(before, after)
+    only_old, only_new = _changed(before, after)
     rows: list[Row] = []
     i = j = 0
     while i < len(before) or j < len(after):
         removed, added = [], []
-        while i in gone:
+        while i in only_old:
             removed.append(before[i])
             i += 1
-        while j in come:
+        while j in only_new:
             added.append(after[j])
             j += 1
         if removed or added:
@@ -56,7 +62,7 @@ def diff_rows(old: Sequence[str], new: Sequence[str]) -> list[Row]:
 
 
 def invisible_difference(old: Sequence[str], new: Sequence[str]) -> str | None:
-    """Says what differs when the two would look alike."""
+    """A note on what differs when the two would look alike; otherwise None."""
     before, after = "\n".join(old), "\n".join(new)
     if before == after or not old or not new:
         return None
@@ -98,9 +104,9 @@ def _near_changes(rows: list[Row]) -> list[Row]:
 def _marked(old: str, new: str) -> tuple[tuple[Span, ...], tuple[Span, ...]]:
     pattern = _CHARACTER if _same_but_for_spaces(old, new) else _WORD
     before, after = list(pattern.finditer(old)), list(pattern.finditer(new))
-    gone, come = _changed(tuple(word[0] for word in before), tuple(word[0] for word in after))
-    return _spans(old, [before[i].span() for i in sorted(gone)]), _spans(
-        new, [after[j].span() for j in sorted(come)]
+    only_old, only_new = _changed(tuple(word[0] for word in before), tuple(word[0] for word in after))
+    return _spans(old, [before[i].span() for i in sorted(only_old)]), _spans(
+        new, [after[j].span() for j in sorted(only_new)]
     )
 
 
@@ -121,33 +127,15 @@ def _changed(old: tuple[str, ...], new: tuple[str, ...]) -> tuple[set[int], set[
     shorter = min(len(old), len(new))
     start = next((i for i in range(shorter) if old[i] != new[i]), shorter)
     end = next((i for i in range(shorter - start) if old[-1 - i] != new[-1 - i]), shorter - start)
-    gone, come = _aligned(old[start : len(old) - end], new[start : len(new) - end])
-    return {start + i for i in gone}, {start + j for j in come}
+    only_old, only_new = _aligned(old[start : len(old) - end], new[start : len(new) - end])
+    return {start + i for i in only_old}, {start + j for j in only_new}
 
 
-@functools.lru_cache(maxsize=4096)  # one wrong word is the same difference in thousands of sentences
+@functools.lru_cache(maxsize=ALIGNMENTS_KEPT)
 def _aligned(old: tuple[str, ...], new: tuple[str, ...]) -> tuple[Sequence[int], Sequence[int]]:
-    everything = range(len(old)), range(len(new))
+    """The indexes on each side that lie outside the runs which the two share."""
     if not old or not new or max(len(old), len(new)) > MAX_ALIGNED:
-        return everything
-    from deepdiff import DeepDiff
-
-    gone, come = set(), set()
-    for kind, levels in DeepDiff(list(old), list(new), view="tree").items():
-        for level in levels:
-            if kind != "iterable_item_added":
-                gone.add(level.path(output_format="list")[0])
-            if kind != "iterable_item_removed":
-                come.add(level.path(output_format="list", use_t2=True)[0])
-    kept = [word for i, word in enumerate(old) if i not in gone]
-    if kept != [word for j, word in enumerate(new) if j not in come]:
-        return everything  # deepdiff does not report every move
-    # When that takes no more edits, deepdiff compares by position, and marks a word that merely shifted.
-    shifted = next(((i, j) for i in sorted(gone) for j in sorted(come) if old[i] == new[j]), None)
-    if shifted is not None:
-        i, j = shifted
-        left, right = _changed(old[:i], new[:j]), _changed(old[i + 1 :], new[j + 1 :])
-        if len(left[0]) + len(right[0]) < len(gone):
-            gone = left[0] | {i + 1 + index for index in right[0]}
-            come = left[1] | {j + 1 + index for index in right[1]}
-    return sorted(gone), sorted(come)
+        return range(len(old)), range(len(new))
+    opcodes = difflib.SequenceMatcher(None, old, new, autojunk=False).get_opcodes()
+    unequal = [(range(i, i_end), range(j, j_end)) for tag, i, i_end, j, j_end in opcodes if tag != "equal"]
+    return [i for removed, _ in unequal for i in removed], [j for _, added in unequal for j in added]

@@ -1,1 +1,5 @@
-"""Runs grammars of any formalism. Knows nothing of pytest, and prints nothing."""
+"""Runs grammars of any formalism. Knows nothing of pytest, and prints nothing.
+
+Paths and `Options` go in, and `Result`s or a whole `Run` come out. Read `grammar.py` first. `review.py` and
+`difference.py` are the commands `review` and `diff` as library functions.
+"""

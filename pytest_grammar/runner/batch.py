@@ -49,7 +49,7 @@ def pytest_cache(start: Path) -> Path:
 
 
 def create_cache(cache: Path) -> None:
-    """Like pytest, keep the folder out of git."""
+    """Makes pytest's cache folder if it is missing, and like pytest keeps it out of git."""
     top = cache.parent.parent
     if not top.exists():
         with contextlib.suppress(OSError):

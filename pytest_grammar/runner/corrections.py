@@ -15,11 +15,12 @@ _KEY = "corrections"
 
 
 def correction_update(case: Case, subject: str, text: str) -> GoldenUpdate:
+    """The update that records `text` as the right output for a test's subject."""
     return GoldenUpdate(CORRECTIONS, (_KEY, case.name, subject), text.strip())
 
 
 class Corrections:
-    """Test name, then tree or input, then the right output."""
+    """One grammar's corrections: the right output, by test name and then by tree or input."""
 
     def __init__(self, goldens: Goldens, place: Place) -> None:
         self._place = place
@@ -31,7 +32,10 @@ class Corrections:
             raise InputError(place.file, "must map each test to lines of the form `input: right output`")
 
     def applied(self, result: Result, suite: Suite) -> Result:
-        """A corrected sentence xfails until the grammar gives it, whatever was approved."""
+        """The result with the corrections taken into account.
+
+        A corrected sentence xfails until the grammar gives it, whatever was approved.
+        """
         if not self._wanted:
             return result
         wanted = self._wanted.get(result.case.name, {})
@@ -57,8 +61,11 @@ class Corrections:
         return awaiting(result) if result.outcome == "passed" else result
 
     def _is_settled(self, change: Change, result: Result) -> bool:
-        """Losing a right output that had been approved is a regression like any other."""
-        # Which tests of a GF language show a sentence depends on what is blamed for it, so all of them count.
+        """Whether a correction decides this change, so that it needs no approval.
+
+        It does not when the approved output was the right one: losing that is a regression like any other.
+        """
+        # Which tests of a language show a sentence depends on what is blamed for it, so all of them count.
         language = f"[{result.language}]"
         return any(
             change.subject in texts and not _gives(change.old, texts[change.subject])
@@ -67,6 +74,7 @@ class Corrections:
         )
 
     def stale(self, names: Collection[str]) -> list[Finding]:
+        """A finding for each corrected test that is not among `names`."""
         return [self._stale(f"the test {name}") for name in self._wanted if name not in names]
 
     def _stale(self, what: str) -> Finding:
@@ -80,7 +88,7 @@ def awaiting(result: Result) -> Result:
 
 
 def _gives(output: tuple[str, ...], text: str) -> bool:
-    """An output is a sentence's variants, of which one will do, or the lines of a CG window."""
+    """Whether `text` is one of the output's variants, or all of its lines together."""
     return any(_trimmed(each) == _trimmed(text) for each in (*output, "\n".join(output)))
 
 

@@ -6,17 +6,21 @@ import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from pytest_grammar.core.contract import Sources, all_formalisms, formalism_for
 from pytest_grammar.core.errors import GrammarError, InputError
 from pytest_grammar.core.formalisms import SUFFIXES, formalism_of
 from pytest_grammar.core.golden import FOLDER
 from pytest_grammar.core.settings import FILE_NAME, sections_with
 
-# `build` and `dist`, which pytest passes over, are searched: compiled GF grammars live there.
+# `build` and `dist`, which pytest passes over, are searched: compiled grammars live there.
 _SKIPPED_FOLDERS = frozenset({FOLDER, "__pycache__", "node_modules", "site-packages"})
 
 
 def find_grammars(folders: Iterable[Path]) -> list[Path]:
-    """Sorted, and without fragments. Raises GrammarError for a folder that is missing or has no grammar."""
+    """The grammars below the folders, sorted, without the files that others include.
+
+    Raises GrammarError for a folder that is missing or has no grammar.
+    """
     found: set[Path] = set()
     for folder in folders:
         if not folder.is_dir():
@@ -27,25 +31,30 @@ def find_grammars(folders: Iterable[Path]) -> list[Path]:
         own += [each for path in files if path.name == FILE_NAME for each in declared_grammars(path.parent)]
         if not own:
             patterns = ", ".join(f"*{suffix}" for suffix in SUFFIXES)
-            sources = any(path.suffix == ".gf" for path in files)
-            hint = "; compile its GF sources with `gf -make`, or run `pytest-grammar init`" if sources else ""
+            hint = "".join(f"; {sources.how_to_compile}" for sources in _sources_among(files))
             raise GrammarError(f"the grammar folder {folder} holds no grammar ({patterns}){hint}")
         found.update(own)
     return without_fragments(sorted(found))
 
 
 def declared_grammars(folder: Path) -> list[Path]:
-    """PGFs that are not there, but whose `sources` the folder's grammar.yaml gives."""
+    """Compiled grammars that are not there, but whose `sources` the folder's grammar.yaml gives."""
     try:
         names = sections_with(folder, "sources")
     except InputError:
         files = [path for path in folder.iterdir() if path.is_file()]
-        if any(map(formalism_of, files)) or not any(path.suffix == ".gf" for path in files):
+        if any(map(formalism_of, files)) or not _sources_among(files):
             return []  # the tests of its grammars will say what is wrong, or it is another program's file
         raise
-    return [
-        folder / name for name in names if formalism_of(Path(name)) == "gf" and not (folder / name).exists()
-    ]
+    paths = (folder / name for name in names)
+    return [path for path in paths if formalism_for(path).sources and not path.exists()]
+
+
+def _sources_among(files: list[Path]) -> list[Sources]:
+    """The kinds of source file that are among the files."""
+    suffixes = {path.suffix for path in files}
+    kinds = (formalism.sources for formalism in all_formalisms().values())
+    return [sources for sources in kinds if sources and sources.suffix in suffixes]
 
 
 def orphaned_goldens(folders: Iterable[Path]) -> list[Path]:
@@ -84,13 +93,17 @@ def _folders(top: Path) -> Iterator[tuple[Path, list[Path]]]:
 
 
 def without_fragments(grammars: list[Path]) -> list[Path]:
-    """Files that include each other all stay, so that the cycle is reported."""
-    candidates = [path for path in grammars if formalism_of(path) == "cg"]
-    if len(candidates) < 2:
-        return grammars
-    from pytest_grammar.cg.syntax.includes import included_files
+    """The grammars that no other one includes.
 
-    includes = {path.resolve(): {each.resolve() for each in included_files(path)} for path in candidates}
+    Files that include each other all stay, so that the cycle is reported.
+    """
+    if len(grammars) < 2:
+        return grammars
+    includes = {
+        path.resolve(): {each.resolve() for each in included_files(path)}
+        for path in grammars
+        if (included_files := formalism_for(path).included_files)
+    }
     fragments = {
         part for whole, parts in includes.items() for part in parts if whole not in includes.get(part, ())
     }

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import hashlib
-import importlib
 import os
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from pytest_grammar.core.contract import formalism_for
 from pytest_grammar.core.errors import GrammarError, InputError, describe_bug
-from pytest_grammar.core.formalisms import SUFFIXES, formalism_of
 from pytest_grammar.core.golden import CORRECTIONS, GoldenFolder
-from pytest_grammar.core.results import Case, Finding, Overview, Place, Result
+from pytest_grammar.core.results import WHOLE_GRAMMAR, Case, Finding, Overview, Place, Result
 from pytest_grammar.core.run import relative_path
 from pytest_grammar.core.settings import FILE_NAME, load_settings, misspelt_sections
 from pytest_grammar.core.suite import EngineChoice, Goldens, OnProgress, Request, Suite, no_progress
@@ -24,10 +23,14 @@ MISSPELT = "misspelt-grammar"
 LOAD = "load"
 # Our folder inside pytest's cache, which the command line shares.
 CACHE_NAME = "grammar"
+# Of a hash that tells one project's grammars apart.
+CACHE_NAME_DIGITS = 16
 
 
 @dataclass(frozen=True)
 class Options:
+    """What the user chose for a whole run."""
+
     approving: bool = False
     engine: EngineChoice = "auto"
     lexicon: Path | None = None
@@ -38,7 +41,7 @@ class Options:
 
 
 class GrammarRunner:
-    """Opens its suite on first use, and again after `close`."""
+    """Runs one grammar's tests. It opens the suite on first use, and again after `close`."""
 
     def __init__(
         self, path: Path, options: Options, goldens: Goldens | None = None, settings_of: Path | None = None
@@ -51,10 +54,11 @@ class GrammarRunner:
         self._suite: Suite | None = None
 
     def cases(self) -> Sequence[Case]:
-        """Raises GrammarError."""
+        """Every test of the grammar. Raises GrammarError."""
         return self._open().cases()
 
     def run(self, case: Case) -> Result:
+        """The test's result, with corrections and `ignore` applied. An error becomes a failed result."""
         try:
             suite = self._open()
             result = self._corrections.applied(suite.run(case), suite)
@@ -63,7 +67,7 @@ class GrammarRunner:
         return replace(result, findings=self._kept(result.findings)) if result.findings else result
 
     def overview(self) -> Overview:
-        """Raises GrammarError."""
+        """The suite's overview, with the findings on settings and corrections. Raises GrammarError."""
         suite = self._open()
         overview = suite.overview()
         settings_file = str(self._settings_of.with_name(FILE_NAME))
@@ -75,16 +79,18 @@ class GrammarRunner:
         return replace(overview, findings=(*self._kept(overview.findings), *misspelt, *stale))
 
     def output(self, case: Case, subject: str) -> tuple[str, ...] | None:
+        """What the grammar now gives for a subject; None when it is no longer a valid input."""
         return self._open().output(case, subject)
 
     def close(self) -> None:
+        """Saves the suite's cache and frees it."""
         suite, self._suite = self._suite, None
         if suite is not None:
             suite.close()
 
     def own_case(self, name: str) -> Case:
         """A test of the grammar as a whole."""
-        return Case(name, "grammar", Place(str(self.path)))
+        return Case(name, WHOLE_GRAMMAR, Place(str(self.path)))
 
     def failure(self, case: Case, error: Exception) -> Result:
         """The failed test that an error becomes, so that the other tests still run."""
@@ -112,12 +118,12 @@ class GrammarRunner:
                 cache_dir=cache_folder(options.cache, self._settings_of) if options.cache else None,
                 approving=options.approving,
                 engine=options.engine,
-                lexicon=options.lexicon if formalism_of(self.path) == "cg" else None,
+                lexicon=options.lexicon,
                 progress=options.progress,
                 other_version=options.other_version,
                 is_selected=lambda name: self.selected is None or name in self.selected,
             )
-            self._suite = _module(self.path, "suite").open_suite(request)
+            self._suite = formalism_for(self.path).open_suite(request)
         return self._suite
 
     def _kept(self, findings: Iterable[Finding]) -> tuple[Finding, ...]:
@@ -125,16 +131,17 @@ class GrammarRunner:
 
 
 def settings_for(grammar: Path) -> Any:
-    return load_settings(grammar, _module(grammar, "settings").Settings)
+    """The grammar's settings, as its formalism's `Settings`. Raises InputError."""
+    return load_settings(grammar, formalism_for(grammar).settings)
 
 
 def cache_folder(cache: Path, grammar: Path) -> Path:
-    """Named by a relative path, so that it survives moving the checkout."""
-    return cache / hashlib.sha256(os.fsencode(relative_path(grammar, cache))).hexdigest()[:16]
+    """The grammar's own folder in the cache. Its name survives moving the checkout."""
+    return cache / hashlib.sha256(os.fsencode(relative_path(grammar, cache))).hexdigest()[:CACHE_NAME_DIGITS]
 
 
 def approved(result: Result) -> Result:
-    """What a failure becomes once its edits are made."""
+    """What a failure becomes once its updates are written."""
     if result.outcome != "failed" or not result.all_updates:
         return result
     result = replace(result, unapproved=False, details={**result.details, "approved": True})
@@ -144,7 +151,10 @@ def approved(result: Result) -> Result:
 
 
 def strict(result: Result) -> Result:
-    """Under --grammar-strict, doubt fails. A rule recorded as dead stays known."""
+    """The result under --grammar-strict, where an unknown verdict or a finding fails.
+
+    A rule recorded as dead stays known.
+    """
     if result.outcome == "skipped" and result.verdict == "unknown":
         return replace(result, outcome="failed", updates=())
     if result.findings and result.outcome in ("passed", "skipped"):
@@ -155,10 +165,3 @@ def strict(result: Result) -> Result:
         ]
         return replace(result, outcome="failed", message="\n".join(lines), changes=(), updates=())
     return result
-
-
-def _module(grammar: Path, name: str) -> Any:
-    formalism = formalism_of(grammar)
-    if formalism is None:
-        raise InputError(grammar, f"is not a grammar: its name ends in none of {', '.join(SUFFIXES)}")
-    return importlib.import_module(f"pytest_grammar.{formalism}.{name}")

@@ -4,21 +4,26 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Literal
 
 from pytest_grammar.core.cache import load_json, save_json
 from pytest_grammar.core.causes import Cause, examples_of, group_by_cause
+from pytest_grammar.core.errors import GrammarError
 from pytest_grammar.core.golden import GoldenFolder
+from pytest_grammar.core.phrases import did_you_mean, nearest
 from pytest_grammar.core.results import Change, GoldenUpdate
 from pytest_grammar.core.run import Answer, Run
+from pytest_grammar.runner.batch import create_cache, grammars_at, pytest_cache, run_grammar
 from pytest_grammar.runner.corrections import correction_update
+from pytest_grammar.runner.grammar import GrammarRunner, Options
 
 Choice = Literal["accepted", "rejected", "skipped", "corrected"]
 
 _REJECTED = "rejected.json"
+_FINGERPRINT_DIGITS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,13 +36,14 @@ class Item:
     obsolete: GoldenUpdate | None = None
 
     def names(self) -> list[str]:
-        """What a flag may call it."""
+        """The names by which `Review.matching` finds it."""
         names = [name for answer in self.answers for name in (answer.id, answer.result.case.name)]
         if self.change:
             names += [self.change.subject, self.change.cause or ""]
         return [*names, *(self.obsolete.keys[-1:] or [self.obsolete.file] if self.obsolete else ())]
 
     def fingerprint(self) -> str:
+        """A digest by which a later review knows an item that was rejected."""
         change = self.change and (self.change.subject, self.change.old, self.change.new)
         facts = (
             self.grammar.name,
@@ -45,23 +51,30 @@ class Item:
             change,
             self.obsolete,
         )
-        return hashlib.sha256(ascii(facts).encode()).hexdigest()[:20]
+        return hashlib.sha256(ascii(facts).encode()).hexdigest()[:_FINGERPRINT_DIGITS]
 
 
 @dataclass(frozen=True)
 class Group:
+    """Items that are shown together: those of one cause, or a grammar's dead, new or obsolete ones."""
+
     about: Cause | Literal["dead", "new", "obsolete"]
     items: tuple[Item, ...]
 
 
 @dataclass(frozen=True)
 class Decision:
+    """What the reviewer chose for an item."""
+
     choice: Choice
     text: str = ""  # of a correction
 
 
 class Review:
-    """`run` must have been made with `approving`, so that its results carry their edits."""
+    """The items that a run leaves to decide, and the decisions so far. Only `save` writes anything.
+
+    `run` must have been made with `approving`, so that its results carry their updates.
+    """
 
     def __init__(self, run: Run, cache: Path, *, hide_rejected: bool) -> None:
         self.run = run
@@ -86,22 +99,63 @@ class Review:
         return next(waiting, None)
 
     def matching(self, pattern: str) -> list[Item]:
-        """Test ids have brackets in them, so only `*` and `?` are wildcards."""
+        """The items with a name that fits the pattern.
+
+        Test ids have brackets in them, so only `*` and `?` are wildcards.
+        """
         glob = pattern.replace("[", "[[]")
         return [item for item in self.items if any(fnmatchcase(name, glob) for name in item.names())]
 
     def decide(self, items: Iterable[Item], decision: Decision) -> None:
-        """One step for `undo`. Items that are already decided stay as they are."""
+        """Records the decision for those of the items that have none, as one step for `undo`."""
         undecided = [item for item in items if item not in self.decisions]
         if undecided:
             self.decisions.update(dict.fromkeys(undecided, decision))
             self._history.append(undecided)
 
+    def decide_by_name(
+        self,
+        *,
+        correct: Iterable[tuple[str, str]] = (),
+        skip: Iterable[str] = (),
+        reject: Iterable[str] = (),
+        accept: Iterable[str] = (),
+    ) -> None:
+        """Decides the items that the patterns match. `correct` pairs a pattern with the right output.
+
+        The cautious choices go first, so an item that is both rejected and accepted is rejected.
+        Raises GrammarError for a pattern that matches nothing.
+        """
+        for name, text in correct:
+            items = [item for item in self._named(name) if item.change]
+            if len(items) != 1:
+                raise GrammarError(
+                    f"--correct needs one changed sentence, but `{name}` names {len(items)}; "
+                    "give its tree or input, and choose the language with -k"
+                )
+            if not text.strip():
+                raise GrammarError("--correct needs the right output, not an empty text")
+            self.decide(items, Decision("corrected", text))
+        for name in skip:
+            self.decide(self._named(name), Decision("skipped"))
+        for name in reject:
+            self.decide(self._named(name), Decision("rejected"))
+        for name in accept:
+            self.decide(self._named(name), Decision("accepted"))
+
+    def is_settled(self) -> bool:
+        """Whether every failure has been accepted or corrected, so that none is left once this is saved."""
+        settled = len(self.chosen("accepted")) + len(self.chosen("corrected"))
+        approvable = all(answer.result.all_updates for answer in self.run.failures())
+        return settled == len(self.items) and approvable and not self.hidden
+
     def undo(self) -> None:
+        """Takes back the last `decide`."""
         for item in self._history.pop() if self._history else ():
             del self.decisions[item]
 
     def chosen(self, choice: Choice) -> list[Item]:
+        """The items for which this was chosen."""
         return [item for item, decision in self.decisions.items() if decision.choice == choice]
 
     def save(self) -> list[Path]:
@@ -113,8 +167,18 @@ class Review:
         grammars = dict.fromkeys(item.grammar for item in self.decisions)
         return [path for grammar in grammars for path in GoldenFolder(grammar).apply(self._updates(grammar))]
 
+    def _named(self, name: str) -> list[Item]:
+        if items := self.matching(name):
+            return items
+        near = nearest(name, {each for item in self.items for each in item.names()})
+        hint = did_you_mean(near) if near else "--list shows what is"
+        raise GrammarError(f"nothing named `{name}` is pending, so nothing was written; {hint}")
+
     def _updates(self, grammar: Path) -> Iterator[GoldenUpdate]:
-        """In the order of `--grammar-approve`, so that accepting everything gives the same bytes."""
+        """The updates that the decisions call for.
+
+        They are in the order of `--grammar-approve`, so that accepting everything gives the same bytes.
+        """
         own = [item for item in self._all if item.grammar == grammar]
         accepted = set(self.chosen("accepted"))
         yield from (item.obsolete for item in own if item.obsolete and item in accepted)
@@ -138,15 +202,38 @@ class Review:
                 yield from (correction_update(a.result.case, item.change.subject, text) for a in item.answers)
 
 
+def start_review(
+    paths: Iterable[Path], options: Options, root: Path, *, keyword: str = "", hide_rejected: bool = False
+) -> Review:
+    """Runs the tests at `paths` whose id contains `keyword`, and returns what they leave to decide.
+
+    Without a cache in `options`, it uses that of pytest runs in `root`. Raises GrammarError.
+    """
+    grammars = grammars_at(paths)
+    cache = options.cache
+    if cache is None:
+        cache = pytest_cache(root)
+        create_cache(cache)
+    options = replace(options, approving=True, cache=cache)
+    run = Run(root)
+    for path in grammars:
+        run_grammar(GrammarRunner(path, options), run, keyword)
+    if not run.answers:
+        raise GrammarError(f"no test has `{keyword}` in its id" if keyword else "no tests")
+    if keyword:  # a part of a grammar does not cover its obsolete entries
+        run.overviews = {path: replace(overview, obsolete=()) for path, overview in run.overviews.items()}
+    return Review(run, cache, hide_rejected=hide_rejected)
+
+
 def _identity(change: Change) -> tuple[object, ...]:
     return change.subject, change.old, change.new
 
 
 def _groups(run: Run) -> Iterator[Group]:
-    mendable = [answer for answer in run.failures() if answer.result.all_updates]
-    for cause in group_by_cause(mendable):
+    approvable = [answer for answer in run.failures() if answer.result.all_updates]
+    for cause in group_by_cause(approvable):
         yield Group(cause, tuple(Item(cause.grammar, each.answers, each.change) for each in cause.examples))
-    for grammar, answers in Run(run.root, mendable).by_grammar().items():
+    for grammar, answers in Run(run.root, approvable).by_grammar().items():
         whole = [answer for answer in answers if not answer.result.changes]
         dead = [Item(grammar, (answer,)) for answer in whole if answer.result.verdict == "dead"]
         yield Group("dead", tuple(dead))

@@ -6,6 +6,7 @@ import contextlib
 import shutil
 from pathlib import Path
 
+from pytest_grammar.core.contract import formalism_for
 from pytest_grammar.core.errors import GrammarError, ProgramError
 from pytest_grammar.core.formalisms import formalism_of
 from pytest_grammar.core.programs import run_program
@@ -15,7 +16,10 @@ GIT_TIMEOUT_SECONDS = 120
 
 
 def check_out(revision: str, grammar: Path, folder: Path) -> Path:
-    """Write the grammar, and the files it may include, into `folder`. `revision` may be `REV:PATH`."""
+    """Writes the grammar at a revision, and the files it may include, into `folder`; returns its path.
+
+    `revision` may be `REV:PATH`. Raises GrammarError.
+    """
     grammar = grammar.resolve()
     name, _, other_path = revision.partition(":")
     try:
@@ -26,16 +30,18 @@ def check_out(revision: str, grammar: Path, folder: Path) -> Path:
     old = (top / other_path).resolve() if other_path else grammar
     listed = _git(top, "ls-tree", "-r", "-z", "--name-only", commit).decode("utf-8", "replace").split("\0")
     tracked = {top / each for each in listed if each and ".." not in each.split("/")}
+    formalism = formalism_for(old) if formalism_of(old) else None
     if old not in tracked:
-        hint = "; compile the old sources, and give that file as OLD" if formalism_of(old) == "gf" else ""
+        is_compiled = formalism and formalism.sources
+        hint = "; compile the old sources, and give that file as OLD" if is_compiled else ""
         raise GrammarError(f"{old.name} is not in git at {name}{hint}")
 
     wanted = {old}
-    if formalism_of(old) == "cg":
-        from pytest_grammar.cg.syntax.includes import included_files
-
-        wanted |= {path.resolve() for path in included_files(grammar)}
-        wanted |= {path for path in tracked if formalism_of(path) == "cg" and path.parent == old.parent}
+    if formalism and formalism.included_files:
+        wanted |= {path.resolve() for path in formalism.included_files(grammar)}
+        wanted |= {
+            path for path in tracked if path.parent == old.parent and formalism_of(path) == formalism_of(old)
+        }
     for path in wanted:
         # Whole paths are mirrored, because an INCLUDE may lead out of the repository.
         copy = _mirrored(path, folder)

@@ -1,4 +1,4 @@
-"""The same trees in every language of a GF grammar, for the HTML report."""
+"""The same trees in every language of a grammar that has several, for the HTML report."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from pytest_grammar.core.causes import group_by_cause
+from pytest_grammar.core.contract import traits_of
 from pytest_grammar.core.errors import GrammarError
 from pytest_grammar.core.results import Case
 from pytest_grammar.core.run import Answer, Run
@@ -18,10 +19,10 @@ TREES_PER_CAUSE = 20
 
 
 def translations(run: Run, options: Options) -> dict[Path, dict[str, dict[str, tuple[str, ...]]]]:
-    """Grammar, then tree, then language. Changed trees come first, then one example of each function."""
+    """Sentences by grammar, tree and language. Changed trees come first, then each test's example."""
     found: dict[Path, dict[str, dict[str, tuple[str, ...]]]] = {}
     for path, answers in run.by_grammar().items():
-        answered = [a for a in answers if a.result.case.kind == "gf-function" and not a.result.error]
+        answered = [a for a in answers if traits_of(a.result.case).is_translated and not a.result.error]
         cases: dict[str, Case] = {a.language: a.result.case for a in answered if a.language}
         if not cases:
             continue

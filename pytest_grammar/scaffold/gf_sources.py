@@ -36,21 +36,21 @@ class _Module:
 
 
 def targets(sources: Iterable[Path]) -> list[Target]:
-    """One for each abstract syntax that has concrete ones, and that no other builds on."""
+    """A target for each abstract syntax that has concrete ones, and that no other builds on."""
     modules = [module for path in sources if (module := _read_header(path))]
     by_name: dict[str, list[_Module]] = {}
     for module in modules:
         by_name.setdefault(module.path.stem, []).append(module)
 
-    def nearest(name: str, to: _Module) -> _Module | None:
-        """Tutorials keep several grammars of one name, each in its own folder."""
+    def closest(name: str, to: _Module) -> _Module | None:
+        """The module of this name that lies closest to `to`. Tutorials keep several of one name."""
         return max(by_name.get(name, ()), key=lambda each: _shared_depth(each.path, to.path), default=None)
 
     def needs_library(start: list[_Module]) -> bool:
         seen, waiting = set(start), list(start)
         while waiting:
             module = waiting.pop()
-            for imported in (nearest(name, module) for name in module.imports):
+            for imported in (closest(name, module) for name in module.imports):
                 if imported is None:
                     return True
                 if imported not in seen:
@@ -60,9 +60,9 @@ def targets(sources: Iterable[Path]) -> list[Target]:
 
     concretes: dict[_Module, list[_Module]] = {}
     for module in modules:
-        if module.kind == "concrete" and (abstract := nearest(module.abstract or "", module)):
+        if module.kind == "concrete" and (abstract := closest(module.abstract or "", module)):
             concretes.setdefault(abstract, []).append(module)
-    extended = {nearest(name, abstract) for abstract in concretes for name in abstract.imports}
+    extended = {closest(name, abstract) for abstract in concretes for name in abstract.imports}
     return [
         Target(abstract.path.with_suffix(".pgf"), tuple(each.path for each in own), needs_library(own))
         for abstract, own in concretes.items()

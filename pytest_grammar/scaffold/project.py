@@ -23,6 +23,8 @@ _BILINGUAL = re.compile(r"\.\w+-\w+\.dix$")
 
 @dataclass
 class Project:
+    """A repository, and the grammars in it that will be tested."""
+
     root: Path
     kind: str  # with its article, as in "an Apertium"
     grammars: list[Path]  # including those that `targets` will make
@@ -41,7 +43,7 @@ class Project:
 
 
 def recognise(root: Path, progress: OnProgress) -> Project:
-    """Raises GrammarError when there is nothing to test."""
+    """The project in the folder `root`. Raises GrammarError when there is nothing to test."""
     if not root.is_dir():
         raise GrammarError(f"{root} is not a folder")
     files = walk(root)
@@ -61,6 +63,15 @@ def recognise(root: Path, progress: OnProgress) -> Project:
     for target in list(project.targets):
         progress(f"compiling {target.pgf.name}", 0, 0)
         _keep_what_compiles(target, project, progress)
+    _keep_what_loads(project, progress)
+    if not project.grammars:
+        reasons = [f"{root} holds no grammar that can be tested", *project.left_out.values()]
+        raise GrammarError("\n".join(reasons))
+    return project
+
+
+def _keep_what_loads(project: Project, progress: OnProgress) -> None:
+    """Leaves out the grammars that cannot be read, and gives the others the dictionary beside them."""
     compiled = {target.pgf for target in project.targets}
     for path in set(project.grammars) - compiled:
         progress(f"reading {path.name}", 0, 0)
@@ -73,14 +84,13 @@ def recognise(root: Path, progress: OnProgress) -> Project:
             else:
                 project.lexicons[path] = dictionary
     project.grammars = sorted(compiled.union(project.grammars) - project.left_out.keys())
-    if not project.grammars:
-        reasons = [f"{root} holds no grammar that can be tested", *project.left_out.values()]
-        raise GrammarError("\n".join(reasons))
-    return project
 
 
 def _keep_what_compiles(target: Target, project: Project, progress: OnProgress) -> None:
-    """One unfinished language must not fail all the others. Without `gf`, every one is taken on trust."""
+    """Leaves out the languages that do not compile, which would fail all the others.
+
+    Without `gf`, every one is kept.
+    """
     if not find_program("gf") or not _compile_error(target.pgf, target.concretes):
         return
     for done, source in enumerate(target.concretes):
@@ -102,7 +112,7 @@ def _compile_error(pgf: Path, sources: tuple[Path, ...]) -> str | None:
 
 
 def _load_error(path: Path, lexicon: Path | None) -> str | None:
-    """Some faults, such as an unreadable lexicon, show only when a test runs."""
+    """Why the grammar cannot be loaded, or None. With a lexicon it runs a test, which reads that too."""
     with contextlib.closing(GrammarRunner(path, Options(lexicon=lexicon))) as grammar:
         try:
             results = [grammar.run(case) for case in grammar.cases()[: 1 if lexicon else 0]]

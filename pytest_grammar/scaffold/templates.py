@@ -8,6 +8,7 @@ import shlex
 from importlib import metadata
 from pathlib import Path
 
+from pytest_grammar.core.contract import formalism_for
 from pytest_grammar.core.formalisms import formalism_of
 from pytest_grammar.core.golden import FOLDER
 from pytest_grammar.core.results import GoldenValue
@@ -21,11 +22,6 @@ RGL_RELEASE = "20260403"
 
 _DISTRIBUTION = "pytest-grammar"
 _ATTRIBUTES = "# Golden files are text, with the same line endings on every system.\n{} text eol=lf diff\n"
-_HINTS = {
-    "cg": {"lexicon": "a .dix file, a compiled analyser, or a list of readings"},
-    "gf": {"start_category": "Utt", "languages": "[Eng, Spa]"},
-    "fcfg": {"sentences": "sentences.txt"},
-}
 _WORKFLOW = """\
 name: Grammar tests
 on: [push, pull_request]
@@ -47,6 +43,7 @@ _FETCH_ACTION = """\
 
 
 def files(project: Project, action: str | None) -> dict[Path, str]:
+    """The text of each file that the project should have, by its path."""
     folders = sorted({path.parent for path in project.grammars})
     wanted = {folder / FILE_NAME: _settings(project, folder) for folder in folders}
     wanted[project.root / WORKFLOW] = _workflow(project, action)
@@ -58,6 +55,7 @@ def files(project: Project, action: str | None) -> dict[Path, str]:
 
 
 def test_command(project: Project) -> str:
+    """The shell command that tests the project's grammars, from its root."""
     words = [
         f"--grammar-dir={_word(p, project)}" if p.is_dir() else _word(p, project) for p in project.paths()
     ]
@@ -81,7 +79,7 @@ def _settings(project: Project, folder: Path) -> str:
         if grammar in project.lexicons:
             own["lexicon"] = project.lexicons[grammar].name
         lines.append(dump_yaml({grammar.name: own}).rstrip().removesuffix(" {}"))
-        hints = _HINTS[formalism_of(grammar) or "cg"]
+        hints = formalism_for(grammar).suggested_settings
         lines += [f"  # {key}: {example}" for key, example in hints.items() if key not in own]
     return "\n".join(lines) + "\n"
 

@@ -127,3 +127,11 @@ def test_crlf_goldens_are_equal(example):
     for name, data in example.goldens().items():
         (example.folder / name).write_bytes(data.replace(b"\n", b"\r\n"))
     assert example.check().ret == 0
+
+
+def test_a_verbose_approval_names_the_entries_that_it_changed(example):
+    example.respell("sopa", "sapo")
+    example.add_obsolete_entry()
+    printed = example.check_gf("--grammar-approve", "-v").stdout
+    printed.fnmatch_lines(["*/CafeSpa.yaml:", "  changed functions > Soup > *", "  removed functions > Tea"])
+    printed.no_fnmatch_line("*/CafeEng.yaml:")

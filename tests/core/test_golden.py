@@ -7,7 +7,7 @@ import pytest
 
 from pytest_grammar.core.cache import load_json, save_json
 from pytest_grammar.core.errors import InputError
-from pytest_grammar.core.golden import GoldenFolder, MemoryGoldens
+from pytest_grammar.core.golden import GoldenFolder, MemoryGoldens, entry_changes
 from pytest_grammar.core.results import GoldenUpdate
 
 EDITS = [GoldenUpdate("a.yaml", ("f", "z"), ("1", "no")), GoldenUpdate("a.yaml", ("f", "b"), "two\nlines")]
@@ -118,3 +118,17 @@ def test_the_cache_never_raises(tmp_path):
     for damage in (b"{", b"\xff", b"[" * 100_000):
         (tmp_path / "bad").write_bytes(damage)
         assert load_json(tmp_path / "bad") is None
+
+
+def test_entry_changes_name_the_deepest_entry_that_differs():
+    old = {"f": {"same": "a", "text": "a", "list": ["a", "b"], "gone": {"x": "y"}}, "g": {"a": "1", "b": "2"}}
+    new = {"f": {"same": "a", "text": "b", "list": ["a"], '__it\'s "new"': "a"}, "g": {"c": "3", "d": "4"}}
+    assert entry_changes(old, new) == {
+        ("f", "text"): "changed",
+        ("f", "list"): "changed",
+        ("f", "gone"): "removed",
+        ("f", '__it\'s "new"'): "added",
+        **dict.fromkeys([("g", "a"), ("g", "b")], "removed"),
+        **dict.fromkeys([("g", "c"), ("g", "d")], "added"),
+    }
+    assert entry_changes(old, old) == {}

@@ -1,4 +1,4 @@
-"""Spares a run of grammars alone most of the cycle collector's work."""
+"""Makes the cycle collector run less often, in a run that has no Python tests."""
 
 from __future__ import annotations
 
@@ -11,6 +11,8 @@ from pytest_grammar.core.memory import collector_slowed
 
 
 class GcTuning:
+    """The hooks that slow the cycle collector, and restore it at the end."""
+
     def __init__(self, config: pytest.Config) -> None:
         self._undo = contextlib.ExitStack()
         self._undo.enter_context(collector_slowed())
@@ -18,7 +20,7 @@ class GcTuning:
         config.add_cleanup(self._undo.close)
 
     def pytest_unconfigure(self) -> None:
-        """pytest is about to scan every object, for what Python tests may have leaked."""
+        """Hides all objects from pytest's last collection, which looks for what Python tests leaked."""
         if not gc.get_freeze_count():
             gc.freeze()
             self._undo.callback(gc.unfreeze)

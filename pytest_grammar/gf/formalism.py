@@ -1,0 +1,56 @@
+"""What shared code knows of GF.
+
+The functions import on first use, so that finding grammars and writing reports load no PGF reader.
+"""
+
+from __future__ import annotations
+
+from pytest_grammar.core.contract import DiffRequest, Formalism, KindTraits, Sources
+from pytest_grammar.core.results import Result
+from pytest_grammar.core.suite import Request, Suite
+from pytest_grammar.gf.settings import FINDINGS, Settings
+
+
+def _open_suite(request: Request[Settings]) -> Suite:
+    from pytest_grammar.gf.suite import open_suite
+
+    return open_suite(request)
+
+
+def _compare(request: DiffRequest[Settings]) -> list[Result]:
+    from pytest_grammar.gf.commands.compare import differences
+
+    limits = request.limits
+    return differences(
+        request.old,
+        request.new,
+        request.settings,
+        functions=limits.functions,
+        categories=limits.categories,
+        languages=limits.languages,
+        treebank=limits.treebank,
+        changed_only=limits.changed_only,
+        progress=request.progress,
+    )
+
+
+def _language_of_test(name: str) -> str:
+    """The language in `Soup[CafeSpa]`. A language's tests are all worked out when the first one runs."""
+    return name.rpartition("[")[2].removesuffix("]")
+
+
+FORMALISM = Formalism(
+    settings=Settings,
+    findings=FINDINGS,
+    kinds={
+        "gf-function": KindTraits(
+            subject="tree", report_keys=("function", "language", "trees"), is_translated=True
+        ),
+        "gf-treebank": KindTraits(subject="tree", without_cause="not as the treebanks say"),
+    },
+    open_suite=_open_suite,
+    suggested_settings={"start_category": "Utt", "languages": "[Eng, Spa]"},
+    sources=Sources(".gf", "compile its GF sources with `gf -make`, or run `pytest-grammar init`"),
+    group_of_test=_language_of_test,
+    compare=_compare,
+)
