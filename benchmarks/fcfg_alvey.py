@@ -29,14 +29,14 @@ DATA = Path(os.environ["PYTEST_GRAMMAR_SHARED"], "data", "fcfg")
 
 def main(sample):
     grammar = read_fcfg(DATA / "alvey.fcfg")
-    judge = ProductionDecider(grammar, Budgets())
-    verdicts = {production: judge.decide(production) for production in grammar.productions}
+    decider = ProductionDecider(grammar, Budgets())
+    verdicts = {production: decider.decide(production) for production in grammar.productions}
     kept = tuple(production for production, verdict in verdicts.items() if not isinstance(verdict, Dead))
     print(f"{len(verdicts) - len(kept)} of {len(verdicts)} productions are dead", flush=True)
     nltk = FeatureChartParser(FeatureGrammar.fromstring(grammar.path.read_text()), max_time=None)
 
     parser = Parser(
-        replace(grammar, productions=kept), judge.lenient_encoding, judge.shares, Budgets(edges=10**7)
+        replace(grammar, productions=kept), decider.lenient_encoding, decider.shares, Budgets(edges=10**7)
     )
     sentences = read_sentences(DATA / "alvey_sentences.txt")
     began, differing = time.process_time(), []

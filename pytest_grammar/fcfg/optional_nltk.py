@@ -1,4 +1,4 @@
-"""NLTK is optional, so it is imported only behind this door."""
+"""The check that NLTK, an optional dependency, is installed. Call it before importing what needs NLTK."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from pytest_grammar.core.errors import InputError
 
 
 def require_nltk(grammar: Path) -> None:
+    """Raise an InputError that says how to install NLTK, unless it can be imported."""
     try:
         importlib.import_module("nltk")
     except ImportError as error:

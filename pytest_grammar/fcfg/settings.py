@@ -17,10 +17,13 @@ FINDINGS: tuple[str, ...] = (
     "odd-word",
 )
 
+# `fcfg flow --limit`. A daughter of a large grammar has thousands of origins; all of them would be gigabytes.
+DEFAULT_FLOW_LIMIT = 10
+
 
 @dataclass(frozen=True)
 class Budgets:
-    """Counts, never seconds, so that a result is the same on every machine."""
+    """Limits on work. They count steps, never seconds, so that a result is the same on every machine."""
 
     search: int = field(default=300_000, metadata={"doc": "Steps of the search for one production."})
     generation: int = field(
@@ -42,6 +45,8 @@ class Budgets:
 
 @dataclass(frozen=True)
 class Settings:
+    """The keys of a feature grammar's entry in grammar.yaml."""
+
     start: str | None = field(
         default=None, metadata={"doc": "The start category, such as `S[-INV]`; overrides `% start`."}
     )

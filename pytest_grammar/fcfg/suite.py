@@ -8,6 +8,7 @@ from pytest_grammar.fcfg.settings import Settings
 
 
 def open_suite(request: Request[Settings]) -> Suite:
+    """The suite of the requested grammar. Raises InputError if it cannot be read, or NLTK is missing."""
     require_nltk(request.path)
     from pytest_grammar.fcfg.check.suite import GrammarSuite
 

@@ -34,8 +34,10 @@ def approve(path, goldens=None, **settings):
     goldens = goldens or MemoryGoldens()
     suite = suite_of(path, goldens, approving=True, **settings)
     results = [suite.run(case) for case in suite.cases()]
-    edits = [edit for r in results for edit in itertools.chain(r.updates, *(c.updates for c in r.changes))]
-    goldens.apply([*edits, *suite.overview().obsolete])
+    updates = [
+        update for r in results for update in itertools.chain(r.updates, *(c.updates for c in r.changes))
+    ]
+    goldens.apply([*updates, *suite.overview().obsolete])
     return goldens
 
 

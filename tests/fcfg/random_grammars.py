@@ -7,7 +7,7 @@ from nltk.featstruct import TYPE, unify
 from nltk.grammar import FeatureGrammar
 from nltk.parse.featurechart import FeatureChart, FeatureChartParser, FeatureTreeEdge
 
-from pytest_grammar.fcfg.nltk_bridge.loop_guard import stall_guard
+from pytest_grammar.fcfg.nltk_bridge.loop_guard import loop_guard
 
 STYLES = ("flat", "nested", "shared", "slash", "computed")
 LONGEST_SENTENCE = 4
@@ -71,7 +71,7 @@ class _Chart(FeatureChart):
 def nltk_parses(grammar, words):
     """The ids of the productions in the parses, and whether NLTK got to the end."""
     chart, finished = _Chart(words), False
-    with contextlib.suppress(Exception), stall_guard(True):
+    with contextlib.suppress(Exception), loop_guard(True):
         FeatureChartParser(grammar, chart_class=lambda _: chart).chart_parse(words)
         finished = True
     edges = [

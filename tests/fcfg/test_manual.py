@@ -49,3 +49,12 @@ def test_the_sentence_file(pytester, grammar):
 def test_every_finding_and_budget_is_described():
     assert all(f"`{name}`" in PAGE for name in FINDINGS)
     assert all(f"| `budgets: {name}` | {value:,} |" in PAGE for name, value in asdict(Budgets()).items())
+
+
+def test_the_internals_page_names_every_module_and_no_other():
+    root = Path(__file__).parents[2]
+    page = (root / "docs" / "internals" / "fcfg.md").read_text(encoding="utf-8")
+    package = root / "pytest_grammar" / "fcfg"
+    named = set(re.findall(r"`([\w./]+\.py)`", page))
+    assert [name for name in named if not (package / name).exists()] == []
+    assert {path.relative_to(package).as_posix() for path in package.glob("*/[!_]*.py")} <= named

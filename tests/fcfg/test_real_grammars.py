@@ -12,6 +12,15 @@ from tests.fcfg.conftest import suite_of
 DEAD_LINES = {"basque3": [25, 26], "drt": [18]}
 
 
+def parses_with_its_own_productions(grammar, suite, result):
+    """NLTK's parses of a witness with only its derivation's productions; each is one in the whole grammar."""
+    productions = dict(zip((case.name for case in suite.cases()), grammar.productions(), strict=True))
+    used = [productions[name] for name in dict.fromkeys(result.details["derivation"])]
+    parser = FeatureChartParser(FeatureGrammar(grammar.start(), used))
+    parser._max_time = None  # NLTK's limit is on the clock, and the machine may be busy
+    return list(parser.parse(split_words(result.details["witness"])))
+
+
 @pytest.mark.parametrize(
     "name", ["basque3", "discourse", "drt", "feat0", "feat1", "german", "gluesemantics", "spanish1"]
 )
@@ -28,6 +37,7 @@ def test_nltks_parser_confirms_every_witness(shared, name):
     for witness in {result.details["witness"] for result in results} - {None}:
         parses = list(FeatureChartParser(grammar).parse(split_words(witness)))
         assert 0 < len(parses) == count_of(suite.output(None, witness))
+    assert parses_with_its_own_productions(grammar, suite, results[0])
 
 
 def test_chat80_is_refused_where_nltk_refuses_it(shared):
@@ -41,10 +51,9 @@ def test_chat80_is_refused_where_nltk_refuses_it(shared):
 def test_a_sample_of_alvey(shared):
     folder = shared / "data" / "fcfg"
     suite = suite_of(folder / "alvey.fcfg")
-    witnesses = [suite.run(case).details["witness"] for case in suite.cases()[:3000:1000]]
-    parser = FeatureChartParser(FeatureGrammar.fromstring((folder / "alvey.fcfg").read_text()))
-    parser._max_time = None  # NLTK's limit is on the clock, and the machine may be busy
-    assert any(witnesses)
-    assert all(list(parser.parse(witness.split())) for witness in filter(None, witnesses))
+    live = [result for result in map(suite.run, suite.cases()[:3000:1000]) if result.verdict == "live"]
+    grammar = FeatureGrammar.fromstring((folder / "alvey.fcfg").read_text())
+    assert live
+    assert all(parses_with_its_own_productions(grammar, suite, result) for result in live)
     for sentence in read_sentences(folder / "alvey_sentences.txt")[:5]:
         assert count_of(suite.output(None, sentence.text)) == sentence.parses

@@ -23,21 +23,28 @@ WITNESSES = "witnesses"
 
 
 class Witness(NamedTuple):
+    """A sentence that shows a production to be live, as it is stored."""
+
     sentence: str
     derivation: tuple[str, ...]  # the ids of its productions, each before its daughters
 
 
 class Approved:
+    """The entries of a grammar's golden files. Reading a damaged one raises InputError."""
+
     def __init__(self, grammar: Path, goldens: Goldens) -> None:
         self._folder = grammar.parent / FOLDER / grammar.name
         self._goldens = goldens
 
     @cached_property
     def dead(self) -> Mapping[str, str]:
+        """The productions approved as dead, by id."""
         return self._section(PRODUCTIONS, DEAD, lambda entry: isinstance(entry, str))
 
     @cached_property
     def witnesses(self) -> Mapping[str, Witness]:
+        """The approved witness of each live production, by id."""
+
         def is_witness(entry: Any) -> bool:
             return (
                 isinstance(entry, dict)
@@ -49,13 +56,15 @@ class Approved:
         return {name: Witness(e["sentence"], tuple(e["derivation"])) for name, e in entries.items()}
 
     def parses(self, source: str) -> dict[str, tuple[str, ...]]:
+        """The approved parses of each sentence of a source: `witnesses`, or a sentence file's name."""
         return {text: tuple(lines) for text, lines in self._section(OUTPUTS, source, _is_lines).items()}
 
     def sources(self) -> list[str]:
+        """The sources that have approved parses."""
         return list(self._goldens.read(OUTPUTS))
 
     def record(self, name: str, witness: Witness | None, dead: bool) -> tuple[GoldenUpdate, ...]:
-        """The edits, if any, that leave a production with just this witness, or known to be dead."""
+        """The updates, if any, that leave a production with just this witness, or known to be dead."""
         updates = []
         if dead != (name in self.dead):
             updates.append(GoldenUpdate(PRODUCTIONS, (DEAD, name), "known" if dead else None))
@@ -76,11 +85,15 @@ class Approved:
 
 
 def witness_update(name: str, witness: Witness | None) -> GoldenUpdate:
+    """The update that stores a production's witness, or removes it for None."""
     return GoldenUpdate(PRODUCTIONS, (WITNESSES, name), None if witness is None else witness._asdict())
 
 
 def parses_update(source: str, sentence: str | None, lines: Sequence[str] | None) -> GoldenUpdate:
-    """Without a sentence, it is about the whole source."""
+    """The update that stores a sentence's parses, or removes them for None.
+
+    Without a sentence, it is about the whole source.
+    """
     return GoldenUpdate(OUTPUTS, (source,) if sentence is None else (source, sentence), lines)
 
 

@@ -1,4 +1,4 @@
-"""Do the witnesses, and the sentences of a file, still parse as approved?"""
+"""The `outputs[...]` tests: whether witnesses, and the sentences of a file, still parse as approved."""
 
 from __future__ import annotations
 
@@ -8,12 +8,14 @@ from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
+from pytest_grammar.core.phrases import abridged, count
 from pytest_grammar.core.results import Case, Change, GoldenUpdate, Outcome, Place, Result
 from pytest_grammar.core.suite import OnProgress
 from pytest_grammar.fcfg.check.goldens import WITNESSES, Approved, parses_update, witness_update
+from pytest_grammar.fcfg.check.parse_diff import diff_parses
 from pytest_grammar.fcfg.check.production_cases import ProductionTests
 from pytest_grammar.fcfg.grammar.model import Grammar, Production
-from pytest_grammar.fcfg.grammar.notation import listed, split_words
+from pytest_grammar.fcfg.grammar.notation import MAX_LISTED, split_words
 from pytest_grammar.fcfg.grammar.sentences import Sentence, read_sentences
 from pytest_grammar.fcfg.nltk_bridge.parsing import Parsed, Parser, Unparsed, count_of
 
@@ -24,6 +26,8 @@ SOME_PARSE = "at least one parse"
 
 
 class OutputTests:
+    """Runs one grammar's `outputs[...]` tests."""
+
     def __init__(
         self,
         grammar: Grammar,
@@ -41,8 +45,9 @@ class OutputTests:
         self._progress = progress
 
     def run_witnesses(self, case: Case, budget: int) -> Result:
+        """The result of `outputs[witnesses]`. `budget` is the setting `witness_parsing`."""
         stored = self._approved.parses(WITNESSES)
-        parsed = {text: self._parser.parse(split_words(text)) for text in self._shown(list(stored))}
+        parsed = {text: self._parser.parse(split_words(text)) for text in self._with_progress(list(stored))}
         changes: list[Change] = []
         undecided: list[str] = []
         for text, new in parsed.items():
@@ -64,14 +69,14 @@ class OutputTests:
             else change
             for change in changes
         ]
-        message = f"{self._grammar.path.name}  {_count(len(changes), 'approved sentence')} changed"
+        message = f"{self._grammar.path.name}  {count(len(changes), 'approved sentence')} changed"
         if changes:
             return Result(case, "failed", message, changes=tuple(changes), updates=tuple(updates))
         return self._undecided(case, undecided, updates)
 
     def _lost(self, parsed: dict[str, Parsed | Unparsed], budget: int) -> Iterator[str]:
         """The witnesses without stored parses that no longer parse."""
-        for text, names in self._witnessing.items():
+        for text, names in self._productions_by_witness.items():
             if text in parsed or self._productions.replayed(self._approved.witnesses[names[0]]):
                 continue
             words = split_words(text)
@@ -95,7 +100,7 @@ class OutputTests:
                 rank = text not in stored, not production.daughters, len(split_words(text))
                 ranks[text] = min(rank, ranks.get(text, rank))
         updates = [parses_update(WITNESSES, text, None) for text in stored if text not in ranks]
-        for text in self._shown(sorted(ranks, key=lambda text: (ranks[text], text))):
+        for text in self._with_progress(sorted(ranks, key=lambda text: (ranks[text], text))):
             if text not in stored and budget <= 0:
                 break
             new = parsed.get(text) or self._parser.parse(split_words(text))
@@ -105,8 +110,9 @@ class OutputTests:
         return updates
 
     def run_file(self, case: Case, source: str, path: Path) -> Result:
+        """The result of a sentence file's test. `source` is the file's key in the golden file."""
         sentences, stored = read_sentences(path), self._approved.parses(source)
-        texts = self._shown(list(dict.fromkeys(sentence.text for sentence in sentences)))
+        texts = self._with_progress(list(dict.fromkeys(sentence.text for sentence in sentences)))
         parsed = {text: self._parser.parse(split_words(text)) for text in texts}
         broken: list[str] = []
         gaps: list[str] = []
@@ -122,7 +128,8 @@ class OutputTests:
                 broken.append(f"{head} {self._miscounted(sentence, new)}")
             elif sentence.parses == 0:
                 # Were it stored, taking the star off would pass for an approved gap.
-                updates += [parses_update(source, text, None)] * (text in stored)
+                if text in stored:
+                    updates.append(parses_update(source, text, None))
             elif text in stored and stored[text] != new.lines:
                 changes[text] = self._change(source, text, stored[text], new)
             elif sentence.parses is None and not new.count:
@@ -142,24 +149,25 @@ class OutputTests:
             return Result(case, "failed", "\n".join(lines))
         kept = tuple(updates) if self._approving else ()
         if changes:
-            message = f"{path.name}  {_count(len(changes), 'sentence')} not as approved"
+            message = f"{path.name}  {count(len(changes), 'sentence')} not as approved"
             return Result(case, "failed", message, changes=tuple(changes.values()), updates=kept)
         if gaps:
             return Result(case, "xfailed", "\n".join(gaps), updates=kept)
         return self._undecided(case, undecided, kept)
 
     def output(self, sentence: str) -> tuple[str, ...] | None:
+        """The sentence's parses as they are shown; None when they are not known."""
         new = self._parser.parse(split_words(sentence))
         return (new.lines or (NO_PARSE,)) if isinstance(new, Parsed) else None
 
-    def _shown(self, texts: Sequence[str]) -> Iterator[str]:
+    def _with_progress(self, texts: Sequence[str]) -> Iterator[str]:
         for done, text in enumerate(texts):
             self._progress("parsing", done, len(texts))
             yield text
 
     def _undecided(self, case: Case, undecided: Sequence[str], updates: Sequence[GoldenUpdate]) -> Result:
         outcome: Outcome = "skipped" if undecided else "passed"
-        head = f"{self._grammar.path.name}  {_count(len(undecided), 'sentence')} not checked"
+        head = f"{self._grammar.path.name}  {count(len(undecided), 'sentence')} not checked"
         return Result(
             case, outcome, "\n  ".join([head, *undecided]) if undecided else "", updates=tuple(updates)
         )
@@ -167,25 +175,25 @@ class OutputTests:
     def _miscounted(self, sentence: Sentence, new: Parsed) -> str:
         if sentence.parses == 0:
             return "must not parse, but does:" + "".join(f"\n    {line}" for line in new.lines[:1])
-        said = f"has {_count(new.count, 'parse')}, not {sentence.parses}"
-        return said + self._unknown_words(sentence.words)
+        message = f"has {count(new.count, 'parse')}, not {sentence.parses:,}"
+        return message + self._unknown_words(sentence.words)
 
     def _unknown_words(self, words: Sequence[str]) -> str:
         missing = [word for word in dict.fromkeys(words) if word not in self._parser.vocabulary]
         if not missing:
             return ""
-        said = f": the grammar has no word {listed([repr(word) for word in missing])}"
+        message = f": the grammar has no word {abridged([repr(word) for word in missing], MAX_LISTED)}"
         for word in missing:
             if any(unicodedata.normalize(form, word) in self._parser.vocabulary for form in ("NFC", "NFD")):
-                return f"{said} (it has one that differs only in Unicode normalisation)"
+                return f"{message} (it has one that differs only in Unicode normalisation)"
             if word.replace("’", "'") in self._parser.vocabulary:
-                return f"{said} (it has one with a straight apostrophe, not a curly one)"
-        return said
+                return f"{message} (it has one with a straight apostrophe, not a curly one)"
+        return message
 
     def _change(self, source: str, text: str, old: tuple[str, ...], new: Parsed) -> Change:
         updates = [parses_update(source, text, new.lines)]
         if source == WITNESSES and not new.count:
-            names = self._witnessing.get(text, ())
+            names = self._productions_by_witness.get(text, ())
             updates = [parses_update(source, text, None)]
             updates += [witness_update(name, self._productions.witness(name)) for name in names]
         before, explanation = count_of(old), None
@@ -194,9 +202,8 @@ class OutputTests:
             explanation += self._unknown_words(split_words(text))
         elif before != new.count:
             what = "gained" if not old else "new ambiguity" if new.count > before else "less ambiguity"
-            differing = [f"- {line}" for line in old if line not in new.lines]
-            differing += [f"+ {line}" for line in new.lines if line not in old]
-            explanation = "\n".join([f"{what}: {_count(new.count, 'parse')}, was {before}", *differing])
+            differing = diff_parses(old, new.lines)
+            explanation = "\n".join([f"{what}: {count(new.count, 'parse')}, was {before:,}", *differing])
         cause, place = self._cause(text, new)
         shown = old or ((NO_PARSE,) if new.count else ())
         return Change(text, shown, new.lines or (NO_PARSE,), cause, place, explanation, tuple(updates))
@@ -206,7 +213,7 @@ class OutputTests:
         suspect = next((production for production in new.productions if production in self._edited), None)
         if suspect is not None:
             return suspect.name, self._grammar.place(suspect.line)
-        for name in self._witnessing.get(text, ()):
+        for name in self._productions_by_witness.get(text, ()):
             for step in self._approved.witnesses[name].derivation:
                 if step not in self._grammar.by_name:
                     return step, None
@@ -218,13 +225,9 @@ class OutputTests:
         return {p for p in self._grammar.productions if known and p.name not in known}
 
     @cached_property
-    def _witnessing(self) -> dict[str, list[str]]:
+    def _productions_by_witness(self) -> dict[str, list[str]]:
         """The productions of which each approved sentence is the witness."""
         found: dict[str, list[str]] = {}
         for name, witness in self._approved.witnesses.items():
             found.setdefault(witness.sentence, []).append(name)
         return found
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"

@@ -4,22 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from pytest_grammar.core.results import Case, Outcome, Result
+from pytest_grammar.core.phrases import source_line
+from pytest_grammar.core.results import Case, Result, outcome_of
 from pytest_grammar.fcfg.check.goldens import Approved, Witness
 from pytest_grammar.fcfg.grammar.model import Derivation, Grammar, Production
 from pytest_grammar.fcfg.grammar.notation import show_production
 from pytest_grammar.fcfg.solver.decide import Dead, Live, ProductionDecider, Unknown
+from pytest_grammar.fcfg.solver.reasons import Reason
 
 # Generated grammars have lines of kilobytes; the reason names the features that matter.
 SOURCE_WIDTH = 150
 
 
 class ProductionTests:
+    """Runs the tests of one grammar's productions, and remembers their verdicts."""
+
     def __init__(
-        self, grammar: Grammar, judge: ProductionDecider, approved: Approved, approving: bool
+        self, grammar: Grammar, decider: ProductionDecider, approved: Approved, approving: bool
     ) -> None:
         self._grammar = grammar
-        self._judge = judge
+        self._decider = decider
         self._approved = approved
         self._approving = approving
         self._verdicts: dict[Production, Live | Dead | Unknown] = {}
@@ -29,24 +33,26 @@ class ProductionTests:
         if not witness.derivation or not all(name in self._grammar.by_name for name in witness.derivation):
             return None
         derivation = tuple(self._grammar.by_name[name] for name in witness.derivation)
-        holds = self._judge.confirms(derivation) and Live(derivation).sentence == witness.sentence
+        holds = self._decider.confirms(derivation) and Live(derivation).sentence == witness.sentence
         return derivation if holds else None
 
     def verdict(self, production: Production) -> Live | Dead | Unknown:
-        """A stored witness comes first, so that an edit elsewhere does not rewrite it."""
+        """The production's verdict. A stored witness is tried first, so that other edits leave it alone."""
         if production not in self._verdicts:
             stored = self._approved.witnesses.get(production.name)
             derivation = self.replayed(stored) if stored and production.name in stored.derivation else None
-            self._verdicts[production] = Live(derivation) if derivation else self._judge.decide(production)
+            self._verdicts[production] = Live(derivation) if derivation else self._decider.decide(production)
         return self._verdicts[production]
 
     def witness(self, name: str) -> Witness | None:
+        """Today's witness of the production with this id; None if it is gone or not live."""
         verdict = self.verdict(self._grammar.by_name[name]) if name in self._grammar.by_name else None
         if not isinstance(verdict, Live):
             return None
         return Witness(verdict.sentence, tuple(production.name for production in verdict.derivation))
 
     def run(self, case: Case) -> Result:
+        """The result of a production's test, with the updates that would approve it."""
         production = self._grammar.by_name[case.name]
         verdict, witness = self.verdict(production), self.witness(case.name)
         details = {
@@ -54,43 +60,45 @@ class ProductionTests:
             "derivation": list(witness.derivation) if witness else None,
             "reason": None,
         }
-        head = f"{self._grammar.path.name}:{production.line}"
+        known_dead = case.name in self._approved.dead
         if isinstance(verdict, Unknown):
-            message = f"{head}  undecided: {verdict.why}"
-            return Result(case, "skipped", message, "unknown", details={**details, "reason": verdict.why})
+            message = f"{self._grammar.path.name}:{production.line}  undecided: {verdict.why}"
+            outcome = outcome_of("unknown", known_dead=known_dead)
+            return Result(case, outcome, message, "unknown", details={**details, "reason": verdict.why})
         updates = self._approved.record(case.name, witness, dead=isinstance(verdict, Dead))
         if isinstance(verdict, Live):
+            outcome = outcome_of("live", known_dead=known_dead)
             return Result(
-                case, "passed", "", "live", updates=updates if self._approving else (), details=details
+                case, outcome, "", "live", updates=updates if self._approving else (), details=details
             )
-        reason = verdict.reason
-        lines = [
-            f"{head}  this production can never be part of a sentence",
-            *self._quoted([production.line]),
-            *(
-                [f"  the alternative {show_production(production.lhs, production.rhs)[:SOURCE_WIDTH]}"]
-                if self._has_alternatives(production)
-                else []
-            ),
-            f"  {reason.summary}",
-            *(f"    {note}" for note in reason.notes),
-            *(["  see:", *self._quoted(reason.blame)] if reason.blame else []),
-            "  proved for sentences of any length",
-        ]
-        if self._grammar.start_line == self._grammar.productions[0].line and self._grammar.start.features:
-            lines.append("  with no `% start` line, NLTK starts from the first left side, features and all")
-        if case.name in self._approved.witnesses:
-            lines.append(f"  it was approved as part of: {self._approved.witnesses[case.name].sentence}")
-        outcome: Outcome = "xfailed" if case.name in self._approved.dead else "failed"
         return Result(
             case,
-            outcome,
-            "\n".join(lines),
+            outcome_of("dead", known_dead=known_dead),
+            self._dead_message(production, verdict.reason),
             "dead",
-            blame=tuple(map(self._grammar.place, reason.blame)),
+            blame=tuple(map(self._grammar.place, verdict.reason.blame)),
             updates=updates,
-            details={**details, "reason": reason.summary},
+            details={**details, "reason": verdict.reason.summary},
         )
+
+    def _dead_message(self, production: Production, reason: Reason) -> str:
+        lines = [
+            f"{self._grammar.path.name}:{production.line}  this production can never be part of a sentence",
+            *self._quoted([production.line]),
+        ]
+        if self._has_alternatives(production):
+            lines.append(
+                f"  the alternative {show_production(production.lhs, production.rhs)[:SOURCE_WIDTH]}"
+            )
+        lines += [f"  {reason.summary}", *(f"    {note}" for note in reason.notes)]
+        if reason.blame:
+            lines += ["  see:", *self._quoted(reason.blame)]
+        lines.append("  proved for sentences of any length")
+        if self._grammar.start_line == self._grammar.productions[0].line and self._grammar.start.features:
+            lines.append("  with no `% start` line, NLTK starts from the first left side, features and all")
+        if approved := self._approved.witnesses.get(production.name):
+            lines.append(f"  it was approved as part of: {approved.sentence}")
+        return "\n".join(lines)
 
     def _has_alternatives(self, production: Production) -> bool:
         neighbours = self._grammar.productions[max(0, production.index - 1) : production.index + 2]
@@ -98,4 +106,4 @@ class ProductionTests:
 
     def _quoted(self, lines: Iterable[int]) -> list[str]:
         texts = [(line, self._grammar.lines[line - 1].strip().replace("\t", " ")) for line in lines]
-        return [f"{n:7} | {text[:SOURCE_WIDTH]}{' ...' * (len(text) > SOURCE_WIDTH)}" for n, text in texts]
+        return [source_line(number, text, SOURCE_WIDTH) for number, text in texts]

@@ -22,6 +22,8 @@ from pytest_grammar.fcfg.solver.decide import ProductionDecider
 
 
 class GrammarSuite:
+    """The `core.suite.Suite` of a feature grammar."""
+
     def __init__(self, request: Request[Settings]) -> None:
         self._request = request
         self._grammar = read_fcfg(request.path, request.settings.start)
@@ -29,18 +31,18 @@ class GrammarSuite:
         self._files = {_source_name(path, request.path): path for path in request.settings.sentences}
 
     @cached_property
-    def _judge(self) -> ProductionDecider:
+    def _decider(self) -> ProductionDecider:
         return ProductionDecider(self._grammar, self._request.settings.budgets)
 
     @cached_property
     def _productions(self) -> ProductionTests:
-        return ProductionTests(self._grammar, self._judge, self._approved, self._request.approving)
+        return ProductionTests(self._grammar, self._decider, self._approved, self._request.approving)
 
     @cached_property
     def _outputs(self) -> OutputTests:
         request = self._request
         parser = Parser(
-            self._grammar, self._judge.lenient_encoding, self._judge.shares, request.settings.budgets
+            self._grammar, self._decider.lenient_encoding, self._decider.shares, request.settings.budgets
         )
         return OutputTests(
             self._grammar, parser, self._productions, self._approved, request.approving, request.progress
@@ -66,7 +68,7 @@ class GrammarSuite:
     def overview(self) -> Overview:
         flow, approved = Flow(self._grammar), self._approved
         gone = sorted({*approved.dead, *approved.witnesses} - set(self._grammar.by_name))
-        obsolete = [edit for name in gone for edit in approved.record(name, None, dead=False)]
+        obsolete = [update for name in gone for update in approved.record(name, None, dead=False)]
         obsolete += [
             parses_update(s, None, None) for s in approved.sources() if s not in (WITNESSES, *self._files)
         ]
@@ -84,7 +86,7 @@ class GrammarSuite:
 
 
 def _source_name(sentences: Path, grammar: Path) -> str:
-    """The same on every machine, and never a key that the golden file uses for something else."""
+    """A sentence file's key in the golden file: the same on every machine, and never a reserved one."""
     try:
         name = Path(os.path.relpath(sentences, grammar.parent)).as_posix()
     except ValueError:  # on another drive

@@ -1,25 +1,33 @@
-"""What the flow of values suggests is a mistake."""
+"""The findings that rest on the flow of values, and `findings`, which collects all of a grammar's."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
+from pytest_grammar.core.phrases import abridged
 from pytest_grammar.core.results import Finding
-from pytest_grammar.fcfg.findings.typos import slips
+from pytest_grammar.fcfg.findings.model import FeatureFinding
+from pytest_grammar.fcfg.findings.typos import typos
 from pytest_grammar.fcfg.flow.propagation import Flow, Occurrence, variables, written
 from pytest_grammar.fcfg.flow.usage import Usage, tested
 from pytest_grammar.fcfg.grammar.model import SLASH, Category, FeaturePath, Production, is_nameless
-from pytest_grammar.fcfg.grammar.notation import listed, show_feature, show_path
+from pytest_grammar.fcfg.grammar.notation import MAX_LISTED, show_feature, show_path
 
 
-def findings(flow: Flow, usage: Usage) -> list[Finding]:
+def findings(
+    flow: Flow,
+    usage: Usage,
+    about: Callable[[FeaturePath], bool] | None = None,
+) -> list[Finding]:
+    """A grammar's findings, by line. With `about`, only those on a feature that it accepts."""
     checks = _Checks(flow, usage)
-    found = [*slips(flow.grammar), *checks.unread_values()]
+    found = [*typos(flow.grammar), *checks.unread_values()]
     for rule in flow.occurrences:
-        # A rule with a daughter that nothing builds fails its own test, and all else about it is an echo.
+        # A rule with a daughter that nothing builds fails its own test; findings would only repeat it.
         if all(flow.arriving[daughter].bound is not None for daughter in rule.daughters):
             found += [*checks.unbound(rule), *checks.single_values(rule), *checks.dropped(rule)]
-    return sorted(set(found), key=lambda finding: (finding.place.line or 0, finding.name, finding.message))
+    kept = {finding for finding, paths in found if about is None or any(map(about, paths))}
+    return sorted(kept, key=lambda finding: (finding.place.line or 0, finding.name, finding.message))
 
 
 class _Checks:
@@ -28,14 +36,14 @@ class _Checks:
         self._usage = usage
         self._grammar = flow.grammar
         # The productions that say anything at a path of their left side, and those with a variable there.
-        self._mention: dict[FeaturePath, int] = {}
-        self._thread: dict[FeaturePath, int] = {}
+        self._with_path: dict[FeaturePath, int] = {}
+        self._with_variable: dict[FeaturePath, int] = {}
         for production in self._grammar.productions:
             bit = 1 << production.index
             for slot in production.lhs.slots[1:]:
-                self._mention[slot.path] = self._mention.get(slot.path, 0) | bit
+                self._with_path[slot.path] = self._with_path.get(slot.path, 0) | bit
                 if slot.kind in ("variable", "alias"):
-                    self._thread[slot.path] = self._thread.get(slot.path, 0) | bit
+                    self._with_variable[slot.path] = self._with_variable.get(slot.path, 0) | bit
         # For each top-level feature of a category: its testers' lines, by the productions that they take.
         self._testers: dict[str, dict[str, dict[int, int]]] = {}
         for rule in flow.occurrences:
@@ -43,17 +51,20 @@ class _Checks:
                 testers = self._testers.setdefault(daughter.name, {}).setdefault(path[0], {})
                 testers.setdefault(flow.givers[daughter], rule.line)
 
-    def _finding(self, name: str, production: Production, message: str) -> Finding:
-        return Finding(name, self._grammar.place(production.line), message)
+    def _finding(
+        self, name: str, production: Production, message: str, *paths: FeaturePath
+    ) -> FeatureFinding:
+        return FeatureFinding(Finding(name, self._grammar.place(production.line), message), paths)
 
-    def unbound(self, rule: Production) -> Iterator[Finding]:
+    def unbound(self, rule: Production) -> Iterator[FeatureFinding]:
+        """`unbound-variable`: variables that get no value, or that agree with nothing."""
         occurrences = self._flow.occurrences[rule]
         passed = [slot.text for slot in rule.lhs.slots if slot.kind == "variable"]
         for slot in rule.lhs.features:
             for variable in (slot.text,) if slot.kind == "variable" else slot.variables:
                 if variable not in occurrences and passed.count(variable) < 2:
                     message = f"{variable} in {show_path(slot.path)} is never bound: no daughter has it"
-                    yield self._finding("unbound-variable", rule, message)
+                    yield self._finding("unbound-variable", rule, message, slot.path)
         for variable, places in occurrences.items():
             empty = [place for place in places if not self._flow.arriving[place.daughter].below(place.path)]
             # A value can also come from above or from a sister, and go down, as a gap's features do.
@@ -61,20 +72,27 @@ class _Checks:
                 slot.text == variable and self._usage.is_read(rule.lhs.name, slot.path)
                 for slot in variables(rule.lhs)
             )
-            idle = [place for place in empty if not self._has(place, from_outside)]
-            if idle:
-                lack = listed([f"{daughter.name} never has {show_path(path)}" for daughter, path in idle])
+            lacking = [place for place in empty if not self._has(place, from_outside)]
+            if lacking:
+                lack = abridged(
+                    [f"{daughter.name} never has {show_path(path)}" for daughter, path in lacking], MAX_LISTED
+                )
                 what = "is never bound" if len(empty) == len(places) else "agrees with nothing there"
-                yield self._finding("unbound-variable", rule, f"{variable} {what}: {lack}")
+                yield self._finding(
+                    "unbound-variable", rule, f"{variable} {what}: {lack}", *(place.path for place in lacking)
+                )
 
     def _has(self, place: Occurrence, from_outside: bool) -> bool:
         """Whether what the daughter takes has an empty structure there, or passes a value down."""
         givers, path = self._flow.givers[place.daughter], place.path
-        if givers & self._mention.get(path, 0) & ~self._thread.get(path, 0):
+        if givers & self._with_path.get(path, 0) & ~self._with_variable.get(path, 0):
             return True
-        return from_outside and any(givers & self._thread.get(path[: n + 1], 0) for n in range(len(path)))
+        return from_outside and any(
+            givers & self._with_variable.get(path[: n + 1], 0) for n in range(len(path))
+        )
 
-    def single_values(self, rule: Production) -> Iterator[Finding]:
+    def single_values(self, rule: Production) -> Iterator[FeatureFinding]:
+        """`single-value`: variables that are passed on or compared, and have one possible value."""
         passed = {slot.text for slot in variables(rule.lhs)}
         for variable, places in self._flow.occurrences[rule].items():
             if variable not in passed and len(places) == 1:
@@ -90,9 +108,10 @@ class _Checks:
             ):
                 only = show_feature(places[0].path, texts.pop())
                 message = f"{variable} can only be {only}: entries are missing, or it could be a constant"
-                yield self._finding("single-value", rule, message)
+                yield self._finding("single-value", rule, message, places[0].path)
 
-    def dropped(self, rule: Production) -> Iterator[Finding]:
+    def dropped(self, rule: Production) -> Iterator[FeatureFinding]:
+        """`dropped-feature`: daughters' features that the mother lacks, though a rule tests them on it."""
         own = {slot.path[0] for slot in rule.lhs.slots[1:]}
         bit = 1 << rule.index
         for feature, testers in self._testers.get(rule.lhs.name, {}).items():
@@ -105,7 +124,7 @@ class _Checks:
                     f"{rule.lhs.name} does not pass on the {feature} of {holders[0]}, "
                     f"so line {line}, which tests it, accepts any value"
                 )
-                yield self._finding("dropped-feature", rule, message)
+                yield self._finding("dropped-feature", rule, message, (feature,))
 
     def _holds(self, rule: Production, daughter: Category, feature: str) -> bool:
         """Whether the daughter has a value for the feature that does not reach the mother by another name."""
@@ -116,11 +135,12 @@ class _Checks:
                 return False
         return bool(self._flow.arriving[daughter].below((feature,)))
 
-    def unread_values(self) -> Iterator[Finding]:
-        if any(map(is_nameless, (*self._grammar.giving, *self._grammar.taking))):
+    def unread_values(self) -> Iterator[FeatureFinding]:
+        """`unread-value`: values that no rule tests and that never reach the start category."""
+        if any(map(is_nameless, (*self._grammar.by_mother, *self._grammar.by_daughter))):
             return
-        for name, productions in self._grammar.giving.items():
-            if name not in self._grammar.taking:
+        for name, productions in self._grammar.by_mother.items():
+            if name not in self._grammar.by_daughter:
                 continue
             writers: dict[FeaturePath, list[Production]] = {}
             for production in productions:
@@ -131,9 +151,9 @@ class _Checks:
             for path, own in writers.items():
                 if path[0] != SLASH and not self._usage.is_read(name, path):
                     lines = list(dict.fromkeys(production.line for production in own))
-                    where = "here" if len(lines) == 1 else f"on lines {listed(lines)}"
+                    where = "here" if len(lines) == 1 else f"on lines {abridged(lines, MAX_LISTED)}"
                     message = (
                         f"{show_path(path)} of {name} is set {where}, but no rule tests it "
                         "and it never reaches the start category"
                     )
-                    yield self._finding("unread-value", own[0], message)
+                    yield self._finding("unread-value", own[0], message, path)

@@ -7,11 +7,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from pytest_grammar.core.results import Finding
+from pytest_grammar.fcfg.findings.model import FeatureFinding
 from pytest_grammar.fcfg.grammar.model import SLASH, TYPE, Grammar, Production, is_nameless
-from pytest_grammar.fcfg.grammar.near_names import Speller, difference
+from pytest_grammar.fcfg.grammar.near_names import NearNames, normalisation_note
 
-# A slip is made once or twice; a name on more lines than this is meant, unless only its case differs.
-MAX_SLIPS = 2
+# A typo is made once or twice; a name on more lines than this is meant, unless only its case differs.
+MAX_TYPO_LINES = 2
 # A feature with fewer values than this is taken for a closed class, such as case or tense.
 MAX_CLOSED_CLASS = 20
 
@@ -22,35 +23,39 @@ class _Use:
     sides: set[bool] = field(default_factory=set)  # True for the left
 
 
-def slips(grammar: Grammar) -> Iterator[Finding]:
+def typos(grammar: Grammar) -> Iterator[FeatureFinding]:
+    """The findings about undefined categories, duplicates, odd words, and similar features and values."""
     yield from _undefined(grammar)
     yield from _duplicates(grammar)
     yield from _odd_words(grammar)
     yield from _similar(grammar)
 
 
-def _undefined(grammar: Grammar) -> Iterator[Finding]:
+def _undefined(grammar: Grammar) -> Iterator[FeatureFinding]:
     if grammar.has_nameless_mothers:
         return
-    uses: dict[str, int | None] = {name: rules[0].line for name, rules in grammar.taking.items()}
+    uses: dict[str, int | None] = {name: rules[0].line for name, rules in grammar.by_daughter.items()}
     uses[grammar.start.name] = grammar.start_line
-    speller = Speller(grammar.giving)
+    near_names = NearNames(grammar.by_mother)
     for name, line in uses.items():
-        if name not in grammar.giving and not is_nameless(name):
-            message = f"no rule gives the category {name}{speller.guess(name)}"
-            yield Finding("undefined-category", grammar.place(line), message)
+        if name not in grammar.by_mother and not is_nameless(name):
+            message = f"no rule gives the category {name}{near_names.hint(name)}"
+            yield FeatureFinding(Finding("undefined-category", grammar.place(line), message))
 
 
-def _duplicates(grammar: Grammar) -> Iterator[Finding]:
+def _duplicates(grammar: Grammar) -> Iterator[FeatureFinding]:
     first: dict[object, Production] = {}
     for production in grammar.productions:
         earlier = first.setdefault((production.lhs, production.rhs), production)
         if earlier is not production:
             message = f"{earlier.name} is already on line {earlier.line}"
-            yield Finding("duplicate-production", grammar.place(production.line), message)
+            yield FeatureFinding(
+                Finding("duplicate-production", grammar.place(production.line), message),
+                tuple(slot.path for category in production.categories for slot in category.features),
+            )
 
 
-def _odd_words(grammar: Grammar) -> Iterator[Finding]:
+def _odd_words(grammar: Grammar) -> Iterator[FeatureFinding]:
     words = [(word, p.line) for p in grammar.productions for word in p.words if not word.isascii()]
     composed = any(not unicodedata.is_normalized("NFD", word) for word, _ in words)
     for word, line in words:
@@ -61,10 +66,12 @@ def _odd_words(grammar: Grammar) -> Iterator[Finding]:
             cause = "has a combining accent where other words have composed letters (Unicode normalisation)"
         else:
             continue
-        yield Finding("odd-word", grammar.place(line), f"'{word}' {cause}, so typed text will not match it")
+        yield FeatureFinding(
+            Finding("odd-word", grammar.place(line), f"'{word}' {cause}, so typed text will not match it")
+        )
 
 
-def _similar(grammar: Grammar) -> Iterator[Finding]:
+def _similar(grammar: Grammar) -> Iterator[FeatureFinding]:
     features: dict[str, _Use] = {}
     values: dict[str, dict[str, _Use]] = {}
     siblings: set[frozenset[str]] = set()
@@ -82,35 +89,40 @@ def _similar(grammar: Grammar) -> Iterator[Finding]:
     for name, meant in _suspects(features):
         if not any(name in names and meant in names for names in siblings):
             message = f"the feature {name} {_like(name, meant, features)}"
-            yield Finding("similar-feature", grammar.place(min(features[name].lines)), message)
+            yield FeatureFinding(
+                Finding("similar-feature", grammar.place(min(features[name].lines)), message),
+                ((name,), (meant,)),
+            )
     for feature, atoms in values.items():
         # Where nearly every entry has a value of its own, the values are words, and many words are alike.
-        open_class = 2 * sum(len(use.lines) <= MAX_SLIPS for use in atoms.values()) > max(
+        open_class = 2 * sum(len(use.lines) <= MAX_TYPO_LINES for use in atoms.values()) > max(
             len(atoms), MAX_CLOSED_CLASS
         )
         for name, meant in _suspects(atoms):
-            if not open_class or (len(atoms[meant].lines) > MAX_SLIPS and False in atoms[meant].sides):
+            if not open_class or (len(atoms[meant].lines) > MAX_TYPO_LINES and False in atoms[meant].sides):
                 message = f"the value {name} of {feature} {_like(name, meant, atoms)}"
-                yield Finding("similar-value", grammar.place(min(atoms[name].lines)), message)
+                yield FeatureFinding(
+                    Finding("similar-value", grammar.place(min(atoms[name].lines)), message), ((feature,),)
+                )
 
 
 def _suspects(uses: dict[str, _Use]) -> Iterator[tuple[str, str]]:
     """Each name with the better established one that it resembles."""
 
-    def standing(name: str) -> tuple[int, int, int]:
+    def frequency_rank(name: str) -> tuple[int, int, int]:
         return len(uses[name].lines), len(uses[name].sides), -min(uses[name].lines)
 
-    speller = Speller(uses)
+    near_names = NearNames(uses)
     for name, use in uses.items():
-        rare = len(use.lines) <= MAX_SLIPS and (len(use.sides) == 1 or len(use.lines) == 1)
+        rare = len(use.lines) <= MAX_TYPO_LINES and (len(use.sides) == 1 or len(use.lines) == 1)
         near = [
             other
-            for other in speller.near(name)
-            if standing(other) > standing(name) and (rare or other.casefold() == name.casefold())
+            for other in near_names.near(name)
+            if frequency_rank(other) > frequency_rank(name) and (rare or other.casefold() == name.casefold())
         ]
         if near:
-            yield name, max(near, key=standing)
+            yield name, max(near, key=frequency_rank)
 
 
 def _like(name: str, meant: str, uses: dict[str, _Use]) -> str:
-    return f"is spelt nearly like {meant} on line {min(uses[meant].lines)}{difference(name, meant)}"
+    return f"is spelt nearly like {meant} on line {min(uses[meant].lines)}{normalisation_note(name, meant)}"

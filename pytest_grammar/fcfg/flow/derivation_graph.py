@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from pytest_grammar.fcfg.grammar.model import Category, Grammar, members
-from pytest_grammar.fcfg.grammar.relevance import idle_features
+from pytest_grammar.fcfg.grammar.relevance import untested_features
 from pytest_grammar.fcfg.unification.encoding import PHRASE, Encoding
 from pytest_grammar.fcfg.unification.graphs import Graph, Index, Workspace
 
 
 def givers(grammar: Grammar) -> dict[Category, int]:
     """For each daughter, the bit set of the productions whose left side unifies with it."""
-    encoding = Encoding(grammar, idle_features(grammar))
+    encoding = Encoding(grammar, untested_features(grammar))
     graphs = {
         category: encoding.encode([(category, PHRASE)])
         for category in {c for production in grammar.productions for c in production.categories}

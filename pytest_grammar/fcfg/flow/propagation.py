@@ -33,13 +33,15 @@ Origins: TypeAlias = dict[Slot, int]
 
 
 class Occurrence(NamedTuple):
+    """A place where a variable stands on a right side."""
+
     daughter: Category
     path: FeaturePath
 
 
 @dataclass(eq=False)
 class Arrivals:
-    """What reaches a daughter, or leaves a left side."""
+    """The values that reach a daughter, or leave a left side, with their origins."""
 
     # Each bit set is as wide as the grammar is long, and most recur, so all nodes keep theirs in one pool.
     pool: dict[int, int] = field(default_factory=dict)
@@ -52,9 +54,11 @@ class Arrivals:
         return self._below.get(path, [])
 
     def is_open(self, path: FeaturePath) -> bool:
+        """Whether something can arrive with no value at the path."""
         return self.bound is not None and path not in self.bound
 
     def add(self, path: FeaturePath, value: Slot, productions: int) -> bool:
+        """Record that a value from these productions arrives at the path; return whether that is new."""
         if path not in self.origins:
             self.origins[path] = {}
             for length in range(1, len(path) + 1):
@@ -67,6 +71,8 @@ class Arrivals:
 
 
 class Flow:
+    """The values that can reach each category of each rule, computed as a fixpoint."""
+
     def __init__(self, grammar: Grammar) -> None:
         self.grammar = grammar
         self.givers = givers(grammar)
@@ -95,7 +101,7 @@ class Flow:
                     pending += new
 
     def out(self, production: Production, position: int) -> dict[FeaturePath, Origins]:
-        """The paper's OUT of a node: equation 6 for position 0, and equation 7 for a daughter."""
+        """The values at a node, by path, with their origins. The paper's OUT: equations 6 and 7."""
         category = production.categories[position]
         passed = self.arriving[category] if position else self._leaving.get(production, Arrivals())
         own = {slot.path: {slot: 1 << production.index} for slot in written(category)}
@@ -112,7 +118,7 @@ class Flow:
         return passed.is_open(path) and all(slot.path != path for slot in written(category))
 
     def values(self, rule: Production, variable: str) -> dict[FeaturePath, Origins]:
-        """The paper's uSet, by path under the variable: the origins whose value every occurrence can have."""
+        """The values that all occurrences of a variable can have, by path under it. The paper's uSet."""
         places = [(self.arriving[d], path) for d, path in self.occurrences[rule].get(variable, ())]
         found: dict[FeaturePath, Origins] = {}
         for arrivals, path in places:
@@ -192,10 +198,12 @@ def _unfolded(category: Category) -> Iterator[Slot]:
 
 
 def written(category: Category) -> list[Slot]:
+    """The slots of a category that hold a value, not a variable."""
     return [slot for slot in _unfolded(category) if slot.kind != "variable"]
 
 
 def variables(category: Category) -> list[Slot]:
+    """The slots of a category that hold a variable."""
     return [slot for slot in _unfolded(category) if slot.kind == "variable"]
 
 

@@ -13,9 +13,15 @@ from pytest_grammar.fcfg.flow.usage import Usage
 from pytest_grammar.fcfg.grammar.model import FeaturePath, Production, Slot, members
 from pytest_grammar.fcfg.grammar.notation import show_category, show_path
 
+# The summary counts none, one and several.
+_SEVERAL = 2
+
 
 class Tables:
-    """`feature` keeps the paths that hold it. `limit` caps each list of productions; None shows all."""
+    """Builds the tables of `fcfg flow`.
+
+    `feature` keeps the paths that hold it. `limit` caps each list of productions; None shows all.
+    """
 
     def __init__(self, flow: Flow, usage: Usage, feature: str | None, limit: int | None) -> None:
         self._flow = flow
@@ -24,6 +30,7 @@ class Tables:
         self._limit = limit
 
     def wants(self, path: FeaturePath) -> bool:
+        """Whether the path holds the chosen feature, or none was chosen."""
         return self._feature is None or f".{self._feature}." in f".{show_path(path)}."
 
     def mentions(self, production: Production) -> bool:
@@ -36,6 +43,7 @@ class Tables:
         )
 
     def production(self, production: Production, impact: bool) -> dict[str, Any]:
+        """The table of one production; with `impact`, also the rules that an edit would affect."""
         table = {
             "number": production.index + 1,
             "id": production.name,
@@ -52,7 +60,7 @@ class Tables:
         return table
 
     def summary(self, productions: Sequence[Production]) -> dict[str, Any]:
-        """The paper's Tables 3, 4 and 5."""
+        """Variables counted by their values, and values by their targets: the paper's Tables 3, 4 and 5."""
         sizes: Counter[int] = Counter()
         targets: Counter[int] = Counter()
         by_feature: dict[str, Counter[int]] = {}
@@ -62,14 +70,14 @@ class Tables:
                 below = [path for path in out if path[: len(slot.path)] == slot.path] or [slot.path]
                 for path in filter(self.wants, below):
                     size = len({value.text for value in out.get(path, ())})
-                    sizes[min(size, 2)] += 1
+                    sizes[min(size, _SEVERAL)] += 1
                     by_feature.setdefault(show_path(path), Counter())[size] += 1
             for slot in written(production.lhs):
                 if self.wants(slot.path):
-                    targets[min(self._usage.targets(production, slot).bit_count(), 2)] += 1
+                    targets[min(self._usage.targets(production, slot).bit_count(), _SEVERAL)] += 1
         return {
-            "variables": {"none": sizes[0], "one": sizes[1], "several": sizes[2]},
-            "targets": {"none": targets[0], "one": targets[1], "several": targets[2]},
+            "variables": {"none": sizes[0], "one": sizes[1], "several": sizes[_SEVERAL]},
+            "targets": {"none": targets[0], "one": targets[1], "several": targets[_SEVERAL]},
             "cardinalities": {
                 name: {str(size): count for size, count in sorted(counts.items())}
                 for name, counts in sorted(by_feature.items())

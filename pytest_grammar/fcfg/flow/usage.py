@@ -11,6 +11,8 @@ from pytest_grammar.fcfg.grammar.model import Category, FeaturePath, Production,
 
 
 class Usage:
+    """Answers which rules take a production, and which read its values."""
+
     def __init__(self, flow: Flow) -> None:
         self._flow = flow
         self._grammar = flow.grammar
@@ -24,6 +26,7 @@ class Usage:
         return rules
 
     def takers(self, production: Production) -> Iterator[tuple[Production, Category]]:
+        """Each rule and daughter with which the production's left side unifies."""
         bit = 1 << production.index
         for mask, daughters in self._daughters.items():
             if mask & bit:
@@ -74,7 +77,10 @@ class Usage:
 
     @cached_property
     def _read(self) -> dict[str, set[FeaturePath]]:
-        """By category name, not by graph edge: a value that keeps two categories apart is read too."""
+        """The paths that are read, by category name.
+
+        Not by edge of the derivation graph: a value that keeps two categories apart is read too.
+        """
         pending: list[tuple[str, FeaturePath]] = [(self._grammar.start.name, ())]
         for rule in self._flow.occurrences:
             pending += ((daughter.name, path) for daughter, path in tested(rule))
@@ -98,6 +104,7 @@ class Usage:
         return found
 
     def productions(self, mask: int) -> list[Production]:
+        """The productions in a bit set."""
         return [self._grammar.productions[index] for index in members(mask)]
 
 
@@ -123,4 +130,5 @@ def tested(rule: Production) -> Iterator[tuple[Category, FeaturePath]]:
 
 
 def overlap(path: FeaturePath, other: FeaturePath) -> bool:
+    """Whether one path is the other, or lies under it."""
     return path[: len(other)] == other[: len(path)]

@@ -1,4 +1,4 @@
-"""From NLTK's feature structures to slots."""
+"""Converts NLTK's feature structures to `Category` records."""
 
 from __future__ import annotations
 
@@ -15,10 +15,12 @@ _SYMBOL = re.compile(r"(?!(None|True|False)$)[a-zA-Z_][a-zA-Z0-9_]*")
 
 
 def to_category(structure: Any) -> Category:
+    """The category for one of NLTK's feature structures, which it keeps as `nltk`."""
     return Category(tuple(_slots(structure, (), {})), structure)
 
 
 def feature_name(key: Any) -> str:
+    """The name of a key in NLTK's structure; its special features become `*type*` and `*slash*`."""
     return f"*{key.name}*" if isinstance(key, Feature) else str(key)
 
 

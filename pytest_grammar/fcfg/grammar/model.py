@@ -29,14 +29,17 @@ class Slot(NamedTuple):
 
 @dataclass(frozen=True)
 class Category:
-    """Slots come parents first and sorted, beginning with the structure at the empty path."""
+    """A feature structure such as `NP[NUM=sg]`, as slots.
+
+    They come parents first and sorted, beginning with the structure at the empty path.
+    """
 
     slots: tuple[Slot, ...]
     nltk: Any = field(compare=False, repr=False)
 
     @cached_property
     def name(self) -> str:
-        """`NP` of `NP[NUM=sg]`; a variable keeps its `?`, and a bare `[NUM=sg]` has the empty name."""
+        """The `NP` of `NP[NUM=sg]`. A variable keeps its `?`, and a bare `[NUM=sg]` has the empty name."""
         return next((slot.text.strip("'") for slot in self.slots if slot.path == (TYPE,)), "")
 
     @cached_property
@@ -59,6 +62,7 @@ class Production:
 
     @cached_property
     def daughters(self) -> tuple[Category, ...]:
+        """The categories on the right side, without its words."""
         return tuple(symbol for symbol in self.rhs if isinstance(symbol, Category))
 
     @cached_property
@@ -67,7 +71,7 @@ class Production:
 
     @cached_property
     def categories(self) -> tuple[Category, ...]:
-        """Position 0 is the left side, and the daughters follow."""
+        """The left side, at position 0, and then the daughters."""
         return (self.lhs, *self.daughters)
 
 
@@ -77,6 +81,8 @@ Derivation: TypeAlias = tuple[Production, ...]
 
 @dataclass(frozen=True, eq=False)
 class Grammar:
+    """A grammar file: its source lines, start category and productions."""
+
     path: Path
     lines: tuple[str, ...]
     start: Category
@@ -89,14 +95,15 @@ class Grammar:
     @cached_property
     def has_nameless_mothers(self) -> bool:
         """Whether a left side has a variable for a name, or none, so that any category might be given."""
-        return any(map(is_nameless, self.giving))
+        return any(map(is_nameless, self.by_mother))
 
     @cached_property
     def by_name(self) -> dict[str, Production]:
+        """Productions by their test ids."""
         return {production.name: production for production in self.productions}
 
     @cached_property
-    def giving(self) -> dict[str, list[Production]]:
+    def by_mother(self) -> dict[str, list[Production]]:
         """Productions by the name of their left side."""
         found: dict[str, list[Production]] = {}
         for production in self.productions:
@@ -104,7 +111,7 @@ class Grammar:
         return found
 
     @cached_property
-    def taking(self) -> dict[str, list[Production]]:
+    def by_daughter(self) -> dict[str, list[Production]]:
         """Productions by the names of their daughters."""
         found: dict[str, list[Production]] = {}
         for production in self.productions:
@@ -114,11 +121,12 @@ class Grammar:
 
 
 def is_nameless(category_name: str) -> bool:
+    """Whether a category's name is empty or a variable."""
     return category_name[:1] in ("", "?")
 
 
 def comparable(atom: str) -> str:
-    """NLTK compares atoms as Python does, where 1 is True and 0 is False."""
+    """The form in which an atom is compared. In NLTK, as in Python, 1 is True and 0 is False."""
     return "+" if atom == "1" else "-" if atom == "0" else atom
 
 

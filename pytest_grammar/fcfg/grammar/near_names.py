@@ -1,18 +1,20 @@
-"""Names that look like slips for one another."""
+"""Finds names that look like typos for one another."""
 
 from __future__ import annotations
 
 import unicodedata
 from collections.abc import Iterable
 
+from pytest_grammar.core.phrases import did_you_mean
+
 # Short names differ by one letter on purpose: hu and hk, or the parts of np_np and np_pp.
 MIN_LENGTH = 3
-# Comparing by deletions costs the square of a name's length, and a long name is a sentence, not a slip.
+# Comparing by deletions costs the square of a name's length, and a long name is a sentence, not a typo.
 MAX_LENGTH = 60
 
 
-class Speller:
-    """Finds near names through their one-letter deletions, without comparing every pair."""
+class NearNames:
+    """An index of names by their one-letter deletions, which finds near ones without comparing every pair."""
 
     def __init__(self, names: Iterable[str]) -> None:
         self._by_key: dict[str, list[str]] = {}
@@ -21,17 +23,18 @@ class Speller:
                 self._by_key.setdefault(key, []).append(name)
 
     def near(self, name: str) -> list[str]:
+        """The other names that differ from this one by case, normalisation, one letter or a swap."""
         candidates = {other for key in _keys(name) for other in self._by_key.get(key, ())}
         return sorted(other for other in candidates if other != name and _alike(name, other))
 
-    def guess(self, name: str) -> str:
-        """A clause to end a message with, or nothing."""
+    def hint(self, name: str) -> str:
+        """A "did you mean" clause to end a message with; empty when no name is near."""
         near = self.near(name)
-        return f"; did you mean {near[0]}?{difference(name, near[0])}" if near else ""
+        return f"; {did_you_mean(near[0])}{normalisation_note(name, near[0])}" if near else ""
 
 
-def difference(name: str, other: str) -> str:
-    """A remark on what the eye cannot see, to follow the two names."""
+def normalisation_note(name: str, other: str) -> str:
+    """A remark for two names that differ only in Unicode normalisation; otherwise empty."""
     same = unicodedata.normalize("NFC", name) == unicodedata.normalize("NFC", other)
     return " (they differ only in Unicode normalisation: one has a combining accent)" if same else ""
 

@@ -9,6 +9,9 @@ from collections.abc import Collection, Iterable, Sequence
 
 from pytest_grammar.fcfg.grammar.model import SLASH, TYPE, Category, FeaturePath, Slot
 
+# How many values, words or lines a message lists before it says how many more there are.
+MAX_LISTED = 6
+
 # NLTK numbers the variables it renames or invents from a counter that depends on all it did before.
 _RENAMED = re.compile(r"[?@]\w+|(?<![\w'])[A-Za-z]\d+\b")
 _REFERENTS = re.compile(r"(?<=\(\[)[\w,]+(?=\],\[)")
@@ -16,15 +19,17 @@ _WORD = re.compile(r'"(?:[^"\\]|\\["\\nrtbf]|\\u00[0-9a-f]{2})*"(?!\S)|\S+')
 
 
 def show_path(path: FeaturePath) -> str:
+    """A path as users write it: `AGR.NUM`, `SLASH.CAT`."""
     return ".".join({SLASH: "SLASH", TYPE: "CAT"}.get(name, name) for name in path)
 
 
 def show_feature(path: FeaturePath, value: str) -> str:
+    """A feature with its value: `NUM=sg`, `+INV`."""
     return value + show_path(path) if value in ("+", "-") else f"{show_path(path)}={value}"
 
 
 def show_category(category: Category, omit: Collection[FeaturePath] = ()) -> str:
-    """In NLTK's notation, without the values at the paths in `omit`."""
+    """The category in NLTK's notation, without the values at the paths in `omit`."""
     children: dict[FeaturePath, list[Slot]] = {}
     for slot in category.slots[1:]:
         children.setdefault(slot.path[:-1], []).append(slot)
@@ -57,7 +62,10 @@ def show_category(category: Category, omit: Collection[FeaturePath] = ()) -> str
 
 
 def show_label(category: Category) -> str:
-    """A node of a parse, the same on every run: unbound features go, and variables are numbered afresh."""
+    """The label of a node in a stored parse.
+
+    It is the same on every run: unbound features go, and variables are numbered afresh.
+    """
     uses = Counter(slot.text for slot in category.slots if slot.kind == "variable")
     uses.update(name for slot in category.slots for name in slot.variables)
     unbound = {slot.path for slot in category.slots if slot.kind == "variable" and uses[slot.text] == 1}
@@ -74,6 +82,8 @@ def show_label(category: Category) -> str:
 
 
 def show_production(lhs: Category, rhs: Sequence[Category | str], features: bool = True) -> str:
+    """A production in NLTK's notation; without `features`, only the names of its categories."""
+
     def symbol(item: Category | str) -> str:
         if isinstance(item, str):
             return f'"{item}"' if "'" in item else f"'{item}'"
@@ -83,7 +93,7 @@ def show_production(lhs: Category, rhs: Sequence[Category | str], features: bool
 
 
 def join_words(words: Iterable[str]) -> str:
-    """A word that is empty, holds a space or starts with a double quote is put in double quotes."""
+    """The words as a sentence. One that is empty, holds a space or starts with `"` is put in quotes."""
     return " ".join(
         word if word.split() == [word] and word[0] != '"' else json.dumps(word, ensure_ascii=False)
         for word in words
@@ -91,6 +101,8 @@ def join_words(words: Iterable[str]) -> str:
 
 
 def split_words(sentence: str) -> tuple[str, ...]:
+    """The words of a sentence; the inverse of `join_words`."""
+
     def unquoted(word: str) -> str:
         try:
             return str(json.loads(word, strict=False)) if word[0] == '"' else word
@@ -98,8 +110,3 @@ def split_words(sentence: str) -> tuple[str, ...]:
             return word
 
     return tuple(map(unquoted, _WORD.findall(sentence)))
-
-
-def listed(items: Sequence[object], most: int = 6) -> str:
-    shown = ", ".join(map(str, items[:most]))
-    return shown if len(items) <= most else f"{shown} and {len(items) - most} more"

@@ -34,6 +34,8 @@ MAX_PRODUCTIONS = 100_000
 MAX_LINE_LENGTH = 500_000
 # A longer id would not fit a line of pytest's summary.
 MAX_NAME_LENGTH = 80
+# Hexadecimal digits that stand for the features in a longer one. Ids are stored, so this cannot change.
+CHECKSUM_LENGTH = 8
 
 _EXPECTED = re.compile(r"\n {4}( *)\^ (Expected .*)\Z")
 _HINTS = (
@@ -45,7 +47,7 @@ _HINTS = (
 
 
 def read_fcfg(path: Path, start: str | None = None) -> Grammar:
-    """`start` overrides the file's start category. Raises InputError."""
+    """The grammar in a file. `start` overrides its start category. Raises InputError."""
     lines = read_lines(path)
     with warnings.catch_warnings():
         # Quoted values are read as Python literals, and Python warns of escapes such as '\d'.
@@ -158,10 +160,13 @@ class _Reader:
         return category
 
     def _name(self, lhs: Category, rhs: Sequence[Category | str]) -> str:
+        """The production's test id: its text, or an outline and a checksum; numbered if it is a repeat."""
         name = show_production(lhs, rhs)
         if len(name) > MAX_NAME_LENGTH or "::" in name or not name.isprintable():
-            digest = hashlib.sha256(name.encode(errors="replace")).hexdigest()[:8]
-            outline = show_production(lhs, rhs, features=False)[: MAX_NAME_LENGTH - 10]
+            digest = hashlib.sha256(name.encode(errors="replace")).hexdigest()[:CHECKSUM_LENGTH]
+            outline = show_production(lhs, rhs, features=False)[
+                : MAX_NAME_LENGTH - len(" #") - CHECKSUM_LENGTH
+            ]
             outline = "".join(c if c.isprintable() and c != ":" else "_" for c in outline)
             name = f"{outline.rstrip()} #{digest}"
         # pytest takes the first square bracket of an id to open parameters that run to its end.

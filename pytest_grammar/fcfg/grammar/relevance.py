@@ -8,8 +8,8 @@ from collections.abc import Collection, Iterable
 from pytest_grammar.fcfg.grammar.model import SLASH, TYPE, Category, Grammar
 
 
-def idle_features(grammar: Grammar) -> frozenset[str]:
-    """Top-level features that are only ever collected, as `SEM` usually is. No parse depends on them."""
+def untested_features(grammar: Grammar) -> frozenset[str]:
+    """The top-level features on which no parse depends: they are only collected, as `SEM` usually is."""
     tested = {TYPE, SLASH}
     sources: dict[str, set[str]] = {}
     named: set[str] = set()
@@ -52,7 +52,7 @@ def structured_features(grammar: Grammar) -> frozenset[str]:
     return frozenset(_closure(holding, linked))
 
 
-def shares_structures(grammar: Grammar, idle: Collection[str]) -> bool:
+def shares_structures(grammar: Grammar, untested: Collection[str]) -> bool:
     """Whether a left side, or the start category, can hold one structure at two paths.
 
     Given such a category, NLTK can go on using a structure that it has already merged into another, and so
@@ -62,7 +62,7 @@ def shares_structures(grammar: Grammar, idle: Collection[str]) -> bool:
     structured = structured_features(grammar)
 
     def shares(category: Category) -> bool:
-        slots = [slot for slot in category.slots[1:] if slot.path[0] not in idle]
+        slots = [slot for slot in category.slots[1:] if slot.path[0] not in untested]
         uses = Counter(s.text for s in slots if s.kind == "variable" and s.path[-1] in structured)
         return any(slot.kind == "alias" for slot in slots) or any(count > 1 for count in uses.values())
 

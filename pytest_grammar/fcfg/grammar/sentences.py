@@ -16,6 +16,8 @@ _MARK = re.compile(r"\*\s*|([0-9]{1,18})\s*:\s+")
 
 @dataclass(frozen=True)
 class Sentence:
+    """One line of a sentence file."""
+
     line: int
     words: tuple[str, ...]
     parses: int | None  # how many it must have, where the file says
@@ -26,6 +28,7 @@ class Sentence:
 
 
 def read_sentences(path: Path) -> list[Sentence]:
+    """The sentences of a file, in order. Raises InputError if it has none."""
     sentences = []
     for number, line in enumerate(read_lines(path), 1):
         text = line.strip()

@@ -15,6 +15,7 @@ _COMMENT = re.compile(rb"^[ \t]*#[^\r\n]*", re.MULTILINE)
 
 
 def read_lines(path: Path) -> tuple[str, ...]:
+    """The decoded lines of a file. Raises InputError if it is too large, or is not text."""
     data = read_bytes(path)
     if len(data) > MAX_FILE_BYTES:
         raise InputError(path, f"is larger than the limit of {MAX_FILE_BYTES // 2**20} MB")

@@ -16,15 +16,15 @@ from nltk.grammar import Production as NltkProduction
 
 from pytest_grammar.fcfg.grammar.categories import feature_name, to_category
 from pytest_grammar.fcfg.grammar.model import Derivation, Grammar, Production, comparable
-from pytest_grammar.fcfg.nltk_bridge.loop_guard import stall_guard
+from pytest_grammar.fcfg.nltk_bridge.loop_guard import loop_guard
 from pytest_grammar.fcfg.nltk_bridge.replay import (
     Bindings,
     NltkError,
     check_size,
     complete,
-    effort,
     is_sentence,
     match,
+    step_cost,
 )
 
 
@@ -40,10 +40,13 @@ class _Node:
 
 
 class Generation:
-    """`finished` says that every category was built, so that a production not `used` is dead."""
+    """The categories that NLTK can build within a budget, and the productions used in sentences.
 
-    def __init__(self, grammar: Grammar, idle: Collection[str], shares: bool, budget: int) -> None:
-        self._idle = idle
+    `finished` says that every category was built, so that a production not `used` is dead.
+    """
+
+    def __init__(self, grammar: Grammar, untested: Collection[str], shares: bool, budget: int) -> None:
+        self._untested = untested
         self._shares = shares
         self._budget = budget
         self._rules: dict[Production, Any] = {}
@@ -59,10 +62,11 @@ class Generation:
         self._parents = self._contexts()
 
     def used(self, production: Production) -> bool:
+        """Whether a generated sentence has the production."""
         return self._beginnings[production] in self._parents
 
     def derivation(self, production: Production, longest: int) -> Derivation | None:
-        """For a production that is `used`. None when it has more than `longest` nodes."""
+        """A sentence's derivation with a production that is `used`; None if over `longest` nodes."""
         node = self._beginnings[production]
         row = [node]
         while (parent := self._parents[node]) is not None:
@@ -72,10 +76,10 @@ class Generation:
         return tree if len(tree) <= longest else None
 
     def _stripped(self, structure: Any) -> Any:
-        if not any(feature_name(key) in self._idle for key in structure):
+        if not any(feature_name(key) in self._untested for key in structure):
             return structure
         copy = structure.copy()
-        for key in [key for key in copy if feature_name(key) in self._idle]:
+        for key in [key for key in copy if feature_name(key) in self._untested]:
             del copy[key]
         return copy
 
@@ -93,7 +97,7 @@ class Generation:
             mine, others = (waiting, found) if node.production else (found, waiting)
             mine.setdefault(name, []).append(node)
             for other in others.get(name, ()):
-                self._budget -= effort(node.parts + other.parts)
+                self._budget -= step_cost(node.parts + other.parts)
                 if self._budget < 0:
                     self.finished = False
                     return
@@ -103,7 +107,7 @@ class Generation:
         assert partial.production is not None
         rule = self._rule(partial.production)
         try:
-            with stall_guard(self._shares):
+            with loop_guard(self._shares):
                 bindings = match(rule, rule.rhs()[partial.matched], category.value, partial.value)
             if bindings is None:
                 return
@@ -130,7 +134,7 @@ class Generation:
                     category.nltk, parts=check_size(category.nltk), ways=[(partial,)]
                 )
                 self._agenda.append((node, comparable(category.name)))
-                with stall_guard(self._shares):
+                with loop_guard(self._shares):
                     if is_sentence(category.nltk, self._start):
                         self._sentences.append(node)
             else:

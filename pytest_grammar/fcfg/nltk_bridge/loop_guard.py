@@ -14,8 +14,12 @@ MAX_BUILTIN_CALLS = 100_000
 
 
 @contextmanager
-def stall_guard(needed: bool) -> Iterator[None]:
-    """Raises TimeoutError, at most once. It slows NLTK down severalfold, and gives way to a profiler."""
+def loop_guard(needed: bool) -> Iterator[None]:
+    """A context in which NLTK's endless loop raises TimeoutError, at most once.
+
+    It does nothing unless `needed`, as it slows NLTK down severalfold. It uses `sys.setprofile`, so it also
+    does nothing while a profiler runs.
+    """
     if not needed or sys.getprofile() is not None:
         yield
         return

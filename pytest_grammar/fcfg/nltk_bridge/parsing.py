@@ -16,9 +16,9 @@ from nltk.parse.featurechart import FeatureChart, FeatureChartParser, FeatureTre
 from pytest_grammar.fcfg.grammar.categories import to_category
 from pytest_grammar.fcfg.grammar.model import Grammar, Production
 from pytest_grammar.fcfg.grammar.notation import join_words, show_label
-from pytest_grammar.fcfg.nltk_bridge.loop_guard import stall_guard
+from pytest_grammar.fcfg.nltk_bridge.loop_guard import loop_guard
 from pytest_grammar.fcfg.nltk_bridge.prefilter import Prefilter
-from pytest_grammar.fcfg.nltk_bridge.replay import NltkError, check_size, effort, is_sentence
+from pytest_grammar.fcfg.nltk_bridge.replay import NltkError, check_size, is_sentence, step_cost
 from pytest_grammar.fcfg.settings import Budgets
 from pytest_grammar.fcfg.unification.encoding import Encoding
 
@@ -33,6 +33,8 @@ _UNTIMED = {"max_time": None} if "max_time" in inspect.signature(ChartParser).pa
 
 @dataclass(frozen=True)
 class Parsed:
+    """The parses of a sentence, which may be none."""
+
     count: int
     lines: tuple[str, ...] = ()  # one tree each, sorted; or only their number, when there are too many
     productions: tuple[Production, ...] = ()  # all that take part, and perhaps a few more
@@ -41,6 +43,8 @@ class Parsed:
 
 @dataclass(frozen=True)
 class Unparsed:
+    """Why the parses of a sentence are not known."""
+
     why: str
     work: int = 0
     crashed: bool = False  # NLTK raised an error, as it would for the grammar's users
@@ -51,30 +55,33 @@ class _OverBudget(Exception):
 
 
 class Parser:
+    """NLTK's chart parser, given only the productions that the prefilter keeps for each sentence."""
+
     def __init__(self, grammar: Grammar, encoding: Encoding, shares: bool, budgets: Budgets) -> None:
         self._shares = shares
         self._grammar = grammar
         self._budgets = budgets
-        self._sieve = Prefilter(grammar, encoding)
+        self._prefilter = Prefilter(grammar, encoding)
         self.vocabulary = {word for production in grammar.productions for word in production.words}
 
     def rules_out(self, words: Sequence[str]) -> bool:
-        """A quick test, never wrong when it says that there is no parse."""
-        return len(words) <= MAX_WORDS and self._sieve.productions(words) == []
+        """Whether the prefilter alone shows that there is no parse. False proves nothing."""
+        return len(words) <= MAX_WORDS and self._prefilter.productions(words) == []
 
     def parse(self, words: Sequence[str]) -> Parsed | Unparsed:
+        """The parses of the words, or the limit or NLTK error that stopped the parser."""
         if not self.vocabulary.issuperset(words):
             return Parsed(0)
         if len(words) > MAX_WORDS:
             return Unparsed(f"it is longer than the limit of {MAX_WORDS} words")
-        productions = self._sieve.productions(words)
+        productions = self._prefilter.productions(words)
         if productions is None:
             return Unparsed("it is too ambiguous to parse", self._budgets.edges)
         if not productions:
             return Parsed(0)
         chart = _BudgetedChart(words, self._budgets.edges)
         try:
-            with stall_guard(self._shares):
+            with loop_guard(self._shares):
                 return self._parse(words, tuple(productions), chart)
         except _OverBudget:
             why = f"NLTK's chart passes {self._budgets.edges:,} edges (`budgets: edges`)"
@@ -123,7 +130,7 @@ class _BudgetedChart(FeatureChart):  # type: ignore[misc]
         self.work += parts
         before = self.num_edges()
         changed = super().insert(edge, *child_pointer_lists)
-        edges = (self.num_edges() - before) * effort(parts)
+        edges = (self.num_edges() - before) * step_cost(parts)
         self._left -= edges * WAYS_PER_EDGE + len(child_pointer_lists)
         if self._left < 0:
             raise _OverBudget

@@ -32,6 +32,8 @@ class _Edge(NamedTuple):
 
 
 class Prefilter:
+    """A fast, lenient chart parser that chooses the productions to give to NLTK."""
+
     def __init__(self, grammar: Grammar, encoding: Encoding) -> None:
         self._encoding = encoding
         self._start = encoding.encode([(grammar.start, PHRASE)])
@@ -57,7 +59,7 @@ class Prefilter:
         self._predicted: dict[int, list[Production]] = {}
 
     def productions(self, words: Sequence[str]) -> list[Production] | None:
-        """In file order; None when the sentence takes too long."""
+        """The productions that may be in a parse of the words, in file order; None past `MAX_STEPS`."""
         if len(self._combined) > MAX_REMEMBERED:
             self._forget()
         ways = self._chart(words)

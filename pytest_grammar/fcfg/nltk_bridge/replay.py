@@ -51,6 +51,7 @@ def complete(production: Any, bindings: Bindings) -> Any:
 
 
 def is_sentence(found: Any, start: Any) -> bool:
+    """Whether NLTK accepts the category as the start category."""
     try:
         return bool(found[TYPE] == start[TYPE] and unify(found, start, rename_vars=True))
     except Exception as error:
@@ -58,7 +59,7 @@ def is_sentence(found: Any, start: Any) -> bool:
 
 
 def check_size(category: Any) -> int:
-    """The number of its parts, which must not pass the limit."""
+    """The number of a category's parts. Raises OverflowError past the limit."""
     pending, seen = [category], set()
     for value in pending:
         if len(pending) > MAX_CATEGORY_PARTS:
@@ -76,13 +77,13 @@ def check_size(category: Any) -> int:
     return len(pending)
 
 
-def effort(parts: int) -> int:
+def step_cost(parts: int) -> int:
     """What a step on a category of this size is charged to a budget."""
     return 1 + parts**2 // SMALL_CATEGORY_PARTS**2
 
 
 class Replayer:
-    """Witnesses have most of their subtrees in common, so each distinct step is made once."""
+    """Checks derivations with NLTK. They share most of their subtrees, so each distinct step is made once."""
 
     def __init__(self, grammar: Grammar) -> None:
         self._start = grammar.start.nltk
@@ -92,7 +93,7 @@ class Replayer:
         self._sentences: dict[int, bool] = {}
 
     def accepts(self, derivation: Derivation) -> bool:
-        """Raises NltkError."""
+        """Whether the derivation unifies throughout and gives a sentence. Raises NltkError."""
         stack: list[int] = []
         for production in reversed(derivation):
             if len(stack) < len(production.daughters):
@@ -128,6 +129,7 @@ class Replayer:
 
 
 def words(derivation: Derivation) -> Iterator[str]:
+    """The words of a derivation, from left to right."""
     productions = iter(derivation)
     pending = list(reversed(next(productions).rhs))
     while pending:

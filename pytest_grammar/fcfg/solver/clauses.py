@@ -22,6 +22,8 @@ WORD_COST = 3
 
 
 class Clause(NamedTuple):
+    """One Horn clause, and the production that it comes from."""
+
     graph: Graph  # the head, then the body
     production: Production | None  # None for the start category
     position: int  # of the head among the production's categories
@@ -29,7 +31,7 @@ class Clause(NamedTuple):
 
 
 class Program:
-    """The clauses that can hold at all, cheapest first. `floors` are lower bounds on their proofs' costs."""
+    """The clauses that can hold at all, cheapest first, with lower bounds on the costs of their proofs."""
 
     def __init__(self, grammar: Grammar, encoding: Encoding) -> None:
         self.encoding = encoding
@@ -39,7 +41,7 @@ class Program:
         clauses = list(distinct.values())
         ranked = list(_cheapest_first(clauses))
         self.clauses = [clauses[number] for _, number in ranked]
-        self.floors = [floor for floor, _ in ranked]
+        self.lower_bounds = [bound for bound, _ in ranked]
         self.index = Index([clause.graph for clause in self.clauses])
 
 

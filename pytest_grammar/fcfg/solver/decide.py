@@ -1,4 +1,4 @@
-"""Can a production be part of a sentence?
+"""Decides whether a production can be part of a sentence.
 
 `live` rests on NLTK's unification alone. `dead` rests on a search that can only be too lenient, or on
 generating every category with NLTK.
@@ -12,9 +12,9 @@ from itertools import combinations
 
 from pytest_grammar.fcfg.grammar.model import Derivation, Grammar, Production
 from pytest_grammar.fcfg.grammar.notation import join_words
-from pytest_grammar.fcfg.grammar.relevance import idle_features, shares_structures, structured_features
+from pytest_grammar.fcfg.grammar.relevance import shares_structures, structured_features, untested_features
 from pytest_grammar.fcfg.nltk_bridge.generation import Generation
-from pytest_grammar.fcfg.nltk_bridge.loop_guard import stall_guard
+from pytest_grammar.fcfg.nltk_bridge.loop_guard import loop_guard
 from pytest_grammar.fcfg.nltk_bridge.replay import NltkError, Replayer, words
 from pytest_grammar.fcfg.settings import Budgets
 from pytest_grammar.fcfg.solver import search
@@ -27,11 +27,14 @@ MAX_DERIVATION = 4_000
 # Nearly every search ends within this fraction of its budget. One that does not is most often hopeless
 # because of one or two of its conditions, so those are tried alone before it gets the rest.
 QUICK_SHARE = 40
+# Pairs of conditions tried in that way: all those of a production with five daughters.
 MAX_PAIRS = 15
 
 
 @dataclass(frozen=True)
 class Live:
+    """The verdict on a production that is in a sentence, with that sentence's derivation."""
+
     derivation: Derivation
 
     @property
@@ -41,11 +44,15 @@ class Live:
 
 @dataclass(frozen=True)
 class Dead:
+    """The verdict on a production that is in no sentence of any length."""
+
     reason: Reason
 
 
 @dataclass(frozen=True)
 class Unknown:
+    """The verdict when neither could be shown."""
+
     why: str
 
 
@@ -56,18 +63,20 @@ class _Refuted:
 
 
 class ProductionDecider:
+    """Gives verdicts on one grammar's productions. `shares` is the result of `shares_structures`."""
+
     def __init__(self, grammar: Grammar, budgets: Budgets) -> None:
         self._grammar = grammar
         self._budgets = budgets
         self._replayer = Replayer(grammar)
-        self._idle = idle_features(grammar)
-        self.shares = shares_structures(grammar, self._idle)
+        self._untested = untested_features(grammar)
+        self.shares = shares_structures(grammar, self._untested)
 
     @cached_property
     def lenient_encoding(self) -> Encoding:
-        """Accepts all that NLTK does, even where NLTK misses a clash inside a shared structure."""
+        """An encoding that accepts all that NLTK does, even a clash that it misses in a shared structure."""
         unshared = structured_features(self._grammar) if self.shares else None
-        return Encoding(self._grammar, self._idle, unshared)
+        return Encoding(self._grammar, self._untested, unshared)
 
     @cached_property
     def _lenient(self) -> Prover:
@@ -75,20 +84,24 @@ class ProductionDecider:
 
     @cached_property
     def _strict(self) -> Prover:
-        return Prover(self._grammar, Encoding(self._grammar, self._idle)) if self.shares else self._lenient
+        return (
+            Prover(self._grammar, Encoding(self._grammar, self._untested)) if self.shares else self._lenient
+        )
 
     @cached_property
     def _generation(self) -> Generation:
-        return Generation(self._grammar, self._idle, self.shares, self._budgets.generation)
+        return Generation(self._grammar, self._untested, self.shares, self._budgets.generation)
 
     @cached_property
     def _explainer(self) -> Explainer:
-        return Explainer(self._grammar, self._strict, self._idle)
+        return Explainer(self._grammar, self._strict, self._untested)
 
     def confirms(self, derivation: Derivation) -> bool:
+        """Whether NLTK accepts the derivation as a sentence."""
         return isinstance(self._replay(derivation), Live)
 
     def decide(self, production: Production) -> Live | Dead | Unknown:
+        """The production's verdict: from the search, or else from generation with NLTK."""
         found = self._search(production)
         if isinstance(found, Live):
             return found
@@ -128,7 +141,7 @@ class ProductionDecider:
 
     def _replay(self, derivation: Derivation) -> Live | Unknown:
         try:
-            with stall_guard(self.shares):
+            with loop_guard(self.shares):
                 return Live(derivation) if self._replayer.accepts(derivation) else _APPROXIMATED
         except NltkError as error:
             return Unknown(f"NLTK fails on the sentence `{Live(derivation).sentence}` ({error})")

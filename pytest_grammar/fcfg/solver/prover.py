@@ -1,4 +1,4 @@
-"""Ask whether some conditions can hold together."""
+"""Answers whether some conditions can hold together."""
 
 from __future__ import annotations
 
@@ -18,6 +18,8 @@ DEPTHS = (3, 8, 24)
 
 
 class Prover:
+    """Runs searches on one encoding of a grammar, which share their remembered steps."""
+
     def __init__(self, grammar: Grammar, encoding: Encoding) -> None:
         self._program = Program(grammar, encoding)
         self._resolvers = {depth: Resolver(self._program, depth) for depth in DEPTHS}
@@ -26,9 +28,11 @@ class Prover:
     def prove(
         self, conditions: Sequence[Condition], depth: int, budget: int
     ) -> Proof | Literal["refuted", "gave up"]:
+        """A proof of the conditions, with structures cut off at `depth`. NLTK may still reject it."""
         return Search(self._resolvers[depth]).run(self._program.encoding.encode(conditions), budget)
 
     def refutes(self, conditions: Sequence[Condition], depth: int, budget: int) -> bool:
+        """Whether the conditions were shown impossible within the budget. False proves nothing."""
         key = self._program.encoding.encode(conditions), depth, budget
         if key not in self._known:
             self._known[key] = Search(self._resolvers[depth]).run(key[0], budget) == "refuted"

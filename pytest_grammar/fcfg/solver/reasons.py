@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
+from pytest_grammar.core.phrases import abridged
 from pytest_grammar.fcfg.grammar.model import (
     SLASH,
     Category,
@@ -15,13 +16,13 @@ from pytest_grammar.fcfg.grammar.model import (
     comparable,
     is_nameless,
 )
-from pytest_grammar.fcfg.grammar.near_names import Speller
-from pytest_grammar.fcfg.grammar.notation import listed, show_category, show_feature
+from pytest_grammar.fcfg.grammar.near_names import NearNames
+from pytest_grammar.fcfg.grammar.notation import MAX_LISTED, show_category, show_feature
 from pytest_grammar.fcfg.solver.prover import Prover
 from pytest_grammar.fcfg.unification.encoding import CONTEXT, PHRASE, Condition, conditions
 
-# The verdict is settled by now, and a probe that gives up only leaves the explanation longer.
-PROBE_BUDGET = 1_500
+# The verdict is settled by now, and a query that gives up only leaves the explanation longer.
+QUERY_BUDGET = 1_500
 # More values, notes or lines than these would be a table, which `fcfg flow` prints.
 MAX_VALUES = 12
 MAX_NOTES = 6
@@ -31,17 +32,21 @@ MAX_OBSTACLES = 2
 
 @dataclass(frozen=True)
 class Reason:
+    """Why a production is dead, in the writer's words, with the lines to look at."""
+
     summary: str
     notes: tuple[str, ...] = ()
     blame: tuple[int, ...] = ()  # lines
 
 
 class Explainer:
-    def __init__(self, grammar: Grammar, prover: Prover, idle: Collection[str]) -> None:
+    """Finds and words the reasons for one grammar's dead productions."""
+
+    def __init__(self, grammar: Grammar, prover: Prover, untested: Collection[str]) -> None:
         self._grammar = grammar
         self._prover = prover
-        self._idle = idle
-        self._speller = Speller(grammar.giving)
+        self._untested = untested
+        self._near_names = NearNames(grammar.by_mother)
         # Under each feature, the atoms written at each path below it.
         self._atoms: dict[str, dict[FeaturePath, set[str]]] = {}
         for slot in {s for p in grammar.productions for c in p.categories for s in c.features}:
@@ -50,13 +55,14 @@ class Explainer:
                     self._atoms.setdefault(name, {}).setdefault(slot.path[at:], set()).add(slot.text)
 
     def explain(self, production: Production, refuted: list[Condition], depth: int) -> Reason:
+        """The reason why the production is dead, given conditions of it that were refuted at `depth`."""
         core = self._core(refuted, depth)
         notes = [note for condition in core for note in self._values(condition, depth)]
         if len(core) == 1:
             notes += self._obstacles(core[0], production, depth)
-        lines = [list(dict.fromkeys(p.line for p, _ in self._partners(c, production))) for c in core]
+        lines = [list(dict.fromkeys(p.line for p, _ in self._related_rules(c, production))) for c in core]
         share = max(1, MAX_BLAMED // len(core))
-        blame = tuple(sorted({line for partners in lines for line in partners[:share]}))
+        blame = tuple(sorted({line for related in lines for line in related[:share]}))
         return Reason(self._summary(core), tuple(dict.fromkeys(notes))[:MAX_NOTES], blame)
 
     def _core(self, refuted: list[Condition], depth: int) -> list[Condition]:
@@ -65,18 +71,18 @@ class Explainer:
     def _fewest_conditions(self, core: list[Condition], depth: int) -> list[Condition]:
         # What is missing below is the nearer cause, so the context is asked last.
         for condition in sorted(core, key=lambda condition: condition.role == CONTEXT):
-            if self._prover.refutes([condition], depth, PROBE_BUDGET):
+            if self._prover.refutes([condition], depth, QUERY_BUDGET):
                 return [condition]
         for position in reversed(range(len(core))):
             fewer = core[:position] + core[position + 1 :]
-            if len(fewer) > 1 and self._prover.refutes(fewer, depth, PROBE_BUDGET):
+            if len(fewer) > 1 and self._prover.refutes(fewer, depth, QUERY_BUDGET):
                 core = fewer
         return core
 
     def _fewest_features(self, core: list[Condition], depth: int) -> list[Condition]:
         def only(kept: Collection[tuple[int, Slot]]) -> list[Condition]:
             return [
-                Condition(_with(category, [slot for owner, slot in kept if owner == at]), role)
+                Condition(_restricted(category, [slot for owner, slot in kept if owner == at]), role)
                 for at, (category, role) in enumerate(core)
             ]
 
@@ -84,13 +90,13 @@ class Explainer:
             (at, slot)
             for at, (category, _) in enumerate(core)
             for slot in category.features
-            if slot.kind != "computed" and slot.path[0] not in self._idle
+            if slot.kind != "computed" and slot.path[0] not in self._untested
         ]
         chunks = [kept] if kept else []
         while chunks:
             chunk = chunks.pop()
             fewer = [feature for feature in kept if feature not in chunk]
-            if self._prover.refutes(only(fewer), depth, PROBE_BUDGET):
+            if self._prover.refutes(only(fewer), depth, QUERY_BUDGET):
                 kept = fewer
             elif len(chunk) > 1:
                 chunks += chunk[: len(chunk) // 2], chunk[len(chunk) // 2 :]
@@ -110,40 +116,42 @@ class Explainer:
             unreached = f"nothing reaches {shown} from the start symbol {start}"
             if self._is_undefined(self._grammar.start):
                 return f"{unreached}: {self._undefined(self._grammar.start)}"
-            if category.name not in self._grammar.taking and category.name != self._grammar.start.name:
+            if category.name not in self._grammar.by_daughter and category.name != self._grammar.start.name:
                 return f"{unreached}: no rule has {category.name} on its right side"
             return unreached
         if self._is_undefined(category):
             return self._undefined(category)
         if self._grammar.has_nameless_mothers or any(
-            _compatible(category, p.lhs) for p in self._grammar.giving.get(category.name, ())
+            _compatible(category, p.lhs) for p in self._grammar.by_mother.get(category.name, ())
         ):
             return f"no phrase {shown} can be built"
         return f"no rule gives {shown}"
 
     def _is_undefined(self, category: Category) -> bool:
         named = not is_nameless(category.name) and not self._grammar.has_nameless_mothers
-        return named and category.name not in self._grammar.giving
+        return named and category.name not in self._grammar.by_mother
 
     def _undefined(self, category: Category) -> str:
-        return f"no rule gives the category {category.name}{self._speller.guess(category.name)}"
+        return f"no rule gives the category {category.name}{self._near_names.hint(category.name)}"
 
     def _obstacles(self, condition: Condition, production: Production, depth: int) -> Iterator[str]:
-        """One step nearer the cause: why the rules that could give or take the category do not."""
+        """Notes on why the rules that could give or take the category do not."""
         category, role = condition
         atoms = {slot.path: slot.text for slot in category.features if slot.kind == "atom"}
-        fitting = [pair for pair in self._partners(condition, production) if _compatible(category, pair[1])]
+        fitting = [
+            pair for pair in self._related_rules(condition, production) if _compatible(category, pair[1])
+        ]
         verb = "give" if role == PHRASE else "take"
         for rule, place in fitting[:MAX_OBSTACLES]:
             values = {
                 s.text: atoms[s.path] for s in place.features if s.kind == "variable" and s.path in atoms
             }
             others = [
-                Condition(_bound(other.category, values), other.role)
+                Condition(_substituted(other.category, values), other.role)
                 for other in conditions(rule)
                 if other.category is not place
             ]
-            if others and self._prover.refutes(others, depth, PROBE_BUDGET):
+            if others and self._prover.refutes(others, depth, QUERY_BUDGET):
                 core = self._core(others, depth)
                 if [(c.name, r) for c, r in core] != [(category.name, role)]:
                     yield f"line {rule.line} could {verb} it, but {self._summary(core)}"
@@ -161,23 +169,25 @@ class Explainer:
                     show_feature(path, atom)
                     for atom in sorted(atoms)
                     if not self._prover.refutes(
-                        [Condition(_with(category, [*fixed, Slot(path, "atom", atom)]), role)],
+                        [Condition(_restricted(category, [*fixed, Slot(path, "atom", atom)]), role)],
                         depth,
-                        PROBE_BUDGET,
+                        QUERY_BUDGET,
                     )
                 ]
                 if 0 < len(possible) < len(atoms):
-                    who = show_category(_with(category, fixed))
+                    who = show_category(_restricted(category, fixed))
                     verb = "can be built" if role == PHRASE else "has a place in a sentence"
-                    yield f"{who} {verb} only with {listed(possible)}"
+                    yield f"{who} {verb} only with {abridged(possible, MAX_LISTED)}"
 
-    def _partners(self, condition: Condition, production: Production) -> list[tuple[Production, Category]]:
+    def _related_rules(
+        self, condition: Condition, production: Production
+    ) -> list[tuple[Production, Category]]:
         """The rules that give or take the category: those that fit it as written, or else all."""
         category, role = condition
         if role == PHRASE:
-            pairs = [(p, p.lhs) for p in self._grammar.giving.get(category.name, ())]
+            pairs = [(p, p.lhs) for p in self._grammar.by_mother.get(category.name, ())]
         else:
-            takers = self._grammar.taking.get(category.name, ())
+            takers = self._grammar.by_daughter.get(category.name, ())
             pairs = [(p, d) for p in takers for d in p.daughters if d.name == category.name]
         pairs = [(p, other) for p, other in pairs if p is not production]
         return [(p, other) for p, other in pairs if _compatible(category, other)] or pairs
@@ -194,7 +204,7 @@ def _compatible(category: Category, other: Category) -> bool:
     )
 
 
-def _bound(category: Category, values: dict[str, str]) -> Category:
+def _substituted(category: Category, values: dict[str, str]) -> Category:
     slots = (
         Slot(slot.path, "atom", values[slot.text])
         if slot.kind == "variable" and slot.text in values
@@ -204,7 +214,7 @@ def _bound(category: Category, values: dict[str, str]) -> Category:
     return Category(tuple(slots), None)
 
 
-def _with(category: Category, features: Sequence[Slot]) -> Category:
+def _restricted(category: Category, features: Sequence[Slot]) -> Category:
     """The category with just these features, and what cannot go without changing its meaning."""
     written = set(category.features)
     aliased = any(slot.kind == "alias" for slot in category.slots)

@@ -14,7 +14,7 @@ MAX_REMEMBERED = 250_000
 
 @dataclass(eq=False, slots=True)
 class Goal:
-    """One condition. Its roots are the category, then the nodes in it whose values the asker needs."""
+    """One condition to prove. Its roots are the category, then the nodes whose values the caller needs."""
 
     graph: Graph
     candidates: int  # a bit set of clauses
@@ -28,13 +28,13 @@ class State:
 
     graph: Graph
     outputs: int
-    floors: tuple[int, ...]  # the least that each condition can cost
+    lower_bounds: tuple[int, ...]  # the least that each condition can cost
     choice: int  # the condition with the fewest candidates, which is tried first
-    split: tuple[Goal, Rest] | None = None
+    split: tuple[Goal, Continuation] | None = None
 
 
 @dataclass(eq=False, slots=True)
-class Rest:
+class Continuation:
     """A state that awaits an answer. Its roots are the values awaited, then those of the state to come."""
 
     graph: Graph
@@ -43,10 +43,11 @@ class Rest:
 
 
 class Resolver:
-    """Goals and answers are cut off at `depth`, so that there are finitely many of each.
+    """Makes and remembers the resolution steps for one program.
 
-    Cutting a goal loses nothing, as its answers are unified with the whole. Cutting an answer makes it more
-    general: it may then lead to a derivation that NLTK rejects, but never hides one.
+    Goals and answers are cut off at `depth`, so that there are finitely many of each. Cutting a goal loses
+    nothing, as its answers are unified with the whole. Cutting an answer makes it more general: it may then
+    lead to a derivation that NLTK rejects, but never hides one.
     """
 
     def __init__(self, program: Program, depth: int) -> None:
@@ -55,16 +56,18 @@ class Resolver:
         self._pool: Pool = {}
         self._states: dict[tuple[Graph, int], State | None] = {}
         self._goals: dict[Graph, Goal] = {}
-        self._rests: dict[tuple[Graph, int], Rest] = {}
+        self._continuations: dict[tuple[Graph, int], Continuation] = {}
         self._remembered = 0
 
     def begin(self, query: Graph) -> State | None:
+        """The first state of a query; None when no clause fits one of its conditions."""
         if self._remembered > MAX_REMEMBERED:
-            self._pool, self._states, self._goals, self._rests, self._remembered = {}, {}, {}, {}, 0
+            self._pool, self._states, self._goals, self._continuations, self._remembered = {}, {}, {}, {}, 0
         space = Workspace()
         return self._state(space, space.thaw(query), 0)
 
     def expand(self, goal: Goal, clause: int) -> State | None:
+        """The state after the goal is unified with a clause's head; None if that leads nowhere."""
         if clause not in goal.expansions:
             space = Workspace()
             head, *body = space.thaw(self.program.clauses[clause].graph)
@@ -73,7 +76,8 @@ class Resolver:
             goal.expansions[clause] = self._state(space, outputs + body, len(outputs)) if fits else None
         return goal.expansions[clause]
 
-    def resume(self, rest: Rest, answer: State) -> State | None:
+    def resume(self, rest: Continuation, answer: State) -> State | None:
+        """The state after a continuation takes an answer; None if that leads nowhere."""
         if answer not in rest.resumptions:
             space = Workspace()
             roots = space.thaw(rest.graph)
@@ -82,7 +86,8 @@ class Resolver:
             rest.resumptions[answer] = state
         return rest.resumptions[answer]
 
-    def split(self, state: State) -> tuple[Goal, Rest]:
+    def split(self, state: State) -> tuple[Goal, Continuation]:
+        """The state's next goal, and the continuation that awaits its answers."""
         if state.split is None:
             space = Workspace()
             others = list(space.thaw(state.graph))
@@ -94,7 +99,7 @@ class Resolver:
             if graph not in self._goals:
                 self._goals[graph] = self._goal(graph)
             key = space.freeze([*outputs, *others], self._pool), state.outputs
-            state.split = self._goals[graph], self._rests.setdefault(key, Rest(*key))
+            state.split = self._goals[graph], self._continuations.setdefault(key, Continuation(*key))
         return state.split
 
     def _goal(self, graph: Graph) -> Goal:
@@ -115,12 +120,13 @@ class Resolver:
         candidates = [self.program.index.matching(graph, root) for root in graph.roots[outputs:]]
         state = None
         if all(candidates):
-            floors = tuple(self.program.floors[lowest(mask)] for mask in candidates)
+            lower_bounds = tuple(self.program.lower_bounds[lowest(mask)] for mask in candidates)
             counts = [mask.bit_count() for mask in candidates]
-            state = State(graph, outputs, floors, counts.index(min(counts)) if counts else 0)
+            state = State(graph, outputs, lower_bounds, counts.index(min(counts)) if counts else 0)
         self._states[key] = state
         return state
 
 
 def lowest(mask: int) -> int:
+    """The position of a bit set's lowest one."""
     return (mask & -mask).bit_length() - 1

@@ -15,60 +15,67 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from pytest_grammar.fcfg.grammar.model import Derivation, Production
 from pytest_grammar.fcfg.solver.clauses import Clause
-from pytest_grammar.fcfg.solver.resolution import Goal, Resolver, Rest, State, lowest
+from pytest_grammar.fcfg.solver.resolution import Continuation, Goal, Resolver, State, lowest
 from pytest_grammar.fcfg.unification.graphs import Graph
 
 # Work still to do counts this many times more than work done. The search then finishes what it has
 # begun, at the price of a sentence that is short but not always the shortest.
-GREED = 2
+HEURISTIC_WEIGHT = 2
 # A large state is slow to unify, so it counts as several steps.
 NODES_PER_STEP = 10
 
 
 class Proof(NamedTuple):
+    """How a goal was proved: the clause, and the proofs of its conditions."""
+
     clause: Clause | None  # None for the query
     cost: int
     steps: tuple[tuple[int, Proof], ...] = ()  # which of the conditions left was proved next, and how
 
 
 @dataclass(eq=False, slots=True)
-class _Entry:
+class _TableEntry:
     """A goal's row in the table."""
 
     goal: Goal | None  # None for the query
     outside: int  # the estimated cost of all else in the sentence
     answers: dict[State, Proof] = field(default_factory=dict)
-    askers: list[_Asker] = field(default_factory=list)
-    asked: list[_Entry] = field(default_factory=list)
+    consumers: list[_Consumer] = field(default_factory=list)
+    subgoals: list[_TableEntry] = field(default_factory=list)
     seen: set[State] = field(default_factory=set)
     done: bool = False
     needed: bool = True  # known to be; otherwise it has to be worked out
-    parked: list[_Task] | None = None  # its work, while nobody needs it
+    suspended: list[_Task] | None = None  # its work, while nobody needs it
 
 
-class _Asker(NamedTuple):
-    entry: _Entry
-    rest: Rest
+class _Consumer(NamedTuple):
+    """A state that waits for the answers of a subgoal."""
+
+    entry: _TableEntry
+    rest: Continuation
     choice: int
     proof: Proof
     remaining: int  # the least that the other conditions can cost
 
 
-# Clauses still to try; a state to carry on from; or an answer to hand to one who asked.
-_Work: TypeAlias = int | tuple[State, Proof] | tuple[_Asker, State, Proof]
-_Task: TypeAlias = tuple[int, int, _Entry, _Work]
+# Clauses still to try; a state to carry on from; or an answer to return to a consumer.
+_Work: TypeAlias = int | tuple[State, Proof] | tuple[_Consumer, State, Proof]
+_Task: TypeAlias = tuple[int, int, _TableEntry, _Work]
 
 
 class Search:
+    """The table and agenda of one query. Use it once."""
+
     def __init__(self, resolver: Resolver) -> None:
         self._resolver = resolver
-        self._table: dict[Goal, _Entry] = {}
+        self._table: dict[Goal, _TableEntry] = {}
         self._agenda: list[_Task] = []
         self._newest_first = count(0, -1)
-        self._root = _Entry(None, 0)
+        self._root = _TableEntry(None, 0)
         self._steps = 0
 
     def run(self, query: Graph, budget: int) -> Proof | Literal["refuted", "gave up"]:
+        """The first proof found; "refuted" if there is none, "gave up" after `budget` steps."""
         self._reach(self._root, self._resolver.begin(query), Proof(None, 0))
         while self._agenda and not self._root.answers:
             task = heapq.heappop(self._agenda)
@@ -76,8 +83,8 @@ class Search:
             if entry.done:
                 continue
             if not self._needed(entry):
-                assert entry.parked is not None
-                entry.parked.append(task)
+                assert entry.suspended is not None
+                entry.suspended.append(task)
                 continue
             if self._steps > budget:
                 return "gave up"
@@ -86,98 +93,107 @@ class Search:
             elif len(work) == 2:
                 self._advance(entry, *work)
             else:
-                asker, answer, inner = work
-                clause, cost, steps = asker.proof
-                proof = Proof(clause, cost + inner.cost, (*steps, (asker.choice, inner)))
-                self._reach(entry, self._resolver.resume(asker.rest, answer), proof)
+                consumer, answer, inner = work
+                clause, cost, steps = consumer.proof
+                proof = Proof(clause, cost + inner.cost, (*steps, (consumer.choice, inner)))
+                self._reach(entry, self._resolver.resume(consumer.rest, answer), proof)
         return next(iter(self._root.answers.values()), "refuted")
 
-    def _push(self, entry: _Entry, spent: int, remaining: int, work: _Work) -> None:
+    def _push(self, entry: _TableEntry, spent: int, remaining: int, work: _Work) -> None:
         self._steps += 1
-        priority = entry.outside + spent + GREED * remaining
+        priority = entry.outside + spent + HEURISTIC_WEIGHT * remaining
         heapq.heappush(self._agenda, (priority, next(self._newest_first), entry, work))
 
-    def _offer_clauses(self, entry: _Entry, candidates: int) -> None:
+    def _offer_clauses(self, entry: _TableEntry, candidates: int) -> None:
         if candidates:
-            self._push(entry, 0, self._resolver.program.floors[lowest(candidates)], candidates)
+            self._push(entry, 0, self._resolver.program.lower_bounds[lowest(candidates)], candidates)
 
-    def _try_clause(self, entry: _Entry, candidates: int) -> None:
+    def _try_clause(self, entry: _TableEntry, candidates: int) -> None:
         assert entry.goal is not None
         number = lowest(candidates)
         self._offer_clauses(entry, candidates & candidates - 1)
         clause = self._resolver.program.clauses[number]
         self._reach(entry, self._resolver.expand(entry.goal, number), Proof(clause, clause.cost))
 
-    def _reach(self, entry: _Entry, state: State | None, proof: Proof) -> None:
+    def _reach(self, entry: _TableEntry, state: State | None, proof: Proof) -> None:
         if state is not None and state not in entry.seen:
             self._steps += len(state.graph.nodes) // NODES_PER_STEP
-            self._push(entry, proof.cost, sum(state.floors), (state, proof))
+            self._push(entry, proof.cost, sum(state.lower_bounds), (state, proof))
 
-    def _advance(self, entry: _Entry, state: State, proof: Proof) -> None:
+    def _advance(self, entry: _TableEntry, state: State, proof: Proof) -> None:
         if state in entry.seen:
             return
         entry.seen.add(state)
-        if not state.floors:
+        if not state.lower_bounds:
             entry.answers[state] = proof
             entry.done = entry.goal is None or state is entry.goal.most_general
             if entry.done:
-                self._doubt(entry)
-            for asker in entry.askers:
-                self._hand(asker, state, proof)
+                self._recheck_subgoals(entry)
+            for consumer in entry.consumers:
+                self._return_answer(consumer, state, proof)
             return
         goal, rest = self._resolver.split(state)
-        asker = _Asker(entry, rest, state.choice, proof, sum(state.floors) - state.floors[state.choice])
+        consumer = _Consumer(
+            entry, rest, state.choice, proof, sum(state.lower_bounds) - state.lower_bounds[state.choice]
+        )
         if goal not in self._table:
-            self._table[goal] = _Entry(goal, entry.outside + proof.cost + GREED * asker.remaining)
+            self._table[goal] = _TableEntry(
+                goal, entry.outside + proof.cost + HEURISTIC_WEIGHT * consumer.remaining
+            )
             self._offer_clauses(self._table[goal], goal.candidates)
-        asked = self._table[goal]
-        asked.askers.append(asker)
-        entry.asked.append(asked)
-        self._wake(asked)
-        for answer, inner in reversed(asked.answers.items()):
-            self._hand(asker, answer, inner)
+        subgoal = self._table[goal]
+        subgoal.consumers.append(consumer)
+        entry.subgoals.append(subgoal)
+        self._reactivate(subgoal)
+        for answer, inner in reversed(subgoal.answers.items()):
+            self._return_answer(consumer, answer, inner)
 
-    def _hand(self, asker: _Asker, answer: State, inner: Proof) -> None:
-        if not asker.entry.done:
-            self._push(asker.entry, asker.proof.cost + inner.cost, asker.remaining, (asker, answer, inner))
+    def _return_answer(self, consumer: _Consumer, answer: State, inner: Proof) -> None:
+        if not consumer.entry.done:
+            self._push(
+                consumer.entry,
+                consumer.proof.cost + inner.cost,
+                consumer.remaining,
+                (consumer, answer, inner),
+            )
 
-    def _doubt(self, finished: _Entry) -> None:
-        """What a finished goal asked for may be needed no longer."""
+    def _recheck_subgoals(self, finished: _TableEntry) -> None:
+        """Mark a finished goal's subgoals as perhaps no longer needed."""
         pending = [finished]
         for entry in pending:
             if entry.needed:
                 entry.needed = False
-                pending += entry.asked
+                pending += entry.subgoals
 
-    def _needed(self, entry: _Entry) -> bool:
-        """Whether a chain of unfinished goals leads from this one to the query. If not, they are parked."""
-        if entry.needed or entry.parked is not None:
+    def _needed(self, entry: _TableEntry) -> bool:
+        """Whether a chain of unfinished goals leads from this one to the query. If not, suspend them."""
+        if entry.needed or entry.suspended is not None:
             return entry.needed
-        reached_from: dict[_Entry, _Entry | None] = {entry: None}
+        reached_from: dict[_TableEntry, _TableEntry | None] = {entry: None}
         pending = [entry]
         while pending:
-            current: _Entry | None = pending.pop()
+            current: _TableEntry | None = pending.pop()
             assert current is not None
-            for above in (asker.entry for asker in current.askers):
+            for above in (consumer.entry for consumer in current.consumers):
                 if above.needed:
                     while current is not None:
                         current.needed, current = True, reached_from[current]
                     return True
-                if not above.done and above.parked is None and above not in reached_from:
+                if not above.done and above.suspended is None and above not in reached_from:
                     reached_from[above] = current
                     pending.append(above)
-        for idle in reached_from:
-            idle.parked = []
+        for unneeded in reached_from:
+            unneeded.suspended = []
         return False
 
-    def _wake(self, entry: _Entry) -> None:
+    def _reactivate(self, entry: _TableEntry) -> None:
         pending = [entry]
         for current in pending:
-            if current.parked is not None and not current.done:
-                for task in current.parked:
+            if current.suspended is not None and not current.done:
+                for task in current.suspended:
                     heapq.heappush(self._agenda, task)
-                current.parked = None
-                pending += current.asked
+                current.suspended = None
+                pending += current.subgoals
 
 
 def derivation(production: Production, proof: Proof) -> Derivation:

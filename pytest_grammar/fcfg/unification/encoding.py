@@ -1,4 +1,4 @@
-"""From categories to graphs. Whatever is left out here can only let more things unify."""
+"""Converts categories to graphs. Whatever is left out here can only let more things unify."""
 
 from __future__ import annotations
 
@@ -15,6 +15,8 @@ CONTEXT = "context"
 
 
 class Condition(NamedTuple):
+    """The demand that a category can be built (role `PHRASE`) or fits into a sentence (role `CONTEXT`)."""
+
     category: Category
     role: str
 
@@ -25,12 +27,15 @@ def conditions(production: Production) -> list[Condition]:
 
 
 class Encoding:
-    """Leaves out computed values, the top-level features in `idle`, and sharing of those in `unshared`."""
+    """A way to turn a grammar's categories into graphs.
+
+    It leaves out computed values, the top-level features in `untested`, and sharing of those in `unshared`.
+    """
 
     def __init__(
-        self, grammar: Grammar, idle: Collection[str] = (), unshared: Collection[str] | None = None
+        self, grammar: Grammar, untested: Collection[str] = (), unshared: Collection[str] | None = None
     ) -> None:
-        self._idle = idle
+        self._untested = untested
         self._unshared = unshared
         self._pool: Pool = {}
         categories = [grammar.start, *(c for p in grammar.productions for c in p.categories)]
@@ -40,7 +45,7 @@ class Encoding:
         )
 
     def encode(self, parts: Iterable[tuple[Category, str]]) -> Graph:
-        """One root for each part. They share their variables."""
+        """One graph with a root for each category and role. The parts share their variables."""
         space = Workspace()
         variables: dict[str, int] = {}
         roots = []
@@ -48,7 +53,7 @@ class Encoding:
             arcs: dict[FeaturePath, dict[str, Value]] = {}
             numbers: dict[FeaturePath, int] = {}
             for path, kind, text, _, target in category.slots:
-                if path and path[0] in self._idle:
+                if path and path[0] in self._untested:
                     continue
                 value: Value
                 if kind == "atom":

@@ -15,7 +15,7 @@ Arcs: TypeAlias = tuple[tuple[str, Value], ...]
 
 
 class Graph(NamedTuple):
-    """Frozen and canonical: graphs that differ only in the names of variables are equal."""
+    """One or more feature structures, frozen. Graphs that differ only in variable names are equal."""
 
     roots: tuple[Value, ...]
     nodes: tuple[Arcs | None, ...]  # None is an unbound variable
@@ -36,16 +36,21 @@ Pool: TypeAlias = dict[Arcs, Arcs]
 
 
 class Workspace:
-    """Graphs thawed for unification. A node is a structure, an unbound variable, or what it was bound to."""
+    """Mutable copies of graphs, for unification.
+
+    A node is a structure, an unbound variable (None), or the value to which it was bound.
+    """
 
     def __init__(self) -> None:
         self.nodes: list[dict[str, Value] | Value | None] = []
 
     def add(self, node: dict[str, Value] | None) -> int:
+        """Add a structure, or None for a variable, and return its number."""
         self.nodes.append(node)
         return len(self.nodes) - 1
 
     def thaw(self, graph: Graph) -> Sequence[Value]:
+        """Copy a graph in, and return its roots."""
         base = len(self.nodes)
         if not base:
             self.nodes = [None if arcs is None else dict(arcs) for arcs in graph.nodes]
@@ -57,6 +62,7 @@ class Workspace:
         return [root if isinstance(root, str) else root + base for root in graph.roots]
 
     def resolve(self, value: Value) -> Value:
+        """The atom or node at the end of a value's chain of bindings."""
         while not isinstance(value, str):
             node = self.nodes[value]
             if node is None or isinstance(node, dict):
@@ -65,7 +71,7 @@ class Workspace:
         return value
 
     def unify(self, pairs: Iterable[tuple[Value, Value]]) -> bool:
-        """After a failure the workspace is spoilt."""
+        """Unify each pair in place; return whether all succeeded. After a failure, discard the workspace."""
         nodes, pending = self.nodes, list(pairs)
         while pending:
             left, right = map(self.resolve, pending.pop())
@@ -110,7 +116,10 @@ class Workspace:
         ]
 
     def freeze(self, roots: Iterable[Value], pool: Pool, forget: Collection[int] = ()) -> Graph:
-        """Nodes in `forget` become variables. A feature whose variable occurs nowhere else is left out."""
+        """The canonical graph of what the roots reach.
+
+        Nodes in `forget` become variables. A feature whose variable occurs nowhere else is left out.
+        """
         resolve = self.resolve
         tops = [resolve(root) for root in roots]
         shared = {top: True for top in tops if isinstance(top, int)}
@@ -146,14 +155,14 @@ class Workspace:
         return Graph(tuple([top if isinstance(top, str) else numbers[top] for top in tops]), tuple(nodes))
 
 
-class _Branch:
+class _IndexNode:
     """Which of the indexed structures have an atom, and which a structure, at one path."""
 
     def __init__(self) -> None:
         self.atoms: dict[str, int] = {}
         self.any_atom = 0
         self.structure = 0
-        self.below: dict[str, _Branch] = {}
+        self.below: dict[str, _IndexNode] = {}
 
 
 class Index:
@@ -164,7 +173,7 @@ class Index:
 
     def __init__(self, graphs: Sequence[Graph]) -> None:
         self._all = (1 << len(graphs)) - 1
-        self._top = _Branch()
+        self._top = _IndexNode()
         alike: dict[Graph, int] = {}
         for position, graph in enumerate(graphs):
             alike[graph] = alike.get(graph, 0) | 1 << position
@@ -179,10 +188,11 @@ class Index:
                     branch.structure |= bits
                     for name, child in arcs:
                         if name not in branch.below:
-                            branch.below[name] = _Branch()
+                            branch.below[name] = _IndexNode()
                         pending.append((branch.below[name], child))
 
     def matching(self, graph: Graph, root: Value) -> int:
+        """The bit set of the indexed graphs that may unify with the structure at `root`."""
         assert isinstance(root, int)
         clashing = 0
         pending = [(self._top, graph.nodes[root] or ())]

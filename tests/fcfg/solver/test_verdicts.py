@@ -85,7 +85,7 @@ def test_nltks_parser_agrees_on_random_grammars(write, style):
 @pytest.mark.parametrize(
     ("text", "reason", "blame"),
     [
-        ("S -> Noum\nNoun -> 'a'", "no rule gives the category Noum; did you mean Noun?", []),
+        ("S -> Noum\nNoun -> 'a'", "no rule gives the category Noum; did you mean `Noun`?", []),
         ("S -> V[a=x, val=tr]\nV[a=x, val=in] -> 'a'", "no rule gives V[val=tr]", [2]),
         (
             "S -> A[n=?n, c=?c] B[n=?n, c=?c]\nA[n=sg] -> 'a'\nB[n=pl] -> 'b'",

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from pytest_grammar.fcfg.flow.propagation import Flow
-from pytest_grammar.fcfg.flow.usage import Usage
-from pytest_grammar.fcfg.grammar.model import Production, members
-from pytest_grammar.fcfg.grammar.notation import listed, show_category
+from pytest_grammar.core.phrases import abridged
+from pytest_grammar.fcfg.commands.flow import FlowReport
+from pytest_grammar.fcfg.grammar.model import members
+from pytest_grammar.fcfg.grammar.notation import show_category
 
 # A row is read by eye; the JSON has every value.
 MAX_VALUES = 8
@@ -17,15 +17,18 @@ MAX_COLUMN_WIDTH = 40
 MAX_LABEL_LENGTH = 60
 
 
-def text(head: Mapping[str, Any], productions: Iterable[Mapping[str, Any]]) -> Iterator[str]:
+def as_text(report: FlowReport) -> Iterator[str]:
+    """The report for a terminal, a line at a time: each production's table, the summary, the findings."""
+    head = report.head()
+
     def lines(numbers: Sequence[int], total: int) -> str:
+        if not total:
+            return "nothing"
         distinct = list(dict.fromkeys(head["lines"][number - 1] for number in numbers))
         more = f" and {total - len(numbers)} more productions" if total > len(numbers) else ""
-        return (
-            f"line{'s' * (len(distinct) > 1)} {', '.join(map(str, distinct))}{more}" if total else "nothing"
-        )
+        return f"{'lines' if len(distinct) > 1 else 'line'} {abridged(distinct, None)}{more}"
 
-    for production in productions:
+    for production in report.rows():
         yield f"({production['number']}) line {production['line']}: {production['id']}\n"
         for node in production["nodes"]:
             if node["position"]:
@@ -36,7 +39,9 @@ def text(head: Mapping[str, Any], productions: Iterable[Mapping[str, Any]]) -> I
                 origins = [origin["production"] for origin in row["origins"]]
                 if row["variable"] is None and origins == [production["number"]]:
                     continue
-                values = "{" + listed(row["values"], MAX_VALUES) + "}" + " or open" * row["open"]
+                values = "{" + abridged(row["values"], MAX_VALUES) + "}"
+                if row["open"]:
+                    values += " or open"
                 rows.append(
                     (
                         row["feature"],
@@ -90,14 +95,15 @@ def _aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:
         yield f"    {'  '.join(cells).rstrip()}\n"
 
 
-def dot(flow: Flow, usage: Usage, productions: Sequence[Production], neighbours: bool) -> Iterator[str]:
-    """As in the paper's Figure 2, left sides are bold and values flow along the arrows.
+def as_dot(report: FlowReport) -> Iterator[str]:
+    """The derivation graph in Graphviz's language, with the neighbours of any chosen productions.
 
-    With `neighbours`, it also shows what the productions take and what takes them.
+    As in Figure 2 of Gagnon et al., left sides are bold and values flow along the arrows.
     """
+    flow, usage, productions = report.flow, report.usage, report.productions
     chosen = set(productions)
     shown = set(chosen)
-    if neighbours:
+    if report.chosen:
         for production in productions:
             shown.update(rule for rule, _ in usage.takers(production))
             shown.update(p for d in production.daughters for p in usage.productions(flow.givers[d]))
@@ -118,7 +124,9 @@ def dot(flow: Flow, usage: Usage, productions: Sequence[Production], neighbours:
                     yield f'  "{index + 1}.0" -> "{number}.{position}" [color=gray40];\n'
             else:
                 words = _escaped(" ".join(production.words))
-                title = f"({number}) line {production.line}\\n{_escaped(label)}" + (words and f"\\n{words}")
+                title = f"({number}) line {production.line}\\n{_escaped(label)}"
+                if words:
+                    title += f"\\n{words}"
                 yield f'  "{number}.0" [label="{title}", style=bold];\n'
     yield "}\n"
 
