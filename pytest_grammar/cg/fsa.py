@@ -23,6 +23,10 @@ ANY_SYMBOL = "?"
 # Each state is a reading of every other cohort, and vislcg3 takes seconds a word at this size.
 MAX_STATES = 2000
 MAX_TRANSITIONS = 200_000
+# Bounds the time spent following empty transitions.
+MAX_CLOSURE_STEPS = 50 * MAX_TRANSITIONS
+# A state or symbol with a name this long is numbered instead.
+MAX_NAME_IN_TAG = 30
 # vislcg3 cuts a longer sentence in two.
 MAX_WORD_SYMBOLS = (HARD_LIMIT - 2) // 2
 
@@ -34,7 +38,7 @@ _SPARE = Reading(('"-"', "spare"))
 
 @dataclass(frozen=True)
 class Automaton:
-    """Without empty transitions."""
+    """A finite-state automaton without empty transitions."""
 
     start: str
     finals: frozenset[str]
@@ -42,25 +46,28 @@ class Automaton:
 
     @cached_property
     def states(self) -> dict[str, str]:
-        """The tag of each."""
+        """The CG tag of each state."""
         ends = (state for source, _, target in self.transitions for state in (source, target))
         return _tags("s", [self.start, *ends])
 
     @cached_property
     def symbols(self) -> dict[str, str]:
-        """The tag of each."""
+        """The CG tag of each symbol."""
         return _tags("t", [symbol for _, symbol, _ in self.transitions])
 
 
 def _tags(prefix: str, names: list[str]) -> dict[str, str]:
     return {
-        name: f"{prefix}_{name}" if name.isalnum() and len(name) < 30 else f"{prefix}{number}"
+        name: f"{prefix}_{name}" if name.isalnum() and len(name) < MAX_NAME_IN_TAG else f"{prefix}{number}"
         for number, name in enumerate(dict.fromkeys(names), 1)
     }
 
 
 def read_automaton(path: Path) -> Automaton:
-    """AT&T text. The first line's state is the start. Weights and output symbols are ignored."""
+    """The automaton in a file of AT&T text. Raises InputError.
+
+    The first line's state is the start. Weights and output symbols are ignored.
+    """
     arcs: dict[str, list[tuple[str, str]]] = {}
     finals = set()
     for number, line in enumerate(read_text(path).split("\n"), 1):
@@ -100,7 +107,7 @@ def _without_epsilons(path: Path, arcs: dict[str, list[tuple[str, str]]], finals
         reached, seen = [state], {state}
         for each in reached:
             steps += len(arcs[each])
-            if len(transitions) > MAX_TRANSITIONS or steps > 50 * MAX_TRANSITIONS:
+            if len(transitions) > MAX_TRANSITIONS or steps > MAX_CLOSURE_STEPS:
                 raise InputError(
                     path, f"has more than {MAX_TRANSITIONS:,} transitions, counting empty ones through"
                 )
@@ -116,6 +123,7 @@ def _without_epsilons(path: Path, arcs: dict[str, list[tuple[str, str]]], finals
 
 
 def grammar_of(automaton: Automaton) -> str:
+    """The text of a Constraint Grammar that accepts the automaton's words."""
     states, symbols = automaton.states, automaton.symbols
     before: dict[str, dict[str, list[str]]] = {tag: {} for tag in states.values()}
     after: dict[str, dict[str, list[str]]] = {tag: {} for tag in states.values()}
@@ -127,10 +135,12 @@ def grammar_of(automaton: Automaton) -> str:
     lines = ['DELIMITERS = "<end>" ;', f"LIST State = {' '.join(states.values())} ;", "", "SECTION", ""]
     lines.append("# A state goes when no transition leads to it.")
     for state, tag in states.items():
-        lines.append(_removal(tag, ["NOT -1 (>>>)"] * (state == automaton.start), before[tag], -1, -1))
+        tests = ["NOT -1 (>>>)"] if state == automaton.start else []
+        lines.append(_removal(tag, tests, before[tag], -1, -1))
     lines += ["", "# A state goes when no transition leads on from it."]
     for state, tag in states.items():
-        lines.append(_removal(tag, ['NOT 1 ("<end>")'] * (state in automaton.finals), after[tag], 1, 1))
+        tests = ['NOT 1 ("<end>")'] if state in automaton.finals else []
+        lines.append(_removal(tag, tests, after[tag], 1, 1))
     lines += ["", "# A symbol goes when it joins none of the states on its two sides."]
     lines += (_removal(tag, [], pairs, -1, 2) for tag, pairs in around.items())
     lines += [
@@ -152,7 +162,7 @@ def _removal(tag: str, tests: list[str], supports: dict[str, list[str]], first: 
         for near, far in supports.items()
     ]
     contexts = "".join(f"\n    ({test})" if len(tests) > 1 else f" ({test})" for test in tests)
-    return f"REMOVE ({tag}){' IF' * bool(tests)}{contexts} ;"
+    return f"REMOVE ({tag}) IF{contexts} ;" if tests else f"REMOVE ({tag}) ;"
 
 
 def split_word(automaton: Automaton, text: str) -> list[list[str]]:
@@ -180,6 +190,6 @@ def encode(automaton: Automaton, word: Sequence[Iterable[str]]) -> list[Cohort]:
 
 
 def _reading(name: str, tag: str) -> Reading:
-    """The lemma is only for people to read, so what could be misread in it is replaced."""
+    """The reading for a state or symbol. Its lemma is for people, so what CG-3 could misread is replaced."""
     lemma = re.sub(r'["\\\s]|^<|[^\w!-~]', "_", name)
     return Reading((f'"{lemma}"', tag))

@@ -8,6 +8,7 @@ from pytest_grammar.cli import cg_run, cg_workbench
 
 
 def register(subparsers: Any) -> None:
+    """Adds `cg` and its commands to the command line."""
     parser = subparsers.add_parser("cg", help="tools for Constraint Grammars")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     cg_workbench.register(commands)

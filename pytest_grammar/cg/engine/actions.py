@@ -26,16 +26,17 @@ from pytest_grammar.cg.grammar.kinds import (
 from pytest_grammar.cg.grammar.model import ANY_SUB, Context, Rule
 from pytest_grammar.cg.grammar.tags import END, TagKind, is_wordform
 
-Hits: TypeAlias = list[
-    tuple[ReadingState, Attempt]
-]  # each reading that the rule applies to, and how it matched
+# Each reading that the rule applies to, and how it matched.
+Hits: TypeAlias = list[tuple[ReadingState, Attempt]]
 
 # Twice the longest window that input can make.
 MAX_COHORTS = 1000
 
+_POSTPONING = frozenset({RuleFlag.DELAYED, RuleFlag.IGNORED})
+
 
 class RuleApplier:
-    """Holds what lasts for one input: its variables, and whether it has dependencies."""
+    """Applies rules for one input, and holds what lasts that long, such as its variables."""
 
     def __init__(
         self, compiled: CompiledGrammar, on_firing: Callable[[Rule, CohortState, Attempt], None]
@@ -43,23 +44,23 @@ class RuleApplier:
         self.grammar = compiled.grammar
         self.sets = compiled.sets
         self.editor = compiled.editor
-        self.grammar_facts = compiled.grammar_facts
-        self.remembers = compiled.rewrites_in_sections
+        self.traits_of = compiled.traits_of
+        self.tracks_retries = compiled.rewrites_in_sections
         self.on_firing = on_firing
         self.variables = {"_MPREFIX": self.grammar.mapping_prefix}
         self.has_dependencies = False
         self.follows_relations = False
-        self.wakefulness = RetryTracker()
+        self.retries = RetryTracker()
         self.index_is_stale = False
         self.delimit_after: CohortState | None = None
         self._reordered: dict[Rule, tuple[Context, ...]] = {}
 
     def apply(self, rule: Rule, word: CohortState, outer: Attempt | None = None) -> bool:
-        """True when the cohort, or the window, changed."""
+        """Tries the rule on the cohort, and returns whether the cohort or its window changed."""
         kind = rule.kind
         if kind in REMOVING:
-            if len(word.lines) == 1 and (
-                kind is RuleKind.SELECT or RuleFlag.UNSAFE not in rule.flags or word.lines[0].hidden
+            if len(word.readings) == 1 and (
+                kind is RuleKind.SELECT or RuleFlag.UNSAFE not in rule.flags or word.readings[0].hidden
             ):
                 return False
         elif self._passes_over(rule, word):
@@ -71,10 +72,10 @@ class RuleApplier:
             if kind not in REMOVING and not hits:
                 return False
             if rule.sub and self.grammar.targets_sub_readings:
-                self._mind_marks(rule, word, hits, misses)
-            if self.remembers and (hits or misses) and self.wakefulness.is_asleep(rule, word):
+                self._check_marks(rule, word, hits, misses)
+            if self.tracks_retries and (hits or misses) and self.retries.is_skipped(rule, word):
                 return False
-            if PositionFlag.ATTACH_TO in rule.position_flags and hits and not rule.attachment:
+            if hits and PositionFlag.ATTACH_TO in rule.position_flags and not rule.attachment:
                 raise Unsupported("the position A")
             return (
                 self._disambiguate(rule, word, hits, misses)
@@ -85,21 +86,24 @@ class RuleApplier:
             declined.rule = declined.rule or rule
             raise
 
-    def _mind_marks(self, rule: Rule, word: CohortState, hits: Hits, misses: Hits) -> None:
+    def _check_marks(self, rule: Rule, word: CohortState, hits: Hits, misses: Hits) -> None:
+        """Notes the sub-readings that a SUB:n rule matched, and declines a SUB:* rule that they affect."""
         if rule.sub != ANY_SUB:
-            for line, _ in hits:
-                (line.level(rule.sub) or line).marked = True
+            for reading, _ in hits:
+                (reading.level(rule.sub) or reading).marked = True
             return
         # An IFF that removes goes by the target alone, which is matched in more rules than are tried here.
         removes_misses = rule.kind is RuleKind.IFF and not hits
-        acted_on = [line for line, _ in (misses if removes_misses else hits)]
-        others = (level for line in word.lines if line not in acted_on for level in line.levels()[1:])
+        acted_on = [reading for reading, _ in (misses if removes_misses else hits)]
+        others = (
+            level for reading in word.readings if reading not in acted_on for level in reading.levels()[1:]
+        )
         if acted_on and any(removes_misses or level.marked for level in others):
             raise Unsupported("SUB:* on a reading that a SUB:n rule has matched")
 
     def _passes_over(self, rule: Rule, word: CohortState) -> bool:
         if rule.kind is RuleKind.UNMAP:
-            return len(word.lines) > 1 and RuleFlag.UNSAFE not in rule.flags
+            return len(word.readings) > 1 and RuleFlag.UNSAFE not in rule.flags
         if rule.kind is RuleKind.DELIMIT:
             return word is word.window.words[-1]
         by_default = "safe-setparent" in self.grammar.options and RuleFlag.UNSAFE not in rule.flags
@@ -108,29 +112,29 @@ class RuleApplier:
 
     def _match(self, rule: Rule, word: CohortState, outer: Attempt | None) -> tuple[Hits, Hits]:
         """The target readings whose contexts hold, and those whose contexts do not."""
-        grammar_facts = self.grammar_facts(rule)
-        closed_to = rule.kind in MAPPING or RuleFlag.NOMAPPED in rule.flags
+        traits = self.traits_of(rule)
+        skips_mapped = traits.skips_mapped
         hits: Hits = []
         misses: Hits = []
         shared: tuple[Attempt, bool] | None = None
-        for line in word.lines:
-            level = line.level(rule.sub) if rule.sub else line
+        for reading in word.readings:
+            level = reading.level(rule.sub) if rule.sub else reading
             if (
                 level is None
-                or (level.mapped and closed_to)
+                or (level.mapped and skips_mapped)
                 or (level.protected and rule.kind is not RuleKind.UNPROTECT)
             ):
                 continue
-            if not grammar_facts.per_reading and not static_match(rule.target, level.profile):
+            if not traits.per_reading and not static_match(rule.target, level.profile):
                 continue
-            if shared is None or grammar_facts.per_reading:
+            if shared is None or traits.per_reading:
                 attempt = Attempt(
-                    self.variables, word, level, grammar_facts.capturing, outer, mark=word, attach=word
+                    self.variables, word, level, traits.capturing, outer, mark=word, attach=word
                 )
-                if grammar_facts.per_reading and not self.sets.matches(rule.target, level, word, attempt):
+                if traits.per_reading and not self.sets.matches(rule.target, level, word, attempt):
                     continue
                 shared = attempt, self._contexts_hold(rule, attempt)
-            (hits if shared[1] else misses).append((line, shared[0]))
+            (hits if shared[1] else misses).append((reading, shared[0]))
         return hits, misses
 
     def _contexts_hold(self, rule: Rule, attempt: Attempt) -> bool:
@@ -142,53 +146,64 @@ class RuleApplier:
             attempt.mark = attempt.mark if rule.keeps_mark else attempt.word
             runner = ContextRunner(self.sets, attempt)
             if not runner.holds(context, attempt.word):
-                if self.grammar_facts(rule).reorders:
+                if self.traits_of(rule).reorders:
                     self._reordered[rule] = (context, *(each for each in contexts if each is not context))
                 return False
             attempt.reached.append(runner.deepest)
         return True
 
     def _disambiguate(self, rule: Rule, word: CohortState, hits: Hits, misses: Hits) -> bool:
-        protected = [line for line in word.lines if line.protected]
+        protected = [reading for reading in word.readings if reading.protected]
         if protected and (rule.kind is RuleKind.IFF or rule.sub):
             raise Unsupported("IFF or SUB on a protected reading")
-        selecting = rule.kind is RuleKind.SELECT or (rule.kind is RuleKind.IFF and bool(hits))
-        hits = misses if rule.kind is RuleKind.IFF and not hits else hits
+        if not hits and rule.kind is RuleKind.IFF:
+            selecting, hits = False, misses
+        else:
+            selecting = rule.kind is not RuleKind.REMOVE
         if not hits and not (selecting and protected and self._is_tried(rule, word)):
             return False
-        chosen = [line for line, _ in hits]
-        if len(chosen) + len(protected) == len(word.lines) and (
+        chosen = [reading for reading, _ in hits]
+        if len(chosen) + len(protected) == len(word.readings) and (
             selecting or RuleFlag.UNSAFE not in rule.flags
         ):
             return False
         attempt = hits[0][1] if hits else Attempt(self.variables, word, protected[0])
-        self._announce(rule, word, attempt)
-        if selecting:
-            losers = [line for line in word.lines if line not in chosen and not line.protected]
-            _trace(rule, word.lines)
-            word.lines = [line for line in word.lines if line not in losers]
+        self._record_firing(rule, word, attempt)
+        removed = self._select(rule, word, chosen) if selecting else self._remove(rule, word, chosen)
+        if rule.flags & _POSTPONING:
+            (word.delayed if RuleFlag.DELAYED in rule.flags else word.ignored).extend(removed)
         else:
-            losers = chosen
-            if RuleFlag.UNMAPLAST in rule.flags and len(losers) == len(word.lines):
-                raise Unsupported("UNMAPLAST on the last reading")
-            _trace(rule, losers)
-            for line in reversed(losers):
-                # The last reading takes the freed place, which a later `NOT 1C` can tell.
-                word.lines[word.lines.index(line)] = word.lines[-1]
-                word.lines.pop()
-            word.lines = word.lines or [self.editor.stand_in(word.form)]
-        if rule.flags & {RuleFlag.DELAYED, RuleFlag.IGNORED}:
-            (word.delayed if RuleFlag.DELAYED in rule.flags else word.ignored).extend(losers)
-        else:
-            word.removed += losers
+            word.removed += removed
         return True
 
+    def _select(self, rule: Rule, word: CohortState, chosen: list[ReadingState]) -> list[ReadingState]:
+        """Keeps the chosen and the protected readings, and returns the others."""
+        removed = [reading for reading in word.readings if reading not in chosen and not reading.protected]
+        _trace(rule, word.readings)
+        word.readings = [reading for reading in word.readings if reading not in removed]
+        return removed
+
+    def _remove(self, rule: Rule, word: CohortState, chosen: list[ReadingState]) -> list[ReadingState]:
+        """Takes the chosen readings out, and returns them."""
+        if len(chosen) == len(word.readings) and RuleFlag.UNMAPLAST in rule.flags:
+            raise Unsupported("UNMAPLAST on the last reading")
+        _trace(rule, chosen)
+        for reading in reversed(chosen):
+            # The last reading takes the freed place, which a later `NOT 1C` can tell.
+            word.readings[word.readings.index(reading)] = word.readings[-1]
+            word.readings.pop()
+        word.readings = word.readings or [self.editor.stand_in(word.form)]
+        return chosen
+
     def _is_tried(self, rule: Rule, word: CohortState) -> bool:
-        """CG-3 picks cohorts by their tags. Where it tries SELECT, a protected reading counts as selected."""
-        lines = (*word.lines, *word.removed)
-        tags = {tag for line in lines for tag in line.profile.tags}
+        """Whether CG-3, which picks cohorts by their tags, tries this SELECT on the cohort.
+
+        Where it does, a protected reading counts as selected.
+        """
+        readings = (*word.readings, *word.removed)
+        tags = {tag for reading in readings for tag in reading.profile.tags}
         if is_static(rule.target):
-            if any(static_match(rule.target, line.profile) for line in lines):
+            if any(static_match(rule.target, reading.profile) for reading in readings):
                 return True
             if not rule.target.is_special and tags.isdisjoint(tag.text for tag in rule.target.tags()):
                 return False
@@ -202,7 +217,7 @@ class RuleApplier:
         if kind in ATTACHING:
             return self._attach(rule, word, first, attempt)
         if kind in RELATING and self.follows_relations:
-            tried = hits if kind.endswith("S") else hits[:1]
+            tried = hits if kind in relations.TWO_WAY else hits[:1]
             return True in [self._relate(rule, word, *hit) for hit in tried]
         if kind is RuleKind.WITH:
             return self._run_block(rule, word, first, attempt)
@@ -211,61 +226,68 @@ class RuleApplier:
             return True
         if kind not in PROTECTING and kind not in VARIABLE_SETTING:
             raise Unsupported(kind)
-        self._announce(rule, word, attempt)
+        self._record_firing(rule, word, attempt)
         names = self.editor.texts(rule.new_tags, attempt)
         if kind is RuleKind.SETVARIABLE:
             self.variables.update(zip(names[:1], self.editor.texts(rule.old_tags, attempt), strict=False))
         for name in names if kind is RuleKind.REMVARIABLE else ():
             self.variables.pop(name, None)
-        for line, _ in hits if kind in PROTECTING else hits[:1]:
-            _trace(rule, [line])
+        for reading, _ in hits if kind in PROTECTING else hits[:1]:
+            _trace(rule, [reading])
             if kind in PROTECTING:
-                (line.level(rule.sub) or line).protected = kind is RuleKind.PROTECT
+                (reading.level(rule.sub) or reading).protected = kind is RuleKind.PROTECT
         return False
 
     def _rewrite(self, rule: Rule, word: CohortState, hits: Hits) -> bool:
         editor, kind = self.editor, rule.kind
-        before = [(line, line.profile.tagset) for each in word.lines for line in each.levels()]
-        if self.remembers:
-            self.wakefulness.before_change(rule, word)
+        before = [(reading, reading.profile.tagset) for each in word.readings for reading in each.levels()]
+        if self.tracks_retries:
+            self.retries.before_change(rule, word)
         fired = False
         for head, attempt in hits[:1] if kind is RuleKind.APPEND else hits:
-            line = head.level(rule.sub) or head
-            trace = line.trace
-            if kind not in (RuleKind.COPY, RuleKind.APPEND):
-                line.trace += (rule,)
-            if kind is RuleKind.APPEND:
-                editor.add_readings(rule, word, editor.texts(rule.new_tags, attempt))
-            elif kind is RuleKind.COPY:
-                editor.copy(rule, word, head, attempt)
-            elif kind is RuleKind.REPLACE:
-                editor.replace(rule, word, line, attempt)
-            elif kind in (RuleKind.MAP, RuleKind.ADD):
-                editor.add(rule, word, line, attempt, closed=kind is RuleKind.MAP)
-                line.mapped = line.mapped or kind is RuleKind.MAP
-            elif not (
-                editor.unmap(line) if kind is RuleKind.UNMAP else editor.substitute(rule, word, line, attempt)
-            ):
-                line.trace = trace
-                continue
-            fired = True
+            fired |= self._rewrite_reading(rule, word, head, attempt)
         if not fired:
             return False
         self.index_is_stale = True
         if word.failed:
-            tags = {tag for line in word.lines if rule in line.trace for tag in line.profile.tags}
+            tags = {tag for reading in word.readings if rule in reading.trace for tag in reading.profile.tags}
             word.failed = frozenset(
                 each for each in word.failed if tags.isdisjoint(t.text for t in each.tags())
             )
-        if self.remembers:
-            self.wakefulness.after_rewrite(word, frozenset(editor.texts(rule.new_tags, hits[0][1])))
+        if self.tracks_retries:
+            self.retries.after_rewrite(word, frozenset(editor.texts(rule.new_tags, hits[0][1])))
         self.on_firing(rule, word, hits[0][1])
         return kind in (RuleKind.APPEND, RuleKind.COPY, RuleKind.UNMAP) or any(
-            line.profile.tagset != tags for line, tags in before
+            reading.profile.tagset != tags for reading, tags in before
         )
 
-    def _attach(self, rule: Rule, word: CohortState, line: ReadingState, attempt: Attempt) -> bool:
-        """Where the other end is unfit, the search goes on from it."""
+    def _rewrite_reading(self, rule: Rule, word: CohortState, head: ReadingState, attempt: Attempt) -> bool:
+        """Whether the rule acted on this reading, or on the sub-reading of it that the rule names."""
+        editor, kind = self.editor, rule.kind
+        reading = head.level(rule.sub) or head
+        trace = reading.trace
+        if kind not in (RuleKind.COPY, RuleKind.APPEND):
+            reading.trace += (rule,)
+        if kind is RuleKind.APPEND:
+            editor.add_readings(rule, word, editor.texts(rule.new_tags, attempt))
+        elif kind is RuleKind.COPY:
+            editor.copy(rule, word, head, attempt)
+        elif kind is RuleKind.REPLACE:
+            editor.replace(rule, word, reading, attempt)
+        elif kind in (RuleKind.MAP, RuleKind.ADD):
+            editor.add(rule, word, reading, attempt, closed=kind is RuleKind.MAP)
+            reading.mapped = reading.mapped or kind is RuleKind.MAP
+        elif not (
+            editor.unmap(reading)
+            if kind is RuleKind.UNMAP
+            else editor.substitute(rule, word, reading, attempt)
+        ):
+            reading.trace = trace
+            return False
+        return True
+
+    def _attach(self, rule: Rule, word: CohortState, reading: ReadingState, attempt: Attempt) -> bool:
+        """Runs SETPARENT or SETCHILD. Where the other end is unfit, the search goes on from it."""
         search, *conditions = rule.attachment
         start: CohortState | None = word
         tried = []
@@ -290,7 +312,7 @@ class RuleApplier:
             ):
                 child.parent = parent
                 self.has_dependencies = True
-                _trace(rule, [line])
+                _trace(rule, [reading])
                 self.on_firing(rule, word, attempt)
                 return True
             start = None if runner.met_barrier or RuleFlag.NEAREST in rule.flags else other
@@ -299,7 +321,7 @@ class RuleApplier:
             search = dataclasses.replace(search, position=dataclasses.replace(search.position, offset=step))
         return False
 
-    def _relate(self, rule: Rule, word: CohortState, line: ReadingState, attempt: Attempt) -> bool:
+    def _relate(self, rule: Rule, word: CohortState, reading: ReadingState, attempt: Attempt) -> bool:
         search, *conditions = rule.attachment
         attempt.attach = None
         runner = ContextRunner(self.sets, attempt)
@@ -313,12 +335,12 @@ class RuleApplier:
         there = relations.relate(rule.kind, source, self.editor.texts(rule.new_tags, attempt), goal)
         back = relations.relate(rule.kind, goal, self.editor.texts(rule.old_tags, attempt), source)
         if there or back:
-            _trace(rule, [line])
+            _trace(rule, [reading])
             self.on_firing(rule, word, attempt)
         return there or back
 
-    def _run_block(self, rule: Rule, word: CohortState, line: ReadingState, attempt: Attempt) -> bool:
-        _trace(rule, [line])
+    def _run_block(self, rule: Rule, word: CohortState, reading: ReadingState, attempt: Attempt) -> bool:
+        _trace(rule, [reading])
         self.on_firing(rule, word, attempt)
         changed = False
         for inner in rule.children:
@@ -334,7 +356,7 @@ class RuleApplier:
                 changed |= place.index > 0 and self.apply(inner, place, attempt)
         return changed
 
-    def _reshape(self, rule: Rule, word: CohortState, line: ReadingState, attempt: Attempt) -> None:
+    def _reshape(self, rule: Rule, word: CohortState, reading: ReadingState, attempt: Attempt) -> None:
         window = word.window
         words = window.words
         if (
@@ -348,7 +370,7 @@ class RuleApplier:
         if rule.kind is RuleKind.DELIMIT:
             self.delimit_after = word
         elif rule.kind is RuleKind.REMCOHORT:
-            _trace(rule, word.lines)
+            _trace(rule, word.readings)
             words[word.index - 1].gone += (word, *word.gone)
             word.gone = []
             del words[word.index]
@@ -358,29 +380,29 @@ class RuleApplier:
                 raise Unsupported("ADDCOHORT without a wordform, or with addcohort-attach")
             if len(words) > MAX_COHORTS:
                 raise Endless("a window that grows without end")
-            copied = list(word.lines[0].profile.tags[2:])
+            copied = list(word.readings[0].profile.tags[2:])
             new = CohortState(tags[0], [], window)
             self.editor.add_readings(
                 rule, new, [t for tag in tags[1:] for t in (copied if tag == "*" else [tag])]
             )
-            _trace(rule, [line])
+            _trace(rule, [reading])
             words.insert(word.index + (RuleFlag.AFTER in rule.flags), new)
-            self.wakefulness.wake_all()
+            self.retries.reset()
         if words[-1] is not was_last:
-            for each in was_last.lines if was_last in words else ():
+            for each in was_last.readings if was_last in words else ():
                 self.editor.drop(each, END)
             self.editor.add_to_all(words[-1], END)
         window.renumber()
         self.index_is_stale = True
         self.on_firing(rule, word, attempt)
 
-    def _announce(self, rule: Rule, word: CohortState, attempt: Attempt) -> None:
-        if self.remembers:
-            self.wakefulness.before_change(rule, word)
+    def _record_firing(self, rule: Rule, word: CohortState, attempt: Attempt) -> None:
+        if self.tracks_retries:
+            self.retries.before_change(rule, word)
         self.on_firing(rule, word, attempt)
 
 
-def _trace(rule: Rule, lines: list[ReadingState]) -> None:
-    for line in lines:
-        level = line if rule.sub == ANY_SUB else line.level(rule.sub) or line
+def _trace(rule: Rule, readings: list[ReadingState]) -> None:
+    for reading in readings:
+        level = reading if rule.sub == ANY_SUB else reading.level(rule.sub) or reading
         level.trace += (rule,)

@@ -7,30 +7,37 @@ import dataclasses
 from pytest_grammar.cg.engine.editing import ReadingEditor
 from pytest_grammar.cg.engine.matching import SetMatcher
 from pytest_grammar.cg.grammar.flags import PositionFlag, RuleFlag
-from pytest_grammar.cg.grammar.kinds import REWRITING
+from pytest_grammar.cg.grammar.kinds import MAPPING, REWRITING
 from pytest_grammar.cg.grammar.model import Grammar, Rule
+from pytest_grammar.cg.grammar.schedule import in_sections
 from pytest_grammar.cg.grammar.tags import TagKind
 
 
 @dataclasses.dataclass(frozen=True)
 class _Traits:
-    capturing: bool
+    """What the engine needs to know of a rule before it tries it."""
+
+    capturing: bool  # whether it has a variable string, and so needs captures
     per_reading: bool  # whether the contexts can come out differently for two readings of the target
     reorders: bool  # CG-3 tries first the context that last failed, which shows only on contested sets
+    skips_mapped: bool
 
 
 class CompiledGrammar:
+    """A grammar with its set matcher, its reading editor and each rule's traits."""
+
     def __init__(self, grammar: Grammar) -> None:
         self.grammar = grammar
         self.sets = SetMatcher(grammar)
         self.editor = ReadingEditor(grammar, self.sets)
         self.rewrites_in_sections = any(
-            rule.kind in REWRITING and rule.section >= 0 for rule in grammar.rules
+            rule.kind in REWRITING and in_sections(rule) for rule in grammar.rules
         )
-        self._grammar_facts: dict[Rule, _Traits] = {}
+        self._traits: dict[Rule, _Traits] = {}
 
-    def grammar_facts(self, rule: Rule) -> _Traits:
-        if rule not in self._grammar_facts:
+    def traits_of(self, rule: Rule) -> _Traits:
+        """The rule's traits, worked out on first use."""
+        if rule not in self._traits:
             sets = [*rule.tested_sets, *filter(None, (rule.new_tags, rule.old_tags))]
             capturing = any(TagKind.VARSTRING in each.kinds for each in sets)
             compares = any(tag.text == "_SAME_BASIC_" for each in sets for tag in each.special_tags)
@@ -43,5 +50,6 @@ class CompiledGrammar:
                 or any(each.unified for each in sets)
             )
             reorders = bool(self.grammar.contested_sets) and not in_order
-            self._grammar_facts[rule] = _Traits(capturing, varies or rule.target.is_special, reorders)
-        return self._grammar_facts[rule]
+            skips_mapped = rule.kind in MAPPING or RuleFlag.NOMAPPED in rule.flags
+            self._traits[rule] = _Traits(capturing, varies or rule.target.is_special, reorders, skips_mapped)
+        return self._traits[rule]

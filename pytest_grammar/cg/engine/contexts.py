@@ -27,6 +27,8 @@ from pytest_grammar.cg.grammar.sets import ReadingSet
 # The links that follow the templates now being run, innermost last.
 Pending: TypeAlias = tuple[Context, ...]
 
+# Hot paths test `flags` for emptiness first, since looking up an enum member is slow before Python 3.12.
+
 # A template may call itself; a real one stops within a sentence's length.
 MAX_TEMPLATE_DEPTH = 40
 _DECLINED_FLAGS = {
@@ -55,7 +57,7 @@ def overridden(context: Context, template: Context) -> Context:
 
 
 def spoils_its_set(context: Context) -> bool:
-    """In CG-3 1.3, when such a test fails, its set matches the cohort in no later test either."""
+    """Whether this is a test after whose failure, in CG-3 1.3, its set matches the cohort in no later test."""
     at = context.position
     return (
         bool(at.flags & {PositionFlag.ACTIVE, PositionFlag.INACTIVE})
@@ -66,6 +68,8 @@ def spoils_its_set(context: Context) -> bool:
 
 
 class ContextRunner:
+    """Runs one contextual test of an attempt, with its links and templates."""
+
     def __init__(self, sets: SetMatcher, attempt: Attempt) -> None:
         self.sets = sets
         self.attempt = attempt
@@ -75,15 +79,14 @@ class ContextRunner:
         self._entered: list[CohortState] = []  # where the tests of the current template started
 
     def holds(self, context: Context, word: CohortState) -> bool:
-        return (
-            self.run(context, word, word if PositionFlag.NO_PASS_ORIGIN in context.position.flags else None)
-            is not None
-        )
+        flags = context.position.flags
+        origin = word if flags and PositionFlag.NO_PASS_ORIGIN in flags else None
+        return self.run(context, word, origin) is not None
 
     def run(
         self, context: Context, word: CohortState, origin: CohortState | None = None, pending: Pending = ()
     ) -> CohortState | None:
-        """Some cohort when the test holds. For a plain test, it is the one that matched."""
+        """Some cohort when the test holds, else None. For a plain test, it is the one that matched."""
         at = context.position
         start = self._jump(at, word) if at.flags else word
         found: CohortState | None = None
@@ -98,14 +101,14 @@ class ContextRunner:
                 self._entered.append(first)
             if first.window is not start.window and PositionFlag.SELF in at.flags:
                 raise Unsupported("S across windows, where versions of CG-3 disagree")
-            origin = None if PositionFlag.PASS_ORIGIN in at.flags else origin
+            origin = None if origin and PositionFlag.PASS_ORIGIN in at.flags else origin
             if at.axis:
                 found, holds = self._follow_axis(context, first, origin, pending)
             elif at.scan and not at.offset:
                 found, holds = self._scan_both_ways(context, first, origin, pending)
             elif at.scan or at.flags:
-                line = _onwards(first, at.offset, at.flags) if at.scan else [first]
-                found, holds = self._scan(context, start, line, origin, pending)
+                path = _onwards(first, at.offset, at.flags) if at.scan else [first]
+                found, holds = self._scan(context, start, path, origin, pending)
             else:
                 holds = self._cohort_matches(context, first, origin, pending)[0]
                 found = None if first is origin and at.offset and first.index else first
@@ -150,7 +153,7 @@ class ContextRunner:
         return None
 
     def _misplaced(self, context: Context, word: CohortState, found: CohortState) -> bool:
-        """With a position, the whole of what a template matched must lie there."""
+        """Whether part of what a template matched lies outside the position that was given to it."""
         at = context.position
         deepest = self.deepest or found
         places = sorted((each.window.number, each.index) for each in (found, deepest, *self._entered))
@@ -165,7 +168,7 @@ class ContextRunner:
         self,
         context: Context,
         start: CohortState,
-        line: Iterable[CohortState],
+        path: Iterable[CohortState],
         origin: CohortState | None,
         pending: Pending,
     ) -> tuple[CohortState | None, bool]:
@@ -178,11 +181,11 @@ class ContextRunner:
             if visit.stops and (
                 holds or at.scan or visit.at_barrier or at.axis in (Axis.ANCESTOR, Axis.DESCENDANT)
             ):
-                line = ()
-        for word in line:
+                path = ()
+        for word in path:
             visit = self._visit(context, word, origin, pending)
             found, holds = None if visit.at_origin else word, visit.holds
-            if (PositionFlag.ALL in flags and not holds) or (PositionFlag.NONE in flags and holds):
+            if flags and (PositionFlag.NONE if holds else PositionFlag.ALL) in flags:
                 return None, holds
             if visit.stops:
                 break
@@ -242,35 +245,33 @@ class ContextRunner:
         if at.axis in (Axis.CHILD, Axis.SIBLING):
             found = dependencies.search_family(at, word, look, [])
             return found or word, (found is not None) != (PositionFlag.NONE in at.flags)
-        if (
-            at.flags & {PositionFlag.LEFT, PositionFlag.RIGHT, PositionFlag.LEFTMOST, PositionFlag.RIGHTMOST}
-            and at.axis is not Axis.PARENT
-        ):
+        if at.flags & dependencies.SIDED and at.axis is not Axis.PARENT:
             raise Unsupported("l and r with pp or cc")
         if at.axis is Axis.PARENT:
-            line = dependencies.ancestors(word)[: None if at.scan else 1]
+            path = dependencies.ancestors(word)[: None if at.scan else 1]
             if at.flags & {PositionFlag.LEFT, PositionFlag.RIGHT}:
                 wrong_side = (
                     (b.index < a.index) == (PositionFlag.RIGHT in at.flags)
-                    for a, b in zip([word, *line], line, strict=False)
+                    for a, b in zip([word, *path], path, strict=False)
                 )
-                line = line[: next((index for index, wrong in enumerate(wrong_side) if wrong), len(line))]
+                path = path[: next((index for index, wrong in enumerate(wrong_side) if wrong), len(path))]
         else:
             family = (
                 dependencies.descendants(word) if at.axis is Axis.DESCENDANT else dependencies.ancestors(word)
             )
-            line = sorted(family, key=lambda each: each.index)
-        return self._scan(context, word, line, origin, pending)
+            path = sorted(family, key=lambda each: each.index)
+        return self._scan(context, word, path, origin, pending)
 
     def _visit(
         self, context: Context, word: CohortState, origin: CohortState | None, pending: Pending
     ) -> Visit:
         at = context.position
         self.deepest = word
-        if PositionFlag.SET_MARK in at.flags:
-            self.attempt.mark = word
-        if PositionFlag.ATTACH_TO in at.flags:
-            self.attempt.attach = word
+        if at.flags:
+            if PositionFlag.SET_MARK in at.flags:
+                self.attempt.mark = word
+            if PositionFlag.ATTACH_TO in at.flags:
+                self.attempt.attach = word
         holds, matched = self._cohort_matches(context, word, origin, pending)
         if word is origin and word.index and (at.offset or at.scan):
             return Visit(holds, True, at_origin=True)
@@ -279,28 +280,29 @@ class ContextRunner:
         )
         stops = not goes_on or (matched and at.scan is Scan.FIRST)
         at_barrier = (
-            context.barrier is not None and self._bars(context, context.barrier, False, word, pending)
+            context.barrier is not None and self._is_barrier(context, context.barrier, False, word, pending)
         ) or (
             context.careful_barrier is not None
-            and self._bars(context, context.careful_barrier, True, word, pending)
+            and self._is_barrier(context, context.careful_barrier, True, word, pending)
         )
         self.met_barrier |= at_barrier
         if at_barrier and not stops and {PositionFlag.SELF, PositionFlag.NO_BARRIER} <= at.flags:
             return Visit(holds, False)
         return Visit(holds, stops or at_barrier or (matched and holds), at_barrier)
 
-    def _bars(
+    def _is_barrier(
         self, context: Context, barrier: ReadingSet, careful: bool, word: CohortState, pending: Pending
     ) -> bool:
-        lines = self._visible_lines(context.position, word, 0)
+        readings = self._visible_readings(context.position, word, 0)
         contested = not careful and barrier in self.sets.grammar.contested_sets
-        if contested and not any(static_match(barrier, line.profile) for line in lines):
+        if contested and not any(static_match(barrier, reading.profile) for reading in readings):
             word.failed |= {barrier}
         if not context.is_not:
-            matching = (self._line_matches(barrier, line, word) for line in lines)
-            return bool(lines) and all(matching) if careful else any(matching)
+            matching = (self._reading_matches(barrier, reading, word) for reading in readings)
+            return bool(readings) and all(matching) if careful else any(matching)
         if any(
-            self._line_matches(barrier, line, word, keep=False) for line in (lines[:1] if careful else lines)
+            self._reading_matches(barrier, reading, word, keep=False)
+            for reading in (readings[:1] if careful else readings)
         ):
             return False
         return not pending or self._link_holds(None, word, None, pending)
@@ -314,57 +316,75 @@ class ContextRunner:
         assert target is not None
         if at.flags and spoils_its_set(context):
             raise Unsupported("T and t on a plain set, where versions of CG-3 disagree")
-        lines = self._visible_lines(at, word, at.sub) if at.sub or at.flags else word.lines
-        anywhere = [word.static, *lines] if word.static else lines
-        linked = context.link is not None or bool(pending)
-        if self.sets.is_fixed(target, self.attempt):
-            matched = any(static_match(target, line.profile) for line in anywhere)
-            if target in self.sets.grammar.contested_sets:
-                if at.sub and not context.is_not and target in word.failed:
-                    return False, False
-                if not (matched or at.sub) and (at.scan is Scan.FIRST or not at.careful):
-                    word.failed |= {target}
-            fits = matched
-            if at.careful:
-                first = bool(lines) and static_match(target, lines[0].profile)
-                fits = first and (context.is_not or all(static_match(target, line.profile) for line in lines))
-                matched = matched if at.scan is Scan.FIRST else first
-            holds = fits != context.is_not and (
-                not linked or self._link_holds(context.link, word, origin, pending)
+        readings = self._visible_readings(at, word, at.sub) if at.sub or at.flags else word.readings
+        anywhere = [word.static, *readings] if word.static else readings
+        if not self.sets.is_fixed(target, self.attempt):
+            return self._varying_set_matches(context, readings, anywhere, word, origin, pending)
+        matched = any(static_match(target, reading.profile) for reading in anywhere)
+        if target in self.sets.grammar.contested_sets and _fails_by_cache(context, target, word, matched):
+            return False, False
+        fits = matched
+        if at.careful:
+            first = bool(readings) and static_match(target, readings[0].profile)
+            fits = first and (
+                context.is_not or all(static_match(target, reading.profile) for reading in readings)
             )
-            return holds, matched
+            matched = matched if at.scan is Scan.FIRST else first
+        if fits == context.is_not:
+            return False, matched
+        is_last = context.link is None and not pending
+        return is_last or self._link_holds(context.link, word, origin, pending), matched
+
+    def _varying_set_matches(
+        self,
+        context: Context,
+        readings: list[ReadingState],
+        anywhere: list[ReadingState],
+        word: CohortState,
+        origin: CohortState | None,
+        pending: Pending,
+    ) -> tuple[bool, bool]:
+        """`_cohort_matches` for a set that depends on bindings, captures or the cohort.
+
+        `anywhere` is the readings together with the cohort's static tags.
+        """
+        at, target = context.position, context.target
+        assert target is not None
         if context.is_not:
             matched = any(
-                self._line_matches(target, line, word, False)
-                for line in (lines[:1] if at.careful else anywhere)
+                self._reading_matches(target, reading, word, keep=False)
+                for reading in (readings[:1] if at.careful else anywhere)
             )
             holds = not matched and self._link_holds(context.link, word, origin, pending)
         else:
             holds, matched = self._bind_and_link(
-                context, lines if at.careful else anywhere, word, origin, pending
+                context, readings if at.careful else anywhere, word, origin, pending
             )
         if at.careful and at.scan is Scan.FIRST and not matched:
-            matched = any(self._line_matches(target, line, word, keep=False) for line in anywhere)
+            matched = any(self._reading_matches(target, reading, word, keep=False) for reading in anywhere)
         return holds, matched
 
     def _bind_and_link(
         self,
         context: Context,
-        lines: list[ReadingState],
+        readings: list[ReadingState],
         word: CohortState,
         origin: CohortState | None,
         pending: Pending,
     ) -> tuple[bool, bool]:
-        """With unification, each reading tries the link afresh under its own bindings."""
+        """Whether the test holds and whether its set matched, when each reading may bind it differently.
+
+        With unification, each reading tries the link afresh under its own bindings.
+        """
         attempt, target = self.attempt, context.target
         assert target is not None
         careful = context.position.careful
         holds = matched = False
         link: bool | None = None
         captured = len(attempt.captures)
-        for line in lines:
+        for reading in readings:
             saved = dict(attempt.members), dict(attempt.subsets), len(attempt.captures)
-            good = self.sets.matches(target, line, word, attempt)
+            good = self.sets.matches(target, reading, word, attempt)
             if good:
                 matched = True
                 if link is None or target.unified:
@@ -379,14 +399,14 @@ class ContextRunner:
             del attempt.captures[captured:]
         return holds, matched
 
-    def _line_matches(
-        self, candidate: ReadingSet, line: ReadingState, word: CohortState, keep: bool = True
+    def _reading_matches(
+        self, candidate: ReadingSet, reading: ReadingState, word: CohortState, keep: bool = True
     ) -> bool:
         attempt = self.attempt
         if self.sets.is_fixed(candidate, attempt):
-            return static_match(candidate, line.profile)
+            return static_match(candidate, reading.profile)
         saved = dict(attempt.members), dict(attempt.subsets), len(attempt.captures)
-        matches = self.sets.matches(candidate, line, word, attempt)
+        matches = self.sets.matches(candidate, reading, word, attempt)
         if not (matches and keep):
             self._restore(candidate, *saved)
         return matches
@@ -404,38 +424,46 @@ class ContextRunner:
                 return True
             link, pending = pending[-1], pending[:-1]
         entered = len(self._entered)
-        holds = (
-            self.run(
-                link, word, word if PositionFlag.NO_PASS_ORIGIN in link.position.flags else origin, pending
-            )
-            is not None
-        )
+        if link.position.flags and PositionFlag.NO_PASS_ORIGIN in link.position.flags:
+            origin = word
+        holds = self.run(link, word, origin, pending) is not None
         if not holds:
             del self._entered[entered:]
         return holds
 
-    def _visible_lines(self, at: Position, word: CohortState, sub: int) -> list[ReadingState]:
-        lines = word.lines
+    def _visible_readings(self, at: Position, word: CohortState, sub: int) -> list[ReadingState]:
+        readings = word.readings
         if at.flags:
             for flag, more in (
                 (PositionFlag.LOOK_DELETED, word.removed),
                 (PositionFlag.LOOK_DELAYED, word.delayed),
                 (PositionFlag.LOOK_IGNORED, word.ignored),
             ):
-                lines = lines + more if flag in at.flags else lines
+                readings = readings + more if flag in at.flags else readings
             if PositionFlag.ACTIVE in at.flags or PositionFlag.INACTIVE in at.flags:
-                lines = [
-                    line
-                    for line in lines
-                    if (self.attempt.line in line.levels()) == (PositionFlag.ACTIVE in at.flags)
+                readings = [
+                    reading
+                    for reading in readings
+                    if (self.attempt.reading in reading.levels()) == (PositionFlag.ACTIVE in at.flags)
                 ]
-        return [level for line in lines if (level := line.level(sub))] if sub else lines
+        return [level for reading in readings if (level := reading.level(sub))] if sub else readings
+
+
+def _fails_by_cache(context: Context, target: ReadingSet, word: CohortState, matched: bool) -> bool:
+    """Whether a test of a contested set fails because the set failed here before. Notes a new failure."""
+    at = context.position
+    if at.sub:
+        return not context.is_not and target in word.failed
+    if not matched and (at.scan is Scan.FIRST or not at.careful):
+        word.failed |= {target}
+    return False
 
 
 def _landing(at: Position, start: CohortState) -> CohortState | None:
+    """The cohort at which the position starts to look; None when it is out of view."""
     window: WindowState | None = start.window
     index = start.index + at.offset
-    if PositionFlag.ABSOLUTE in at.flags:
+    if at.flags and PositionFlag.ABSOLUTE in at.flags:
         if PositionFlag.SPAN_LEFT in at.flags and PositionFlag.SPAN_RIGHT not in at.flags:
             window = start.window.previous
         elif PositionFlag.SPAN_RIGHT in at.flags and PositionFlag.SPAN_LEFT not in at.flags:

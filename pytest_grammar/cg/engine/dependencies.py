@@ -10,13 +10,14 @@ from pytest_grammar.cg.grammar.flags import Axis, PositionFlag
 from pytest_grammar.cg.grammar.model import Position
 
 DEPENDENCY_TAG = re.compile(r"#(\d{1,9})(?:->|→)(\d{1,9})")
+SIDED = frozenset({PositionFlag.LEFT, PositionFlag.RIGHT, PositionFlag.LEFTMOST, PositionFlag.RIGHTMOST})
 
 
 def attach_from_tags(window: WindowState) -> bool:
     """Read the input's `#2->1` tags. True when there were any."""
     found_any = False
     for word in window.words[1:]:
-        tags = (tag for line in word.lines for tag in line.profile.tags if tag[0] == "#")
+        tags = (tag for reading in word.readings for tag in reading.profile.tags if tag[0] == "#")
         for found in filter(None, map(DEPENDENCY_TAG.fullmatch, tags)):
             own, parent = int(found[1]), int(found[2])
             if own != word.index or parent >= len(window.words):
@@ -43,32 +44,40 @@ def descendants(word: CohortState) -> list[CohortState]:
 
 
 def siblings(word: CohortState) -> list[CohortState]:
-    """With the word itself."""
+    """The children of the word's parent, the word among them."""
     return children(word.parent) if word.parent else []
 
 
 def would_loop(parent: CohortState, child: CohortState) -> bool:
+    """Whether attaching the child to this parent would make a cycle."""
     return parent is child or (child.parent is not parent and child in ancestors(parent))
+
+
+def _family(at: Position, word: CohortState) -> list[CohortState]:
+    """The children or siblings that the position names, from left to right."""
+    flags = at.flags
+    family = children(word) if at.axis is Axis.CHILD else siblings(word)
+    if PositionFlag.LEFT in flags or PositionFlag.RIGHT in flags:
+        family = [each for each in family if (each.index < word.index) == (PositionFlag.LEFT in flags)]
+    family = [each for each in family if each is not word]
+    if PositionFlag.SELF in flags and (flags & SIDED or (at.axis is Axis.SIBLING and word.parent)):
+        return sorted([*family, word], key=lambda each: each.index)
+    return family
 
 
 def search_family(
     at: Position, word: CohortState, look: Callable[[CohortState], Visit], seen: list[CohortState]
 ) -> CohortState | None:
+    """The child or sibling at which a test holds, or None. `seen` guards a deep search against cycles."""
     if word in seen:
         return None
     seen.append(word)
     flags = at.flags
-    sided = flags & {PositionFlag.LEFT, PositionFlag.RIGHT, PositionFlag.LEFTMOST, PositionFlag.RIGHTMOST}
-    if PositionFlag.SELF in flags and not sided:
+    if PositionFlag.SELF in flags and not flags & SIDED:
         visit = look(word)
         if visit.holds or visit.at_barrier:
             return word if visit.holds else None
-    family = children(word) if at.axis is Axis.CHILD else siblings(word)
-    if PositionFlag.LEFT in flags or PositionFlag.RIGHT in flags:
-        family = [each for each in family if (each.index < word.index) == (PositionFlag.LEFT in flags)]
-    family = [each for each in family if each is not word]
-    if PositionFlag.SELF in flags and (sided or (at.axis is Axis.SIBLING and word.parent)):
-        family = sorted([*family, word], key=lambda each: each.index)
+    family = _family(at, word)
     found = None
     for relative in reversed(family) if PositionFlag.RIGHTMOST in flags else family:
         visit = look(relative)

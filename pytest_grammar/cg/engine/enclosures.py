@@ -8,6 +8,7 @@ from pytest_grammar.cg.engine.state import CohortState, WindowState
 
 
 def hide_parentheses(window: WindowState, pairs: Mapping[str, str]) -> None:
+    """Moves each parenthesis into the `enclosed` of the word before it, innermost first."""
     words = window.words
     for start in range(len(words) - 1, 0, -1):
         closer = next((pairs[tag] for tag in _tags(words[start]) if tag in pairs), None)
@@ -20,6 +21,7 @@ def hide_parentheses(window: WindowState, pairs: Mapping[str, str]) -> None:
 
 
 def reveal_next_parenthesis(window: WindowState) -> bool:
+    """Puts the leftmost hidden parenthesis back. False when none is left."""
     host = next((word for word in window.words if word.enclosed), None)
     if host is None:
         window.parenthesis = None
@@ -32,4 +34,4 @@ def reveal_next_parenthesis(window: WindowState) -> bool:
 
 
 def _tags(word: CohortState) -> list[str]:
-    return [tag for line in word.lines for tag in line.profile.tags]
+    return [tag for reading in word.readings for tag in reading.profile.tags]

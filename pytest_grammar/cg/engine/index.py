@@ -21,10 +21,17 @@ from pytest_grammar.cg.grammar.tags import BEGIN, END, Tag, TagKind
 
 Requirement: TypeAlias = tuple[TagList, ...]
 
+# `may_act` looks for each tag of a requirement in the text, which pays only for lists shorter than this.
+MAX_SPELLINGS = 100
+# A guess at how much more often a tag occurs than a lemma.
+TAG_WEIGHT = 10
+
 _PLANES = (0, 0, 0, -1, 1, 2, None, None)  # the offset each looks at; None for anywhere
 
 
 class RuleIndex:
+    """Which rules need which tags. It may offer a rule that fails, but never hides one that acts."""
+
     def __init__(self, grammar: Grammar) -> None:
         self.width = len(grammar.rules)
         self._requirements: dict[ReadingSet, list[Requirement]] = {}
@@ -42,7 +49,7 @@ class RuleIndex:
             for rule in grammar.rules
             if rule.kind not in REMOVING or RuleFlag.UNSAFE in rule.flags
         )
-        # A failed test of a contested set has an effect, so these rules cannot be spared where it may show.
+        # A failed test of a contested set has an effect, so these rules cannot be filtered out where it may show.
         self._contesting = dict.fromkeys(grammar.contested_sets, 0)
         for rule in grammar.rules if self._contesting else ():
             for found in self._contesting.keys() & (
@@ -68,20 +75,20 @@ class RuleIndex:
         anywhere = 0
         for bits in seen:
             anywhere |= bits
-        unspared = allowed & self._contesting_rules(window) if self._contesting else 0
+        unfiltered = allowed & self._contesting_rules(window) if self._contesting else 0
         allowed &= (anywhere >> 6 * width) & (anywhere >> 7 * width)
         seen += (free, free)
         found: dict[int, list[CohortState]] = defaultdict(list)
         for at, word in enumerate(window.words[1:], 1):
             own = seen[at]
             rules = allowed & own & (own >> width) & (own >> 2 * width)
-            if len(word.lines) == 1:
+            if len(word.readings) == 1:
                 rules &= self._for_one_reading
             if rules:
                 rules &= (
                     (seen[at - 1] >> 3 * width) & (seen[at + 1] >> 4 * width) & (seen[at + 2] >> 5 * width)
                 )
-            rules |= unspared
+            rules |= unfiltered
             while rules:
                 number = rules.bit_length() - 1
                 rules ^= 1 << number
@@ -89,7 +96,7 @@ class RuleIndex:
         return found
 
     def may_act(self, rule: Rule, text: str) -> bool:
-        """False when a tag that the rule needs is nowhere in the input. Cheaper than reading the input."""
+        """Whether the input has every tag that the rule needs. Cheaper than parsing the input."""
         if not self._is_filtering or (self._contesting and "\t\t" in text):
             return True
         if rule not in self._spellings:
@@ -99,7 +106,7 @@ class RuleIndex:
             self._spellings[rule] = [
                 [tag.text for tag in tags]
                 for tags in needs
-                if len(tags) < 100
+                if len(tags) < MAX_SPELLINGS
                 and all(tag.kind is TagKind.PLAIN and tag.text not in (BEGIN, END) for tag in tags)
             ]
         words = set(text.split())
@@ -110,16 +117,21 @@ class RuleIndex:
     def _contesting_rules(self, window: WindowState) -> int:
         rules = 0
         for level in (
-            level for word in window.words for line in word.lines if line.sub for level in line.levels()[1:]
+            level
+            for word in window.words
+            for reading in word.readings
+            if reading.sub
+            for level in reading.levels()[1:]
         ):
             for contested, users in self._contesting.items():
-                rules |= users if static_match(contested, level.profile) else 0
+                if static_match(contested, level.profile):
+                    rules |= users
         return rules
 
     def _word_bits(self, word: CohortState) -> int:
         bits = self._profile_bits(word.static.profile) if word.static else 0
-        for line in word.lines:
-            for level in line.levels() if line.sub else (line,):
+        for reading in word.readings:
+            for level in reading.levels() if reading.sub else (reading,):
                 bits |= self._profile_bits(level.profile)
         return bits
 
@@ -173,10 +185,10 @@ class RuleIndex:
 
     def _required_by(self, candidate: ReadingSet) -> list[Requirement]:
         if candidate not in self._requirements:
-            self._requirements[candidate] = self._work_out(candidate)
+            self._requirements[candidate] = self._find_requirements(candidate)
         return self._requirements[candidate]
 
-    def _work_out(self, candidate: ReadingSet) -> list[Requirement]:
+    def _find_requirements(self, candidate: ReadingSet) -> list[Requirement]:
         if isinstance(candidate, TagList):
             triggers = [_trigger(member) for member in candidate.members]
             self._triggers[candidate] = [tag for tag in triggers if tag]
@@ -199,15 +211,16 @@ class RuleIndex:
         ]
 
     def _commonness(self, requirement: Requirement) -> int:
-        """A guess: a lemma is rarer than a tag. Lists are seldom mixed, so the first member decides."""
+        """A guess at how often the requirement is met. Lists are seldom mixed, so the first member decides."""
         return sum(
-            1 if (tags[0].text[0] == '"') else 10 * len(tags)
+            1 if (tags[0].text[0] == '"') else TAG_WEIGHT * len(tags)
             for each in requirement
             if (tags := self._triggers[each])
         )
 
 
 def mask_of(numbers: Iterable[int]) -> int:
+    """The integer in which just these bits are set."""
     bits = bytearray()
     for number in numbers:
         bits.extend(bytes(max(0, number // 8 + 1 - len(bits))))

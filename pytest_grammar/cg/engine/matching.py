@@ -45,10 +45,12 @@ def is_static(candidate: ReadingSet) -> bool:
 
 
 def is_extreme(tag: Tag) -> bool:
+    """Whether the tag compares with MIN or MAX, which depend on the whole cohort."""
     return tag.comparison is not None and math.isinf(tag.comparison.value)
 
 
 def static_match(candidate: ReadingSet, profile: Profile) -> bool:
+    """Whether a reading with these tags is in the set, which must be static."""
     known = profile.known.get(candidate)
     if known is None:
         if isinstance(candidate, TagList):
@@ -89,8 +91,8 @@ def matched_text(tag: Tag, profile: Profile) -> str | None:
     if tag.kind is TagKind.PLAIN:
         return tag.text if tag.text in profile.tagset else None
     if tag.kind is TagKind.LINE:
-        line = " ".join(profile.line_tags)
-        return line if tag.pattern and tag.pattern.matches(line) else None
+        whole = " ".join(profile.line_tags)
+        return whole if tag.pattern and tag.pattern.matches(whole) else None
     for text in profile.tags:
         if text_matches(tag, text):
             return text
@@ -122,11 +124,14 @@ def _overlap(wanted: NumericComparison, given: NumericComparison | None) -> bool
         return wanted.operator != given.operator or wanted.value == given.value
     if wanted.operator[0] == given.operator[0]:
         return True
-    closed = len(wanted.operator) == 2 == len(given.operator)
-    return bool(_COMPARE[wanted.operator[0] + "=" * closed](given.value, wanted.value))
+    both_inclusive = len(wanted.operator) == 2 == len(given.operator)
+    return bool(
+        _COMPARE[wanted.operator if both_inclusive else wanted.operator[0]](given.value, wanted.value)
+    )
 
 
 def expand_varstring(tag: Tag, captures: list[str], set_texts: dict[str, str]) -> Tag:
+    """The tag that a variable string stands for, given the captures and the text of each `{set}`."""
     text = re.sub("%([uUlL])", "\x01\\1", tag.text)
     for name, replacement in set_texts.items():
         text = text.replace(f"{{{name}}}", replacement)
@@ -159,6 +164,7 @@ class SetMatcher:
         self._static: dict[ReadingSet, bool] = {}
 
     def is_fixed(self, candidate: ReadingSet, attempt: Attempt) -> bool:
+        """Whether `static_match` decides the set in this attempt."""
         static = self._static.get(candidate)
         if static is None:
             static = self._static[candidate] = is_static(candidate)
@@ -167,27 +173,30 @@ class SetMatcher:
     def matches(
         self,
         candidate: ReadingSet,
-        line: ReadingState,
+        reading: ReadingState,
         word: CohortState,
         attempt: Attempt,
         binding: bool = False,
     ) -> bool:
+        """Whether the reading is in the set. Bindings and captures are stored in the attempt."""
         if not binding and self.is_fixed(candidate, attempt):
-            return static_match(candidate, line.profile)
+            return static_match(candidate, reading.profile)
         if isinstance(candidate, TagList):
-            return candidate.matches_all or self._list_matches(candidate, line, word, attempt, binding)
+            return candidate.matches_all or self._list_matches(candidate, reading, word, attempt, binding)
         if isinstance(candidate, Unified):
             if candidate.sign == "$$":
-                return self.matches(candidate.inner, line, word, attempt, True)
+                return self.matches(candidate.inner, reading, word, attempt, True)
             bound = attempt.subsets.get(candidate)
             found = [
-                s for s in bound or candidate.inner.operands if self.matches(s, line, word, attempt, binding)
+                s
+                for s in bound or candidate.inner.operands
+                if self.matches(s, reading, word, attempt, binding)
             ]
             if found and not bound:
                 attempt.subsets[candidate] = tuple(found)
             return bool(found)
         assert isinstance(candidate, Combination)
-        matches = self._terms_match(candidate, line, word, attempt, binding)
+        matches = self._terms_match(candidate, reading, word, attempt, binding)
         if binding:
             # Once one part of a set is bound, no other part can match.
             member = next(
@@ -219,6 +228,7 @@ class SetMatcher:
         return [tag for at, tag in enumerate(tags) if at == 0 or tag.key != tags[at - 1].key]
 
     def expand(self, tag: Tag, attempt: Attempt) -> Tag:
+        """The tag itself, or the one that it stands for if it is a variable string."""
         if tag.kind is not TagKind.VARSTRING:
             return tag
         set_texts = {}
@@ -234,29 +244,34 @@ class SetMatcher:
         return expanded
 
     def _terms_match(
-        self, candidate: Combination, line: ReadingState, word: CohortState, attempt: Attempt, binding: bool
+        self,
+        candidate: Combination,
+        reading: ReadingState,
+        word: CohortState,
+        attempt: Attempt,
+        binding: bool,
     ) -> bool:
         for terms in candidate.alternatives:
             matches = True
             for sign, operand in terms:
                 if sign == "^":
-                    if self.matches(operand, line, word, attempt, binding):
+                    if self.matches(operand, reading, word, attempt, binding):
                         return False
                 elif matches:
-                    matches = self.matches(operand, line, word, attempt, binding) == (sign == "+")
+                    matches = self.matches(operand, reading, word, attempt, binding) == (sign == "+")
             if matches:
                 return True
         return False
 
     def _list_matches(
-        self, candidate: TagList, line: ReadingState, word: CohortState, attempt: Attempt, binding: bool
+        self, candidate: TagList, reading: ReadingState, word: CohortState, attempt: Attempt, binding: bool
     ) -> bool:
-        if not candidate.is_special and not static_match(candidate, line.profile):
+        if not candidate.is_special and not static_match(candidate, reading.profile):
             return False
         bound = attempt.members.get(candidate) if binding else None
         for member in candidate.ordered_members:
             if (bound is None or bound is member) and all(
-                self.tag_matches(tag, line, word, attempt, binding) for tag in member
+                self.tag_matches(tag, reading, word, attempt, binding) for tag in member
             ):
                 if binding:
                     attempt.members[candidate] = member
@@ -264,34 +279,19 @@ class SetMatcher:
         return False
 
     def tag_matches(
-        self, tag: Tag, line: ReadingState, word: CohortState, attempt: Attempt, binding: bool = False
+        self, tag: Tag, reading: ReadingState, word: CohortState, attempt: Attempt, binding: bool = False
     ) -> str | None:
-        """The text that matched, or the tag's own where it looks at no text."""
+        """The text that matched, or the tag's own where it looks at no text; None when it does not match."""
         kind = tag.kind
         if kind is TagKind.VARSTRING:
-            return self.tag_matches(self.expand(tag, attempt), line, word, attempt, binding)
+            return self.tag_matches(self.expand(tag, attempt), reading, word, attempt, binding)
         if kind is TagKind.UNMODELLED:
             raise Unsupported(f"the tag {tag.source}")
         if kind is TagKind.MAGIC:
-            return tag.text if self._is_meant(tag.text, line, word, attempt) else None
+            return tag.text if self._magic_matches(tag.text, reading, word, attempt) else None
         if kind is TagKind.VARIABLE:
-            name, _, wanted = tag.text.partition("=")
-            if parse_tag(name or "*").kind not in (TagKind.PLAIN, TagKind.ANY):
-                raise Unsupported("patterns as variable names")
-            value = attempt.variables.get(name)
-            holds = value is not None and (wanted in ("", value) or text_matches(parse_tag(wanted), value))
-            if holds and value and attempt.capturing and wanted and (pattern := parse_tag(wanted).pattern):
-                attempt.captures += pattern.groups(value) or ()
-            return tag.text if holds else None
-        if kind is TagKind.META:
-            text = word.text if tag.pattern and word.text and tag.pattern.matches(word.text) else None
-        elif tag.comparison and is_extreme(tag):
-            text = _extreme_match(tag.comparison, line, word)
-        else:
-            text = matched_text(tag, line.profile)
-            if text and kind in (TagKind.REGEX, TagKind.ICASE):
-                # `"(.*)"r` matches the wordform too, and CG-3 tries tags in the order of their hashes.
-                text = min((each for each in line.profile.tags if text_matches(tag, each)), key=text_rank)
+            return tag.text if _variable_matches(tag, attempt) else None
+        text = _text_for(tag, reading, word)
         if text is None:
             return None
         if kind is TagKind.WILDCARD:
@@ -300,10 +300,10 @@ class SetMatcher:
             attempt.captures += tag.pattern.groups(text) or ()
         return text
 
-    def _is_meant(self, name: str, line: ReadingState, word: CohortState, attempt: Attempt) -> bool:
+    def _magic_matches(self, name: str, reading: ReadingState, word: CohortState, attempt: Attempt) -> bool:
         if name == "_SAME_BASIC_":
-            return line.profile.tagset - {line.mapping} == attempt.line.profile.tagset - {
-                attempt.line.mapping
+            return reading.profile.tagset - {reading.mapping} == attempt.reading.profile.tagset - {
+                attempt.reading.mapping
             }
         if name == "_ENCL_":
             return bool(word.enclosed)
@@ -311,7 +311,7 @@ class SetMatcher:
             ends = attempt.word.window.parenthesis
             pairs = self.grammar.parentheses
             at_end = ends is not None and word.index == ends[name == "_RIGHT_"]
-            return at_end and not line.profile.tagset.isdisjoint(
+            return at_end and not reading.profile.tagset.isdisjoint(
                 pairs if name == "_LEFT_" else pairs.values()
             )
         if name[2].isdigit():
@@ -321,9 +321,34 @@ class SetMatcher:
         )
 
 
-def _extreme_match(wanted: NumericComparison, line: ReadingState, word: CohortState) -> str | None:
-    given = (parse_comparison(text) for each in word.lines for text in each.profile.tags)
+def _variable_matches(tag: Tag, attempt: Attempt) -> bool:
+    """Whether a VAR: tag holds. What its pattern captures is added to the attempt."""
+    name, _, wanted = tag.text.partition("=")
+    if parse_tag(name or "*").kind not in (TagKind.PLAIN, TagKind.ANY):
+        raise Unsupported("patterns as variable names")
+    value = attempt.variables.get(name)
+    holds = value is not None and (wanted in ("", value) or text_matches(parse_tag(wanted), value))
+    if holds and value and attempt.capturing and wanted and (pattern := parse_tag(wanted).pattern):
+        attempt.captures += pattern.groups(value) or ()
+    return holds
+
+
+def _text_for(tag: Tag, reading: ReadingState, word: CohortState) -> str | None:
+    """The text that the tag matches, in the reading or after the cohort."""
+    if tag.kind is TagKind.META:
+        return word.text if tag.pattern and word.text and tag.pattern.matches(word.text) else None
+    if tag.comparison and is_extreme(tag):
+        return _extreme_match(tag.comparison, reading, word)
+    text = matched_text(tag, reading.profile)
+    if text and tag.kind in (TagKind.REGEX, TagKind.ICASE):
+        # `"(.*)"r` matches the wordform too, and CG-3 tries tags in the order of their hashes.
+        return min((each for each in reading.profile.tags if text_matches(tag, each)), key=text_rank)
+    return text
+
+
+def _extreme_match(wanted: NumericComparison, reading: ReadingState, word: CohortState) -> str | None:
+    given = (parse_comparison(text) for each in word.readings for text in each.profile.tags)
     values = [found.value for found in given if found and found.key == wanted.key]
     extreme = (max if wanted.value > 0 else min)(values, default=wanted.value)
     resolved = NumericComparison(wanted.key, wanted.operator, extreme)
-    return next((text for text in line.profile.tags if _overlap(resolved, parse_comparison(text))), None)
+    return next((text for text in reading.profile.tags if _overlap(resolved, parse_comparison(text))), None)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from pytest_grammar.cg.engine.state import CohortState, ReadingState, WindowState
-from pytest_grammar.cg.engine.windows import in_printed_order, printed, printed_lines
+from pytest_grammar.cg.engine.windows import in_printed_order, printed, printed_readings
 from pytest_grammar.cg.grammar.flags import RuleFlag
 from pytest_grammar.cg.grammar.kinds import RuleKind
 from pytest_grammar.cg.grammar.model import Grammar, Rule
@@ -17,6 +17,8 @@ from pytest_grammar.cg.streams.cg_format import Cohort, Reading, chain_readings,
 
 @dataclasses.dataclass(frozen=True)
 class Printer:
+    """Formats finished windows as a CG stream, an Apertium stream or JSON values."""
+
     grammar: Grammar
     trace: bool
     with_dependencies: bool
@@ -27,8 +29,8 @@ class Printer:
             if is_gone and not self.trace:
                 parts.append(word.text)
                 continue
-            readings = self._merged(word.lines + word.ignored, word)
-            text = format_cohort(Cohort(word.form, readings, "", _static_tags(word)))
+            kept = self._merged(word.readings + word.ignored, word)
+            text = format_cohort(Cohort(word.form, kept, "", _static_tags(word)))
             if is_gone:
                 text = "; " + text.replace("\n\t", "\n;\t")
             if self.trace and (word.delayed or word.removed):
@@ -43,16 +45,16 @@ class Printer:
             if is_gone:
                 parts.append(word.text)
                 continue
-            readings = tuple([self._reading(line, word) for line in self._unmerged(word)])
-            cohort = Cohort(word.form, readings, word.text, _static_tags(word))
+            kept = tuple([self._reading(reading, word) for reading in self._unmerged(word)])
+            cohort = Cohort(word.form, kept, word.text, _static_tags(word))
             parts.append(format_unit(cohort, self.grammar.sub_readings_ltr, self._removed(word)))
         return "".join(parts)
 
     def as_json(self, window: WindowState) -> list[dict[str, Any]]:
-        def describe(line: ReadingState, word: CohortState) -> dict[str, Any]:
-            levels = printed(line, word, self.with_dependencies).levels()
+        def describe(reading: ReadingState, word: CohortState) -> dict[str, Any]:
+            levels = printed(reading, word, self.with_dependencies).levels()
             main, *subs = ({"lemma": level.tags[0][1:-1], "tags": level.tags[1:]} for level in levels)
-            rules = [rule for level in line.levels() for rule in level.trace]
+            rules = [rule for level in reading.levels() for rule in level.trace]
             return main | {
                 "sub_readings": subs,
                 "rules": [{"id": rule.id, "line": rule.line} for rule in rules],
@@ -61,38 +63,42 @@ class Printer:
         return [
             {
                 "form": word.form[2:-2],
-                "readings": [describe(line, word) for line in self._unmerged(word)],
-                "removed": [describe(line, word) for line in in_printed_order(word.delayed + word.removed)],
+                "readings": [describe(reading, word) for reading in self._unmerged(word)],
+                "removed": [
+                    describe(reading, word) for reading in in_printed_order(word.delayed + word.removed)
+                ],
             }
             for word in window.words[1:]
         ]
 
-    def _merged(self, lines: list[ReadingState], word: CohortState) -> tuple[Reading, ...]:
-        merged = printed_lines(lines, self.grammar.is_ordered, self.trace)
-        return tuple([self._reading(line, word, mappings) for line, mappings in merged])
+    def _merged(self, readings: list[ReadingState], word: CohortState) -> tuple[Reading, ...]:
+        merged = printed_readings(readings, self.grammar.is_ordered)
+        return tuple([self._reading(reading, word, mappings) for reading, mappings in merged])
 
     def _unmerged(self, word: CohortState) -> list[ReadingState]:
-        """cg-proc drops a repeated reading, but never merges two for their mapping tags."""
-        lines = word.lines + word.ignored
-        if len(lines) > 1:
+        """The readings as cg-proc prints them: without repeats, but never merged for their mapping tags."""
+        readings = word.readings + word.ignored
+        if len(readings) > 1:
             first: dict[object, ReadingState] = {}
-            for line in lines:
-                key = tuple([(each.profile.tagset, self.trace and each.trace) for each in line.levels()])
-                first.setdefault(key, line)
-            lines = in_printed_order(list(first.values()))
-        return [line for line in lines if not line.hidden]
+            for reading in readings:
+                key = tuple([(each.profile.tagset, self.trace and each.trace) for each in reading.levels()])
+                first.setdefault(key, reading)
+            readings = in_printed_order(list(first.values()))
+        return [reading for reading in readings if not reading.hidden]
 
     def _removed(self, word: CohortState) -> list[Reading]:
         if not self.trace:
             return []
-        lines = in_printed_order(word.delayed) + in_printed_order(word.removed)
-        return [self._reading(line, word) for line in lines if not line.hidden]
+        readings = in_printed_order(word.delayed) + in_printed_order(word.removed)
+        return [self._reading(reading, word) for reading in readings if not reading.hidden]
 
-    def _reading(self, line: ReadingState, word: CohortState, mappings: list[str] | None = None) -> Reading:
-        reading = printed(line, word, self.with_dependencies, mappings)
+    def _reading(
+        self, reading: ReadingState, word: CohortState, mappings: list[str] | None = None
+    ) -> Reading:
+        output = printed(reading, word, self.with_dependencies, mappings)
         if not self.trace:
-            return reading
-        levels = zip(reading.levels(), line.levels(), strict=True)
+            return output
+        levels = zip(output.levels(), reading.levels(), strict=True)
         return chain_readings((*shown.tags, *map(_mark, level.trace)) for shown, level in levels)
 
 

@@ -9,23 +9,29 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable
 
+from pytest_grammar.cg.engine.dependencies import SIDED
 from pytest_grammar.cg.engine.matching import text_matches
 from pytest_grammar.cg.engine.state import CohortState, Unsupported, Visit, WindowState
 from pytest_grammar.cg.grammar.flags import Axis, PositionFlag
-from pytest_grammar.cg.grammar.kinds import RELATING
+from pytest_grammar.cg.grammar.kinds import RELATING, RuleKind
 from pytest_grammar.cg.grammar.model import Grammar, Position
 from pytest_grammar.cg.grammar.tags import Tag, TagKind
 
 _NUMBER = re.compile(r"ID:(\d{1,9})")
 _LINK = re.compile(r"R:([^:]+):(\d{1,9})")
+_UNRELATING = frozenset({RuleKind.REMRELATION, RuleKind.REMRELATIONS})
+_REPLACING = frozenset({RuleKind.SETRELATION, RuleKind.SETRELATIONS})
+# These also relate the other cohort to the target.
+TWO_WAY = frozenset({RuleKind.ADDRELATIONS, RuleKind.SETRELATIONS, RuleKind.REMRELATIONS})
 
 
 def uses_relations(grammar: Grammar) -> bool:
+    """Whether any rule sets or follows a relation."""
     return Axis.RELATION in grammar.axes or bool(grammar.kinds & RELATING)
 
 
 def sees_relation_tags(grammar: Grammar) -> bool:
-    """CG-3 also writes each relation into the readings, as a tag with that number."""
+    """Whether a set may match the numbered tags that CG-3 writes into the readings for each relation."""
     lists = {found for rule in grammar.rules for each in rule.tested_sets for found in each.lists}
     return any(
         "R:" in tag.text or tag.kind is TagKind.LINE or (tag.pattern and tag.pattern.matches("R:x:1"))
@@ -36,7 +42,7 @@ def sees_relation_tags(grammar: Grammar) -> bool:
 
 def relate_from_tags(window: WindowState) -> bool:
     """Read the input's `ID:2` and `R:name:2` tags. True when there were any."""
-    tags = [(word, tag) for word in window.words for line in word.lines for tag in line.profile.tags]
+    tags = [(word, tag) for word in window.words for reading in word.readings for tag in reading.profile.tags]
     numbered = {found[1]: word for word, tag in tags if (found := _NUMBER.fullmatch(tag))}
     for word, tag in tags:
         if found := _LINK.fullmatch(tag):
@@ -46,14 +52,14 @@ def relate_from_tags(window: WindowState) -> bool:
     return bool(numbered)
 
 
-def relate(kind: str, word: CohortState, names: Iterable[str], other: CohortState) -> bool:
+def relate(kind: RuleKind, word: CohortState, names: Iterable[str], other: CohortState) -> bool:
     """Add, set or remove them, as the kind of rule says. True when something changed."""
     before = word.relations
     for name in names:
-        if kind.startswith("REM"):
+        if kind in _UNRELATING:
             word.relations -= {(name, other)}
         else:
-            replaced = {each for each in word.relations if each[0] == name and kind.startswith("SET")}
+            replaced = {each for each in word.relations if each[0] == name and kind in _REPLACING}
             word.relations = word.relations - replaced | {(name, other)}
     return word.relations != before
 
@@ -68,13 +74,8 @@ def _related(word: CohortState, name: Tag) -> list[CohortState]:
 def search_relations(
     at: Position, name: Tag, word: CohortState, look: Callable[[CohortState], Visit]
 ) -> CohortState | None:
-    if at.flags & {
-        PositionFlag.SELF,
-        PositionFlag.LEFT,
-        PositionFlag.RIGHT,
-        PositionFlag.LEFTMOST,
-        PositionFlag.RIGHTMOST,
-    }:
+    """The related cohort at which a test holds, or None."""
+    if PositionFlag.SELF in at.flags or at.flags & SIDED:
         raise Unsupported("a relation with S, l or r")
     found = None
     for found in _related(word, name):

@@ -1,4 +1,7 @@
-"""CG-3 stops trying a rule on a cohort once its target fails there, and only some new tags wake it again."""
+"""When CG-3 tries a rule again on a cohort.
+
+It stops trying once the rule's target has failed there, and only some new tags make it start again.
+"""
 
 from __future__ import annotations
 
@@ -12,53 +15,56 @@ from pytest_grammar.cg.grammar.kinds import MAPPING, REMOVING
 from pytest_grammar.cg.grammar.model import Rule
 
 
-class _Past(NamedTuple):
+class _EarlierState(NamedTuple):
     until: tuple[int, int]  # the pass and the rule that ended this state
-    lines: list[ReadingState]
+    readings: list[ReadingState]
     added: frozenset[str] | None  # None when the rule only removed readings
 
 
 class RetryTracker:
-    """Remembers the earlier states of a window's cohorts, to work out on demand whether a rule is asleep."""
+    """Keeps the earlier states of a window's cohorts, to work out on demand whether CG-3 skips a rule."""
 
     def __init__(self) -> None:
         self.passes: list[int] = []  # the rules of each, as bits
-        self._past: dict[CohortState, list[_Past]] = defaultdict(list)
+        self._past: dict[CohortState, list[_EarlierState]] = defaultdict(list)
         self._rewritten: set[CohortState] = set()
 
     def before_change(self, rule: Rule, word: CohortState) -> None:
-        lines = [line.copy() for line in word.lines]
-        self._past[word].append(_Past((len(self.passes) - 1, rule.outermost.number), lines, None))
+        """Stores the cohort's readings as they are before the rule acts."""
+        readings = [reading.copy() for reading in word.readings]
+        self._past[word].append(_EarlierState((len(self.passes) - 1, rule.outermost.number), readings, None))
 
     def after_rewrite(self, word: CohortState, added: frozenset[str]) -> None:
+        """Notes the tags that the last change added."""
         self._past[word][-1] = self._past[word][-1]._replace(added=added)
         self._rewritten.add(word)
 
-    def wake_all(self) -> None:
+    def reset(self) -> None:
         self._past.clear()
         self._rewritten.clear()
 
-    def is_asleep(self, rule: Rule, word: CohortState) -> bool:
+    def is_skipped(self, rule: Rule, word: CohortState) -> bool:
+        """Whether the rule's target failed here in an earlier pass, and no tag of it was added since."""
         if word not in self._rewritten or rule.parent or not is_static(rule.target):
             return False
         attempts = [
             (at, rule.number) for at, rules in enumerate(self.passes[:-1]) if rules >> rule.number & 1
         ]
-        wakers = set() if rule.target.is_special else {tag.text for tag in rule.target.tags()}
-        asleep = False
+        retry_tags = set() if rule.target.is_special else {tag.text for tag in rule.target.tags()}
+        skipped = False
         for past in self._past[word]:
-            if attempts and attempts[0] <= past.until and _target_fails(rule, past.lines):
-                asleep = True
+            if attempts and attempts[0] <= past.until and _target_fails(rule, past.readings):
+                skipped = True
             attempts = [attempt for attempt in attempts if attempt > past.until]
-            if past.added and not wakers.isdisjoint(past.added):
-                asleep = False
-        return asleep
+            if past.added and not retry_tags.isdisjoint(past.added):
+                skipped = False
+        return skipped
 
 
-def _target_fails(rule: Rule, lines: list[ReadingState]) -> bool:
-    if len(lines) == 1 and rule.kind in REMOVING and RuleFlag.UNSAFE not in rule.flags:
+def _target_fails(rule: Rule, readings: list[ReadingState]) -> bool:
+    if len(readings) == 1 and rule.kind in REMOVING and RuleFlag.UNSAFE not in rule.flags:
         return False  # the rule was passed over, not tried
-    levels = (line.level(rule.sub) for line in lines)
+    levels = (reading.level(rule.sub) for reading in readings)
     return not any(
         level and not (level.mapped and rule.kind in MAPPING) and static_match(rule.target, level.profile)
         for level in levels

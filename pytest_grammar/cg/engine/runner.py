@@ -27,7 +27,8 @@ from pytest_grammar.cg.engine.state import (
 from pytest_grammar.cg.engine.windows import WindowCutter, finished_cohort
 from pytest_grammar.cg.grammar.flags import Axis, RuleFlag
 from pytest_grammar.cg.grammar.kinds import ATTACHING, PROTECTING, VARIABLE_SETTING, RuleKind
-from pytest_grammar.cg.grammar.model import AFTER_SECTIONS, BEFORE_SECTIONS, Grammar, Rule
+from pytest_grammar.cg.grammar.model import Grammar, Rule
+from pytest_grammar.cg.grammar.schedule import schedule_of
 from pytest_grammar.cg.streams.cg_format import Cohort, Passage
 
 # A section that settles does so in a few passes; vislcg3 itself gives up at 1,000.
@@ -38,6 +39,8 @@ WINDOWS_IN_VIEW = 2
 
 @dataclass(frozen=True)
 class Firing:
+    """One action of a rule on a cohort."""
+
     rule: Rule
     cohort: int | None  # its index in the input; None for a cohort that a rule added
     attempt: Attempt = field(repr=False, compare=False)
@@ -52,21 +55,21 @@ class Replay:
 
 
 class _Reached(Exception):
-    pass
+    """Ends a replay when the awaited rule has fired."""
 
 
 class Engine:
+    """A grammar made ready to run. It serves any number of inputs."""
+
     def __init__(self, grammar: Grammar) -> None:
         self.grammar = grammar
         self.compiled = CompiledGrammar(grammar)
         self.index = RuleIndex(grammar)
         top = [rule for rule in grammar.rules if rule.parent is None]
-        self.before = mask_of(rule.number for rule in top if rule.section == BEFORE_SECTIONS)
-        self.after = mask_of(rule.number for rule in top if rule.section == AFTER_SECTIONS)
-        count = max((rule.section for rule in top), default=-1) + 1
-        self.sections = [
-            mask_of(rule.number for rule in top if 0 <= rule.section <= at) for at in range(count)
-        ]
+        schedule = schedule_of(top)
+        self.before = mask_of(rule.number for rule in schedule.before)
+        self.after = mask_of(rule.number for rule in schedule.after)
+        self.sections = [mask_of(rule.number for rule in rules) for rules in schedule.sections.values()]
         self.reads_dependencies = uses_dependencies(grammar)
         self.reads_relations = uses_relations(grammar)
         self.follows_relations = self.reads_relations and not sees_relation_tags(grammar)
@@ -82,7 +85,7 @@ class Engine:
     def replay(
         self, passage: Passage, until: Rule | None = None, only: Iterable[Rule] | None = None
     ) -> Replay:
-        """Like `run`, without the output, and stopping when `until` has fired."""
+        """The rules that fire, up to the first firing of `until`. It makes no output, and never raises."""
         run = Run(self, only, until, for_output=False)
         try:
             with contextlib.suppress(_Reached):
@@ -93,7 +96,10 @@ class Engine:
 
 
 class Run:
-    """One input on its way through the grammar. Memory stays flat if the caller clears `firings`."""
+    """One input on its way through the grammar.
+
+    `only` leaves out all other rules. Memory stays flat if the caller clears `firings`.
+    """
 
     def __init__(
         self,
@@ -108,12 +114,12 @@ class Run:
         self._until = until
         self._allowed = -1 if only is None else mask_of(rule.outermost.number for rule in only)
         self._observer = observer
-        self._actor = (
+        self._applier = (
             RuleApplier(engine.compiled, self._record)
             if observer is None
             else ObservedApplier(engine.compiled, self._record, observer)
         )
-        self._actor.follows_relations = engine.follows_relations and not for_output
+        self._applier.follows_relations = engine.follows_relations and not for_output
         self._cutter = WindowCutter(engine.compiled)
         self._ahead: deque[WindowState] = deque()
         self._candidates: dict[int, list[CohortState]] = {}
@@ -121,7 +127,7 @@ class Run:
         self._failed: set[int] = set()  # rules that did nothing, while nothing has changed since
 
     def windows(self, leading_text: str, cohorts: Iterable[Cohort]) -> Iterator[WindowState]:
-        """Each window when it is finished."""
+        """Each window when it is finished. Raises Unsupported."""
         grammar = self.engine.grammar
         if unmodelled_options(grammar):
             raise Unsupported("CMDARGS")
@@ -138,32 +144,37 @@ class Run:
             window = self._ahead.popleft()
             self._link(*behind, window, *self._ahead)
             if self.engine.reads_dependencies and attach_from_tags(window):
-                self._actor.has_dependencies = True
-            if self.engine.reads_relations and relate_from_tags(window) and not self._actor.follows_relations:
+                self._applier.has_dependencies = True
+            if (
+                self.engine.reads_relations
+                and relate_from_tags(window)
+                and not self._applier.follows_relations
+            ):
                 raise Unsupported("relations")
             self._run_window(window)
             behind.append(window)
 
     @property
     def has_dependencies(self) -> bool:
-        return self._actor.has_dependencies
+        return self._applier.has_dependencies
 
     def cohorts(self, window: WindowState) -> list[Cohort]:
+        """The output of a finished window."""
         ordered = self.engine.grammar.is_ordered
-        return [finished_cohort(word, self._actor.has_dependencies, ordered) for word in window.words[1:]]
+        return [finished_cohort(word, self._applier.has_dependencies, ordered) for word in window.words[1:]]
 
     def new_attempt(
         self, rule: Rule, word: CohortState, reading: ReadingState, outer: Attempt | None = None
     ) -> Attempt:
         """The attempt with which the rule would start on this reading now, for an observer's own tests."""
-        capturing = self.engine.compiled.grammar_facts(rule).capturing
-        return Attempt(self._actor.variables, word, reading, capturing, outer, mark=word, attach=word)
+        capturing = self.engine.compiled.traits_of(rule).capturing
+        return Attempt(self._applier.variables, word, reading, capturing, outer, mark=word, attach=word)
 
     def _record(self, rule: Rule, word: CohortState, attempt: Attempt) -> None:
         self.firings.append(Firing(rule, word.source, attempt))
         removed_inside = rule.kind is RuleKind.REMCOHORT and word.index < len(word.window.words)
         if not (removed_inside or rule.kind in VARIABLE_SETTING or rule.kind in PROTECTING):
-            self._failed.clear()  # CG-3 forgets to after those
+            self._failed.clear()  # CG-3 does not clear its failed-rule cache after the rules above
         if rule is self._until:
             raise _Reached
 
@@ -173,12 +184,12 @@ class Run:
             earlier.next, later.previous = later, earlier
 
     def _run_window(self, window: WindowState) -> None:
-        actor, final = self._actor, self.engine.final
+        applier, final = self._applier, self.engine.final
         for name, value in window.variables.items():
             if value is None:
-                actor.variables.pop(name, None)
+                applier.variables.pop(name, None)
             else:
-                actor.variables[name] = value
+                applier.variables[name] = value
         if self.engine.grammar.parentheses:
             hide_parentheses(window, self.engine.grammar.parentheses)
         self._run_grammar(window, ~final if window.has_enclosures else -1)
@@ -188,11 +199,11 @@ class Run:
             self._run_grammar(window, final)
 
     def _run_grammar(self, window: WindowState, allowed: int) -> None:
-        actor, engine = self._actor, self.engine
+        applier, engine = self._applier, self.engine
         allowed &= self._allowed
         while True:
-            actor.wakefulness = RetryTracker()
-            actor.index_is_stale = True
+            applier.retries = RetryTracker()
+            applier.index_is_stale = True
             self._failed.clear()
             self._run_pass(window, engine.before, allowed)
             for rules in engine.sections:
@@ -202,30 +213,30 @@ class Run:
                     if passes > MAX_PASSES:
                         raise Endless("a section that never settles", self.firings[-1].rule)
             self._run_pass(window, engine.after, allowed)
-            if actor.delimit_after is None:
+            if applier.delimit_after is None:
                 return
-            self._ahead.appendleft(self._cutter.cut_after(actor.delimit_after))
+            self._ahead.appendleft(self._cutter.cut_after(applier.delimit_after))
             self._link(window, *self._ahead)
-            actor.delimit_after = None
+            applier.delimit_after = None
 
     def _run_pass(self, window: WindowState, rules: int, allowed: int) -> bool:
-        """True when the section must run again."""
-        actor = self._actor
-        if not rules or actor.delimit_after:
+        """Gives each rule a turn, and returns whether the section must run again."""
+        applier = self._applier
+        if not rules or applier.delimit_after:
             return False
-        actor.wakefulness.passes.append(rules)
+        applier.retries.passes.append(rules)
         again = False
         done = -1
-        while not actor.delimit_after:
-            if actor.index_is_stale:
+        while not applier.delimit_after:
+            if applier.index_is_stale:
                 self._candidates = self._find_candidates(window, allowed)
                 self._numbers = sorted(self._candidates)
-                actor.index_is_stale = False
+                applier.index_is_stale = False
             for number in self._numbers:
                 if number > done and number not in self._failed and rules >> number & 1:
                     done = number
                     again |= self._run_rule(self.engine.grammar.rules[number], window)
-                    if actor.index_is_stale:
+                    if applier.index_is_stale:
                         break
             else:
                 return again
@@ -249,21 +260,23 @@ class Run:
         return changed and rule.iterates
 
     def _sweep(self, rule: Rule, window: WindowState) -> bool:
-        actor = self._actor
+        """Tries the rule on its cohorts from left to right, and returns whether anything changed."""
+        applier = self._applier
         changed = False
         # Once the rule has rewritten one cohort, the index may hide the next one from it.
-        words = iter(window.words[1:] if actor.index_is_stale else self._candidates[rule.number])
-        while (word := next(words, None)) and not actor.delimit_after:
+        words = iter(window.words[1:] if applier.index_is_stale else self._candidates[rule.number])
+        while (word := next(words, None)) and not applier.delimit_after:
             if rule.flags and not _in_scope(rule, word):
                 continue
-            changed |= actor.apply(rule, word)
-            if actor.index_is_stale:
+            changed |= applier.apply(rule, word)
+            if applier.index_is_stale:
                 # A cohort added after this one is tried too.
                 words = iter(window.words[word.index + (window.words[word.index :][:1] == [word]) :])
         return changed
 
 
 def uses_dependencies(grammar: Grammar) -> bool:
+    """Whether any rule sets or follows a dependency."""
     attaches = grammar.kinds & {*ATTACHING, RuleKind.SPLITCOHORT, RuleKind.MERGECOHORTS}
     moves_children = any(RuleFlag.WITHCHILD in rule.flags for rule in grammar.rules)
     return bool(

@@ -14,6 +14,10 @@ from pytest_grammar.core.errors import GrammarError
 Members: TypeAlias = dict[ReadingSet, Member]  # what each list under $$ is bound to
 Subsets: TypeAlias = dict[ReadingSet, tuple[ReadingSet, ...]]  # and each && set
 
+# Readings are numbered for output as in CG-3: this far apart, and a copy this far after its original.
+NUMBER_STEP = 1000
+COPY_STEP = 100
+
 
 class Unsupported(GrammarError):
     """The built-in engine met something that it does not model."""
@@ -46,6 +50,7 @@ class Profile:
 
     @property
     def lemma(self) -> str | None:
+        """The first lemma among the tags."""
         return next(filter(is_lemma, self.tags), None)
 
 
@@ -55,7 +60,7 @@ class ReadingState:
 
     profile: Profile
     sub: ReadingState | None = None
-    number: int = 0  # its place in the output, which removals do not keep in `Word.lines`
+    number: int = 0  # its place in the output, which removals do not keep in `CohortState.readings`
     mapping: str | None = None
     mapped: bool = False
     protected: bool = False
@@ -66,16 +71,18 @@ class ReadingState:
 
     @property
     def lemma(self) -> str | None:
-        """It stays the lemma while it lasts, even behind another."""
+        """The reading's lemma. An earlier one stays the lemma while it lasts, even behind another."""
         return self.earlier_lemma if self.earlier_lemma in self.profile.tagset else self.profile.lemma
 
     def levels(self) -> list[ReadingState]:
+        """The reading, then each of its sub-readings."""
         found = [self]
         while (deeper := found[-1].sub) is not None:
             found.append(deeper)
         return found
 
     def level(self, index: int) -> ReadingState | None:
+        """The sub-reading that `SUB:index` names; None when there is none."""
         if index == 0 or (index == ANY_SUB and self.sub is None):
             return self
         levels = self.levels()
@@ -90,7 +97,7 @@ class ReadingState:
 
     def copy(self) -> ReadingState:
         sub = self.sub.copy() if self.sub else None
-        return replace(self, sub=sub, number=self.number + 100, protected=False)
+        return replace(self, sub=sub, number=self.number + COPY_STEP, protected=False)
 
 
 @dataclass(eq=False, slots=True)
@@ -98,7 +105,7 @@ class CohortState:
     """A cohort. Each window opens with one that has the single tag >>>."""
 
     form: str
-    lines: list[ReadingState]
+    readings: list[ReadingState]
     window: WindowState
     source: int | None = None  # its index in the input; None when no cohort of the input
     index: int = 0
@@ -113,9 +120,15 @@ class CohortState:
     enclosed: list[CohortState] = field(default_factory=list)  # a parenthesis after it that is hidden for now
     gone: list[CohortState] = field(default_factory=list)  # cohorts after it that REMCOHORT took out
 
+    @property
+    def lines(self) -> list[ReadingState]:
+        return self.readings
+
 
 @dataclass(eq=False, slots=True)
 class WindowState:
+    """A window: the cohorts that rules see together, usually a sentence."""
+
     number: int
     words: list[CohortState] = field(default_factory=list)
     previous: WindowState | None = None
@@ -125,6 +138,7 @@ class WindowState:
     has_enclosures: bool = False
 
     def renumber(self) -> None:
+        """Sets each cohort's index and window after `words` has changed."""
         for index, word in enumerate(self.words):
             word.index = index
             word.window = self
@@ -136,7 +150,7 @@ class Attempt:
 
     variables: dict[str, str]
     word: CohortState
-    line: ReadingState
+    reading: ReadingState
     capturing: bool = False  # only a rule with a variable string needs captures
     outer: Attempt | None = None  # of the WITH around the rule
     target: CohortState | None = None  # _TARGET_ matches nothing until the target has
@@ -146,9 +160,8 @@ class Attempt:
     subsets: Subsets = field(default_factory=dict)
     wildcards: dict[str, str] = field(default_factory=dict)
     captures: list[str] = field(default_factory=list)
-    reached: list[CohortState | None] = field(
-        default_factory=list
-    )  # where each context ended: _C1_, _C2_, ...
+    # Where each context ended: _C1_, _C2_, ...
+    reached: list[CohortState | None] = field(default_factory=list)
 
 
 class Visit(NamedTuple):

@@ -8,7 +8,14 @@ from collections.abc import Iterable, Iterator
 from pytest_grammar.cg.engine.compiled import CompiledGrammar
 from pytest_grammar.cg.engine.dependencies import DEPENDENCY_TAG
 from pytest_grammar.cg.engine.matching import is_static, static_match
-from pytest_grammar.cg.engine.state import Attempt, CohortState, ReadingState, Unsupported, WindowState
+from pytest_grammar.cg.engine.state import (
+    NUMBER_STEP,
+    Attempt,
+    CohortState,
+    ReadingState,
+    Unsupported,
+    WindowState,
+)
 from pytest_grammar.cg.grammar.list_order import reading_rank
 from pytest_grammar.cg.grammar.sets import ReadingSet
 from pytest_grammar.cg.grammar.tags import BEGIN, END, is_lemma
@@ -22,6 +29,8 @@ _COMMAND = re.compile(r"^<STREAMCMD:(\w+):?(.*)>$", re.MULTILINE)
 
 
 class WindowCutter:
+    """Makes windows of input cohorts, at the grammar's delimiters and at vislcg3's limits."""
+
     def __init__(self, compiled: CompiledGrammar) -> None:
         self.grammar = compiled.grammar
         self.editor = compiled.editor
@@ -36,6 +45,7 @@ class WindowCutter:
         return window
 
     def windows(self, leading_text: str, cohorts: Iterable[Cohort]) -> Iterator[WindowState]:
+        """Each window of the input, as soon as it is complete."""
         window = self.new_window()
         window.variables = _variables(leading_text)
         later: dict[str, str | None] = {}
@@ -60,53 +70,53 @@ class WindowCutter:
             yield window
 
     def _word(self, cohort: Cohort, source: int, window: WindowState) -> CohortState:
-        """Without its mapping tags, which delimiters do not see."""
+        """The cohort's state, still without its mapping tags, which delimiters do not see."""
         word = CohortState(cohort.form, [], window, source, text=cohort.text)
-        for number, reading in enumerate(cohort.readings, 1):
-            profile = self.editor.profile((cohort.form, *reading.tags))
-            if profile.printed is None and self._is_plain(reading):
-                profile.printed = reading
-            line = (
+        for number, given in enumerate(cohort.readings, 1):
+            profile = self.editor.profile((cohort.form, *given.tags))
+            if profile.printed is None and self._is_plain(given):
+                profile.printed = given
+            reading = (
                 ReadingState(profile)
-                if profile.printed and not reading.sub
-                else self._line(reading, cohort.form, word)
+                if profile.printed and not given.sub
+                else self._reading(given, cohort.form, word)
             )
-            line.number = number * 1000
-            word.lines.append(line)
-        word.lines = word.lines or [self.editor.stand_in(cohort.form)]
+            reading.number = number * NUMBER_STEP
+            word.readings.append(reading)
+        word.readings = word.readings or [self.editor.stand_in(cohort.form)]
         if cohort.static_tags:
             word.static = ReadingState(self.editor.profile((cohort.form, *cohort.static_tags)))
         return word
 
-    def _is_plain(self, reading: Reading) -> bool:
-        """Most readings are, and they leave as they came."""
-        lemma, *tags = reading.tags
+    def _is_plain(self, given: Reading) -> bool:
+        """Whether the reading has nothing special, and so is printed as it came. Most are plain."""
+        lemma, *tags = given.tags
         special = ('"', self.grammar.mapping_prefix, BEGIN, END)
-        return not reading.sub and is_lemma(lemma) and not any(tag.startswith(special) for tag in tags)
+        return not given.sub and is_lemma(lemma) and not any(tag.startswith(special) for tag in tags)
 
-    def _line(self, reading: Reading, form: str, word: CohortState) -> ReadingState:
-        lines = []
-        for depth, level in enumerate(reading.levels()):
+    def _reading(self, given: Reading, form: str, word: CohortState) -> ReadingState:
+        readings = []
+        for depth, level in enumerate(given.levels()):
             plain, mappings = self.editor.split(level.tags)
-            lines.append(ReadingState(self.editor.profile((form, *plain))))
+            readings.append(ReadingState(self.editor.profile((form, *plain))))
             if depth:
-                self.editor.map(word, lines[-1], mappings[:1], closed=True)
-                lines[-2].sub = lines[-1]
-        return lines[0]
+                self.editor.map(word, readings[-1], mappings[:1], closed=True)
+                readings[-2].sub = readings[-1]
+        return readings[0]
 
     def _finish(self, window: WindowState, word: CohortState, cohort: Cohort, end_first: bool) -> None:
         if end_first:
             self.editor.add_to_all(word, END)
         prefix = self.grammar.mapping_prefix
-        for line, reading in zip(word.lines[:], cohort.readings, strict=False):
-            if line.profile.printed and line.profile.printed.tags == reading.tags:
+        for reading, given in zip(word.readings[:], cohort.readings, strict=False):
+            if reading.profile.printed and reading.profile.printed.tags == given.tags:
                 continue
-            if mappings := [tag for tag in reading.tags if tag[0] == prefix]:
-                self.editor.map(word, line, mappings, closed=True)
-        if len(word.lines) > len(cohort.readings):
-            word.lines.sort(key=lambda line: line.number)
-        for line in word.lines if self.grammar.reopened_mappings else ():
-            line.mapped = line.mapped and line.mapping not in self.grammar.reopened_mappings
+            if mappings := [tag for tag in given.tags if tag[0] == prefix]:
+                self.editor.map(word, reading, mappings, closed=True)
+        if len(word.readings) > len(cohort.readings):
+            word.readings.sort(key=lambda reading: reading.number)
+        for reading in word.readings if self.grammar.reopened_mappings else ():
+            reading.mapped = reading.mapped and reading.mapping not in self.grammar.reopened_mappings
         word.window, word.index = window, len(window.words)
         window.words.append(word)
 
@@ -124,7 +134,7 @@ class WindowCutter:
         return None
 
     def cut_after(self, word: CohortState) -> WindowState:
-        """The rest of the word's window, as a new one."""
+        """Ends the word's window after it, and returns the rest as a new one."""
         window = word.window
         window.words, rest = window.words[: word.index + 1], window.words[word.index + 1 :]
         self.editor.add_to_all(word, END)
@@ -133,11 +143,11 @@ class WindowCutter:
     def _is_in(self, word: CohortState, delimiters: ReadingSet | None) -> bool:
         if delimiters is None:
             return False
-        lines = [word.static, *word.lines] if word.static else word.lines
+        readings = [word.static, *word.readings] if word.static else word.readings
         if is_static(delimiters):
-            return any(static_match(delimiters, line.profile) for line in lines)
-        attempt = Attempt({}, word, word.lines[0])
-        return any(self.sets.matches(delimiters, line, word, attempt) for line in lines)
+            return any(static_match(delimiters, reading.profile) for reading in readings)
+        attempt = Attempt({}, word, word.readings[0])
+        return any(self.sets.matches(delimiters, reading, word, attempt) for reading in readings)
 
 
 def _variables(text: str) -> dict[str, str | None]:
@@ -153,46 +163,51 @@ def _variables(text: str) -> dict[str, str | None]:
 def finished_cohort(word: CohortState, with_dependencies: bool, ordered: bool) -> Cohort:
     """The cohort as vislcg3 prints it."""
     static_tags = word.static.profile.tags[1:] if word.static else ()
-    lines = printed_lines(word.lines + word.ignored, ordered)
-    readings = [printed(line, word, with_dependencies, mappings) for line, mappings in lines]
-    return Cohort(word.form, tuple(readings), word.text, static_tags)
+    readings = printed_readings(word.readings + word.ignored, ordered)
+    shown = [printed(reading, word, with_dependencies, mappings) for reading, mappings in readings]
+    return Cohort(word.form, tuple(shown), word.text, static_tags)
 
 
-def printed_lines(
-    lines: list[ReadingState], ordered: bool, traced: bool = False
+def printed_readings(
+    readings: list[ReadingState], ordered: bool
 ) -> list[tuple[ReadingState, list[str] | None]]:
     """The readings in their printed order, each with the mapping tags of those merged into it."""
-    merged = _merged(lines, ordered, traced)
+    merged = _merged(readings, ordered)
     if len(merged) < 2:
         return merged
-    if len({line.number for line, _ in merged}) < len(merged):
+    if len({reading.number for reading, _ in merged}) < len(merged):
         merged.sort(key=lambda found: _rank(found[0]))
     merged.sort(key=lambda found: found[0].number)
     return merged
 
 
-def in_printed_order(lines: list[ReadingState]) -> list[ReadingState]:
-    if len({line.number for line in lines}) < len(lines):
-        lines = sorted(lines, key=_rank)
-    return sorted(lines, key=lambda line: line.number)
+def in_printed_order(readings: list[ReadingState]) -> list[ReadingState]:
+    """The readings in the order in which vislcg3 prints them."""
+    if len({reading.number for reading in readings}) < len(readings):
+        readings = sorted(readings, key=_rank)
+    return sorted(readings, key=lambda reading: reading.number)
 
 
-def _rank(line: ReadingState) -> int:
-    return reading_rank([(each.profile.tagset, each.mapping) for each in line.levels()])
+def _rank(reading: ReadingState) -> int:
+    return reading_rank([(each.profile.tagset, each.mapping) for each in reading.levels()])
 
 
 def printed(
-    line: ReadingState, word: CohortState, with_dependencies: bool = False, mappings: list[str] | None = None
+    reading: ReadingState,
+    word: CohortState,
+    with_dependencies: bool = False,
+    mappings: list[str] | None = None,
 ) -> Reading:
-    plain = line.profile.printed
-    if plain and not (line.sub or with_dependencies or mappings) and line.profile.tags[0] == word.form:
+    """The reading as vislcg3 prints it. `mappings` replace its own mapping tag."""
+    plain = reading.profile.printed
+    if plain and not (reading.sub or with_dependencies or mappings) and reading.profile.tags[0] == word.form:
         return plain
     levels = []
-    for level in line.levels():
-        lemma = level.lemma or (f'"{word.form[2:-2]}"' if level is line else None)
-        hidden = (lemma, word.form, BEGIN, END, level.mapping if mappings and level is line else None)
+    for level in reading.levels():
+        lemma = level.lemma or (f'"{word.form[2:-2]}"' if level is reading else None)
+        hidden = (lemma, word.form, BEGIN, END, level.mapping if mappings and level is reading else None)
         tags = [*filter(None, [lemma]), *(tag for tag in level.profile.tags if tag not in hidden)]
-        if mappings and level is line:
+        if mappings and level is reading:
             tags += mappings
         if with_dependencies:
             tags = [tag for tag in tags if not DEPENDENCY_TAG.fullmatch(tag)]
@@ -201,30 +216,33 @@ def printed(
     return chain_readings(levels)
 
 
-def _merged(
-    lines: list[ReadingState], ordered: bool, traced: bool
-) -> list[tuple[ReadingState, list[str] | None]]:
-    """Readings that differ only in their mapping tag are printed as one, and hide an unmapped twin."""
-    if len(lines) == 1:
-        return [] if lines[0].hidden else [(lines[0], None)]
-    if len({line.profile.tagset for line in lines if not (line.mapping or line.hidden)}) == len(lines):
-        return [(line, None) for line in lines]
+def _merged(readings: list[ReadingState], ordered: bool) -> list[tuple[ReadingState, list[str] | None]]:
+    """The readings to print. Those that differ only in a mapping tag become one, and hide an unmapped twin."""
+    if len(readings) == 1:
+        return [] if readings[0].hidden else [(readings[0], None)]
+    if len(
+        {reading.profile.tagset for reading in readings if not (reading.mapping or reading.hidden)}
+    ) == len(readings):
+        return [(reading, None) for reading in readings]
     groups: dict[tuple[object, int], list[ReadingState]] = {}
     latest: dict[object, tuple[int, ReadingState]] = {}
-    unprinted = {line for line in lines if line.hidden}
-    for line in lines:
-        levels = line.levels()
+    unprinted = {reading for reading in readings if reading.hidden}
+    for reading in readings:
+        levels = reading.levels()
         plain = tuple(
             each.profile.tags if ordered else each.profile.tagset - {each.mapping} for each in levels
         )
         mappings = sum(each.mapping is not None for each in levels)
         if plain in latest and bool(mappings) != bool(latest[plain][0]):
-            unprinted.add(latest[plain][1] if mappings else line)
-        latest[plain] = mappings, line
-        groups.setdefault((plain, mappings), []).append(line)
-    merging = len(groups) < len(lines)
+            unprinted.add(latest[plain][1] if mappings else reading)
+        latest[plain] = mappings, reading
+        groups.setdefault((plain, mappings), []).append(reading)
+    merging = len(groups) < len(readings)
     return [
-        (group[0], [*dict.fromkeys(line.mapping for line in group if line.mapping)] if merging else None)
+        (
+            group[0],
+            [*dict.fromkeys(reading.mapping for reading in group if reading.mapping)] if merging else None,
+        )
         for group in groups.values()
         if group[0] not in unprinted
     ]

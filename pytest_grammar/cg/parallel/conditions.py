@@ -24,8 +24,8 @@ Pending: TypeAlias = tuple[Context, ...]
 def matching(found: ReadingSet, word: CohortState, sub: int) -> int:
     """A bit for each of the word's readings that is in the set."""
     bits = 0
-    for at, line in enumerate(word.lines):
-        level = line.level(sub) if sub else line
+    for at, reading in enumerate(word.readings):
+        level = reading.level(sub) if sub else reading
         if level and static_match(found, level.profile):
             bits |= 1 << at
     return bits
@@ -42,6 +42,7 @@ class Condition:
         self._known: dict[tuple[Context, int, Pending], int] = {}
 
     def formula(self, contexts: tuple[Context, ...]) -> int:
+        """The formula under which all these tests hold."""
         result = TRUE
         for context in contexts:
             result = self.formulas.both(result, self._holds(context, self.target, ()))
@@ -51,9 +52,9 @@ class Condition:
 
     def _holds(self, context: Context, start: int, pending: Pending) -> int:
         at = context.position
-        first = at.offset + (
-            len(self.words) * (at.offset < 0) if PositionFlag.ABSOLUTE in at.flags else start
-        )
+        first = start + at.offset
+        if at.flags and PositionFlag.ABSOLUTE in at.flags:
+            first = len(self.words) + at.offset if at.offset < 0 else at.offset
         linked = context.link is not None or bool(pending)
         if context.target is None:
             pending += (context.link,) if context.link else ()
@@ -106,7 +107,7 @@ class Condition:
         word = self.words[index]
         if word.static and not careful and static_match(found, word.static.profile):
             return TRUE
-        readings, everything = matching(found, word, sub), (1 << len(word.lines)) - 1
+        readings, everything = matching(found, word, sub), (1 << len(word.readings)) - 1
         if careful:
             return -self.formulas.keeps(index - self.target, everything ^ readings, everything)
         return self.formulas.keeps(index - self.target, readings, everything)
@@ -115,9 +116,12 @@ class Condition:
 def removals(
     formulas: Formulas, rule: Rule, variants: list[Variant], word: CohortState
 ) -> tuple[Removal, ...]:
-    """What the rule asks of this word. It asks nothing where it would leave all readings, or none."""
+    """The readings of the word that the rule removes, each group under its formula.
+
+    It removes nothing where it would leave all readings, or none.
+    """
     condition = Condition(formulas, rule, word.window, word.index)
-    everything = (1 << len(word.lines)) - 1
+    everything = (1 << len(word.readings)) - 1
     by_targets: dict[int, int] = {}
     for variant in variants:
         targets = matching(variant.target, word, rule.sub)
@@ -130,7 +134,7 @@ def removals(
     # Under unification, a reading is selected when any binding that it matches satisfies the contexts.
     any_holds = functools.reduce(formulas.either, by_targets.values())
     found = []
-    for reading in (1 << at for at in range(len(word.lines))):
+    for reading in (1 << at for at in range(len(word.readings))):
         own = [holds for targets, holds in by_targets.items() if targets & reading]
         found.append((reading, formulas.both(any_holds, -functools.reduce(formulas.either, own, FALSE))))
     return tuple([removal for removal in found if removal[1] != FALSE])

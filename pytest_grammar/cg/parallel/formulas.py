@@ -22,7 +22,10 @@ class Node(NamedTuple):
 
 
 class Formulas:
-    """Offsets count from a rule's target, so the same situation anywhere in a corpus is the same formula."""
+    """A table of shared formulas.
+
+    Offsets count from a rule's target, so the same situation anywhere in a corpus is the same formula.
+    """
 
     def __init__(self) -> None:
         self.nodes = [Node(), Node()]
@@ -30,7 +33,7 @@ class Formulas:
         self._numbers: dict[tuple[tuple[int, ...], int, int], int] = {}
 
     def keeps(self, offset: int, readings: int, everything: int) -> int:
-        """A word always keeps some of `everything`."""
+        """The formula for "the word at `offset` keeps one of `readings`". It always keeps some of `everything`."""
         if not readings or readings == everything:
             return TRUE if readings else FALSE
         return self._number((), offset, readings)

@@ -10,7 +10,8 @@ from pytest_grammar.cg.engine.index import RuleIndex, mask_of
 from pytest_grammar.cg.engine.matching import text_matches
 from pytest_grammar.cg.engine.state import WindowState
 from pytest_grammar.cg.engine.windows import WindowCutter
-from pytest_grammar.cg.grammar.model import AFTER_SECTIONS, BEFORE_SECTIONS, NULL_SECTION, Grammar, Rule
+from pytest_grammar.cg.grammar.model import NULL_SECTION, Grammar, Rule
+from pytest_grammar.cg.grammar.schedule import running_order
 from pytest_grammar.cg.grammar.sets import ReadingSet
 from pytest_grammar.cg.parallel.conditions import removals
 from pytest_grammar.cg.parallel.formulas import Formulas
@@ -23,6 +24,8 @@ REMEMBERED = 20_000
 
 
 class ParallelEngine:
+    """Runs a grammar's SELECT and REMOVE rules all at once. `left_out` counts the rules that it cannot."""
+
     def __init__(self, grammar: Grammar, scheme: Scheme, untouched: Untouched) -> None:
         self.grammar = grammar
         self.scheme: Scheme = scheme
@@ -37,17 +40,15 @@ class ParallelEngine:
                 self.left_out[str(kind)] += 1
         self.not_maximised = 0  # groups of words on which the budget ran out
         self._allowed = mask_of(self._variants)
-        self._ranks = [
-            ((rule.section == AFTER_SECTIONS) - (rule.section == BEFORE_SECTIONS), rule.number)
-            for rule in grammar.rules
-        ]
-        self._toolkit = CompiledGrammar(grammar)
+        self._ranks = [running_order(rule) for rule in grammar.rules]
+        self._compiled = CompiledGrammar(grammar)
         self._index = RuleIndex(grammar)
         self._formulas = Formulas()
         self._solved: dict[Problem, Solution] = {}
 
     def windows(self, leading_text: str, cohorts: Iterable[Cohort]) -> Iterator[WindowState]:
-        for window in WindowCutter(self._toolkit).windows(leading_text, cohorts):
+        """Each window when it is disambiguated."""
+        for window in WindowCutter(self._compiled).windows(leading_text, cohorts):
             if max(len(self._solved), len(self._formulas.nodes)) > REMEMBERED:
                 self._formulas, self._solved = Formulas(), {}
             groups = self._groups(self._applications(window))
@@ -56,7 +57,7 @@ class ParallelEngine:
             if self.untouched == "noass":
                 solved = {index for words, _ in groups for index in words}
                 for word in (word for word in window.words if word.index not in solved):
-                    word.lines, word.removed = word.lines[:1], word.lines[1:]
+                    word.readings, word.removed = word.readings[:1], word.readings[1:]
             yield window
 
     def _applications(self, window: WindowState) -> list[tuple[Rule, Application]]:
@@ -78,7 +79,7 @@ class ParallelEngine:
     def _groups(
         self, applications: list[tuple[Rule, Application]]
     ) -> Iterable[tuple[set[int], list[tuple[Rule, Application]]]]:
-        """Words that no application joins cannot affect each other, and are solved apart."""
+        """The groups of words that applications join, each with its applications. Each is solved apart."""
         joined: dict[int, set[int]] = {}
         for _, application in applications:
             words = self._words_of(application)
@@ -96,7 +97,7 @@ class ParallelEngine:
     ) -> None:
         first = words[0]
         problem = Problem(
-            tuple([(index - first, len(window.words[index].lines)) for index in words]),
+            tuple([(index - first, len(window.words[index].readings)) for index in words]),
             tuple([Application(word - first, asked) for _, (word, asked) in group]),
         )
         solution = self._solved.get(problem)
@@ -105,11 +106,11 @@ class ParallelEngine:
         self.not_maximised += not solution.is_optimal
         for index, kept in zip(words, solution.kept, strict=True):
             word = window.words[index]
-            for at, line in enumerate(word.lines):
+            for at, reading in enumerate(word.readings):
                 if not kept >> at & 1:
-                    line.trace = self._causes(index, at, group, solution)
-                    word.removed.append(line)
-            word.lines = [line for at, line in enumerate(word.lines) if kept >> at & 1]
+                    reading.trace = self._causes(index, at, group, solution)
+                    word.removed.append(reading)
+            word.readings = [reading for at, reading in enumerate(word.readings) if kept >> at & 1]
 
     def _causes(
         self, word: int, reading: int, group: list[tuple[Rule, Application]], solution: Solution

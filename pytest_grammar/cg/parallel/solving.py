@@ -28,22 +28,27 @@ class Application(NamedTuple):
 
 
 class Problem(NamedTuple):
+    """A group of words, and the rule applications that join them."""
+
     sizes: tuple[tuple[int, int], ...]  # each word, and how many readings it has
     applications: tuple[Application, ...]  # in the order of their rules
 
 
 class Solution(NamedTuple):
+    """The readings that remain, and the applications that were accepted."""
+
     kept: tuple[int, ...]  # for each word, as bits
     removed_by: dict[int, int]  # for the index of each accepted application, the readings that it removes
     is_optimal: bool
 
 
 def solve(problem: Problem, formulas: Formulas, scheme: Scheme, untouched: Untouched) -> Solution:
+    """The problem's solution under the scheme."""
     with Minisat22() as solver:
-        return _Encoding(problem, formulas, solver).solve(scheme, untouched)
+        return _GroupEncoding(problem, formulas, solver).solve(scheme, untouched)
 
 
-class _Encoding:
+class _GroupEncoding:
     def __init__(self, problem: Problem, formulas: Formulas, solver: Minisat22) -> None:
         self.solver = solver
         self.formulas = formulas
@@ -59,9 +64,9 @@ class _Encoding:
         for (word, removals), selector in zip(problem.applications, self.selectors, strict=True):
             self.removals.append([(bits, self.encode(word, formula)) for bits, formula in removals])
             for bits, condition in self.removals[-1]:
-                losers = self.among(word, bits)
-                self.targeted.update(losers)
-                solver.append_formula([[-selector, -condition, -loser] for loser in losers])
+                targets = self.among(word, bits)
+                self.targeted.update(targets)
+                solver.append_formula([[-selector, -condition, -target] for target in targets])
 
     def new(self) -> int:
         self.top += 1
@@ -112,7 +117,8 @@ class _Encoding:
         removed_by = dict.fromkeys(accepted, 0)
         for at in accepted:
             for bits, condition in self.removals[at]:
-                removed_by[at] |= bits * self.is_true(condition)
+                if self.is_true(condition):
+                    removed_by[at] |= bits
         return Solution(tuple(kept), removed_by, is_optimal)
 
     def is_true(self, literal: int) -> bool:
@@ -134,7 +140,8 @@ class _Encoding:
             return True
         held: list[int] = []
         for selector in self.selectors:
-            held += [selector] if self.solver.solve([*held, selector]) else []
+            if self.solver.solve([*held, selector]):
+                held.append(selector)
         bound = len(self.selectors) - len(held)
         if bound == 1:
             return True  # and going through them in order finds that choice again
@@ -147,7 +154,7 @@ class _Encoding:
                 answer = self.solver.solve_limited([-more_than[bound - 1]])
                 bound -= bool(answer)
             if answer is None:
-                # Under a bound that is this hard to meet, each later question could take as long.
+                # Under a bound that is this hard to meet, each later solve could take as long.
                 self.solver.append_formula([[selector] for selector in held])
             elif bound < len(more_than):
                 self.solver.add_clause([-more_than[bound]])

@@ -25,16 +25,21 @@ _HARMLESS_FLAGS = frozenset({RuleFlag.SAFE, RuleFlag.ITERATE, RuleFlag.NOITERATE
 
 
 class LeftOut(Exception):
-    """The kind of rule that the parallel schemes do not run."""
+    """Raised for a rule that the parallel schemes do not run. Its text names the sort of rule."""
 
 
 class Variant(NamedTuple):
+    """A rule's target and tests with every unified set bound."""
+
     target: ReadingSet
     contexts: tuple[Context, ...]
 
 
 def variants_of(rule: Rule, shared: dict[str, ReadingSet]) -> list[Variant]:
-    """One for each way to bind its `$$` and `&&` sets. Raises LeftOut. `shared` holds new sets by digest."""
+    """The rule's variants: one for each way to bind its `$$` and `&&` sets.
+
+    Raises LeftOut. `shared` holds new sets by digest.
+    """
     _check(rule)
     uses = Counter(unified for found in rule.tested_sets for unified in found.unified)
     positive = {unified for found in _positive_sets(rule) for unified in found.unified}

@@ -5,19 +5,28 @@ from __future__ import annotations
 import dataclasses
 import itertools
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from pytest_grammar.cg.engine.runner import Engine, Run
 from pytest_grammar.cg.engine.state import WindowState
+from pytest_grammar.cg.engine.windows import finished_cohort
+from pytest_grammar.cg.grammar.model import Grammar
 from pytest_grammar.cg.streams.cg_format import FLUSH, Cohort
 
 if TYPE_CHECKING:
     from pytest_grammar.cg.parallel.runner import ParallelEngine
 
 
+class FinishedWindow(NamedTuple):
+    """A window on which the grammar has run."""
+
+    window: WindowState
+    has_dependencies: bool  # whether its words are printed with them
+
+
 def disambiguate(
     engine: Engine | ParallelEngine, items: Iterable[Cohort | str], is_apertium: bool
-) -> Iterator[tuple[WindowState, bool] | str]:
+) -> Iterator[FinishedWindow | str]:
     """Each window, with whether its words have dependencies, and the text that belongs to no word."""
     flush = "\0" if is_apertium else FLUSH + "\n"
     leading = ""
@@ -33,13 +42,21 @@ def disambiguate(
             run = Run(engine)
             for window in run.windows(leading, cohorts):
                 run.firings.clear()
-                yield window, run.has_dependencies
+                yield FinishedWindow(window, run.has_dependencies)
         else:
-            yield from ((window, False) for window in engine.windows(leading, cohorts))
+            yield from (FinishedWindow(window, False) for window in engine.windows(leading, cohorts))
+
+
+def finished_cohorts(results: Iterable[FinishedWindow | str], grammar: Grammar) -> Iterator[Cohort]:
+    """The output cohorts among the results of `disambiguate`."""
+    for result in results:
+        if not isinstance(result, str):
+            for word in result.window.words[1:]:
+                yield finished_cohort(word, result.has_dependencies, grammar.is_ordered)
 
 
 def _cut_at(flush: str, items: Iterable[Cohort | str]) -> Iterator[Cohort | str]:
-    """A flush ends a passage, so it and what follows it are no longer the last word's text."""
+    """The items, with a flush and what follows it taken out of the last word's text: it ends a passage."""
     for item in items:
         if isinstance(item, Cohort) and flush in item.text:
             own, _, rest = item.text.partition(flush)

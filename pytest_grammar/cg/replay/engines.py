@@ -31,11 +31,15 @@ _BETWEEN = "pytest-grammar: next input"
 
 
 class ReplayOutput(NamedTuple):
+    """What the grammar made of one input."""
+
     record: Record
     fired: frozenset[int]  # the numbers of the rules that acted
 
 
 class Declined(NamedTuple):
+    """Why no engine ran an input."""
+
     why: str
     is_endless: bool = False
 
@@ -60,16 +64,17 @@ class Replayer:
 
     @cached_property
     def identity(self) -> str:
-        """Differs whenever another engine might run, and costs no start-up."""
+        """A cache key that differs whenever another engine might run. It starts no process."""
         program = None if self._choice == "builtin" else find_program(vislcg3.PROGRAM)
         return f"{self._choice} {program} {os.stat(program).st_size if program else ''}"
 
     @property
     def name(self) -> str:
+        """The engine that runs: `vislcg3` or `builtin`."""
         return "vislcg3" if self._uses_vislcg3 else "builtin"
 
     def play(self, passages: Iterable[Passage]) -> Iterator[Outcome]:
-        """Raises ProgramError when vislcg3 was asked for and is missing, or when it hangs."""
+        """The outcome of each input. Raises ProgramError when vislcg3 was asked for and fails, or hangs."""
         if unmodelled_options(self.grammar):
             why = "the grammar's CMDARGS may change its output, and they are never passed to an engine"
             yield from (Declined(why) for _ in passages)
@@ -129,6 +134,7 @@ class Replayer:
         )
 
     def _screened(self, passages: Sequence[Passage]) -> list[Outcome]:
+        """The outcomes by vislcg3, which never gets an input that the built-in engine finds endless."""
         endless = {}
         for at, passage in enumerate(passages if self._may_loop else ()):
             if len(passage.cohorts) <= MAX_SCREENED_WORDS:

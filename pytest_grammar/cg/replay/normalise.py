@@ -22,7 +22,7 @@ _WINDOW = 1000
 
 
 def builtin_output(run: Run, passage: Passage) -> list[Printed]:
-    """Raises Unsupported."""
+    """The built-in engine's output for the input. Raises Unsupported."""
     prefix = run.engine.grammar.mapping_prefix
     output: list[Printed] = []
     for window in run.windows(passage.text, passage.cohorts):
@@ -44,14 +44,14 @@ def _removed_after(word: CohortState) -> Iterator[Printed]:
 
 def _rules_of(word: CohortState) -> tuple[int, ...]:
     numbers: set[int] = set()
-    for line in (*word.lines, *word.removed, *word.delayed, *word.ignored):
-        if line.trace or line.sub:
-            numbers.update(rule.number for level in line.levels() for rule in level.trace)
+    for reading in (*word.readings, *word.removed, *word.delayed, *word.ignored):
+        if reading.trace or reading.sub:
+            numbers.update(rule.number for level in reading.levels() for rule in level.trace)
     return tuple(numbers)
 
 
 def traced_output(trace: str, prefix: str) -> list[Printed]:
-    """From what `vislcg3 --trace` prints for a grammar's standalone copy."""
+    """The output in what `vislcg3 --trace` prints for a grammar's standalone copy."""
     cohorts: list[tuple[re.Match[str], list[str], set[int]]] = []
     for line in trace.split("\n"):
         if cohorts and (found := _TRACED_READING.fullmatch(line)):
@@ -81,7 +81,7 @@ def traced_output(trace: str, prefix: str) -> list[Printed]:
 
 
 def _canonical(readings: Iterable[str], prefix: str, is_traced: bool) -> tuple[str, ...]:
-    """One mapping tag a reading, at its end, and no number that depends on earlier input."""
+    """The readings with one mapping tag each, at the end, and no number that depends on earlier input."""
     found = tuple(readings)
     whole = "\n".join(found)
     if " #" in whole:
@@ -107,7 +107,10 @@ def _canonical(readings: Iterable[str], prefix: str, is_traced: bool) -> tuple[s
 
 
 def _local_dependency(found: re.Match[str]) -> str:
-    """An unattached cohort is printed as its own parent, but only once any cohort has had a parent."""
+    """The dependency tag, numbered within its window; nothing for an unattached cohort.
+
+    vislcg3 prints that as its own parent, but only once any cohort has had a parent.
+    """
     own, parent = int(found[1]), int(found[2])
     if own == parent:
         return ""

@@ -45,52 +45,61 @@ class CohortTrace(NamedTuple):
 
 
 class Record(NamedTuple):
+    """An input and its output, cohort by cohort."""
+
     steps: tuple[CohortTrace, ...]
     text: str = ""  # the lines before the first cohort
 
     def output(self) -> list[tuple[str, frozenset[str]]]:
+        """The head and the readings of each cohort of the output."""
         return [(step.head, step.after) for step in self.steps if step.after is not None]
 
     def output_lines(self) -> tuple[str, ...]:
-        """A line for each cohort."""
+        """The output, with a line for each cohort."""
         return tuple(
             f"{head} {' | '.join(map(one_line, sorted(readings)))}".rstrip()
             for head, readings in self.output()
         )
 
     def input_text(self) -> str:
-        """In the CG stream format."""
+        """The input in the CG stream format."""
         return self.text + "".join(
             _stream_text(step.head, step.before) + step.text for step in self.steps if step.before is not None
         )
 
     def passage(self) -> Passage:
+        """The input, parsed."""
         return parse_passage(self.input_text())
 
     def rules(self) -> set[str]:
+        """The ids of the rules that acted."""
         return {rule for step in self.steps for rule in step.rules}
 
 
 def reading_text(reading: Reading) -> str:
+    """The reading's tags, with a line for each sub-reading."""
     if reading.sub is None:
         return " ".join(reading.tags)
     return "\n".join(" ".join(level.tags) for level in reading.levels())
 
 
 def head_text(cohort: Cohort) -> str:
+    """The wordform, and any static tags."""
     return " ".join((cohort.form, *cohort.static_tags)) if cohort.static_tags else cohort.form
 
 
 def one_line(reading: str) -> str:
+    """A `reading_text` with ` + ` before each sub-reading."""
     return reading.replace("\n", " + ")
 
 
 def output_cohort(step: CohortTrace) -> Cohort:
+    """The cohort as it is in the output."""
     return parse_passage(_stream_text(step.head, sorted(step.after or ()))).cohorts[0]
 
 
 def make_record(passage: Passage, output: Sequence[Printed], ids: Sequence[str]) -> Record:
-    """`ids` has the id of each rule, by number."""
+    """The record of an input and an engine's output. `ids` has the id of each rule, by number."""
     steps = []
     heads = [head_text(cohort) for cohort in passage.cohorts]
     for given, got in align(heads, [each.head for each in output]):
@@ -123,6 +132,7 @@ def align(left: Sequence[str], right: Sequence[str]) -> Iterator[tuple[int | Non
 
 
 def format_record(record: Record) -> str:
+    """The text that a golden file stores for the record."""
     lines = _text_lines(record.text)
     for head, before, after, rules, text in record.steps:
         sign = "+" if before is None else "-" if after is None else ""
@@ -136,7 +146,7 @@ def format_record(record: Record) -> str:
 
 
 def parse_record(text: str) -> Record:
-    """Raises ValueError, with the line that is not understood."""
+    """The record that `format_record` wrote. Raises ValueError, with the line that is not understood."""
     leading = ""
     cohorts: list[tuple[re.Match[str], list[list[str]], list[str]]] = []
     for line in text.removesuffix("\n").split("\n"):

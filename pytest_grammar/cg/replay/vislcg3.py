@@ -21,6 +21,9 @@ PROGRAM = "vislcg3"
 ANSWER_SECONDS = 60.0
 # Slower than this on a corpus, and it has hung.
 CHARACTERS_PER_SECOND = 2000
+# This many characters fit any pipe, so writing them cannot block.
+SHORT_INPUT = 1000
+ERRORS_SHOWN = 3
 
 _END = "pytest-grammar: end of input"
 _TRACE_MARK = re.compile(r" [A-Z][A-Z_-]+(?:\([^ ]*\))?:\d+:r(\d+)(?= |$)", re.MULTILINE)
@@ -35,7 +38,10 @@ def is_installed() -> bool:
 
 
 class Vislcg3:
-    """Runs the grammar's standalone copy, so no EXTERNAL rule starts a program. Close it when done."""
+    """A vislcg3 process for one grammar. Close it when done.
+
+    It runs the grammar's standalone copy, so no EXTERNAL rule starts a program.
+    """
 
     def __init__(self, grammar: Grammar, trace: bool = True, program: str = PROGRAM) -> None:
         self.grammar = grammar
@@ -56,7 +62,10 @@ class Vislcg3:
         self._running = None
 
     def start(self) -> None:
-        """Raises GrammarRefused, or another ProgramError when vislcg3 is missing or hangs."""
+        """Starts the process, unless it runs already.
+
+        Raises GrammarRefused, or another ProgramError when vislcg3 is missing or hangs.
+        """
         if self._running:
             return
         program = self._arguments[0]
@@ -91,7 +100,7 @@ class Vislcg3:
         assert process.stdin is not None
         limit = ANSWER_SECONDS + len(text) / CHARACTERS_PER_SECOND
         # A hung engine stops reading, and only its death ends a write that no longer fits the pipe.
-        watchdog = threading.Timer(limit, process.kill) if len(text) > 1000 else None
+        watchdog = threading.Timer(limit, process.kill) if len(text) > SHORT_INPUT else None
         text = re.sub(r"(?m)^<STREAMCMD:(EXIT|IGNORE|RESUME)>$", "", text)
         try:
             with contextlib.suppress(OSError):
@@ -110,7 +119,7 @@ class Vislcg3:
             errors.seek(0)
             said = [line for line in errors.read().decode("utf-8", "replace").splitlines() if "Error" in line]
             self.close()
-            raise ProgramError("\n  ".join([f"{PROGRAM} stopped without an answer", *said[:3]]))
+            raise ProgramError("\n  ".join([f"{PROGRAM} stopped without an answer", *said[:ERRORS_SHOWN]]))
         return answer.decode("utf-8", "replace")
 
     def fired(self, passage: Passage) -> list[Rule]:
@@ -118,6 +127,7 @@ class Vislcg3:
         return self.rules_in(self.run_text(format_passage(passage)))
 
     def rules_in(self, trace: str) -> list[Rule]:
+        """The rules that a trace names, in the grammar's order."""
         numbers = sorted({int(number) for number in _TRACE_MARK.findall(trace)})
         return [self.grammar.rules[number] for number in numbers if number < len(self.grammar.rules)]
 

@@ -32,7 +32,7 @@ def run(rules, sentence, scheme="ordered", untouched="noaff"):
     assert not engine.left_out
     words = [word for window in engine.windows("", cohorts(sentence)) for word in window.words[1:]]
     return " ".join(
-        "/".join(".".join(tag for tag in line.profile.tags[2:] if tag != "<<<") for line in word.lines)
+        "/".join(".".join(tag for tag in line.profile.tags[2:] if tag != "<<<") for line in word.readings)
         for word in words
     )
 
@@ -76,7 +76,7 @@ def test_maxsat_says_when_its_budget_ran_out(monkeypatch):
     engine = ParallelEngine(parse_grammar(rules), "maxsat", "noaff")
     (window,) = engine.windows("", cohorts("a/b/c " * 30))
     assert engine.not_maximised == 1
-    assert all(word.lines for word in window.words)
+    assert all(word.readings for word in window.words)
 
 
 @pytest.mark.parametrize(
@@ -109,7 +109,7 @@ def applications(rules, sentence):
     return (
         formulas,
         found,
-        list(itertools.product(*(range(1, 1 << len(word.lines)) for word in window.words))),
+        list(itertools.product(*(range(1, 1 << len(word.readings)) for word in window.words))),
     )
 
 

@@ -14,10 +14,12 @@ from pytest_grammar.cg.solver.encoding.set_encoder import UNBOUND, Bindings
 
 # Agreement sets have about a dozen members; for a list of lemmas, a few are as good as all.
 MAX_OPTIONS = 16
+# How many lemmas, and how many wordforms, a unified wildcard may stand for.
+MAX_SPELLINGS = 4
 
 
 def free_bindings(rule: Rule, circuit: Circuit, variant: int) -> Bindings:
-    """For the rule that is to fire: the solver picks.
+    """Bindings that the solver picks, for the rule that is to fire.
 
     `variant` picks among the samples of capturing patterns.
     """
@@ -49,7 +51,7 @@ def free_bindings(rule: Rule, circuit: Circuit, variant: int) -> Bindings:
 
 
 def seen_bindings(rule: Rule, attempt: Attempt) -> tuple[tuple[str, ...], Bindings]:
-    """For a rule that fired in a replay: the ones it fired with, and a key that tells them from others."""
+    """A key that identifies the bindings with which a rule fired in a replay, and those bindings."""
     options: dict[Unified, Sequence[tuple[int, ReadingSet]]] = {}
     for unified in (found for each in rule.tested_sets for found in each.unified):
         if subsets := attempt.subsets.get(unified):
@@ -85,8 +87,8 @@ def _choices(unified: Unified, rule: Rule) -> list[ReadingSet]:
     if TagKind.WILDCARD not in unified.kinds:
         return [TagList([member]) for member in members[:MAX_OPTIONS]]
     named = [tag.text for each in rule.tested_sets for tag in each.tags() if tag.kind is TagKind.PLAIN]
-    lemmas = ['"same"', *filter(is_lemma, named)][:4]
-    forms = ['"<same>"', *filter(is_wordform, named)][:4]
+    lemmas = ['"same"', *filter(is_lemma, named)][:MAX_SPELLINGS]
+    forms = ['"<same>"', *filter(is_wordform, named)][:MAX_SPELLINGS]
     spellings = [{'".*"': lemma, '"<.*>"': form, "<.*>": "<same>"} for lemma in lemmas for form in forms]
     found = (TagList([_spelled_out(member, spelling)]) for spelling in spellings for member in members)
     return list({each.digest: each for each in found}.values())

@@ -1,4 +1,4 @@
-"""Bounds the work that one question may take. It counts steps, not seconds, so that answers repeat."""
+"""Bounds the work of one search or proof. It counts steps, not seconds, so that answers repeat."""
 
 from __future__ import annotations
 
@@ -12,16 +12,22 @@ GATE = 25
 PROPAGATIONS_PER_STEP = 8
 REPLAY_PER_WORD = 600
 MILLION = 1_000_000
+# Gates are paid for in batches, which keeps the accounting cheap.
+GATES_PER_CHARGE = 100
+# Gives MiniSat a finite limit even when the budget has none.
+MAX_STEPS_PER_SOLVE = 100 * MILLION
 
 
 class StepBudget:
+    """The steps that are left. What it spends is also taken from `whole`."""
+
     def __init__(self, steps: float, whole: StepBudget | None = None) -> None:
         self.left = steps
         self._whole = whole
 
     @staticmethod
     def of(millions: float, budgets: Budgets) -> StepBudget:
-        """More `conflicts` in the settings buy more steps in proportion."""
+        """A budget of so many million steps, scaled by `conflicts` in the settings."""
         return StepBudget(millions * MILLION * budgets.conflicts / Budgets().conflicts)
 
     def share(self, fraction: float) -> StepBudget:
@@ -29,7 +35,7 @@ class StepBudget:
         return StepBudget(self.left * fraction, self)
 
     def spend(self, steps: float) -> None:
-        """Raises OutOfBudget."""
+        """Takes the steps from the budget. Raises OutOfBudget when it is overdrawn."""
         self.left -= steps
         if self._whole:
             self._whole.spend(steps)
@@ -38,19 +44,23 @@ class StepBudget:
 
 
 class MeteredCircuit(Circuit):
+    """A circuit that pays for its gates and its solving from a step budget."""
+
     def __init__(self, conflicts: int, step_budget: StepBudget) -> None:
         super().__init__(conflicts)
         self.step_budget = step_budget
         self._propagations = 0
 
     def variable(self) -> int:
-        if self._count % 100 == 1:
-            self.step_budget.spend(100 * GATE)
+        if self._count % GATES_PER_CHARGE == 1:
+            self.step_budget.spend(GATES_PER_CHARGE * GATE)
         return super().variable()
 
     def solve(self, assumptions: Sequence[int] = ()) -> bool:
         self.step_budget.spend(self._count / 2)
-        self._solver.prop_budget(int(min(self.step_budget.left, 100 * MILLION) * PROPAGATIONS_PER_STEP) + 1)
+        self._solver.prop_budget(
+            int(min(self.step_budget.left, MAX_STEPS_PER_SOLVE) * PROPAGATIONS_PER_STEP) + 1
+        )
         try:
             return super().solve(assumptions)
         finally:

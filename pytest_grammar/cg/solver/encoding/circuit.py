@@ -13,7 +13,7 @@ from pysat.solvers import Minisat22
 TRUE = 1
 FALSE = -1
 
-# A rule's question takes a few thousand gates; this many would take about 500 MB.
+# Deciding a rule takes a few thousand gates; this many would take about 500 MB.
 MAX_GATES = 600_000
 
 
@@ -22,6 +22,8 @@ class OutOfBudget(Exception):
 
 
 class Circuit:
+    """A SAT solver with gates. Each `solve` may take `conflicts` conflicts before it raises OutOfBudget."""
+
     def __init__(self, conflicts: int) -> None:
         self._solver = Minisat22()
         self._conflicts = conflicts
@@ -40,6 +42,7 @@ class Circuit:
         return self._count
 
     def all(self, literals: Iterable[int]) -> int:
+        """The AND of the literals."""
         inputs = []
         for literal in literals:
             if literal == FALSE:
@@ -51,19 +54,20 @@ class Circuit:
         key = frozenset(inputs)
         gate = self._shared.get(key)
         if gate is None:
-            is_negate = [-literal for literal in inputs]
-            if len(key) == 1 or not key.isdisjoint(is_negate):
+            negated = [-literal for literal in inputs]
+            if len(key) == 1 or not key.isdisjoint(negated):
                 return inputs[0] if len(key) == 1 else FALSE
             gate = self._shared[key] = self.variable()
             self._inputs[gate] = inputs
             clause = self.clause
             for literal in inputs:
                 clause([-gate, literal])
-            is_negate.append(gate)
-            clause(is_negate)
+            negated.append(gate)
+            clause(negated)
         return gate
 
     def any(self, literals: Iterable[int]) -> int:
+        """The OR of the literals."""
         return -self.all(-literal for literal in literals)
 
     def both(self, one: int, other: int) -> int:
@@ -96,15 +100,18 @@ class Circuit:
         return -gate, inputs
 
     def extend_any(self, gate: int, inputs: list[int], literal: int) -> None:
+        """Adds an input to a gate from `open_any`."""
         inputs.append(-literal)
         self.clause([gate, -literal])
 
     def require(self, literal: int) -> None:
+        """Makes the literal hold in every model."""
         if literal != TRUE:
             self.requirements.append(literal)
             self.clause([literal])
 
     def solve(self, assumptions: Sequence[int] = ()) -> bool:
+        """Whether there is a model under the assumptions. Raises OutOfBudget."""
         self._solver.conf_budget(self._conflicts)
         answer = self._solver.solve_limited(assumptions=assumptions)
         if answer is None:
@@ -114,22 +121,25 @@ class Circuit:
         return bool(answer)
 
     def core(self) -> set[int]:
-        """After a failed `solve`: assumptions that cannot all hold."""
+        """Assumptions that cannot all hold. Only after a failed `solve`."""
         return set(self._solver.get_core() or ())
 
-    def solve_preferring(self, assumptions: Sequence[int], wishes: Sequence[int]) -> list[int] | None:
-        """The wishes that could be granted, earlier ones first; None when the assumptions alone fail."""
-        granted = list(wishes)
-        while not self.solve([*assumptions, *granted]):
+    def solve_preferring(self, assumptions: Sequence[int], preferences: Sequence[int]) -> list[int] | None:
+        """The preferences that hold in the model found; None when the assumptions alone fail.
+
+        In a conflict, the later preference is dropped.
+        """
+        kept = list(preferences)
+        while not self.solve([*assumptions, *kept]):
             core = self.core()
-            refused = next((wish for wish in reversed(granted) if wish in core), None)
-            if refused is None:
+            dropped = next((literal for literal in reversed(kept) if literal in core), None)
+            if dropped is None:
                 return None
-            granted.remove(refused)
-        return granted
+            kept.remove(dropped)
+        return kept
 
     def holds(self, literal: int) -> bool:
-        """In the last model. A variable that no clause mentions is false."""
+        """Whether the literal is true in the last model. A variable that no clause mentions is false."""
         index = abs(literal) - 1
         return (index < len(self._model) and self._model[index] > 0) == (literal > 0)
 

@@ -12,6 +12,8 @@ from pytest_grammar.cg.solver.encoding.tagging import OverApproximated, Tagging
 
 
 class SymbolicCohortState:
+    """A symbolic cohort between two rules. It never changes: each step makes a new one."""
+
     def __init__(
         self, tagging: Tagging, alive: Predicate | None = None, before: SymbolicCohortState | None = None
     ) -> None:
@@ -25,6 +27,7 @@ class SymbolicCohortState:
         self._first: list[tuple[int, int]] | None = None
 
     def alive(self, slot: int) -> int:
+        """The literal for "this reading is present, and no rule has removed it"."""
         known = self._known_alive.get(slot)
         if known is None:
             known = self._known_alive[slot] = self._alive(slot)
@@ -39,12 +42,13 @@ class SymbolicCohortState:
         return known
 
     def first(self, predicate: Predicate) -> int:
-        """Whether the first reading meets it."""
+        """The literal for "the first reading meets the predicate"."""
         return self.circuit.any(
             self.circuit.both(is_first, predicate(slot)) for is_first, slot in self._firsts()
         )
 
     def without(self, removed: Predicate) -> SymbolicCohortState:
+        """The state after the readings that meet `removed` have gone."""
         return SymbolicCohortState(
             self.tagging, lambda slot: self.circuit.both(self.alive(slot), -removed(slot)), self
         )
@@ -53,7 +57,7 @@ class SymbolicCohortState:
         return SymbolicCohortState(tagging, self.alive, self)
 
     def over_approximated(self, effects: Effects, acts: int) -> SymbolicCohortState:
-        """After anything that rules with these effects could do. For proofs."""
+        """The state after anything that rules with these effects could do, if `acts` holds. For proofs."""
         circuit = self.circuit
         layer = OverApproximated(self.tagging, effects, acts) if effects.rewrites else None
 
@@ -70,7 +74,10 @@ class SymbolicCohortState:
         self.circuit.require(self.circuit.either(-self.word.exists, self.some("any", lambda slot: TRUE)))
 
     def _firsts(self) -> list[tuple[int, int]]:
-        """The first reading stays first while it lasts; which one follows it is left open."""
+        """The slots that may be first, each with its condition.
+
+        The first reading stays first while it lasts; which one follows it is left open.
+        """
         if self._first is None:
             circuit, word = self.circuit, self.word
             earlier = self._before._firsts() if self._before else []
@@ -78,15 +85,15 @@ class SymbolicCohortState:
             vacant = -circuit.any(is_first for is_first, _ in self._first)
             if vacant != -TRUE:
                 if word.sentence.proving:
-                    heirs = [(vacant, word.new_slot())]
+                    successors = [(vacant, word.new_slot())]
                 elif self._before:
                     picks = circuit.one_of(len(word.present))
-                    heirs = [(circuit.both(vacant, pick), slot) for slot, pick in enumerate(picks)]
+                    successors = [(circuit.both(vacant, pick), slot) for slot, pick in enumerate(picks)]
                 else:
-                    heirs = [(TRUE, 0)]
-                for is_heir, slot in heirs:
-                    circuit.require(circuit.either(-is_heir, self.alive(slot)))
-                self._first += heirs
+                    successors = [(TRUE, 0)]
+                for is_successor, slot in successors:
+                    circuit.require(circuit.either(-is_successor, self.alive(slot)))
+                self._first += successors
         return self._first
 
 

@@ -18,7 +18,9 @@ from pytest_grammar.cg.solver.encoding.reach import MAX_TEMPLATE_NESTING
 from pytest_grammar.cg.solver.encoding.sentence import SymbolicCohort
 from pytest_grammar.cg.solver.encoding.set_encoder import SetEncoder
 
-Sequel: TypeAlias = Callable[[SymbolicCohort], int]  # something more that must hold where a context ends
+Continuation: TypeAlias = Callable[
+    [SymbolicCohort], int
+]  # something more that must hold where a context ends
 
 _MODELLED_FLAGS = frozenset(
     {
@@ -42,11 +44,13 @@ class _Path(NamedTuple):
 
     origin: SymbolicCohort | None
     mark: SymbolicCohort | None  # None when unknown
-    pending: tuple[Context | Sequel, ...] = ()
+    pending: tuple[Context | Continuation, ...] = ()
     depth: int = 0
 
 
 class _Visit(NamedTuple):
+    """The literals for what a test finds at one cohort; see engine.state.Visit."""
+
     holds: int
     stops: int
     at_barrier: int
@@ -54,7 +58,7 @@ class _Visit(NamedTuple):
 
 
 class ContextEncoder:
-    """For one rule at one word.
+    """Encodes the contextual tests of one rule at one word.
 
     With `excerpt`, the sentence stands for a longer one from which words were left out: all but those near
     the target, those at which a scan stops, those that its links look at, and the last. Most tests cannot
@@ -74,7 +78,8 @@ class ContextEncoder:
         self._memo: dict[tuple[Context, SymbolicCohort, _Path], int] = {}
         self._visits: dict[tuple[Context, SymbolicCohort, _Path], _Visit] = {}
 
-    def holds(self, context: Context, word: SymbolicCohort, sequel: Sequel | None = None) -> int:
+    def holds(self, context: Context, word: SymbolicCohort, continuation: Continuation | None = None) -> int:
+        """The literal for "the test holds from this word, and the continuation holds where it ends"."""
         marks = PositionFlag.SET_MARK in self.rule.position_flags and (
             self.rule.keeps_mark or context in self.rule.attachment
         )
@@ -84,7 +89,7 @@ class ContextEncoder:
             if PositionFlag.NO_PASS_ORIGIN in context.position.flags and context not in self.rule.attachment
             else None
         )
-        return self._test(context, word, _Path(origin, mark, (sequel,) if sequel else ()))
+        return self._test(context, word, _Path(origin, mark, (continuation,) if continuation else ()))
 
     def _test(self, context: Context, word: SymbolicCohort, path: _Path) -> int:
         key = (context, word, path)
@@ -155,6 +160,7 @@ class ContextEncoder:
         return self.circuit.any(self._test(body, word, inner) for body in bodies)
 
     def _landings(self, at: Position, start: SymbolicCohort) -> list[tuple[int, SymbolicCohort]]:
+        """The cohorts at which the position may start to look, each with the condition for that."""
         window, both = start.window, self.circuit.both
         if PositionFlag.ABSOLUTE in at.flags:
             if len(at.flags & SPANNING) == 1:
@@ -185,15 +191,15 @@ class ContextEncoder:
         self, context: Context, start: SymbolicCohort, first: SymbolicCohort, path: _Path, nowhere: int
     ) -> int:
         at, circuit = context.position, self.circuit
-        line = [(TRUE, first)]
+        cohorts = [(TRUE, first)]
         if at.scan:
-            line += ((each.exists, each) for each in _beyond(first, at.offset, at.flags))
+            cohorts += ((each.exists, each) for each in _beyond(first, at.offset, at.flags))
         outcome, running = FALSE, TRUE
         if PositionFlag.SELF in at.flags:
             visit = self._visit(context, start, path)
             outcome = circuit.choose(visit.at_origin, nowhere, visit.holds)
             running = -(visit.stops if at.scan else circuit.either(visit.holds, visit.at_barrier))
-        for exists, word in line:
+        for exists, word in cohorts:
             here = circuit.both(running, exists)
             if here == FALSE:
                 continue
@@ -239,29 +245,19 @@ class ContextEncoder:
         return outcome
 
     def _follow_axis(self, context: Context, word: SymbolicCohort, path: _Path, nowhere: int) -> int:
-        """One step only, which is all that a search needs to try."""
-        at, circuit, link = context.position, self.circuit, self.sentence.link
+        """The literal for a test along dependencies or relations. It takes one step only, as a search needs."""
+        at, circuit = context.position, self.circuit
         others = [each for each in word.window.words if each is not word]
         if at.flags & {PositionFlag.LEFT, PositionFlag.RIGHT}:
             others = [each for each in others if (each.index < word.index) == (PositionFlag.LEFT in at.flags)]
-        if at.axis in (Axis.PARENT, Axis.ANCESTOR, Axis.RELATION):
-            related = [link(at.relation.text if at.relation else "", word, each) for each in others]
-        elif at.axis in (Axis.CHILD, Axis.DESCENDANT):
-            related = [link("", each, word) for each in others]
-        elif at.axis is Axis.SIBLING:
-            parents = word.window.words
-            related = [
-                circuit.any(circuit.both(link("", word, p), link("", each, p)) for p in parents)
-                for each in others
-            ]
-        else:
-            related = [each.exists if at.axis is Axis.BAG else FALSE for each in others]
+        related = self._related(at, word, others)
         pairs = [
             (is_related, each)
             for is_related, each in zip(related, others, strict=True)
             if is_related != FALSE
         ]
-        pairs += [(TRUE, word)] * (PositionFlag.SELF in at.flags or at.axis is Axis.BAG)
+        if PositionFlag.SELF in at.flags or at.axis is Axis.BAG:
+            pairs.append((TRUE, word))
         outcomes = [(is_related, self._visit(context, each, path).holds) for is_related, each in pairs]
         found = circuit.any(circuit.both(*pair) for pair in outcomes)
         if PositionFlag.ALL in at.flags or (at.axis is Axis.BAG and context.is_not):
@@ -271,6 +267,21 @@ class ContextEncoder:
         if at.axis in (Axis.PARENT, Axis.ANCESTOR, Axis.DESCENDANT):
             found = circuit.either(found, circuit.both(nowhere, -circuit.any(related)))
         return -found if PositionFlag.NONE in at.flags else found
+
+    def _related(self, at: Position, word: SymbolicCohort, others: list[SymbolicCohort]) -> list[int]:
+        """For each of the others, whether one step along the position's axis leads to it from the word."""
+        circuit, link = self.circuit, self.sentence.link
+        if at.axis in (Axis.PARENT, Axis.ANCESTOR, Axis.RELATION):
+            return [link(at.relation.text if at.relation else "", word, each) for each in others]
+        if at.axis in (Axis.CHILD, Axis.DESCENDANT):
+            return [link("", each, word) for each in others]
+        if at.axis is Axis.SIBLING:
+            parents = word.window.words
+            return [
+                circuit.any(circuit.both(link("", word, p), link("", each, p)) for p in parents)
+                for each in others
+            ]
+        return [each.exists if at.axis is Axis.BAG else FALSE for each in others]
 
     def _visit(self, context: Context, word: SymbolicCohort, path: _Path) -> _Visit:
         key = (context, word, path)
@@ -319,7 +330,7 @@ class ContextEncoder:
         )
 
     def _link(self, context: Context, word: SymbolicCohort, path: _Path) -> int:
-        following: Context | Sequel | None = context.link
+        following: Context | Continuation | None = context.link
         if following is None and path.pending:
             following, path = path.pending[-1], path._replace(pending=path.pending[:-1])
         if following is None:
@@ -333,30 +344,30 @@ class ContextEncoder:
         )
 
     def _first_match_binds(self, candidate: ReadingSet, word: SymbolicCohort, sub: int) -> int:
-        cell, circuit = self.state[word], self.circuit
+        cohort, circuit = self.state[word], self.circuit
         unbound = SetEncoder(self.sentence, self.sets.target)
         found = FALSE
         for slot in reversed(range(len(word.present))):
-            decides = circuit.both(cell.alive(slot), unbound.at_sub(candidate, cell, slot, sub))
-            found = circuit.choose(decides, self.sets.at_sub(candidate, cell, slot, sub), found)
+            decides = circuit.both(cohort.alive(slot), unbound.at_sub(candidate, cohort, slot, sub))
+            found = circuit.choose(decides, self.sets.at_sub(candidate, cohort, slot, sub), found)
         return found
 
     def _cohort_matches(
         self, candidate: ReadingSet, word: SymbolicCohort, careful: bool, is_not: bool, sub: int
     ) -> int:
-        """Some reading; with C every one; with NOT and C, the first."""
-        sets, cell, circuit = self.sets, self.state[word], self.circuit
+        """The literal for "some reading is in the set"; with C, every one; with NOT and C, the first."""
+        sets, cohort, circuit = self.sets, self.state[word], self.circuit
         key = sets.key(candidate)
 
         def is_in(slot: int) -> int:
-            return sets.at_sub(candidate, cell, slot, sub)
+            return sets.at_sub(candidate, cohort, slot, sub)
 
         if careful and is_not:
-            return self.sentence.uncertain(cell.first(is_in)) if sub else cell.first(is_in)
-        found = cell.some((key, sub, True), is_in) if sub or not careful else TRUE
+            return self.sentence.uncertain(cohort.first(is_in)) if sub else cohort.first(is_in)
+        found = cohort.some((key, sub, True), is_in) if sub or not careful else TRUE
         if careful:
-            outside = cell.some(
-                (key, sub, False), lambda slot: sets.at_sub(candidate, cell, slot, sub, wanted=False)
+            outside = cohort.some(
+                (key, sub, False), lambda slot: sets.at_sub(candidate, cohort, slot, sub, wanted=False)
             )
             found = circuit.both(found, -outside)
         if self.sentence.proving and not is_not:

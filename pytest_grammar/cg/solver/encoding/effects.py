@@ -28,6 +28,8 @@ END_TAG = plain_tag(END)
 
 @dataclass(frozen=True)
 class Effects:
+    """An upper bound on what some rules do. `a | b` bounds both."""
+
     removes: bool = False
     added: frozenset[Tag] = frozenset()
     dropped: frozenset[Tag] = frozenset()
@@ -47,9 +49,11 @@ class Effects:
 
     @property
     def rewrites(self) -> bool:
+        """Whether the rules may do more than remove readings."""
         return self not in (NOTHING, REMOVAL)
 
     def signature(self) -> str:
+        """A text that is equal for equal effects in every process, for cache keys."""
         values = (getattr(self, each.name) for each in fields(self))
         return repr(
             [sorted(tag.key for tag in value) if isinstance(value, frozenset) else value for value in values]
@@ -61,6 +65,7 @@ REMOVAL = Effects(removes=True)
 
 
 def effects_of(rule: Rule, mapping_prefix: str) -> Effects:
+    """The most that the rule can do."""
     kind = rule.kind
     if kind in REMOVING:
         if RuleFlag.UNSAFE in rule.flags:
@@ -109,6 +114,7 @@ def effects_of(rule: Rule, mapping_prefix: str) -> Effects:
 
 
 def combined(each: Iterable[Effects]) -> Effects:
+    """The union of the effects."""
     total = NOTHING
     for effects in dict.fromkeys(each):
         total |= effects
@@ -128,7 +134,7 @@ def beyond_any_input(effects: Effects) -> Effects:
     )
     return Effects(
         added=frozenset(tag for tag in effects.added if tag.text[0] in '"$%{' or tag.text in (BEGIN, END)),
-        dropped=frozenset([END_TAG] * loses_end),
+        dropped=frozenset([END_TAG] if loses_end else []),
         closes=effects.closes or effects.makes_anything or bool(effects.dropped - {END_TAG}),
         unmaps=effects.maps_open or effects.makes_anything or effects.unmaps,
         reshapes=effects.reshapes,
@@ -179,7 +185,7 @@ def may_change_line(effects: Effects, matcher: Matcher) -> bool:
         return False
     if effects.replaces or effects.reorders or not literal_line(matcher):
         return True
-    moved = [END_TAG] * effects.reshapes
+    moved = [END_TAG] if effects.reshapes else []
     return any(_may_overlap(tag, matcher) for tag in (*effects.added, *effects.dropped, *moved))
 
 

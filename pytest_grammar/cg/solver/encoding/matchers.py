@@ -1,4 +1,4 @@
-"""The smallest questions that the solver asks of a reading: "does its lemma match this?" and the like.
+"""The smallest tests that the solver makes of a reading, such as "its lemma is one of these".
 
 A list of a thousand lemmas is one matcher, and so one variable, whatever its length.
 """
@@ -32,6 +32,8 @@ SPELLED_OUT = 10
 
 
 class Carrier(enum.Enum):
+    """The part of a cohort or reading that a matcher looks at."""
+
     FORM = enum.auto()
     LEMMA = enum.auto()
     MAPPING = enum.auto()
@@ -49,12 +51,16 @@ PER_COHORT = (Carrier.FORM, Carrier.TEXT)
 
 
 class Relation(NamedTuple):
+    """What one matcher's holding says of another on the same reading."""
+
     implies: bool
     implied: bool
     excludes: bool
 
 
 class Matcher:
+    """The test that one part of a reading matches any of some tags."""
+
     def __init__(self, carrier: Carrier, tags: Iterable[Tag] = (), matches_all: bool = False) -> None:
         self.carrier = carrier
         self.tags = tuple(map(simplified, tags))
@@ -76,7 +82,7 @@ class Matcher:
         return bool(self.patterns) and any(text_matches(tag, text) for tag in self.patterns)
 
     def select(self, texts: ByOpening) -> set[str]:
-        """Those that one of its patterns matches."""
+        """The texts that one of its patterns matches."""
         found = set(texts.all) if self.matches_all else set()
         for tag in self.patterns:
             is_regex = tag.kind is TagKind.REGEX and tag.pattern is not None
@@ -88,7 +94,7 @@ class Matcher:
         return found
 
     def samples(self) -> Iterator[str]:
-        """One for each of its tags, then further ones."""
+        """Texts that it matches: one for each of its tags, then further ones."""
         each = (tag_samples(tag) for tag in self.tags)
         later: list[str] = []
         for first, *rest in filter(None, each):
@@ -101,7 +107,7 @@ class Matcher:
         return self.folded | {text.casefold() for text in self.texts}
 
     def relation(self, other: Matcher) -> Relation | None:
-        """What is certain about the two on one reading."""
+        """What is certain about the two on one reading; None when nothing is."""
         if other not in self._relations:
             exclusive = self.carrier is other.carrier and self.carrier in SINGLE_VALUED
             found = Relation(self._within(other), other._within(self), exclusive and self._disjoint(other))
@@ -133,6 +139,8 @@ class Matcher:
 
 
 class ListParts(NamedTuple):
+    """A LIST, split into matchers and the members that need more than one."""
+
     matchers: tuple[Matcher, ...]  # for all the members that are one tag of text
     members: tuple[Member, ...]  # the others
 
@@ -150,6 +158,7 @@ class Matchers:
         self._of_list: dict[TagList, ListParts] = {}
 
     def carrier_of(self, text: str) -> Carrier:
+        """The part of a reading in which a tag with this text stands."""
         if text[0] == '"':
             return Carrier.FORM if is_wordform(text) else Carrier.LEMMA if is_lemma(text) else Carrier.TAG
         if text in (BEGIN, END):
@@ -164,7 +173,7 @@ class Matchers:
         return self.of_tag(plain_tag(text))[0]
 
     def of_tag(self, tag: Tag) -> tuple[Matcher, ...]:
-        """The tag matches when one of these holds. Empty for a tag that looks at more than text."""
+        """The matchers of which one holds when the tag matches; none for a tag that looks beyond text."""
         key = tag.key
         if key not in self._of_tag:
             self._of_tag[key] = tuple(self._matcher(carrier, [tag]) for carrier in self._carriers(tag))
@@ -216,10 +225,11 @@ class Matchers:
             return []
         if tag.kind is TagKind.META:
             return [Carrier.TEXT]
-        edges = [Carrier.BEGIN] * tag.pattern.matches(BEGIN)
+        edges = [Carrier.BEGIN] if tag.pattern.matches(BEGIN) else []
         if tag.kind is TagKind.LINE:
             return [Carrier.LINE, *edges]
-        edges += [Carrier.END] * tag.pattern.matches(END)
+        if tag.pattern.matches(END):
+            edges.append(Carrier.END)
         if "/" in tag.suffix or _has_outer_bar(tag.text):
             return [Carrier.ANYWHERE, *edges]
         if tag.text[0] == "<":
@@ -228,10 +238,13 @@ class Matchers:
             return [Carrier.FORM]
         # `".*-.*"r` is meant for lemmas, but matches the wordform "<a-b>" too.
         may_close_a_form = not (tag.text[-2].isalnum() and tag.text[-3] != "\\")
-        return [Carrier.LEMMA, *[Carrier.FORM] * (may_close_a_form and tag.pattern.may_start_with('"<'))]
+        if may_close_a_form and tag.pattern.may_start_with('"<'):
+            return [Carrier.LEMMA, Carrier.FORM]
+        return [Carrier.LEMMA]
 
 
 def tag_samples(tag: Tag) -> tuple[str, ...]:
+    """Texts that the tag matches."""
     if tag.comparison:
         key, value = tag.comparison.key, 1 if math.isinf(tag.comparison.value) else tag.comparison.value
         guesses = (
@@ -245,6 +258,7 @@ def tag_samples(tag: Tag) -> tuple[str, ...]:
 
 
 def case_variants(text: str) -> list[str]:
+    """The text in other cases: lower, capitalised, upper, and capitalised in reverse."""
     first = next((at for at, letter in enumerate(text) if letter.isalpha()), 0)
     capitalised = text[:first] + text[first : first + 1].upper() + text[first + 1 :].lower()
     variants = (text.lower(), capitalised, text.upper(), capitalised.swapcase())
@@ -252,12 +266,13 @@ def case_variants(text: str) -> list[str]:
 
 
 def literal_line(matcher: Matcher) -> str:
+    """The text of a whole-line pattern that has no operators; empty for any other matcher."""
     pattern = matcher.tags[0].pattern if matcher.carrier is Carrier.LINE else None
     return pattern.source if pattern and pattern.is_literal else ""
 
 
 def _has_outer_bar(expression: str) -> bool:
-    """`"a|b"r` becomes `^"a|b"$`, in which neither side is tied to both quotes."""
+    """Whether the expression has a bar outside all brackets, which ties neither side to both quotes."""
     if "|" not in expression:
         return False
     bare = re.sub(r"\\.|\[[^]]*\]", "", expression)

@@ -11,10 +11,12 @@ from pytest_grammar.cg.grammar.model import ANY_SUB, Context, Rule
 
 # Templates inside templates are followed this deep; past it, a test's outcome is left open.
 MAX_TEMPLATE_NESTING = 4
+# A search gives a reading at most this many levels of sub-readings.
+MAX_SUB_DEPTH = 6
 
 
 class Reach(NamedTuple):
-    """Words at a fixed distance, and how many more a scan can single out beyond them."""
+    """How many words a rule sees at a fixed distance on each side, and how many more its scans single out."""
 
     near_left: int = 0
     near_right: int = 0
@@ -31,7 +33,7 @@ class Reach(NamedTuple):
 
 
 def reach_of(rule: Rule, at: int = 0) -> Reach:
-    """For the rule tried `at` words from the centre."""
+    """The reach of the rule when it is tried `at` words from the centre."""
     total = Reach(max(0, -at), max(0, at))
     for context in (*rule.contexts, *rule.attachment):
         total += context_reach(context, rule, at)
@@ -41,13 +43,14 @@ def reach_of(rule: Rule, at: int = 0) -> Reach:
 
 
 def context_reach(context: Context, rule: Rule, at: int) -> Reach:
+    """The reach of one of the rule's tests, from `at` words off the centre."""
     return _reach(context, rule.templates, at, 0, (), 0)
 
 
 def sub_depth(rule: Rule) -> int:
     """The depth of sub-readings that the rule can need."""
     subs = [rule.sub, *(context.position.sub for context in rule.all_contexts)]
-    return min(6, max(1 if sub == ANY_SUB else abs(sub) for sub in subs))
+    return min(MAX_SUB_DEPTH, max(1 if sub == ANY_SUB else abs(sub) for sub in subs))
 
 
 def _reach(
@@ -58,7 +61,10 @@ def _reach(
     pending: tuple[Context, ...],
     depth: int,
 ) -> Reach:
-    """`fixed` is the distance so far, or None after a scan; `side` is then where it went, or 0 if unknown."""
+    """The reach of a test and its links.
+
+    `fixed` is the distance so far, or None after a scan; `side` is then where it went, or 0 if unknown.
+    """
     at = context.position
     if PositionFlag.FROM_MARK in at.flags or PositionFlag.ABSOLUTE in at.flags:
         fixed, side = None, 0
@@ -87,7 +93,7 @@ def _reach(
         fixed = None
     elif fixed is None and direction not in (0, side):
         side = 0
-    total += Reach(0, 0, more * (side <= 0), more * (side >= 0))
+    total += Reach(0, 0, more if side <= 0 else 0, more if side >= 0 else 0)
     if context.link:
         return total + _reach(context.link, templates, fixed, side, pending, depth)
     return total + _reach(pending[-1], templates, fixed, side, pending[:-1], depth) if pending else total

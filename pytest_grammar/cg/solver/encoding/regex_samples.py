@@ -28,6 +28,7 @@ _REPEAT = re.compile(r"(?:([*+?])|\{(\d+)(,\d*)?\})[?+]?")
 
 @functools.lru_cache(maxsize=20_000)
 def pattern_samples(pattern: Pattern) -> tuple[str, ...]:
+    """A few texts that the pattern matches; perhaps none, even when some exist."""
     if pattern.is_literal:
         return (pattern.source,)
     try:
@@ -38,6 +39,8 @@ def pattern_samples(pattern: Pattern) -> tuple[str, ...]:
 
 
 class _Sampler:
+    """Reads an expression by recursive descent, and guesses texts for each part."""
+
     def __init__(self, source: str) -> None:
         self.source = source
         self.at = 0

@@ -16,7 +16,7 @@ from pytest_grammar.cg.grammar.sets import TagList
 from pytest_grammar.cg.grammar.tags import Tag, TagKind
 from pytest_grammar.cg.solver.encoding.circuit import FALSE, TRUE
 from pytest_grammar.cg.solver.encoding.cohort_state import State, SymbolicCohortState
-from pytest_grammar.cg.solver.encoding.context_encoder import ContextEncoder, Sequel
+from pytest_grammar.cg.solver.encoding.context_encoder import ContextEncoder, Continuation
 from pytest_grammar.cg.solver.encoding.effects import Effects
 from pytest_grammar.cg.solver.encoding.grammar_facts import GrammarFacts, varies_by_reading
 from pytest_grammar.cg.solver.encoding.matchers import Carrier
@@ -32,6 +32,8 @@ class _Target(NamedTuple):
 
 
 class RuleEncoder:
+    """Encodes a grammar's rules on one symbolic sentence. For `excerpt`, see ContextEncoder."""
+
     def __init__(
         self, grammar_facts: GrammarFacts, sentence: SymbolicSentence, excerpt: bool = False
     ) -> None:
@@ -41,22 +43,25 @@ class RuleEncoder:
         self.excerpt = excerpt
 
     def input_state(self, delimited: bool = True) -> State:
-        """With `delimited`, a delimiter ends each window that another follows, and stands nowhere else."""
+        """The state of the sentence before any rule.
+
+        With `delimited`, a delimiter ends each window that another follows, and stands nowhere else.
+        """
         grammar, circuit = self.grammar_facts.grammar, self.circuit
         state = {
             word: SymbolicCohortState(Tagging(word, grammar.reopened_mappings))
             for word in self.sentence.words
         }
-        for word, cell in state.items():
+        for word, cohort in state.items():
             if self.sentence.proving:
-                cell.require_a_reading()
+                cohort.require_a_reading()
             if word.is_real == FALSE or not delimited:
                 continue
             delimits = FALSE
             if delimiters := grammar.delimiters:
                 sets = SetEncoder(self.sentence, word)
-                delimits = cell.some(
-                    (sets.key(delimiters), 0, True), functools.partial(sets.at_sub, delimiters, cell, sub=0)
+                delimits = cohort.some(
+                    (sets.key(delimiters), 0, True), functools.partial(sets.at_sub, delimiters, cohort, sub=0)
                 )
             circuit.require(circuit.any((-word.is_real, word.is_last, -delimits)))
             if word.window.next:
@@ -65,9 +70,9 @@ class RuleEncoder:
         return state
 
     def fires(self, rule: Rule, word: SymbolicCohort, state: State, bindings: Bindings = UNBOUND) -> int:
-        """When searching, `word` is where the outermost WITH around the rule applies.
+        """The literal for "the rule fires at this word".
 
-        A proof ignores the WITH.
+        When searching, `word` is where the outermost WITH around the rule applies. A proof ignores the WITH.
         """
         nesting = [rule]
         while nesting[0].parent and not self.sentence.proving:
@@ -86,10 +91,14 @@ class RuleEncoder:
         return from_level(0, word)
 
     def has_target(self, rule: Rule, word: SymbolicCohort, state: State) -> int:
+        """The literal for "the word has a reading in the rule's target"."""
         return self._target(rule, word, state, UNBOUND).some_hit
 
     def spares_a_reading(self, rule: Rule, word: SymbolicCohort, state: State, bindings: Bindings) -> int:
-        """Each reading binds a unified target anew: one is outside it, or binds so and fails a context."""
+        """The literal for "the rule does not apply to some reading of the word".
+
+        Each reading binds a unified target anew: one is outside it, or binds so and fails a context.
+        """
         fails = -self.contexts_hold(rule, word, state, bindings)
         return self.circuit.either(
             self._target(rule, word, state, UNBOUND).some_missed(),
@@ -99,20 +108,22 @@ class RuleEncoder:
     def apply(
         self, rule: Rule, word: SymbolicCohort, state: State, enabled: int = TRUE, contexts: int | None = None
     ) -> SymbolicCohortState:
-        """The word after a rule that `Traits.is_followable`. `contexts` stands in for the rule's own."""
-        circuit, cell = self.circuit, state[word]
+        """The word's state after a followable rule (see GrammarFacts). `contexts` replaces the rule's own."""
+        circuit, cohort = self.circuit, state[word]
         target = self._target(rule, word, state, UNBOUND)
         acts = circuit.all((enabled, word.is_real, target.some_hit))
         if acts == FALSE:
-            return cell
+            return cohort
         holds = self.contexts_hold(rule, word, state) if contexts is None else contexts
         if rewrite := self.grammar_facts.rewrite(rule):
             acts = circuit.both(acts, holds)
             hit = functools.cache(lambda slot: circuit.both(acts, target.is_hit(slot)))
             return (
-                cell
+                cohort
                 if acts == FALSE
-                else cell.retagged(Rewritten(cell.tagging, rewrite, self.grammar_facts.effects(rule), hit))
+                else cohort.retagged(
+                    Rewritten(cohort.tagging, rewrite, self.grammar_facts.effects(rule), hit)
+                )
             )
         acts = circuit.all((acts, TRUE if rule.kind is RuleKind.IFF else holds, target.some_missed()))
         selects = {RuleKind.SELECT: TRUE, RuleKind.REMOVE: FALSE}.get(rule.kind, holds)
@@ -120,19 +131,20 @@ class RuleEncoder:
         def is_removed(slot: int) -> int:
             return circuit.both(acts, circuit.choose(selects, -target.is_hit(slot), target.is_hit(slot)))
 
-        return cell if acts == FALSE else cell.without(is_removed)
+        return cohort if acts == FALSE else cohort.without(is_removed)
 
     def sweep(self, rule: Rule, state: State) -> State:
-        """A rule goes through its window from left to right, and sees its own changes."""
+        """The state after the rule has gone through the window from left to right, seeing its own changes."""
         after = dict(state)
         for word in self.sentence.window.words[1:]:
             after[word] = self.apply(rule, word, dict(after))
         return after
 
     def disturb(self, effects: Effects, state: State) -> State:
+        """The state after anything that rules with these effects could do. For proofs."""
         return {
-            word: cell.over_approximated(effects, word.is_real) if word.is_real != FALSE else cell
-            for word, cell in state.items()
+            word: cohort.over_approximated(effects, word.is_real) if word.is_real != FALSE else cohort
+            for word, cohort in state.items()
         }
 
     def contexts_hold(
@@ -141,15 +153,19 @@ class RuleEncoder:
         word: SymbolicCohort,
         state: State,
         bindings: Bindings = UNBOUND,
-        sequels: Mapping[int, Sequel] | None = None,
+        continuations: Mapping[int, Continuation] | None = None,
     ) -> int:
+        """The literal for "all the rule's tests hold". `continuations` are by the index of their test."""
         encoder = self.contexts(rule, word, state, bindings)
-        found = (encoder.holds(each, word, (sequels or {}).get(at)) for at, each in enumerate(rule.contexts))
+        found = (
+            encoder.holds(each, word, (continuations or {}).get(at)) for at, each in enumerate(rule.contexts)
+        )
         return self.circuit.all(found)
 
     def contexts(
         self, rule: Rule, word: SymbolicCohort, state: State, bindings: Bindings = UNBOUND
     ) -> ContextEncoder:
+        """An encoder for single tests of the rule at this word."""
         return ContextEncoder(
             self.grammar_facts, rule, SetEncoder(self.sentence, word, bindings), state, self.excerpt
         )
@@ -160,7 +176,7 @@ class RuleEncoder:
         word: SymbolicCohort,
         state: State,
         bindings: Bindings,
-        sequels: Mapping[int, Sequel] | None = None,
+        continuations: Mapping[int, Continuation] | None = None,
     ) -> int:
         circuit, proving = self.circuit, self.sentence.proving
         if (
@@ -173,7 +189,7 @@ class RuleEncoder:
         needs = [word.is_real, target.some_hit]
         if FALSE in needs:
             return FALSE
-        holds = self.contexts_hold(rule, word, state, bindings, sequels)
+        holds = self.contexts_hold(rule, word, state, bindings, continuations)
         if rule.kind is not RuleKind.IFF:
             needs.append(holds)
         if rule.kind in REMOVING and (rule.kind is RuleKind.SELECT or RuleFlag.UNSAFE not in rule.flags):
@@ -218,11 +234,11 @@ class RuleEncoder:
         return encoder.holds(search, word, is_fit if plain else None)
 
     def _target(self, rule: Rule, word: SymbolicCohort, state: State, bindings: Bindings) -> _Target:
-        circuit, cell = self.circuit, state[word]
-        tagging = cell.tagging
+        circuit, cohort = self.circuit, state[word]
+        tagging = cohort.tagging
         sets = SetEncoder(self.sentence, word, bindings)
         sets.in_target = True
-        closed_to = rule.kind in MAPPING or RuleFlag.NOMAPPED in rule.flags
+        skips_mapped = rule.kind in MAPPING or RuleFlag.NOMAPPED in rule.flags
         replaced = rule.old_tags if rule.kind is RuleKind.SUBSTITUTE else None
         old_tags = (
             TagList((tag,) for tag in replaced.tags() if tag.kind is not TagKind.ANY) if replaced else None
@@ -233,7 +249,7 @@ class RuleEncoder:
             options = []
             for present, level in sets.levels(tagging, slot, rule.sub):
                 needs = [present, sets.matches(rule.target, tagging, slot, level)]
-                if closed_to:
+                if skips_mapped:
                     needs.append(-tagging.is_mapped(slot, level))
                 if rule.kind is RuleKind.UNMAP:
                     has_mapping = tagging.has(slot, level, self.sentence.matchers.any_mapping)
@@ -243,14 +259,14 @@ class RuleEncoder:
                 options.append(circuit.all(needs))
             return circuit.any(options)
 
-        plain = not (closed_to or old_tags or rule.sub or rule.kind is RuleKind.UNMAP)
+        plain = not (skips_mapped or old_tags or rule.sub or rule.kind is RuleKind.UNMAP)
         key = sets.key(rule.target) if plain and not rule.target.kinds & {TagKind.MAGIC} else object()
-        some_hit = cell.some((key, 0, True), is_hit)
+        some_hit = cohort.some((key, 0, True), is_hit)
         if rule.wordform and some_hit != FALSE:
-            some_hit = circuit.both(some_hit, self._has_form(rule.wordform, cell))
-        return _Target(is_hit, some_hit, lambda: cell.some((key, 0, False), lambda slot: -is_hit(slot)))
+            some_hit = circuit.both(some_hit, self._has_form(rule.wordform, cohort))
+        return _Target(is_hit, some_hit, lambda: cohort.some((key, 0, False), lambda slot: -is_hit(slot)))
 
-    def _has_form(self, tag: Tag, cell: SymbolicCohortState) -> int:
+    def _has_form(self, tag: Tag, cohort: SymbolicCohortState) -> int:
         matchers = self.sentence.matchers.of_tag(tag)
         forms = [each for each in matchers if each.carrier is Carrier.FORM]
         if not forms and matchers and all(each.carrier in (Carrier.LEMMA, Carrier.TAG) for each in matchers):
@@ -260,5 +276,5 @@ class RuleEncoder:
         ):
             return self.sentence.uncertain(TRUE)
         if self.sentence.proving and self.grammar_facts.overall.reshapes:
-            return cell.some((forms[0], "form"), lambda slot: cell.tagging.has(slot, 0, forms[0]))
-        return cell.word.facts[forms[0]]
+            return cohort.some((forms[0], "form"), lambda slot: cohort.tagging.has(slot, 0, forms[0]))
+        return cohort.word.facts[forms[0]]

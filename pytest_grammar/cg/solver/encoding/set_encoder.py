@@ -20,12 +20,10 @@ from pytest_grammar.cg.solver.encoding.tagging import Tagging
 class Bindings:
     """What a search takes a rule's unified sets and captures to be. A proof takes nothing."""
 
-    options: Mapping[Unified, Sequence[tuple[int, ReadingSet]]] = field(
-        default_factory=dict
-    )  # each with its choice
-    pinned: Mapping[Tag, Tag] = field(
-        default_factory=dict
-    )  # capturing patterns, and the tag each is to match
+    # The values that each unified set may take, each with the literal that chooses it.
+    options: Mapping[Unified, Sequence[tuple[int, ReadingSet]]] = field(default_factory=dict)
+    # Capturing patterns, and the tag that each is to match.
+    pinned: Mapping[Tag, Tag] = field(default_factory=dict)
     captures: Sequence[str] = ()
     # For each word, a literal that keeps its readings out of the options not chosen. While it holds, the
     # encoding is exact whichever reading binds first.
@@ -37,6 +35,8 @@ UNBOUND = Bindings()
 
 
 class SetEncoder:
+    """Encodes sets for a rule whose target is at `target`."""
+
     def __init__(
         self, sentence: SymbolicSentence, target: SymbolicCohort, bindings: Bindings = UNBOUND
     ) -> None:
@@ -48,7 +48,7 @@ class SetEncoder:
         self.in_target = False
 
     def key(self, candidate: ReadingSet) -> object:
-        """Equal for two uses of a set that must agree on every reading."""
+        """A memo key that is equal for two uses of a set that must agree on every reading."""
         if not candidate.is_special or (is_static(candidate) and not self.bindings.pinned):
             return candidate
         return object() if self.sentence.proving else (candidate, self.target, self.bindings)
@@ -68,20 +68,21 @@ class SetEncoder:
         ]
 
     def at_sub(
-        self, candidate: ReadingSet, cell: SymbolicCohortState, slot: int, sub: int, wanted: bool = True
+        self, candidate: ReadingSet, cohort: SymbolicCohortState, slot: int, sub: int, wanted: bool = True
     ) -> int:
-        """The reading has that level, and it is in the set; or, unless `wanted`, is not."""
+        """The literal for "the reading has that level, and it is in the set"; unless `wanted`, "is not"."""
         if not sub:
-            matches = self.matches(candidate, cell.tagging, slot, 0)
+            matches = self.matches(candidate, cohort.tagging, slot, 0)
             return matches if wanted else -matches
         sign = 1 if wanted else -1
         return self.circuit.any(
-            self.circuit.both(present, sign * self.matches(candidate, cell.tagging, slot, level))
-            for present, level in self.levels(cell.tagging, slot, sub)
+            self.circuit.both(present, sign * self.matches(candidate, cohort.tagging, slot, level))
+            for present, level in self.levels(cohort.tagging, slot, sub)
             if present != FALSE
         )
 
     def matches(self, candidate: ReadingSet, tagging: Tagging, slot: int, level: int) -> int:
+        """The literal for "this level of the reading is in the set"."""
         key = (self.key(candidate) if candidate.is_special else candidate, slot, level)
         known = tagging.memo.get(key)
         if known is None:

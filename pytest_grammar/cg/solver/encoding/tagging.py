@@ -15,7 +15,7 @@ from pytest_grammar.cg.solver.encoding.sentence import Facts, Predicate, Symboli
 
 
 class Tagging:
-    """As in the input."""
+    """The tags of a word's readings in the input. A slot is a reading, and a level its sub-reading."""
 
     def __init__(self, word: SymbolicCohort, reopened: frozenset[str] = frozenset()) -> None:
         self.word = word
@@ -26,9 +26,11 @@ class Tagging:
         self._reopened = reopened
 
     def has(self, slot: int, level: int, matcher: Matcher) -> int:
+        """The literal for "the matcher holds of this reading"."""
         return self.word.has(slot, level, matcher)
 
     def is_mapped(self, slot: int, level: int) -> int:
+        """The literal for "this reading is closed to MAP, ADD and REPLACE"."""
         reopened = (self.has(slot, level, self.matchers.of_text(text)) for text in sorted(self._reopened))
         still_closed = TRUE if level else -self.circuit.any(reopened)
         return self.circuit.both(self.has(slot, level, self.matchers.any_mapping), still_closed)
@@ -44,6 +46,8 @@ class Tagging:
 
 
 class Layer(Tagging):
+    """The tags after a change, in terms of those before it."""
+
     def __init__(self, below: Tagging) -> None:
         super().__init__(below.word)
         self.below = below
@@ -58,6 +62,7 @@ class Layer(Tagging):
         return self.below.has_level(slot, level)
 
     def changed(self, slot: int, level: int, matcher: Matcher, old: int) -> int:
+        """The matcher's literal after the change, given its literal `old` before."""
         raise NotImplementedError
 
 
@@ -65,13 +70,14 @@ class Layer(Tagging):
 class Rewrite:
     """A MAP, ADD, REPLACE or SUBSTITUTE whose tags are fixed."""
 
-    kind: str
+    kind: RuleKind
     added: tuple[str, ...]
     mappings: tuple[str, ...]
     dropped: tuple[str, ...]
 
     @staticmethod
     def of(rule: Rule, mapping_prefix: str) -> Rewrite | None:
+        """The rule as a Rewrite; None when it is of another kind, or its tags are not fixed."""
         if (
             rule.kind not in (RuleKind.MAP, RuleKind.ADD, RuleKind.REPLACE, RuleKind.SUBSTITUTE)
             or rule.sub
@@ -97,7 +103,10 @@ class Rewrite:
 
 
 class Rewritten(Layer):
-    """After one rule. Where it splits a reading by mapping tags, a slot follows any one of the copies."""
+    """The tags after one rule, which changes the readings for which `hit` holds.
+
+    Where it splits a reading by mapping tags, a slot follows any one of the copies.
+    """
 
     def __init__(self, below: Tagging, rewrite: Rewrite, effects: Effects, hit: Predicate) -> None:
         super().__init__(below)
@@ -170,7 +179,7 @@ class Rewritten(Layer):
 
 
 class OverApproximated(Layer):
-    """After rules of which a proof knows only the effects.
+    """The tags after rules of which a proof knows only the effects.
 
     `acts` is whether they may have reached the word.
     """
@@ -182,7 +191,7 @@ class OverApproximated(Layer):
         self._mappings: dict[tuple[int, int], Facts] = {}
 
     def is_new(self, slot: int) -> int:
-        """The slot stands for a reading that a rule made from nothing."""
+        """The literal for "the slot stands for a reading that a rule made from nothing"."""
         appended = self._may("appended", slot) if self.effects.appends else FALSE
         return self.circuit.either(self._unknown_word(), appended)
 
@@ -216,21 +225,7 @@ class OverApproximated(Layer):
         if carrier is Carrier.END and effects.reshapes:
             return self.open_choice("end", *where)
         given = may_give(effects.added, matcher, self.matchers)
-        new = old
-        if carrier is Carrier.MAPPING and effects.added and (effects.closes or effects.maps_open):
-            mapping = self._mappings.setdefault((slot, level), Facts(self.word))
-            new = circuit.choose(self._remapped(slot, level), mapping[matcher] if given else FALSE, old)
-            if (
-                effects.unmaps
-                or effects.replaces
-                or may_take(Effects(dropped=effects.dropped), matcher, self.matchers)
-            ):
-                new = circuit.both(new, -self._may("lost", *where))
-        else:
-            if may_take(effects, matcher, self.matchers):
-                new = circuit.both(new, -self._may("lost", *where))
-            if given or (carrier is Carrier.LINE and may_change_line(effects, matcher)):
-                new = circuit.either(new, self._may("gained", *where))
+        new = self._after_retagging(slot, level, matcher, old, given)
         if effects.appends and carrier not in PER_COHORT:
             possible = (
                 given
@@ -248,6 +243,27 @@ class OverApproximated(Layer):
                 )
         if effects.makes_anything:
             new = circuit.choose(self._unknown_word(), self.open_choice("made", *of_cohort), new)
+        return new
+
+    def _after_retagging(self, slot: int, level: int, matcher: Matcher, old: int, given: bool) -> int:
+        """The matcher on a reading that was there before. `given` is whether an added tag can match it."""
+        carrier, effects, circuit = matcher.carrier, self.effects, self.circuit
+        where = (slot, level, matcher)
+        new = old
+        if carrier is Carrier.MAPPING and effects.added and (effects.closes or effects.maps_open):
+            mapping = self._mappings.setdefault((slot, level), Facts(self.word))
+            new = circuit.choose(self._remapped(slot, level), mapping[matcher] if given else FALSE, old)
+            if (
+                effects.unmaps
+                or effects.replaces
+                or may_take(Effects(dropped=effects.dropped), matcher, self.matchers)
+            ):
+                new = circuit.both(new, -self._may("lost", *where))
+        else:
+            if may_take(effects, matcher, self.matchers):
+                new = circuit.both(new, -self._may("lost", *where))
+            if given or (carrier is Carrier.LINE and may_change_line(effects, matcher)):
+                new = circuit.either(new, self._may("gained", *where))
         return new
 
     def _remapped(self, slot: int, level: int) -> int:
