@@ -15,7 +15,6 @@ from pytest_grammar.cg.engine.state import Attempt, CohortState, Endless, Readin
 from pytest_grammar.cg.grammar.flags import LOOKING, PositionFlag, RuleFlag
 from pytest_grammar.cg.grammar.kinds import (
     ATTACHING,
-    MAPPING,
     PROTECTING,
     RELATING,
     REMOVING,

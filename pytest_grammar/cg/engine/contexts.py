@@ -57,7 +57,7 @@ def overridden(context: Context, template: Context) -> Context:
 
 
 def spoils_its_set(context: Context) -> bool:
-    """Whether this is a test after whose failure, in CG-3 1.3, its set matches the cohort in no later test."""
+    """Whether, in CG-3 1.3, a failure of this test keeps its set from matching the cohort later."""
     at = context.position
     return (
         bool(at.flags & {PositionFlag.ACTIVE, PositionFlag.INACTIVE})

@@ -183,7 +183,7 @@ class ReadingEditor:
         return [tag for tag in tags if tag[0] != self.prefix], [tag for tag in tags if tag[0] == self.prefix]
 
     def _check_order_is_kept(self, reading: ReadingState) -> None:
-        """Declines a change of mapping tag, since CG-3 leaves the old one where whole-line patterns see it."""
+        """Declines a change of mapping tag: CG-3 leaves the old one where whole-line patterns see it."""
         if reading.mapping and self.sets.grammar.is_ordered:
             raise Unsupported("a change of mapping tag in a grammar with whole-line patterns")
 

@@ -49,7 +49,7 @@ class RuleIndex:
             for rule in grammar.rules
             if rule.kind not in REMOVING or RuleFlag.UNSAFE in rule.flags
         )
-        # A failed test of a contested set has an effect, so these rules cannot be filtered out where it may show.
+        # A failed test of a contested set has an effect, so these rules must be tried where it may show.
         self._contesting = dict.fromkeys(grammar.contested_sets, 0)
         for rule in grammar.rules if self._contesting else ():
             for found in self._contesting.keys() & (
@@ -211,7 +211,7 @@ class RuleIndex:
         ]
 
     def _commonness(self, requirement: Requirement) -> int:
-        """A guess at how often the requirement is met. Lists are seldom mixed, so the first member decides."""
+        """A guess at how often the requirement is met. Lists are seldom mixed, so one member decides."""
         return sum(
             1 if (tags[0].text[0] == '"') else TAG_WEIGHT * len(tags)
             for each in requirement

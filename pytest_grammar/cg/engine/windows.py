@@ -217,7 +217,7 @@ def printed(
 
 
 def _merged(readings: list[ReadingState], ordered: bool) -> list[tuple[ReadingState, list[str] | None]]:
-    """The readings to print. Those that differ only in a mapping tag become one, and hide an unmapped twin."""
+    """The readings to print. Those that differ only in mapping become one, and hide an unmapped twin."""
     if len(readings) == 1:
         return [] if readings[0].hidden else [(readings[0], None)]
     if len(

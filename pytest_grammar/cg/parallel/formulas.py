@@ -33,7 +33,7 @@ class Formulas:
         self._numbers: dict[tuple[tuple[int, ...], int, int], int] = {}
 
     def keeps(self, offset: int, readings: int, everything: int) -> int:
-        """The formula for "the word at `offset` keeps one of `readings`". It always keeps some of `everything`."""
+        """The formula for "the word at `offset` keeps one of `readings`". `everything` is all of them."""
         if not readings or readings == everything:
             return TRUE if readings else FALSE
         return self._number((), offset, readings)

@@ -245,7 +245,7 @@ class ContextEncoder:
         return outcome
 
     def _follow_axis(self, context: Context, word: SymbolicCohort, path: _Path, nowhere: int) -> int:
-        """The literal for a test along dependencies or relations. It takes one step only, as a search needs."""
+        """The literal for a test along dependencies or relations. One step is all that a search needs."""
         at, circuit = context.position, self.circuit
         others = [each for each in word.window.words if each is not word]
         if at.flags & {PositionFlag.LEFT, PositionFlag.RIGHT}:
