@@ -19,12 +19,39 @@ from pytest_grammar.cg.solver.proof import Prover
 from pytest_grammar.cg.solver.queries import RuleQueries
 from pytest_grammar.cg.solver.words.constraints import Constraint
 from pytest_grammar.cg.solver.words.invented import WordInventor
+from pytest_grammar.cg.solver.words.minimise import smallest
 from pytest_grammar.cg.streams.cg_format import format_passage, parse_passage
 from pytest_grammar.cg.syntax.parser import parse_grammar
 from pytest_grammar.cg.verdicts.decider import RuleDecider
 from tests.cg.random_grammars import EXACT, FAMILIES, HEADER, TINY, Generator, all_tiny_passages
 
 CONFLICTS = 5000
+
+
+def check_shrinking(check, text, *arguments):
+    """Runs `check(text, *arguments)`. A failure is reported for the fewest rules that still give it."""
+    try:
+        return check(text, *arguments)
+    except Exception as error:
+        failure = error
+
+    def fails(lines):
+        nonlocal failure
+        try:
+            check(HEADER + "".join(lines), *arguments)
+        except Exception as error:
+            if type(error) is type(failure):
+                failure = error
+                return True
+        return False
+
+    lines = text.removeprefix(HEADER).splitlines(keepends=True)
+    # Dropping one rule can make another needless, so go on until nothing more goes.
+    while len(fewer := smallest(lines, fails)) < len(lines):
+        lines = fewer
+    raise AssertionError(
+        f"shrunk to this grammar:\n{HEADER}{''.join(lines)}\n{type(failure).__name__}: {failure}"
+    ) from failure
 
 
 def outputs_of(engine, passages):
@@ -47,9 +74,9 @@ def assert_same_output(text, passages):
 def engine_equals_vislcg3(seed, features):
     generator = Generator(seed, features)
     text, passages = generator.grammar(), [generator.passage() for _ in range(25)]
-    assert_same_output(text, passages)
+    check_shrinking(assert_same_output, text, passages)
     if features.relations:
-        assert_same_firings(text, passages)
+        check_shrinking(assert_same_firings, text, passages)
 
 
 def assert_same_firings(text, passages):
@@ -91,7 +118,7 @@ def _compare_sweep(grammar, rule, passage):
     after = encoder.sweep(rule, encoder.input_state())
     *words, beyond = sentence.words[1:]
     alive = {word: [after[word].alive(slot) for slot in range(3)] for word in words}
-    speller = WordInventor(grammar_facts.matchers)
+    inventor = WordInventor(grammar_facts.matchers)
     pins = [-beyond.is_real]
     for word, cohort in zip(words, passage.cohorts, strict=True):
         pins.append(word.is_real)
@@ -107,7 +134,7 @@ def _compare_sweep(grammar, rule, passage):
         pins += (literal if key in levels else -literal for key, literal in word.depths().items())
         for key, facts in word.parts.items():
             for matcher, variable in facts.variables.items():
-                holds = key in levels and speller.meets(
+                holds = key in levels and inventor.meets(
                     [Constraint(0, matcher, True)], cohort.form, levels[key].tags
                 )
                 pins.append(variable if holds else -variable)
@@ -122,7 +149,7 @@ def _compare_sweep(grammar, rule, passage):
 
 def no_firing_rule_is_proved_dead(seed, features):
     generator = Generator(seed, features)
-    assert_no_false_proof(generator.grammar(), [generator.passage() for _ in range(80)])
+    check_shrinking(assert_no_false_proof, generator.grammar(), [generator.passage() for _ in range(80)])
 
 
 def assert_no_false_proof(text, passages):
@@ -149,13 +176,14 @@ def assert_no_false_proof(text, passages):
 
 def vislcg3_agrees_with_verdicts(seed, features):
     generator = Generator(seed, features)
-    text = generator.grammar()
+    check_shrinking(assert_vislcg3_agrees, generator.grammar(), [generator.passage() for _ in range(60)])
+
+
+def assert_vislcg3_agrees(text, passages):
     grammar = parse_grammar(text)
     verdicts = RuleDecider(grammar, engine="builtin")
     decisions = {rule: verdicts.decide(rule) for rule in grammar.rules}
-    inputs = [each.witness for each in decisions.values() if each.witness] + [
-        generator.passage() for _ in range(60)
-    ]
+    inputs = [each.witness for each in decisions.values() if each.witness] + passages
     with Vislcg3(grammar) as real:
         # vislcg3 can take for ever on an input that the built-in engine gives up on.
         for passage in (each for each in inputs if not verdicts.grammar_index.engine.replay(each).declined):
@@ -167,7 +195,10 @@ def vislcg3_agrees_with_verdicts(seed, features):
 
 
 def verdict_equals_exhaustive_search(seed, features=None, words=2):
-    text = Generator(seed, TINY).grammar()
+    check_shrinking(assert_verdicts_are_exhaustive, Generator(seed, TINY).grammar(), words)
+
+
+def assert_verdicts_are_exhaustive(text, words):
     grammar = parse_grammar(text)
     verdicts = RuleDecider(grammar, engine="builtin")
     doubted = [rule for rule in grammar.rules if verdicts.decide(rule).verdict != "live"]

@@ -1,7 +1,7 @@
 """The properties of properties.py on a few seeds, and the cases that longer campaigns found."""
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from pytest_grammar.cg.replay import vislcg3
@@ -15,22 +15,27 @@ each_family = pytest.mark.parametrize("family", FAMILIES)
 seeds = st.integers(0, 10**6)
 
 
+def examples(count):
+    """A smaller seed is no smaller grammar, so Hypothesis does not shrink: `check_shrinking` does."""
+    return settings(max_examples=count, phases=[Phase.reuse, Phase.generate])
+
+
 @needs_vislcg3
 @each_family
-@settings(max_examples=25)
+@examples(25)
 @given(seed=seeds)
 def test_the_engine_equals_vislcg3(family, seed):
     properties.engine_equals_vislcg3(seed, FAMILIES[family])
 
 
-@settings(max_examples=60)
+@examples(60)
 @given(seed=seeds)
 def test_the_encoder_equals_the_engine(seed):
     properties.encoder_equals_engine(seed, FAMILIES["exact"])
 
 
 @each_family
-@settings(max_examples=10)
+@examples(10)
 @given(seed=seeds)
 def test_no_rule_that_fires_is_proved_dead(family, seed):
     properties.no_firing_rule_is_proved_dead(seed, FAMILIES[family])
@@ -38,16 +43,28 @@ def test_no_rule_that_fires_is_proved_dead(family, seed):
 
 @needs_vislcg3
 @each_family
-@settings(max_examples=8)
+@examples(8)
 @given(seed=seeds)
 def test_vislcg3_fires_every_witness_and_no_dead_rule(family, seed):
     properties.vislcg3_agrees_with_verdicts(seed, FAMILIES[family])
 
 
-@settings(max_examples=40)
+@examples(40)
 @given(seed=seeds)
 def test_on_tiny_grammars_the_verdict_is_that_of_exhaustive_search(seed):
     properties.verdict_equals_exhaustive_search(seed)
+
+
+def test_a_failing_grammar_is_shrunk_to_the_rules_that_make_it_fail():
+    def assert_all_live(text):
+        grammar = parse_grammar(text)
+        decider = RuleDecider(grammar, engine="builtin")
+        assert all(decider.decide(rule).verdict == "live" for rule in grammar.rules)
+
+    rules = "SELECT (c) IF (1 (d)) ;\nREMOVE (a) ;\nSELECT (d) IF (2 (b)) ;\nREMOVE (a) IF (1 (b)) ;\n"
+    with pytest.raises(AssertionError) as failure:
+        properties.check_shrinking(assert_all_live, HEADER + rules)
+    assert f"{HEADER}REMOVE (a) ;\nREMOVE (a) IF (1 (b)) ;\n\n" in str(failure.value)
 
 
 def test_a_rule_in_between_that_would_clear_the_way_is_blamed_if_it_also_covers():
