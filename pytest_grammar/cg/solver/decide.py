@@ -24,7 +24,8 @@ from pytest_grammar.cg.solver.encoding.reach import Reach, context_reach, reach_
 from pytest_grammar.cg.solver.encoding.sentence import Shape
 from pytest_grammar.cg.solver.proof import Assumption, Proof, Prover
 from pytest_grammar.cg.solver.queries import RuleQueries, Step
-from pytest_grammar.cg.solver.search import Blocked, EncodingMismatch, Found, Search
+from pytest_grammar.cg.solver.refinement import Blocked, EncodingMismatch
+from pytest_grammar.cg.solver.search import Found, Search
 from pytest_grammar.cg.solver.words.vocabulary import Vocabulary
 
 # Helpers are tried a few at a time, since each brings the rules that are in its own way.
@@ -154,7 +155,7 @@ class _Decider:
     def _search_in(self, shape: Shape) -> Decision | None:
         """Searches in this shape, letting the rules in the way act, while a verdict may come of it."""
         search = self.search
-        search.rounds = self.budgets.rounds
+        search.refinement.limits.rounds = self.budgets.rounds
         try:
             while len(search.acting) <= MAX_ACTING:
                 outcome = search.run(shape)

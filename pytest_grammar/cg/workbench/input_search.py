@@ -1,7 +1,7 @@
-"""Looks for an input that answers a question about whole runs of one or more grammars.
+"""Looks for an input that meets a goal about whole runs of one or more grammars.
 
-As in the search for one rule's witness, only a few rules are encoded at first. Those that a replay shows to
-be in the way are told to keep silent, and are encoded in full where they cannot.
+As in the search for one rule's witness, only a few rules, the seeds, are encoded at first. Those that a
+replay shows to be in the way are silenced (solver/refinement.py), and encoded in full where that fails.
 """
 
 from __future__ import annotations
@@ -18,39 +18,58 @@ from pytest_grammar.cg.grammar.model import Rule
 from pytest_grammar.cg.grammar.sets import ReadingSet, Unified
 from pytest_grammar.cg.solver.encoding.bindings import free_bindings, seen_bindings
 from pytest_grammar.cg.solver.encoding.budget import REPLAY_PER_WORD, MeteredCircuit, StepBudget
-from pytest_grammar.cg.solver.encoding.circuit import TRUE, OutOfBudget
+from pytest_grammar.cg.solver.encoding.circuit import OutOfBudget
 from pytest_grammar.cg.solver.encoding.effects import NOTHING
 from pytest_grammar.cg.solver.encoding.reach import Reach, reach_of, sub_depth
 from pytest_grammar.cg.solver.encoding.rule_encoder import RuleEncoder
-from pytest_grammar.cg.solver.encoding.sentence import Shape, SymbolicSentence
+from pytest_grammar.cg.solver.encoding.sentence import Shape, SymbolicCohort, SymbolicSentence
 from pytest_grammar.cg.solver.encoding.set_encoder import UNBOUND, Bindings
 from pytest_grammar.cg.solver.encoding.symbolic_run import SweepMemo, SymbolicRun
-from pytest_grammar.cg.solver.words.witness import Candidate, candidate_from
+from pytest_grammar.cg.solver.refinement import (
+    EncodingMismatch,
+    GoalEncoding,
+    Interference,
+    Limits,
+    Refinement,
+    Silence,
+    small_input_preferences,
+)
+from pytest_grammar.cg.solver.words.witness import Candidate
 from pytest_grammar.cg.streams.cg_format import Passage
 from pytest_grammar.cg.workbench.session import GrammarSession
 
-# Inputs on which the engine did not do as the encoding said, before that length is given up.
-MAX_SURPRISES = 12
+# Inputs on which the engine did not do as the encoding said; one more, and that length is given up.
+MAX_SPURIOUS_MODELS = 12
 # Orders of the readings tried for one input: the encoding leaves open which is first after a removal.
 MAX_ORDERS = 36
 # The rules of real grammars fit in a dozen words.
 MAX_WORDS = 24
 # Up to this many rules are simply encoded in full, which misses nothing that fits the room.
 SMALL_GRAMMAR = 14
+# Of the steps that are left, the part that one length may use.
+SHARE_PER_LENGTH = 0.6
+# Words in the next and previous windows, for a rule that looks there.
+NEIGHBOURS = 2
 
 
 class Side(NamedTuple):
+    """One of the grammars that a goal speaks of, less some of its rules."""
+
     session: GrammarSession
     without: frozenset[Rule] = frozenset()
 
 
 class Question(NamedTuple):
+    """What an input must do, said once for the solver and once for an engine."""
+
     sides: Sequence[Side]
-    goal: Callable[[Sequence[SymbolicRun]], int]  # has a course for each side
+    goal: Callable[[Sequence[SymbolicRun]], int]  # has a run for each side
     accepts: Callable[[Passage], bool]  # the same, asked of an engine
 
 
 class Room(NamedTuple):
+    """How many readings a search gives each word, and how many passes each section."""
+
     readings: int = 3
     passes: int = 2
 
@@ -65,6 +84,7 @@ def words_needed(rules: Iterable[Rule]) -> int:
 
 
 def looks_at_first_reading(rule: Rule) -> bool:
+    """Whether the order of a cohort's readings can decide the rule, as it does for NOT with C."""
     return any(each.is_not and (each.position.careful or each.careful_barrier) for each in rule.all_contexts)
 
 
@@ -72,74 +92,62 @@ def _reach(rule: Rule) -> Reach:
     return reach_of(rule) + _reach(rule.parent) if rule.parent else reach_of(rule)
 
 
-class _Silence(NamedTuple):
-    rule: Hashable  # its key
-    at: int  # the index of the word
-    bound_to: tuple[str, ...] | None  # None keeps the rule from even finding its target
-
-
 class InputSearch:
-    """Finding nothing proves nothing."""
+    """Searches with SAT for an input that meets the goal, and confirms it by replay.
+
+    None does not prove that there is no such input.
+    """
 
     def __init__(
-        self, question: Question, seeds: Iterable[Rule], step_budget: StepBudget, room: Room | None = None
+        self, wanted: Question, seeds: Iterable[Rule], step_budget: StepBudget, room: Room | None = None
     ):
-        self.question = question
+        self.wanted = wanted
         self.seeds = list(seeds)
         self.step_budget = step_budget
         self.room = room or Room()
-        self.session = question.sides[-1].session
+        self.session = wanted.sides[-1].session
         self.in_the_way: list[Rule] = []  # rules that could not be kept silent, at any length so far
 
     def members(self, key: Hashable) -> list[tuple[int, Rule]]:
         """The rules with this key, each with the index of its side."""
         return [
             (at, rule)
-            for at, side in enumerate(self.question.sides)
+            for at, side in enumerate(self.wanted.sides)
             for rule in side.session.by_key.get(key, ())
             if rule not in side.without
         ]
 
     def shortest(self, lengths: Iterable[int]) -> Passage | None:
+        """An input of the first of these lengths at which one is found."""
         return next(filter(None, map(self.of_length, lengths)), None)
 
     def of_length(self, words: int) -> Passage | None:
+        """An input of just so many words, if one is found within the budget."""
         if words > MAX_WORDS:
             return None
         with contextlib.suppress(OutOfBudget, RecursionError):
-            return self._pursue(words, self.step_budget.share(0.6))
+            return self._search(words, self.step_budget.share(SHARE_PER_LENGTH))
         return None
 
-    def _pursue(self, words: int, step_budget: StepBudget) -> Passage | None:
+    def _search(self, words: int, step_budget: StepBudget) -> Passage | None:
         acting = dict.fromkeys(map(rule_key, self.seeds))
-        silenced: dict[_Silence, Bindings] = {}
-        spurious_models = 0
+        refinement: Refinement[Hashable] = Refinement(Limits(MAX_SPURIOUS_MODELS))
+
+        def judge(candidate: Candidate) -> Passage | Interference[Hashable]:
+            for passage in self._orders(candidate.passage, acting):
+                step_budget.spend(REPLAY_PER_WORD * words * len(self.wanted.sides))
+                if self.wanted.accepts(passage):
+                    return passage
+            return [each for each in self._interfering_rules(candidate) if each[0].rule not in acting]
+
         while True:
-            encoding = _Encoding(self, acting, words, step_budget)
-            for silence, bindings in silenced.items():
-                encoding.silence(silence, bindings)
-            while candidate := encoding.next_candidate(spurious_models):
-                for passage in self._orders(candidate.passage, acting):
-                    step_budget.spend(REPLAY_PER_WORD * words * len(self.question.sides))
-                    if self.question.accepts(passage):
-                        return passage
-                seen = [each for each in self._interfering_rules(candidate) if each[0].rule not in acting]
-                stricter = ((silence._replace(bound_to=None), UNBOUND) for silence, _ in seen)
-                new = [each for each in seen if each[0] not in silenced]
-                new = new or [each for each in stricter if each[0] not in silenced][:1]
-                for silence, bindings in new:
-                    silenced[silence] = bindings
-                    encoding.silence(silence, bindings)
-                if not new:
-                    spurious_models += 1
-                    if spurious_models > MAX_SURPRISES:
-                        return None
-                    encoding.ask_for_another()
-            culprits = encoding.culprits()
-            if not culprits:
+            outcome = refinement.run(_GoalMet(self, acting, words, step_budget), judge)
+            if isinstance(outcome, Passage):
+                return outcome
+            if isinstance(outcome, EncodingMismatch) or not outcome.by:
                 return None
-            acting |= dict.fromkeys(culprits)
-            self.in_the_way += (rule for key in culprits for _, rule in self.members(key))
+            acting |= dict.fromkeys(outcome.by)
+            self.in_the_way += (rule for key in outcome.by for _, rule in self.members(key))
 
     def _orders(self, passage: Passage, acting: Iterable[Hashable]) -> Iterator[Passage]:
         rules = (rule for key in acting for _, rule in self.members(key))
@@ -156,65 +164,65 @@ class InputSearch:
         for cohorts in itertools.islice(itertools.product(*orders), MAX_ORDERS):
             yield Passage(cohorts, passage.text)
 
-    def _interfering_rules(self, candidate: Candidate) -> Iterator[tuple[_Silence, Bindings]]:
-        for session, without in self.question.sides:
+    def _interfering_rules(self, candidate: Candidate) -> Iterator[tuple[Silence[Hashable], Bindings]]:
+        for session, without in self.wanted.sides:
             replay = session.grammar_index.engine.replay(candidate.passage, only=session.without(without))
             for firing in replay.firings:
                 word = None if firing.cohort is None else candidate.words[firing.cohort]
                 matters = session.grammar_facts.effects(firing.rule) != NOTHING
                 if matters and word and word.window is word.sentence.window:
                     bound_to, bindings = seen_bindings(firing.rule, firing.attempt)
-                    yield _Silence(rule_key(firing.rule), word.index, bound_to), bindings
+                    yield Silence(rule_key(firing.rule), word.index, bound_to), bindings
             if replay.declined and replay.declined.rule and session.replayer.name == "builtin":
                 for word in candidate.words:
-                    yield _Silence(rule_key(replay.declined.rule), word.index, ()), UNBOUND
+                    yield Silence(rule_key(replay.declined.rule), word.index, ()), UNBOUND
 
 
-class _Encoding:
+class _GoalMet(GoalEncoding[Hashable]):
+    """One sentence, taken through the acting rules of each side, that is required to meet the goal."""
+
     def __init__(
-        self, hunt: InputSearch, acting: Iterable[Hashable], words: int, step_budget: StepBudget
+        self, search: InputSearch, acting: Iterable[Hashable], words: int, step_budget: StepBudget
     ) -> None:
-        self.hunt = hunt
-        session, sides = hunt.session, hunt.question.sides
+        self.search = search
+        session, sides = search.session, search.wanted.sides
         self.acting = set(acting)
-        members = [member for key in acting for member in hunt.members(key)]
-        rules = [*hunt.seeds, *(rule for _, rule in members)]
-        self.circuit = circuit = MeteredCircuit(session.budgets.conflicts, step_budget)
-        self.vocabulary = session.verdicts.vocabulary
+        members = [member for key in acting for member in search.members(key)]
+        rules = [*search.seeds, *(rule for _, rule in members)]
+        circuit = MeteredCircuit(session.budgets.conflicts, step_budget)
+        vocabulary = session.verdicts.vocabulary
         shape = Shape(
             0,
             words - 1,
-            hunt.room.readings,
-            hunt.room.readings,
-            max(map(sub_depth, rules), default=0) * session.setup.sub_readings,
-            2 * any(rule.position_flags & SPANNING for rule in hunt.seeds),
+            search.room.readings,
+            search.room.readings,
+            max(map(sub_depth, rules), default=0) if session.setup.sub_readings else 0,
+            NEIGHBOURS if any(rule.position_flags & SPANNING for rule in search.seeds) else 0,
         )
         grammar_facts = session.grammar_facts
-        self.sentence = sentence = SymbolicSentence.for_search(
+        sentence = SymbolicSentence.for_search(
             circuit,
             grammar_facts.matchers,
             shape,
-            self.vocabulary.rules_out,
+            vocabulary.rules_out,
             forms_in_readings=grammar_facts.forms_in_readings,
         )
+        super().__init__(sentence, vocabulary)
         circuit.require(sentence.window.words[-1].is_real)
         start = RuleEncoder(grammar_facts, sentence).input_state()
         bindings = self._bindings(dict.fromkeys(rules))
         memo: SweepMemo = {}
-        self.courses = []
+        self.runs = []
         for at, side in enumerate(sides):
             own = sorted(
                 (rule for where, rule in members if where == at),
                 key=side.session.grammar_index.positions.__getitem__,
             )
-            course = SymbolicRun(RuleEncoder(side.session.grammar_facts, sentence), start, memo, bindings)
-            self.courses.append(course.run_grammar(own, hunt.room.passes))
-            circuit.require(-course.unsettled)
-        circuit.require(hunt.question.goal(self.courses))
-        self._switches: dict[Hashable, int] = {}
-        self._needed: set[int] = set()
-        uniform = [literal for each in bindings.values() for literal in (each.uniform or {}).values()]
-        absent = [
+            run = SymbolicRun(RuleEncoder(side.session.grammar_facts, sentence), start, memo, bindings)
+            self.runs.append(run.run_grammar(own, search.room.passes))
+            circuit.require(-run.unsettled)
+        circuit.require(search.wanted.goal(self.runs))
+        optional = [
             *(word.is_real for word in sentence.words if word.window is not sentence.window),
             *(
                 word.present[slot]
@@ -223,15 +231,19 @@ class _Encoding:
             ),
             *(literal for word in sentence.words for literal in word.depths().values()),
         ]
-        self._wishes = [*uniform, *(-literal for literal in dict.fromkeys(absent) if abs(literal) != TRUE)]
+        self._small = small_input_preferences(bindings.values(), optional)
+
+    def preferences(self) -> list[int]:
+        """No other windows, then few readings, then no sub-readings."""
+        return self._small
 
     def _bindings(self, rules: Iterable[Rule]) -> dict[Rule, Bindings]:
-        """The seeds share their choices, or two versions of a rule would differ by choosing differently."""
+        """Each rule's bindings. The seeds share theirs, lest two versions differ only by their choice."""
         found = {}
         shared: dict[str, Sequence[tuple[int, ReadingSet]]] = {}
         for rule in rules:
             found[rule] = bindings = free_bindings(rule, self.circuit, 0)
-            if bindings.options and rule in self.hunt.seeds:
+            if bindings.options and rule in self.search.seeds:
                 options: dict[Unified, Sequence[tuple[int, ReadingSet]]] = {
                     unified: shared.setdefault(unified.digest, own)
                     for unified, own in bindings.options.items()
@@ -239,41 +251,26 @@ class _Encoding:
                 found[rule] = dataclasses.replace(bindings, options=options)
         return found
 
-    def silence(self, silence: _Silence, bindings: Bindings) -> None:
-        word = self.sentence.window.at(silence.at)
-        if silence.rule in self.acting or word is None:
+    def can_silence(self, silence: Silence[Hashable]) -> bool:
+        return silence.rule not in self.acting and self._word_of(silence) is not None
+
+    def breaches(self, silence: Silence[Hashable], bindings: Bindings) -> Iterator[int]:
+        word = self._word_of(silence)
+        if word is None:
             return
-        if silence.rule not in self._switches:
-            self._switches[silence.rule] = self.circuit.variable()
-        members = self.hunt.members(silence.rule)
+        members = self.search.members(silence.rule)
         # Bindings are made of the sets of the version that fired.
         version = next((rule for _, rule in members if _is_bound_by(rule, bindings)), members[0][1])
-        states = {id(s): s for at, rule in members for s in self.courses[at].states_before(rule)}
-        encoder = self.courses[members[0][0]].encoder
+        states = {id(s): s for at, rule in members for s in self.runs[at].states_before(rule)}
+        encoder = self.runs[members[0][0]].encoder
         for state in states.values():
             if silence.bound_to is None:
-                fires = encoder.has_target(version, word, state)
+                yield encoder.has_target(version, word, state)
             else:
-                fires = encoder.fires(version, word, state, bindings)
-            self.circuit.require(self.circuit.either(-self._switches[silence.rule], -fires))
+                yield encoder.fires(version, word, state, bindings)
 
-    def next_candidate(self, variant: int) -> Candidate | None:
-        switches = list(self._switches.values())
-        while (granted := self.circuit.solve_preferring(switches, self._wishes)) is not None:
-            self._needed = self.circuit.needed([*switches, *granted])
-            if candidate := candidate_from(self.sentence, self._needed, self.vocabulary, variant):
-                return candidate
-        return None
-
-    def culprits(self) -> list[Hashable]:
-        core = self.circuit.core()
-        return [key for key, switch in self._switches.items() if switch in core]
-
-    def ask_for_another(self) -> None:
-        facts = [each for word in self.sentence.words for each in (word.facts, *word.parts.values())]
-        chosen = [literal for each in facts for literal in each.variables.values() if literal in self._needed]
-        size = [literal for literal in self._wishes if self.circuit.holds(literal)]
-        self.circuit.clause([-literal for literal in chosen + size])
+    def _word_of(self, silence: Silence[Hashable]) -> SymbolicCohort | None:
+        return None if silence.at is None else self.sentence.window.at(silence.at)
 
 
 def _is_bound_by(rule: Rule, bindings: Bindings) -> bool:

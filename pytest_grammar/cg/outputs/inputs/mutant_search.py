@@ -20,6 +20,10 @@ from pytest_grammar.cg.solver.encoding.grammar_facts import GrammarFacts
 from pytest_grammar.cg.solver.encoding.reach import Reach, reach_of, sub_depth
 from pytest_grammar.cg.solver.encoding.rule_encoder import RuleEncoder
 from pytest_grammar.cg.solver.encoding.sentence import Shape, SymbolicCohort, SymbolicSentence
+from pytest_grammar.cg.solver.refinement import (
+    farthest_first,
+    small_input_preferences,
+)
 from pytest_grammar.cg.solver.words.vocabulary import Vocabulary
 from pytest_grammar.cg.solver.words.witness import candidate_from
 
@@ -179,11 +183,10 @@ class Probe:
 
     def _minimality_preferences(self) -> list[int]:
         """One binding of each unified set, then few words, then few readings."""
-        words = sorted(self._sentence.words, key=lambda word: -abs(word.index))
-        absent = [word.is_real for word in words]
-        absent += (literal for word in words for literal in (*word.present[:0:-1], *word.depths().values()))
-        uniform = (self._bindings.uniform or {}).values()
-        return [*uniform, *(-literal for literal in dict.fromkeys(absent) if abs(literal) != TRUE)]
+        words = farthest_first(self._sentence)
+        optional = [word.is_real for word in words]
+        optional += (literal for word in words for literal in (*word.present[:0:-1], *word.depths().values()))
+        return small_input_preferences([self._bindings], optional)
 
 
 def _is_light(rule: Rule) -> bool:
