@@ -2,9 +2,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from pytest_grammar.cg.lexicon.load import load_lexicon
 from pytest_grammar.cg.solver import decide
 from pytest_grammar.cg.syntax.parser import parse_grammar
 from pytest_grammar.cg.verdicts.decider import RuleDecider
+from pytest_grammar.cg.verdicts.messages import dead_message
 from tests.cg.random_grammars import FAMILIES, HEADER, Generator
 
 GRAMMAR = "SECTION\nREMOVE (a) IF (1 (n)) ;\nSELECT (x) IF (1 (y)) ;\nREMOVE (a) IF (1 (n)) (-1 (d)) ;\n"
@@ -96,3 +98,17 @@ def test_a_lexicon_is_known_again_under_any_hash_seed(pytester, monkeypatch):
         assert pytester.runpytest_subprocess("g.rlx", "--grammar-lexicon=g.dix").ret == 0
         stored.append(sorted(pytester.path.rglob("verdicts-*.json")))
     assert stored[0] == stored[1] != []
+
+
+@pytest.mark.parametrize(("context", "is_hinted"), [("(1 (sem))", True), ("(1 (n v))", False)])
+def test_only_a_missing_tag_brings_the_hint_and_the_cache_keeps_it(tmp_path, worked_out, context, is_hinted):
+    grammar = parse_grammar(f"SELECT (n) IF {context} ;")
+    (tmp_path / "g.readings").write_text("<n>\n<v>\n", encoding="utf-8")
+    lexicon = load_lexicon(tmp_path / "g.readings", grammar)
+    for _ in range(2):
+        decider = RuleDecider(grammar, lexicon=lambda: lexicon, engine="builtin", cache_dir=tmp_path)
+        decision = decider.decide(grammar.rules[0])
+        decider.close()
+        assert decision.by_lexicon
+        assert ("`extra_tags`" in dead_message(grammar, grammar.rules[0], decision)) == is_hinted
+    assert len(worked_out) == 1

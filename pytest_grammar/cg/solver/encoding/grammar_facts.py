@@ -25,8 +25,7 @@ from pytest_grammar.cg.grammar.model import (
     Grammar,
     Rule,
 )
-from pytest_grammar.cg.grammar.schedule import in_sections
-from pytest_grammar.cg.grammar.schedule import running_order as running_order
+from pytest_grammar.cg.grammar.schedule import in_sections, running_order
 from pytest_grammar.cg.grammar.sets import Combination, ReadingSet, TagList
 from pytest_grammar.cg.grammar.tags import TagKind, is_wordform
 from pytest_grammar.cg.solver.encoding.effects import (
