@@ -39,7 +39,10 @@ class Setup:
 
 
 class GrammarSession:
-    """One version of a grammar, ready to be decided, searched and replayed. Close it after use."""
+    """One version of a grammar, ready to be decided, searched and replayed.
+
+    It shares the engines of `verdicts`, and closing either closes them.
+    """
 
     def __init__(self, verdicts: RuleDecider, setup: Setup) -> None:
         self.verdicts = verdicts
@@ -48,11 +51,10 @@ class GrammarSession:
         self.grammar_index = verdicts.grammar_index
         self.grammar_facts = verdicts.grammar_index.grammar_facts
         self.budgets = verdicts.settings.budgets
-        self.replayer = Replayer(self.grammar, lambda: self.grammar_index.engine, setup.engine)
+        self.replayer = verdicts.replayer
         self._builtin = Replayer(self.grammar, lambda: self.grammar_index.engine, "builtin")
 
     def close(self) -> None:
-        self.replayer.close()
         self.verdicts.close()
 
     @property

@@ -116,13 +116,13 @@ class _TurnRecorder:
             return None
         kept, lost = (
             [(reading, attempt) for reading in readings if (attempt := self._in_target(word, reading, outer))]
-            for readings in (word.lines, [*word.removed, *word.delayed, *word.ignored])
+            for readings in (word.readings, [*word.removed, *word.delayed, *word.ignored])
         )
         if not kept and not lost:
             return None
         by_reading = (tuple(self._tests(attempt)) for _, attempt in kept or lost)
         tests = min(by_reading, key=lambda found: sum(not test.holds for test in found))
-        readings = [*word.lines, *word.removed]
+        readings = [*word.readings, *word.removed]
         earlier = dict.fromkeys(
             each for reading in readings for level in reading.levels() for each in level.trace
         )
@@ -175,7 +175,7 @@ class _TurnRecorder:
             return "one of its alternatives holds" if holds else "none of its alternatives holds"
         if word is None or (link.position.axis and not holds):
             return "there is no such word" if link.position.axis else "there is no word there"
-        readings = [level for reading in word.lines if (level := reading.level(link.position.sub))]
+        readings = [level for reading in word.readings if (level := reading.level(link.position.sub))]
         matching = [each for each in readings if self._sets.matches(link.target, each, word, _copy(attempt))]
         if not matching:
             return _mismatch(link, word, runner.met_barrier)
@@ -186,7 +186,7 @@ def _mismatch(link: Context, word: CohortState, met_barrier: bool) -> str:
     """Says where a test ended that found no matching reading."""
     name = _name(word)
     if not link.position.scan:
-        has = f": it has {_readings(word.lines, word)}" if word.index else ""
+        has = f": it has {_readings(word.readings, word)}" if word.index else ""
         return f"{name} does not match{has}"
     if met_barrier and link.is_not:
         return f"the scan stops at {name}, since NOT inverts the barrier too"
@@ -238,7 +238,7 @@ def _obstacle(rule: Rule, word: CohortState, targets: list[ReadingState]) -> str
         rule.kind in MAPPING or RuleFlag.NOMAPPED in rule.flags
     ):
         return "its target is already mapped, and so closed to it"
-    if rule.kind in REMOVING and len(targets) == len(word.lines):
+    if rule.kind in REMOVING and len(targets) == len(word.readings):
         if rule.kind is not RuleKind.REMOVE:
             return "every reading left is in its target, so there is nothing to remove"
         if RuleFlag.UNSAFE not in rule.flags:

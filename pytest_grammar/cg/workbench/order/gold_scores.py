@@ -7,10 +7,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pytest_grammar.cg.engine.runner import Engine
-from pytest_grammar.cg.engine.windows import finished_cohort
 from pytest_grammar.cg.grammar.model import Grammar
 from pytest_grammar.cg.lexicon.corpus import read_corpus
-from pytest_grammar.cg.replay.disambiguation import disambiguate
+from pytest_grammar.cg.replay.disambiguation import disambiguate, finished_cohorts
 from pytest_grammar.cg.streams.scoring import Score, score
 from pytest_grammar.cg.workbench.session import GrammarSession
 from pytest_grammar.core.errors import GrammarError
@@ -47,13 +46,6 @@ def scores(
         words, gold = list(read_corpus(path, first, analyser)), list(read_corpus(gold_path, first))
         for at, grammar in enumerate(grammars):
             session.setup.progress(f"scoring on {path.name}", at, len(grammars))
-            windows = (
-                each for each in disambiguate(Engine(grammar), words, False) if not isinstance(each, str)
-            )
-            output = (
-                finished_cohort(word, has_dependencies, grammar.is_ordered)
-                for window, has_dependencies in windows
-                for word in window.words[1:]
-            )
+            output = finished_cohorts(disambiguate(Engine(grammar), words, False), grammar)
             totals[at] += score(output, gold, gold_path, grammar.mapping_prefix)
     return totals

@@ -51,12 +51,8 @@ class TriggerTests:
             cause = f"{case.name}: {grammar.path.name} {error.cause}"
             raise InputError(settings_file, cause, hint=error.hint) from None
         session = GrammarSession(self._verdicts, Setup(engine=self._request.engine))
-        try:
-            result = trigger(session, fire, silent)
-            lines = list(trigger_lines(session, fire, silent, result))
-            engine = session.replayer.name if result.input else None
-        finally:
-            session.replayer.close()
+        result = trigger(session, fire, silent)
+        lines = trigger_lines(session, fire, silent, result)
         outcome: Outcome = "passed" if (result.answer == "found") == setting.possible else "failed"
         outcome = "skipped" if result.answer == "unknown" else outcome
         message = f"{grammar.path.name}:{fire[0].line}  " + "\n".join(lines)
@@ -68,6 +64,6 @@ class TriggerTests:
             "answer": result.answer,
             "bound": result.bound,
             "witness": format_passage(result.input) if result.input else None,
-            "engine": engine,
+            "engine": session.replayer.name if result.input else None,
         }
         return Result(case, outcome, "" if outcome == "passed" else message, details=details)
