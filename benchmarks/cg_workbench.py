@@ -78,7 +78,7 @@ EDITS: dict[str, Mutator] = MUTATORS | {
 }
 
 
-class Questions:
+class Measurements:
     def __init__(self, session: GrammarSession, sample: int, seed: int, folder: Path) -> None:
         self.session = session
         self.grammar = session.grammar
@@ -100,9 +100,8 @@ class Questions:
                         [each.record.output() for each in session.replayer.play(tried)]
                         for session in (self.session, new)
                     )
-                kind = answer["answer"] + " (bounded)" * (
-                    answer["answer"] == "same" and bool(answer["bound"])
-                )
+                is_bounded = answer["answer"] == "same" and bool(answer["bound"])
+                kind = answer["answer"] + (" (bounded)" if is_bounded else "")
                 is_refuted = answer["answer"] == ("different" if was == now else "same")
                 yield Answer(name, f"line {rule.line} {answer['reasons']}", kind, seconds, is_refuted)
 
@@ -201,7 +200,7 @@ def main() -> None:
         tempfile.TemporaryDirectory() as folder,
         open_sessions([data / arguments.grammar], setup) as (session,),
     ):
-        questions = Questions(session, arguments.sample, arguments.seed, Path(folder))
+        questions = Measurements(session, arguments.sample, arguments.seed, Path(folder))
         for answer in getattr(questions, arguments.command)():
             print(f"{answer.seconds:5.1f} s", answer.group, answer.kind, answer.about, file=sys.stderr)
             groups.setdefault(answer.group, []).append(answer)

@@ -9,7 +9,7 @@ from tests.example import REPOSITORY
 
 PACKAGE = REPOSITORY / "pytest_grammar"
 PAGES = sorted((REPOSITORY / "docs" / "internals").glob("*.md"))
-# A module or a folder, perhaps with `:name` after it. Users' files, such as `dead.yaml`, are not ours to find.
+# A module or a folder, perhaps with `:name` after it. Users' files, such as `dead.yaml`, are left out.
 PATH = re.compile(r"([\w./-]+(?:\.py|/))(?::[\w.]+)?")
 
 
