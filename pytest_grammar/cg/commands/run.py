@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any, BinaryIO, Literal, NamedTuple
 from pytest_grammar.cg.engine.printing import Printer
 from pytest_grammar.cg.engine.runner import Engine
 from pytest_grammar.cg.grammar.model import Grammar
-from pytest_grammar.cg.lexicon.corpus import analysed, read_corpus
 from pytest_grammar.cg.replay.disambiguation import FinishedWindow, disambiguate, finished_cohorts
 from pytest_grammar.cg.streams.cg_format import Cohort
 from pytest_grammar.cg.streams.detect import Format, decode_chunks, detect_format, read_items
@@ -40,7 +39,8 @@ def read_input(
         kind, chunks = detect_format(chunks)
     if kind != "text":
         return InputStream(read_items(kind, chunks, grammar, name), is_apertium=kind == "apertium")
-    # These load PyYAML, which a stream does not need.
+    # These load the dictionary readers and PyYAML, which a stream does not need.
+    from pytest_grammar.cg.lexicon.corpus import analysed
     from pytest_grammar.cg.settings import Settings
     from pytest_grammar.core.settings import load_settings
 
@@ -92,6 +92,8 @@ class Disambiguator:
 
     def score(self, stream: InputStream, gold: Path) -> Score:
         """The output's score against a gold corpus of the same text."""
+        from pytest_grammar.cg.lexicon.corpus import read_corpus  # loads the dictionary readers
+
         output = finished_cohorts(self._results(stream), self.grammar)
         return score(output, read_corpus(gold, self.grammar), gold, self.grammar.mapping_prefix)
 
