@@ -11,7 +11,17 @@ from typing import Any
 
 import pytest
 
-from pytest_grammar.core.results import Case, Change, Finding, GoldenUpdate, Overview, Place, Result
+from pytest_grammar.core.results import (
+    Case,
+    Change,
+    Edit,
+    Finding,
+    GoldenUpdate,
+    Overview,
+    Place,
+    Result,
+    RootCause,
+)
 from pytest_grammar.core.run import relative_path
 
 _ATTRIBUTE = "grammar_message"
@@ -31,7 +41,8 @@ class ResultMessage:
 
 
 _RECORDS: dict[str, type] = {
-    cls.__name__: cls for cls in (ResultMessage, Case, Change, GoldenUpdate, Finding, Overview, Place, Result)
+    cls.__name__: cls
+    for cls in (ResultMessage, Case, Change, Edit, GoldenUpdate, Finding, Overview, Place, Result, RootCause)
 }
 
 

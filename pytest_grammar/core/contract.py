@@ -84,6 +84,10 @@ class Formalism(Generic[SettingsT]):
     # Settings, each with an example, that `init` writes as comments.
     suggested_settings: Mapping[str, str] = field(default_factory=dict)
     sources: Sources | None = None
+    # Whether its suites compare with `Request.base`. If not, the old version is approved in memory first.
+    reads_base: bool = False
+    # Whether an edit to the source that no input shows fails until it is approved. If not, it is a note.
+    unseen_edits_fail: bool = True
     # The files that a grammar includes. They are not tested on their own, and `diff` fetches them too.
     included_files: Callable[[Path], Collection[Path]] | None = None
     # From a test's name, its group. xdist gives all of a group to one worker.

@@ -13,6 +13,12 @@ WHOLE_GRAMMAR: Kind = "grammar"
 
 Outcome: TypeAlias = Literal["passed", "failed", "xfailed", "skipped"]
 Verdict: TypeAlias = Literal["live", "dead", "unknown"]
+EditChange: TypeAlias = Literal["added", "removed", "edited", "moved"]
+# `changed`: an input shows it. `none`: proved to change nothing. `unseen`: neither.
+Effect: TypeAlias = Literal["changed", "none", "unseen"]
+# The two kinds of edit that are to a grammar's data, and not to its source.
+LEXICON = "lexicon"
+CORPUS = "corpus"
 
 # A golden file holds text only, so YAML never retypes `no` or `010`.
 GoldenValue: TypeAlias = "str | Sequence[str] | Mapping[str, GoldenValue]"
@@ -48,6 +54,34 @@ class GoldenUpdate:
 
 
 @dataclass(frozen=True, slots=True)
+class Edit:
+    """One rule, set, declaration, production, definition, lexicon or corpus that is not as it was."""
+
+    key: str  # unique in its grammar, the same in every process, never shown
+    kind: str  # "rule", "set", "declaration", "production", LEXICON, CORPUS, or a GF keyword
+    change: EditChange
+    effect: Effect
+    name: str  # what its writer calls it; for a rule without a name, its text. Never a hash
+    place: Place  # in the new source; no line for what was removed, or for a whole file
+    end_line: int | None = None
+    old_text: str = ""  # source text; empty for what was added
+    new_text: str = ""  # empty for what was removed
+    # "LIST Verb lost vaux: 4 rules use it". Reports put the place before it, and the count of changes after.
+    headline: str = ""
+    reasons: tuple[str, ...] = ()  # lines that say why it is harmless or unseen
+    better: int = 0  # sentences of a gold corpus that it mends
+    worse: int = 0  # and that it spoils
+
+
+@dataclass(frozen=True, slots=True)
+class RootCause:
+    """One mistake that kills many rules or productions. Results with equal records are reported as one."""
+
+    message: str  # what is wrong and how to mend it; reports add how many tests it fails, and their lines
+    place: Place
+
+
+@dataclass(frozen=True, slots=True)
 class Change:
     """An input whose output is not the approved one. A reviewer accepts it by applying `updates`."""
 
@@ -58,6 +92,10 @@ class Change:
     cause_place: Place | None = None
     explanation: str | None = None  # shown instead of a word diff, where the formalism can say it better
     updates: tuple[GoldenUpdate, ...] = ()
+    edits: tuple[str, ...] = ()  # the keys of the edits that cause it, all of them in its result's `edits`
+    shown: str | None = None  # the subject as one line of words, with the changed word in [brackets]
+    # An edit's best example has the lowest: 0 its rule's own, 1 from a corpus, 2 real words, 3 invented ones.
+    rank: int = 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -92,6 +130,12 @@ class Result:
     awaited: tuple[str, ...] = ()  # set by the runner: a reviewer's corrections that are not met yet
     details: Mapping[str, Any] = field(default_factory=dict)  # further keys, for the reports alone
     error: Place | None = None  # set by the runner: the bad input that kept the case from being answered
+    # The edits that this test answers for. `runner.outcomes` decides whether they fail it.
+    edits: tuple[Edit, ...] = ()
+    # A failure with `changes` or `unapproved` is only a difference, which passes under a base, unless this
+    # says that something broke too, as when a linearisation is lost. Any other failure is a fault as it is.
+    broken: bool = False
+    root_cause: RootCause | None = None
 
     @property
     def all_updates(self) -> tuple[GoldenUpdate, ...]:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Generic, Literal, Protocol, TypeAlias, TypeVar
+from typing import Any, Generic, Literal, Protocol, TypeAlias, TypeVar, runtime_checkable
 
-from pytest_grammar.core.results import Case, Overview, Result
+from pytest_grammar.core.results import Case, GoldenUpdate, Overview, Result
 
 EngineChoice: TypeAlias = Literal["auto", "vislcg3", "builtin"]
 # Takes what is being done, how much of it is done, and how much there is (0 when that is not known).
@@ -30,6 +30,21 @@ def no_progress(task: str, done: int, total: int) -> None:
 
 
 @dataclass(frozen=True)
+class Base(Generic[SettingsT]):
+    """The old version of a grammar, to compare with instead of the goldens."""
+
+    name: str  # for messages: the revision as it was typed, or the old file's name
+    # A copy of the old grammar, with the files it includes; None when there was no such grammar.
+    # A grammar that is built from `sources` has a path even where git holds no such file.
+    path: Path | None
+    # As they were, naming old copies. A file that git does not hold, such as a built analyser, is today's.
+    settings: SettingsT
+    # The old copy of any other file or folder of today's, fetched on demand; None when there was none.
+    old_copy: Callable[[Path], Path | None] = lambda path: None
+    cache_dir: Path | None = None  # the old version's own
+
+
+@dataclass(frozen=True)
 class Request(Generic[SettingsT]):
     """A grammar to test, and how."""
 
@@ -44,6 +59,8 @@ class Request(Generic[SettingsT]):
     # Whether the run, in any of its processes, has the case of this name. No result depends on it.
     is_selected: Callable[[str], bool] = lambda name: True
     other_version: Path | None = None  # set when what is approved will be checked against this alone
+    # With one, `goldens` is empty and no update is written. What was dead at the base too is known dead.
+    base: Base[SettingsT] | None = None
 
 
 class Suite(Protocol):
@@ -69,3 +86,21 @@ class Suite(Protocol):
 
     def close(self) -> None:
         """Save the cache and stop any child process."""
+
+
+@runtime_checkable
+class AcceptsEdits(Protocol):
+    """What a suite whose results have `edits` offers too, so that they can be approved one by one."""
+
+    def accept(self, keys: Collection[str]) -> Sequence[GoldenUpdate]:
+        """The updates that turn the goldens into those of the approved version plus exactly these edits.
+
+        The keys of the other edits stay as they are. Raises GrammarError when these cannot stand without
+        another, such as a rule without its new set, and names that one.
+        """
+
+    def edits_of(self, cases: Sequence[Case]) -> Collection[str]:
+        """The keys of the edits that approving only these tests accepts: those of their rules.
+
+        It is empty when the tests' own updates approve every edit.
+        """
