@@ -6,15 +6,25 @@ import dataclasses
 from collections.abc import Iterator
 from pathlib import Path
 
+from pytest_grammar.cg.grammar.kinds import RuleKind
 from pytest_grammar.cg.grammar.model import Grammar
 from pytest_grammar.cg.lexicon.analyse import analyse_text
 from pytest_grammar.cg.streams.cg_format import Cohort
 from pytest_grammar.cg.streams.detect import detect_format, read_chunks, read_items
+from pytest_grammar.cg.streams.plausibility import with_readings
 from pytest_grammar.core.errors import InputError
 
 
 def read_corpus(path: Path, grammar: Grammar, analyser: Path | None = None) -> Iterator[Cohort]:
-    """The cohorts of a CG stream, an Apertium stream, or plain text, ready to be written as a CG stream."""
+    """The cohorts of a CG stream, an Apertium stream, or plain text, ready to be written as a CG stream.
+
+    Raises InputError when its words have no readings.
+    """
+    makes_readings = any(rule.kind in (RuleKind.APPEND, RuleKind.EXTERNAL) for rule in grammar.rules)
+    return with_readings(_cohorts(path, grammar, analyser), path, may_be_bare=makes_readings)
+
+
+def _cohorts(path: Path, grammar: Grammar, analyser: Path | None) -> Iterator[Cohort]:
     kind, chunks = detect_format(read_chunks(path))
     if kind == "text":
         yield from analysed("".join(chunks), path, grammar, analyser)

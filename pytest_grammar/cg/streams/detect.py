@@ -11,6 +11,7 @@ from typing import BinaryIO, Literal, TypeAlias
 from pytest_grammar.cg.grammar.model import Grammar
 from pytest_grammar.cg.streams.apertium_format import MAX_BLANK_CHARACTERS, read_apertium
 from pytest_grammar.cg.streams.cg_format import Cohort, read_stream
+from pytest_grammar.cg.streams.plausibility import with_indented_readings
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.text import decode, read_bytes
 
@@ -31,7 +32,7 @@ def read_items(kind: Format, chunks: Iterable[str], grammar: Grammar, path: Path
     """Each cohort, after the text that precedes the first."""
     if kind == "apertium":
         return read_apertium(chunks, grammar.sub_readings_ltr, path)
-    return read_stream(_lines(chunks, path))
+    return with_indented_readings(read_stream(_lines(chunks, path)), path)
 
 
 def detect_format(chunks: Iterator[str]) -> tuple[Format, Iterator[str]]:

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import itertools
+import re
 from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from pytest_grammar.cg.streams.cg_format import Cohort, Reading
+from pytest_grammar.cg.streams.notation import ReadingKey, WordPair, notation_difference
+from pytest_grammar.cg.streams.plausibility import WORDS_JUDGED
 from pytest_grammar.core.errors import InputError
 
 # A gold corpus is often older than the analyser, and cuts a few multiwords differently. The two texts
@@ -17,6 +20,16 @@ AGREEING_WORDS = 2
 MAX_GAP_WORDS = 30
 # Old gold corpora differ from their text in under one word of a thousand. Far more, and it is another text.
 MAX_STRAY_SHARE = 0.02
+# Unambiguous words alone give the worst grammar more, even where only punctuation is unambiguous.
+MIN_PLAUSIBLE_F = 0.2
+# A grammar can get a few words all wrong, so fewer are refused only for a cause that was found.
+MIN_WORDS_REFUSED = 20
+
+# Weights, and the marks that a trace leaves.
+_NO_TAG = re.compile(
+    r"<?WA?:-?[\d.]+(?:e[-+]?\d+)?>?|(?:SELECT|REMOVE|IFF|MAP|ADD|SUBSTITUTE|REPLACE|APPEND|COPY|SETPARENT):\d+(?::.*)?"
+)
+_DEPENDENCY = re.compile(r"#\d+(?:->|→)\d+")
 
 
 @dataclass(frozen=True)
@@ -61,33 +74,64 @@ class Score:
 
 
 def score(output: Iterable[Cohort], gold: Iterable[Cohort], gold_path: Path, prefix: str = "@") -> Score:
-    """The score of the output against the gold. Raises InputError when the gold is of another text.
+    """The score of the output against the gold. Raises InputError for a gold of another text or notation.
 
     `prefix` is the grammar's mapping prefix.
     """
-    return sum((score_cohort(*pair, prefix) for pair in align(output, gold, gold_path)), Score())
+    pairs = align(output, gold, gold_path)
+    first = list(itertools.islice(pairs, WORDS_JUDGED))
+    total = sum((score_cohort(*pair, prefix) for pair in itertools.chain(first, pairs)), Score())
+    require_plausible(total, first, gold_path, prefix)
+    return total
+
+
+def require_plausible(
+    total: Score, pairs: Iterable[tuple[Cohort, Cohort | None]], gold_path: Path, prefix: str = "@"
+) -> None:
+    """Raises InputError, with the likely cause, if the score is too low to be the grammar's doing.
+
+    `pairs` are the output's words with the gold's. They are read only then.
+    """
+    if total.words < 2 or total.f >= MIN_PLAUSIBLE_F:
+        return
+    words = [_compared(ours, gold, prefix) for ours, gold in itertools.islice(pairs, WORDS_JUDGED) if gold]
+    if 2 * sum(not kept.isdisjoint(wanted) for kept, wanted in words) > len(words):
+        return  # the right readings are there, among many others
+    difference = notation_difference(words)
+    if difference or total.words >= MIN_WORDS_REFUSED:
+        cause = f"cannot be the gold of this output: F is {total.f:.2%} on {total.words:,} words"
+        raise InputError(gold_path, cause, hint=difference or "it may come from another analyser")
 
 
 def score_cohort(cohort: Cohort, gold: Cohort | None, prefix: str = "@") -> Score:
     """The score of one word.
 
-    The order of tags and the case of a lemma do not count, nor do mapping tags if the gold word has none.
+    The order of tags, the case of a lemma, weights and traces do not count. Mapping tags and dependencies
+    count if the gold word has them.
     """
     if gold is None:
         return Score(unaligned=1)
-    is_mapped = any(tag.startswith(prefix) for reading in gold.readings for tag in reading.tags)
-    kept, wanted = (
-        {_reading_key(reading, () if is_mapped else (prefix,)) for reading in word.readings}
-        for word in (cohort, gold)
-    )
+    kept, wanted = _compared(cohort, gold, prefix)
     return Score(len(kept & wanted), len(kept), len(wanted), 1)
 
 
-def _reading_key(reading: Reading, hidden: tuple[str, ...]) -> tuple[tuple[str, frozenset[str]], ...]:
-    return tuple(
-        (level.tags[0].casefold(), frozenset(tag for tag in level.tags[1:] if not tag.startswith(hidden)))
-        for level in reading.levels()
-    )
+def _compared(cohort: Cohort, gold: Cohort, prefix: str) -> WordPair:
+    gold_tags = [tag for reading in gold.readings for tag in reading.tags]
+    is_mapped = any(tag.startswith(prefix) for tag in gold_tags)
+    is_attached = any(map(_DEPENDENCY.fullmatch, gold_tags))
+
+    def counts(tag: str) -> bool:
+        if tag.startswith(prefix):
+            return is_mapped
+        return is_attached if _DEPENDENCY.fullmatch(tag) else not _NO_TAG.fullmatch(tag)
+
+    def key(reading: Reading) -> ReadingKey:
+        return tuple(
+            (level.tags[0].casefold(), frozenset(filter(counts, level.tags[1:])))
+            for level in reading.levels()
+        )
+
+    return set(map(key, cohort.readings)), set(map(key, gold.readings))
 
 
 def align(
