@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
+import functools
+import os
 from pathlib import Path
 
 import pytest
@@ -13,6 +16,8 @@ from pytest_grammar.adapter.selection import absolute, select
 from pytest_grammar.adapter.transport import Transport
 from pytest_grammar.core.contract import formalism_for
 from pytest_grammar.core.errors import GrammarError
+from pytest_grammar.core.files import has_link
+from pytest_grammar.core.workspace import own_folder
 from pytest_grammar.render.progress import Progress
 from pytest_grammar.render.safe import inert
 from pytest_grammar.runner.grammar import CACHE_NAME, Options
@@ -29,13 +34,20 @@ def activate(config: pytest.Config) -> None:
         raise pytest.UsageError(f"--grammar-lexicon: {lexicon} does not exist")
     progress = Progress()
     config.add_cleanup(progress.close)
+    resources = contextlib.ExitStack()
+    config.add_cleanup(resources.close)
+
+    @functools.cache
+    def cache() -> Path | None:
+        folder = _cache(config)
+        return resources.enter_context(own_folder(folder)) if folder else None
 
     def options() -> Options:
         return Options(
             approving=config.option.grammar_approve,
             engine=config.option.grammar_engine,
             lexicon=lexicon or None,
-            cache=_cache(config),
+            cache=cache(),
             progress=progress.report,
             tracebacks=config.option.fulltrace,
         )
@@ -56,8 +68,15 @@ def activate(config: pytest.Config) -> None:
 
 
 def _cache(config: pytest.Config) -> Path | None:
-    """Our folder in pytest's cache; None under `-p no:cacheprovider`, or in a read-only checkout."""
+    """Our folder in pytest's cache; None under `-p no:cacheprovider`, if read-only, or behind a link."""
+    if not hasattr(config, "cache"):
+        return None
+    top = config.rootpath / os.path.expandvars(os.path.expanduser(config.getini("cache_dir")))
+    # A link above the project is the user's own; one inside it may have come with a pull request.
+    trusted = config.rootpath if top.is_relative_to(config.rootpath) else top
+    if has_link(trusted.resolve() / top.relative_to(trusted) / "d" / CACHE_NAME):
+        return None
     try:
-        return config.cache.mkdir(CACHE_NAME) if hasattr(config, "cache") else None
+        return config.cache.mkdir(CACHE_NAME)
     except OSError:
         return None

@@ -1,4 +1,8 @@
-"""Cached work, as JSON. Losing it costs time and nothing else, so neither reading nor writing it raises."""
+"""Cached work, as JSON. Losing it costs time and nothing else, so neither reading nor writing it raises.
+
+Use `cached` for whatever is worked out from files. `recall` and `remember` are for values that outlive an
+edit, whose key is made of what was parsed. A folder with a link on the way to it is no cache.
+"""
 
 from __future__ import annotations
 
@@ -6,13 +10,49 @@ import contextlib
 import functools
 import hashlib
 import json
+import os
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from pytest_grammar.core.files import write_atomically
+from pytest_grammar.core.files import has_link, write_atomically
+from pytest_grammar.core.reads import Question, Reads, answer, recording, replay
 from pytest_grammar.core.text import read_bytes
 
+T = TypeVar("T")
+
 PACKAGE = Path(__file__).parents[1]
+
+
+def cached(
+    folder: Path | None,
+    name: str,
+    key: str,
+    compute: Callable[[], T],
+    to_json: Callable[[T], Any] = lambda value: value,
+    from_json: Callable[[Any], T] = lambda stored: stored,
+) -> T:
+    """The value of `compute`, reused while `key` and all that it read, looked for or ran stay the same.
+
+    `key` holds its arguments: the settings, and the paths that it starts from.
+    """
+    if folder is None:
+        return compute()
+    if stored := recall(folder, name, key):
+        reads = {_from_folder(question, folder): found for *question, found in stored[0]}
+        if all(answer(question) == found for question, found in reads.items()):
+            replay(reads)
+            return from_json(stored[1])
+    with recording() as reads:
+        value = compute()
+    remember(folder, name, key, [_portable(reads, folder), to_json(value)])
+    return value
+
+
+def reads_digest(reads: Reads) -> str:
+    """A digest of what a recording found, for the key of `recall` and `remember`."""
+    found = sorted((kind, os.path.basename(name), each) for (kind, name, _), each in reads.items())
+    return hashlib.blake2b(ascii(found).encode(), digest_size=10).hexdigest()
 
 
 def recall(folder: Path | None, name: str, key: str) -> Any | None:
@@ -27,6 +67,13 @@ def remember(folder: Path | None, name: str, key: str, value: Any) -> None:
     """Stores a JSON value for `recall`, in place of whatever the file `name` held."""
     if folder:
         save_json(folder / name, [_checksum(key, value), value])
+
+
+def forget(path: Path) -> None:
+    """Deletes a file of the cache, if its folder allows."""
+    if not has_link(path.parent):
+        with contextlib.suppress(OSError):
+            path.unlink()
 
 
 def file_digest(path: Path | None) -> str:
@@ -46,15 +93,38 @@ def code_digest(package: Path = PACKAGE) -> str:
 def load_json(path: Path) -> Any | None:
     """The file's value; None when it is missing or damaged. The caller still checks its shape."""
     try:
-        return json.loads(path.read_bytes()) if path.is_file() else None
+        return json.loads(path.read_bytes()) if path.is_file() and not has_link(path) else None
     except (OSError, ValueError, RecursionError):
         return None
 
 
 def save_json(path: Path, value: Any) -> None:
     """Writes the value, if the folder allows."""
-    with contextlib.suppress(OSError):
-        write_atomically(path, json.dumps(value, separators=(",", ":")).encode())
+    if not has_link(path.parent):
+        with contextlib.suppress(OSError):
+            write_atomically(path, json.dumps(value, separators=(",", ":")).encode())
+
+
+def _portable(reads: Reads, folder: Path) -> list[list[str]]:
+    """The reads with relative paths, so that a copy of the checkout looks at its own files."""
+    top = Path(os.path.abspath(folder))
+    rows = []
+    for (kind, name, pattern), found in reads.items():
+        # Not `relpath`, which would drop a `..` that follows a link.
+        shared = next((each for each in (top, *top.parents) if Path(name).is_relative_to(each)), None)
+        if shared is None:
+            rows.append([kind, name, pattern, "0", found])
+        else:
+            steps_up = len(top.parts) - len(shared.parts)
+            rows.append([kind, str(Path(name).relative_to(shared)), pattern, str(steps_up), found])
+    return rows
+
+
+def _from_folder(row: list[Any], folder: Path) -> Question:
+    kind, name, pattern, steps_up = row
+    if kind == "program" and os.path.basename(name) == name:
+        return kind, name, pattern
+    return kind, str(Path(os.path.abspath(folder.joinpath(*[os.pardir] * int(steps_up))), name)), pattern
 
 
 def _checksum(key: str, value: Any) -> str:

@@ -12,14 +12,14 @@ from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
 from pytest_grammar.core.errors import InputError
-from pytest_grammar.core.files import TEMPORARY_GLOB, write_atomically
+from pytest_grammar.core.files import TEMPORARY_GLOB, has_link, write_atomically
 from pytest_grammar.core.results import GoldenUpdate, GoldenValue
 from pytest_grammar.core.text import read_text
 from pytest_grammar.core.yaml_reader import parse_yaml
 from pytest_grammar.core.yaml_writer import dump_yaml
 
 FOLDER = "__golden__"
-FORMAT = 1
+FORMAT = 2
 # Typed by a reviewer, so no suite sees it. The hyphen keeps it apart from the names of languages.
 CORRECTIONS = "reviewer-corrections.yaml"
 # Another approval holds the lock only while it writes: seconds, even for a resource grammar.
@@ -41,6 +41,8 @@ class GoldenFolder:
     def __init__(self, grammar: Path) -> None:
         self.path = grammar.parent / FOLDER / grammar.name
         self._read: dict[str, dict[str, Any] | InputError] = {}
+        self._formats: dict[str, int] = {}
+        self.written: list[Path] = []  # so far, even if `apply` was interrupted
 
     def names(self) -> Sequence[str]:
         """The golden files there are, sorted, without the reviewer's corrections."""
@@ -51,13 +53,18 @@ class GoldenFolder:
         """A file's entries without its format number; empty when it is missing. Raises InputError."""
         if name not in self._read:
             try:
-                self._read[name] = _load(self._file(name))
+                self._formats[name], self._read[name] = _load(self._file(name))
             except InputError as error:
                 self._read[name] = error
         entries = self._read[name]
         if isinstance(entries, InputError):
             raise entries.with_traceback(None)
         return entries
+
+    def format_of(self, name: str) -> int:
+        """The format that a file is in; today's when it is missing. Raises InputError."""
+        self.read(name)
+        return self._formats[name]
 
     def apply(self, updates: Iterable[GoldenUpdate]) -> list[Path]:
         """Updates the files as they are on disk now, and returns those that changed. Raises InputError."""
@@ -83,7 +90,7 @@ class GoldenFolder:
 
     def _rewrite(self, path: Path, updates: list[GoldenUpdate]) -> bool:
         self._read.pop(path.name, None)
-        before = _load(path)
+        _, before = _load(path)
         after = updated(before, updates)
         if after == before:
             return False
@@ -91,6 +98,7 @@ class GoldenFolder:
             write_atomically(path, f"{_FORMAT_KEY}: {FORMAT}\n{dump_yaml(after)}".encode(), durable=True)
         else:
             path.unlink()
+        self.written.append(path)
         return True
 
     @contextlib.contextmanager
@@ -98,7 +106,7 @@ class GoldenFolder:
         from filelock import FileLock  # imports asyncio, which a run that only checks need not pay for
 
         grammar_folder = self.path.parent.parent
-        if self.path.resolve() != grammar_folder.resolve() / FOLDER / self.path.name:
+        if has_link(grammar_folder.resolve() / FOLDER / self.path.name):
             raise InputError(self.path, "its golden folder is a link, and nothing is written through one")
         self.path.mkdir(parents=True, exist_ok=True)
         # A lock file stays behind, so there is one for all of a user's grammars, outside their trees.
@@ -121,6 +129,9 @@ class MemoryGoldens:
 
     def read(self, name: str) -> Mapping[str, Any]:
         return self._files.get(name, {})
+
+    def format_of(self, name: str) -> int:
+        return FORMAT
 
     def apply(self, updates: Iterable[GoldenUpdate]) -> None:
         """Makes the updates, in memory."""
@@ -187,9 +198,10 @@ def _stored(value: GoldenValue) -> Any:
     return [_stored(item) for item in value]
 
 
-def _load(path: Path) -> dict[str, Any]:
+def _load(path: Path) -> tuple[int, dict[str, Any]]:
+    """A file's format and its entries."""
     if not path.exists():
-        return {}
+        return FORMAT, {}
     entries = parse_yaml(read_text(path), path)
     number = entries.pop(_FORMAT_KEY, None) if isinstance(entries, dict) else None
     if not (isinstance(number, str) and re.fullmatch("[1-9][0-9]{0,8}", number)):
@@ -206,4 +218,4 @@ def _load(path: Path) -> dict[str, Any]:
             line=1,
             hint="upgrade pytest-grammar",
         )
-    return dict(entries)
+    return int(number), dict(entries)

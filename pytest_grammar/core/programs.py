@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import functools
 import os
-import shutil
 import signal
 import subprocess
 import sys
@@ -15,6 +14,8 @@ from pathlib import Path
 from typing import IO, Any
 
 from pytest_grammar.core.errors import ProgramError
+from pytest_grammar.core.reads import locate_program, note
+from pytest_grammar.core.text import depends_on
 
 # Enough of a program's complaints to show the cause, without burying ours.
 STDERR_LINES_SHOWN = 8
@@ -42,12 +43,8 @@ class Finished:
 
 def find_program(name: str) -> str | None:
     """The program's absolute path. Never one in the current folder, which a pull request could supply."""
-    for folder in os.get_exec_path():
-        if os.path.isabs(folder):
-            found = shutil.which(name, path=folder)
-            if found and os.path.isabs(found):
-                return found
-    return None
+    note(("program", name, ""))
+    return locate_program(name)
 
 
 def run_program(
@@ -78,9 +75,15 @@ def run_program(
 def start_program(
     arguments: Sequence[str | Path], *, cwd: Path | None = None, stderr: int | IO[bytes] = subprocess.PIPE
 ) -> Iterator[subprocess.Popen[bytes]]:
-    """A running program with binary pipes, killed on leaving the block. Start it from the main thread."""
+    """A running program with binary pipes, killed on leaving the block. Start it from the main thread.
+
+    An argument that is a `Path` counts as a file that is read; give any other as a string.
+    """
+    for argument in arguments[1:]:
+        if isinstance(argument, Path):
+            depends_on(cwd / argument if cwd else argument)
     name = str(arguments[0])
-    program = name if os.path.isabs(name) else find_program(name)
+    program = find_program(name) or (name if os.path.isabs(name) else None)
     if program is None:
         raise ProgramError(f"{name} is not installed, or not on PATH")
     try:
@@ -98,15 +101,37 @@ def start_program(
     try:
         yield process
     finally:
-        if sys.platform != "win32":
-            with contextlib.suppress(OSError):
-                os.killpg(process.pid, signal.SIGKILL)
-        process.kill()
-        process.wait()
+        _end(process)
         for pipe in (process.stdin, process.stdout, process.stderr):
             if pipe is not None:
                 with contextlib.suppress(OSError):
                     pipe.close()
+
+
+@contextlib.contextmanager
+def exchange(process: subprocess.Popen[bytes], close: Callable[[], object]) -> Iterator[None]:
+    """Wraps one question to a running program and the wait for its answer.
+
+    Whatever interrupts the block ends the program and calls `close`, which must drop any unread output.
+    Otherwise the late answer would be taken for the next question's.
+    """
+    try:
+        yield
+    except BaseException:
+        try:
+            _end(process)
+        finally:
+            close()
+        raise
+
+
+def _end(process: subprocess.Popen[bytes]) -> None:
+    """Kills the process, and those that it started."""
+    if sys.platform != "win32":
+        with contextlib.suppress(OSError):
+            os.killpg(process.pid, signal.SIGKILL)
+    process.kill()
+    process.wait()
 
 
 @functools.cache

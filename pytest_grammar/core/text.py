@@ -1,12 +1,22 @@
-"""The one place where users' text files are decoded."""
+"""The one place where users' files are looked for, read and decoded.
+
+Each function here keeps to the workspace limit, and tells the cache what a value was made from.
+"""
 
 from __future__ import annotations
 
 import codecs
+import contextlib
+import glob
+import os
 import stat
+from collections.abc import Iterator
 from pathlib import Path
+from typing import BinaryIO
 
 from pytest_grammar.core.errors import InputError
+from pytest_grammar.core.reads import note
+from pytest_grammar.core.workspace import check_readable
 
 # UTF-32 comes first: its little-endian mark starts with UTF-16's.
 _MARKS = (
@@ -21,18 +31,45 @@ MAX_FILE_BYTES = 1024**3
 _LFS_POINTER = b"version https://git-lfs.github.com/spec/"
 
 
-def read_bytes(path: Path) -> bytes:
-    """The bytes of a user's file. Raises InputError, also for a device, a huge file or an LFS pointer."""
+def depends_on(path: Path) -> None:
+    """Declares that an outside program will read the file. Raises InputError if it may not be read."""
+    note(("content", os.path.join(os.getcwd(), path), ""))
+    if not (os.path.exists(path) and path.is_fifo()):  # the user's own, as in `<(command)`
+        check_readable(path)
+
+
+def is_file(path: Path) -> bool:
+    """Whether the file is there. A cached value that asked is stale once the answer changes."""
+    note(("is_file", os.path.join(os.getcwd(), path), ""))
+    return os.path.isfile(path)
+
+
+def files_in(folder: Path, pattern: str = "*") -> list[Path]:
+    """The files that a glob matches, sorted, without hidden ones. A cached value depends on the list."""
+    note(("listing", os.path.join(os.getcwd(), folder), pattern))
+    return [path for name in sorted(glob.glob(pattern, root_dir=folder)) if is_file(path := folder / name)]
+
+
+@contextlib.contextmanager
+def open_bytes(path: Path) -> Iterator[BinaryIO]:
+    """A user's file, open for reading in parts. Raises InputError, also for a folder or a device."""
+    depends_on(path)
     try:
-        status = path.stat()
-        # A link to a device may never end. A pipe is the user's own, as in `<(command)`.
-        if not (stat.S_ISREG(status.st_mode) or stat.S_ISFIFO(status.st_mode)):
+        mode = path.stat().st_mode
+        if not (stat.S_ISREG(mode) or stat.S_ISFIFO(mode)):  # a link to a device may never end
             raise InputError(path, "is a folder, not a file" if path.is_dir() else "is not an ordinary file")
-        if status.st_size > MAX_FILE_BYTES:
-            raise InputError(path, f"is larger than the limit of {MAX_FILE_BYTES // 1024**2:,} MiB")
-        data = path.read_bytes()
+        with path.open("rb") as file:
+            yield file
     except OSError as error:
         raise InputError(path, f"cannot be read: {error.strerror}") from error
+
+
+def read_bytes(path: Path) -> bytes:
+    """The bytes of a user's file. Raises InputError, also for a device, a huge file or an LFS pointer."""
+    with open_bytes(path) as file:
+        if os.fstat(file.fileno()).st_size > MAX_FILE_BYTES:
+            raise InputError(path, f"is larger than the limit of {MAX_FILE_BYTES // 1024**2:,} MiB")
+        data = file.read()
     if data.startswith(_LFS_POINTER):
         raise InputError(path, "is a Git LFS pointer, not the file itself", hint="run `git lfs pull`")
     return data

@@ -11,7 +11,7 @@ from pytest_grammar.core.golden import GoldenFolder, MemoryGoldens, entry_change
 from pytest_grammar.core.results import GoldenUpdate
 
 EDITS = [GoldenUpdate("a.yaml", ("f", "z"), ("1", "no")), GoldenUpdate("a.yaml", ("f", "b"), "two\nlines")]
-TEXT = "format: 1\nf:\n  b: |-\n    two\n    lines\n  z:\n    - '1'\n    - 'no'\n"
+TEXT = "format: 2\nf:\n  b: |-\n    two\n    lines\n  z:\n    - '1'\n    - 'no'\n"
 WRITER = """
 import os, sys
 from pathlib import Path
@@ -57,7 +57,7 @@ def test_a_resaved_file_is_equal_and_is_not_rewritten(grammar, file, encoding):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("format: 2\n", "newer"),
+        ("format: 3\n", "newer"),
         ("", "not a golden file"),
         (TEXT + "f: x\n", "duplicate key"),
         (TEXT + "<<<<<<< HEAD\n", "merge conflict"),
