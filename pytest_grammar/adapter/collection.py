@@ -13,6 +13,7 @@ from pytest_grammar.adapter.selection import Selection
 from pytest_grammar.adapter.transport import attach
 from pytest_grammar.core.results import WHOLE_GRAMMAR
 from pytest_grammar.render.progress import Progress
+from pytest_grammar.render.safe import id_part
 from pytest_grammar.runner.grammar import Options
 
 
@@ -66,6 +67,9 @@ class CollectionHooks:
         for item in session.items:
             if isinstance(item, GrammarItem):
                 selected.setdefault(item.path, []).append(item)
+                file, line, title = item.location
+                if not file.isprintable() or "##[" in file:  # -vv prints it
+                    item.location = id_part(file), line, title
         for path, grammar in self._state.grammars.items():
             items = selected.get(path)
             if items is None:
@@ -94,7 +98,7 @@ class CollectionHooks:
             attach(report, item.message)
             if isinstance(report.longrepr, tuple):  # a skip: point at the rule, not at our code
                 place = item.case.place
-                report.longrepr = (place.file, place.line or 1, report.longrepr[2])
+                report.longrepr = (id_part(place.file), place.line or 1, report.longrepr[2])
             item.message = None
         return report
 

@@ -11,21 +11,30 @@ from typing import Any
 
 import pytest
 
+from pytest_grammar.adapter.run_errors import is_run_error, log_run_error
 from pytest_grammar.adapter.selection import Selection, absolute
 from pytest_grammar.adapter.terminal import Terminal, approve_command
 from pytest_grammar.adapter.transport import ResultMessage, message_of
 from pytest_grammar.core.errors import GrammarError, GrammarWarning
+from pytest_grammar.core.files import has_link
 from pytest_grammar.core.formalisms import formalism_of
 from pytest_grammar.core.golden import GoldenFolder
 from pytest_grammar.core.phrases import abridged, count
 from pytest_grammar.core.results import WHOLE_GRAMMAR, Case, GoldenUpdate, Place, Result
-from pytest_grammar.core.run import Answer, Run, relative_path
+from pytest_grammar.core.run import Answer, Run
+from pytest_grammar.core.workspace import workspace
 from pytest_grammar.render import github
 from pytest_grammar.render.json_report import json_report
 from pytest_grammar.render.progress import Progress
-from pytest_grammar.render.safe import id_part, inert
+from pytest_grammar.render.safe import id_part
 from pytest_grammar.render.summary import entry_change_lines, entry_name, finding_groups
 from pytest_grammar.runner.grammar import Options
+
+# The names under which errors of the run as a whole stand in reports.
+GOLDENS = "goldens"
+REPORT = "report"
+
+_NOTHING_FAILED = (pytest.ExitCode.OK, pytest.ExitCode.NO_TESTS_COLLECTED)
 
 
 class Controller:
@@ -40,10 +49,8 @@ class Controller:
         self._messages: dict[str, ResultMessage] = {}
         self._terminal = Terminal(config)
         config.pluginmanager.register(self._terminal, "grammar-terminal")
-        self._terminal.remarks += [
-            f"{relative_path(folder, config.rootpath)} has no grammar: build it, or delete this folder"
-            for folder in selection.orphans
-        ]
+        self._selection = selection
+        self._errors: list[Answer] = []
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtestloop(self) -> Generator[None, Any, Any]:
@@ -56,9 +63,10 @@ class Controller:
         self._progress.restart()
         if message := message_of(report):
             self._messages[report.nodeid] = message
-        elif report.failed:
+        elif report.failed and not is_run_error(report):
             self._record_crash(report)
 
+    @pytest.hookimpl(tryfirst=True)  # before the JUnit file is written
     def pytest_sessionfinish(self, session: pytest.Session) -> None:
         ordered = sorted(self._messages.items(), key=lambda pair: (pair[1].grammar.parts, pair[1].index))
         run = Run(
@@ -66,20 +74,44 @@ class Controller:
             [Answer(nodeid, message.grammar, message.result) for nodeid, message in ordered],
             {message.grammar: message.overview for _, message in ordered if message.overview},
         )
+        self._check_orphans(run)
+        if self._config.option.grammar_strict and not self._config.option.grammar_approve:
+            self._require_goldens(run)
         if self._config.option.grammar_approve and run.answers:
             if _was_interrupted(session):
                 self._terminal.remarks.append("the run was interrupted, so no golden file was written")
             else:
                 with self._progress.working("writing golden files"):
-                    self._approve(run)
+                    self._approve(run, session)
         self._warn(run)
-        with self._progress.working("writing reports"):
-            self._write_reports(run)
-        if os.environ.get("GITHUB_ACTIONS") == "true" and run.answers:
-            self._tell_github(run)
+        try:
+            with self._progress.working("writing reports"):
+                self._write_reports(run)
+        except KeyboardInterrupt:
+            self._fail(run, self._config.rootpath, REPORT, "interrupted while the reports were being written")
+            session.exitstatus = pytest.ExitCode.INTERRUPTED
         self._terminal.run = run
-        if self._terminal.errors and session.exitstatus == pytest.ExitCode.OK:
+        if self._terminal.errors and session.exitstatus in _NOTHING_FAILED:
             session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+    def _fail(self, run: Run, file: Path, name: str, message: str, line: int | None = None) -> None:
+        """Fails the run for what is no test's fault, in the summary, the JUnit file and our reports alike."""
+        self._terminal.errors.append(message)
+        nodeid = log_run_error(self._config, id_part(run.relative(file)), name, message)
+        place = Place(str(file), line)
+        result = Result(Case(name, WHOLE_GRAMMAR, place), "failed", message, error=place)
+        self._errors.append(Answer(nodeid, file, result))
+
+    def _with_errors(self, run: Run) -> Run:
+        return replace(run, answers=[*run.answers, *self._errors])
+
+    def _check_orphans(self, run: Run) -> None:
+        for folder, reason in self._selection.orphans.items():
+            message = f"{run.relative(folder)} {reason}"
+            if self._selection.is_restricted or self._config.option.collectonly:
+                self._terminal.remarks.append(message)
+            else:
+                self._fail(run, folder.parent.with_name(folder.name), GOLDENS, message)
 
     def _record_crash(self, report: pytest.TestReport) -> None:
         """Makes up the failed result of a test whose worker died, so that the reports have it."""
@@ -90,8 +122,32 @@ class Controller:
             result = Result(Case(name, WHOLE_GRAMMAR, place), "failed", report.longreprtext, error=place)
             self._messages[report.nodeid] = ResultMessage(grammar, 0, 0, result, (), None)
 
-    def _approve(self, run: Run) -> None:
-        written = 0
+    def _require_goldens(self, run: Run) -> None:
+        for grammar, answers in run.by_grammar().items():
+            is_told = any(answer.result.unapproved or answer.result.error for answer in answers)
+            if not is_told and not GoldenFolder(grammar).names():
+                problem = f"{run.relative(grammar)} has no golden files, so no edit to it would be noticed"
+                self._fail(
+                    run, grammar, GOLDENS, f"{problem}; to write them: {approve_command(self._config)}"
+                )
+
+    def _approve(self, run: Run, session: pytest.Session) -> None:
+        folders = {grammar: GoldenFolder(grammar) for grammar in run.by_grammar()}
+        try:
+            self._approve_each(run, folders)
+        except KeyboardInterrupt:
+            names = [run.relative(path) for folder in folders.values() for path in folder.written]
+            written = count(len(names), "golden file") + (f" ({abridged(names)})" if names else "")
+            message = (
+                f"interrupted after writing {written}; each file is whole, so approve again for the rest"
+            )
+            self._fail(run, self._config.rootpath, GOLDENS, message)
+            session.exitstatus = pytest.ExitCode.INTERRUPTED
+        else:
+            total = sum(len(folder.written) for folder in folders.values())
+            self._terminal.remarks.append(f"{count(total, 'golden file')} changed")
+
+    def _approve_each(self, run: Run, folders: dict[Path, GoldenFolder]) -> None:
         for grammar, answers in run.by_grammar().items():
             messages = [self._messages[answer.id] for answer in answers]
             overview = run.overviews.get(grammar)
@@ -99,26 +155,25 @@ class Controller:
             obsolete = overview.obsolete if overview and covered else ()
             try:
                 updates = [*obsolete, *(update for message in messages for update in message.updates)]
-                written += self._write_goldens(GoldenFolder(grammar), updates, run)
+                self._write_goldens(folders[grammar], updates, run)
             except GrammarError as error:
-                self._terminal.errors.append(str(error))
+                self._fail(run, grammar, GOLDENS, str(error))
                 continue
             if overview and obsolete:
                 run.overviews[grammar] = replace(overview, obsolete=())
                 names = abridged([entry_name(update) for update in obsolete])
                 self._terminal.remarks.append(f"{run.relative(grammar)}: removed as obsolete: {names}")
-        self._terminal.remarks.append(f"{count(written, 'golden file')} changed")
 
-    def _write_goldens(self, folder: GoldenFolder, updates: list[GoldenUpdate], run: Run) -> int:
-        """Applies the updates, and returns how many files changed. -v names each entry that did."""
+    def _write_goldens(self, folder: GoldenFolder, updates: list[GoldenUpdate], run: Run) -> None:
+        """Applies the updates. -v names each entry that changed."""
         if self._config.option.verbose <= 0:
-            return len(folder.apply(updates))
+            folder.apply(updates)
+            return
         before = {update.file: folder.read(update.file) for update in updates}
         paths = folder.apply(updates)
         for path in paths:
             old, new = before[path.name], folder.read(path.name)
             self._terminal.remarks += entry_change_lines(run.relative(path), old, new)
-        return len(paths)
 
     def _warn(self, run: Run) -> None:
         for finding, text in finding_groups(run, everything=self._config.option.verbose > 0):
@@ -128,7 +183,7 @@ class Controller:
                 try:
                     warnings.warn_explicit(text, GrammarWarning, file, line)
                 except GrammarWarning:
-                    self._terminal.errors.append(f"{file}:{line}: {text}")
+                    self._fail(run, Path(finding.place.file), finding.name, f"{file}:{line}: {text}", line)
             for warning in caught:
                 warning.line = ""
                 self._config.hook.pytest_warning_recorded.call_historic(
@@ -136,33 +191,40 @@ class Controller:
                 )
 
     def _write_reports(self, run: Run) -> None:
-        if name := self._config.option.grammar_json:
-            self._write(absolute(self._config, name), json_report(run))
+        """Writes the JSON report last, so that it tells of any other that could not be written."""
         if name := self._config.option.grammar_html:
             from pytest_grammar.render.html_report import html_report
             from pytest_grammar.runner.translations import translations
 
-            page = html_report(run, translations(run, self._options()), approve_command(self._config))
-            if self._write(absolute(self._config, name), page):
+            translated = translations(run, self._options())
+            page = html_report(self._with_errors(run), translated, approve_command(self._config))
+            if self._write(run, absolute(self._config, name), page):
                 self._terminal.remarks.append(f"HTML report: {absolute(self._config, name).as_uri()}")
+        if os.environ.get("GITHUB_ACTIONS") == "true" and (run.answers or self._errors):
+            self._tell_github(run)
+        if name := self._config.option.grammar_json:
+            self._write(run, absolute(self._config, name), json_report(self._with_errors(run)))
 
     def _tell_github(self, run: Run) -> None:
-        run = replace(
-            run, root=Path(os.environ.get("GITHUB_WORKSPACE") or self._config.invocation_params.dir)
-        )
-        self._terminal.commands += github.annotation_commands(run)
+        top = Path(os.environ.get("GITHUB_WORKSPACE") or self._config.invocation_params.dir)
+        shown = replace(self._with_errors(run), root=top)
+        self._terminal.commands += github.annotation_commands(shown)
         if name := os.environ.get("GITHUB_STEP_SUMMARY"):
             path = Path(name)
             room = github.SUMMARY_BYTES - (path.stat().st_size if path.exists() else 0)
-            self._write(path, github.step_summary(run, approve_command(self._config), room), mode="a")
+            self._write(run, path, github.step_summary(shown, approve_command(self._config), room), mode="a")
 
-    def _write(self, path: Path, text: str, mode: str = "w") -> bool:
+    def _write(self, run: Run, path: Path, text: str, mode: str = "w") -> bool:
+        top = workspace()
+        if top and path.is_relative_to(top) and has_link(path):  # a pull request may have put it there
+            self._fail(run, path, REPORT, f"{path} cannot be written: the way to it has a link")
+            return False
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             with path.open(mode, encoding="utf-8", errors="backslashreplace", newline="\n") as stream:
                 stream.write(text)
         except OSError as error:
-            self._terminal.errors.append(inert(f"{path} cannot be written: {error.strerror}"))
+            self._fail(run, path, REPORT, f"{path} cannot be written: {error.strerror}")
             return False
         return True
 

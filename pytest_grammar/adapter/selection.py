@@ -26,7 +26,8 @@ class Selection:
     asked_for: Mapping[Path, Sequence[str]]  # what follows `::` in the arguments
     ancestors: frozenset[Path]  # the folders that lead to them
     ordinary: tuple[Path, ...]  # what pytest would have searched without us
-    orphans: Sequence[Path]  # golden folders with no grammar
+    orphans: Mapping[Path, str]  # golden folders that no grammar checks, and why
+    is_restricted: bool  # whether the user asked for only some of the folders' tests
 
     def is_ordinary(self, path: Path) -> bool:
         """Whether pytest would have looked at this path without us."""
@@ -61,14 +62,36 @@ def select(config: pytest.Config) -> Selection:
     if given and not by_option:
         folders = [folder for folder in folders if _overlaps(folder, ordinary)]
     # An argument inside a grammar folder, such as a test's id, narrows the run to itself.
-    if not (given and any(path.is_relative_to(folder) for path in ordinary for folder in folders)):
+    is_narrowed = given and any(path.is_relative_to(folder) for path in ordinary for folder in folders)
+    if not is_narrowed:
         _add_folders(config, folders, ordinary)
 
-    grammars = {path for path in find_grammars(folders) if not _is_ignored(path, config)}.union(named)
+    found = {*find_grammars(folders), *named}
+    grammars = {path for path in found if not _is_ignored(path, config)}.union(named)
+    orphans = {
+        goldens: reason
+        for goldens, reason in orphaned_goldens(folders, found).items()
+        if not _is_ignored(goldens, config)
+        and not _is_ignored(goldens.parent.with_name(goldens.name), config)
+        and (not is_narrowed or any(map(goldens.is_relative_to, ordinary)))
+    }
     ancestors = frozenset(folder for path in grammars for folder in path.parents)
     return Selection(
-        frozenset(grammars), _declared(grammars), asked_for, ancestors, ordinary, orphaned_goldens(folders)
+        frozenset(grammars),
+        _declared(grammars),
+        asked_for,
+        ancestors,
+        ordinary,
+        orphans,
+        _picks_tests(config),
     )
+
+
+def _picks_tests(config: pytest.Config) -> bool:
+    """Whether an option leaves grammars' tests out. `-m grammar` leaves out only the others."""
+    options = config.option
+    by_marker = options.markexpr not in ("", "grammar")
+    return bool(options.keyword or by_marker or options.deselect or getattr(options, "lf", False))
 
 
 def _grammar_folders(config: pytest.Config) -> list[Path]:

@@ -31,7 +31,9 @@ def activate(config: pytest.Config) -> None:
         raise pytest.UsageError(inert(str(error))) from None
     lexicon = config.option.grammar_lexicon and absolute(config, config.option.grammar_lexicon)
     if lexicon and not lexicon.exists():
-        raise pytest.UsageError(f"--grammar-lexicon: {lexicon} does not exist")
+        raise pytest.UsageError(inert(f"--grammar-lexicon: {lexicon} does not exist"))
+    # Under `-p no:terminal` nobody declares it.
+    vars(config.option).setdefault("verbose", 0)
     progress = Progress()
     config.add_cleanup(progress.close)
     resources = contextlib.ExitStack()
@@ -49,7 +51,7 @@ def activate(config: pytest.Config) -> None:
             lexicon=lexicon or None,
             cache=cache(),
             progress=progress.report,
-            tracebacks=config.option.fulltrace,
+            tracebacks=config.getoption("fulltrace", False),
         )
 
     register = config.pluginmanager.register

@@ -8,6 +8,7 @@ from typing import Any
 
 import pytest
 
+from pytest_grammar.adapter.run_errors import is_run_error
 from pytest_grammar.adapter.transport import message_of
 from pytest_grammar.core.phrases import count
 from pytest_grammar.core.run import Run
@@ -42,11 +43,16 @@ class Terminal:
             stats["failed"] = [r for r in self._all_failed if r.nodeid in single or not message_of(r)]
         # For each failure, pytest looks through every set-up and teardown for captured output.
         self._set_ups = stats.get("", [])
+        errors = stats.get("error", [])
+        if errors:  # the summary prints ours
+            stats["error"] = [report for report in errors if not is_run_error(report)]
         stats[""] = [report for report in self._set_ups if getattr(report, "sections", None)]
         try:
             return (yield)
         finally:
             stats[""] = self._set_ups
+            if errors:
+                stats["error"] = errors
             if self._all_failed:
                 stats["failed"] = self._all_failed
             for command in self.commands:

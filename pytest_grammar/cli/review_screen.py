@@ -35,7 +35,7 @@ def ask(review: Review) -> None:
     for name in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), _hang_up)
-    with contextlib.suppress(EOFError):
+    with contextlib.suppress(EOFError, KeyboardInterrupt):
         _Screen(review).application.run()
 
 
@@ -78,7 +78,8 @@ class _Screen:
         deciding("e")(self._start_editing)
         deciding("q")(lambda event: event.app.exit())
         deciding("enter")(lambda event: None if self._review.current() else event.app.exit())
-        keys.add("c-c")(lambda event: event.app.exit())
+        for interrupt in ("c-c", "<sigint>"):
+            keys.add(interrupt)(lambda event: event.app.exit())
         keys.add("enter", filter=editing)(partial(self._stop_editing, True))
         keys.add("escape", filter=editing, eager=True)(partial(self._stop_editing, False))
         keys.add("c-n", filter=editing)(lambda event: self._editor.buffer.insert_text("\n"))

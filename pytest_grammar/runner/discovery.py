@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
 from pytest_grammar.core.contract import Sources, all_formalisms, formalism_for
@@ -57,20 +57,30 @@ def _sources_among(files: list[Path]) -> list[Sources]:
     return [sources for sources in kinds if sources and sources.suffix in suffixes]
 
 
-def orphaned_goldens(folders: Iterable[Path]) -> list[Path]:
-    """Golden folders whose grammar was renamed, deleted, or not built."""
-    return sorted(
-        {
-            goldens
-            for top in folders
-            for folder, _ in _folders(top)
-            for goldens in (folder / FOLDER).glob("*")
-            if formalism_of(goldens)
-            and not (folder / goldens.name).exists()
-            and folder / goldens.name not in declared_grammars(folder)
-            and any(goldens.glob("*.yaml"))
-        }
-    )
+def orphaned_goldens(folders: Iterable[Path], grammars: Collection[Path]) -> dict[Path, str]:
+    """The golden folders below `folders` that none of the grammars checks, each with why and what to do."""
+    unchecked = {
+        goldens: folder / goldens.name
+        for top in folders
+        for folder, _ in _folders(top)
+        for goldens in (folder / FOLDER).glob("*")
+        if folder / goldens.name not in grammars and any(goldens.glob("*.yaml"))
+    }
+    return {goldens: _why_unchecked(unchecked[goldens], grammars) for goldens in sorted(unchecked)}
+
+
+def _why_unchecked(path: Path, grammars: Collection[Path]) -> str:
+    if not path.is_file():
+        build = "build or restore" if formalism_of(path) and formalism_for(path).sources else "restore"
+        return f"has no grammar: {build} {path.name}, rename this folder after it, or delete this folder"
+    for grammar in sorted(grammars):
+        included_files = formalism_for(grammar).included_files
+        if included_files and path.resolve() in {each.resolve() for each in included_files(grammar)}:
+            return (
+                f"is no longer checked, since {grammar.name} includes {path.name}: "
+                f"name {path.name} on the command line too, or approve {grammar.name} and delete this folder"
+            )
+    return f"is not checked, since {path.name} is not taken for a grammar: make it one, or delete this folder"
 
 
 def walk(top: Path) -> list[Path]:

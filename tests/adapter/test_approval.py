@@ -79,13 +79,14 @@ def test_obsolete_entries_are_listed_and_go_with_a_whole_approval(example):
     example.add_obsolete_entry()
     example.check_gf().stdout.fnmatch_lines(["*1 obsolete entry*Tea (CafeSpa.yaml)"])
     example.check_gf(APPROVE).stdout.fnmatch_lines(["*removed as obsolete: Tea*"])
-    assert example.goldens() == committed
+    spanish = "__golden__/Cafe.pgf/CafeSpa.yaml"
+    assert example.goldens() == {**committed, spanish: committed[spanish].replace(b"format: 1", b"format: 2")}
 
 
 def test_the_goldens_of_a_missing_grammar_are_named_and_kept(example):
     committed = example.goldens()
     example.pgf.unlink()
-    example.check(APPROVE).stdout.fnmatch_lines(["grammars/__golden__/Cafe.pgf has no grammar*"])
+    example.check(APPROVE).stdout.fnmatch_lines(["ERROR: grammars/__golden__/Cafe.pgf has no grammar*"])
     assert example.goldens() == committed
 
 
