@@ -9,6 +9,7 @@ Out: a `Lexicon`. Read `model.py` first, then `load.py`.
     from_analyser    an analyser as a lexicon
     representatives  the words that stand for an analyser
     word_classes     which words a grammar can tell apart; pattern_group makes that fast
+    any_case         whether a pattern may match a word in some letter case
     serialise        a lexicon as JSON, for the cache
     corpus, analyse  a corpus or plain text as cohorts
 """

@@ -8,10 +8,20 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from pytest_grammar.cg.lexicon.fst.graph_facts import GraphFacts, graph_facts_of
-from pytest_grammar.cg.lexicon.fst.transducer import HEAD, PART, TAG, Completeness, Transducer, fold, unmarked
+from pytest_grammar.cg.grammar.tags import is_wordform
+from pytest_grammar.cg.lexicon.fst.graph_facts import GraphFacts, graph_facts_of, shape_of
+from pytest_grammar.cg.lexicon.fst.spelt_tags import spelt_tags
+from pytest_grammar.cg.lexicon.fst.transducer import (
+    COMPOUND_MARKS,
+    HEAD,
+    PART,
+    Completeness,
+    Transducer,
+    fold,
+    unmarked,
+)
 from pytest_grammar.cg.lexicon.lists import SECONDARY_TAGS, with_tokeniser_tags
-from pytest_grammar.cg.lexicon.model import Lexicon
+from pytest_grammar.cg.lexicon.model import Entry, Lexicon
 from pytest_grammar.cg.lexicon.representatives import Representatives, TooManyWords
 from pytest_grammar.cg.lexicon.word_classes import WordClasses
 from pytest_grammar.cg.streams.apertium_format import parse_reading
@@ -50,27 +60,33 @@ def lexicon_of(
     coverage = _choose_words(words, tagged, untagged)
     reached(3)
     combinations = sorted({_tags(shape) for shape in tagged.shapes}) if coverage.complete != "tags" else []
-    tags = {
-        tag for output in transducer.outputs if "<" in output for tag in _tags("".join(TAG.findall(output)))
-    }
+    shapes = {shape_of(output) for output in transducer.outputs if "<" in output}
+    tags = {tag for shape in shapes for part in shape.split("+") for tag in _tags(part)}
+    spelt = spelt_tags(transducer) - tags
     entries = words.entries()
     heads, parts = words.marked(HEAD), words.marked(PART)
     if word_classes.sees_parts:
         entries += word_classes.reduce(words.compounds(heads, parts))
     reached(4)
+    lemma = _lemma_like_a_wordform(entries)
+    if lemma and coverage.complete in ("entries", "readings"):
+        caveat = f"CG-3 takes the lemma {lemma} for a wordform"
+        coverage, combinations = _Coverage("tags", False, [*coverage.caveats, caveat]), []
     description = _description(coverage, len(words.listed), len(combinations), len(tags), bool(entries))
     lexicon = Lexicon(
         path,
         coverage.complete,
         f"{path.name}: {description}",
-        frozenset(with_tokeniser_tags(tags) if transducer.has_plus_tags else tags),
+        frozenset(with_tokeniser_tags(tags | spelt) if transducer.has_plus_tags else tags),
         tuple(combinations),
         entries,
         tuple(entry.readings[0] for entry in heads),
         tuple(entry.readings[0] for entry in parts),
         _extra_tags(transducer),
+        has_open_compounds=words.has_open_compounds,
+        spelt_tags=frozenset(spelt),
     )
-    if transducer.guesses or transducer.max_completeness in ("nothing", "tags"):
+    if transducer.guesses or transducer.max_completeness in ("nothing", "tags") or lemma:
         return lexicon
     if coverage.complete == "entries":
         lexicon = _with_named_lemmas(lexicon, words)
@@ -102,6 +118,12 @@ def _choose_words(words: Representatives, tagged: GraphFacts, untagged: GraphFac
     return _Coverage(complete, has_classes, caveats)
 
 
+def _lemma_like_a_wordform(entries: tuple[Entry, ...]) -> str | None:
+    """A listed lemma such as <x>, whose tags cg-proc moves to another part of the reading."""
+    readings = (each for entry in entries if not entry.is_open for each in (*entry.readings, *entry.as_part))
+    return next(filter(is_wordform, (part.tags[0] for each in readings for part in each.levels())), None)
+
+
 def _description(coverage: _Coverage, words: int, combinations: int, tags: int, has_entries: bool) -> str:
     sample = "a word of every ambiguity class" if coverage.has_classes else "a sample of words"
     counted = {
@@ -115,8 +137,10 @@ def _description(coverage: _Coverage, words: int, combinations: int, tags: int, 
 
 def _extra_tags(transducer: Transducer) -> tuple[str, ...]:
     # Without -e, lt-proc prints the compound marks as tags.
-    marks = tuple(mark[1:-1] for mark in (HEAD, PART) if any(mark in each for each in transducer.outputs))
-    return SECONDARY_TAGS + marks if transducer.has_plus_tags else marks
+    used = [mark for mark in (HEAD, PART) if any(mark in each for each in transducer.outputs)]
+    marks = (*used, *(other for other, mark in COMPOUND_MARKS.items() if mark in used))
+    extra = (*(mark[1:-1] for mark in marks), *sorted(transducer.driver_tags))
+    return SECONDARY_TAGS + extra if transducer.has_plus_tags else extra
 
 
 def _with_named_forms(lexicon: Lexicon, words: Representatives) -> Lexicon:

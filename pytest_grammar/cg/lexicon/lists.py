@@ -122,10 +122,12 @@ def with_tokeniser_tags(tags: set[str]) -> set[str]:
 
 def _spellings(symbol: str, keeps_brackets: bool) -> list[str]:
     """The tags that a symbol may reach the grammar as."""
+    if "><" in symbol and (several := re.findall(r"<([^<>]+)>", symbol)):
+        return several
     if len(symbol) > 2 and symbol[0] + symbol[-1] == "<>":
         return [symbol[1:-1], symbol] if keeps_brackets else [symbol[1:-1]]
     if len(symbol) > 1 and symbol[0] == "+":
-        return [symbol[1:]]
+        return list(dict.fromkeys([symbol[1:], *filter(None, symbol.split("+"))]))
     return [symbol, symbol[:-1]] if len(symbol) > 1 and symbol[-1] == "+" else [symbol]
 
 

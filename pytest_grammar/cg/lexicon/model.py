@@ -17,7 +17,8 @@ class Entry:
     form: str  # "<form>"
     readings: tuple[Reading, ...]
     is_open: bool = False  # an example of what a regular expression matches: any form, any lemma
-    # The readings that it has only inside a compound. Without -e, lt-proc prints them too: proofs allow them.
+    # Further readings that proofs allow: those of a compound's part, which lt-proc prints without -e, and
+    # those of other spellings that some mixture of capitals also reads as.
     as_part: tuple[Reading, ...] = ()
 
 
@@ -49,3 +50,6 @@ class Lexicon:
     # An unknown word is not counted: it may have any form, and that form after a star as its lemma.
     lemma_combinations: Mapping[str, frozenset[tuple[str, ...]]] = field(default_factory=dict)
     unnoticed: frozenset[str] = frozenset()  # tags that it never looks at, and that tell no entries apart
+    # These two are about the analyser again.
+    has_open_compounds: bool = False  # what a regular expression matches may be part of a compound
+    spelt_tags: frozenset[str] = frozenset()  # written letter by letter, so that they end up in a lemma

@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from pytest_grammar.cg.grammar.patterns import Pattern, required_text
 from pytest_grammar.cg.grammar.tags import Tag
+from pytest_grammar.cg.lexicon.any_case import AnyCase
+from pytest_grammar.cg.lexicon.fst.transducer import fold
 
 # For estimates of cost: the letter cases tried, and the searches for a substring that cost one match.
 _SPELLINGS = 4
@@ -38,6 +40,8 @@ class PatternGroup:
         self._tests = [_test(1 << at, tag.pattern) for at, tag in enumerate(self.tags) if tag.pattern]
         self._decided: dict[tuple[str, str], tuple[int, list[_Test]]] = {}
         self._decided_in_each_case: dict[tuple[str, str], tuple[tuple[int, ...], list[str]]] = {}
+        self._any_case = [(test.bit, AnyCase(test.pattern)) for test in self._tests]
+        self._in_mixed_case: dict[str, list[tuple[int, AnyCase]]] = {}
 
     def matching(self, text: str) -> int:
         """A bit for each pattern that matches."""
@@ -48,9 +52,28 @@ class PatternGroup:
         )
 
     def kind(self, text: str) -> tuple[int, ...]:
-        """The `matching` bits of the text as it stands, in small letters, capitalised and in capitals."""
+        """The `matching` bits of the text as it stands, in small letters, capitalised and in capitals.
+
+        Last come the bits of the patterns that may match it in any mixture of cases.
+        """
         if not self._tests:
             return ()
+        usual = self._in_usual_cases(text)
+        bits, folded = usual[0] | usual[1] | usual[2] | usual[3], fold(text)
+        for bit, pattern in self._may_open_in_any_case(_ends(text)[0]):
+            if not bit & bits and pattern.needed in folded and pattern.matches(text):
+                bits |= bit
+        return (*usual, bits)
+
+    def _may_open_in_any_case(self, opening: str) -> list[tuple[int, AnyCase]]:
+        if not opening:
+            return self._any_case
+        if opening not in self._in_mixed_case:
+            candidates = self._may_open_in_any_case(opening[:-1])
+            self._in_mixed_case[opening] = [each for each in candidates if each[1].may_start_with(opening)]
+        return self._in_mixed_case[opening]
+
+    def _in_usual_cases(self, text: str) -> tuple[int, ...]:
         bits, needs = self._decide_in_each_case(text)
         folded = text.casefold()
         for needed in needs:

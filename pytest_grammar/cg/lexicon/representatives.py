@@ -22,6 +22,7 @@ from pytest_grammar.cg.lexicon.fst.transducer import (
     PART,
     Overflow,
     Transducer,
+    fold,
     lower,
     unmarked,
     upper,
@@ -63,8 +64,21 @@ def _part_preference(form: str) -> tuple[bool, bool, int]:
 
 
 def _odd_letters(letters: Iterable[str]) -> set[str]:
-    """What letters such as ß fold to: CG-3 takes the two for one, and an analyser does not."""
-    return {letter.casefold() for letter in letters if letter.casefold() != lower(letter)}
+    """What letters such as ß and ı fold to. Their capitals do not read back as them in every analyser."""
+    odd = {
+        letter
+        for letter in letters
+        if fold(letter) != lower(letter) or letter not in (lower(letter), upper(lower(letter)))
+    }
+    return {letter.casefold() for letter in odd} | ({"i"} if "ı" in odd else set())
+
+
+def _respelt(forms: Iterable[str]) -> list[list[str]]:
+    """The groups of forms that differ only in case, and that no one spelling in capitals stands for."""
+    groups = defaultdict(list)
+    for form in sorted(forms):
+        groups[fold(form)].append(form)
+    return [group for group in groups.values() if len(set(map(upper, group))) > 1]
 
 
 class Representatives:
@@ -79,6 +93,7 @@ class Representatives:
         self.analyses: dict[str, Collection[str]] = {}  # of the chosen forms
         self.open_forms: set[str] = set()  # the chosen forms that stand for any form and lemma
         self.listed: dict[str, list[str]] = {}  # every listed word, once `add_all` has succeeded
+        self._respelt: dict[str, list[str]] = {}  # by folded form, the analyses of such as İş and iş
         self._listed_by: Expansion | None = None
         self.last_step = 2 * MAX_LOOK_UP_STEPS  # of the transducer's, after which look-ups stop
         self._expansion = functools.cache(functools.partial(Expansion, transducer))
@@ -122,15 +137,17 @@ class Representatives:
             lemma = self.word_classes.text_class(f'"{form}"')
             return lemma, kind, open_words.kind(form), open_words.kind(upper(form[0]) + form[1:])
 
-        capitals = list(map(upper, listed))
-        spellings = Counter(capitals)
+        folded = list(map(fold, listed))
+        spellings = Counter(folded)
         unsure: set[str] = set()
         alike: dict[Hashable, list[str]] = defaultdict(list)
-        for (form, analyses), in_capitals in zip(listed.items(), capitals, strict=True):
-            if spellings[in_capitals] > 1:
+        for (form, analyses), key in zip(listed.items(), folded, strict=True):
+            if spellings[key] > 1:
                 unsure.add(form)
             else:
                 alike[self.word_classes.rough_class(form, analyses), open_kind(form)].append(form)
+        for forms in _respelt(unsure):
+            self._respelt[fold(forms[0])] = [each for form in forms for each in listed[form]]
         best = (min(forms, key=_preference) for forms in alike.values())
         self.analyses = {form: listed[form] for form in best}
         kept = {entry.form[2:-2] for entry in self.entries(also=lambda quoted: open_kind(quoted[2:-2]))}
@@ -228,10 +245,13 @@ class Representatives:
             self._entry(form, self.analyses[form], form in self.open_forms)
             for form in sorted(sorted(self.analyses, key=_preference), key=self._is_marked)
         )
-        return self.word_classes.reduce((entry for entry in entries if entry.readings), also=also)
+        return self.word_classes.reduce(
+            (entry for entry in entries if entry.readings or entry.as_part), also=also
+        )
 
     def _entry(self, form: str, analyses: Collection[str], is_open: bool = False) -> Entry:
-        as_part = self._readings(sorted({unmarked(each) for each in analyses if PART in each}))
+        others = [*(each for each in analyses if PART in each), *self._respelt.get(fold(form), ())]
+        as_part = self._readings(sorted(set(map(unmarked, others))))
         return Entry(f'"<{form}>"', self._readings(whole_words(analyses)), is_open, as_part)
 
     def _is_marked(self, form: str) -> bool:
@@ -240,6 +260,10 @@ class Representatives:
         Other words are better examples: lt-proc gives them the same readings with and without -e.
         """
         return any(PART in each or HEAD in each for each in self.analyses[form])
+
+    @property
+    def has_open_compounds(self) -> bool:
+        return any(self._is_marked(form) for form in self.open_forms if form in self.analyses)
 
     def marked(self, mark: str) -> tuple[Entry, ...]:
         """An entry for each class of reading that has this compound mark."""

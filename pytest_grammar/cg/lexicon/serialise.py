@@ -35,6 +35,8 @@ def to_json(lexicon: Lexicon) -> dict[str, Any]:
         "listed_lemmas": sorted(lexicon.listed_lemmas),
         "lemmas": {lemma: sorted(each) for lemma, each in lexicon.lemma_combinations.items()},
         "unnoticed": sorted(lexicon.unnoticed),
+        "has_open_compounds": lexicon.has_open_compounds,
+        "spelt_tags": sorted(lexicon.spelt_tags),
     }
 
 
@@ -62,4 +64,6 @@ def from_json(stored: dict[str, Any], path: Path) -> Lexicon:
         frozenset(stored["listed_lemmas"]),
         {lemma: frozenset(map(tuple, each)) for lemma, each in stored["lemmas"].items()},
         frozenset(stored["unnoticed"]),
+        stored["has_open_compounds"],
+        frozenset(stored["spelt_tags"]),
     )

@@ -318,7 +318,7 @@ def test_errors(lexicon, name, text, message):
 
 def test_a_missing_program_is_named(lexicon, monkeypatch):
     monkeypatch.setenv("PATH", "")
-    with pytest.raises(ProgramError, match="needs lt-print: install the package lttoolbox"):
+    with pytest.raises(ProgramError, match="needs lt-print: install the package lttoolbox-dev"):
         lexicon("x.automorf.bin", "LTTB")
     assert lexicon("x.dix", DICTIONARY).complete == "entries"
 
@@ -365,7 +365,7 @@ def test_an_analyser_that_is_cut_off_proves_nothing(tmp_path):
     found = load_lexicon(binary, parse_grammar(ALL_TAGS))
     assert "seventeenths" not in forms(found)
     assert found.complete == "nothing"
-    assert "may be cut off" in found.description
+    assert "is cut off" in found.description
 
 
 @needs("lt-comp", "lt-print")

@@ -6,6 +6,7 @@ Read `transducer.py` first.
 
     dix, dix_xml, dix_regex  a dictionary as a transducer
     att                      a compiled analyser as a transducer
+    spelt_tags               the tags that it writes letter by letter
     expansion                all its words
     graph_facts              all its combinations of tags
     ambiguity_classes        a word of each class, when there are too many words to list

@@ -5,12 +5,14 @@ from __future__ import annotations
 import functools
 import io
 import re
+import tempfile
 from pathlib import Path
 
 from pytest_grammar.cg.lexicon.fst.transducer import COMPOUND_MARKS, FLAG, MAX_ARCS, STANDARD, Transducer
 from pytest_grammar.cg.streams.apertium_format import LITERAL_BRACKETS, escape
 from pytest_grammar.core.errors import InputError, ProgramError
 from pytest_grammar.core.programs import find_program, run_program
+from pytest_grammar.core.text import read_bytes
 
 # A megabyte of a compiled analyser usually prints in a few seconds, but lt-print can take half a minute.
 MIN_SECONDS = 60.0
@@ -21,12 +23,17 @@ _NAMED = {"@0@": "", "@_EPSILON_SYMBOL_@": "", "@_SPACE_@": " ", "@_TAB_@": "\t"
 _ANY = ("@_IDENTITY_SYMBOL_@", "@_UNKNOWN_SYMBOL_@")
 _FLAG = re.compile(r"@([PNRDCU]\.[^@]+)@")
 _TAG = re.compile(r"<.+>|\+.+|.+\+")
+# One symbol may hold several tags, and text around them: <v><imp>, <n>+.
+_STREAM_TEXT = re.compile(r"(?:[^<>]*<[^<>]+>)+[^<>]*")
+_ANGLE_TAG = re.compile(r"<[^<>]+>")
+# Where lttoolbox expects more of a file, these bytes read as transitions.
+_PADDING = b"\1" * 64
 _SYMBOLS = re.compile(rb"^\d+\t\d+\t([^\t\n]*)\t([^\t\r\n]*)", re.MULTILINE)
 
 
 def read_lttoolbox(path: Path) -> Transducer:
     """The analyser in a file from lt-comp, as lt-print shows it."""
-    text = _printed(["lt-print", "-H"], path, "lttoolbox")
+    text = _printed(["lt-print", "-H"], path, "lttoolbox-dev")
     sides = _sides(text)
     read, written = (len(_tags(side)) for side in sides)
     # Unlike HFST's, its generator is made of other entries than its analyser.
@@ -34,11 +41,22 @@ def read_lttoolbox(path: Path) -> Transducer:
         hint = "give the analyser, whose name ends in .automorf.bin"
         raise InputError(path, "reads tags, so it is a generator or a bilingual dictionary", hint=hint)
     transducer = _read_att(text, sides)
-    # lttoolbox reads a file's missing end as states that lead to no word. A compiled .dix has none.
-    if len(transducer.endings) < len(transducer.arcs):
+    # lttoolbox reads a file's missing end as states that lead to no word. HFST's rules leave such states too.
+    if len(transducer.endings) < len(transducer.arcs) and _is_cut_off(path, text):
         transducer.max_completeness = "nothing"
-        transducer.caveats.append("some paths end in no word, so it may be cut off: build it again")
+        transducer.caveats.append("the file is cut off: build it again")
     return transducer
+
+
+def _is_cut_off(path: Path, text: bytes) -> bool:
+    """Whether lttoolbox reads past the file's end, so that bytes put there change the `text` it prints."""
+    with tempfile.TemporaryDirectory() as folder:
+        padded = Path(folder, path.name)
+        padded.write_bytes(read_bytes(path) + _PADDING)
+        try:
+            return _printed(["lt-print", "-H"], padded, "lttoolbox-dev") != text
+        except InputError:
+            return True
 
 
 def read_hfst(path: Path) -> Transducer:
@@ -77,7 +95,7 @@ def _sides(text: bytes) -> list[set[str]]:
 
 
 def _tags(symbols: set[str]) -> list[str]:
-    return sorted(filter(_TAG.fullmatch, symbols))
+    return sorted(each for each in symbols if _TAG.fullmatch(each) or _STREAM_TEXT.fullmatch(each))
 
 
 def _read_att(text: bytes, sides: list[set[str]]) -> Transducer:
@@ -85,8 +103,9 @@ def _read_att(text: bytes, sides: list[set[str]]) -> Transducer:
     tags = [_tags(symbols) for symbols in sides]
     # A generator is an analyser read backwards.
     written = 0 if len(tags[0]) > len(tags[1]) else 1
-    has_plus_tags = 2 * sum(tag[0] != "<" for tag in tags[written]) > len(tags[written])
+    has_plus_tags = 2 * sum(not _ANGLE_TAG.search(tag) for tag in tags[written]) > len(tags[written])
     transducer = Transducer(has_plus_tags=has_plus_tags, guesses=not (sides[0] | sides[1]).isdisjoint(_ANY))
+    transducer.driver_tags = _driver_tags(tags[written], has_plus_tags)
     if text.count(b"\n") > MAX_ARCS:
         end = transducer.new_state()
         transducer.finals[end] = STANDARD
@@ -116,9 +135,11 @@ def _add_arcs(transducer: Transducer, text: bytes, written: int, has_plus_tags: 
 
     @functools.cache
     def label(surface: bytes, analysis: bytes) -> tuple[str, str]:
-        return _input(surface.decode("utf-8", "replace")), _output(
-            analysis.decode("utf-8", "replace"), has_plus_tags
-        )
+        read, output = (symbol.decode("utf-8", "replace") for symbol in (surface, analysis))
+        # HFST obeys a flag only on the side that it reads, and prints none.
+        if _FLAG.fullmatch(output) and output != read:
+            return _input(read), ""
+        return _input(read), _output(output, has_plus_tags)
 
     for line in io.BytesIO(text):
         fields = line.rstrip(b"\r\n").split(b"\t")
@@ -145,7 +166,19 @@ def _output(symbol: str, has_plus_tags: bool) -> str:
         return FLAG + flag[1]
     if has_plus_tags and symbol == "#":
         return "+"
-    if not _TAG.fullmatch(symbol):
-        return escape(_input(symbol))
-    tag = symbol.strip("+") if has_plus_tags or symbol[0] != "<" else symbol[1:-1]
-    return COMPOUND_MARKS.get(symbol) or f"<{tag.translate(LITERAL_BRACKETS)}>"
+    if not has_plus_tags and _STREAM_TEXT.fullmatch(symbol):
+        return _ANGLE_TAG.sub(lambda tag: COMPOUND_MARKS.get(tag[0], tag[0]), symbol)
+    if has_plus_tags and _TAG.fullmatch(symbol):
+        return "".join(f"<{tag.translate(LITERAL_BRACKETS)}>" for tag in symbol.split("+") if tag)
+    if _TAG.fullmatch(symbol) and symbol[0] + symbol[-1] == "<>":
+        return f"<{symbol[1:-1].translate(LITERAL_BRACKETS)}>"
+    return escape(_input(symbol))
+
+
+def _driver_tags(symbols: list[str], has_plus_tags: bool) -> set[str]:
+    """The tags that some drivers make of these symbols, besides those in `_output`."""
+    if has_plus_tags:
+        return {symbol.strip("+") for symbol in symbols if "+" in symbol.strip("+")}
+    found = {symbol[1:] for symbol in symbols if symbol[0] == "+" and "<" not in symbol}
+    # cg-proc ends <<x>> at its first >.
+    return found | {symbol[1:-2] for symbol in symbols if symbol.startswith("<<") and symbol.endswith(">>")}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
@@ -41,8 +41,6 @@ COMPOUND_MARKS = {
 }
 STANDARD = "standard"
 
-TAG = re.compile(r"(?<!\\)<[^<>]*>")
-
 
 class Overflow(Exception):
     """Raised when a word's analyses, or a walk over the graph, outgrow their limit."""
@@ -60,6 +58,8 @@ class Transducer:
     letters: frozenset[str] = frozenset()  # which count as part of a word, besides letters and digits
     guesses: bool = False  # it has arcs for any character, so its lemmas and forms cannot be known
     has_plus_tags: bool = False  # GiellaLT's +N, not Apertium's <n>
+    # Tags that a symbol is in `hfst-proc --cg`, where cg-proc makes something else of it.
+    driver_tags: set[str] = field(default_factory=set)
     # The most that it can prove, and why no more.
     max_completeness: Completeness = "entries"
     caveats: list[str] = field(default_factory=list)
@@ -205,16 +205,16 @@ def unmarked(analysis: str) -> str:
 
 
 def lower(character: str) -> str:
-    """The small letter, always as one character."""
-    return character.lower()[:1]
+    """The small letter that an analyser also reads for a capital. Others, such as ǅ and Ⅻ, stay."""
+    return character.lower()[:1] if character and unicodedata.category(character) == "Lu" else character
 
 
 def fold(text: str) -> str:
     """The text without letter case.
 
-    It is equal for a lemma and for what lt-proc makes of it in capitals, also with a dotless i.
+    It is equal for all that an analyser takes for one word: ß and SS, and i, ı, I and İ.
     """
-    return text.upper().casefold()
+    return text.lower() if text.isascii() else text.casefold().upper().casefold().replace("\u0307", "")
 
 
 def upper(text: str) -> str:

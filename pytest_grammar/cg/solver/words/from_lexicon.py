@@ -9,11 +9,13 @@ from __future__ import annotations
 import functools
 import itertools
 import random
+import re
 from collections.abc import Collection, Iterable, Sequence
 
-from pytest_grammar.cg.lexicon.model import Lexicon
+from pytest_grammar.cg.lexicon.fst.transducer import upper
+from pytest_grammar.cg.lexicon.model import Entry, Lexicon
 from pytest_grammar.cg.solver.encoding.grammar_facts import GrammarFacts
-from pytest_grammar.cg.solver.encoding.matchers import Matcher, case_variants
+from pytest_grammar.cg.solver.encoding.matchers import Matcher
 from pytest_grammar.cg.solver.encoding.sentence import SymbolicCohort
 from pytest_grammar.cg.solver.words.constraints import (
     ALL_READINGS,
@@ -194,13 +196,17 @@ class LexicalVocabulary(Vocabulary):
                 )
 
     @functools.cached_property
+    def _whole_words(self) -> list[Entry]:
+        return [entry for entry in self._lexicon.entries if entry.readings]
+
+    @functools.cached_property
     def _forms(self) -> frozenset[str]:
         return frozenset(entry.form for entry in self._lexicon.entries)
 
     @functools.cached_property
     def _as_listed(self) -> int:
         """The part of `_entries` before its copies in other cases, which bring no new readings to try."""
-        return self._entries.leading(len(self._lexicon.entries))
+        return self._entries.leading(len(self._whole_words))
 
     @functools.cached_property
     def _entries(self) -> WordTable:
@@ -208,10 +214,10 @@ class LexicalVocabulary(Vocabulary):
 
         Those come twice: as `lt-proc -w` gives them, and as plain `lt-proc` does.
         """
-        entries = sorted(self._lexicon.entries, key=lambda entry: (len(entry.readings), len(entry.form)))
+        entries = sorted(self._whole_words, key=lambda entry: (len(entry.readings), len(entry.form)))
         groups = [Group(entry.form, entry.readings) for entry in entries]
         recased = [
-            (entry, form) for entry in entries for form in case_variants(entry.form)[:2]
+            (entry, form) for entry in entries for form in _with_capitals(entry.form)
             if form not in self._forms and form != form.lower() and form[2] != form[2].lower()
         ]  # fmt: skip
         groups += (Group(form, entry.readings) for entry, form in recased)
@@ -243,6 +249,14 @@ def _require_another_reading(
     )
     kept = [item for item in items if item[0] != ALL_READINGS or item[1] in required.cohort]
     circuit.clause([*excluding(word, kept), another])
+
+
+def _with_capitals(form: str) -> list[str]:
+    """The wordform with a capital first, with one on each of its words, and in capitals."""
+    word = form[2:-2]
+    titled = re.sub(r"(?<![^\s-])\w", lambda letter: upper(letter[0]), word)
+    spellings = dict.fromkeys((upper(word[:1]) + word[1:], titled, upper(word)))
+    return [f'"<{each}>"' for each in spellings if each != word]
 
 
 def _capitalised(reading: Reading) -> Reading:

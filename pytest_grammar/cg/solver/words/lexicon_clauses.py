@@ -13,10 +13,10 @@ from pytest_grammar.cg.solver.words.constraints import (
     by_slot,
     excluding,
 )
-from pytest_grammar.cg.solver.words.lexicon_messages import fact_about
+from pytest_grammar.cg.solver.words.lexicon_messages import fact_about, only_in_sub_reading
 from pytest_grammar.cg.solver.words.lexicon_scope import LexicalScope
 from pytest_grammar.cg.solver.words.minimise import smallest
-from pytest_grammar.cg.solver.words.vocabulary import Refutation
+from pytest_grammar.cg.solver.words.vocabulary import LexicalFact, Refutation
 from pytest_grammar.cg.solver.words.word_table import Group, WordTable
 from pytest_grammar.cg.streams.cg_format import Reading
 
@@ -42,7 +42,7 @@ class LexiconClauses:
         for slot, own in readings.items():
             if conflict := self._conflict_in_reading(own):
                 clause = [-each.literal(word, slot) for each in conflict]
-                return Refutation(fact_about([conflict], lexicon), clause)
+                return Refutation(self._fact_about_reading(conflict, own), clause)
         if lexicon.complete != "entries" and not (lexicon.listed_forms and required.cohort):
             return None
         items = [(slot, each) for slot, own in readings.items() for each in (*required.cohort, *own)]
@@ -51,8 +51,35 @@ class LexiconClauses:
         conflicting = smallest(
             sorted(items, key=lambda item: not item[1].value), lambda kept: not self._may_be_a_word(kept)
         )
-        fact = fact_about(list(by_slot(conflicting).values()), lexicon)
+        slots = by_slot(conflicting)
+        fact = fact_about(list(slots.values()), lexicon)
+        if len(slots) == 1:
+            ((slot, conflict),) = slots.items()
+            fact = self._fact_about_reading(conflict, [*required.cohort, *readings[slot]])
         return Refutation(fact, excluding(word, conflicting))
+
+    def _fact_about_reading(self, conflict: list[Constraint], own: list[Constraint]) -> LexicalFact:
+        """The fact against the `conflict`, with a hint only if it serves the reading's `own` constraints."""
+        wanted = [each for each in own if each.value and each.matcher and not each.level]
+        if not any(each.level for each in conflict) and any(each in wanted for each in conflict):
+            tested = [each for each in dict.fromkeys((*wanted, *conflict)) if not each.is_on_form]
+            forms = [each for each in wanted if each.is_on_form]
+            for level in range(1, MAX_LEVELS) if self._lexicon.entries and tested else ():
+                moved = [Constraint(level, None, True), *(each._replace(level=level) for each in tested)]
+                if rows := self._joined_words.fitting([*forms, *moved]):
+                    example, _ = self._joined_words.first(self._joined_words.groups_with(rows))
+                    return only_in_sub_reading(conflict, level, example.form or "")
+        beside = {
+            tag for each in wanted if each.matcher and each.matcher.is_one_tag for tag in each.matcher.texts
+        }
+        return fact_about([conflict], self._lexicon, beside)
+
+    @functools.cached_property
+    def _joined_words(self) -> WordTable:
+        """A table of the entries that have sub-readings, just as they are."""
+        entries = (each for each in self._lexicon.entries if any(reading.sub for reading in each.readings))
+        groups = [Group(each.form, each.readings) for each in entries]
+        return WordTable(groups, self.matchers, self._lexicon, lenient=False)
 
     def _conflict_in_reading(self, constraints: list[Constraint]) -> list[Constraint]:
         """A few of one reading's constraints that no reading of the lexicon meets; empty when one may."""
@@ -106,7 +133,7 @@ class LexiconClauses:
         ]
         # Which part of a compound is on top depends on the grammar, and one word can be cut in several ways.
         compounds = [*lexicon.compound_heads, *lexicon.compound_parts]
-        groups.append(Group(None, compounds, any_subs=True))
+        groups.append(Group(None, compounds, lexicon.has_open_compounds, any_subs=True))
         return WordTable(groups, self.matchers, lexicon, lenient=True, listed_lemmas=lexicon.listed_lemmas)
 
 

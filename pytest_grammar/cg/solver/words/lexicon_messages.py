@@ -15,18 +15,33 @@ TAGS_SHOWN = 4
 TAG_LIKENESS = 0.7
 
 
-def fact_about(readings: Sequence[Sequence[Constraint]], lexicon: Lexicon) -> LexicalFact:
-    """The fact that no word has, all at once, a reading that meets each list of constraints."""
+def fact_about(
+    readings: Sequence[Sequence[Constraint]], lexicon: Lexicon, beside: Collection[str] = ()
+) -> LexicalFact:
+    """The fact that no word has, all at once, a reading that meets each list of constraints.
+
+    For a missing tag, only one that goes with the tags `beside` it is suggested.
+    """
     forms = dict.fromkeys(each for own in readings for each in own if each.value and each.is_on_form)
     rest = [own for reading in readings if (own := [each for each in reading if each not in forms])]
     if len(rest) > 1 or (forms and rest):
         word = " ".join(["no word", " and ".join(map(_subject, forms))]).rstrip()
         wanted = " and also ".join(f"a reading {_with_and_without(each)}" for each in rest)
         return LexicalFact(f"{word} has {wanted}")
-    return _fact_about_reading(rest[0] if rest else list(forms), lexicon)
+    return _fact_about_reading(rest[0] if rest else list(forms), lexicon, beside)
 
 
-def _fact_about_reading(constraints: Sequence[Constraint], lexicon: Lexicon) -> LexicalFact:
+def only_in_sub_reading(constraints: Sequence[Constraint], level: int, example: str) -> LexicalFact:
+    """The fact that no main reading meets the constraints, while the `example` does at this level."""
+    return LexicalFact(
+        f"a reading {_with_and_without(constraints)} occurs only as a sub-reading, as in `{example}`; "
+        f"reach it with `/{level}` after the position, or with `SUB:{level}` in a target"
+    )
+
+
+def _fact_about_reading(
+    constraints: Sequence[Constraint], lexicon: Lexicon, beside: Collection[str]
+) -> LexicalFact:
     first, *others = constraints
     matcher = first.matcher
     if others or matcher is None or not first.value or first.level:
@@ -37,9 +52,21 @@ def _fact_about_reading(constraints: Sequence[Constraint], lexicon: Lexicon) -> 
     text = f"no reading has the {noun} {_name(matcher)}"
     if matcher.carrier in (Carrier.LEMMA, Carrier.FORM):
         return LexicalFact(text)
-    if meant := nearest_tag(matcher.tags[0].text, lexicon.tags):
+    tag = matcher.tags[0].text
+    if tag in lexicon.tags:
+        return LexicalFact(f"no word has the tag {_name(matcher)} in its main reading")
+    if tag in lexicon.spelt_tags:
+        text += f"; the analyser spells `<{tag}>` letter by letter: declare it in Multichar_Symbols"
+    elif meant := nearest_tag(tag, _tags_beside(lexicon.tags.intersection(beside), lexicon)):
         text += f"; {did_you_mean(meant)}"
     return LexicalFact(text, is_missing_tag=True)
+
+
+def _tags_beside(tags: frozenset[str], lexicon: Lexicon) -> frozenset[str]:
+    """The other tags that a reading with all of these may have."""
+    if not (tags and lexicon.combinations):
+        return lexicon.tags - tags
+    return frozenset().union(*filter(tags.issubset, lexicon.combinations)) - tags
 
 
 def nearest_tag(text: str, known: Collection[str]) -> str | None:
@@ -47,7 +74,7 @@ def nearest_tag(text: str, known: Collection[str]) -> str | None:
 
     Tags are short, so the same letters in another order or case come before likeness.
     """
-    ordered = sorted(known)
+    ordered = sorted(each for each in known if each != text)
     same_letters = [each for each in ordered if sorted(each.lower()) == sorted(text.lower())]
     return same_letters[0] if same_letters else nearest(text, ordered, TAG_LIKENESS)
 

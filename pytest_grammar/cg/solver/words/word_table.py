@@ -10,9 +10,11 @@ from typing import NamedTuple
 
 from pytest_grammar.cg.grammar.model import ANY_SUB
 from pytest_grammar.cg.grammar.patterns import ByOpening
-from pytest_grammar.cg.grammar.tags import is_lemma
+from pytest_grammar.cg.grammar.tags import TagKind, is_lemma
+from pytest_grammar.cg.lexicon.any_case import AnyCase
+from pytest_grammar.cg.lexicon.fst.transducer import fold
 from pytest_grammar.cg.lexicon.model import Lexicon
-from pytest_grammar.cg.solver.encoding.matchers import Carrier, Matcher, Matchers, case_variants
+from pytest_grammar.cg.solver.encoding.matchers import Carrier, Matcher, Matchers
 from pytest_grammar.cg.solver.words.constraints import Constraint
 from pytest_grammar.cg.streams.cg_format import Reading
 
@@ -54,31 +56,33 @@ class _Texts:
         return found
 
     @functools.cached_property
-    def recased(self) -> dict[str, str]:
-        """Other spellings, each with its case-folded form."""
-        return {variant: text.casefold() for text in self.rows for variant in case_variants(text)}
+    def _spellings(self) -> dict[str, list[str]]:
+        """The texts by what an analyser takes for the same letters."""
+        found: dict[str, list[str]] = defaultdict(list)
+        for text in self.rows:
+            found[fold(text)].append(text)
+        return found
 
     @functools.cached_property
     def _as_listed(self) -> ByOpening:
         return ByOpening(self.rows)
-
-    @functools.cached_property
-    def _in_other_cases(self) -> ByOpening:
-        return ByOpening(self.recased)
 
     def matching(self, matcher: Matcher) -> set[str]:
         """The texts that the matcher accepts as they are listed."""
         found = matcher.select(self._as_listed) | (matcher.texts & self.rows.keys())
         return found.union(*(self.by_fold.get(folded, ()) for folded in matcher.folded))
 
-    def depending_on_case(self, matcher: Matcher, matching: set[str]) -> set[str]:
-        """The texts that some change of case takes into the matcher, or out of it."""
-        folds = {text.casefold() for text in matcher.texts}
-        if matcher.is_case_sensitive:
-            folds |= {text.casefold() for text in matching} | {
-                self.recased[text] for text in matcher.select(self._in_other_cases)
-            }
-        return {text for folded in folds - matcher.folded for text in self.by_fold.get(folded, ())}
+    def depending_on_case(self, matcher: Matcher) -> set[str]:
+        """The texts that some change of case may take into the matcher, or out of it."""
+        # Ignoring case, CG-3 still tells apart i, ı and İ.
+        named = [*map(fold, matcher.texts), *(each for each in map(fold, matcher.folded) if "i" in each)]
+        found = {text for each in named for text in self._spellings.get(each, ())}
+        for tag in matcher.patterns:
+            if tag.kind is TagKind.REGEX and tag.pattern:
+                pattern = AnyCase(tag.pattern)
+                alike = (texts for folded, texts in self._spellings.items() if pattern.needed in folded)
+                found.update(filter(pattern.matches, itertools.chain.from_iterable(alike)))
+        return found
 
 
 class WordTable:
@@ -185,7 +189,7 @@ class WordTable:
             matching = texts.matching(matcher)
             sure |= self._mask(row for text in matching for row in texts.rows[text])
             if self.lenient and carrier in (Carrier.FORM, Carrier.LEMMA):
-                by_case = texts.depending_on_case(matcher, matching)
+                by_case = texts.depending_on_case(matcher)
                 unsure |= self._mask(row for text in by_case for row in texts.rows[text])
                 unsure |= (
                     self._open_forms(matcher)
