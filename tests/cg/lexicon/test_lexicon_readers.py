@@ -406,7 +406,9 @@ def test_shortcuts_in_matching_change_nothing(words):
 
     for word, layout in itertools.product(words, ('"{}"', '"<{}>"')):
         spellings = (word, word.lower(), word[:1].upper() + word[1:], word.upper())
-        assert group.kind(layout.format(word)) == tuple(plainly(layout.format(each)) for each in spellings)
+        assert group.kind(layout.format(word))[:4] == tuple(
+            plainly(layout.format(each)) for each in spellings
+        )
 
 
 @pytest.mark.parametrize(

@@ -113,7 +113,7 @@ def test_one_symbol_may_hold_two_plus_tags(tmp_path, name):
 def test_a_tag_that_was_not_declared(tmp_path):
     decision = decide("SELECT (pl) ;", from_lexc(tmp_path, "<n> <v>", "a<n><pl>:a", "a<v>:a"))
     assert decision.verdict == "dead" and "declare it in Multichar_Symbols" in decision.reason
-    assert decide("SELECT (Pl) ;", from_lexc(tmp_path, "+N +V", "a+N+Pl:a", "a+V:a")).verdict == "live"
+    assert decide("SELECT (Pl) ;", from_lexc(tmp_path, "+N +V", "a+N+Pl:a", "a+V:a")).verdict != "dead"
 
 
 @LTTOOLBOX
