@@ -42,7 +42,7 @@ def analyse_text(text: str, analyser: Path, ltr: bool) -> Iterator[Cohort]:
         # Given -e and an analyser without compound marks, lt-proc warns, and then joins any words at all.
         probe = run_program(["lt-proc", "-e", analyser.absolute()], timeout=MIN_SECONDS, input="\n")
         compounds = [] if "Decomposition symbol" in probe.stderr else ["-e"]
-        command = ["lt-proc", "-w", *compounds, str(analyser.absolute())]
+        command: list[str | Path] = ["lt-proc", "-w", *compounds, analyser.absolute()]
         stream = run_program(command, timeout=MAX_SECONDS, input=escaped).stdout
         items = read_apertium([stream], ltr, analyser)
         yield from (Cohort(item.form, item.readings) for item in items if isinstance(item, Cohort))

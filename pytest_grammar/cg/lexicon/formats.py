@@ -8,6 +8,7 @@ from typing import Literal, TypeAlias
 
 from pytest_grammar.cg.streams.detect import detect_format, read_chunks
 from pytest_grammar.core.errors import InputError
+from pytest_grammar.core.text import files_in, is_file, open_bytes
 
 LexiconFormat: TypeAlias = Literal["dix", "lttoolbox", "hfst", "lexc", "readings", "tags", "corpus", "list"]
 
@@ -34,11 +35,8 @@ def format_of(path: Path) -> LexiconFormat:
 
     A "list" is of readings or of tags, as its lines show.
     """
-    try:
-        with path.open("rb") as file:
-            head = file.read(_HEADER_BYTES)
-    except OSError as error:
-        raise InputError(path, f"cannot be read: {error.strerror}") from None
+    with open_bytes(path) as file:
+        head = file.read(_HEADER_BYTES)
     for magic, what in _NO_LEXICONS.items():
         if head.startswith(magic):
             raise InputError(path, f"is {what}, and cannot be used as a lexicon")
@@ -61,10 +59,7 @@ def format_of(path: Path) -> LexiconFormat:
 
 def likely_lexicon(grammar: Path) -> Path | None:
     """A file whose name says that it holds this grammar's words, or else the only one of a lone grammar."""
-    try:
-        neighbours = sorted(path for path in grammar.parent.iterdir() if path.is_file())
-    except OSError:
-        return None
+    neighbours = files_in(grammar.parent)
     candidates = [
         (path, stem, suffix)
         for suffix in _LIKELY_SUFFIXES
@@ -80,4 +75,4 @@ def likely_lexicon(grammar: Path) -> Path | None:
     if len(candidates) == 1 == sum(path.suffix.lower() in _GRAMMAR_SUFFIXES for path in neighbours):
         return candidates[0][0]
     roots = (grammar.parent.parent / root for root in _GIELLA_ROOTS)
-    return next((root for root in roots if grammar.parent.name in ("cg3", "syntax") and root.is_file()), None)
+    return next((root for root in roots if grammar.parent.name in ("cg3", "syntax") and is_file(root)), None)

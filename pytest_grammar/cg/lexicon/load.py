@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import dataclasses
-import hashlib
-from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from pytest_grammar.cg.grammar.model import Grammar
 from pytest_grammar.cg.grammar.sets import digest_of
@@ -13,16 +12,15 @@ from pytest_grammar.cg.lexicon.analyse import read_transducer
 from pytest_grammar.cg.lexicon.corpus import read_corpus
 from pytest_grammar.cg.lexicon.formats import LexiconFormat, format_of, likely_lexicon
 from pytest_grammar.cg.lexicon.from_analyser import lexicon_of
-from pytest_grammar.cg.lexicon.fst.dix_xml import equivalents_file
 from pytest_grammar.cg.lexicon.lists import is_reading_list, read_lexc, read_reading_list, read_tag_list
 from pytest_grammar.cg.lexicon.model import Entry, Lexicon
 from pytest_grammar.cg.lexicon.serialise import from_json, to_json
 from pytest_grammar.cg.lexicon.word_classes import WordClasses
-from pytest_grammar.core.cache import recall, remember
+from pytest_grammar.core.cache import cached
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.memory import collector_paused
 from pytest_grammar.core.suite import OnProgress, no_progress
-from pytest_grammar.core.text import read_bytes, read_text
+from pytest_grammar.core.text import read_text
 
 __all__ = ["likely_lexicon", "load_lexicon"]
 
@@ -67,18 +65,11 @@ def _load_words(
 ) -> Lexicon:
     """The lexicon of an analyser or a corpus, from the cache if it is there."""
     word_classes = WordClasses(grammar)
-    table = equivalents_file(path) if file_format == "dix" else None
-    contents = [hashlib.blake2b(read_bytes(file)).hexdigest() for file in filter(None, (path, table))]
-    key = digest_of([path.name, *contents, word_classes.digest])
+    key = digest_of([path.name, word_classes.digest])
     name = digest_of([str(path), str(grammar.path)])
 
-    def cached(file: str, file_key: str, compute: Callable[[], Lexicon]) -> Lexicon:
-        if stored := recall(cache_dir, file, file_key):
-            return from_json(stored, path)
-        lexicon = compute()
-        if cache_dir:
-            remember(cache_dir, file, file_key, to_json(lexicon))
-        return lexicon
+    def restored(stored: dict[str, Any]) -> Lexicon:
+        return from_json(stored, path)
 
     def read() -> Lexicon:
         progress(f"reading {path.name}", 0, 0)
@@ -87,10 +78,11 @@ def _load_words(
         return lexicon_of(path, read_transducer(path, file_format), word_classes, progress)
 
     def reduce() -> Lexicon:
-        return _without_unnoticed(cached(f"lexicon-{name}.json", key, read), word_classes)
+        lexicon = cached(cache_dir, f"lexicon-{name}.json", key, read, to_json, restored)
+        return _without_unnoticed(lexicon, word_classes)
 
     # An edit that brings in a new tag costs the second step only.
-    return cached(f"words-{name}.json", key + word_classes.tags_digest, reduce)
+    return cached(cache_dir, f"words-{name}.json", key + word_classes.tags_digest, reduce, to_json, restored)
 
 
 def _without_unnoticed(lexicon: Lexicon, word_classes: WordClasses) -> Lexicon:

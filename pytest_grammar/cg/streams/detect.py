@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import os
 import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -13,7 +14,7 @@ from pytest_grammar.cg.streams.apertium_format import MAX_BLANK_CHARACTERS, read
 from pytest_grammar.cg.streams.cg_format import Cohort, read_stream
 from pytest_grammar.cg.streams.plausibility import with_indented_readings
 from pytest_grammar.core.errors import InputError
-from pytest_grammar.core.text import decode, read_bytes
+from pytest_grammar.core.text import decode, open_bytes, read_bytes
 
 Format: TypeAlias = Literal["cg", "apertium", "text"]
 
@@ -49,14 +50,12 @@ def detect_format(chunks: Iterator[str]) -> tuple[Format, Iterator[str]]:
 
 def read_chunks(path: Path) -> Iterator[str]:
     """A file's text, a block at a time. Raises InputError when it cannot be read or decoded."""
-    try:
-        if path.stat().st_size <= BLOCK_BYTES:
-            yield decode(read_bytes(path), path)
-            return
-        with path.open("rb") as file:
+    with open_bytes(path) as file:
+        # A pipe has no size, and cannot be opened twice.
+        if not 0 < os.fstat(file.fileno()).st_size <= BLOCK_BYTES:
             yield from decode_chunks(file, path)
-    except OSError as error:
-        raise InputError(path, f"cannot be read: {error.strerror}") from None
+            return
+    yield decode(read_bytes(path), path)
 
 
 def decode_chunks(file: BinaryIO, path: Path) -> Iterator[str]:

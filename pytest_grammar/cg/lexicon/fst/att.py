@@ -5,7 +5,6 @@ from __future__ import annotations
 import functools
 import io
 import re
-import tempfile
 from pathlib import Path
 
 from pytest_grammar.cg.lexicon.fst.transducer import COMPOUND_MARKS, FLAG, MAX_ARCS, STANDARD, Transducer
@@ -13,6 +12,7 @@ from pytest_grammar.cg.streams.apertium_format import LITERAL_BRACKETS, escape
 from pytest_grammar.core.errors import InputError, ProgramError
 from pytest_grammar.core.programs import find_program, run_program
 from pytest_grammar.core.text import read_bytes
+from pytest_grammar.core.workspace import scratch_folder
 
 # A megabyte of a compiled analyser usually prints in a few seconds, but lt-print can take half a minute.
 MIN_SECONDS = 60.0
@@ -50,13 +50,14 @@ def read_lttoolbox(path: Path) -> Transducer:
 
 def _is_cut_off(path: Path, text: bytes) -> bool:
     """Whether lttoolbox reads past the file's end, so that bytes put there change the `text` it prints."""
-    with tempfile.TemporaryDirectory() as folder:
-        padded = Path(folder, path.name)
+    with scratch_folder() as folder:
+        padded = folder / path.name
         padded.write_bytes(read_bytes(path) + _PADDING)
         try:
-            return _printed(["lt-print", "-H"], padded, "lttoolbox-dev") != text
-        except InputError:
+            printed = run_program(["lt-print", "-H", str(padded)], timeout=time_limit(path.stat().st_size))
+        except ProgramError:
             return True
+    return printed.stdout_bytes != text
 
 
 def read_hfst(path: Path) -> Transducer:

@@ -13,7 +13,7 @@ from xml.parsers import expat
 from pytest_grammar.cg.lexicon.fst.transducer import COMPOUND_MARKS, STANDARD
 from pytest_grammar.cg.streams.apertium_format import escape
 from pytest_grammar.core.errors import InputError
-from pytest_grammar.core.text import decode, read_bytes
+from pytest_grammar.core.text import decode, is_file, read_bytes
 
 _SIGNS = {"b": " ", "j": "+", "a": "~", "g": "#", "m": ""}
 _SIDES = ("l", "r", "i", "ig")
@@ -86,7 +86,7 @@ def read_dictionary(path: Path, alternatives: bool) -> Dictionary:
 def equivalents_file(dictionary: Path) -> Path | None:
     """The table of equivalent characters (.acx) beside the dictionary, if there is one."""
     found = dictionary.with_suffix(".acx")
-    return found if found.is_file() else None
+    return found if is_file(found) else None
 
 
 def read_equivalents(path: Path) -> dict[str, list[str]]:
