@@ -78,9 +78,10 @@ def require(program: str, path: Path, package: str) -> None:
 
 
 def _printed(command: list[str], path: Path, package: str) -> bytes:
+    size = len(read_bytes(path))  # which refuses a Git LFS pointer
     require(command[0], path, package)
     try:
-        text = run_program([*command, path.absolute()], timeout=time_limit(path.stat().st_size)).stdout_bytes
+        text = run_program([*command, path.absolute()], timeout=time_limit(size)).stdout_bytes
     except ProgramError as error:
         hint = f"build it again; if it is sound, the package {package} may be too old for it"
         raise InputError(path, f"cannot be read as an analyser: {error}", hint=hint) from None

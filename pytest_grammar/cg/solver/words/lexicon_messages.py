@@ -59,7 +59,7 @@ def _fact_about_reading(
         text += f"; the analyser spells `<{tag}>` letter by letter: declare it in Multichar_Symbols"
     elif meant := nearest_tag(tag, _tags_beside(lexicon.tags.intersection(beside), lexicon)):
         text += f"; {did_you_mean(meant)}"
-    return LexicalFact(text, is_missing_tag=True)
+    return LexicalFact(text, missing_tag=tag)
 
 
 def _tags_beside(tags: frozenset[str], lexicon: Lexicon) -> frozenset[str]:

@@ -15,7 +15,11 @@ class LexicalFact(NamedTuple):
     """Something that no word of the lexicon is like, on which a proof may rest."""
 
     text: str  # in the linguist's words
-    is_missing_tag: bool = False  # it says that no reading has one certain tag
+    missing_tag: str | None = None  # when all it says is that no reading has this tag
+
+    @property
+    def is_missing_tag(self) -> bool:
+        return self.missing_tag is not None
 
 
 class Refutation(NamedTuple):

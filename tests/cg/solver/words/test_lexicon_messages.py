@@ -29,12 +29,12 @@ def fact_for(tag, value=True, level=0):
     ],
 )
 def test_only_a_missing_tag_is_marked_as_one(tag, text, is_missing_tag):
-    assert fact_for(tag) == (text, is_missing_tag)
+    assert fact_for(tag) == (text, tag if is_missing_tag else None)
 
 
 def test_a_tag_that_every_reading_has_is_not_missing():
-    assert fact_for("n", value=False) == ("the lexicon has no reading without `n`", False)
+    assert fact_for("n", value=False) == ("the lexicon has no reading without `n`", None)
 
 
 def test_a_tag_that_no_sub_reading_has_is_not_missing():
-    assert fact_for("n", level=1) == ("the lexicon has no reading with `n` in a sub-reading", False)
+    assert fact_for("n", level=1) == ("the lexicon has no reading with `n` in a sub-reading", None)
