@@ -10,6 +10,7 @@ FINDINGS: tuple[str, ...] = (
     "unbound-variable",
     "single-value",
     "unread-value",
+    "never-set",
     "dropped-feature",
     "similar-feature",
     "similar-value",

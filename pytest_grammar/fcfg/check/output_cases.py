@@ -8,8 +8,9 @@ from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
+from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.phrases import abridged, count
-from pytest_grammar.core.results import Case, Change, GoldenUpdate, Outcome, Place, Result
+from pytest_grammar.core.results import Case, Change, GoldenUpdate, Place, Result
 from pytest_grammar.core.suite import OnProgress
 from pytest_grammar.fcfg.check.goldens import WITNESSES, Approved, parses_update, witness_update
 from pytest_grammar.fcfg.check.parse_diff import diff_parses
@@ -23,6 +24,23 @@ from pytest_grammar.fcfg.nltk_bridge.parsing import Parsed, Parser, Unparsed, co
 NO_PARSE = "no parse"
 # Stands for the old output of a witness whose parses were not stored.
 SOME_PARSE = "at least one parse"
+
+
+def vacuous_stars(grammar: Grammar, path: Path) -> str | None:
+    """A note on the file's starred sentences that test no rule, since the grammar lacks a word of theirs."""
+    try:
+        starred = [sentence for sentence in read_sentences(path) if sentence.parses == 0]
+    except InputError:
+        return None  # the file's own test reports it
+    vocabulary = {word for production in grammar.productions for word in production.words}
+    lacking = [(each.line, [word for word in each.words if word not in vocabulary]) for each in starred]
+    named = [f"line {line} ({words[0]!r})" for line, words in lacking if words]
+    if not named:
+        return None
+    return (
+        f"{path.name}: no rule is tested by {count(len(named), 'starred sentence')} with a word that "
+        f"{grammar.path.name} lacks: {abridged(named, MAX_LISTED)}"
+    )
 
 
 class OutputTests:
@@ -70,9 +88,12 @@ class OutputTests:
             for change in changes
         ]
         message = f"{self._grammar.path.name}  {count(len(changes), 'approved sentence')} changed"
+        unchecked = _not_checked(self._grammar.path, undecided, len(parsed))
         if changes:
+            message = "\n".join([message, *unchecked])
             return Result(case, "failed", message, changes=tuple(changes), updates=tuple(updates))
-        return self._undecided(case, undecided, updates)
+        # Each of these was parsed when it was approved.
+        return Result(case, "failed" if undecided else "passed", "\n".join(unchecked), updates=tuple(updates))
 
     def _lost(self, parsed: dict[str, Parsed | Unparsed], budget: int) -> Iterator[str]:
         """The witnesses without stored parses that no longer parse."""
@@ -140,20 +161,20 @@ class OutputTests:
                     changes[text] = replace(change, explanation=f"line {sentence.line}: {change.explanation}")
             elif stored.get(text) != new.lines:
                 updates.append(parses_update(source, text, new.lines))
-        if broken:
+        unchecked = _not_checked(path, undecided, len(sentences))
+        if broken or _must_be_checked(parsed, stored):
             # The file itself says what is right, so approval must not make this pass.
-            lines = [
-                *broken,
-                *(f"`{c.subject}`: {c.explanation or 'its parses changed'}" for c in changes.values()),
-            ]
-            return Result(case, "failed", "\n".join(lines))
+            changed = (f"`{c.subject}`: {c.explanation or 'its parses changed'}" for c in changes.values())
+            return Result(case, "failed", "\n".join([*broken, *changed, *unchecked]))
         kept = tuple(updates) if self._approving else ()
         if changes:
-            message = f"{path.name}  {count(len(changes), 'sentence')} not as approved"
+            message = "\n".join(
+                [f"{path.name}  {count(len(changes), 'sentence')} not as approved", *unchecked]
+            )
             return Result(case, "failed", message, changes=tuple(changes.values()), updates=kept)
-        if gaps:
-            return Result(case, "xfailed", "\n".join(gaps), updates=kept)
-        return self._undecided(case, undecided, kept)
+        if undecided:
+            return Result(case, "skipped", "\n".join([*unchecked, *gaps]), updates=kept)
+        return Result(case, "xfailed" if gaps else "passed", "\n".join(gaps), updates=kept)
 
     def output(self, sentence: str) -> tuple[str, ...] | None:
         """The sentence's parses as they are shown; None when they are not known."""
@@ -164,13 +185,6 @@ class OutputTests:
         for done, text in enumerate(texts):
             self._progress("parsing", done, len(texts))
             yield text
-
-    def _undecided(self, case: Case, undecided: Sequence[str], updates: Sequence[GoldenUpdate]) -> Result:
-        outcome: Outcome = "skipped" if undecided else "passed"
-        head = f"{self._grammar.path.name}  {count(len(undecided), 'sentence')} not checked"
-        return Result(
-            case, outcome, "\n  ".join([head, *undecided]) if undecided else "", updates=tuple(updates)
-        )
 
     def _miscounted(self, sentence: Sentence, new: Parsed) -> str:
         if sentence.parses == 0:
@@ -231,3 +245,15 @@ class OutputTests:
         for name, witness in self._approved.witnesses.items():
             found.setdefault(witness.sentence, []).append(name)
         return found
+
+
+def _must_be_checked(parsed: dict[str, Parsed | Unparsed], stored: dict[str, tuple[str, ...]]) -> bool:
+    """Whether what was passed over fails the test: it is all that there is, or some of it was approved."""
+    passed_over = [text for text, new in parsed.items() if isinstance(new, Unparsed)]
+    return len(passed_over) == len(parsed) or any(text in stored for text in passed_over)
+
+
+def _not_checked(path: Path, undecided: Sequence[str], total: int) -> list[str]:
+    """The lines that count and name the sentences passed over; none if there are none."""
+    head = f"{path.name}  {len(undecided):,} of {count(total, 'sentence')} not checked"
+    return [head, *(f"  {each}" for each in undecided)] if undecided else []

@@ -7,8 +7,10 @@ from collections.abc import Iterable
 from pytest_grammar.core.phrases import source_line
 from pytest_grammar.core.results import Case, Result, outcome_of
 from pytest_grammar.fcfg.check.goldens import Approved, Witness
+from pytest_grammar.fcfg.check.root_causes import RootCauses
 from pytest_grammar.fcfg.grammar.model import Derivation, Grammar, Production
 from pytest_grammar.fcfg.grammar.notation import show_production
+from pytest_grammar.fcfg.settings import Settings
 from pytest_grammar.fcfg.solver.decide import Dead, Live, ProductionDecider, Unknown
 from pytest_grammar.fcfg.solver.reasons import Reason
 
@@ -20,13 +22,19 @@ class ProductionTests:
     """Runs the tests of one grammar's productions, and remembers their verdicts."""
 
     def __init__(
-        self, grammar: Grammar, decider: ProductionDecider, approved: Approved, approving: bool
+        self,
+        grammar: Grammar,
+        decider: ProductionDecider,
+        approved: Approved,
+        approving: bool,
+        settings: Settings,
     ) -> None:
         self._grammar = grammar
         self._decider = decider
         self._approved = approved
         self._approving = approving
         self._verdicts: dict[Production, Live | Dead | Unknown] = {}
+        self._root_causes = RootCauses(grammar, settings, lambda each: isinstance(self.verdict(each), Dead))
 
     def replayed(self, witness: Witness) -> Derivation | None:
         """The stored derivation, if it still gives the stored sentence."""
@@ -79,6 +87,7 @@ class ProductionTests:
             blame=tuple(map(self._grammar.place, verdict.reason.blame)),
             updates=updates,
             details={**details, "reason": verdict.reason.summary},
+            root_cause=None if known_dead else self._root_causes.of(production),
         )
 
     def _dead_message(self, production: Production, reason: Reason) -> str:

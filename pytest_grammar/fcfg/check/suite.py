@@ -10,7 +10,7 @@ from pathlib import Path
 from pytest_grammar.core.results import Case, Overview, Place, Result
 from pytest_grammar.core.suite import Request
 from pytest_grammar.fcfg.check.goldens import OUTPUTS, PRODUCTIONS, WITNESSES, Approved, parses_update
-from pytest_grammar.fcfg.check.output_cases import OutputTests
+from pytest_grammar.fcfg.check.output_cases import OutputTests, vacuous_stars
 from pytest_grammar.fcfg.check.production_cases import ProductionTests
 from pytest_grammar.fcfg.findings.from_flow import findings
 from pytest_grammar.fcfg.flow.propagation import Flow
@@ -36,7 +36,9 @@ class GrammarSuite:
 
     @cached_property
     def _productions(self) -> ProductionTests:
-        return ProductionTests(self._grammar, self._decider, self._approved, self._request.approving)
+        return ProductionTests(
+            self._grammar, self._decider, self._approved, self._request.approving, self._request.settings
+        )
 
     @cached_property
     def _outputs(self) -> OutputTests:
@@ -74,6 +76,7 @@ class GrammarSuite:
         ]
         return Overview(
             findings=tuple(findings(flow, Usage(flow))),
+            notes=tuple(filter(None, (vacuous_stars(self._grammar, path) for path in self._files.values()))),
             obsolete=tuple(obsolete),
             details={"productions": len(self._grammar.productions)},
         )

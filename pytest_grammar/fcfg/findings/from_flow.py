@@ -21,7 +21,7 @@ def findings(
 ) -> list[Finding]:
     """A grammar's findings, by line. With `about`, only those on a feature that it accepts."""
     checks = _Checks(flow, usage)
-    found = [*typos(flow.grammar), *checks.unread_values()]
+    found = [*typos(flow.grammar), *checks.unread_values(), *checks.never_set()]
     for rule in flow.occurrences:
         # A rule with a daughter that nothing builds fails its own test; findings would only repeat it.
         if all(flow.arriving[daughter].bound is not None for daughter in rule.daughters):
@@ -134,6 +134,30 @@ class _Checks:
             ):
                 return False
         return bool(self._flow.arriving[daughter].below((feature,)))
+
+    def never_set(self) -> Iterator[FeatureFinding]:
+        """`never-set`: constants that are asked of a category none of whose rules mentions the feature."""
+        grammar = self._grammar
+        if grammar.has_nameless_mothers:
+            return
+        asked = [(daughter, rule.line) for rule in self._flow.occurrences for daughter in rule.daughters]
+        askers: dict[tuple[str, FeaturePath], list[int | None]] = {}
+        for category, line in [(grammar.start, grammar.start_line), *asked]:
+            for slot in category.features:
+                if slot.kind == "atom" and SLASH not in slot.path and category.name in grammar.by_mother:
+                    askers.setdefault((category.name, slot.path), []).append(line)
+        mothers = {
+            name: sum(1 << p.index for p in grammar.by_mother[name]) for name in {n for n, _ in askers}
+        }
+        for (name, path), lines in askers.items():
+            mentions = [self._with_variable.get(path[:length], 0) for length in range(1, len(path))]
+            if not any(mothers[name] & each for each in (self._with_path.get(path, 0), *mentions)):
+                first, *others = dict.fromkeys(lines)
+                message = f"no rule sets {show_path(path)} on {name}, so any {name} passes this test"
+                if others:
+                    lines_word = "lines" if len(others) > 1 else "line"
+                    message += f" (also on {lines_word} {abridged(others, MAX_LISTED)})"
+                yield FeatureFinding(Finding("never-set", grammar.place(first), message), (path,))
 
     def unread_values(self) -> Iterator[FeatureFinding]:
         """`unread-value`: values that no rule tests and that never reach the start category."""

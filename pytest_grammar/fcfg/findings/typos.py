@@ -28,19 +28,24 @@ def typos(grammar: Grammar) -> Iterator[FeatureFinding]:
     yield from _undefined(grammar)
     yield from _duplicates(grammar)
     yield from _odd_words(grammar)
+    yield from _blank_words(grammar)
     yield from _similar(grammar)
 
 
-def _undefined(grammar: Grammar) -> Iterator[FeatureFinding]:
+def undefined_categories(grammar: Grammar) -> dict[str, int | None]:
+    """The categories that no rule gives, each with the line that first asks for it."""
     if grammar.has_nameless_mothers:
-        return
+        return {}
     uses: dict[str, int | None] = {name: rules[0].line for name, rules in grammar.by_daughter.items()}
     uses[grammar.start.name] = grammar.start_line
+    return {name: at for name, at in uses.items() if name not in grammar.by_mother and not is_nameless(name)}
+
+
+def _undefined(grammar: Grammar) -> Iterator[FeatureFinding]:
     near_names = NearNames(grammar.by_mother)
-    for name, line in uses.items():
-        if name not in grammar.by_mother and not is_nameless(name):
-            message = f"no rule gives the category {name}{near_names.hint(name)}"
-            yield FeatureFinding(Finding("undefined-category", grammar.place(line), message))
+    for name, line in undefined_categories(grammar).items():
+        message = f"no rule gives the category {name}{near_names.hint(name)}"
+        yield FeatureFinding(Finding("undefined-category", grammar.place(line), message))
 
 
 def _duplicates(grammar: Grammar) -> Iterator[FeatureFinding]:
@@ -69,6 +74,18 @@ def _odd_words(grammar: Grammar) -> Iterator[FeatureFinding]:
         yield FeatureFinding(
             Finding("odd-word", grammar.place(line), f"'{word}' {cause}, so typed text will not match it")
         )
+
+
+def _blank_words(grammar: Grammar) -> Iterator[FeatureFinding]:
+    for production in grammar.productions:
+        for word in production.words:
+            if not word:
+                message = "'' is a word, which typed text never has; for no word, write nothing in its place"
+            elif word != word.strip(" \t"):
+                message = f"'{word}' starts or ends with a space, so typed text will not match it"
+            else:
+                continue
+            yield FeatureFinding(Finding("odd-word", grammar.place(production.line), message))
 
 
 def _similar(grammar: Grammar) -> Iterator[FeatureFinding]:

@@ -48,7 +48,11 @@ _HINTS = (
 
 def read_fcfg(path: Path, start: str | None = None) -> Grammar:
     """The grammar in a file. `start` overrides its start category. Raises InputError."""
-    lines = read_lines(path)
+    return parse_fcfg(path, read_lines(path), start)
+
+
+def parse_fcfg(path: Path, lines: tuple[str, ...], start: str | None = None) -> Grammar:
+    """The grammar in these lines. `path` is for messages."""
     with warnings.catch_warnings():
         # Quoted values are read as Python literals, and Python warns of escapes such as '\d'.
         warnings.simplefilter("ignore")

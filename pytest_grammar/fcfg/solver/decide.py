@@ -100,6 +100,10 @@ class ProductionDecider:
         """Whether NLTK accepts the derivation as a sentence."""
         return isinstance(self._replay(derivation), Live)
 
+    def finds_sentence(self, production: Production) -> bool:
+        """Whether the search alone shows the production live."""
+        return isinstance(self._search(production), Live)
+
     def decide(self, production: Production) -> Live | Dead | Unknown:
         """The production's verdict: from the search, or else from generation with NLTK."""
         found = self._search(production)

@@ -117,7 +117,7 @@ def test_many_parses_are_counted_and_too_many_are_unknown(write):
     path = write("S -> S S | 'a'")
     assert suite_of(path).output(None, "a " * 12) == ("58786 parses",)
     results = run(path, sentences=(write("a " * 12, "s.txt"),), budgets=Budgets(edges=20))
-    assert results["outputs[s.txt]"].outcome == "skipped"
+    assert results["outputs[s.txt]"].outcome == "failed"
 
 
 def test_a_cycle_that_grows_a_category_ends(write):

@@ -122,6 +122,7 @@ MISTAKES = [
     ("unbound-variable", "VP[NUM=?n] -> V[NUM=?n, CASE=?c] N[CASE=?c]"),
     ("single-value", "NP[NUM=?n] -> Name[NUM=?n]\nName[NUM=sing] -> 'Kim'"),
     ("unread-value", "V[TENSE=past] -> 'barked'"),
+    ("never-set", "VP[NUM=?n] -> V[NUM=?n, +aux] 'not'"),
     ("dropped-feature", "VP -> V NP"),
     ("similar-feature", "N[NMU=sing] -> 'cat'"),
     ("similar-feature", "N[num=sing] -> 'cat'"),
