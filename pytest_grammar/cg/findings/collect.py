@@ -6,9 +6,8 @@ from collections.abc import Callable, Iterable
 from functools import cached_property
 
 from pytest_grammar.cg.findings.characters import file_findings
-from pytest_grammar.cg.findings.contexts import context_findings
+from pytest_grammar.cg.findings.contexts import context_findings, template_findings
 from pytest_grammar.cg.findings.empty_sets import EmptySets
-from pytest_grammar.cg.findings.known_tags import KnownTags
 from pytest_grammar.cg.findings.layout import (
     accidental_wordform,
     comment_in_name,
@@ -26,6 +25,7 @@ from pytest_grammar.cg.grammar.model import Rule
 from pytest_grammar.cg.lexicon.model import Lexicon
 from pytest_grammar.cg.settings import Settings
 from pytest_grammar.cg.verdicts.decider import RuleDecider
+from pytest_grammar.cg.verdicts.known_tags import KnownTags
 from pytest_grammar.core.results import Finding
 from pytest_grammar.core.suite import Request
 from pytest_grammar.core.text import read_bytes
@@ -58,10 +58,11 @@ class FindingsCollector:
     def of_grammar(self) -> tuple[Finding, ...]:
         """The findings on the grammar's files, sets and tags."""
         found = [*self._suppressions.mistakes, *overruled_sets(self._grammar)]
+        found += (*self._grammar.warnings, *template_findings(self._grammar))
         for source in self._sources:
             found += file_findings(source, read_bytes(source.path))
             found += layout_findings(self._grammar, source)
-        about_tags = list(tag_findings(self._known, self._sources, self._suppressions.covers))
+        about_tags = list(tag_findings(self._known, self._suppressions.covers))
         found += (
             *about_tags,
             *self._empty_sets.definitions(

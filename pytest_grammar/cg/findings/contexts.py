@@ -5,10 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from pytest_grammar.cg.grammar.model import Context, Rule
+from pytest_grammar.cg.grammar.flags import PositionFlag, RuleFlag, Scan
+from pytest_grammar.cg.grammar.model import Context, Grammar, Rule
 from pytest_grammar.cg.grammar.sets import ReadingSet
 from pytest_grammar.cg.grammar.tags import BEGIN, END, TagKind, is_wordform
-from pytest_grammar.core.results import Finding
+from pytest_grammar.core.results import Finding, Place
 
 # A context is quoted up to this length.
 MAX_QUOTED = 70
@@ -17,17 +18,51 @@ _LETTER_O = re.compile(r"(?:(?i:NEGATE|NOT)\s*)*([Oo]C?)\s")
 _TAB_AFTER_POSITION = re.compile(
     r"(?:(?i:NEGATE|ALL|NONE|NOT)\s*)*(?!(?i:NEGATE|ALL|NONE|NOT)\s)[^\s(\[/]+\t"
 )
-_BARRIER = re.compile(r"(?<=[\s)])C?BARRIER(?=[\s(])", re.IGNORECASE)
+# vislcg3 warns when it has gone round a position's signs twenty times.
+_LONG_POSITION = re.compile(r"(?:(?i:NEGATE|ALL|NONE|NOT)\s*)*(?!\S*[rT]:)[^\s(\[]{20}")
 _COMMENT = re.compile(r'("(?:[^"\\\n]|\\.)*")|(?<![^\s()])#[^\n]*')
 
 
 def context_findings(rule: Rule) -> Iterator[Finding]:
-    """The findings on how a rule's contexts are written, at most one of each name."""
-    found: dict[str, str] = {}
-    for context in rule.all_contexts:
-        for name, message in _problems(context):
-            found.setdefault(name, message)
-    return (Finding(name, rule.place, message) for name, message in found.items())
+    """The findings on how a rule's own contexts are written."""
+    tops = (*rule.contexts, *rule.attachment)
+    for top in tops:
+        yield from _chain_findings(top, rule.place, may_be_continued=False)
+    for top in tops if RuleFlag.REMEMBERX not in rule.flags else ():
+        if PositionFlag.FROM_MARK in top.position.flags and "jM" not in top.text:
+            message = (
+                f"{quoted(top)} jumps to a mark that CG-3 1.3.9 forgets between contexts, while 1.6 keeps it"
+            )
+            if RuleFlag.RESETX not in rule.flags:
+                message += f"; write {rule.kind} REMEMBERX to keep it in both"
+            yield Finding("forgotten-mark", top.place or rule.place, message)
+
+
+def template_findings(grammar: Grammar) -> Iterator[Finding]:
+    """The findings on how templates are written, once each, however many rules use them."""
+    for template in grammar.templates.values():
+        yield from _chain_findings(template, Place(str(grammar.path)), may_be_continued=True)
+
+
+def _chain_findings(context: Context, around: Place, may_be_continued: bool) -> Iterator[Finding]:
+    """The findings on a context, its alternatives and its links. A template's user may link on from it."""
+    place, at = context.place or around, context.position
+    yield from (Finding(name, place, message) for name, message in _problems(context))
+    if at.scan is Scan.ALL and context.is_not:
+        message = f"{quoted(context)} has both NOT and **, which vislcg3 warns makes no sense"
+        yield Finding("not-double-star", place, message)
+    if at.scan is Scan.ALL and not (context.link or at.careful or may_be_continued):
+        message = f"the ** in {quoted(context)} does no more than *, as it has no C and nothing is linked"
+        yield Finding("idle-double-star", place, message)
+    if context.idle_barrier:
+        message = f"the barrier in {quoted(context)} does nothing, as the position does not scan"
+        if context.target and not at.axis:
+            message += "; is a * missing?"
+        yield Finding("idle-barrier", context.idle_barrier, message)
+    for alternative in context.alternatives:
+        yield from _chain_findings(alternative, place, may_be_continued=True)
+    if context.link:
+        yield from _chain_findings(context.link, place, may_be_continued)
 
 
 def quoted(context: Context) -> str:
@@ -38,6 +73,8 @@ def quoted(context: Context) -> str:
 
 def _problems(context: Context) -> Iterator[tuple[str, str]]:
     at, target = context.position, context.target
+    if _LONG_POSITION.match(context.text):
+        yield "long-position", f"the position in {quoted(context)} has twenty signs or more"
     if target is None:
         return
     if at.flags and (letter := _LETTER_O.match(context.text)):
@@ -47,17 +84,18 @@ def _problems(context: Context) -> Iterator[tuple[str, str]]:
         effect = "vislcg3 refuses the whole grammar for it; type a space"
         yield "tab-after-position", f"a tab follows the position in {quoted(context)}, and {effect}"
     has_barrier = context.barrier or context.careful_barrier
+    # NEGATE would cover the links as well, and a test has only one.
+    can_negate = not (context.link or context.is_negate)
     if context.is_not and at.careful and not _is_about_the_word(target):
-        remedy = 'write NEGATE for "not every reading", or drop the C for "no reading"'
+        remedy = 'drop the C for "no reading"'
+        if can_negate:
+            remedy = f'write NEGATE for "not every reading", or {remedy}'
         yield "not-careful", f"{quoted(context)} looks at the word's first reading only; {remedy}"
     if context.is_not and has_barrier:
         effect = "NOT inverts the barrier too, so the scan stops at the first word that is no barrier"
-        yield "not-barrier", f'in {quoted(context)}, {effect}; write NEGATE for "none before the barrier"'
-    if not has_barrier and "BARRIER" in context.text.upper():
-        own = context.text.removesuffix(context.link.text) if context.link else context.text
-        if _BARRIER.search(_plain(own)):
-            effect = "does nothing, as the position does not scan"
-            yield "idle-barrier", f"the barrier in {quoted(context)} {effect}; is a * missing?"
+        if can_negate:
+            effect += '; write NEGATE for "none before the barrier"'
+        yield "not-barrier", f"in {quoted(context)}, {effect}"
 
 
 def _is_about_the_word(candidate: ReadingSet) -> bool:

@@ -15,6 +15,8 @@ from pytest_grammar.core.results import Finding, Place
 # A list of lemmas may have a reason for each.
 FACTS_NAMED = 3
 
+_QUESTIONS = {"+": "is a + meant as OR", "-": "is a - too wide"}
+
 
 class EmptySets:
     """The check behind the finding `empty-set`."""
@@ -41,7 +43,11 @@ class EmptySets:
             lines = range(first, first + definition.text.count("\n") + 1)
             inherited = any(reasons.get(part) is not None for part in definition.set_names)
             if facts is not None and not inherited and not any(Place(file, n) in explained for n in lines):
-                yield Finding("empty-set", definition.place, f"no reading can match {name}: {_why(facts)}")
+                yield Finding(
+                    "empty-set",
+                    definition.place,
+                    f"no reading can match {name}: {_why(definition.value, facts)}",
+                )
 
     def in_contexts(self, rule: Rule) -> Iterator[Finding]:
         """A finding for each empty set without a name in the rule's contexts.
@@ -52,8 +58,8 @@ class EmptySets:
             for each in context.sets:
                 if each not in self._named and self._clashes(each) and not self._has_empty_part(each):
                     which = "the set" if each is context.target else "the barrier"
-                    message = f"no reading can match {which} of {quoted(context)}: {_why([])}"
-                    yield Finding("empty-set", rule.place, message)
+                    message = f"no reading can match {which} of {quoted(context)}: {_why(each, [])}"
+                    yield Finding("empty-set", context.place or rule.place, message)
 
     def _clashes(self, candidate: ReadingSet) -> bool:
         return _may_clash(candidate) and self._why_empty(candidate) == []
@@ -108,8 +114,11 @@ def _is_quoted(candidate: ReadingSet) -> bool:
     return any(tag.text[0] == '"' for tag in candidate.tags())
 
 
-def _why(facts: list[str]) -> str:
+def _why(candidate: ReadingSet, facts: list[str]) -> str:
     if not facts:
-        return "its parts exclude each other; is a + meant as OR, or is a - too wide?"
+        if not isinstance(candidate, Combination):
+            return "tags in the same parentheses must all be on one reading, and these exclude each other"
+        questions = [ask for sign, ask in _QUESTIONS.items() if sign in candidate.operators]
+        return "its parts exclude each other" + (f"; {', or '.join(questions)}?" if questions else "")
     more = f" (and {len(facts) - FACTS_NAMED:,} more)" if len(facts) > FACTS_NAMED else ""
     return "; ".join(facts[:FACTS_NAMED]).replace("?;", "?") + more

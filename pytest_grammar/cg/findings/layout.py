@@ -100,4 +100,5 @@ def _missing_semicolons(source: Source) -> Iterator[Finding]:
         if found := _KEYWORD.search(source.outline, *definition.span(2)):
             line = source.place(found.start(1)).line
             message = f"this list has no `;`, so CG-3 reads the {found[1]} on line {line} as more of its tags"
-            yield Finding("missing-semicolon", source.place(definition.start(1)), message)
+            end = len(source.outline[: found.start()].rstrip()) - 1
+            yield Finding("missing-semicolon", source.place(end), message)

@@ -5,9 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from pytest_grammar.cg.findings.wording import line_names
+from pytest_grammar.cg.grammar import kinds
+from pytest_grammar.cg.grammar.flags import Axis
 from pytest_grammar.cg.grammar.kinds import RuleKind
-from pytest_grammar.cg.grammar.model import Grammar, Rule
+from pytest_grammar.cg.grammar.model import Context, Grammar, Rule
+from pytest_grammar.cg.grammar.tags import TagKind
 from pytest_grammar.core.results import Finding
+
+_TREE_AXES = frozenset((Axis.PARENT, Axis.ANCESTOR, Axis.CHILD, Axis.DESCENDANT, Axis.SIBLING))
+_CHANGING_TREE = kinds.ATTACHING | {RuleKind.REMPARENT, RuleKind.SWITCHPARENT}
+# After one of these, any rule may meet words, neighbours or readings that it has not met before.
+_CHANGING_ANYTHING = kinds.RESHAPING | kinds.MAKING | kinds.JUMPING | {RuleKind.UNPROTECT}
 
 
 def earlier_copies(grammar: Grammar) -> dict[Rule, Rule]:
@@ -22,19 +30,52 @@ def earlier_copies(grammar: Grammar) -> dict[Rule, Rule]:
         original = first.setdefault(key, rule)
         if original is rule or rule.kind is RuleKind.WITH:
             continue
-        if target_tag_added_between(original, rule, grammar):
+        if new_work_between(original, rule, grammar):
             first[key] = rule
         else:
             found[rule] = original
     return found
 
 
-def target_tag_added_between(earlier: Rule, rule: Rule, grammar: Grammar) -> bool:
-    """Whether a rule between the two adds a tag of the later one's target."""
-    others = grammar.rules[earlier.number + 1 : rule.number]
-    wanted = {tag.text for tag in rule.target.tags()}
-    adding = (other.new_tags for other in others if other.new_tags and other.digest != rule.digest)
-    return any(tag.text in wanted for added in adding for tag in added.tags())
+def new_work_between(earlier: Rule, rule: Rule, grammar: Grammar) -> bool:
+    """Whether a rule between the two changes a tag, link or variable that the later one tests."""
+    wanted = {tag.text for each in rule.tested_sets for tag in each.tags()}
+    relevant = _kinds_that_matter(rule)
+    for other in _between(earlier, rule, grammar):
+        written = (tag for each in (other.new_tags, other.old_tags) if each for tag in each.tags())
+        if other.kind in relevant or any(
+            tag.text in wanted and tag.kind is not TagKind.ANY for tag in written
+        ):
+            return True
+    return False
+
+
+def _kinds_that_matter(rule: Rule) -> frozenset[RuleKind]:
+    """The kinds of rule that can give this one new work, whatever tags they write."""
+    axes = {context.position.axis for context in rule.all_contexts}
+    found = _CHANGING_ANYTHING
+    if axes & _TREE_AXES or rule.kind in _CHANGING_TREE:
+        found |= _CHANGING_TREE
+    if Axis.RELATION in axes or rule.kind in kinds.RELATING:
+        found |= kinds.RELATING
+    if rule.kind in kinds.VARIABLE_SETTING or any(
+        TagKind.VARIABLE in each.kinds for each in rule.tested_sets
+    ):
+        found |= kinds.VARIABLE_SETTING
+    if rule.kind in kinds.MAPPING:
+        found |= {RuleKind.UNMAP}
+    # Outside sections a rule has one chance, and readings that stood in its way may be gone by the copy's.
+    if rule.section < 0 and rule.kind not in kinds.REMOVING and any(map(_minds_readings, rule.all_contexts)):
+        found |= kinds.REMOVING
+    return found
+
+
+def _minds_readings(context: Context) -> bool:
+    return context.is_not or context.is_negate or context.position.careful or context.barrier is not None
+
+
+def _between(earlier: Rule, rule: Rule, grammar: Grammar) -> Iterator[Rule]:
+    return (each for each in grammar.rules[earlier.number + 1 : rule.number] if each.digest != rule.digest)
 
 
 def order_findings(rule: Rule, original: Rule | None, shadowed_by: Sequence[Rule]) -> Iterator[Finding]:

@@ -47,7 +47,8 @@ class Redundancy:
                 why = "it always holds, since a window ends at its delimiter and the next cannot see it"
             else:
                 why = "it holds wherever the rule has a target"
-            yield Finding("redundant-context", rule.place, f"{quoted(context)} adds nothing: {why}")
+            message = f"{quoted(context)} adds nothing: {why}"
+            yield Finding("redundant-context", context.place or rule.place, message)
 
     def _implied(self, rule: Rule) -> Iterator[list[int]]:
         """The index of each redundant context, with that of one that implies it, or `_BY_TARGET`.

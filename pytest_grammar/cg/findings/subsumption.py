@@ -10,7 +10,7 @@ import functools
 from collections import defaultdict
 from collections.abc import Hashable
 
-from pytest_grammar.cg.findings.order import target_tag_added_between
+from pytest_grammar.cg.findings.order import new_work_between
 from pytest_grammar.cg.grammar.kinds import EXHAUSTIVE
 from pytest_grammar.cg.grammar.model import Context, Grammar, Rule
 from pytest_grammar.cg.grammar.sets import Combination, ReadingSet, TagList, Unified
@@ -33,7 +33,7 @@ class Subsumption:
         earlier = decision.shadowed_by
         if not earlier and decision.verdict != "dead" and (other := self.earlier_rule(rule)):
             earlier = (other,)
-        has_new_work = earlier and target_tag_added_between(
+        has_new_work = earlier and new_work_between(
             max(earlier, key=lambda each: each.number), rule, self._grammar
         )
         return () if has_new_work else earlier

@@ -60,6 +60,9 @@ class Suppressions:
 def _statements(grammar: Grammar, source: Source) -> Iterator[range]:
     """The lines of each rule and each definition in the file."""
     yield from (range(rule.line, rule.end_line + 1) for rule in grammar.rules if rule.file == source.path)
+    for template in grammar.templates.values():
+        if template.place and template.place.file == str(source.path) and (first := template.place.line):
+            yield range(first, first + template.text.count("\n") + 1)
     for definition in (*grammar.sets.values(), *(ignored for ignored, _ in grammar.overruled_sets)):
         if definition.place.file == str(source.path) and (line := definition.place.line):
             yield range(line, line + definition.text.count("\n") + 1)

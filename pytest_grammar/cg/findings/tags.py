@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from typing import TypeAlias
 
-from pytest_grammar.cg.findings.known_tags import KnownTags, is_ordinary
-from pytest_grammar.cg.findings.source import Source
+from pytest_grammar.cg.findings.misplaced import MisplacedSyntax
 from pytest_grammar.cg.findings.wording import line_names, place_name
 from pytest_grammar.cg.grammar.model import Grammar
+from pytest_grammar.cg.grammar.tag_uses import Role
 from pytest_grammar.cg.grammar.tags import Tag
+from pytest_grammar.cg.verdicts.known_tags import KnownTags, is_ordinary
 from pytest_grammar.core.phrases import abridged, did_you_mean
 from pytest_grammar.core.results import Finding, Place
 
@@ -26,23 +27,22 @@ _FAMILY = re.compile(r"[^/_]+[/_]")
 Uses: TypeAlias = dict[Tag, list[Place]]
 
 
-def tag_findings(
-    known: KnownTags, sources: Sequence[Source], is_silenced: Callable[[str, Place], bool]
-) -> Iterator[Finding]:
-    """The findings `unknown-tag`, `set-name-as-tag` and `stray-quote`.
-
-    Each tag is reported once, where it is first written.
-    """
+def tag_findings(known: KnownTags, is_silenced: Callable[[str, Place], bool]) -> Iterator[Finding]:
+    """The findings on tags. An unknown tag, a set's name or a stray quote is reported once a tag."""
+    misplaced = MisplacedSyntax(known)
+    yield from misplaced.findings()
     grammar = known.grammar
     tested = [each.value for each in grammar.sets.values()]
     tested += (each for rule in grammar.rules for each in rule.tested_sets)
     lists = dict.fromkeys(found for each in dict.fromkeys(tested) for found in each.lists)
     suspects: dict[str, Uses] = defaultdict(dict)
     for tag in dict.fromkeys(tag for found in lists for tag in found.tags()):
-        if name := _finding_name(tag, known):
+        if name := _finding_name(tag, known, misplaced):
             is_name = name == "set-name-as-tag"
             uses = dict.fromkeys(
-                each.place(at) for each in sources for at in each.tag_uses(tag.source, is_name)
+                use.place
+                for use in grammar.tag_uses.get(tag.source, ())
+                if use.role is not Role.DECLARATION and not misplaced.explains(tag.source, use)
             )
             is_also_tag = is_name and len(uses) >= LINES_OF_A_TAG and not known.is_complete
             if not is_also_tag and (places := [place for place in uses if not is_silenced(name, place)]):
@@ -101,27 +101,12 @@ def _set_names(uses: Uses, grammar: Grammar) -> Iterator[Finding]:
         yield Finding("set-name-as-tag", place, message)
 
 
-def _finding_name(tag: Tag, known: KnownTags) -> str | None:
-    if _is_set_name(tag, known):
+def _finding_name(tag: Tag, known: KnownTags, misplaced: MisplacedSyntax) -> str | None:
+    if is_ordinary(tag) and misplaced.is_set_name(tag):
         return "set-name-as-tag"
     if '"' in tag.text and is_ordinary(tag) and _STRAY_QUOTE.fullmatch(tag.source):
         return None if known.is_attested(tag.text) else "stray-quote"
     return "unknown-tag" if known.is_unknown(tag) else None
-
-
-def _is_set_name(tag: Tag, known: KnownTags) -> bool:
-    """Whether the tag is probably meant as the set of that name.
-
-    `LIST N = N` shows that N is a tag as well, and `@N` and `<N>` look like tags to begin with.
-    """
-    definition = known.grammar.sets.get(tag.text)
-    return (
-        definition is not None
-        and is_ordinary(tag)
-        and not tag.text.startswith(("<", known.grammar.mapping_prefix))
-        and not known.is_attested(tag.text)
-        and all(own.text != tag.text for own in definition.value.tags())
-    )
 
 
 def _elsewhere(places: list[Place]) -> str:

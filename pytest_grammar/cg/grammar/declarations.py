@@ -87,6 +87,8 @@ DECLARATIONS = (
 EXCUSED: Mapping[str, str] = {
     "path": "where a grammar lies does not change what it does",
     "overruled_sets": "CG-3 passes over these definitions",
+    "tag_uses": "they only say where tags are written",
+    "warnings": "they are about how the text is written",
     "templates": "a rule's digest covers the templates that it uses",
     "sources": "the other fields are read from this text",
     "standalone": "it is a copy of the sources",

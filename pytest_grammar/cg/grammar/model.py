@@ -10,8 +10,9 @@ from pathlib import Path
 from pytest_grammar.cg.grammar.flags import Axis, PositionFlag, RuleFlag, Scan
 from pytest_grammar.cg.grammar.kinds import ITERATING, RECENT, RuleKind
 from pytest_grammar.cg.grammar.sets import ReadingSet
+from pytest_grammar.cg.grammar.tag_uses import TagUse
 from pytest_grammar.cg.grammar.tags import Tag
-from pytest_grammar.core.results import Place
+from pytest_grammar.core.results import Finding, Place
 
 ANY_SUB = 32767  # the sub-reading `*`
 
@@ -49,6 +50,8 @@ class Context:
     alternatives: tuple[Context, ...] = ()
     link: Context | None = None
     text: str = ""  # as written, links included
+    place: Place | None = None  # where that text starts
+    idle_barrier: Place | None = None  # of a barrier that CG-3 drops, since the position does not scan
 
     @property
     def sets(self) -> tuple[ReadingSet, ...]:
@@ -165,6 +168,8 @@ class Grammar:
     sets: dict[str, SetDefinition] = field(default_factory=dict)
     # Each definition that CG-3 passes over, with the one of that name that stands.
     overruled_sets: list[tuple[SetDefinition, SetDefinition]] = field(default_factory=list)
+    tag_uses: dict[str, list[TagUse]] = field(default_factory=dict)  # by the tag's spelling
+    warnings: list[Finding] = field(default_factory=list)  # slips that leave no trace in the other fields
     templates: dict[str, Context] = field(default_factory=dict)
     delimiters: ReadingSet | None = None
     soft_delimiters: ReadingSet | None = None

@@ -103,12 +103,21 @@ class ContextReader:
         if follows == "AND":
             raise scanner.error("CG-3 has no AND", "write `LINK 0`, or join the sets with +", scanner.at - 3)
         if follows:
-            if "NONE" in words:
-                raise scanner.error("nothing can be linked from a NONE test", "use NOT or NEGATE", start)
             link = self.read(scanner, depth + len(chain))
+            if "NONE" in words:
+                if PositionFlag.FROM_MARK in link.position.flags:
+                    cause = (
+                        "CG-3 1.6 refuses a link from a NONE test, though 1.3.9 took one that jumps with x"
+                    )
+                    hint = (
+                        "for both versions, put the NONE test last in its chain, or in a context of its own"
+                    )
+                    raise scanner.error(cause, hint, start)
+                raise scanner.error("nothing can be linked from a NONE test", "use NOT or NEGATE", start)
+        place = scanner.place(start)
         for fields in reversed(chain[1:]):
-            link = Context(**fields, link=link)
-        return Context(**head, link=link, text=scanner.text[start : scanner.at])
+            link = Context(**fields, link=link, place=place)
+        return Context(**head, link=link, text=scanner.text[start : scanner.at], place=place)
 
     def _check_words(self, words: list[str], position: Position | None, scanner: Scanner, start: int) -> None:
         if words and position and PositionFlag.UNKNOWN in position.flags:
@@ -155,6 +164,8 @@ class ContextReader:
         )
         for keyword, name in (("CBARRIER", "careful_barrier"), ("BARRIER", "barrier")):
             if scanner.take(keyword):
+                if not scans:
+                    fields.setdefault("idle_barrier", scanner.place(scanner.at))
                 barrier = self.sets.expression(scanner)
                 fields[name] = barrier if scans else None
         return fields

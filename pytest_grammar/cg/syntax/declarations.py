@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from pytest_grammar.cg.grammar.sets import ReadingSet, TagList
-from pytest_grammar.cg.grammar.tags import TagKind
+from pytest_grammar.cg.grammar.tag_uses import Role
+from pytest_grammar.cg.grammar.tags import Tag, TagKind
 from pytest_grammar.cg.syntax.context_reader import ContextReader
 from pytest_grammar.cg.syntax.scanner import Scanner
 from pytest_grammar.cg.syntax.set_reader import MAX_SET_DEPTH
@@ -94,18 +95,31 @@ class DeclarationReader:
         scanner.expect("+=")
         declared = self.tags.listed if keyword == "LIST-TAGS" else self.tags.strict
         if not (declared and scanner.peek() == ";"):
-            declared.update(tag.text for tag in self.tags.to_semicolon(scanner, keyword == "LIST-TAGS"))
+            declared.update(tag.text for tag, _ in self._tags(scanner, strict=keyword == "LIST-TAGS"))
+
+    def _tags(self, scanner: Scanner, strict: bool) -> list[tuple[Tag, int]]:
+        """Reads the tags up to the semicolon, and returns each with its offset."""
+        at = scanner.at
+        found = []
+        for tag in self.tags.to_semicolon(scanner, strict):
+            scanner.at = at
+            scanner.peek()
+            found.append((tag, scanner.at))
+            self.sets.note_uses((tag,), [scanner.at], Role.DECLARATION, scanner)
+            scanner.quoted_word()
+            at = scanner.at
+        return found
 
     def _words(self, scanner: Scanner, keyword: str, start: int) -> None:
         scanner.expect("=")
-        words = [tag.text for tag in self.tags.to_semicolon(scanner, strict=not keyword.endswith("SETS"))]
-        if keyword == "REOPEN-MAPPINGS":
-            self.grammar.reopened_mappings |= frozenset(words)
-        elif keyword == "UNDEF-SETS":
-            for name in words:
-                self.sets.names.undefine(name)
-        elif keyword == "STATIC-SETS":
-            self.sets.names.static += ((name, scanner, start) for name in words)
+        for tag, at in self._tags(scanner, strict=not keyword.endswith("SETS")):
+            if keyword == "REOPEN-MAPPINGS":
+                self.grammar.reopened_mappings |= {tag.text}
+            elif keyword == "UNDEF-SETS":
+                self.sets.names.warn_if_undefined(tag.text, keyword, scanner, at)
+                self.sets.names.undefine(tag.text)
+            elif keyword == "STATIC-SETS":
+                self.sets.names.static.append((tag.text, scanner, at))
 
     def _mapping_prefix(self, scanner: Scanner, keyword: str, start: int) -> None:
         if self._prefix_declared:

@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 from pytest_grammar.core.errors import GrammarError
-from pytest_grammar.core.text import read_text
+from pytest_grammar.core.text import is_file, read_text
 
 _INCLUDE = re.compile(r"(?:^|;)[ \t]*INCLUDE\s+(?:STATIC\s+)?([^\s;]+)\s*(?=;)", re.IGNORECASE | re.MULTILINE)
 
@@ -17,9 +17,7 @@ def resolve_include(including: Path, name: str) -> Path | None:
     Like CG-3, it looks beside the including file and then in the working folder.
     """
     try:
-        return next(
-            (path.resolve() for path in (including.parent / name, Path(name)) if path.is_file()), None
-        )
+        return next((path.resolve() for path in (including.parent / name, Path(name)) if is_file(path)), None)
     except (OSError, ValueError):
         return None
 

@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from pytest_grammar.cg.grammar.kinds import RuleKind
+from pytest_grammar.cg.grammar.kinds import RECENT, RuleKind
 from pytest_grammar.cg.grammar.model import AFTER_SECTIONS, BEFORE_SECTIONS, NULL_SECTION, Grammar, Rule
 from pytest_grammar.cg.syntax.context_reader import ContextReader
 from pytest_grammar.cg.syntax.declarations import DeclarationReader
@@ -20,6 +20,7 @@ from pytest_grammar.cg.syntax.standalone import EXTERNAL_STAND_IN, Anchor, Stand
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.memory import collector_paused
 from pytest_grammar.core.phrases import did_you_mean, nearest
+from pytest_grammar.core.results import Finding, Place
 from pytest_grammar.core.text import decode, read_bytes
 
 # The largest real grammars have 1.3 MB, and include a few files two levels deep.
@@ -83,7 +84,7 @@ class _Parser:
         )
         self.keyword = re.compile(f"(?ai:{'|'.join(self.keywords)})(?![^\\W_])")
         # CG-3 1.3 needs no space after a keyword: `REMOVEN` is `REMOVE N`.
-        older = (keyword for keyword in self.keywords if keyword not in ("WITH", "END"))
+        older = (keyword for keyword in self.keywords if keyword not in (*RECENT, "END"))
         self.joined_keyword = re.compile(f"(?ai:{'|'.join(older)})")
 
     def parse(self, text: str) -> Grammar:
@@ -180,6 +181,10 @@ class _Parser:
             wordform, start = self.rules.wordform_before(scanner, head)
         scanner.at = found.end()
         name = read_name(scanner)
+        if name == "":
+            message = "this rule has a `:` but no name; a name follows the colon with no space"
+            self.grammar.warnings.append(Finding("empty-rule-name", scanner.place(head), message))
+        name = name or ""
         number = len(self.grammar.rules)
         self._copy_head(scanner, kind, name, number, start, head)
         self.sets.names_used.clear()
@@ -198,9 +203,13 @@ class _Parser:
                 raise scanner.error(f"WITH is nested more than {MAX_WITH_DEPTH} deep", "join some of them")
             while not (rule.children and scanner.take("}")):
                 self._rule(scanner, rule, depth + 1)
-        scanner.take(";")
+        is_closed = scanner.take(";")
         rule.span = (start, start + _without_trailing_comments(scanner.text[start : scanner.at]))
         rule.end_line = scanner.line_of(rule.span[1] - 1)
+        if not is_closed:
+            message = f"this rule has no `;`, so CG-3 ends it at {scanner.describe_next()}"
+            place = Place(str(rule.file), rule.end_line)
+            self.grammar.warnings.append(Finding("missing-semicolon", place, message))
         if self.sets_only and parent is None:
             del self.grammar.rules[number:]
             self.copy.replace(scanner, start, scanner.at)
@@ -275,7 +284,13 @@ class _Parser:
             raise scanner.error(f"INCLUDE goes past {limits}", "join some of the files", start)
         self.copy.replace(scanner, start, scanner.at, "\n")
         outer, self.sets_only = self.sets_only, self.sets_only or static
-        self._file(path, _read_source(path, MAX_GRAMMAR_BYTES - self.size))
+        try:
+            text = _read_source(path, MAX_GRAMMAR_BYTES - self.size)
+        except InputError as error:
+            if error.line:
+                raise
+            raise scanner.error(f"{name} {error.cause}", error.hint or "check this INCLUDE", start) from None
+        self._file(path, text)
         self.sets_only = outer
 
 

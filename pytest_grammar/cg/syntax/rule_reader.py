@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Container
 from typing import Any
 
 from pytest_grammar.cg.grammar.flags import RuleFlag
 from pytest_grammar.cg.grammar.kinds import ATTACHING, RELATING, TAGGING, VARIABLE_SETTING, RuleKind
 from pytest_grammar.cg.grammar.model import ANY_SUB, Context
 from pytest_grammar.cg.grammar.sets import Combination, ReadingSet, TagList
+from pytest_grammar.cg.grammar.tag_uses import Role
 from pytest_grammar.cg.grammar.tags import Tag, TagKind
 from pytest_grammar.cg.syntax.context_reader import ContextReader
 from pytest_grammar.cg.syntax.scanner import SPACES, Scanner
@@ -44,13 +46,17 @@ _FLAG_NAMES = sorted(RuleFlag)
 _FLAG = re.compile(
     f"({'|'.join(_FLAG_NAMES)}|SUB:(\\*|-?[0-9]{{1,4}}|)[^;{SPACES}]*)(?=[(;{SPACES}])", re.IGNORECASE
 )
+# After one of these, CG-3 1.6 takes most words for a set, and 1.3 goes on reading flags.
+_BEFORE_A_SET = frozenset((RuleFlag.WITHCHILD, RuleFlag.NOCHILD, RuleFlag.BEFORE, RuleFlag.AFTER))
+# CG-3 1.3 lacks these flags, so there a target may have such a name.
+_OLD_TARGET = re.compile(r"(?:NOMAPPED|NOPARENT)\s*(?:;|IF\b)", re.IGNORECASE)
 _UNESCAPED_HASH = re.compile(r"(?<!\\)#")
 
 
-def read_name(scanner: Scanner) -> str:
-    """Reads the rule's name, which follows its keyword and a colon; empty if it has none."""
+def read_name(scanner: Scanner) -> str | None:
+    """Reads the rule's name, which follows its keyword and a colon; None if there is no colon."""
     if not scanner.take(":"):
-        return ""
+        return None
     name = part = scanner.word("(")
     while _UNESCAPED_HASH.search(part):
         # CG-3 passes the rest of the line as a comment, and goes on with the name on the next.
@@ -62,11 +68,13 @@ def read_name(scanner: Scanner) -> str:
     return name
 
 
-def read_flags(scanner: Scanner) -> tuple[frozenset[RuleFlag], int]:
+def read_flags(scanner: Scanner, set_names: Container[str] = ()) -> tuple[frozenset[RuleFlag], int]:
     """The flags, and the sub-reading that `SUB:` names."""
     flags: set[RuleFlag] = set()
     sub = 0
     while scanner.peek() and (found := _FLAG.match(scanner.text, scanner.at)):
+        if found[0] in set_names and (flags & _BEFORE_A_SET or _OLD_TARGET.match(scanner.text, scanner.at)):
+            break
         if found[2] is not None:
             sub = ANY_SUB if found[2] == "*" else int(found[2] or 0)
         else:
@@ -75,8 +83,6 @@ def read_flags(scanner: Scanner) -> tuple[frozenset[RuleFlag], int]:
             if len(group & flags) > 1:
                 raise scanner.error(f"{' and '.join(sorted(group & flags))} exclude each other", "delete one")
         scanner.at = found.end()
-        if flags & {RuleFlag.WITHCHILD, RuleFlag.NOCHILD, RuleFlag.BEFORE, RuleFlag.AFTER}:
-            break
     return frozenset(flags | ({RuleFlag.UNSAFE} if RuleFlag.UNMAPLAST in flags else set())), sub
 
 
@@ -103,7 +109,7 @@ class RuleReader:
 
     def read(self, scanner: Scanner, kind: RuleKind) -> dict[str, Any]:
         """The fields of a Rule that the text gives."""
-        own_flags, sub = read_flags(scanner)
+        own_flags, sub = read_flags(scanner, self.sets.grammar.sets)
         flags = set(own_flags)
         for flag in self.section_flags[0]:
             if not any(flag in group and group & own_flags for group in _EXCLUSIVE):
@@ -131,8 +137,7 @@ class RuleReader:
             fields["old_tags"] = self._tag_list(scanner)
         if kind in _WITH_NEW_TAGS:
             fields["new_tags"] = self._tag_list(scanner)
-        excepts = kind in (RuleKind.COPY, RuleKind.COPYCOHORT, RuleKind.REPLACE) and scanner.take("EXCEPT")
-        if excepts or kind in _WITH_TWO_TAG_LISTS:
+        if self._take_except(scanner, kind) or kind in _WITH_TWO_TAG_LISTS:
             fields["old_tags"] = self._tag_list(scanner)
         if kind is RuleKind.ADDCOHORT:
             flags.add(RuleFlag(scanner.expect("AFTER", "BEFORE")))
@@ -140,6 +145,12 @@ class RuleReader:
             flags.update(_side(scanner))
             if kind is not RuleKind.COPYCOHORT and flags & {RuleFlag.AFTER, RuleFlag.BEFORE}:
                 fields["anchor_tags"] = self.sets.expression(scanner)
+
+    def _take_except(self, scanner: Scanner, kind: RuleKind) -> bool:
+        # REPLACE has no EXCEPT in CG-3 1.3, so there its target may be named Exceptions.
+        if kind is RuleKind.REPLACE and scanner.describe_next().strip("`;") in self.sets.grammar.sets:
+            return False
+        return kind in (RuleKind.COPY, RuleKind.COPYCOHORT, RuleKind.REPLACE) and bool(scanner.take("EXCEPT"))
 
     def _read_attachment(
         self, scanner: Scanner, kind: RuleKind, flags: set[RuleFlag], fields: dict[str, Any]
@@ -168,7 +179,7 @@ class RuleReader:
     def _tag_list(self, scanner: Scanner) -> ReadingSet:
         scanner.peek()
         start = scanner.at
-        found = self.sets.expression(scanner, may_be_inline=True)
+        found = self.sets.expression(scanner, Role.NEW_TAGS)
         if not _lists_tags(found):
             hint = "use a LIST or tags in parentheses, without +, - or ^"
             raise scanner.error("this set does not list tags to add or take out", hint, start)

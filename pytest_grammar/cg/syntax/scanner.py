@@ -10,6 +10,7 @@ from pathlib import Path
 
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.phrases import did_you_mean, nearest
+from pytest_grammar.core.results import Place
 
 SPACES = " \t\n\r\xa0\u1680\u2000-\u2006\u2008-\u200a\u2028\u2029\u205f\u3000"
 _SPACE = re.compile(f"[{SPACES}]")
@@ -114,6 +115,9 @@ class Scanner:
 
     def line_of(self, offset: int) -> int:
         return bisect.bisect_right(self._line_starts, offset)
+
+    def place(self, offset: int) -> Place:
+        return Place(str(self.path), self.line_of(offset))
 
     def line_start(self, offset: int) -> int:
         return self._line_starts[self.line_of(offset) - 1]

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from pytest_grammar.cg.grammar.model import Grammar, SetDefinition
 from pytest_grammar.cg.grammar.sets import ReadingSet
-from pytest_grammar.cg.syntax.scanner import Scanner
+from pytest_grammar.cg.syntax.scanner import Scanner, spelling_hint
+from pytest_grammar.core.results import Finding
 
 
 class SetNames:
@@ -58,6 +59,17 @@ class SetNames:
             if name not in self._aliases:
                 del self._grammar.sets[name]
 
+    def warn_if_undefined(self, name: str, keyword: str, scanner: Scanner, start: int) -> None:
+        """Records a finding if the statement names no set."""
+        if name in self._sets:
+            return
+        if name in self._aliases:
+            message = f"{keyword} does nothing to {name}: its SET has one part, so it is only another name"
+        else:
+            hint = spelling_hint(name, list(self._sets))
+            message = f"{keyword} names {name}, which is not a defined set" + (f"; {hint}" if hint else "")
+        self._grammar.warnings.append(Finding("undefined-set", scanner.place(start), message))
+
     def check_static(self) -> None:
         """Raises InputError when STATIC-SETS names an alias.
 
@@ -66,6 +78,7 @@ class SetNames:
         for name, scanner, start in self.static:
             if name in self._aliases:
                 raise self._no_alias(name, "STATIC-SETS", scanner, start)
+            self.warn_if_undefined(name, "STATIC-SETS", scanner, start)
 
     def real_set(self, name: str, use: str, scanner: Scanner, start: int) -> ReadingSet | None:
         """The set of this name, passing over aliases. Raises InputError when the name is only an alias."""

@@ -9,11 +9,12 @@ from collections.abc import Sequence
 from pytest_grammar.cg.grammar.list_order import tag_rank
 from pytest_grammar.cg.grammar.model import Grammar, SetDefinition
 from pytest_grammar.cg.grammar.sets import Combination, Member, ReadingSet, TagList, Unified
+from pytest_grammar.cg.grammar.tag_uses import Role, TagUse
 from pytest_grammar.cg.grammar.tags import Tag, TagKind, parse_tag
 from pytest_grammar.cg.syntax.scanner import Scanner, spelling_hint
 from pytest_grammar.cg.syntax.set_names import SetNames
 from pytest_grammar.cg.syntax.tag_reader import TagReader
-from pytest_grammar.core.results import Place
+from pytest_grammar.core.results import Finding
 
 # Real grammars nest sets about 12 deep and unfold to a few thousand lists; each walk of a set recurses.
 MAX_SET_DEPTH = 60
@@ -21,9 +22,9 @@ MAX_SET_SIZE = 200_000
 # `+=`, `\`, `∩` and `∆` each copy a list. Real grammars copy some tens of thousands of members in all.
 MAX_COPIED_MEMBERS = 3_000_000
 
-_OPERATORS = {"or": "OR", "|": "OR", "+": "+", "-": "-", "^": "^", "\\": "\\", "∩": "∩", "∆": "∆"}
+OPERATORS = {"or": "OR", "|": "OR", "+": "+", "-": "-", "^": "^", "\\": "\\", "∩": "∩", "∆": "∆"}
 _MAGIC_NAME = re.compile(r"_(TARGET|MARK|ATTACHTO|LEFT|RIGHT|ENCL|SAME_BASIC|C[1-9])_")
-_UNIFIED_NAME = re.compile(r"(\$\$|&&)(\d+:)?(.+)")
+UNIFIED_NAME = re.compile(r"(\$\$|&&)(\d+:)?(.+)")
 
 
 class SetReader:
@@ -48,24 +49,37 @@ class SetReader:
         """Reads the body of a LIST."""
         members: list[Member] = []
         while (first := scanner.peek()) not in ("", ";", ")"):
-            members.append(self._parenthesised(scanner) if first == "(" else (self.tags.read(scanner),))
+            if first == "(":
+                members.append(self._parenthesised(scanner, Role.LIST))
+            else:
+                start = scanner.at
+                members.append((self.tags.read(scanner),))
+                self.note_uses(members[-1], [start], Role.LIST, scanner)
         if not members:
             raise scanner.error("this list is empty", "give it a tag, or delete it")
         return members if keep_order else _in_stored_order(members)
 
-    def expression(self, scanner: Scanner, may_be_inline: bool = False) -> ReadingSet:
-        """Reads sets joined by operators.
+    def note_uses(self, member: Member, starts: Sequence[int], role: Role, scanner: Scanner) -> None:
+        """Records that the member's tags are written at these offsets."""
+        for tag, start in zip(member, starts, strict=True):
+            use = TagUse(scanner.path, scanner.line_of(start), role, member)
+            self.grammar.tag_uses.setdefault(tag.source, []).append(use)
+
+    def expression(self, scanner: Scanner, role: Role = Role.OPERAND) -> ReadingSet:
+        """Reads sets joined by operators."""
+        return self.expression_with_size(scanner, role is Role.NEW_TAGS, role)[0]
+
+    def expression_with_size(
+        self, scanner: Scanner, may_be_inline: bool, role: Role = Role.OPERAND
+    ) -> tuple[ReadingSet, int]:
+        """Reads an expression, and returns it with the number of its operands.
 
         With `may_be_inline`, tags in parentheses are allowed even under OPTIONS += no-inline-sets.
         """
-        return self.expression_with_size(scanner, may_be_inline)[0]
-
-    def expression_with_size(self, scanner: Scanner, may_be_inline: bool) -> tuple[ReadingSet, int]:
-        """Reads an expression, and returns it with the number of its operands."""
         may_be_inline = may_be_inline or "no-inline-sets" not in self.grammar.options
         scanner.peek()
         start = scanner.at
-        operands = [self._operand(scanner, may_be_inline)]
+        operands = [self._operand(scanner, may_be_inline, role)]
         operators: list[str] = []
         while scanner.peek() not in ("", ";", ")", "("):
             before = scanner.at
@@ -73,13 +87,13 @@ class SetReader:
                 scanner.at += 1
             else:
                 scanner.word()
-            operator = _OPERATORS.get(scanner.text[before : scanner.at].lower())
+            operator = OPERATORS.get(scanner.text[before : scanner.at].lower())
             if operator is None:
                 scanner.at = before
                 break
             if scanner.text.startswith(";", scanner.at):
                 break  # CG-3 overlooks an operator that is joined to the semicolon
-            right = self._operand(scanner, may_be_inline)
+            right = self._operand(scanner, may_be_inline, role)
             if operator in "\\∩∆":
                 self.count_copy((operands[-1], right), scanner, start)
                 operands.append(self._by_members(operands.pop(), operator, right))
@@ -137,8 +151,12 @@ class SetReader:
     ) -> None:
         """Gives the set a name, by the statement that runs from `start` to the cursor."""
         if _MAGIC_NAME.fullmatch(name) or name == "_PAREN_":
-            raise scanner.error(f"CG-3 has a set of its own named {name}", "choose another name", start)
-        place = Place(str(scanner.path), scanner.line_of(start))
+            version = "CG-3 1.6, unlike 1.3.9," if name.startswith("_C") else "CG-3"
+            raise scanner.error(f"{version} has a set of its own named {name}", "choose another name", start)
+        place = scanner.place(start)
+        if name.startswith("T:"):
+            message = f"in a context, CG-3 takes {name} for a template, not for this set; rename the set"
+            self.grammar.warnings.append(Finding("template-as-tag", place, message))
         new = SetDefinition(name, value, place, scanner.text[start : scanner.at], tuple(self.names_used))
         if is_alias:
             self.names.add_alias(new)
@@ -150,19 +168,20 @@ class SetReader:
         if definition := self.grammar.sets.get(name):
             self.names_used.append(name)
             return definition.value
-        if unified := _UNIFIED_NAME.fullmatch(name):
+        if unified := UNIFIED_NAME.fullmatch(name):
             inner_name = unified[3].lstrip("$&") or unified[3][0]
             inner = self.named(inner_name, scanner, start)
             inner = self.names.real_set(inner_name, unified[1], scanner, start) or inner
             return self._intern(Unified(unified[1], unified[2] or "", inner))
         if name == "_PAREN_":
             return self.make_list([(parse_tag("_LEFT_"),), (parse_tag("_RIGHT_"),)])
-        if name.lower() in _OPERATORS or not name:
+        if name.lower() in OPERATORS or not name:
             found = f"`{name}`" if name else scanner.describe_next()
             raise scanner.error(f"expected a set, but found {found}", "name a set, or write (tag)", start)
         if _MAGIC_NAME.fullmatch(name) or self.tags.strict or self.tags.listed:
             tag = self.tags.of_source(name, scanner, start, strict=False)
             if tag.kind is TagKind.MAGIC or tag.text in self.tags.strict or tag.text in self.tags.listed:
+                self.note_uses((tag,), [start], Role.OPERAND, scanner)
                 return self.make_list([(tag,)])
         raise scanner.error(f"the set {name} is not defined", self._hint_for(name, scanner), start)
 
@@ -179,11 +198,11 @@ class SetReader:
         near = None if undefined.startswith('"') else spelling_hint(undefined, list(self.grammar.sets))
         return near or f"define it above with LIST, or write ({undefined}) for the tag"
 
-    def _operand(self, scanner: Scanner, may_be_inline: bool) -> ReadingSet:
+    def _operand(self, scanner: Scanner, may_be_inline: bool, role: Role) -> ReadingSet:
         if scanner.peek() == "(":
             if not (may_be_inline or scanner.text.startswith("(*", scanner.at)):
                 raise scanner.error("OPTIONS += no-inline-sets forbids this set", "define it with LIST")
-            member = self._parenthesised(scanner)
+            member = self._parenthesised(scanner, role)
             if member not in self._inline:
                 self._inline[member] = self.make_list([member])
             return self._inline[member]
@@ -192,18 +211,21 @@ class SetReader:
         scanner.at = start + len(name)
         return self.named(name, scanner, start)
 
-    def _parenthesised(self, scanner: Scanner) -> Member:
+    def _parenthesised(self, scanner: Scanner, role: Role) -> Member:
         start = scanner.at
         scanner.at += 1
-        tags = []
+        tags, starts = [], []
         while scanner.peek() not in ("", ";", ")"):
+            starts.append(scanner.at)
             tags.append(self.tags.read(scanner, ")"))
         if scanner.peek() != ")":
             raise scanner.error("this `(` is never closed", "add a `)`", start)
         if not tags:
             raise scanner.error("there is no tag in these parentheses", "write (*) for any reading", start)
         scanner.at += 1
-        return tuple(tags)
+        member = tuple(tags)
+        self.note_uses(member, starts, role, scanner)
+        return member
 
     def _by_members(self, left: ReadingSet, operator: str, right: ReadingSet) -> ReadingSet:
         """`\\`, `∩` and `∆` work on the members as written, not on what they match."""

@@ -70,7 +70,6 @@ def test_a_comment_covers_its_own_rule_and_names_only(tmp_path):
         (RULE + '"<a>" "<b>" REMOVE (a) ;', "ignored-text", 4),
         (RULE + "SET A = (a) ;\nSET A = (a) OR (b) ;", "ignored-text", 5),
         (RULE + '"an example"\nLIST A = a ;', "ignored-text", 4),
-        (RULE + "REMOVE (a) IF (1 (b)) REMOVE (c) ;", "accidental-wordform", 4),
         (RULE + "LIST A = a\nREMOVE (c) ;", "missing-semicolon", 4),
         (RULE + "LIST A = a ;\nLIST B = b A ;", "set-name-as-tag", 5),
         (RULE + "LIST A = a ;\nSET B = A - A ;\nSET C = B + (c) ;", "empty-set", 5),

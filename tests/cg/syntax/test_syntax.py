@@ -44,7 +44,16 @@ ACCEPTED = {
     "END": -1,
 }
 # Newer versions of vislcg3 want a space after a keyword, and older ones lack WITH.
-ACCEPTED_BY_SOME = {"REMOVEN ;": 1, "LISTV = v ;": 0, "WITH N { REMOVE _C1_ ; MAP (@x) N } ;": 3}
+ACCEPTED_BY_SOME = {
+    "REMCOHORT NOCHILD SAFE N ;": 1,
+    "REMOVE NOCHILD SUB:1 N ;": 1,
+    "LIST Exceptions = a ; REPLACE (b) Exceptions ;": 1,
+    "LIST NoParent = a ; REMOVE NoParent IF (1 N) ;": 1,
+    "LIST Cohorts = a ; COPYCohorts N ;": 1,
+    "REMOVEN ;": 1,
+    "LISTV = v ;": 0,
+    "WITH N { REMOVE _C1_ ; MAP (@x) N } ;": 3,
+}
 
 # The caret stands under what follows the ‸. Each has part of its cause, and of the fix that is offered.
 REFUSED = {
@@ -78,7 +87,7 @@ REFUSED = {
     "‸LIST N = v ;": ("already defined, differently, on line 2", "`+=`"),
     "SET M = N ; REMOVE ‸$$M ;": ("$$ cannot take M", "define it with LIST"),
     "SET M = N ; ‸LIST M += v ;": ("`+=` cannot take M", "define it with LIST"),
-    "‸STATIC-SETS = M ; SET M = N ;": ("its SET on line 3 has one part", "define it with LIST"),
+    "STATIC-SETS = ‸M ; SET M = N ;": ("its SET on line 3 has one part", "define it with LIST"),
     "‸LIST _TARGET_ = v ;": ("a set of its own", "another name"),
     "SET A = N ‸N ;": ("expected `;`", "OR"),
     "‸SET A = N ∩ (v) ;": ("comes out empty", "as they are written"),
