@@ -59,6 +59,9 @@ class Corpus:
     analyser: Path | None = field(
         default=None, metadata={"doc": "What analyses plain text; by default the lexicon, if it can."}
     )
+    per_rule: int | None = field(
+        default=None, metadata={"doc": "Store only so many of its sentences for each rule; by default, all."}
+    )
 
 
 @dataclass(frozen=True)

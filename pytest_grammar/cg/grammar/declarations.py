@@ -91,6 +91,7 @@ EXCUSED: Mapping[str, str] = {
     "warnings": "they are about how the text is written",
     "templates": "a rule's digest covers the templates that it uses",
     "sources": "the other fields are read from this text",
+    "statements": "they only say where things are written",
     "standalone": "it is a copy of the sources",
 }
 

@@ -156,6 +156,18 @@ class SetDefinition:
     set_names: tuple[str, ...] = ()  # those it is made from
 
 
+@dataclass(frozen=True, slots=True)
+class StatementSpan:
+    """Where a rule, definition, declaration or section header is written. A WITH is one, with its rules."""
+
+    keyword: str
+    file: Path
+    start: int  # the offset of its keyword
+    end: int
+    rule: Rule | None = None
+    set_names: tuple[str, ...] = ()  # those that a definition uses
+
+
 @dataclass(eq=False, repr=False)
 class Grammar:
     """A grammar with the files that it includes. The parser fills it in, and nothing changes it afterwards.
@@ -183,6 +195,7 @@ class Grammar:
     command_line: str = ""  # CMDARGS
     anchors: dict[str, int] = field(default_factory=dict)  # the number of the rule that follows
     sources: dict[Path, str] = field(default_factory=dict)  # the text of each file read
+    statements: list[StatementSpan] = field(default_factory=list)  # in order, with INCLUDE followed
     # The whole grammar as one text that is safe to run: rule N is named `rN`, and nothing starts a program.
     standalone: str = ""
 

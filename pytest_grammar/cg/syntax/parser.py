@@ -8,7 +8,14 @@ from collections.abc import Callable
 from pathlib import Path
 
 from pytest_grammar.cg.grammar.kinds import RECENT, RuleKind
-from pytest_grammar.cg.grammar.model import AFTER_SECTIONS, BEFORE_SECTIONS, NULL_SECTION, Grammar, Rule
+from pytest_grammar.cg.grammar.model import (
+    AFTER_SECTIONS,
+    BEFORE_SECTIONS,
+    NULL_SECTION,
+    Grammar,
+    Rule,
+    StatementSpan,
+)
 from pytest_grammar.cg.syntax.context_reader import ContextReader
 from pytest_grammar.cg.syntax.declarations import DeclarationReader
 from pytest_grammar.cg.syntax.identity import name_rules
@@ -159,8 +166,12 @@ class _Parser:
     def _keyword_statement(self, scanner: Scanner, found: re.Match[str]) -> None:
         keyword, start = found[0].upper(), found.start()
         self.sets.names_used.clear()
+        statements, number = self.grammar.statements, len(self.grammar.rules)
         if keyword in RULE_KINDS:
             self._rule(scanner, None)
+            if not self.sets_only:
+                rule = self.grammar.rules[number]
+                statements.append(StatementSpan(keyword, scanner.path, start, rule.span[1], rule))
             return
         scanner.at = found.end()
         if keyword in _HEADERS:
@@ -168,6 +179,10 @@ class _Parser:
         elif keyword in self.declarations:
             self.declarations[keyword](scanner, keyword, start)
             _before_semicolon(scanner)
+        is_passed_over = self.sets_only and (keyword in _HEADERS or keyword == "ANCHOR")
+        if keyword not in ("INCLUDE", "SETS") and not is_passed_over:
+            used = tuple(self.sets.names_used)
+            statements.append(StatementSpan(keyword, scanner.path, start, scanner.at, set_names=used))
 
     def _rule(self, scanner: Scanner, parent: Rule | None, depth: int = 0) -> None:
         scanner.peek()
