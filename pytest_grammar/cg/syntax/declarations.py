@@ -86,7 +86,7 @@ class DeclarationReader:
             raise scanner.error(f"{keyword} is declared twice", "merge the two", start)
         scanner.expect("=")
         value = self.sets.make_list(self.sets.members(scanner))
-        if keyword == "TEXT-DELIMITERS" and any(tag.kind is not TagKind.REGEX for tag in value.tags()):
+        if keyword == "TEXT-DELIMITERS" and not all(map(_is_regex, value.tags())):
             raise scanner.error("TEXT-DELIMITERS takes only regular expressions", "write /text/r", start)
         setattr(self.grammar, attribute, value)
         self.sets.define(f"_S_{attribute.upper()}_", value, scanner, start)
@@ -165,6 +165,10 @@ class DeclarationReader:
             raise scanner.error(f"the template {name} is defined twice", "rename one of them", start)
         scanner.expect("=", hint="a template is written TEMPLATE name = 1 Set ;")
         self.grammar.templates[name] = self.contexts.template(scanner)
+
+
+def _is_regex(tag: Tag) -> bool:
+    return tag.kind is TagKind.REGEX or (tag.kind is TagKind.UNMODELLED and "r" in tag.suffix)
 
 
 def _name_and_sign(scanner: Scanner, *signs: str) -> tuple[str, str]:

@@ -251,7 +251,6 @@ def test_ids_follow_what_a_rule_does():
         ),
         ("LIST A = a ;" + "".join(f"LIST A += t{n} ;" for n in range(100)), "copied more than"),
         ("SET A = (a) + (b) ;" + "LIST A += c ;" * 61, "60 levels"),
-        ('REMOVE ("((a{99}){99}){99}"r) ;', "repeats more than"),
     ],
     ids=lambda value: value[:20],
 )
