@@ -10,13 +10,15 @@ from typing import Any
 import pytest
 
 from pytest_grammar.adapter.transport import ResultMessage
+from pytest_grammar.core.contract import traits_of
 from pytest_grammar.core.formalisms import formalism_of
 from pytest_grammar.core.results import WHOLE_GRAMMAR, Case, Overview, Result
 from pytest_grammar.core.run import relative_path
-from pytest_grammar.render.changes import failure_text
+from pytest_grammar.render.edits import failure_text
 from pytest_grammar.render.progress import Progress
 from pytest_grammar.render.safe import id_part, inert
-from pytest_grammar.runner.grammar import LOAD, GrammarRunner, Options, approved, strict
+from pytest_grammar.runner.grammar import LOAD, GrammarRunner, Options
+from pytest_grammar.runner.outcomes import approved, strict, without_updates
 
 # Grammars kept in memory between collection and their tests. A monorepo's others are read twice.
 MAX_OPEN_GRAMMARS = 8
@@ -133,12 +135,14 @@ class GrammarItem(pytest.Item):
         state = self.parent.state
         with state.progress.working(self.name):
             result, overview = self._answer()
-        updates = result.all_updates if state.options.approving else ()
-        if updates:
-            result = approved(result)
-            result = replace(
-                result, updates=(), changes=tuple(replace(c, updates=()) for c in result.changes)
-            )
+            updates = result.all_updates if state.options.approving else ()
+            if updates:
+                result = without_updates(approved(result))
+            if state.options.approving and self.gives_overview and not result.error:
+                try:
+                    updates = (*updates, *self.parent.grammar.accept_selected())
+                except Exception as error:
+                    result, updates = self.parent.grammar.failure(self.case, error), ()
         if state.strict:
             result = strict(result)
         self.message = ResultMessage(self.path, self.index, self.parent.size, result, updates, overview)
@@ -159,7 +163,12 @@ class GrammarItem(pytest.Item):
             overview = grammar.overview()
         except Exception as error:
             return grammar.failure(self.case, error), None
-        return replace(result, findings=overview.findings) if asks_for_findings else result, overview
+        if not asks_for_findings:
+            return result, overview
+        if grammar.lacks_goldens():
+            message = f"{self.path.name} has no golden files, so no edit to it can fail; approve it once"
+            result = replace(result, outcome="failed", message=message)
+        return replace(result, findings=overview.findings), overview
 
     def repr_failure(self, excinfo: pytest.ExceptionInfo[BaseException], style: Any = None) -> Any:
         # A traceback would cost 70 ms a test, and say nothing.
@@ -170,5 +179,7 @@ class GrammarItem(pytest.Item):
     def reportinfo(self) -> tuple[Path, int, str]:
         place = self.case.place
         path = Path(place.file) if place.line and place.file != str(self.path) else self.path
+        if place.line and traits_of(self.case).is_rule:  # its name may be a hash
+            return path, place.line - 1, f"{id_part(path.name)}:{place.line} "
         # pytest turns the dots of a title that ends the id into `::`, hence the final space.
         return path, (place.line or 1) - 1, f"{id_part(self.path.name)}::{self.name} "

@@ -11,7 +11,7 @@ from typing import Any
 from pytest_grammar.cli.common import absolute, add_cg_options, wants_colour
 from pytest_grammar.core.contract import Limits
 from pytest_grammar.core.phrases import count
-from pytest_grammar.render.changes import failure_text
+from pytest_grammar.render.edits import failure_text
 from pytest_grammar.render.progress import Progress
 from pytest_grammar.render.safe import inert
 from pytest_grammar.render.summary import EXAMPLES_SHOWN, Failures, cause_lines

@@ -22,8 +22,9 @@ def register(subparsers: Any) -> None:
     parser = subparsers.add_parser(
         "review",
         help="accept, reject or correct pending changes",
-        description="Walk through pending changes, grouped by cause. With a flag, or with no terminal, "
-        "nothing is asked. NAME is a cause, a test, a tree or an input; * and ? are wildcards.",
+        description="Walk through pending changes, edit by edit. With a flag, or with no terminal, "
+        "nothing is asked. NAME is an edit's name, FILE:LINE or text, or a cause, a test, a tree or an "
+        "input; * and ? are wildcards.",
     )
     add = parser.add_argument
     add("paths", nargs="*", type=absolute, metavar="PATH", help="grammars or folders (default: this folder)")

@@ -128,7 +128,7 @@ class _Screen:
 
     def _lines(self) -> list[str]:
         current = self._review.current()
-        return item_lines(current[1], colour=wants_colour()) if current else []
+        return item_lines(current[1], self._review, colour=wants_colour()) if current else []
 
     def _body_text(self) -> ANSI:
         return ANSI("\n".join(self._lines()[self._scroll :]))

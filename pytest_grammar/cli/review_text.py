@@ -5,17 +5,20 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from pytest_grammar.core.causes import Cause
+from pytest_grammar.core.causes import Cause, EditReport
 from pytest_grammar.core.phrases import abridged, count
 from pytest_grammar.core.yaml_writer import dump_yaml
 from pytest_grammar.render.changes import change_lines
+from pytest_grammar.render.edits import edit_body, edit_title
 from pytest_grammar.render.safe import inert
-from pytest_grammar.render.summary import cause_title, entry_name
+from pytest_grammar.render.summary import answer_name, cause_title, entry_name
 from pytest_grammar.runner.review import Group, Item, Review
 
 
 def group_title(group: Group, review: Review) -> str:
     """One line that says what a group's items are."""
+    if isinstance(group.about, EditReport):
+        return inert(edit_title(group.about, review.run))
     if isinstance(group.about, Cause):
         return inert(cause_title(group.about, review.run))
     size = len(group.items)
@@ -27,8 +30,10 @@ def group_title(group: Group, review: Review) -> str:
     return inert(f"{review.run.relative(group.items[0].grammar)}: {what}")
 
 
-def item_lines(item: Item, *, colour: bool) -> list[str]:
-    """What the reviewer is shown of one item."""
+def item_lines(item: Item, review: Review, *, colour: bool, everything: bool = True) -> list[str]:
+    """What the reviewer is shown of one item: of an edit, all its examples or the best."""
+    if item.report:
+        return edit_body(item.report, review.run, examples=None if everything else 1, colour=colour)
     if item.obsolete:
         return [inert(f"  {entry_name(item.obsolete)}")]
     answer = item.answers[0]
@@ -40,7 +45,8 @@ def item_lines(item: Item, *, colour: bool) -> list[str]:
             update.keys[-1]: update.value for update in answer.result.updates if update.keys and update.value
         }
         text = dump_yaml(entries) or text
-    return [inert(f"  {answer.id}"), *(f"    {line}" for line in inert(text.rstrip()).split("\n"))]
+    name = answer_name(answer, review.run)
+    return [inert(f"  {name}"), *(f"    {line}" for line in inert(text.rstrip()).split("\n"))]
 
 
 def listing(review: Review, *, colour: bool, everything: bool) -> Iterator[str]:
@@ -48,7 +54,7 @@ def listing(review: Review, *, colour: bool, everything: bool) -> Iterator[str]:
     for group in review.groups:
         yield group_title(group, review)
         for item in group.items if everything else group.items[:1]:
-            yield from item_lines(item, colour=colour)
+            yield from item_lines(item, review, colour=colour, everything=everything)
         if not everything and len(group.items) > 1:
             yield f"  and {len(group.items) - 1:,} more; --list shows them"
         yield ""
@@ -60,7 +66,8 @@ def tally(review: Review) -> str:
     """The decisions so far, as in `2 accepted, 1 undecided`."""
     counts = {choice: len(review.chosen(choice)) for choice in ("accepted", "rejected", "corrected")}
     parts = [f"{number:,} {choice}" for choice, number in counts.items() if number]
-    undecided = len(review.items) - sum(counts.values())
+    choices = (review.decisions.get(item) for item in review.items)
+    undecided = sum(decision is None or decision.choice == "skipped" for decision in choices)
     return ", ".join([*parts, f"{undecided:,} undecided"] if undecided else parts)
 
 
@@ -72,7 +79,7 @@ def outcome_lines(review: Review, written: Sequence[Path]) -> list[str]:
         lines.append("A rejected change fails until the grammar is mended.")
     if review.hidden:
         lines.append(f"Still failing: {count(len(review.hidden), 'change')} rejected before; see --again.")
-    others = [a.id for a in review.run.failures() if not a.result.all_updates and not a.result.error]
+    others = [answer_name(a, review.run) for a in review.run.failures() if not a.result.all_updates and not a.result.error]
     if others:
         lines.append(inert(f"Failing, and not a matter of approval: {abridged(others)}"))
     return lines

@@ -71,6 +71,7 @@ class Edit:
     reasons: tuple[str, ...] = ()  # lines that say why it is harmless or unseen
     better: int = 0  # sentences of a gold corpus that it mends
     worse: int = 0  # and that it spoils
+    fails: bool = False  # set by the runner
 
 
 @dataclass(frozen=True, slots=True)
@@ -136,6 +137,7 @@ class Result:
     # says that something broke too, as when a linearisation is lost. Any other failure is a fault as it is.
     broken: bool = False
     root_cause: RootCause | None = None
+    approved: bool = False  # set by the runner: this run approved its failure or its edits
 
     @property
     def all_updates(self) -> tuple[GoldenUpdate, ...]:

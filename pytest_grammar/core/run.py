@@ -6,7 +6,7 @@ import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from pytest_grammar.core.results import Finding, Overview, Result
+from pytest_grammar.core.results import Finding, Overview, Place, Result
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,6 +33,11 @@ class Run:
     def failures(self) -> list[Answer]:
         return [answer for answer in self.answers if answer.result.outcome == "failed"]
 
+    def is_approvable(self) -> bool:
+        """Whether approval would mend some failure."""
+        results = (answer.result for answer in self.failures())
+        return any(result.all_updates or (result.edits and result.unapproved) for result in results)
+
     def by_grammar(self) -> dict[Path, list[Answer]]:
         grouped: dict[Path, list[Answer]] = {}
         for answer in self.answers:
@@ -56,6 +61,10 @@ class Run:
     def relative(self, path: Path | str) -> str:
         """The path as reports give it."""
         return relative_path(path, self.root)
+
+    def place_text(self, place: Place) -> str:
+        """The place as `file:line`."""
+        return self.relative(place.file) + (f":{place.line}" if place.line else "")
 
 
 def relative_path(path: Path | str, start: Path) -> str:

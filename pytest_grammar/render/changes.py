@@ -5,12 +5,10 @@ from __future__ import annotations
 import regex
 
 from pytest_grammar.core.phrases import count
-from pytest_grammar.core.results import Change, Result
+from pytest_grammar.core.results import Change
 from pytest_grammar.render.safe import code_point, inert, printable
 from pytest_grammar.render.words import Row, Span, diff_rows, invisible_difference
 
-# A failure's own text, as in JUnit XML, shows this many changes; -v shows all.
-CHANGES_PER_TEST = 5
 # An inflection table or a corpus window can change in hundreds of lines.
 ROWS_PER_CHANGE = 24
 # A line longer than this is likely to wrap, which parts it from its carets.
@@ -24,22 +22,9 @@ _WIDE = regex.compile(r"[\p{East_Asian_Width=W}\p{East_Asian_Width=F}]")
 _UNSEEN = regex.compile(r"[\p{Cf}\s]")
 
 
-def failure_text(result: Result, everything: bool = False) -> str:
-    """A failed test's own text: its message, then its changes."""
-    lines = [inert(result.message)] if result.message else []
-    if not lines and result.changes:
-        lines.append(f"{count(len(result.changes), 'output')} changed")
-    shown = result.changes if everything else result.changes[:CHANGES_PER_TEST]
-    for change in shown:
-        lines += change_lines(change, everything=everything)
-    if len(shown) < len(result.changes):
-        lines.append(f"  and {len(result.changes) - len(shown):,} more; -v shows them")
-    return "\n".join(lines)
-
-
 def change_lines(change: Change, *, colour: bool = False, everything: bool = False) -> list[str]:
     """The subject of a change, then its explanation or a diff of its outputs."""
-    subject = inert(change.subject.rstrip("\n")).split("\n")
+    subject = inert((change.shown or change.subject).rstrip("\n")).split("\n")
     if change.explanation:
         body = inert(change.explanation.rstrip("\n")).split("\n")
     else:

@@ -11,9 +11,10 @@ from dataclasses import dataclass
 from pytest_grammar.core.phrases import count
 from pytest_grammar.core.results import Outcome, Place
 from pytest_grammar.core.run import Run
-from pytest_grammar.render.changes import change_lines, failure_text
+from pytest_grammar.render.changes import change_lines
+from pytest_grammar.render.edits import edit_body, edit_title, failure_text
 from pytest_grammar.render.safe import one_line, printable
-from pytest_grammar.render.summary import Failures, cause_title, note_lines, place_text, unapproved_lines
+from pytest_grammar.render.summary import Failures, answer_name, cause_title, note_lines, root_cause_text, unapproved_lines
 
 # GitHub's limits: it drops later annotations of a level, cuts longer ones, and refuses a larger summary.
 ANNOTATIONS_PER_LEVEL = 10
@@ -33,16 +34,25 @@ class _Problem:
     place: Place
     title: str
     text: str
+    fails: bool = True
 
 
 def annotation_commands(run: Run) -> list[str]:
     """Workflow commands, causes first. `run.root` must be the repository's root."""
     findings = [_Problem(each.place, each.name, each.message) for each in run.findings()]
     commands = []
-    for level, problems in (("error", list(_problems(run, examples=1))), ("warning", findings)):
-        commands += [_command(level, problem, run) for problem in problems[:ANNOTATIONS_PER_LEVEL]]
-        if len(problems) > ANNOTATIONS_PER_LEVEL:
-            left = count(len(problems) - ANNOTATIONS_PER_LEVEL, f"more {level}")
+    found = list(_problems(run, examples=1))
+    levels = {
+        "error": [problem for problem in found if problem.fails],
+        "warning": findings,
+        "notice": [problem for problem in found if not problem.fails],
+    }
+    for level, problems in levels.items():
+        # The notices that count what is left out have to fit too.
+        most = ANNOTATIONS_PER_LEVEL - len(levels) if level == "notice" else ANNOTATIONS_PER_LEVEL
+        commands += [_command(level, problem, run) for problem in problems[:most]]
+        if len(problems) > most:
+            left = count(len(problems) - most, f"more {level}")
             commands.append(
                 f"::notice title=pytest-grammar::{left} than GitHub can annotate; see the summary"
             )
@@ -52,10 +62,10 @@ def annotation_commands(run: Run) -> list[str]:
 def step_summary(run: Run, approve_command: str, room: int = SUMMARY_BYTES) -> str:
     """The step's summary, as Markdown of at most `room` bytes."""
     blocks = ["## Grammar tests", _table(run)]
-    if any(answer.result.all_updates for answer in run.failures()):
+    if run.is_approvable():
         blocks.append("If what follows is right, approve it and commit the golden files:")
         blocks.append(_fenced(approve_command, "sh"))
-    problems = list(_problems(run, EXAMPLES_IN_SUMMARY))
+    problems = sorted(_problems(run, EXAMPLES_IN_SUMMARY), key=lambda problem: not problem.fails)
     for problem in problems[:PROBLEMS_IN_SUMMARY]:
         # Without their indent, the signs of old and new lines are in the column where GitHub colours them.
         text = (
@@ -65,7 +75,7 @@ def step_summary(run: Run, approve_command: str, room: int = SUMMARY_BYTES) -> s
     if len(problems) > PROBLEMS_IN_SUMMARY:
         blocks.append(f"And {count(len(problems) - PROBLEMS_IN_SUMMARY, 'more problem')}.")
     if findings := run.findings():
-        lines = [f"{place_text(each.place, run)}  {each.name}: {each.message}" for each in findings]
+        lines = [f"{run.place_text(each.place)}  {each.name}: {each.message}" for each in findings]
         shown = _fenced("\n".join(lines[:PROBLEMS_IN_SUMMARY]), "text")
         blocks.append(f"<details><summary>{count(len(lines), 'finding')}</summary>\n\n{shown}\n\n</details>")
     if notes := note_lines(run, everything=False):
@@ -85,11 +95,20 @@ def _problems(run: Run, examples: int) -> Iterator[_Problem]:
     for message, answers in failures.errors.items():
         place = answers[0].result.error or answers[0].result.case.place
         yield _Problem(place, f"{run.relative(answers[0].grammar)} could not be tested", message)
+    for root, answers in failures.root_causes.items():
+        title = f"One mistake fails {count(len(answers), 'test')}"
+        yield _Problem(root.place, title, root_cause_text(root, answers))
+    for report in failures.edits:
+        title = edit_title(report, run)
+        text = "\n".join(edit_body(report, run, examples=examples)) or title
+        yield _Problem(report.edit.place, title, text, report.edit.fails)
     for cause in failures.causes:
         lines = [line for example in cause.examples[:examples] for line in change_lines(example.change)]
-        yield _Problem(cause.place or Place(str(cause.grammar)), cause_title(cause, run), "\n".join(lines))
+        fails = any(a.result.outcome == "failed" for example in cause.examples for a in example.answers)
+        place = cause.place or Place(str(cause.grammar))
+        yield _Problem(place, cause_title(cause, run), "\n".join(lines), fails)
     for answer in failures.others:
-        yield _Problem(answer.result.case.place, answer.id, failure_text(answer.result))
+        yield _Problem(answer.result.case.place, answer_name(answer, run), failure_text(answer.result))
     for grammar, answers in Run(run.root, failures.unapproved).by_grammar().items():
         yield _Problem(Place(str(grammar)), "Not approved yet", "\n".join(unapproved_lines(answers, run)))
 

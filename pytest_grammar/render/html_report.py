@@ -10,7 +10,7 @@ from importlib import resources
 from pathlib import Path
 from typing import Any
 
-from pytest_grammar.core.causes import Cause, group_by_cause
+from pytest_grammar.core.causes import Cause, EditReport, group_by_cause, group_by_edit
 from pytest_grammar.core.contract import traits_of
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.formalisms import FORMALISMS, formalism_of
@@ -18,6 +18,7 @@ from pytest_grammar.core.results import Change, Finding, Overview, Place
 from pytest_grammar.core.run import Answer, Run
 from pytest_grammar.core.text import read_text
 from pytest_grammar.render.changes import visible
+from pytest_grammar.render.edits import edit_body, edit_title
 from pytest_grammar.render.summary import cause_title, entry_name
 from pytest_grammar.render.words import diff_rows, invisible_difference
 
@@ -32,7 +33,7 @@ def html_report(run: Run, translations: Mapping[Path, Any], approve_command: str
     """The whole page, with its script and style."""
     findings = set(run.findings())
     data = {
-        "approve": approve_command if any(answer.result.all_updates for answer in run.failures()) else None,
+        "approve": approve_command if run.is_approvable() else None,
         "grammars": [
             _grammar(path, answers, run, findings) | {"translations": translations.get(path, {})}
             for path, answers in run.by_grammar().items()
@@ -48,8 +49,8 @@ def html_report(run: Run, translations: Mapping[Path, Any], approve_command: str
 def _grammar(path: Path, answers: list[Answer], run: Run, findings: set[Finding]) -> dict[str, Any]:
     overview = run.overviews.get(path, Overview())
     own = findings.intersection([*overview.findings, *(f for a in answers for f in a.result.findings)])
-    causes = group_by_cause(answers)
-    share = max(MIN_CHANGES_PER_CAUSE, MAX_CHANGES // max(1, len(causes)))
+    edits, causes = group_by_edit(answers), group_by_cause(answers)
+    share = max(MIN_CHANGES_PER_CAUSE, MAX_CHANGES // max(1, len(edits) + len(causes)))
     files = {answer.result.case.place.file for answer in answers if traits_of(answer.result.case).is_rule}
     return {
         "file": run.relative(path),
@@ -58,7 +59,7 @@ def _grammar(path: Path, answers: list[Answer], run: Run, findings: set[Finding]
         "figures": dict(overview.details),
         "obsolete": [entry_name(update) for update in overview.obsolete],
         "tests": [_test(answer, run) for answer in answers],
-        "causes": [_cause(cause, share, run) for cause in causes],
+        "causes": [*(_edit(each, share, run) for each in edits), *(_cause(each, share, run) for each in causes)],
         "findings": [
             {"name": each.name, "message": each.message, **_place(each.place, run)}
             for each in sorted(own, key=lambda f: (f.name, f.place.file, f.place.line or 0, f.message))
@@ -84,6 +85,18 @@ def _test(answer: Answer, run: Run) -> dict[str, Any]:
     return {key: value for key, value in test.items() if value}
 
 
+def _edit(report: EditReport, share: int, run: Run) -> dict[str, Any]:
+    return {
+        "title": edit_title(report, run),
+        "name": report.edit.name,
+        "source": "\n".join(edit_body(report, run, examples=0)),
+        "count": len(report.examples),
+        "isTree": traits_of(report.answers[0].result.case).subject == "tree",
+        "changes": [_change(example.change) for example in report.examples[:share]],
+        **_place(report.edit.place, run),
+    }
+
+
 def _cause(cause: Cause, share: int, run: Run) -> dict[str, Any]:
     return {
         "title": cause_title(cause, run),
@@ -102,7 +115,7 @@ def _change(change: Change) -> dict[str, Any]:
         for row in diff_rows(change.old, change.new)
     ]
     note = invisible_difference(change.old, change.new) if change.new else "no output now"
-    return {"subject": change.subject, "rows": rows, "note": note, "explanation": change.explanation}
+    return {"subject": change.subject, "shown": change.shown, "rows": rows, "note": note, "explanation": change.explanation}
 
 
 def _place(place: Place, run: Run) -> dict[str, Any]:

@@ -7,13 +7,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from pytest_grammar.core.causes import Cause, group_by_cause
+from pytest_grammar.core.causes import Cause, EditReport, group_by_cause, group_by_edit
 from pytest_grammar.core.contract import traits_of
 from pytest_grammar.core.golden import FOLDER, entry_changes
 from pytest_grammar.core.phrases import ITEMS_SHOWN, abridged, count
-from pytest_grammar.core.results import Change, Finding, GoldenUpdate, Overview, Place
+from pytest_grammar.core.results import Change, Finding, GoldenUpdate, Overview, Place, RootCause
 from pytest_grammar.core.run import Answer, Run
 from pytest_grammar.render.changes import change_lines
+from pytest_grammar.render.edits import edit_lines
 from pytest_grammar.render.safe import inert, one_line
 from pytest_grammar.render.words import diff_rows
 
@@ -26,9 +27,11 @@ FINDINGS_SHOWN = 3
 
 @dataclass(frozen=True)
 class Failures:
-    """A run's failures, sorted by how they are best shown."""
+    """A run's failures and differences, sorted by how they are best shown."""
 
-    causes: list[Cause]
+    edits: list[EditReport]  # whether they fail or not
+    causes: list[Cause]  # of the changes that no edit explains
+    root_causes: dict[RootCause, list[Answer]]
     unapproved: list[Answer]
     errors: dict[str, list[Answer]]  # by message: one bad golden file fails every test that reads it
     others: list[Answer]  # such as dead rules: each is shown on its own
@@ -36,13 +39,18 @@ class Failures:
     @classmethod
     def of(cls, run: Run) -> Failures:
         """The failures of the run."""
-        failed = run.failures()
-        failures = cls(group_by_cause(failed), [], {}, [])
-        for answer in failed:
+        pending = [a for a in run.answers if not a.result.approved]
+        differing = [a for a in pending if a.result.outcome in ("failed", "passed")]
+        failures = cls(group_by_edit(pending), group_by_cause(differing), {}, [], {}, [])
+        for answer in run.failures():
             result = answer.result
             if result.error:
                 failures.errors.setdefault(result.message, []).append(answer)
-            elif any(change.old for change in result.changes):
+            elif result.root_cause:
+                failures.root_causes.setdefault(result.root_cause, []).append(answer)
+            elif result.broken:
+                failures.others.append(answer)
+            elif any(change.old for change in result.changes) or any(edit.fails for edit in result.edits):
                 continue
             elif result.unapproved and result.verdict is None:
                 failures.unapproved.append(answer)
@@ -55,14 +63,38 @@ class Failures:
         return [*(answers[0] for answers in self.errors.values()), *self.others]
 
 
-def place_text(place: Place, run: Run) -> str:
-    """The place as `file:line`."""
-    return run.relative(place.file) + (f":{place.line}" if place.line else "")
+def difference_lines(failures: Failures, run: Run, *, colour: bool, everything: bool) -> list[str]:
+    """The heart of a summary: root causes, then edits, then the changes that no edit explains."""
+    return [
+        *root_cause_lines(failures, run),
+        *edit_lines(failures.edits, run, colour=colour, everything=everything),
+        *cause_lines(failures.causes, run, colour=colour, everything=everything),
+    ]
+
+
+def root_cause_lines(failures: Failures, run: Run) -> list[str]:
+    """Each root cause once, the one that fails most tests first."""
+    ordered = sorted(failures.root_causes.items(), key=lambda pair: -len(pair[1]))
+    texts = [f"{run.place_text(cause.place)}  {root_cause_text(cause, own)}" for cause, own in ordered]
+    return [line for text in texts for line in inert(text).split("\n")]
+
+
+def root_cause_text(cause: RootCause, answers: Sequence[Answer]) -> str:
+    """A root cause's message, and the places of the tests that it fails."""
+    places = [answer.result.case.place for answer in answers]
+    names = abridged([f"{os.path.basename(each.file)}:{each.line or 1}" for each in places])
+    return f"{cause.message}\n  this alone fails {count(len(answers), 'test')}: {names}"
+
+
+def answer_name(answer: Answer, run: Run) -> str:
+    """What messages call a test: a rule's place, since its id may be a hash, or else the id."""
+    case = answer.result.case
+    return run.place_text(case.place) if traits_of(case).is_rule and case.place.line else answer.id
 
 
 def cause_title(cause: Cause, run: Run) -> str:
     """One line that says where, how many sentences changed, and why."""
-    where = place_text(cause.place or Place(str(cause.grammar)), run)
+    where = run.place_text(cause.place or Place(str(cause.grammar)))
     how = traits_of(cause.case).without_cause if cause.name is None else "changed"
     changed = f"{count(len(cause.examples), 'sentence')} {how}"
     language = f" in {cause.language}" if cause.language else ""
@@ -181,7 +213,7 @@ def finding_groups(run: Run, *, everything: bool) -> list[tuple[Finding, str]]:
     for (_, name), findings in groups.items():
         lines = [f"{name}: {findings[0].message}"]
         shown = findings if everything else findings[:FINDINGS_SHOWN]
-        lines += [f"{place_text(each.place, run)}: {name}: {each.message}" for each in shown[1:]]
+        lines += [f"{run.place_text(each.place)}: {name}: {each.message}" for each in shown[1:]]
         if len(shown) < len(findings):
             lines.append(f"and {len(findings) - len(shown):,} more; -v shows them")
         warnings.append((findings[0], inert("\n".join(lines))))

@@ -12,11 +12,12 @@ from typing import Any
 from pytest_grammar.core.contract import formalism_for
 from pytest_grammar.core.errors import GrammarError, InputError, describe_bug
 from pytest_grammar.core.golden import CORRECTIONS, GoldenFolder
-from pytest_grammar.core.results import WHOLE_GRAMMAR, Case, Finding, Overview, Place, Result
+from pytest_grammar.core.results import WHOLE_GRAMMAR, Case, Finding, GoldenUpdate, Overview, Place, Result
 from pytest_grammar.core.run import relative_path
 from pytest_grammar.core.settings import FILE_NAME, load_settings, misspelt_sections
-from pytest_grammar.core.suite import EngineChoice, Goldens, OnProgress, Request, Suite, no_progress
-from pytest_grammar.runner.corrections import Corrections, awaiting
+from pytest_grammar.core.suite import AcceptsEdits, EngineChoice, Goldens, OnProgress, Request, Suite, no_progress
+from pytest_grammar.runner.corrections import Corrections
+from pytest_grammar.runner.outcomes import Policy, judged
 
 MISSPELT = "misspelt-grammar"
 # The one test of a grammar whose own tests cannot be listed.
@@ -32,6 +33,7 @@ class Options:
     """What the user chose for a whole run."""
 
     approving: bool = False
+    strict: bool = False
     engine: EngineChoice = "auto"
     lexicon: Path | None = None
     cache: Path | None = None  # the folder that holds every grammar's cache
@@ -61,7 +63,7 @@ class GrammarRunner:
         """The test's result, with corrections and `ignore` applied. An error becomes a failed result."""
         try:
             suite = self._open()
-            result = self._corrections.applied(suite.run(case), suite)
+            result = judged(self._corrections.applied(suite.run(case), suite), self._policy)
         except Exception as error:
             return self.failure(case, error)
         return replace(result, findings=self._kept(result.findings)) if result.findings else result
@@ -81,6 +83,22 @@ class GrammarRunner:
     def output(self, case: Case, subject: str) -> tuple[str, ...] | None:
         """What the grammar now gives for a subject; None when it is no longer a valid input."""
         return self._open().output(case, subject)
+
+    def accept(self, keys: Collection[str]) -> Sequence[GoldenUpdate]:
+        """The updates that approve these edits and no other. Raises GrammarError."""
+        suite = self._open()
+        return suite.accept(keys) if keys and isinstance(suite, AcceptsEdits) else ()
+
+    def accept_selected(self) -> Sequence[GoldenUpdate]:
+        """The updates that approve the edits of the selected tests' rules. Raises GrammarError."""
+        suite = self._open()
+        if self.selected is None or not isinstance(suite, AcceptsEdits):
+            return ()
+        return self.accept(suite.edits_of([case for case in suite.cases() if case.name in self.selected]))
+
+    def lacks_goldens(self) -> bool:
+        """Whether the grammar is checked against golden files, and has none."""
+        return not self.options.approving and not GoldenFolder(self.path).names()
 
     def close(self) -> None:
         """Saves the suite's cache and frees it."""
@@ -111,6 +129,7 @@ class GrammarRunner:
             self._ignored = frozenset(settings.ignore)
             self._corrections = Corrections(goldens, Place(str(folder.path / CORRECTIONS)))
             options = self.options
+            self._policy = Policy(None, options.strict, formalism_for(self.path).unseen_edits_fail)
             request = Request(
                 path=self.path,
                 settings=settings,
@@ -140,28 +159,3 @@ def cache_folder(cache: Path, grammar: Path) -> Path:
     return cache / hashlib.sha256(os.fsencode(relative_path(grammar, cache))).hexdigest()[:CACHE_NAME_DIGITS]
 
 
-def approved(result: Result) -> Result:
-    """What a failure becomes once its updates are written."""
-    if result.outcome != "failed" or not result.all_updates:
-        return result
-    result = replace(result, unapproved=False, details={**result.details, "approved": True})
-    if result.verdict == "dead":
-        return replace(result, outcome="xfailed")
-    return awaiting(result) if result.awaited else replace(result, outcome="passed", message="")
-
-
-def strict(result: Result) -> Result:
-    """The result under --grammar-strict, where an unknown verdict or a finding fails.
-
-    A rule recorded as dead stays known.
-    """
-    if result.outcome == "skipped" and result.verdict == "unknown":
-        return replace(result, outcome="failed", updates=())
-    if result.findings and result.outcome in ("passed", "skipped"):
-        lines = [
-            f"{Path(each.place.file).name}{f':{each.place.line}' if each.place.line else ''}"
-            f"  {each.name}: {each.message}"
-            for each in result.findings
-        ]
-        return replace(result, outcome="failed", message="\n".join(lines), changes=(), updates=())
-    return result

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import hashlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -10,11 +11,12 @@ from pathlib import Path
 from typing import Literal
 
 from pytest_grammar.core.cache import load_json, save_json
-from pytest_grammar.core.causes import Cause, examples_of, group_by_cause
+from pytest_grammar.core.causes import Cause, EditReport, examples_of, group_by_cause, group_by_edit
+from pytest_grammar.core.contract import traits_of
 from pytest_grammar.core.errors import GrammarError
 from pytest_grammar.core.golden import GoldenFolder
 from pytest_grammar.core.phrases import did_you_mean, nearest
-from pytest_grammar.core.results import Change, GoldenUpdate
+from pytest_grammar.core.results import Change, GoldenUpdate, Place
 from pytest_grammar.core.run import Answer, Run
 from pytest_grammar.runner.batch import create_cache, grammars_at, pytest_cache, run_grammar
 from pytest_grammar.runner.corrections import correction_update
@@ -28,37 +30,51 @@ _FINGERPRINT_DIGITS = 20
 
 @dataclass(frozen=True, eq=False)
 class Item:
-    """One thing to decide: a change, a test that has nothing approved yet, or an obsolete entry."""
+    """One thing to decide: an edit, a change, a test that has nothing approved yet, or an obsolete entry."""
 
     grammar: Path
     answers: tuple[Answer, ...] = ()
-    change: Change | None = None
+    change: Change | None = None  # of an edit, its best example
     obsolete: GoldenUpdate | None = None
+    report: EditReport | None = None
 
-    def names(self) -> list[str]:
+    def names(self, run: Run) -> list[str]:
         """The names by which `Review.matching` finds it."""
         names = [name for answer in self.answers for name in (answer.id, answer.result.case.name)]
-        if self.change:
-            names += [self.change.subject, self.change.cause or ""]
-        return [*names, *(self.obsolete.keys[-1:] or [self.obsolete.file] if self.obsolete else ())]
+        changes = [self.change] if self.change else []
+        if self.report:
+            edit = self.report.edit
+            # A sentence that two edits change names neither, or accepting the one would accept the other.
+            changes = [each.change for each in self.report.examples if len(each.change.edits) == 1]
+            names += [edit.name, *_place_names(edit.place, edit.end_line, run)]
+            texts = (" ".join(text.split()) for text in (edit.old_text, edit.new_text))
+            names += [name for text in texts for name in (text, text.rstrip(" ;"))]
+        elif self.answers and traits_of(case := self.answers[0].result.case).is_rule:
+            names += _place_names(case.place, None, run)
+        names += [name or "" for change in changes for name in (change.subject, change.shown, change.cause)]
+        names += self.obsolete.keys[-1:] or [self.obsolete.file] if self.obsolete else ()
+        return [name for name in names if name]
 
     def fingerprint(self) -> str:
         """A digest by which a later review knows an item that was rejected."""
         change = self.change and (self.change.subject, self.change.old, self.change.new)
-        facts = (
+        facts: tuple[object, ...] = (
             self.grammar.name,
             [answer.result.case.name for answer in self.answers],
             change,
             self.obsolete,
         )
+        if self.report:
+            edit = self.report.edit
+            facts = (self.grammar.name, edit.key, edit.old_text, edit.new_text)
         return hashlib.sha256(ascii(facts).encode()).hexdigest()[:_FINGERPRINT_DIGITS]
 
 
 @dataclass(frozen=True)
 class Group:
-    """Items that are shown together: those of one cause, or a grammar's dead, new or obsolete ones."""
+    """What is shown together: an edit, one cause's changes, or a grammar's dead, new or obsolete items."""
 
-    about: Cause | Literal["dead", "new", "obsolete"]
+    about: EditReport | Cause | Literal["dead", "new", "obsolete"]
     items: tuple[Item, ...]
 
 
@@ -76,8 +92,9 @@ class Review:
     `run` must have been made with `approving`, so that its results carry their updates.
     """
 
-    def __init__(self, run: Run, cache: Path, *, hide_rejected: bool) -> None:
+    def __init__(self, run: Run, options: Options, cache: Path, *, hide_rejected: bool) -> None:
         self.run = run
+        self._options = options
         self.decisions: dict[Item, Decision] = {}
         self._history: list[list[Item]] = []
         self._cache_file = cache / _REJECTED
@@ -101,10 +118,10 @@ class Review:
     def matching(self, pattern: str) -> list[Item]:
         """The items with a name that fits the pattern.
 
-        Test ids have brackets in them, so only `*` and `?` are wildcards.
+        Test ids have brackets in them, so only `*` and `?` are wildcards. Rules have those in them, so
+        a pattern that is some item's name finds no other.
         """
-        glob = pattern.replace("[", "[[]")
-        return [item for item in self.items if any(fnmatchcase(name, glob) for name in item.names())]
+        return _matching(self.items, pattern, self.run)
 
     def decide(self, items: Iterable[Item], decision: Decision) -> None:
         """Records the decision for those of the items that have none, as one step for `undo`."""
@@ -127,7 +144,9 @@ class Review:
         Raises GrammarError for a pattern that matches nothing.
         """
         for name, text in correct:
-            items = [item for item in self._named(name) if item.change]
+            items = _matching(self._sentences(), name, self.run)
+            if not items:
+                self._named(name)
             if len(items) != 1:
                 raise GrammarError(
                     f"--correct needs one changed sentence, but `{name}` names {len(items)}; "
@@ -145,9 +164,9 @@ class Review:
 
     def is_settled(self) -> bool:
         """Whether every failure has been accepted or corrected, so that none is left once this is saved."""
-        settled = len(self.chosen("accepted")) + len(self.chosen("corrected"))
+        failing = (item for item in self._all if not item.report or item.report.edit.fails)
         approvable = all(answer.result.all_updates for answer in self.run.failures())
-        return settled == len(self.items) and approvable and not self.hidden
+        return approvable and self._settled().issuperset(failing)
 
     def undo(self) -> None:
         """Takes back the last `decide`."""
@@ -159,18 +178,29 @@ class Review:
         return [item for item, decision in self.decisions.items() if decision.choice == choice]
 
     def save(self) -> list[Path]:
-        """Write what was decided, and return the golden files that changed. Raises InputError."""
+        """Write what was decided, and return the golden files that changed. Raises GrammarError."""
         rejected = {item.fingerprint() for item in self.chosen("rejected")}
         if rejected or self._rejected:
             accepted = {item.fingerprint() for item in self.chosen("accepted")}
             save_json(self._cache_file, sorted((self._rejected - accepted) | rejected))
         grammars = dict.fromkeys(item.grammar for item in self.decisions)
-        return [path for grammar in grammars for path in GoldenFolder(grammar).apply(self._updates(grammar))]
+        updates = {grammar: list(self._updates(grammar)) for grammar in grammars}
+        return [path for grammar, own in updates.items() for path in GoldenFolder(grammar).apply(own)]
+
+    def _settled(self) -> set[Item]:
+        """The items that need nothing more. Correcting one sentence of an edit does not accept the edit."""
+        return {*self.chosen("accepted"), *(item for item in self.chosen("corrected") if not item.report)}
+
+    def _sentences(self) -> list[Item]:
+        """An item for each changed sentence, those of edits included."""
+        explained = [e for e in examples_of(self.run.answers) if e.change.edits]
+        own = [item for item in self.items if item.change and not item.report]
+        return [*own, *(Item(each.answers[0].grammar, each.answers, each.change) for each in explained)]
 
     def _named(self, name: str) -> list[Item]:
         if items := self.matching(name):
             return items
-        near = nearest(name, {each for item in self.items for each in item.names()})
+        near = nearest(name, {each for item in self.items for each in item.names(self.run)})
         hint = did_you_mean(near) if near else "--list shows what is"
         raise GrammarError(f"nothing named `{name}` is pending, so nothing was written; {hint}")
 
@@ -186,20 +216,28 @@ class Review:
         for item in own:
             for answer in item.answers:
                 by_test.setdefault(answer.id, []).append(item)
-        settled = accepted.union(self.chosen("corrected"))
+        settled = self._settled()
         everything = settled.issuperset(own)
-        for answer in self.run.by_grammar().get(grammar, ()):
+        answers = self.run.by_grammar().get(grammar, [])
+        # A test's own updates approve all its edits, so they wait until nothing of any such test is left.
+        all_edits = all(settled.issuperset(by_test.get(a.id, ())) for a in answers if a.result.edits)
+        for answer in answers:
             items = by_test.get(answer.id, [])
-            taken = {_identity(item.change) for item in items if item.change and item in accepted}
-            yield from (
-                e for change in answer.result.changes if _identity(change) in taken for e in change.updates
-            )
-            if everything or (items and settled.issuperset(items)):
+            taken = {_identity(i.change) for i in items if i.change and not i.report and i in accepted}
+            for change in answer.result.changes:
+                if all_edits if change.edits else _identity(change) in taken:
+                    yield from change.updates
+            is_whole = all_edits if answer.result.edits else bool(items) and settled.issuperset(items)
+            if everything or is_whole:
                 yield from answer.result.updates
+        if not all_edits:
+            with contextlib.closing(GrammarRunner(grammar, self._options)) as runner:
+                yield from runner.accept([i.report.edit.key for i in own if i.report and i in accepted])
         for item in self.chosen("corrected"):
             if item.grammar == grammar and item.change:
                 text = self.decisions[item].text
-                yield from (correction_update(a.result.case, item.change.subject, text) for a in item.answers)
+                seen_by = item.report.examples[0].answers if item.report else item.answers
+                yield from (correction_update(a.result.case, item.change.subject, text) for a in seen_by)
 
 
 def start_review(
@@ -222,7 +260,22 @@ def start_review(
         raise GrammarError(f"no test has `{keyword}` in its id" if keyword else "no tests")
     if keyword:  # a part of a grammar does not cover its obsolete entries
         run.overviews = {path: replace(overview, obsolete=()) for path, overview in run.overviews.items()}
-    return Review(run, cache, hide_rejected=hide_rejected)
+    return Review(run, options, cache, hide_rejected=hide_rejected)
+
+
+def _matching(items: Iterable[Item], pattern: str, run: Run) -> list[Item]:
+    names = {item: item.names(run) for item in items}
+    glob = pattern.replace("[", "[[]")
+    exact = [item for item, own in names.items() if pattern in own]
+    return exact or [item for item, own in names.items() if any(fnmatchcase(name, glob) for name in own)]
+
+
+def _place_names(place: Place, end_line: int | None, run: Run) -> list[str]:
+    """`file:line` for each line of a rule, by the file's path and by its name alone."""
+    if not place.line:
+        return []
+    files = (run.relative(place.file), Path(place.file).name)
+    return [f"{file}:{line}" for file in files for line in range(place.line, (end_line or place.line) + 1)]
 
 
 def _identity(change: Change) -> tuple[object, ...]:
@@ -230,15 +283,18 @@ def _identity(change: Change) -> tuple[object, ...]:
 
 
 def _groups(run: Run) -> Iterator[Group]:
+    for report in group_by_edit(answer for answer in run.answers if answer.result.all_updates):
+        best = report.examples[0].change if report.examples else None
+        yield Group(report, (Item(report.grammar, report.answers, best, report=report),))
     approvable = [answer for answer in run.failures() if answer.result.all_updates]
     for cause in group_by_cause(approvable):
         yield Group(cause, tuple(Item(cause.grammar, each.answers, each.change) for each in cause.examples))
     for grammar, answers in Run(run.root, approvable).by_grammar().items():
-        whole = [answer for answer in answers if not answer.result.changes]
+        whole = [answer for answer in answers if not (answer.result.changes or answer.result.edits)]
         dead = [Item(grammar, (answer,)) for answer in whole if answer.result.verdict == "dead"]
         yield Group("dead", tuple(dead))
         new = [
-            Item(grammar, each.answers, each.change) for each in examples_of(answers) if not each.change.old
+            Item(grammar, each.answers, each.change) for each in examples_of(answers) if not (each.change.old or each.change.edits)
         ]
         new += [Item(grammar, (answer,)) for answer in whole if answer.result.verdict != "dead"]
         yield Group("new", tuple(new))

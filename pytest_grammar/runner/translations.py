@@ -36,7 +36,7 @@ def translations(run: Run, options: Options) -> dict[Path, dict[str, dict[str, t
 
 
 def _trees(answers: list[Answer]) -> list[str]:
-    causes = group_by_cause(answers)
+    causes = group_by_cause(answers, with_explained=True)
     changed = [each.change.subject for cause in causes for each in cause.examples[:TREES_PER_CAUSE]]
     examples = [tree for answer in answers if (tree := answer.result.example)]
     return list(dict.fromkeys([*changed, *examples]))

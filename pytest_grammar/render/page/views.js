@@ -65,18 +65,19 @@ function treeDetails(grammar, tree, cause) {
 function changesView(grammar, filters) {
   const wording = (change) => change.rows.map(([, spans]) => spans.map(([text]) => text).join("")).join("\n");
   const causes = grammar.causes
-    .filter((cause) => filters.language(cause.language))
+    .filter((cause) => cause.source !== undefined || filters.language(cause.language))
     .map((cause) => [cause, cause.changes.filter((each) => filters.text(cause.title, each.subject, wording(each)))])
-    .filter(([, changes]) => changes.length);
+    .filter(([cause, changes]) => changes.length || filters.text(cause.title, cause.source));
   const drawChange = (cause, change) => el("div", { class: "change" },
     cause.isTree
       ? lazy(el("code", {}, change.subject), () => treeDetails(grammar, change.subject, cause.name))
-      : el("pre", { dir: "auto" }, change.subject),
+      : el("pre", { dir: "auto" }, change.shown ?? change.subject),
     change.explanation ? el("pre", {}, change.explanation) : drawRows(change.rows),
     change.note && el("p", { class: "faint" }, change.note));
   return orNothing(causes, paged(el("div"), causes, ([cause, changes]) => el("section", {},
     el("h2", {}, cause.title),
     cause.line && el("p", {}, placeLink(grammar, cause)),
+    cause.source && el("pre", {}, cause.source),
     cause.count > cause.changes.length &&
       el("p", { class: "faint" }, `This page holds the ${cause.changes.length} smallest; the JSON report has all.`),
     paged(el("div"), changes, (change) => drawChange(cause, change), 3))));

@@ -1,0 +1,129 @@
+"""An edit as lines of text: its place, its source, and what it does."""
+
+from __future__ import annotations
+
+import difflib
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from pytest_grammar.core.causes import EditReport, group_by_edit
+from pytest_grammar.core.phrases import count
+from pytest_grammar.core.results import Edit, Result
+from pytest_grammar.core.run import Answer, Run
+from pytest_grammar.render.changes import change_lines
+from pytest_grammar.render.safe import inert, one_line
+
+# These keep a large commit's summary to a few screens; -v lifts them.
+EDITS_IN_FULL = 12
+EDITS_NAMED = 60
+SOURCE_LINES = 4
+# A failure's own text, as in JUnit XML, shows this many changes; -v shows all.
+CHANGES_PER_TEST = 5
+# A list of lemmas can be a line of many kilobytes.
+SOURCE_WIDTH = 110
+SOURCE_CONTEXT = 30
+
+
+def edit_title(report: EditReport, run: Run) -> str:
+    """One line that says where an edit is, what it is, and how much it changes."""
+    edit = report.edit
+    title = one_line(edit.headline or f"{edit.kind} {edit.name} {edit.change}")
+    if size := len(report.examples):
+        title += f", and {count(size, 'sentence changes', 'sentences change')}"
+    scores = [f"{number:,} {how}" for number, how in ((edit.better, "better"), (edit.worse, "worse")) if number]
+    if scores:
+        title += f" (against the gold corpus: {', '.join(scores)})"
+    return f"{run.place_text(edit.place)}  {title}"
+
+
+def edit_body(report: EditReport, run: Run, *, examples: int | None, colour: bool = False) -> list[str]:
+    """The lines below an edit's title: its source, its reasons, and its best examples (None for all)."""
+    everything = examples is None
+    lines = [inert(line) for line in _source_lines(report.edit, None if everything else SOURCE_LINES)]
+    lines += [inert(f"  {line}") for reason in report.edit.reasons for line in reason.split("\n")]
+    shown = report.examples[:examples]
+    for example in shown:
+        lines += change_lines(example.change, colour=colour, everything=everything)
+        others = {each.key: each for answer in example.answers for each in answer.result.edits}
+        places = [
+            run.place_text(others[key].place) if others[key].place.line else one_line(others[key].name)
+            for key in example.change.edits
+            if key != report.edit.key and key in others
+        ]
+        if places:
+            lines.append(inert(f"    (together with {', '.join(places)})"))
+    return lines
+
+
+def edit_lines(reports: Sequence[EditReport], run: Run, *, colour: bool, everything: bool) -> list[str]:
+    """Each edit with its best example, those that fail first. `everything` shows every example."""
+    ordered = sorted(reports, key=lambda report: (not report.edit.fails, report.edit.effect == "none"))
+    named = ordered if everything else ordered[:EDITS_NAMED]
+    has_failures = any(report.edit.fails for report in reports)
+    lines = []
+    for rank, report in enumerate(named):
+        title = inert(edit_title(report, run))
+        if has_failures and not report.edit.fails:
+            title += " (passes)"
+        lines.append(f"\x1b[1m{title}\x1b[0m" if colour else title)
+        if everything or rank < EDITS_IN_FULL:
+            lines += edit_body(report, run, examples=None if everything else 1, colour=colour)
+        else:
+            lines += map(inert, _source_lines(report.edit, 1)[-1:])
+    if len(named) < len(ordered):
+        lines.append(f"and {count(len(ordered) - len(named), 'more edit')}")
+    if not everything and len(ordered) > EDITS_IN_FULL:
+        lines.append("-v shows every edit in full.")
+    return lines
+
+
+def failure_text(result: Result, everything: bool = False) -> str:
+    """A failed test's own text: its message, its failing edits, then the changes that no edit explains."""
+    lines = [inert(result.message)] if result.message else []
+    changes = result.changes
+    if result.edits and not result.broken:
+        grammar = Path(result.case.place.file)
+        reports = [each for each in group_by_edit([Answer("", grammar, result)]) if each.edit.fails]
+        lines += edit_lines(reports, Run(grammar.parent), colour=False, everything=everything)
+        changes = tuple(change for change in changes if not change.edits)
+    if not lines and changes:
+        lines.append(f"{count(len(changes), 'output')} changed")
+    shown = changes if everything else changes[:CHANGES_PER_TEST]
+    for change in shown:
+        lines += change_lines(change, everything=everything)
+    if len(shown) < len(changes):
+        lines.append(f"  and {len(changes) - len(shown):,} more; -v shows them")
+    return "\n".join(lines)
+
+
+def _source_lines(edit: Edit, most: int | None) -> list[str]:
+    """The lines of source that differ, the old ones marked `was` and the new ones by their numbers."""
+    old, new = ([one_line(line) for line in text.splitlines()] for text in (edit.old_text, edit.new_text))
+    spans = [span for span in difflib.SequenceMatcher(None, old, new).get_opcodes() if span[0] != "equal"]
+    lost = [index for _, start, end, _, _ in spans for index in range(start, end)]
+    gained = [index for _, _, _, start, end in spans for index in range(start, end)]
+    if not spans:  # it only moved
+        gained = list(range(len(new)))
+    skip = len(os.path.commonprefix([old[lost[0]], new[gained[0]]])) if lost and gained else 0
+    first = edit.place.line
+    lines = []
+    for rows in (
+        [("was", old[index]) for index in lost],
+        [(str(first + index) if first else "now", new[index]) for index in gained],
+    ):
+        lines += [
+            f"{label:>7} | {text if most is None else _clipped(text, skip)}" for label, text in rows[:most]
+        ]
+        if most is not None and 1 < most < len(rows):
+            lines.append(f"{'':7} | … {count(len(rows) - most, 'more line')}")
+    return lines
+
+
+def _clipped(text: str, difference: int) -> str:
+    """The line, cut if it is long to the part around the column where the versions begin to differ."""
+    if len(text) <= SOURCE_WIDTH:
+        return text
+    start = difference - SOURCE_CONTEXT if SOURCE_WIDTH - SOURCE_CONTEXT < difference <= len(text) else 0
+    end = start + SOURCE_WIDTH
+    return ("…" if start else "") + text[start:end] + ("…" if end < len(text) else "")
