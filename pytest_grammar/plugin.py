@@ -19,6 +19,11 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         help="test the *.rlx, *.cg3, *.pgf and *.fcfg files below DIR; repeatable. Write it with `=`",
     )
     add("--grammar-approve", action="store_true", help="write the golden files of the selected tests")
+    add(
+        "--grammar-base",
+        metavar="REV",
+        help="compare with the grammars at this git revision, not with golden files; only what broke fails",
+    )
     add("--grammar-lexicon", metavar="FILE", help="the lexicon for every Constraint Grammar in this run")
     add(
         "--grammar-engine",
@@ -26,7 +31,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         default="auto",
         help="what replays CG witnesses; auto (the default) is vislcg3 when it is on PATH",
     )
-    add("--grammar-strict", action="store_true", help="fail on unknown verdicts and on findings")
+    add("--grammar-strict", action="store_true", help="also fail on unknown verdicts, findings, any change")
     add("--grammar-json", metavar="FILE", help="write a JSON report")
     add("--grammar-html", metavar="FILE", help="write a self-contained HTML report")
     parser.addini("grammar_dirs", "folders of grammars to add to an ordinary run", type="paths")
@@ -47,6 +52,7 @@ def _is_wanted(config: pytest.Config) -> bool:
     return not options.help and bool(
         options.grammar_dir
         or options.grammar_approve
+        or options.grammar_base is not None
         or options.grammar_json
         or options.grammar_html
         or config.getini("grammar_dirs")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -31,6 +31,7 @@ from pytest_grammar.render.summary import entry_change_lines, entry_name, findin
 from pytest_grammar.runner.grammar import Options
 
 # The names under which errors of the run as a whole stand in reports.
+BASE = "base"
 GOLDENS = "goldens"
 REPORT = "report"
 
@@ -41,7 +42,12 @@ class Controller:
     """The hooks that gather the results, and at the end write goldens, warnings and reports."""
 
     def __init__(
-        self, config: pytest.Config, selection: Selection, options: Callable[[], Options], progress: Progress
+        self,
+        config: pytest.Config,
+        selection: Selection,
+        options: Callable[[], Options],
+        progress: Progress,
+        removed: Sequence[Path],
     ) -> None:
         self._config = config
         self._options = options
@@ -50,6 +56,7 @@ class Controller:
         self._terminal = Terminal(config)
         config.pluginmanager.register(self._terminal, "grammar-terminal")
         self._selection = selection
+        self._removed = removed  # the grammars that only the base has
         self._errors: list[Answer] = []
 
     @pytest.hookimpl(wrapper=True)
@@ -74,9 +81,12 @@ class Controller:
             [Answer(nodeid, message.grammar, message.result) for nodeid, message in ordered],
             {message.grammar: message.overview for _, message in ordered if message.overview},
         )
-        self._check_orphans(run)
-        if self._config.option.grammar_strict and not self._config.option.grammar_approve:
-            self._require_goldens(run)
+        if self._config.option.grammar_base:
+            self._sum_up_base(run, self._config.option.grammar_base)
+        else:
+            self._check_orphans(run)
+            if self._config.option.grammar_strict and not self._config.option.grammar_approve:
+                self._require_goldens(run)
         if self._config.option.grammar_approve and run.answers:
             if _was_interrupted(session):
                 self._terminal.remarks.append("the run was interrupted, so no golden file was written")
@@ -104,6 +114,16 @@ class Controller:
 
     def _with_errors(self, run: Run) -> Run:
         return replace(run, answers=[*run.answers, *self._errors])
+
+    def _sum_up_base(self, run: Run, base: str) -> None:
+        for grammar in self._removed:
+            message = f"{run.relative(grammar)} was removed since {base}"
+            if self._config.option.grammar_strict and not self._selection.is_restricted:
+                self._fail(run, grammar, BASE, message)
+            else:
+                self._terminal.remarks.append(message)
+        if run.answers and not run.failures() and not self._errors:
+            self._terminal.remarks.append(f"Nothing that was tested broke since {base}.")
 
     def _check_orphans(self, run: Run) -> None:
         for folder, reason in self._selection.orphans.items():

@@ -28,6 +28,7 @@ class Selection:
     ordinary: tuple[Path, ...]  # what pytest would have searched without us
     orphans: Mapping[Path, str]  # golden folders that no grammar checks, and why
     is_restricted: bool  # whether the user asked for only some of the folders' tests
+    folders: Sequence[Path]  # those that are searched whole
 
     def is_ordinary(self, path: Path) -> bool:
         """Whether pytest would have looked at this path without us."""
@@ -84,6 +85,7 @@ def select(config: pytest.Config) -> Selection:
         ordinary,
         orphans,
         _picks_tests(config),
+        [] if is_narrowed else folders,
     )
 
 

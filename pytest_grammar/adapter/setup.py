@@ -39,6 +39,12 @@ def activate(config: pytest.Config) -> None:
     resources = contextlib.ExitStack()
     config.add_cleanup(resources.close)
 
+    revision = None
+    if config.option.grammar_base is not None:
+        from pytest_grammar.adapter.base import open_base
+
+        revision = open_base(config, selection, resources)
+
     @functools.cache
     def cache() -> Path | None:
         folder = _cache(config)
@@ -47,6 +53,8 @@ def activate(config: pytest.Config) -> None:
     def options() -> Options:
         return Options(
             approving=config.option.grammar_approve,
+            strict=config.option.grammar_strict,
+            base_of=revision.base_of if revision else None,
             engine=config.option.grammar_engine,
             lexicon=lexicon or None,
             cache=cache(),
@@ -62,7 +70,11 @@ def activate(config: pytest.Config) -> None:
     if not hasattr(config, "workerinput"):
         from pytest_grammar.adapter.controller import Controller
 
-        register(Controller(config, selection, options, progress), "grammar-controller")
+        try:
+            removed = revision.removed(selection.folders, selection.grammars) if revision else []
+        except GrammarError as error:
+            raise pytest.UsageError(inert(f"--grammar-base: {error}")) from None
+        register(Controller(config, selection, options, progress, removed), "grammar-controller")
         if not selection.has_python_tests() and any(
             formalism_for(path).group_of_test for path in selection.grammars
         ):

@@ -13,7 +13,13 @@ from pytest_grammar.adapter.transport import message_of
 from pytest_grammar.core.phrases import count
 from pytest_grammar.core.run import Run
 from pytest_grammar.render.safe import inert
-from pytest_grammar.render.summary import Failures, cause_lines, note_lines, unapproved_lines
+from pytest_grammar.render.summary import (
+    Failures,
+    difference_lines,
+    note_lines,
+    root_cause_lines,
+    unapproved_lines,
+)
 
 # Up to this many failures that the summary covers are still named in pytest's closing list.
 MAX_LISTED = 10
@@ -41,6 +47,10 @@ class Terminal:
         if self._all_failed and not self._verbose:
             single = {answer.id for answer in self._failures.shown_singly()}
             stats["failed"] = [r for r in self._all_failed if r.nodeid in single or not message_of(r)]
+        if self._failures.root_causes and stats.get("failed") and not self._config.option.no_summary:
+            terminalreporter.write_sep("=", "mend this first", bold=True)
+            for line in root_cause_lines(self._failures, self.run):
+                terminalreporter.write_line(line)
         # For each failure, pytest looks through every set-up and teardown for captured output.
         self._set_ups = stats.get("", [])
         errors = stats.get("error", [])
@@ -75,7 +85,7 @@ class Terminal:
 
     def _lines(self, colour: bool, unlisted: int) -> list[str]:
         run, failures = self.run, self._failures
-        lines = cause_lines(failures.causes, run, colour=colour, everything=False)
+        lines = difference_lines(failures, run, colour=colour, everything=False, every_edit=self._verbose)
         lines += unapproved_lines(failures.unapproved, run)
         for message, answers in failures.errors.items():
             if len(answers) > 1:
@@ -84,7 +94,7 @@ class Terminal:
             lines.append(f"This stands for {count(unlisted, 'failed test')}; -v shows each in full.")
         lines += note_lines(run, everything=self._verbose)
         lines += map(inert, self.remarks)
-        if any(answer.result.all_updates for answer in run.failures()):
+        if run.is_approvable():
             lines.append(inert(f"To accept all of this:  {approve_command(self._config)}"))
             lines.append(inert(f"To decide one by one:   {review_command(self._config)}"))
         return lines

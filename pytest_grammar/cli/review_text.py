@@ -79,7 +79,11 @@ def outcome_lines(review: Review, written: Sequence[Path]) -> list[str]:
         lines.append("A rejected change fails until the grammar is mended.")
     if review.hidden:
         lines.append(f"Still failing: {count(len(review.hidden), 'change')} rejected before; see --again.")
-    others = [answer_name(a, review.run) for a in review.run.failures() if not a.result.all_updates and not a.result.error]
+    others = [
+        answer_name(a, review.run)
+        for a in review.run.failures()
+        if not a.result.all_updates and not a.result.error
+    ]
     if others:
         lines.append(inert(f"Failing, and not a matter of approval: {abridged(others)}"))
     return lines

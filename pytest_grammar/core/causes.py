@@ -117,4 +117,8 @@ def suspects(answers: Iterable[Answer]) -> list[tuple[Path, str, str]]:
 
 
 def _size(change: Change) -> tuple[int, int, str]:
-    return len((change.shown or change.subject).split()), sum(map(len, change.new or change.old)), change.subject
+    return (
+        len((change.shown or change.subject).split()),
+        sum(map(len, change.new or change.old)),
+        change.subject,
+    )

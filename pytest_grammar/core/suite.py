@@ -42,6 +42,7 @@ class Base(Generic[SettingsT]):
     # The old copy of any other file or folder of today's, fetched on demand; None when there was none.
     old_copy: Callable[[Path], Path | None] = lambda path: None
     cache_dir: Path | None = None  # the old version's own
+    notes: tuple[str, ...] = ()  # for the summary; the runner says them
 
 
 @dataclass(frozen=True)

@@ -31,7 +31,9 @@ def edit_title(report: EditReport, run: Run) -> str:
     title = one_line(edit.headline or f"{edit.kind} {edit.name} {edit.change}")
     if size := len(report.examples):
         title += f", and {count(size, 'sentence changes', 'sentences change')}"
-    scores = [f"{number:,} {how}" for number, how in ((edit.better, "better"), (edit.worse, "worse")) if number]
+    scores = [
+        f"{number:,} {how}" for number, how in ((edit.better, "better"), (edit.worse, "worse")) if number
+    ]
     if scores:
         title += f" (against the gold corpus: {', '.join(scores)})"
     return f"{run.place_text(edit.place)}  {title}"

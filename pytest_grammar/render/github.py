@@ -14,7 +14,14 @@ from pytest_grammar.core.run import Run
 from pytest_grammar.render.changes import change_lines
 from pytest_grammar.render.edits import edit_body, edit_title, failure_text
 from pytest_grammar.render.safe import one_line, printable
-from pytest_grammar.render.summary import Failures, answer_name, cause_title, note_lines, root_cause_text, unapproved_lines
+from pytest_grammar.render.summary import (
+    Failures,
+    answer_name,
+    cause_title,
+    note_lines,
+    root_cause_text,
+    unapproved_lines,
+)
 
 # GitHub's limits: it drops later annotations of a level, cuts longer ones, and refuses a larger summary.
 ANNOTATIONS_PER_LEVEL = 10

@@ -59,7 +59,10 @@ def _grammar(path: Path, answers: list[Answer], run: Run, findings: set[Finding]
         "figures": dict(overview.details),
         "obsolete": [entry_name(update) for update in overview.obsolete],
         "tests": [_test(answer, run) for answer in answers],
-        "causes": [*(_edit(each, share, run) for each in edits), *(_cause(each, share, run) for each in causes)],
+        "causes": [
+            *(_edit(each, share, run) for each in edits),
+            *(_cause(each, share, run) for each in causes),
+        ],
         "findings": [
             {"name": each.name, "message": each.message, **_place(each.place, run)}
             for each in sorted(own, key=lambda f: (f.name, f.place.file, f.place.line or 0, f.message))
@@ -115,7 +118,13 @@ def _change(change: Change) -> dict[str, Any]:
         for row in diff_rows(change.old, change.new)
     ]
     note = invisible_difference(change.old, change.new) if change.new else "no output now"
-    return {"subject": change.subject, "shown": change.shown, "rows": rows, "note": note, "explanation": change.explanation}
+    return {
+        "subject": change.subject,
+        "shown": change.shown,
+        "rows": rows,
+        "note": note,
+        "explanation": change.explanation,
+    }
 
 
 def _place(place: Place, run: Run) -> dict[str, Any]:

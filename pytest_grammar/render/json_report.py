@@ -75,7 +75,12 @@ def _test(answer: Answer, run: Run, edit_indexes: Mapping[str, int]) -> dict[str
         test |= {**_place(case.place, run), "verdict": result.verdict, "blame": blame}
     test |= dict.fromkeys(traits.report_keys)
     test |= result.details
-    given = {"language": result.language, "example": result.example, "awaited": result.awaited, "approved": result.approved}
+    given = {
+        "language": result.language,
+        "example": result.example,
+        "awaited": result.awaited,
+        "approved": result.approved,
+    }
     test |= {key: value for key, value in given.items() if value}
     if result.notes or traits.always_has_notes:
         test["notes"] = result.notes

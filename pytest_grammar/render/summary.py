@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -23,6 +24,8 @@ EXAMPLES_SHOWN = 6
 CAUSES_NAMED = 10
 NOTES_SHOWN = 5
 FINDINGS_SHOWN = 3
+# Fewer failures with one root cause read better in full.
+MIN_ROOT_CAUSE_TESTS = 3
 
 
 @dataclass(frozen=True)
@@ -42,13 +45,14 @@ class Failures:
         pending = [a for a in run.answers if not a.result.approved]
         differing = [a for a in pending if a.result.outcome in ("failed", "passed")]
         failures = cls(group_by_edit(pending), group_by_cause(differing), {}, [], {}, [])
+        shared = Counter(answer.result.root_cause for answer in run.failures())
         for answer in run.failures():
             result = answer.result
             if result.error:
                 failures.errors.setdefault(result.message, []).append(answer)
-            elif result.root_cause:
+            elif result.root_cause and shared[result.root_cause] >= MIN_ROOT_CAUSE_TESTS:
                 failures.root_causes.setdefault(result.root_cause, []).append(answer)
-            elif result.broken:
+            elif result.broken and (result.edits or not result.changes):
                 failures.others.append(answer)
             elif any(change.old for change in result.changes) or any(edit.fails for edit in result.edits):
                 continue
@@ -63,11 +67,13 @@ class Failures:
         return [*(answers[0] for answers in self.errors.values()), *self.others]
 
 
-def difference_lines(failures: Failures, run: Run, *, colour: bool, everything: bool) -> list[str]:
+def difference_lines(
+    failures: Failures, run: Run, *, colour: bool, everything: bool, every_edit: bool
+) -> list[str]:
     """The heart of a summary: root causes, then edits, then the changes that no edit explains."""
     return [
         *root_cause_lines(failures, run),
-        *edit_lines(failures.edits, run, colour=colour, everything=everything),
+        *edit_lines(failures.edits, run, colour=colour, everything=every_edit),
         *cause_lines(failures.causes, run, colour=colour, everything=everything),
     ]
 

@@ -44,6 +44,7 @@ def run_grammar(grammar: GrammarRunner, run: Run, keyword: str = "") -> None:
 
 def pytest_cache(start: Path) -> Path:
     """The cache that pytest runs in this project use, or would. It may not exist."""
+    start = start.resolve()
     folders = (folder / _PYTEST_CACHE for folder in (start, *start.parents))
     return next(filter(Path.is_dir, folders), start / _PYTEST_CACHE) / "d" / CACHE_NAME
 

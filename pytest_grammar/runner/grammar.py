@@ -4,18 +4,28 @@ from __future__ import annotations
 
 import hashlib
 import os
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from pytest_grammar.core.contract import formalism_for
 from pytest_grammar.core.errors import GrammarError, InputError, describe_bug
-from pytest_grammar.core.golden import CORRECTIONS, GoldenFolder
+from pytest_grammar.core.golden import CORRECTIONS, GoldenFolder, MemoryGoldens
 from pytest_grammar.core.results import WHOLE_GRAMMAR, Case, Finding, GoldenUpdate, Overview, Place, Result
 from pytest_grammar.core.run import relative_path
 from pytest_grammar.core.settings import FILE_NAME, load_settings, misspelt_sections
-from pytest_grammar.core.suite import AcceptsEdits, EngineChoice, Goldens, OnProgress, Request, Suite, no_progress
+from pytest_grammar.core.suite import (
+    AcceptsEdits,
+    Base,
+    EngineChoice,
+    Goldens,
+    OnProgress,
+    Request,
+    Suite,
+    no_progress,
+)
+from pytest_grammar.runner.approved_base import ApprovedBase
 from pytest_grammar.runner.corrections import Corrections
 from pytest_grammar.runner.outcomes import Policy, judged
 
@@ -40,6 +50,8 @@ class Options:
     progress: OnProgress = no_progress
     tracebacks: bool = False  # let our own bugs through, in place of a failed test that names them
     other_version: Path | None = None  # of the grammar, in a diff
+    # From a grammar, the old version to compare it with in place of its goldens. Raises GrammarError.
+    base_of: Callable[[Path], Base[Any]] | None = None
 
 
 class GrammarRunner:
@@ -54,6 +66,8 @@ class GrammarRunner:
         self._goldens = goldens
         self._settings_of = settings_of or path
         self._suite: Suite | None = None
+        self._base: Base[Any] | None = None
+        self._approved_base: ApprovedBase | None = None
 
     def cases(self) -> Sequence[Case]:
         """Every test of the grammar. Raises GrammarError."""
@@ -63,7 +77,10 @@ class GrammarRunner:
         """The test's result, with corrections and `ignore` applied. An error becomes a failed result."""
         try:
             suite = self._open()
-            result = judged(self._corrections.applied(suite.run(case), suite), self._policy)
+            result = suite.run(case)
+            if self._approved_base:
+                result = self._approved_base.since_then(result)
+            result = judged(self._corrections.applied(result, suite), self._policy)
         except Exception as error:
             return self.failure(case, error)
         return replace(result, findings=self._kept(result.findings)) if result.findings else result
@@ -72,6 +89,8 @@ class GrammarRunner:
         """The suite's overview, with the findings on settings and corrections. Raises GrammarError."""
         suite = self._open()
         overview = suite.overview()
+        if self._base:
+            overview = replace(overview, notes=(*self._base.notes, *overview.notes), obsolete=())
         settings_file = str(self._settings_of.with_name(FILE_NAME))
         misspelt = [
             Finding(MISSPELT, Place(settings_file, line), f"no file is named {key}; is it {self.path.name}?")
@@ -96,10 +115,6 @@ class GrammarRunner:
             return ()
         return self.accept(suite.edits_of([case for case in suite.cases() if case.name in self.selected]))
 
-    def lacks_goldens(self) -> bool:
-        """Whether the grammar is checked against golden files, and has none."""
-        return not self.options.approving and not GoldenFolder(self.path).names()
-
     def close(self) -> None:
         """Saves the suite's cache and frees it."""
         suite, self._suite = self._suite, None
@@ -112,6 +127,8 @@ class GrammarRunner:
 
     def failure(self, case: Case, error: Exception) -> Result:
         """The failed test that an error becomes, so that the other tests still run."""
+        if isinstance(error, InputError) and self._base and self._is_of_base(error.path, self._base):
+            error = GrammarError(f"in the version at {self._base.name}: {error}")
         if isinstance(error, InputError):
             return Result(case, "failed", str(error), error=Place(os.path.abspath(error.path), error.line))
         if isinstance(error, GrammarError):
@@ -121,28 +138,43 @@ class GrammarRunner:
         message = f"{self.path.name}  {describe_bug(error)}\n  pytest's --full-trace shows more"
         return Result(case, "failed", message, error=Place(str(self.path)))
 
+    def _is_of_base(self, path: Path, base: Base[Any]) -> bool:
+        """Whether the file is nearer to the old grammar than to the new."""
+        if base.path is None:
+            return False
+        old, new = (len(os.path.commonprefix([path.parts, each.parts])) for each in (base.path, self.path))
+        return old > new
+
     def _open(self) -> Suite:
         if self._suite is None:
             settings = settings_for(self._settings_of)
             folder = GoldenFolder(self.path)
-            goldens = self._goldens or folder
+            options, formalism = self.options, formalism_for(self.path)
+            cache = cache_folder(options.cache, self._settings_of) if options.cache else None
+            if options.base_of and self._base is None:
+                self._base = replace(options.base_of(self.path), cache_dir=cache / "base" if cache else None)
+            goldens = self._goldens or (MemoryGoldens() if self._base else folder)
             self._ignored = frozenset(settings.ignore)
             self._corrections = Corrections(goldens, Place(str(folder.path / CORRECTIONS)))
-            options = self.options
-            self._policy = Policy(None, options.strict, formalism_for(self.path).unseen_edits_fail)
+            base_name = self._base.name if self._base else None
+            self._policy = Policy(base_name, options.strict, formalism.unseen_edits_fail)
             request = Request(
                 path=self.path,
                 settings=settings,
                 goldens=goldens,
-                cache_dir=cache_folder(options.cache, self._settings_of) if options.cache else None,
+                cache_dir=cache,
                 approving=options.approving,
                 engine=options.engine,
                 lexicon=options.lexicon,
                 progress=options.progress,
                 other_version=options.other_version,
                 is_selected=lambda name: self.selected is None or name in self.selected,
+                base=self._base,
             )
-            self._suite = formalism_for(self.path).open_suite(request)
+            if self._base and not formalism.reads_base:
+                self._approved_base = self._approved_base or ApprovedBase(formalism, request, self._base)
+                request = replace(request, goldens=self._approved_base.goldens, base=None)
+            self._suite = formalism.open_suite(request)
         return self._suite
 
     def _kept(self, findings: Iterable[Finding]) -> tuple[Finding, ...]:
@@ -157,5 +189,3 @@ def settings_for(grammar: Path) -> Any:
 def cache_folder(cache: Path, grammar: Path) -> Path:
     """The grammar's own folder in the cache. Its name survives moving the checkout."""
     return cache / hashlib.sha256(os.fsencode(relative_path(grammar, cache))).hexdigest()[:CACHE_NAME_DIGITS]
-
-

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pytest_grammar.core.phrases import count
-from pytest_grammar.core.results import CORPUS, LEXICON, WHOLE_GRAMMAR, Edit, Result
+from pytest_grammar.core.results import CORPUS, LEXICON, Edit, Result
 from pytest_grammar.runner.corrections import awaiting
 
 
@@ -104,12 +104,13 @@ def strict(result: Result) -> Result:
     """
     if result.outcome == "skipped" and result.verdict == "unknown":
         return replace(result, outcome="failed", updates=())
-    if result.findings and (result.outcome in ("passed", "skipped") or result.case.kind == WHOLE_GRAMMAR):
-        lines = [result.message] if result.outcome == "failed" else []
-        lines += [
+    if result.findings and result.outcome in ("passed", "skipped"):
+        lines = [
             f"{Path(each.place.file).name}{f':{each.place.line}' if each.place.line else ''}"
             f"  {each.name}: {each.message}"
             for each in result.findings
         ]
-        return replace(result, outcome="failed", message="\n".join(lines), changes=(), updates=())
+        return replace(
+            result, outcome="failed", message="\n".join(lines), changes=(), updates=(), broken=True
+        )
     return result

@@ -294,7 +294,9 @@ def _groups(run: Run) -> Iterator[Group]:
         dead = [Item(grammar, (answer,)) for answer in whole if answer.result.verdict == "dead"]
         yield Group("dead", tuple(dead))
         new = [
-            Item(grammar, each.answers, each.change) for each in examples_of(answers) if not (each.change.old or each.change.edits)
+            Item(grammar, each.answers, each.change)
+            for each in examples_of(answers)
+            if not (each.change.old or each.change.edits)
         ]
         new += [Item(grammar, (answer,)) for answer in whole if answer.result.verdict != "dead"]
         yield Group("new", tuple(new))
