@@ -14,7 +14,7 @@ INSPECTED_FINDINGS = (
     "empty-field",
     "equal-fields",
 )
-FINDINGS = (*INSPECTED_FINDINGS, "changed-category", "removed-language", "stale-pgf")
+FINDINGS = (*INSPECTED_FINDINGS, "changed-category", "removed-language", "stale-pgf", "unknown-language")
 
 # Counting trees takes time quadratic in their size, and the counts by then have over a hundred digits.
 MAX_COUNTED_SIZE = 100

@@ -5,16 +5,29 @@ from __future__ import annotations
 import os
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from dataclasses import replace
+from functools import cached_property, partial
 from pathlib import Path
 
 from pytest_grammar.core.errors import GrammarError, InputError
 from pytest_grammar.core.golden import FOLDER
 from pytest_grammar.core.memory import collector_paused
-from pytest_grammar.core.results import Case, Finding, GoldenUpdate, Kind, Overview, Place, Result
+from pytest_grammar.core.phrases import count
+from pytest_grammar.core.results import (
+    WHOLE_GRAMMAR,
+    Case,
+    Finding,
+    GoldenUpdate,
+    Kind,
+    Overview,
+    Place,
+    Result,
+)
 from pytest_grammar.core.suite import Request, Suite
-from pytest_grammar.gf.check import goldens
-from pytest_grammar.gf.check.gftest_cases import run_gftest_case
+from pytest_grammar.gf.check import gftest_files, goldens
+from pytest_grammar.gf.check.gftest_cases import LoadedLanguage, run_gftest_case
+from pytest_grammar.gf.check.gftest_files import RoutedCase
+from pytest_grammar.gf.check.gftest_modules import ModuleNames, Route
 from pytest_grammar.gf.check.goldens import Golden
 from pytest_grammar.gf.check.recheck import output
 from pytest_grammar.gf.check.results import LanguageResults
@@ -25,15 +38,17 @@ from pytest_grammar.gf.check.summary import (
     finding_messages,
     summarise,
 )
-from pytest_grammar.gf.check.treebanks import GftestCase, Line, read_treebank
+from pytest_grammar.gf.check.treebanks import Line, read_treebank
+from pytest_grammar.gf.commands.staleness import compiled_difference, last_commit, stale_reason
 from pytest_grammar.gf.generate.analysis import Analysis, has_start_category, start_categories
 from pytest_grammar.gf.linearise.derive import Language
 from pytest_grammar.gf.linearise.runtime import Linearizer, Runtime, import_pgf
 from pytest_grammar.gf.pgf import names
 from pytest_grammar.gf.pgf.reader import read_grammar
-from pytest_grammar.gf.pgf.sources import INSTALL_GF, compile_sources, newer_sources, should_compile
+from pytest_grammar.gf.pgf.sources import INSTALL_GF, compile_sources, should_compile
 from pytest_grammar.gf.pgf.trees import Forest
 from pytest_grammar.gf.settings import Settings
+from pytest_grammar.gf.source.search import SearchPath
 
 # A case of a `.gftest` file is named by the beginning of its first line.
 _NAME_LENGTH = 80
@@ -55,7 +70,9 @@ class _Suite:
         self._place = Place(str(request.path))
         self._scratch: tempfile.TemporaryDirectory[str] | None = None
         self._is_compiled = should_compile(request.path, settings)
-        self._grammar = read_grammar(self._compiled() if self._is_compiled else request.path)
+        self._grammar = read_grammar(
+            self._compiled(request.path, settings) if self._is_compiled else request.path
+        )
         if not self._grammar.languages:
             raise InputError(
                 request.path, "has no language to test", hint="compile a concrete syntax into it"
@@ -70,34 +87,56 @@ class _Suite:
         self._goldens: dict[str, Golden | InputError] = {}
         self._summaries: dict[str, Summary] = {}
         self._linearizers: dict[str, Linearizer] = {}
+        self._other_modules: dict[Route, LoadedLanguage | GrammarError] = {}
+        self._gftest_cases: list[RoutedCase] = []
         self._treebanks: set[str] = set()
         self._runs: dict[str, Callable[[Case], Result]] = {}
         self._language_of: dict[str, str] = {}
         self._cases = list(self._collect())
 
-    def _compiled(self) -> Path:
-        cache = self._request.cache_dir
-        if cache is None:
-            self._scratch = tempfile.TemporaryDirectory()
-            cache = Path(self._scratch.name)
-        self._request.progress(f"compiling {self._request.path.name}", 0, 0)
-        return compile_sources(self._request.path, self._settings, cache)
+    @cached_property
+    def _cache(self) -> Path:
+        if self._request.cache_dir is not None:
+            return self._request.cache_dir
+        self._scratch = tempfile.TemporaryDirectory()
+        return Path(self._scratch.name)
+
+    def _compiled(self, pgf: Path, settings: Settings) -> Path:
+        self._request.progress(f"compiling {pgf.name}", 0, 0)
+        return compile_sources(pgf, settings, self._cache)
+
+    @cached_property
+    def _searches(self) -> dict[str, SearchPath]:
+        """The search path of each language whose source is in `sources`, or else beside the PGF."""
+        settings, folders = self._settings, (self._request.path.parent, *self._settings.source_path)
+        beside = (folder / f"{name}.gf" for folder in reversed(folders) for name in self._grammar.languages)
+        found = {path.stem: path for path in settings.sources or beside if path.is_file()}
+        return {name: SearchPath(path, settings.source_path) for name, path in found.items()}
 
     def _collect(self) -> Iterator[Case]:
         """Every test, language by language, so that only one's trees are in memory at a time."""
         treebanks: dict[str, list[Line]] = {}
-        gftest_cases: list[tuple[str, GftestCase]] = []
+        gftest_cases: list[tuple[str, RoutedCase]] = []
+        modules = ModuleNames(self._grammar, self._languages, lambda: self._searches)
         for path in dict.fromkeys(self._settings.treebanks):
             name = self._treebank_name(path)
             self._treebanks.add(name)
             try:
-                treebank = read_treebank(path, self._grammar.abstract.name)
+                treebank = read_treebank(path, modules.is_abstract)
+                cases = [gftest_files.routed(each, modules) for each in treebank.gftest_cases]
             except InputError as error:
                 yield self._case(name, "gf-treebank", Place(str(path), error.line), partial(_fail, error))
                 continue
             if treebank.trees:
                 treebanks[name] = treebank.trees
-            gftest_cases += [(name, gftest_case) for gftest_case in treebank.gftest_cases]
+            if cases and not treebank.trees and not any(each.run for each in cases):
+                hint = f"name {' or '.join(self._languages)} in it, or take it out of `treebanks`"
+                unrun = InputError(
+                    path, f"none of its cases is run: {gftest_files.reasons(cases)}", hint=hint
+                )
+                yield self._case(name, "gf-treebank", Place(str(path)), partial(_fail, unrun))
+            gftest_cases += [(name, each) for each in cases]
+            self._gftest_cases += cases
         for language in self._languages:
             for function in self._grammar.abstract.functions:
                 run = partial(self._run_function, language, function)
@@ -108,12 +147,50 @@ class _Suite:
                     f"{name}[{language}]", "gf-treebank", Place(str(lines[0].path)), run, language
                 )
         for name, gftest_case in gftest_cases:
-            first = gftest_case.first
+            first = gftest_case.case.first
             title = " ".join(first.text.replace("::", ":").split())[:_NAME_LENGTH]
             place = Place(str(first.path), first.number)
             yield self._case(
                 f"{name}[{title}]", "gf-treebank", place, partial(self._run_gftest_case, gftest_case)
             )
+        yield from self._unrun_cases()
+
+    def _unrun_cases(self) -> Iterator[Case]:
+        """A test for whatever was approved, and is now out of the other tests' reach."""
+        approved = [file.removesuffix(".yaml") for file in self._request.goldens.names()]
+        if "removed-language" not in self._settings.ignore:
+            for language in approved:
+                if language not in self._languages:
+                    run = partial(self._run_dropped_language, language)
+                    yield self._case(f"approved sentences[{language}]", WHOLE_GRAMMAR, self._place, run)
+        if approved and self._settings.sources and not self._is_compiled:
+            yield self._case("approved sources", WHOLE_GRAMMAR, self._place, self._run_uncompiled_sources)
+
+    def _run_dropped_language(self, language: str, case: Case) -> Result:
+        if language not in self._grammar.languages:
+            problem = f"{language} is no longer in the grammar, so its approved sentences cannot be run"
+            remedy = (
+                f"add {language}.gf to `sources`" if self._is_compiled else f"compile {language}.gf into it"
+            )
+        elif changes := sum(map(len, self._results(language).changes.values())):
+            problem = (
+                f"{language} is not among `languages`, and {count(changes, 'approved form')} of it changed"
+            )
+            remedy = "add it to `languages`"
+        else:
+            return Result(
+                case, "passed", notes=(f"{language} is not among `languages`; its approved sentences hold",)
+            )
+        message = f"{self._request.path.name}  {problem}\n  {remedy}, or approve to delete its golden file"
+        return Result(case, "failed", message, updates=(GoldenUpdate(goldens.file_name(language), (), None),))
+
+    def _run_uncompiled_sources(self, case: Case) -> Result:
+        if not self._stale_reason or "stale-pgf" in self._settings.ignore:
+            return Result(case, "passed")
+        problem = "running the approved trees on the sources needs `gf`"
+        return Result(
+            case, "failed", f"{self._request.path.name}  {self._stale_reason}\n  {problem}: {INSTALL_GF}"
+        )
 
     def _treebank_name(self, path: Path) -> str:
         if sum(other.name == path.name for other in set(self._settings.treebanks)) == 1:
@@ -148,9 +225,33 @@ class _Suite:
         trees = [line.tree(forest) for line in lines]
         return results.treebank(case, name, {forest.show(tree): tree for tree in trees})
 
-    def _run_gftest_case(self, gftest_case: GftestCase, case: Case) -> Result:
-        return run_gftest_case(
-            case, gftest_case, self._grammar, self._languages, self._starts, self._linearizer
+    def _run_gftest_case(self, gftest_case: RoutedCase, case: Case) -> Result:
+        return run_gftest_case(case, gftest_case, self._load)
+
+    def _load(self, route: Route) -> LoadedLanguage:
+        if route.source is None:
+            return LoadedLanguage(self._grammar, self._starts, self._linearizer(route.language))
+        if route not in self._other_modules:
+            try:
+                self._other_modules[route] = self._compile_module(route.language, route.source)
+            except GrammarError as error:
+                self._other_modules[route] = error  # or each of its cases would compile it again
+        loaded = self._other_modules[route]
+        if isinstance(loaded, GrammarError):
+            raise loaded.with_traceback(None)
+        return loaded
+
+    def _compile_module(self, name: str, source: Path) -> LoadedLanguage:
+        """A module outside the grammar, compiled alone with the folders that the grammar's sources search."""
+        folders = dict.fromkeys(folder for search in self._searches.values() for folder in search.folders)
+        settings = replace(self._settings, sources=(source,), source_path=tuple(folders))
+        grammar = read_grammar(self._compiled(source.with_suffix(".gf.pgf"), settings))
+        if name not in grammar.languages:
+            raise InputError(source, "is not a complete concrete syntax, so it gives no sentences")
+        start = settings.start_category if settings.start_category in grammar.abstract.categories else None
+        language = Language(grammar.languages[name], Forest(grammar.abstract))
+        return LoadedLanguage(
+            grammar, start_categories(grammar, start), Linearizer(Runtime(grammar), language)
         )
 
     def _new_linearizer(self, language: Language) -> Linearizer:
@@ -203,8 +304,8 @@ class _Suite:
         return None if language is None else output(self._linearizer(language), subject)
 
     def overview(self) -> Overview:
-        findings = list(self._staleness())
-        notes = []
+        findings = [*self._staleness(), *gftest_files.misspellings(self._gftest_cases)]
+        notes = list(gftest_files.passed_over_note(self._gftest_cases))
         obsolete = []
         coverage = {}
         if not has_start_category(self._grammar, self._settings):
@@ -261,22 +362,38 @@ class _Suite:
         keys += [(goldens.CATEGORIES, name) for name in golden.categories if name not in categories]
         return [GoldenUpdate(goldens.file_name(language), key, None) for key in keys]
 
+    @cached_property
+    def _stale_reason(self) -> str:
+        path, settings = self._request.path, self._settings
+        if not self._is_compiled:
+            return stale_reason(self._grammar, list(self._searches.values()), settings, self._cache)
+        # The sources are what is tested, so their PGF matters only if it is shipped with them.
+        if path.is_file() and last_commit(path):
+            return compiled_difference(read_grammar(path), self._grammar, settings, self._cache)
+        return ""
+
     def _staleness(self) -> Iterator[Finding]:
-        if self._is_compiled:
+        if "stale-pgf" in self._settings.ignore:
             return
-        if self._settings.sources:
+        if self._settings.sources and not self._is_compiled:
             message = f"this PGF was tested as it is, since compiling its sources needs `gf`\n  {INSTALL_GF}"
             yield Finding("stale-pgf", self._place, message)
-        elif newer := newer_sources(self._grammar):
-            message = (
-                f"{names.quoted_list([path.name for path in newer])} changed after this PGF was compiled\n"
-                "  run `gf -make` again, or name the `sources` in grammar.yaml"
+            return
+        try:
+            reason = self._stale_reason
+        except GrammarError as error:
+            yield Finding(
+                "stale-pgf", self._place, f"this PGF cannot be compared with its sources\n  {error}"
             )
-            yield Finding("stale-pgf", self._place, message)
+            return
+        if reason:
+            other = "" if self._is_compiled else ", or name the `sources` in grammar.yaml"
+            yield Finding("stale-pgf", self._place, f"{reason}\n  run `gf -make` again{other}")
 
     def close(self) -> None:
         self._current = None
         self._linearizers.clear()
+        self._other_modules.clear()
         if self._scratch is not None:
             self._scratch.cleanup()
 

@@ -49,6 +49,11 @@ class Project:
         self.path.write_bytes(source.read_bytes() if isinstance(source, Path) else source)
         return self
 
+    def write(self, files):
+        for name, text in files.items():
+            (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (self.folder / name).write_text(text, encoding="utf-8")
+
     def open(self, approving=False):
         settings = Settings(**self.settings)
         return open_suite(Request(self.path, settings, GoldenFolder(self.path), self.cache, approving))

@@ -7,15 +7,19 @@ import json
 import re
 import sys
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 from pytest_grammar.core.programs import run_program
 from pytest_grammar.core.results import Case, Change, Place, Result
-from pytest_grammar.gf.check.treebanks import GftestCase, Line
+from pytest_grammar.gf.check.gftest_files import RoutedCase, reasons
+from pytest_grammar.gf.check.gftest_modules import Route
+from pytest_grammar.gf.check.treebanks import Line
 from pytest_grammar.gf.linearise.runtime import Linearizer
+from pytest_grammar.gf.linearise.tokens import LINREF, Tokens
 from pytest_grammar.gf.pgf.model import Grammar, Mark
-from pytest_grammar.gf.pgf.trees import BadTreeError, quote
+from pytest_grammar.gf.pgf.trees import BadTreeError, Tree, quote
 
 # An ambiguous sentence can have endless parses; the most probable so many are searched for a common tree.
 MAX_PARSES = 500
@@ -25,6 +29,26 @@ PARSE_TIMEOUT_SECONDS = 60
 _PARSER = Path(__file__).with_name("parse_process.py")
 
 
+class LoadedLanguage(NamedTuple):
+    """A language that runs sentences, with its grammar and the categories that they are parsed as."""
+
+    grammar: Grammar
+    starts: tuple[str, ...]
+    linearizer: Linearizer
+
+    @property
+    def name(self) -> str:
+        return self.linearizer.language.name
+
+    def gives(self, tree: Tree, line: Line) -> bool:
+        """Whether the line is a variant of the tree's sentence, as the runtime or the GF shell writes it."""
+        if _is_among(line, self.linearizer.sentence(tree)):
+            return True
+        language = self.linearizer.language
+        shown = (Tokens(language, derivation, LINREF).shell_text() for derivation in language.derive(tree))
+        return line.text.split() in (text.split() for text in shown if text is not None)
+
+
 def as_the_runtime_writes(text: str) -> str:
     """A sentence of the GF shell as the runtime gives it: `&+` and `&|` applied, and single spaces."""
     text = re.sub(r"[ \t]+", " ", text).strip(" ")
@@ -32,35 +56,28 @@ def as_the_runtime_writes(text: str) -> str:
     return re.sub(r"(?:^| )(?:&\+(?: |$))+", "", text)
 
 
-def run_gftest_case(
-    case: Case,
-    gftest_case: GftestCase,
-    grammar: Grammar,
-    languages: list[str],
-    starts: tuple[str, ...],
-    linearizer: Callable[[str], Linearizer],
-) -> Result:
+def run_gftest_case(case: Case, routed: RoutedCase, load: Callable[[Route], LoadedLanguage]) -> Result:
     """The result of one case: its sentences must be variants of its tree, or else parse to a common one."""
-    known = [line for line in gftest_case.sentences if line.module in languages]
-    place = f"{gftest_case.first.path.name}:{gftest_case.first.number}"
-    if not known:
-        modules = ", ".join(line.module for line in gftest_case.sentences)
-        return Result(case, "skipped", f"{place}  no language that is tested is named here: {modules}")
-    unknown = [line for line in gftest_case.sentences if line.module not in grammar.languages]
-    if gftest_case.tree is None and unknown and unknown[0] is gftest_case.sentences[0]:
-        hint = f"a tree's line starts with `{grammar.abstract.name}:`"
-        with contextlib.suppress(BadTreeError):
-            linearizer(known[0].module).language.forest.parse(unknown[0].text)
-            raise unknown[0].error(f"{unknown[0].module} is not a module of {grammar.path.name}", hint)
-    named, details = ", ".join(dict.fromkeys(line.module for line in known)), {"trees": 1}
+    gftest_case, first = routed.case, routed.case.first
+    if not routed.run:
+        return Result(case, "skipped", f"{first.path.name}:{first.number}  passed over: {reasons([routed])}")
+    known = {line: load(route) for line, route in routed.run.items()}
+    if gftest_case.tree is None and first in routed.passed_over:
+        some = next(iter(known.values()))
+        if first.module not in some.grammar.languages:
+            with contextlib.suppress(BadTreeError):
+                some.linearizer.language.forest.parse(first.text)
+                hint = f"a tree's line starts with `{some.grammar.abstract.name}:`"
+                raise first.error(f"{first.module} is not a module of {some.grammar.path.name}", hint)
+    named, details = ", ".join(dict.fromkeys(each.name for each in known.values())), {"trees": 1}
     if gftest_case.tree is None:
-        failure = _parse_failure(known, grammar, starts, linearizer)
+        failure = _parse_failure(known)
         return Result(case, "failed" if failure else "passed", failure, language=named, details=details)
     messages, changes = [], []
-    for line in known:
-        language = linearizer(line.module)
-        texts = language.sentence(gftest_case.tree.tree(language.language.forest))
-        if not _is_among(line, texts):
+    for line, language in known.items():
+        tree = gftest_case.tree.tree(language.linearizer.language.forest)
+        if not language.gives(tree, line):
+            texts = language.linearizer.sentence(tree)
             messages.append(
                 f"{line.path.name}:{line.number}  {line.module} gives another sentence{_why(line, texts)}"
             )
@@ -94,27 +111,30 @@ def _why(line: Line, texts: tuple[str, ...]) -> str:
     return ""
 
 
-def _spellings(line: Line, grammar: Grammar) -> list[str]:
+def _spellings(line: Line, language: LoadedLanguage) -> list[str]:
     """The texts to parse for a line: also without capitals, as the runtime's parser does not undo CAPIT."""
     text = as_the_runtime_writes(line.text)
-    if not any(Mark.CAPIT in sequence for sequence in grammar.languages[line.module].sequences):
+    if not any(Mark.CAPIT in sequence for sequence in language.grammar.languages[language.name].sequences):
         return [text]
     return list(
         dict.fromkeys([text, text[:1].lower() + text[1:], as_the_runtime_writes(line.text.replace("&|", ""))])
     )
 
 
-def _parse_failure(
-    lines: list[Line], grammar: Grammar, starts: tuple[str, ...], linearizer: Callable[[str], Linearizer]
-) -> str:
+def _parse_failure(known: Mapping[Line, LoadedLanguage]) -> str:
     """Why the sentences have no common tree; empty when they have one."""
-    request = {
-        "grammar": str(grammar.path),
-        "parts": {name: str(path) for name, path in grammar.parts.items()},
-        "sentences": [[line.module, _spellings(line, grammar)] for line in lines],
-        "starts": [quote(name) for name in starts],
-        "limit": MAX_PARSES,
-    }
+    lines = list(known)
+    sentences = [
+        {
+            "grammar": str(language.grammar.path),
+            "language": language.name,
+            "part": str(language.grammar.parts.get(language.name, "")),
+            "spellings": _spellings(line, language),
+            "starts": [quote(name) for name in language.starts],
+        }
+        for line, language in known.items()
+    ]
+    request = {"sentences": sentences, "limit": MAX_PARSES}
     finished = run_program(
         [sys.executable, _PARSER], input=json.dumps(request), timeout=PARSE_TIMEOUT_SECONDS
     )
@@ -127,9 +147,9 @@ def _parse_failure(
     # A common tree can lie past the limit in one language, so the others' trees are linearised in it.
     for text in (text for trees in parses for text in trees):
         with contextlib.suppress(BadTreeError):
-            languages = [linearizer(line.module) for line in lines]
-            sentences = (each.sentence(each.language.forest.parse(text)) for each in languages)
-            if all(map(_is_among, lines, sentences)):
+            if all(
+                each.gives(each.linearizer.language.forest.parse(text), line) for line, each in known.items()
+            ):
                 return ""
     examples = [f"  {line.module}: {trees[0]}" for line, trees in zip(lines, parses, strict=True)]
     return "\n".join(

@@ -1,6 +1,7 @@
 """A program that parses sentences with a validated grammar: a JSON request in, the trees as JSON out."""
 
 import contextlib
+import functools
 import itertools
 import json
 import os
@@ -15,14 +16,14 @@ def main() -> None:
     # The parser prints traces of its own.
     answer = os.fdopen(os.dup(sys.stdout.fileno()), "w")
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    grammar = pgf.readPGF(request["grammar"])
+    read = functools.cache(pgf.readPGF)
     parses = []
-    for name, spellings in request["sentences"]:
-        language = grammar.languages[name]
-        if name in request["parts"]:
-            language.load(request["parts"][name])
+    for asked in request["sentences"]:
+        language = read(asked["grammar"]).languages[asked["language"]]
+        if asked["part"]:
+            language.load(asked["part"])
         trees = []
-        for sentence, start in itertools.product(spellings, request["starts"]):
+        for sentence, start in itertools.product(asked["spellings"], asked["starts"]):
             with contextlib.suppress(pgf.ParseError, pgf.PGFError):
                 found = language.parse(sentence, cat=pgf.readType(start))
                 trees += [str(tree) for _, tree in itertools.islice(found, request["limit"])]

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -72,10 +72,16 @@ class Treebank(NamedTuple):
     gftest_cases: list[GftestCase]
 
 
-def read_treebank(path: Path, abstract: str) -> Treebank:
-    """The tests in a file. `abstract` is the module name that marks a tree's line. Raises InputError."""
+def read_treebank(path: Path, is_abstract: Callable[[str, Collection[str]], bool]) -> Treebank:
+    """The tests in a file. Raises InputError.
+
+    `is_abstract` says, given a module and all that the file names, whether its lines are trees.
+    """
     treebank = Treebank([], [])
-    for block in _blocks(path):
+    blocks = list(_blocks(path))
+    named = {match[1] for block in blocks for line in block if (match := _MODULE_LINE.fullmatch(line.text))}
+    abstracts = {module for module in named if is_abstract(module, named)}
+    for block in blocks:
         cases: list[list[Line]] = []
         for line in block:
             match = _MODULE_LINE.fullmatch(line.text)
@@ -85,11 +91,11 @@ def read_treebank(path: Path, abstract: str) -> Treebank:
                 treebank.trees.append(line)
                 continue
             # The GF shell prints no blank line between one tree's sentences and the next tree.
-            if not cases or (match[1] == abstract and any(other.module == abstract for other in cases[-1])):
+            if not cases or (match[1] in abstracts and any(other.module in abstracts for other in cases[-1])):
                 cases.append([])
             cases[-1].append(line._replace(module=match[1], text=match[2]))
         for case in cases:
-            tree = next((line for line in case if line.module == abstract), None)
+            tree = next((line for line in case if line.module in abstracts), None)
             sentences = tuple(line for line in case if line is not tree)
             if sentences:
                 treebank.gftest_cases.append(GftestCase(tree, sentences))

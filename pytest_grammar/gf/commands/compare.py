@@ -12,6 +12,7 @@ from pytest_grammar.core.memory import collector_paused
 from pytest_grammar.core.results import Case, Place, Result
 from pytest_grammar.core.suite import OnProgress, no_progress
 from pytest_grammar.gf.check import goldens
+from pytest_grammar.gf.check.gftest_modules import ModuleNames
 from pytest_grammar.gf.check.goldens import Golden
 from pytest_grammar.gf.check.recheck import Rechecker
 from pytest_grammar.gf.check.results import LanguageResults
@@ -77,7 +78,7 @@ def differences(
 
 
 def _trees(path: Path, grammar: Grammar) -> list[Line]:
-    treebank = read_treebank(path, grammar.abstract.name)
+    treebank = read_treebank(path, ModuleNames(grammar, [], dict).is_abstract)
     return [*treebank.trees, *(gftest_case.tree for gftest_case in treebank.gftest_cases if gftest_case.tree)]
 
 

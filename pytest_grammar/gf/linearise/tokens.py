@@ -16,6 +16,8 @@ MAX_STEPS = 100_000
 
 LINREF = -1  # in place of a field: the whole tree as a sentence
 
+_IN_THE_SHELL = {Mark.BIND: "&+", Mark.CAPIT: "&|", Mark.ALL_CAPIT: "&|"}
+
 
 def too_long() -> BadTreeError:
     """The error for a sentence that is over the limit of length."""
@@ -123,6 +125,13 @@ class Tokens:
         """The whole text; None for nonExist."""
         pieces = self.pieces()
         return None if pieces is None else "".join(pieces)
+
+    def shell_text(self) -> str | None:
+        """The text as the GF shell prints it: `&+` and `&|` for marks, and a space for SOFT_BIND."""
+        if Mark.NON_EXIST in self.symbols:
+            return None
+        words = (_IN_THE_SHELL.get(each) if isinstance(each, Mark) else each for each in self.symbols[::-1])
+        return " ".join(word for word in words if word)
 
 
 def _upper(character: str) -> str:

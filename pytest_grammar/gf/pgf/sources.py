@@ -1,31 +1,35 @@
-"""A grammar's `.gf` sources: compile them into the cache, or notice that they are newer than the PGF."""
+"""Compile a grammar's `.gf` sources into the cache."""
 
 from __future__ import annotations
 
 import hashlib
 import os
 import re
-from collections.abc import Iterator
+import tempfile
+from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import TypeGuard
 
+from pytest_grammar.core.cache import file_digest, load_json, recall, remember, save_json
 from pytest_grammar.core.errors import InputError, ProgramError
+from pytest_grammar.core.files import write_atomically
 from pytest_grammar.core.programs import find_program, run_program
-from pytest_grammar.core.text import read_bytes
-from pytest_grammar.gf.pgf.model import Grammar
 from pytest_grammar.gf.settings import Settings
+from pytest_grammar.gf.source.search import SearchPath, library_options, read_source
 
 # The slowest resource grammars compile in about half an hour.
 COMPILE_TIMEOUT_SECONDS = 3_600
-# A checkout writes the PGF and its sources in any order, within moments.
-CLOCK_SLACK_SECONDS = 5
 INSTALL_GF = "install GF from https://github.com/GrammaticalFramework/gf-core/releases, and put `gf` on PATH"
 
 _LINES_SHOWN = 20
-_PRAGMA = re.compile(rb"^[ \t\r\v\f\xa0]*--#(.*)$", re.MULTILINE)
 # Other options, such as -preproc and -gfo-dir, would let a source run a program or write outside the cache.
-_HARMLESS_PRAGMA = re.compile(
+_HARMLESS_OPTION = re.compile(
     rb"--?(path=|coding=|optimize=|startcat=|language=|lexer=|unlexer=|case_sensitive|(no-)?cse$|(no-)?pmcfg$)"
 )
+_READ_MODULES = re.compile(r"^all modules: *(\[.*\])", re.MULTILINE)
+_READ_FOLDERS = re.compile(r"^module search path: *(\[.*\])", re.MULTILINE)
+_HASKELL_STRING = re.compile(r'"((?:[^"\\]|\\.)*)"')
+_HASKELL_ESCAPE = re.compile(r"\\(?:(\d+)|&|(.))")
 
 
 def should_compile(grammar: Path, settings: Settings) -> bool:
@@ -33,83 +37,116 @@ def should_compile(grammar: Path, settings: Settings) -> bool:
     return bool(settings.sources) and (find_program("gf") is not None or not grammar.exists())
 
 
-def compile_sources(grammar: Path, settings: Settings, cache: Path) -> Path:
-    """The PGF that `gf` makes of the sources. It is made again when a `.gf` file near them changes."""
+def compile_sources(
+    grammar: Path, settings: Settings, cache: Path, timeout: float = COMPILE_TIMEOUT_SECONDS
+) -> Path:
+    """The PGF that `gf` makes of the sources, under the grammar's name in `cache`.
+
+    It is made again when a module that `gf` says it read changes, or another file takes its place.
+    """
     from filelock import FileLock  # slow to import, and most grammars have no `sources`
 
-    folders = list(settings.source_path)
-    for source in settings.sources:
-        folders += [source.parent, *_search_path(source)]
+    _search_paths(settings)  # a bad source is reported with or without gf
     program = find_program("gf")
     if program is None:
         raise ProgramError(f"{grammar.name} is compiled from sources, which needs `gf`\n  {INSTALL_GF}")
-    folder = cache / "compiled"
-    stamp, compiled = folder / "stamp", folder / grammar.name
-    fingerprint = _fingerprint(program, settings, folders)
+    compiled = cache / grammar.name
+    listing, stamp, lock = (f"{grammar.name}.{end}" for end in ("read.json", "stamp.json", "lock"))
+    if cache.is_symlink() or (cache / lock).is_symlink():
+        raise InputError(
+            grammar,
+            "its cache holds a link, and nothing is written through one",
+            hint="run pytest once with --cache-clear",
+        )
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with FileLock(folder / "lock", timeout=COMPILE_TIMEOUT_SECONDS):
-            if not (compiled.is_file() and stamp.is_file() and stamp.read_bytes() == fingerprint):
-                _compile(program, settings, folder, compiled)
-                stamp.write_bytes(fingerprint)
+        cache.mkdir(parents=True, exist_ok=True)
+        with FileLock(cache / lock, timeout=COMPILE_TIMEOUT_SECONDS):
+            read = load_json(cache / listing)
+            stamped = recall(cache, stamp, _key(program, settings, *read)) if _is_listing(read) else None
+            if compiled.is_file() and stamped == file_digest(compiled):
+                return compiled
+            before = _key(program, settings)
+            made, read = _compile(program, settings, grammar.name, timeout)
+            key = _key(program, settings, *read)
+            write_atomically(compiled, made)
+            if read[0] and before == _key(program, settings):  # or a source was saved while gf ran
+                save_json(cache / listing, read)
+                remember(cache, stamp, key, file_digest(compiled))
     except OSError as error:
         raise InputError(grammar, f"cannot be compiled into the cache: {error.strerror}") from None
     return compiled
 
 
-def _compile(program: str, settings: Settings, folder: Path, compiled: Path) -> None:
-    # gf compares dates, and misses an edit made in the second of its last run.
-    for stale in [*folder.glob("*.gfo"), *folder.glob("*.pgf"), *folder.glob("stamp")]:
-        stale.unlink()
-    options = ["--make", "--quiet", "--name=grammar", "--output-dir=.", "--gfo-dir=."]
+def optimised(pgf: Path, folder: Path) -> Path:
+    """What `--optimize-pgf` makes of a PGF, written into a scratch folder."""
+    run_program(
+        ["gf", "--make", "--quiet", "--optimize-pgf", "--name=optimised", pgf],
+        timeout=COMPILE_TIMEOUT_SECONDS,
+        cwd=folder,
+    )
+    return folder / "optimised.pgf"
+
+
+def _compile(program: str, settings: Settings, name: str, timeout: float) -> tuple[bytes, list[list[str]]]:
+    """The PGF's bytes, and the modules that gf read with the folders that it searched."""
+    options = ["--make", "--name=grammar", "--output-dir=.", "--gfo-dir=.", *library_options()]
     # Each -i goes before the last. --path would replace them, and the source's own `--# -path` line.
     options += [word for path in reversed(settings.source_path) for word in ("-i", str(path))]
-    finished = run_program(
-        [program, *options, *settings.sources], timeout=COMPILE_TIMEOUT_SECONDS, cwd=folder, accept=None
+    # An empty folder, since gf compares dates, and misses an edit made in the second of its last run.
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, made = Path(scratch), Path(scratch, "grammar.pgf")
+        command = [program, *options, *map(str, settings.sources)]
+        finished = run_program([*command, "--verbose=2"], timeout=timeout, cwd=folder, accept=None)
+        if finished.returncode == 0 and made.is_file():
+            said = finished.stdout + finished.stderr
+            folders = [each for each in _strings(_READ_FOLDERS.findall(said)) if os.path.isabs(each)]
+            return made.read_bytes(), [_strings(_READ_MODULES.findall(said)), folders]
+        # Again for the error alone. The modules before the faulty one are compiled by now.
+        finished = run_program([*command, "--quiet"], timeout=timeout, cwd=folder, accept=None)
+    lines = (finished.stdout + finished.stderr).strip().splitlines()[-_LINES_SHOWN:]
+    raise ProgramError("\n  ".join([f"gf cannot compile the sources of {name}", *lines]))
+
+
+def _strings(lists: Iterable[str]) -> list[str]:
+    """The distinct strings in lists that Haskell printed."""
+    quoted = dict.fromkeys(each for text in lists for each in _HASKELL_STRING.findall(text))
+    return [_HASKELL_ESCAPE.sub(lambda m: chr(int(m[1])) if m[1] else m[2] or "", each) for each in quoted]
+
+
+def _is_listing(value: object) -> TypeGuard[list[list[str]]]:
+    return (
+        isinstance(value, list)
+        and len(value) == 2
+        and all(isinstance(part, list) and all(isinstance(each, str) for each in part) for part in value)
     )
-    made = folder / "grammar.pgf"
-    if finished.returncode != 0 or not made.is_file():
-        said = (finished.stdout + finished.stderr).strip().splitlines()[-_LINES_SHOWN:]
-        raise ProgramError("\n  ".join([f"gf cannot compile the sources of {compiled.name}", *said]))
-    made.replace(compiled)
 
 
-def _search_path(source: Path) -> Iterator[Path]:
-    """The folders in a source's `--# -path` line. Refuses a source whose options are not harmless."""
-    if source.suffix != ".gf":
-        raise InputError(source, "is not a `.gf` file, so it cannot be one of `sources`")
-    data = read_bytes(source)
-    for pragma in _PRAGMA.finditer(data):
-        option = pragma[1].strip()
-        if option.startswith(b"-") and not _HARMLESS_PRAGMA.match(option):
-            raise InputError(
-                source,
-                f"gives gf the option `{option.decode(errors='replace')}`, which tests do not pass on",
-                line=data.count(b"\n", 0, pragma.start(1)) + 1,
-                hint="remove it, or run `gf -make` yourself and test the PGF",
-            )
-        if option.lstrip(b"-").startswith(b"path="):
-            for name in re.split(rb"[:;]", option.partition(b"=")[2]):
-                yield source.parent / os.fsdecode(name.replace(b"\0", b""))
+def _search_paths(settings: Settings) -> list[SearchPath]:
+    """The search path of each source. Refuses a source whose options are not harmless."""
+    paths = []
+    for source in settings.sources:
+        if source.suffix != ".gf":
+            raise InputError(source, "is not a `.gf` file, so it cannot be one of `sources`")
+        paths.append(SearchPath(source, settings.source_path))
+        for option in paths[-1].main.options:
+            if not _HARMLESS_OPTION.match(option.text):
+                text = option.text.decode(errors="replace")
+                raise InputError(
+                    source,
+                    f"gives gf the option `{text}`, which tests do not pass on",
+                    line=option.line,
+                    hint="remove it, or run `gf -make` yourself and test the PGF",
+                )
+    return paths
 
 
-def _fingerprint(program: str, settings: Settings, folders: list[Path]) -> bytes:
-    facts = (program, os.stat(program).st_mtime_ns, os.environ.get("GF_LIB_PATH"), settings.sources, folders)
+def _key(program: str, settings: Settings, modules: Sequence[str] = (), folders: Sequence[str] = ()) -> str:
+    """A digest of every file that could be one of the modules, or of those that the headers name."""
+    facts = (program, os.stat(program).st_mtime_ns, settings.sources, modules, folders)
     digest = hashlib.sha256(ascii(facts).encode())
-    for path in sorted({path for folder in folders for path in folder.glob("*.gf") if path.is_file()}):
-        digest.update(os.fsencode(path) + hashlib.sha256(read_bytes(path)).digest())
-    return digest.hexdigest().encode()
-
-
-def newer_sources(grammar: Grammar) -> list[Path]:
-    """The grammar's modules, and those they name, that lie beside it and were edited after it."""
-    beside = {path.stem: path for path in grammar.path.parent.glob("*.gf") if path.is_file()}
-    pending = [name for name in (grammar.abstract.name, *grammar.languages) if name in beside]
-    used = set(pending)
-    while pending:
-        text = beside[pending.pop()].read_bytes().decode(errors="replace")
-        fresh = beside.keys() & set(re.findall(r"[\w']+", text)) - used
-        used |= fresh
-        pending.extend(fresh)
-    compiled = grammar.path.stat().st_mtime + CLOCK_SLACK_SECONDS
-    return sorted(beside[name] for name in used if beside[name].stat().st_mtime > compiled)
+    searched = [Path(folder) for folder in folders]
+    for search in _search_paths(settings):
+        for name in dict.fromkeys([*search.imported(), *modules]):
+            for path in search.files(name, searched):
+                digest.update(os.fsencode(path) + hashlib.sha256(read_source(path)).digest())
+    return digest.hexdigest()

@@ -306,3 +306,16 @@ def test_a_slip_in_an_oper_is_blamed_on_its_users_and_not_on_what_holds_them(pro
 
     project.use(grammar("not")).approve()
     assert project.use(grammar("nut")).check().causes == {"rain", "snow", "hail"}
+
+
+def test_approved_sentences_of_a_dropped_language_fail_until_approval_deletes_them(zoo):
+    result = zoo.use("english-only").check().results["approved sentences[ZooSpa]"]
+    assert result.outcome == "failed" and "compile ZooSpa.gf into it" in result.message
+    zoo.approve()
+    assert not zoo.check().failed and not zoo.golden("ZooSpa")
+
+
+def test_a_language_taken_out_of_the_settings_fails_once_its_sentences_change(zoo):
+    zoo.settings = {"languages": ("Spa",)}
+    assert not zoo.check().failed
+    assert "add it to `languages`" in zoo.use("typo").check().results["approved sentences[ZooEng]"].message

@@ -106,9 +106,30 @@ def test_sentences_with_no_tree_must_parse_to_a_common_one(project, english, spa
     assert message in result.message and result.outcome == ("failed" if message else "passed")
 
 
-def test_a_case_for_other_languages_is_skipped(project):
-    (result,) = results(project, "a.gftest", "Zoo: cat_N\nZooFin: kissa").values()
-    assert result.outcome == "skipped" and "ZooFin" in result.message
+def test_a_case_for_other_languages_is_skipped_counted_and_named(project):
+    text = "Zoo: cat_N\nZooFin: kissa\n\nZoo: cat_N\nZooEng: cat\nZooFin: kissa"
+    skipped, passed = results(project, "a.gftest", text).values()
+    assert (skipped.outcome, passed.outcome) == ("skipped", "passed") and "ZooFin" in skipped.message
+    assert project.check(only=()).overview.notes[:2] == (
+        "2 of 3 sentences in the treebanks passed over: ZooFin (not in this grammar)",
+        "a.gftest: 1 of 2 cases not run, at line 1",
+    )
+
+
+def test_a_file_with_no_case_run_fails(project):
+    with pytest.raises(InputError, match="a.gftest  none of its cases is run: ZooFin"):
+        results(project, "a.gftest", "Zoo: cat_N\nZooFin: kissa")
+
+
+def test_a_language_may_be_named_by_its_code_and_a_misspelt_one_draws_a_suggestion(project):
+    found = results(project, "a.gftest", "Zoo: cat_N\nZooEng: cat\nEng: WRONG\n\nZoo: owl_N\nZooEgn: WRONG")
+    assert [result.outcome for result in found.values()] == ["failed", "skipped"]
+    assert "did you mean `ZooEng`" in project.check(only=()).finding("unknown-language")
+
+
+def test_with_no_sources_a_module_is_matched_by_its_language_code(project):
+    found = results(project, "a.gftest", "Lang: cat_N\nLangEng: dog\n\nAllEngAbs: yak_N\nAllEng: yak")
+    assert [result.outcome for result in found.values()] == ["failed", "skipped"]
 
 
 @pytest.mark.parametrize(

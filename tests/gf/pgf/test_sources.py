@@ -1,4 +1,3 @@
-import os
 import shutil
 
 import pytest
@@ -24,7 +23,7 @@ def test_sources_are_compiled_into_the_cache_when_they_change(gf, sources):
     before = set(sources.folder.iterdir())
     sources.approve()
     assert {path.name for path in set(sources.folder.iterdir()) - before} == {"__golden__", "cache"}
-    compiled = sources.cache / "compiled" / "Grammar.pgf"
+    compiled = sources.cache / "Grammar.pgf"
     written = compiled.stat().st_mtime_ns
     assert not sources.check().failed and compiled.stat().st_mtime_ns == written
     edit(sources.folder / "ZooEng.gf", '"owls"', '"owlz"')
@@ -67,10 +66,35 @@ def test_without_gf_the_message_says_what_to_install(sources, monkeypatch):
     assert "install GF from" in sources.use("Zoo").check().finding("stale-pgf")
 
 
-def test_a_pgf_older_than_its_sources_is_a_finding(sources):
-    sources.settings = {}
-    later = sources.use("Zoo").path.stat().st_mtime + 60
-    os.utime(sources.folder / "Logic.gf", (later, later))
-    assert not sources.check().finding("stale-pgf")
-    os.utime(sources.folder / "ZooSpa.gf", (later, later))
-    assert "`ZooSpa.gf` changed after" in sources.check().finding("stale-pgf")
+def test_the_key_covers_a_wildcard_folder_and_a_file_that_newly_shadows_another(gf, project, monkeypatch):
+    project.write(
+        {
+            "A.gf": "abstract A = {cat S ; fun Hi : S ;}",
+            "AEng.gf": "--# -path=.:lib/*\nconcrete AEng of A = open Res in {lincat S = Str ; lin Hi = hi ;}",
+        }
+    )
+    project.settings, project.cache = {"sources": (project.folder / "AEng.gf",)}, project.folder / "cache"
+    monkeypatch.chdir(project.folder)
+    monkeypatch.setenv("GF_LIB_PATH", "rgl")
+    for number, folder in enumerate(["rgl/prelude", "rgl/prelude", "lib/ñ", "lib/ñ", "."]):
+        project.write({f"{folder}/Res.gf": f'resource Res = {{oper hi = "hi{number}" ;}}'})
+        project.approve()
+        assert project.sentences("AEng") == {"Hi": f"hi{number}"}
+
+
+@pytest.mark.parametrize("name", ["compiled", "Grammar.pgf", "Grammar.pgf.stamp.json"])
+def test_a_link_in_the_cache_changes_nothing_outside(gf, sources, name):
+    sources.write({"outside/Mine.pgf": "mine"})
+    outside = sources.folder / "outside"
+    sources.cache.mkdir()
+    (sources.cache / name).symlink_to(outside if name == "compiled" else outside / "Mine.pgf")
+    sources.check(only=())
+    assert {path.name: path.read_text() for path in outside.iterdir()} == {"Mine.pgf": "mine"}
+
+
+def test_without_gf_an_edit_of_approved_sources_fails(sources, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    sources.use("Zoo").approve()
+    assert not sources.check().failed
+    edit(sources.folder / "Zoo.gf", "fun", "fun yak_N : N ;")
+    assert "needs `gf`" in sources.check().results["approved sources"].message
