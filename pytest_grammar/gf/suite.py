@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import os
-import tempfile
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
 from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
 
 from pytest_grammar.core.errors import GrammarError, InputError
+from pytest_grammar.core.files import has_link
 from pytest_grammar.core.golden import FOLDER
 from pytest_grammar.core.memory import collector_paused
 from pytest_grammar.core.phrases import count
@@ -24,6 +25,7 @@ from pytest_grammar.core.results import (
     Result,
 )
 from pytest_grammar.core.suite import Request, Suite
+from pytest_grammar.core.workspace import scratch_folder
 from pytest_grammar.gf.check import gftest_files, goldens
 from pytest_grammar.gf.check.gftest_cases import LoadedLanguage, run_gftest_case
 from pytest_grammar.gf.check.gftest_files import RoutedCase
@@ -68,7 +70,7 @@ class _Suite:
         self._request = request
         self._settings = settings = request.settings
         self._place = Place(str(request.path))
-        self._scratch: tempfile.TemporaryDirectory[str] | None = None
+        self._scratch = ExitStack()
         self._is_compiled = should_compile(request.path, settings)
         self._grammar = read_grammar(
             self._compiled(request.path, settings) if self._is_compiled else request.path
@@ -96,10 +98,9 @@ class _Suite:
 
     @cached_property
     def _cache(self) -> Path:
-        if self._request.cache_dir is not None:
+        if self._request.cache_dir is not None and not has_link(self._request.cache_dir):
             return self._request.cache_dir
-        self._scratch = tempfile.TemporaryDirectory()
-        return Path(self._scratch.name)
+        return self._scratch.enter_context(scratch_folder())
 
     def _compiled(self, pgf: Path, settings: Settings) -> Path:
         self._request.progress(f"compiling {pgf.name}", 0, 0)
@@ -394,8 +395,7 @@ class _Suite:
         self._current = None
         self._linearizers.clear()
         self._other_modules.clear()
-        if self._scratch is not None:
-            self._scratch.cleanup()
+        self._scratch.close()
 
 
 def _fail(error: InputError, case: Case) -> Result:

@@ -46,7 +46,7 @@ class LoadedLanguage(NamedTuple):
             return True
         language = self.linearizer.language
         shown = (Tokens(language, derivation, LINREF).shell_text() for derivation in language.derive(tree))
-        return line.text.split() in (text.split() for text in shown if text is not None)
+        return re.sub(r"[ \t]+", " ", line.text) in shown
 
 
 def as_the_runtime_writes(text: str) -> str:

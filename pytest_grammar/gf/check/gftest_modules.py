@@ -54,7 +54,8 @@ class ModuleNames:
         for search in self._searches().values():
             if module := search.module(name):
                 return module.header.kind == "abstract"
-        return name.endswith("Abs") or any(_LANGUAGE_CODE.sub("", other) == name != other for other in others)
+        concretes = (other for other in others if other != name and not other.endswith("Abs"))
+        return name.endswith("Abs") or any(_LANGUAGE_CODE.sub("", other) == name for other in concretes)
 
     def route(self, line: Line, case: GftestCase) -> Route | PassedOver:
         """How a sentence of the case is run, or why it is not."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -12,6 +11,7 @@ from typing import NamedTuple
 
 from pytest_grammar.core.memory import collector_paused
 from pytest_grammar.core.settings import load_settings
+from pytest_grammar.core.workspace import scratch_folder
 from pytest_grammar.gf.pgf import names
 from pytest_grammar.gf.pgf.model import Grammar
 from pytest_grammar.gf.pgf.reader import read_grammar
@@ -42,8 +42,8 @@ def loaded(
         start_category=start or settings.start_category,
         keep_out_of_contexts=(*settings.keep_out_of_contexts, *keep_out),
     )
-    with collector_paused(), tempfile.TemporaryDirectory() as scratch:
-        compiled = compile_sources(path, settings, Path(scratch)) if should_compile(path, settings) else path
+    with collector_paused(), scratch_folder() as scratch:
+        compiled = compile_sources(path, settings, scratch) if should_compile(path, settings) else path
         grammar = read_grammar(compiled)
         names.required(grammar, "function", settings.keep_out_of_contexts, grammar.abstract.functions)
         yield LoadedGrammar(grammar, settings, names.languages(grammar, languages or settings.languages))

@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import hashlib
 import os
-import tempfile
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -13,6 +12,7 @@ from pathlib import Path
 from pytest_grammar.core.cache import file_digest, recall, remember
 from pytest_grammar.core.errors import GrammarError, ProgramError
 from pytest_grammar.core.programs import ProgramTimeout, find_program, run_program
+from pytest_grammar.core.workspace import scratch_folder
 from pytest_grammar.gf.check.source_words import function_mismatch, word_mismatch
 from pytest_grammar.gf.commands.compare import differences
 from pytest_grammar.gf.pgf.model import Grammar
@@ -64,8 +64,8 @@ def _difference(grammar: Grammar, compiled: Grammar, settings: Settings) -> str:
         return f"their abstract syntaxes differ in {quoted_list(changed)}"
     languages = _differing_languages(grammar, compiled)
     if languages:
-        with tempfile.TemporaryDirectory() as scratch, contextlib.suppress(GrammarError):
-            if not _differing_languages(grammar, read_grammar(optimised(compiled.path, Path(scratch)))):
+        with scratch_folder() as scratch, contextlib.suppress(GrammarError):
+            if not _differing_languages(grammar, read_grammar(optimised(compiled.path, scratch))):
                 return ""
     # Another release of gf may lay the same grammar out differently, so the sentences decide.
     results = differences(grammar.path, compiled.path, settings, languages=languages) if languages else []

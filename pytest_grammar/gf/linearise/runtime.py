@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pytest_grammar.core.errors import InputError, ProgramError
+from pytest_grammar.core.text import read_bytes
 from pytest_grammar.gf.linearise.derive import Language
 from pytest_grammar.gf.linearise.tokens import LINREF, MAX_STEPS, linearise_variants
 from pytest_grammar.gf.pgf.model import Grammar, Mark, flatten
@@ -58,7 +59,7 @@ class Runtime:
             # The runtime opens the path's UTF-8 spelling, which under `LANG=C` is another file.
             with tempfile.TemporaryDirectory() as folder:
                 copy = Path(folder, "grammar")
-                copy.write_bytes(path.read_bytes())
+                copy.write_bytes(read_bytes(path))
                 return load(str(copy))
         except (OSError, self.pgf.PGFError) as error:
             raise InputError(path, f"cannot be loaded by the pgf runtime: {error}") from None

@@ -12,10 +12,11 @@ from typing import TypeGuard
 
 from pytest_grammar.core.cache import file_digest, load_json, recall, remember, save_json
 from pytest_grammar.core.errors import InputError, ProgramError
-from pytest_grammar.core.files import write_atomically
+from pytest_grammar.core.files import make_plain_folder, write_atomically
 from pytest_grammar.core.programs import find_program, run_program
+from pytest_grammar.core.text import read_bytes
 from pytest_grammar.gf.settings import Settings
-from pytest_grammar.gf.source.search import SearchPath, library_options, read_source
+from pytest_grammar.gf.source.search import SearchPath, library_options
 
 # The slowest resource grammars compile in about half an hour.
 COMPILE_TIMEOUT_SECONDS = 3_600
@@ -52,14 +53,8 @@ def compile_sources(
         raise ProgramError(f"{grammar.name} is compiled from sources, which needs `gf`\n  {INSTALL_GF}")
     compiled = cache / grammar.name
     listing, stamp, lock = (f"{grammar.name}.{end}" for end in ("read.json", "stamp.json", "lock"))
-    if cache.is_symlink() or (cache / lock).is_symlink():
-        raise InputError(
-            grammar,
-            "its cache holds a link, and nothing is written through one",
-            hint="run pytest once with --cache-clear",
-        )
     try:
-        cache.mkdir(parents=True, exist_ok=True)
+        make_plain_folder(cache)
         with FileLock(cache / lock, timeout=COMPILE_TIMEOUT_SECONDS):
             read = load_json(cache / listing)
             stamped = recall(cache, stamp, _key(program, settings, *read)) if _is_listing(read) else None
@@ -95,14 +90,14 @@ def _compile(program: str, settings: Settings, name: str, timeout: float) -> tup
     # An empty folder, since gf compares dates, and misses an edit made in the second of its last run.
     with tempfile.TemporaryDirectory() as scratch:
         folder, made = Path(scratch), Path(scratch, "grammar.pgf")
-        command = [program, *options, *map(str, settings.sources)]
-        finished = run_program([*command, "--verbose=2"], timeout=timeout, cwd=folder, accept=None)
+        arguments = [*options, *map(str, settings.sources)]
+        finished = run_program([program, "--verbose=2", *arguments], timeout=timeout, cwd=folder, accept=None)
         if finished.returncode == 0 and made.is_file():
             said = finished.stdout + finished.stderr
             folders = [each for each in _strings(_READ_FOLDERS.findall(said)) if os.path.isabs(each)]
             return made.read_bytes(), [_strings(_READ_MODULES.findall(said)), folders]
         # Again for the error alone. The modules before the faulty one are compiled by now.
-        finished = run_program([*command, "--quiet"], timeout=timeout, cwd=folder, accept=None)
+        finished = run_program([program, "--quiet", *arguments], timeout=timeout, cwd=folder, accept=None)
     lines = (finished.stdout + finished.stderr).strip().splitlines()[-_LINES_SHOWN:]
     raise ProgramError("\n  ".join([f"gf cannot compile the sources of {name}", *lines]))
 
@@ -148,5 +143,5 @@ def _key(program: str, settings: Settings, modules: Sequence[str] = (), folders:
     for search in _search_paths(settings):
         for name in dict.fromkeys([*search.imported(), *modules]):
             for path in search.files(name, searched):
-                digest.update(os.fsencode(path) + hashlib.sha256(read_source(path)).digest())
+                digest.update(os.fsencode(path) + hashlib.sha256(read_bytes(path)).digest())
     return digest.hexdigest()

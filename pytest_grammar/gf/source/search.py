@@ -11,7 +11,7 @@ from pathlib import Path
 
 from pytest_grammar.core.errors import ProgramError
 from pytest_grammar.core.programs import find_program, run_program
-from pytest_grammar.core.text import read_bytes
+from pytest_grammar.core.text import is_file, read_bytes
 from pytest_grammar.gf.source.modules import Extension, Module
 
 _VERSION_TIMEOUT_SECONDS = 30
@@ -21,7 +21,7 @@ class SearchPath:
     """The folders in which `gf` looks for what one source imports, in its order. Raises InputError."""
 
     def __init__(self, source: Path, source_path: Sequence[Path] = ()) -> None:
-        self.main = Module(source, read_source(source))
+        self.main = Module(source, read_bytes(source))
         libraries = _libraries()
         listed = os.fsdecode(self.main.option("path") or b"").replace("\0", "")
         own = [parent / name for name in re.split("[:;]", listed) for parent in (source.parent, *libraries)]
@@ -34,7 +34,7 @@ class SearchPath:
         """Each file that could be the module: its sources, or else its `.gfo` files. `gf` reads the first."""
         folders = list(dict.fromkeys([*self.folders, *more]))
         for suffix in (".gf", ".gfo"):
-            if found := [path for folder in folders if os.path.isfile(path := folder / (name + suffix))]:
+            if found := [path for folder in folders if is_file(path := folder / (name + suffix))]:
                 return found
         return []
 
@@ -42,7 +42,7 @@ class SearchPath:
         """The module of this name; None when its source is not on the path."""
         if name not in self._modules:
             path = next((path for path in self.files(name) if path.suffix == ".gf"), None)
-            self._modules[name] = None if path is None else Module(path, read_source(path))
+            self._modules[name] = None if path is None else Module(path, read_bytes(path))
         return self._modules[name]
 
     def imported(self, start: str | None = None) -> dict[str, Module | None]:
@@ -66,11 +66,6 @@ class SearchPath:
                     found[step.module] = (*found[name], step)
                     pending.append(step.module)
         return found
-
-
-def read_source(path: Path) -> bytes:
-    """The bytes of a `.gf` or `.gfo` file, the user's own or a library's. Raises InputError."""
-    return read_bytes(path)
 
 
 def is_in_library(path: Path) -> bool:

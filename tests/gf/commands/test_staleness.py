@@ -48,7 +48,7 @@ def test_a_source_committed_after_the_pgf_is_noticed_whatever_the_dates(beside):
     commit(beside)
     edit(beside, "ZooEng.gf", "concrete", "-- a comment\n\nconcrete", later=60)
     assert not stale(beside)
-    edit(beside, "ZooEng.gf", '"owls"', '"owlz"')
+    edit(beside, "ZooEng.gf", '"owls"', '("owlz" | "owls")')
     commit(beside)
     assert ("owlz" if find_program("gf") else "`ZooEng.gf` changed after") in stale(beside)
 
