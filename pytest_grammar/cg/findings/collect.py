@@ -41,7 +41,7 @@ class FindingsCollector:
         self._verdicts = verdicts
         self._grammar = grammar = verdicts.grammar
         self._lexicon = lexicon
-        self._proofs = Proofs(request, verdicts)
+        self._proofs = Proofs(request, verdicts, lexicon)
         self._redundancy = Redundancy(grammar, self._proofs)
         self._empty_sets = EmptySets(grammar, self._proofs)
 

@@ -11,14 +11,15 @@ from pytest_grammar.cg.grammar.declarations import declarations_digest
 from pytest_grammar.cg.grammar.kinds import RuleKind
 from pytest_grammar.cg.grammar.model import BEFORE_SECTIONS, Context, Rule
 from pytest_grammar.cg.grammar.sets import ReadingSet, digest_of
+from pytest_grammar.cg.lexicon.model import Lexicon
 from pytest_grammar.cg.settings import Settings
 from pytest_grammar.cg.solver.encoding.circuit import OutOfBudget
 from pytest_grammar.cg.solver.encoding.grammar_facts import GrammarFacts
 from pytest_grammar.cg.solver.proof import Proof, Prover
 from pytest_grammar.cg.solver.queries import Step
 from pytest_grammar.cg.solver.words.vocabulary import LexicalFacts
-from pytest_grammar.cg.verdicts.decider import RuleDecider
-from pytest_grammar.core.cache import file_digest, recall, remember
+from pytest_grammar.cg.verdicts.decider import RuleDecider, _lexicon_digest
+from pytest_grammar.core.cache import recall, remember
 from pytest_grammar.core.suite import Request
 
 _FILE = "findings.json"
@@ -27,7 +28,10 @@ _FILE = "findings.json"
 class Proofs:
     """Proofs about one grammar's contexts and sets. What is not proved within the budget counts as false."""
 
-    def __init__(self, request: Request[Settings], verdicts: RuleDecider) -> None:
+    def __init__(
+        self, request: Request[Settings], verdicts: RuleDecider, lexicon: Callable[[], Lexicon | None]
+    ) -> None:
+        self._lexicon = lexicon
         self._request = request
         self._verdicts = verdicts
         self._grammar = verdicts.grammar
@@ -36,7 +40,7 @@ class Proofs:
     def remembered(self, key: str, compute: Callable[[], Any]) -> Any:
         """The cached answer for `key`, or else that of `compute`.
 
-        `key` must stand for all that the answer depends on, beyond the lexicon, settings and declarations.
+        `key` must stand for all that the answer depends on, beyond the settings and declarations.
         """
         if key not in self._known:
             self._known[key] = self._new[key] = compute()
@@ -72,7 +76,7 @@ class Proofs:
             proof = self._prove(rule, steps, self._verdicts.vocabulary.facts)
             return None if proof is None else list(proof.lexical_facts)
 
-        answer: list[str] | None = self.remembered(f"set {candidate.digest}", compute)
+        answer: list[str] | None = self.remembered(f"set {candidate.digest} {self._lexicon_key}", compute)
         return answer
 
     def _prove(self, rule: Rule, steps: list[Step], facts: LexicalFacts | None) -> Proof | None:
@@ -92,11 +96,14 @@ class Proofs:
         return recall(self._request.cache_dir, _FILE, self._cache_key) or {}
 
     @cached_property
+    def _lexicon_key(self) -> str:
+        lexicon = self._lexicon()
+        return _lexicon_digest(lexicon) if lexicon else ""
+
+    @cached_property
     def _cache_key(self) -> str:
         settings, grammar_facts = self._request.settings, self._grammar_facts
-        lexicon = self._request.lexicon or settings.lexicon
         facts = (
-            lexicon and (lexicon.name, file_digest(lexicon)),
             (settings.extra_tags, settings.budgets.conflicts, declarations_digest(self._grammar)),
             (grammar_facts.signature(), grammar_facts.overall.signature()),
         )
