@@ -10,6 +10,7 @@ import re
 from pytest_grammar.cg.engine.state import Attempt, CohortState, Profile, ReadingState, Unsupported
 from pytest_grammar.cg.grammar.list_order import text_rank
 from pytest_grammar.cg.grammar.model import Grammar
+from pytest_grammar.cg.grammar.patterns import Pattern, PatternError
 from pytest_grammar.cg.grammar.sets import Combination, Member, ReadingSet, TagList, Unified
 from pytest_grammar.cg.grammar.tags import (
     NumericComparison,
@@ -31,6 +32,23 @@ _COMPARE = {
 _CASE_MARK = re.compile(r"\x01([uUlL])([^\x01]*)$")
 # Bounds the caches that a long corpus would otherwise grow without end.
 CACHED_TEXTS = 50_000
+
+
+class UnsureMatch(Unsupported, PatternError):
+    """A pattern met a text on which builds of CG-3 may differ. The engine declines, and a proof is given up."""
+
+
+def surely_matches(pattern: Pattern, text: str) -> bool:
+    """Whether the pattern matches the text. Raises UnsureMatch."""
+    if not pattern.is_sure(text):
+        raise UnsureMatch(f"the regular expression {pattern.source} on {text}, where versions of ICU differ")
+    return pattern.matches(text)
+
+
+def _captured(pattern: Pattern, text: str) -> tuple[str, ...]:
+    if pattern.captures and not pattern.expression.captures_exactly:
+        raise Unsupported(f"what the regular expression {pattern.source} captures")
+    return pattern.groups(text) or ()
 
 
 def is_static(candidate: ReadingSet) -> bool:
@@ -92,7 +110,7 @@ def matched_text(tag: Tag, profile: Profile) -> str | None:
         return tag.text if tag.text in profile.tagset else None
     if tag.kind is TagKind.LINE:
         whole = " ".join(profile.line_tags)
-        return whole if tag.pattern and tag.pattern.matches(whole) else None
+        return whole if tag.pattern and surely_matches(tag.pattern, whole) else None
     for text in profile.tags:
         if text_matches(tag, text):
             return text
@@ -101,7 +119,9 @@ def matched_text(tag: Tag, profile: Profile) -> str | None:
 
 @functools.lru_cache(maxsize=4 * CACHED_TEXTS)
 def text_matches(tag: Tag, text: str) -> bool:
-    """Whether a tag of the grammar matches one tag of a reading."""
+    """Whether a tag of the grammar matches one tag of a reading. Raises UnsureMatch."""
+    if tag.kind is TagKind.UNMODELLED and tag.suffix:
+        raise UnsureMatch(f"the tag {tag.source}")
     if tag.kind is TagKind.ICASE:
         return text.casefold() == tag.text.casefold()
     if tag.kind is TagKind.WILDCARD:
@@ -110,7 +130,9 @@ def text_matches(tag: Tag, text: str) -> bool:
         return is_wordform(text) if is_wordform(tag.text) else is_lemma(text) or text == ">>>"
     if tag.comparison:
         return _overlap(tag.comparison, parse_comparison(text))
-    return tag.pattern.matches(text) if tag.pattern else tag.kind is TagKind.PLAIN and tag.text == text
+    return (
+        surely_matches(tag.pattern, text) if tag.pattern else tag.kind is TagKind.PLAIN and tag.text == text
+    )
 
 
 def _overlap(wanted: NumericComparison, given: NumericComparison | None) -> bool:
@@ -297,7 +319,7 @@ class SetMatcher:
         if kind is TagKind.WILDCARD:
             return text if not binding or attempt.wildcards.setdefault(tag.text, text) == text else None
         if attempt.capturing and tag.pattern:
-            attempt.captures += tag.pattern.groups(text) or ()
+            attempt.captures += _captured(tag.pattern, text)
         return text
 
     def _magic_matches(self, name: str, reading: ReadingState, word: CohortState, attempt: Attempt) -> bool:
@@ -329,14 +351,14 @@ def _variable_matches(tag: Tag, attempt: Attempt) -> bool:
     value = attempt.variables.get(name)
     holds = value is not None and (wanted in ("", value) or text_matches(parse_tag(wanted), value))
     if holds and value and attempt.capturing and wanted and (pattern := parse_tag(wanted).pattern):
-        attempt.captures += pattern.groups(value) or ()
+        attempt.captures += _captured(pattern, value)
     return holds
 
 
 def _text_for(tag: Tag, reading: ReadingState, word: CohortState) -> str | None:
     """The text that the tag matches, in the reading or after the cohort."""
     if tag.kind is TagKind.META:
-        return word.text if tag.pattern and word.text and tag.pattern.matches(word.text) else None
+        return word.text if tag.pattern and word.text and surely_matches(tag.pattern, word.text) else None
     if tag.comparison and is_extreme(tag):
         return _extreme_match(tag.comparison, reading, word)
     text = matched_text(tag, reading.profile)

@@ -9,40 +9,36 @@ from functools import cached_property
 
 import regex
 
-from pytest_grammar.core.errors import GrammarError
+from pytest_grammar.cg.grammar.icu.parser import Expression, parse
+from pytest_grammar.cg.grammar.icu.tree import (
+    END,
+    START,
+    Anchor,
+    Group,
+    Node,
+    PatternError,
+    Reference,
+    Text,
+    commits,
+    parts,
+    without_case,
+)
+from pytest_grammar.cg.grammar.icu.unicode_versions import is_doubtful
+from pytest_grammar.cg.grammar.icu.writer import FLAGS, written
+
+__all__ = ["ByOpening", "Pattern", "PatternError", "is_plain_text", "required_text"]
 
 # A tag is a few dozen characters: a match that takes this long is backtracking without end.
 MATCH_SECONDS = 2.0
-# `regex` unrolls counted repeats when it compiles them; real patterns count to a few dozen.
-MAX_UNROLLED = 100_000
 # Texts that share this many first characters are ruled out together.
 OPENING_LETTERS = 4
 
 _SPECIAL = re.compile(r"[\\.^$*+?{}\[\]|()]")
-_ASSERTION = re.compile(r"\\[bBZzX]|\(\?|\$.")
-_ATOM = re.compile(r"(\\[pP]\{[^}]*\}|\\.|\[(?:[^\]\\]|\\.)+\]|.)((?:[*+?]|\{[\d,]+\})*)", re.DOTALL)
-_COUNT = re.compile(r"\{(\d+)(?:,\d*)?\}")
-_ICU_ONLY = re.compile(
-    r"\\Q(.*?)(?:\\E|$)|\\x\{([0-9a-fA-F]{1,6})\}|\\c(.)|\\k<(\w+)>|(\[\[:\^?\w+:\]|\\.)|\[:(\^?\w+):\]"
-)
-# In ICU, a letter with no meaning of its own is itself. `regex` refuses some, and has uses for the rest.
-_ESCAPES = {
-    **{f"\\{letter}": letter for letter in "gijlmoqyCEFIJKLMOTY"},
-    r"\e": r"\x1b",
-    r"\h": r"[\t\p{Zs}]",
-    r"\H": r"[^\t\p{Zs}]",
-    r"\v": r"[\n-\r\x85\u2028\u2029]",
-    r"\V": r"[^\n-\r\x85\u2028\u2029]",
-}
 
 
 def is_plain_text(expression: str) -> bool:
     """Whether a regular expression has no special character."""
     return not _SPECIAL.search(expression)
-
-
-class PatternError(GrammarError):
-    """A regular expression that cannot be compiled, or that does not finish."""
 
 
 class ByOpening:
@@ -61,99 +57,159 @@ class ByOpening:
             found[text[:OPENING_LETTERS]].append(text)
         return found
 
+    @cached_property
+    def _characters(self) -> str:
+        return "".join(set("".join(self.all)))
+
+    def unsure(self, pattern: Pattern) -> list[str]:
+        """The texts of which the pattern is not sure."""
+        return [] if pattern.is_sure(self._characters) else [t for t in self.all if not pattern.is_sure(t)]
+
 
 class Pattern:
-    """A regular expression in ICU's syntax. It is compiled on first use, which may raise PatternError."""
+    """A regular expression in ICU's syntax. It is read on first use, which may raise PatternError.
+
+    Its answers are CG-3's unless it is `inexact`, on each text of which it `is_sure`.
+    """
 
     def __init__(self, source: str, ignore_case: bool) -> None:
-        self.source = _ICU_ONLY.sub(_from_icu, source)
+        self.source = source
         self.ignore_case = ignore_case
-        # Thousands of whole-line tags are plain text, and compiling them would dominate start-up.
+        # Thousands of whole-line tags are plain text, and reading them would dominate start-up.
         self.is_literal = not ignore_case and is_plain_text(source)
 
     @cached_property
+    def expression(self) -> Expression:
+        return parse(self.source, self.ignore_case)
+
+    @cached_property
     def compiled(self) -> regex.Pattern[str]:
-        unrolled = 1
-        for count in _COUNT.findall(self.source):
-            unrolled = unrolled * max(1, int(count[:9])) if ")" in self.source else unrolled + int(count[:9])
-        if unrolled > MAX_UNROLLED:
-            raise PatternError(f"it repeats more than {MAX_UNROLLED:,} times")
-        try:
-            return regex.compile(self.source, regex.V1 | (regex.IGNORECASE if self.ignore_case else 0))
-        except (regex.error, OverflowError, RecursionError, ValueError, KeyError) as error:
-            raise PatternError(str(error)) from None
+        return _compile(written(self.expression.tree))
+
+    @property
+    def inexact(self) -> str:
+        """What it has that cannot be translated exactly; empty if nothing."""
+        return "" if self.is_literal else self.expression.inexact
+
+    @property
+    def captures(self) -> bool:
+        """Whether it has a capturing group."""
+        return "(" in self.source and self.expression.group_count > 0
+
+    @cached_property
+    def required(self) -> str:
+        """The longest case-folded text that each match contains, or as much as is plain to see."""
+        if self.is_literal:
+            return self.source.casefold()
+        first, *others = self.expression.tree.branches
+        runs = [node.text.casefold() for node in first if isinstance(node, Text) and not others]
+        return max(runs, key=lambda run: (len(run.strip('"<>')), len(run)), default="")
+
+    @cached_property
+    def ends(self) -> list[tuple[str, str]]:
+        """For each outer alternative, what a matching text must open and close with, case-folded."""
+        return [
+            (_text_after(START, branch), _text_after(END, branch[::-1]))
+            for branch in self.expression.tree.branches
+        ]
+
+    @cached_property
+    def is_simple(self) -> bool:
+        """Whether it has no quoting or flags, and nothing that depends on the text beyond what it takes."""
+        return "(?" not in self.source and "\\Q" not in self.source and not self._looks_beyond
+
+    def needs_one_of(self, signs: str) -> bool:
+        """Whether each outer alternative spells out one of these characters."""
+        return all(
+            any(isinstance(node, Text) and not set(signs).isdisjoint(node.text) for node in branch)
+            for branch in self.expression.tree.branches
+        )
+
+    def is_sure(self, text: str) -> bool:
+        """Whether every build of CG-3 gives our answer on this text."""
+        if self.is_literal or (text.isascii() and text.isprintable()):
+            return True
+        return not any(is_doubtful(char, doubt) for doubt in self.expression.doubtful for char in text)
 
     def groups(self, text: str) -> tuple[str, ...] | None:
         """What the first match in the text captures, or None when there is no match."""
         if self.is_literal:
             return () if self.source in text else None
-        try:
-            found = self.compiled.search(text, timeout=MATCH_SECONDS)
-        except TimeoutError:
-            raise PatternError(f"the regular expression {self.source} does not finish on {text}") from None
+        # Most patterns never meet a text that has their letters, and so are never compiled.
+        found = self._search(self.compiled, text) if self.required in text.casefold() else None
         return None if found is None else found.groups("")
 
     def matches(self, text: str) -> bool:
         return self.groups(text) is not None
 
+    def may_match_in_any_case(self, text: str) -> bool:
+        """Whether the text could match if some of its letters had another case."""
+        return self.required in text.casefold() and self._search(self._in_any_case, text) is not None
+
     def select(self, texts: ByOpening) -> list[str]:
         """The texts that match. Several times faster than asking for each."""
-        search = self.compiled.search
-        looks_ahead = _ASSERTION.search(self.source)  # which a partial match gets wrong
-        needed = required_text(self.source)
-        try:
-            return [
-                text
-                for opening, group in texts.groups.items()
-                if looks_ahead or search(opening, partial=True)
-                for text in group
-                if needed in text.casefold() and search(text, timeout=MATCH_SECONDS)
-            ]
-        except TimeoutError:
-            raise PatternError(f"the regular expression {self.source} does not finish") from None
-
-    @property
-    def captures(self) -> bool:
-        """Whether it has a capturing group."""
-        return "(" in self.source and self.compiled.groups > 0
+        needed = self.required
+        return [
+            text
+            for opening, group in texts.groups.items()
+            if self.may_start_with(opening)
+            for text in group
+            if needed in text.casefold() and self._search(self.compiled, text)
+        ]
 
     def may_start_with(self, prefix: str) -> bool:
         """Whether some text that opens with the prefix could match."""
-        return self.compiled.match(prefix, partial=True) is not None
+        folded = prefix.casefold()
+        for opening, _ in self.ends:
+            if folded.startswith(opening) or opening.startswith(folded):
+                return self._of_prefixes is None or self._of_prefixes.match(prefix, partial=True) is not None
+        return False
 
+    @cached_property
+    def _looks_beyond(self) -> bool:
+        """Whether it has a test of position other than its outer anchors, a reference or an atomic part."""
+        return any(
+            isinstance(part, Anchor | Reference)
+            or (isinstance(part, Group) and part.looks_around)
+            or commits(part)
+            for branch in self.expression.tree.branches
+            for node in (branch[:-1] if branch[-1:] == (END,) else branch)
+            for part in parts(node)
+            if part != START
+        )
 
-def _from_icu(found: re.Match[str]) -> str:
-    quoted, code_point, control, group_name, other, posix_class = found.groups()
-    if quoted is not None:
-        return regex.escape(quoted)
-    if code_point:
-        return f"\\U{int(code_point, 16):08x}"
-    if control:
-        return f"\\x{ord(control) & 0x1F:02x}"
-    if group_name:
-        return f"(?P={group_name})"
-    return _ESCAPES.get(other, other) if other else f"[[:{posix_class}:]]"
+    @cached_property
+    def _of_prefixes(self) -> regex.Pattern[str] | None:
+        """An expression for partial matches; None if a match may begin anywhere."""
+        tree = self.expression.tree
+        if any(branch[:1] != (START,) for branch in tree.branches):
+            return None
+        return _compile(written(tree, loosely=True)) if self._looks_beyond else self.compiled
+
+    @cached_property
+    def _in_any_case(self) -> regex.Pattern[str]:
+        return _compile(written(without_case(self.expression.tree), loosely=self._looks_beyond))
+
+    def _search(self, compiled: regex.Pattern[str], text: str) -> regex.Match[str] | None:
+        try:
+            return compiled.search(text, timeout=MATCH_SECONDS)
+        except TimeoutError:
+            raise PatternError(f"the regular expression {self.source} does not finish on {text}") from None
 
 
 def required_text(source: str) -> str:
-    """The longest case-folded text that each match of the pattern contains, or as much as is plain to see."""
-    if "(?" in source or "[[" in source or "[]" in source or "[^]" in source:
-        return ""
-    runs, depth = [""], 0
-    for atom, repeat in _ATOM.findall(source):
-        depth += (atom == "(") - (atom == ")")
-        if (atom == "|" and not depth) or atom in ("]", "{", "}"):
-            return ""
-        is_plain = not atom[1].isalnum() if len(atom) == 2 and atom[0] == "\\" else atom not in ".^$()|"
-        if is_plain and len(atom) <= 2 and not depth and not repeat:
-            runs[-1] += atom[-1]
-        elif (
-            atom[0] == "\\"
-            and atom[1:] not in ("d", "D", "s", "S", "w", "W", "b")
-            and len(atom) == 2
-            and not is_plain
-        ):
-            return ""  # an escape that goes on, such as \x41
-        else:
-            runs.append("")
-    return max(runs, key=lambda run: (len(run.strip('"<>')), len(run))).casefold()
+    """The longest case-folded text that each match of the expression contains."""
+    return Pattern(source, ignore_case=False).required
+
+
+def _compile(translation: str) -> regex.Pattern[str]:
+    try:
+        return regex.compile(translation, FLAGS)
+    except RecursionError:
+        raise PatternError("a regular expression is nested too deeply") from None
+
+
+def _text_after(anchor: Anchor, nodes: tuple[Node, ...]) -> str:
+    if nodes[:1] == (anchor,) and nodes[1:] and isinstance(nodes[1], Text):
+        return nodes[1].text.casefold()
+    return ""

@@ -6,7 +6,8 @@ import enum
 import re
 from dataclasses import dataclass
 
-from pytest_grammar.cg.grammar.patterns import Pattern, is_plain_text
+from pytest_grammar.cg.grammar.icu.unicode_versions import has_unsettled_case
+from pytest_grammar.cg.grammar.patterns import Pattern, PatternError, is_plain_text
 
 BEGIN = ">>>"
 END = "<<<"
@@ -27,7 +28,7 @@ class TagKind(enum.Enum):
     VARSTRING = enum.auto()
     MAGIC = enum.auto()  # _TARGET_ and its kin
     VETO = enum.auto()  # ^tag
-    UNMODELLED = enum.auto()  # SET:, LVAR: and arithmetic
+    UNMODELLED = enum.auto()  # SET:, LVAR:, arithmetic, and patterns that are not translated exactly
 
 
 @dataclass(frozen=True)
@@ -97,6 +98,8 @@ def parse_tag(source: str) -> Tag:
         return Tag(source, _unescape(text[4:]), TagKind.VARIABLE)
     if text.startswith("META:") and text[5:]:
         inner = parse_tag(text[5:])
+        if inner.kind is TagKind.UNMODELLED and inner.suffix:
+            return Tag(source, f"META:{inner.text}", inner.kind, suffix=inner.suffix)
         return Tag(source, inner.text, TagKind.META, inner.pattern, suffix=inner.suffix)
     suffixed = _SUFFIXED.fullmatch(text) if text[-1] in "rivlp" else None
     if suffixed and len(set(suffixed[2])) == len(suffixed[2]):
@@ -141,7 +144,9 @@ def _suffixed_tag(source: str, text: str, suffix: str) -> Tag:
     if slashed:
         text = text[1:-1]
     if suffix == "i":
-        return Tag(source, text, TagKind.ICASE, suffix=suffix)
+        return Tag(
+            source, text, TagKind.UNMODELLED if has_unsettled_case(text) else TagKind.ICASE, suffix=suffix
+        )
     if text in _WILDCARDS and not slashed:
         if "i" in suffix:
             return Tag(source, text, TagKind.ICASE, suffix="i")  # CG-3 takes ".*"ri for the text itself
@@ -149,7 +154,21 @@ def _suffixed_tag(source: str, text: str, suffix: str) -> Tag:
     expression = text.replace("__", "(?:^|$| | .+? )") if "l" in suffix else text
     pattern = Pattern(expression if slashed else f"^{expression}$", "i" in suffix)
     kind = TagKind.LINE if "l" in suffix else TagKind.REGEX
-    return Tag(source, text, kind, pattern, suffix=f"{suffix}/" if slashed else suffix)
+    tag = Tag(source, text, kind, pattern, suffix=f"{suffix}/" if slashed else suffix)
+    return tag if _is_exact(tag, pattern) else Tag(source, text, TagKind.UNMODELLED, suffix=tag.suffix)
+
+
+def _is_exact(tag: Tag, pattern: Pattern) -> bool:
+    """Whether the pattern's answers are CG-3's. One that ICU refuses is kept, to be reported."""
+    try:
+        if pattern.inexact:
+            return False
+    except PatternError:
+        return True
+    if tag.kind is TagKind.LINE or tag.text[:1] + tag.text[-1:] not in ('""', "<>"):
+        return True
+    # CG-3 tries such a pattern on a bare tag only if some other pattern of the grammar matches that tag.
+    return pattern.is_literal or pattern.needs_one_of('"<>')
 
 
 def simplified(tag: Tag) -> Tag:

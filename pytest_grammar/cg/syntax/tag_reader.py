@@ -12,16 +12,6 @@ from pytest_grammar.cg.syntax.scanner import Scanner, spelling_hint
 _ONLY_A_PREFIX = re.compile(r"\^*(?:META:|L?VAR:|SET:|[VP]STR:)?")
 _VARIABLE_STRING_WITH_PREFIX = re.compile(r'\^*(?:META:(?=["</].*["/>][ril]*[vp])|(?:META|L?VAR):[VP]STR:)')
 _SET_IN_STRING = re.compile(r"(?<!\\)\{(.*?)(?<!\\)\}")
-# What Python's engine takes and ICU's does not, once escapes, classes and counts are out of the way.
-_HARMLESS = re.compile(
-    r"\\Q.*?(?:\\E|$)|\\[pPNx]\{[^}]*\}|\\[^pP]|\[\^?\]?(?:\\.|\[[^\]]*\]|[^\]])*\]|\{\d+(?:,\d*)?\}"
-)
-_NOT_ICU = (
-    (re.compile(r"\\[pP]"), "a property is written \\\\p{Lu}"),
-    (re.compile(r"[{}]"), "a { or } must be part of a count, such as {2,3}"),
-    (re.compile(r"\(\?[P|R&\d]"), "ICU has no such kind of group"),
-    (re.compile(r"\(\?<[=!][^()]*[*+]"), "a look-behind cannot have * or +"),
-)
 
 
 class TagReader:
@@ -93,8 +83,8 @@ class TagReader:
     def _must_be_declared(self, tag: Tag) -> bool:
         if tag.kind in (TagKind.REGEX, TagKind.LINE, TagKind.WILDCARD):
             option = "strict-regex"
-        elif tag.kind is TagKind.ICASE:
-            option = "strict-icase"
+        elif tag.kind in (TagKind.ICASE, TagKind.UNMODELLED) and tag.suffix:
+            option = "strict-icase" if tag.suffix == "i" else "strict-regex"
         elif tag.kind not in (TagKind.PLAIN, TagKind.NUMERIC) or tag.text in (BEGIN, END):
             return False
         elif is_wordform(tag.text) or is_lemma(tag.text):
@@ -107,11 +97,10 @@ class TagReader:
 
 
 def _pattern_fault(tag: Tag) -> str | None:
-    if not tag.pattern or tag.pattern.is_literal:
-        return None
+    """Why ICU refuses the tag's regular expression; None if it does not."""
     try:
-        _ = tag.pattern.compiled
+        if tag.pattern and not tag.pattern.is_literal:
+            _ = tag.pattern.expression
     except PatternError as error:
         return str(error)
-    outline = _HARMLESS.sub("x", tag.text)
-    return next((why for fault, why in _NOT_ICU if fault.search(outline)), None)
+    return None

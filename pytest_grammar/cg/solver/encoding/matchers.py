@@ -12,8 +12,8 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from pytest_grammar.cg.engine.matching import is_extreme, text_matches
-from pytest_grammar.cg.grammar.patterns import ByOpening
+from pytest_grammar.cg.engine.matching import UnsureMatch, is_extreme, surely_matches, text_matches
+from pytest_grammar.cg.grammar.patterns import ByOpening, Pattern
 from pytest_grammar.cg.grammar.sets import Member, TagList
 from pytest_grammar.cg.grammar.tags import (
     BEGIN,
@@ -69,7 +69,7 @@ class Matcher:
         self.folded = frozenset(tag.text.casefold() for tag in self.tags if tag.kind is TagKind.ICASE)
         self.patterns = tuple(tag for tag in self.tags if tag.kind not in (TagKind.PLAIN, TagKind.ICASE))
         self.is_finite = not (self.patterns or matches_all)
-        self.is_case_sensitive = any("i" not in tag.suffix for tag in self.patterns)  # by its patterns
+        self.is_case_sensitive = any("i" not in tag.suffix or "(?" in tag.text for tag in self.patterns)
         self.is_one_tag = carrier is Carrier.TAG and len(self.tags) == 1 and bool(self.texts)
         self._relations: dict[Matcher, Relation | None] = {}
 
@@ -82,15 +82,14 @@ class Matcher:
         return bool(self.patterns) and any(text_matches(tag, text) for tag in self.patterns)
 
     def select(self, texts: ByOpening) -> set[str]:
-        """The texts that one of its patterns matches."""
+        """The texts that one of its patterns matches. Raises UnsureMatch."""
         found = set(texts.all) if self.matches_all else set()
         for tag in self.patterns:
-            is_regex = tag.kind is TagKind.REGEX and tag.pattern is not None
-            found.update(
-                tag.pattern.select(texts)
-                if is_regex and tag.pattern
-                else (t for t in texts.all if text_matches(tag, t))
-            )
+            if tag.kind is TagKind.REGEX and tag.pattern:
+                found.update(tag.pattern.select(texts))
+                found.update(text for text in texts.unsure(tag.pattern) if surely_matches(tag.pattern, text))
+            else:
+                found.update(text for text in texts.all if text_matches(tag, text))
         return found
 
     def samples(self) -> Iterator[str]:
@@ -110,7 +109,12 @@ class Matcher:
         """What is certain about the two on one reading; None when nothing is."""
         if other not in self._relations:
             exclusive = self.carrier is other.carrier and self.carrier in SINGLE_VALUED
-            found = Relation(self._within(other), other._within(self), exclusive and self._disjoint(other))
+            try:
+                found = Relation(
+                    self._within(other), other._within(self), exclusive and self._disjoint(other)
+                )
+            except UnsureMatch:
+                found = Relation(False, False, False)
             self._relations[other] = found if any(found) else None
         return self._relations[other]
 
@@ -230,17 +234,7 @@ class Matchers:
             return [Carrier.LINE, *edges]
         if tag.pattern.matches(END):
             edges.append(Carrier.END)
-        if "/" in tag.suffix or _has_outer_bar(tag.text):
-            return [Carrier.ANYWHERE, *edges]
-        if tag.text[0] == "<":
-            return [Carrier.TAG]
-        if is_wordform(tag.text):
-            return [Carrier.FORM]
-        # `".*-.*"r` is meant for lemmas, but matches the wordform "<a-b>" too.
-        may_close_a_form = not (tag.text[-2].isalnum() and tag.text[-3] != "\\")
-        if may_close_a_form and tag.pattern.may_start_with('"<'):
-            return [Carrier.LEMMA, Carrier.FORM]
-        return [Carrier.LEMMA]
+        return [Carrier.ANYWHERE, *edges] if "/" in tag.suffix else _quoted_carriers(tag.pattern) + edges
 
 
 def tag_samples(tag: Tag) -> tuple[str, ...]:
@@ -271,11 +265,17 @@ def literal_line(matcher: Matcher) -> str:
     return pattern.source if pattern and pattern.is_literal else ""
 
 
-def _has_outer_bar(expression: str) -> bool:
-    """Whether the expression has a bar outside all brackets, which ties neither side to both quotes."""
-    if "|" not in expression:
-        return False
-    bare = re.sub(r"\\.|\[[^]]*\]", "", expression)
-    while (inner := re.sub(r"\([^()]*\)", "", bare)) != bare:
-        bare = inner
-    return "|" in bare
+def _quoted_carriers(pattern: Pattern) -> list[Carrier]:
+    """Where a pattern in quotes or angle brackets may match."""
+    (opening, closing), *others = pattern.ends
+    # A bar outside all brackets, or a quantifier after the first quote, frees the pattern from its ends.
+    if others or not closing.endswith(('"', ">")):
+        return [Carrier.ANYWHERE]
+    if closing.endswith(">"):
+        return [Carrier.TAG] if opening.startswith("<") else [Carrier.ANYWHERE]
+    if opening.startswith('"<') and closing.endswith('>"'):
+        return [Carrier.FORM]
+    # `".*-.*"r` is meant for lemmas, but matches the wordform "<a-b>" too.
+    if '>"'.endswith(closing[-2:]) and pattern.may_start_with('"<'):
+        return [Carrier.LEMMA, Carrier.FORM]
+    return [Carrier.LEMMA]
