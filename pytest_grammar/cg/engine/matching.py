@@ -35,7 +35,7 @@ CACHED_TEXTS = 50_000
 
 
 class UnsureMatch(Unsupported, PatternError):
-    """A pattern met a text on which builds of CG-3 may differ. The engine declines, and a proof is given up."""
+    """A pattern met a text on which builds of CG-3 may differ. The engine declines; a proof ends."""
 
 
 def surely_matches(pattern: Pattern, text: str) -> bool:

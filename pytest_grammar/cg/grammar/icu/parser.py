@@ -42,9 +42,7 @@ _ANCHORS = {
 }  # fmt: skip
 _BY_LINE = {"^": Anchor(rf"(?:^|(?<=[{LINE_BREAKS}])(?!\Z))"), "$": Anchor(f"(?![^{LINE_BREAKS}])")}
 _LINE_BREAK = Symbol(rf"(?>\r\n|[{LINE_BREAKS}])")
-# The rules for graphemes change with each version, but not for a plain character and its accents.
-_GRAPHEME = Symbol(r"(?s:.)[\u0300-\u036f]*+")
-_NOT_PLAIN = r"^[[\p{L}\p{N}\p{P}\p{Zs} -~]&&\p{GCB=Other}]\u0300-\u036f"
+_GRAPHEME = Symbol(r"\X")
 # The letters that `regex` and ICU fold differently in a back reference.
 _FOLDS_APART = r"\xdf\u0130\u0131\u0149\u01f0\u0390\u03b0\u0587\u1e96-\u1e9e\u1f50-\u1ffc\ufb00-\ufb17"
 _QUANTIFIERS = {"*": (0, None), "+": (1, None), "?": (0, 1)}
@@ -128,7 +126,7 @@ class _Parser:
         return tuple(nodes)
 
     def _atom(self, depth: int) -> tuple[Node | None, bool] | None:
-        """The next part, if it is more than a change of flags, and whether it may repeat; None for a comment."""
+        """The next part (None for a change of flags) and whether it may repeat; None for a comment."""
         cursor = self.cursor
         if cursor.take("("):
             return self._group(depth + 1)
@@ -171,7 +169,7 @@ class _Parser:
         if letter in _ANCHORS:
             return _ANCHORS[letter]
         if letter == "X":
-            cursor.doubtful |= {Doubt(_NOT_PLAIN), Doubt(r"\p{Any}", by_version=True)}
+            cursor.inexact = "graphemes"  # their rules change with each version, and CG-3 may stop at them
             return _GRAPHEME
         if letter == "R":
             return _LINE_BREAK
@@ -257,9 +255,13 @@ class _Parser:
     def _repeat(self, body: Node) -> Repeat:
         sign = self.cursor.advance()
         least, most = _QUANTIFIERS.get(sign) or self._count()
-        if most != 1 and may_be_empty(body) and not isinstance(body, Reference):
-            self.captures_exactly = False  # the two differ on when an empty round ends the loop
-        return Repeat(body, least, most, self.cursor.take("?", "+"))
+        manner = self.cursor.take("?", "+")
+        if most != 1 and may_be_empty(body):
+            if manner and most is None:
+                self.cursor.inexact = "a lazy or possessive loop over nothing"  # ICU may never leave it
+            elif not isinstance(body, Reference):
+                self.captures_exactly = False  # the two differ on when an empty round ends the loop
+        return Repeat(body, least, most, manner)
 
     def _count(self) -> tuple[int, int | None]:
         written = ""
