@@ -70,9 +70,11 @@ class TagReader:
         if tag.kind is TagKind.VARSTRING:
             if not re.search("[{$]", tag.text):
                 hint = "use $1 or {Set} in it"
+                if source.startswith("PSTR:") or source.endswith("p"):
+                    hint += "; CG-3 1.3.9 takes it for plain text, but 1.6 refuses it"
                 raise scanner.error(f"the variable string {source} has no variable", hint, start)
             self.set_uses += ((name, scanner, start) for name in _SET_IN_STRING.findall(tag.text))
-        if tag.kind is TagKind.VARIABLE and "=" in tag.text:
+        if tag.kind is TagKind.VARIABLE and ("=" in tag.text or tag.text.endswith("r")):
             for side in tag.text.split("=", 1):
                 if "\\" not in side and "VAR:" not in side:
                     self.of_source(side, scanner, start, strict=False)
