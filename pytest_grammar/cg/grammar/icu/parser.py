@@ -40,6 +40,7 @@ _EDGE = f"(?!{_ATTACHED})(?:(?<={_AFTER_WORD})(?!{_WORD})|(?<!{_AFTER_WORD})(?={
 _ANCHORS = {
     "A": START, "G": START, "Z": END, "z": Anchor(r"\Z"), "b": Anchor(_EDGE), "B": Anchor(f"(?!{_EDGE})"),
 }  # fmt: skip
+_PLAIN: dict[str, Node] = {".": DOT, "^": START, "$": END}
 _BY_LINE = {"^": Anchor(rf"(?:^|(?<=[{LINE_BREAKS}])(?!\Z))"), "$": Anchor(f"(?![^{LINE_BREAKS}])")}
 _LINE_BREAK = Symbol(rf"(?>\r\n|[{LINE_BREAKS}])")
 _GRAPHEME = Symbol(r"\X")
@@ -151,7 +152,7 @@ class _Parser:
         if "d" in flags:
             self.cursor.doubtful.add(Doubt(LINE_BREAKS))
         if ("s" if sign == "." else "m") not in flags:
-            return {".": DOT, "^": START, "$": END}[sign]
+            return _PLAIN[sign]
         self.cursor.doubtful.add(Doubt(r"\r"))  # ICU steps over \r\n as one, though not always
         return _BY_LINE.get(sign, Symbol("(?s:.)"))
 
