@@ -98,3 +98,22 @@ def test_without_gf_an_edit_of_approved_sources_fails(sources, monkeypatch):
     assert not sources.check().failed
     edit(sources.folder / "Zoo.gf", "fun", "fun yak_N : N ;")
     assert "needs `gf`" in sources.check().results["approved sources"].message
+
+
+def test_under_github_actions_only_a_library_is_read_outside_the_workspace(gf, project, monkeypatch):
+    project.write(
+        {
+            "work/A.gf": "abstract A = {cat S ; fun Hi : S ;}",
+            "work/AEng.gf": "--# -path=../lib\nconcrete AEng of A = open Res in {lin Hi = {s = hi} ;}",
+            "lib/Res.gf": 'resource Res = {oper hi = "hi" ;}',
+        }
+    )
+    project.path = project.folder / "work/A.pgf"
+    project.settings = {"sources": (project.folder / "work/AEng.gf",)}
+    monkeypatch.setenv("GITHUB_ACTIONS", "true")
+    monkeypatch.setenv("GITHUB_WORKSPACE", str(project.path.parent))
+    with pytest.raises(InputError, match="Res.gf  is outside the workspace"):
+        project.check()
+    monkeypatch.setenv("GF_LIB_PATH", str(project.folder / "lib"))
+    project.approve()
+    assert project.sentences("AEng") == {"Hi": "hi"}
