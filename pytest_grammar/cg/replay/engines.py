@@ -10,10 +10,10 @@ from typing import NamedTuple, TypeAlias
 
 from pytest_grammar.cg.engine.runner import Engine, Run, unmodelled_options
 from pytest_grammar.cg.engine.state import Endless, Unsupported
-from pytest_grammar.cg.grammar.flags import RuleFlag
-from pytest_grammar.cg.grammar.kinds import GROWING, RuleKind
+from pytest_grammar.cg.grammar.kinds import RuleKind
 from pytest_grammar.cg.grammar.model import Grammar, Rule
 from pytest_grammar.cg.replay import vislcg3
+from pytest_grammar.cg.replay.loops import looping_rules, may_loop
 from pytest_grammar.cg.replay.normalise import builtin_output, traced_output
 from pytest_grammar.cg.replay.record import Printed, Record, make_record
 from pytest_grammar.cg.streams.cg_format import FLUSH, Passage, format_passage
@@ -98,8 +98,22 @@ class Replayer:
         return None if self._choice == "builtin" or self.refusal else find_program(vislcg3.PROGRAM)
 
     def vislcg3_fired(self, passage: Passage) -> list[Rule]:
-        """The rules that vislcg3's trace shows for the input. Only when there is a `vislcg3_program`."""
+        """The rules that vislcg3's trace shows for the input. Only when there is a `vislcg3_program`.
+
+        Raises Looped.
+        """
+        if looping := self._known_loop(passage):
+            raise vislcg3.Looped("", looping)
         return self._process.fired(passage)
+
+    def ends_without(self, rule: Rule, passage: Passage) -> bool:
+        """Whether vislcg3 comes to an end on the input once the rule is kept from firing."""
+        with vislcg3.Vislcg3(self.grammar, without=rule) as process:
+            try:
+                process.fired(passage)
+            except vislcg3.Looped:
+                return False
+        return True
 
     @cached_property
     def _wants_vislcg3(self) -> bool:
@@ -128,19 +142,17 @@ class Replayer:
 
     @cached_property
     def _may_loop(self) -> bool:
-        return any(
-            rule.kind in GROWING or rule.flags & {RuleFlag.ITERATE, RuleFlag.REPEAT}
-            for rule in self.grammar.rules
-        )
+        return any(map(may_loop, self.grammar.rules))
+
+    def _known_loop(self, passage: Passage) -> list[Rule]:
+        """The rules that would hang vislcg3 on a short input, as far as the built-in engine can tell."""
+        if not self._may_loop or len(passage.cohorts) > MAX_SCREENED_WORDS:
+            return []
+        return looping_rules(self.engine(), passage)
 
     def _screened(self, passages: Sequence[Passage]) -> list[Outcome]:
         """The outcomes by vislcg3, which never gets an input that the built-in engine finds endless."""
-        endless = {}
-        for at, passage in enumerate(passages if self._may_loop else ()):
-            if len(passage.cohorts) <= MAX_SCREENED_WORDS:
-                declined = self.engine().replay(passage).declined
-                if isinstance(declined, Endless):
-                    endless[at] = Declined(str(declined), is_endless=True)
+        endless = {at: self._by_builtin(each) for at, each in enumerate(passages) if self._known_loop(each)}
         safe = [passage for at, passage in enumerate(passages) if at not in endless]
         outcomes = iter(self._by_vislcg3(safe) if safe else ())
         return [endless.get(at) or next(outcomes) for at in range(len(passages))]
@@ -160,8 +172,15 @@ class Replayer:
     def _by_vislcg3(self, passages: Sequence[Passage]) -> list[Outcome]:
         # A flush also clears the variables, so no input sees the one before it.
         text = f"\n{FLUSH}\n{_BETWEEN}\n{FLUSH}\n".join(map(format_passage, passages))
+        short = all(len(each.cohorts) <= vislcg3.MAX_SHORT_WORDS for each in passages)
         try:
-            traces = self._process.run_text(text).split(f"{_BETWEEN}\n")
+            traces = self._process.run_text(text, short_inputs=short).split(f"{_BETWEEN}\n")
+        except vislcg3.Looped as looped:
+            at = looped.output.count(f"{_BETWEEN}\n")
+            before, after = (
+                self._by_vislcg3(rest) if rest else [] for rest in (passages[:at], passages[at + 1 :])
+            )
+            return [*before, Declined(str(looped), is_endless=True), *after]
         except ProgramTimeout:
             raise
         except ProgramError as error:

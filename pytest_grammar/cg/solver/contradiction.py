@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 from collections.abc import Callable, Sequence
 
 from pytest_grammar.cg.grammar.flags import PositionFlag, Scan
 from pytest_grammar.cg.grammar.kinds import REMOVING, RuleKind
 from pytest_grammar.cg.grammar.model import Context, Rule
-from pytest_grammar.cg.grammar.tags import BEGIN, END, is_wordform
+from pytest_grammar.cg.grammar.sets import Combination, ReadingSet, TagList, Unified
+from pytest_grammar.cg.grammar.tags import BEGIN, END, is_wordform, plain_tag
 from pytest_grammar.cg.solver.encoding.circuit import Circuit
 from pytest_grammar.cg.solver.encoding.grammar_facts import GrammarFacts
 from pytest_grammar.cg.solver.encoding.rule_encoder import RuleEncoder
@@ -16,6 +18,7 @@ from pytest_grammar.cg.solver.encoding.sentence import Shape, SymbolicSentence
 from pytest_grammar.cg.solver.proof import Assumption
 from pytest_grammar.cg.solver.words.minimise import smallest
 
+_ORDINARY = {BEGIN: plain_tag("not-begin"), END: plain_tag("not-end")}
 _BY_ASSUMPTION: dict[Assumption, str] = {
     "delimiters": "it looks past a delimiter, where the window ends",
     "one of each": "a word has only one wordform, and a reading only one lemma and one mapping tag",
@@ -106,12 +109,47 @@ def explain(
         if (meant := [*map(reread, clashing)]) != clashing and revives(reduced(meant), None):
             reasons.append(reason)
             break
-    edges = {tag.text for each in core.all_contexts for found in each.sets for tag in found.tags()}
-    if not reasons and not edges.isdisjoint((BEGIN, END)):
+    if not reasons and (ordinary := _with_sets(core, _without_edges)) and revives(ordinary, None):
         reasons.append("no word follows the one with <<<, and none comes before >>>")
-    parts = (each for found in core.tested_sets for each in found.unified)
-    if any(each.sign == "&&" and not each.inner.operands for each in parts):
+    if (plain := _with_sets(core, _without_vain_unification)) and revives(plain, None):
         reasons.append(
             "&& needs a SET of larger sets; on a LIST, or on single tags joined by OR, it never matches"
         )
     return clashing, "\n".join(reasons)
+
+
+def _with_sets(rule: Rule, rewrite: Callable[[ReadingSet], ReadingSet]) -> Rule | None:
+    """The rule with every part of every set rewritten; None when that changes nothing."""
+
+    @functools.cache
+    def of_set(old: ReadingSet) -> ReadingSet:
+        if isinstance(old, Combination) and (operands := tuple(map(of_set, old.operands))) != old.operands:
+            return Combination(operands, old.operators)
+        return rewrite(old)
+
+    def of_context(old: Context) -> Context:
+        return dataclasses.replace(
+            old,
+            target=old.target and of_set(old.target),
+            barrier=old.barrier and of_set(old.barrier),
+            careful_barrier=old.careful_barrier and of_set(old.careful_barrier),
+            alternatives=tuple(map(of_context, old.alternatives)),
+            link=old.link and of_context(old.link),
+        )
+
+    if all(of_set(each) is each for each in rule.tested_sets):
+        return None
+    templates = {name: of_context(each) for name, each in rule.templates.items()}
+    contexts = tuple(map(of_context, rule.contexts))
+    return dataclasses.replace(rule, target=of_set(rule.target), contexts=contexts, templates=templates)
+
+
+def _without_edges(old: ReadingSet) -> ReadingSet:
+    """The list with ordinary tags, which any word may have, in place of >>> and <<<."""
+    if not isinstance(old, TagList) or all(tag.text not in _ORDINARY for tag in old.tags()):
+        return old
+    return TagList(tuple(_ORDINARY.get(tag.text, tag) for tag in member) for member in old.members)
+
+
+def _without_vain_unification(old: ReadingSet) -> ReadingSet:
+    return old.inner if isinstance(old, Unified) and old.sign == "&&" and not old.inner.operands else old

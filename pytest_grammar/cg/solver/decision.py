@@ -23,4 +23,5 @@ class Decision:
     by_lexicon: bool = False  # the proof needs the lexicon
     has_missing_tag: bool = False  # the proof needs that no reading has some tag
     movable: bool = False  # it was seen to fire when placed above the first rule to blame
+    loops_on: Passage | None = None  # an input on which the rule keeps the grammar running without end
     shadowed_by: tuple[Rule, ...] = ()  # would kill it, were it not for the rules between them and it

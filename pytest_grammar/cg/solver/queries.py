@@ -18,6 +18,7 @@ from pytest_grammar.cg.grammar.kinds import JUMPING, REMOVING, RuleKind
 from pytest_grammar.cg.grammar.model import AFTER_SECTIONS, BEFORE_SECTIONS, Grammar, Rule
 from pytest_grammar.cg.grammar.schedule import Phase, in_sections, phase_of, running_order
 from pytest_grammar.cg.grammar.sets import digest_of
+from pytest_grammar.cg.replay.vislcg3 import Looped
 from pytest_grammar.cg.solver.encoding.effects import (
     END_TAG,
     NOTHING,
@@ -101,6 +102,7 @@ class RuleQueries:
         self.log: list[LoggedQuery] = []
         self.mentioned: set[Rule] = {rule}
         self.relied_on_vislcg3 = False
+        self.loop: tuple[Passage, Looped] | None = None  # the last input on which vislcg3 ran without end
 
     def replay(self, text: str, above: Rule | None = None, only: Collection[Rule] | None = None) -> Replay:
         """Runs the input until the rule fires; with `above`, as if it had been moved above that one."""

@@ -17,6 +17,7 @@ from pytest_grammar.cg.grammar.kinds import VARIABLE_SETTING, RuleKind
 from pytest_grammar.cg.grammar.model import AFTER_SECTIONS, BEFORE_SECTIONS, Rule
 from pytest_grammar.cg.grammar.schedule import in_sections, rules_in, runs_in, sections_of, settles_before
 from pytest_grammar.cg.grammar.tags import TagKind
+from pytest_grammar.cg.replay.vislcg3 import Looped
 from pytest_grammar.cg.solver.encoding.bindings import free_bindings, seen_bindings
 from pytest_grammar.cg.solver.encoding.budget import MeteredCircuit, StepBudget
 from pytest_grammar.cg.solver.encoding.cohort_state import State
@@ -121,8 +122,12 @@ class Search:
             return EncodingMismatch()
         if vislcg3_fired is None or rule.kind is RuleKind.DELIMIT:  # which no trace shows
             return Found(passage, "builtin")
-        if rule in vislcg3_fired(passage):
-            return Found(passage, "vislcg3")
+        try:
+            if rule in vislcg3_fired(passage):
+                return Found(passage, "vislcg3")
+        except Looped as looped:  # after the rule has fired, which vislcg3 then never gets to say
+            self.queries.loop, self.queries.relied_on_vislcg3 = (passage, looped), True
+            return Found(passage, "builtin")
         self.queries.relied_on_vislcg3 = True
         return None
 
@@ -143,12 +148,16 @@ class Search:
         culprit = declined.rule or rule
         if culprit is not rule and culprit not in self.tolerated and culprit not in self.acting:
             return [culprit]
-        if isinstance(declined, Endless):
+        if isinstance(declined, Endless) or self.queries.loop:  # each hang of vislcg3 costs seconds
             return EncodingMismatch(is_endless=True)
         if vislcg3_fired is None or self.above or rule.kind is RuleKind.EXTERNAL:
             return EncodingMismatch(declined.feature, is_external=culprit.kind is RuleKind.EXTERNAL)
         self.queries.relied_on_vislcg3 = True
-        fired = vislcg3_fired(passage)
+        try:
+            fired = vislcg3_fired(passage)
+        except Looped as looped:
+            self.queries.loop = passage, looped
+            return Found(passage, "vislcg3") if rule in looped.rules else EncodingMismatch(is_endless=True)
         if any(
             each.kind is RuleKind.EXTERNAL and (self.queries.precedes(each) or in_sections(each))
             for each in fired

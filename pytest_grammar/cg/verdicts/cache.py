@@ -19,7 +19,7 @@ from pytest_grammar.cg.grammar.sets import digest_of
 from pytest_grammar.cg.solver.decision import Decision
 from pytest_grammar.cg.solver.queries import GrammarIndex, RuleQueries, answers_still_hold
 from pytest_grammar.cg.streams.cg_format import format_passage, parse_passage
-from pytest_grammar.core.cache import recall, remember
+from pytest_grammar.core.cache import forget, recall, remember
 
 # Each process leaves a file; those of the last few versions of the grammar are worth keeping.
 VERSIONS_KEPT = 2
@@ -105,8 +105,7 @@ class VerdictCache:
             *self._unreadable[VERSIONS_KEPT:],
             *(path for each in (self._today, *outdated) for path in each.files),
         ):
-            with contextlib.suppress(OSError):
-                path.unlink()
+            forget(path)
 
     def _load(self) -> None:
         dated = []
@@ -139,6 +138,7 @@ def _as_json(decision: Decision) -> dict[str, Any]:
     return {
         **vars(decision),
         "witness": decision.witness and format_passage(decision.witness),
+        "loops_on": decision.loops_on and format_passage(decision.loops_on),
         "blame": [rule.id for rule in decision.blame],
         "shadowed_by": [rule.id for rule in decision.shadowed_by],
     }
@@ -147,5 +147,5 @@ def _as_json(decision: Decision) -> dict[str, Any]:
 def _decision(stored: dict[str, Any], grammar: Grammar) -> Decision:
     rules = {key: tuple(map(grammar.by_id.__getitem__, stored[key])) for key in ("blame", "shadowed_by")}
     clashing = None if stored["clashing"] is None else tuple(stored["clashing"])
-    witness = stored["witness"] and parse_passage(stored["witness"])
-    return Decision(**{**stored, **rules, "clashing": clashing, "witness": witness})
+    inputs = {key: stored[key] and parse_passage(stored[key]) for key in ("witness", "loops_on")}
+    return Decision(**{**stored, **rules, **inputs, "clashing": clashing})

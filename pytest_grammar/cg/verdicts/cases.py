@@ -12,12 +12,13 @@ from pytest_grammar.cg.settings import Settings
 from pytest_grammar.cg.solver.decision import Decision
 from pytest_grammar.cg.streams.cg_format import format_passage
 from pytest_grammar.cg.verdicts.decider import RuleDecider
-from pytest_grammar.cg.verdicts.messages import dead_message, unknown_message
+from pytest_grammar.cg.verdicts.messages import dead_message, loop_message, unknown_message
+from pytest_grammar.cg.verdicts.root_causes import RootCauses
 from pytest_grammar.core.errors import GrammarError, InputError
 from pytest_grammar.core.results import Case, GoldenUpdate, Result, outcome_of
 from pytest_grammar.core.suite import Request
 
-# The rules known to be dead: under `rules`, the text of each by its id.
+# The rules known to be dead: under `rules`, the text of each by its id. Those that loop are under `loops`.
 DEAD_FILE = "dead.yaml"
 
 
@@ -58,7 +59,12 @@ class RuleTests:
                 updates = []
             else:
                 updates.append(GoldenUpdate(DEAD_FILE, ("rules", rule.id), rule.text))
+        updates += self._loop_updates(rule, decision)
+        if decision.loops_on:
+            outcome = "xfailed" if rule.id in self._known_loops else "failed"
+            message = loop_message(self._grammar, rule, decision.loops_on)
         details = {
+            "loops_on": format_passage(decision.loops_on) if decision.loops_on else None,
             "bound": decision.bound,
             "witness": format_passage(decision.witness) if decision.witness else None,
             "engine": decision.engine,
@@ -66,16 +72,24 @@ class RuleTests:
             "end_line": rule.end_line,
         }
         blame = tuple(other.place for other in decision.blame)
+        cause = self._root_causes.of(decision) if decision.verdict == "dead" else None
         return Result(
-            case, outcome, message, decision.verdict, blame, updates=tuple(updates), details=details
+            case,
+            outcome,
+            message,
+            decision.verdict,
+            blame,
+            updates=tuple(updates),
+            details=details,
+            root_cause=cause,
         )
 
     def obsolete(self) -> tuple[GoldenUpdate, ...]:
         """The removal of each entry of the golden file whose rule is gone."""
         claimed = set(self._known_as.values())
-        return tuple(
-            GoldenUpdate(DEAD_FILE, ("rules", key), None) for key in self._known if key not in claimed
-        )
+        gone = [("rules", key) for key in self._known if key not in claimed]
+        gone += (("loops", key) for key in self._known_loops if key not in self._grammar.by_id)
+        return tuple(GoldenUpdate(DEAD_FILE, keys, None) for keys in gone)
 
     def notes(self) -> tuple[str, ...]:
         """Lines for the summary: that vislcg3 could not be used, and which lexicon was."""
@@ -98,11 +112,27 @@ class RuleTests:
     def close(self) -> None:
         self.verdicts.close()
 
+    def _loop_updates(self, rule: Rule, decision: Decision) -> list[GoldenUpdate]:
+        if decision.verdict == "unknown" or bool(decision.loops_on) == (rule.id in self._known_loops):
+            return []
+        return [GoldenUpdate(DEAD_FILE, ("loops", rule.id), rule.text if decision.loops_on else None)]
+
+    @cached_property
+    def _root_causes(self) -> RootCauses:
+        return RootCauses(self._grammar, self._lexicon(), self._request.settings.extra_tags)
+
     @cached_property
     def _known(self) -> Mapping[str, str]:
-        known = self._request.goldens.read(DEAD_FILE).get("rules", {})
+        return self._recorded("rules")
+
+    @cached_property
+    def _known_loops(self) -> Mapping[str, str]:
+        return self._recorded("loops")
+
+    def _recorded(self, key: str) -> Mapping[str, str]:
+        known = self._request.goldens.read(DEAD_FILE).get(key, {})
         if not isinstance(known, Mapping) or not all(isinstance(text, str) for text in known.values()):
-            raise InputError(DEAD_FILE, "`rules` must give the text of each known dead rule by its id")
+            raise InputError(DEAD_FILE, f"`{key}` must give the text of each known rule by its id")
         return known
 
     @cached_property

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from pytest_grammar.cg.grammar.model import Grammar, Rule
 from pytest_grammar.cg.grammar.sets import digest_of
 from pytest_grammar.cg.lexicon.model import Entry, Lexicon
 from pytest_grammar.cg.replay.engines import Replayer
+from pytest_grammar.cg.replay.loops import looping_rules, may_loop
 from pytest_grammar.cg.settings import Settings
 from pytest_grammar.cg.solver.decision import Decision
 from pytest_grammar.cg.solver.queries import GrammarIndex, RuleQueries
@@ -47,7 +49,7 @@ class RuleDecider:
         Raises GrammarError when the lexicon is unusable, or vislcg3 is asked for and cannot run.
         """
         if rule not in self._decided:
-            self._decided[rule] = self._cache.get(rule) or self._work_out(rule)
+            self._decided[rule] = self._with_builtin_loop(rule, self._cache.get(rule) or self._work_out(rule))
         return self._decided[rule]
 
     def close(self) -> None:
@@ -73,10 +75,38 @@ class RuleDecider:
         queries = RuleQueries(self.grammar_index, rule, vislcg3_fired)
         try:
             decision = decide(queries, self.vocabulary, self.settings.budgets)
+            decision = self._with_vislcg3_loop(queries, decision)
         except ProgramError as error:
             return Decision("unknown", reason=" ".join(str(error).split()))
         self._cache.put(queries, decision)
         return decision
+
+    def _with_vislcg3_loop(self, queries: RuleQueries, decision: Decision) -> Decision:
+        """The decision, with the input on which vislcg3 looped during the search if this rule is why."""
+        if queries.loop is None or not may_loop(queries.rule):
+            return decision
+        (passage, looped), rule = queries.loop, queries.rule
+        if not (rule in looped.rules if looped.rules else self.replayer.ends_without(rule, passage)):
+            return decision
+        live = decision if decision.verdict == "live" else Decision("live", passage, "vislcg3")
+        return replace(live, loops_on=passage)
+
+    def _with_builtin_loop(self, rule: Rule, decision: Decision) -> Decision:
+        """The decision, with an input like its witness on which the rule loops, if there is one.
+
+        It is not cached, since it depends on all the rules that run later.
+        """
+        if decision.witness is None or decision.loops_on or not may_loop(rule):
+            return decision
+        witness = decision.witness
+        # Two rules may undo each other only with two targets in a row.
+        doubled = replace(
+            witness, cohorts=tuple(each for cohort in witness.cohorts for each in (cohort, cohort))
+        )
+        inputs = (
+            each for each in (witness, doubled) if rule in looping_rules(self.grammar_index.engine, each)
+        )
+        return replace(decision, loops_on=next(inputs, None))
 
     @cached_property
     def _vislcg3_program(self) -> str | None:

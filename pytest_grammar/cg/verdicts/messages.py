@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import re
 
+from pytest_grammar.cg.grammar.kinds import GROWING
 from pytest_grammar.cg.grammar.model import Grammar, Rule
 from pytest_grammar.cg.grammar.quoting import place_of, quote_rule
+from pytest_grammar.cg.grammar.sets import TagList
 from pytest_grammar.cg.solver.decision import Decision
+from pytest_grammar.cg.streams.cg_format import Passage, format_passage
 
 REASONS_SHOWN = 6
 
@@ -39,6 +42,25 @@ def dead_message(grammar: Grammar, rule: Rule, decision: Decision) -> str:
         where = f"line {first.line}" if first.file == rule.file else place_of(first)
         remedy = f"; it would fire if moved above {where}"
     return "\n".join([*lines, f"  proved for sentences {scope}{remedy}"])
+
+
+def loop_message(grammar: Grammar, rule: Rule, passage: Passage) -> str:
+    """The message for a rule that keeps the grammar running, with the input on which it does."""
+    why = (
+        "what it adds is a target for it again"
+        if rule.kind in GROWING and _feeds_itself(rule)
+        else "it acts again and again"
+    )
+    lines = [f"{place_of(rule)}  this rule makes the grammar run without end", *quote_rule(grammar, rule)]
+    lines.append(f"  {why}, on this input:")
+    return "\n".join([*lines, *(f"      {line}" for line in format_passage(passage).splitlines())])
+
+
+def _feeds_itself(rule: Rule) -> bool:
+    added = {tag.text for tag in rule.new_tags.tags()} if rule.new_tags else set()
+    return isinstance(rule.target, TagList) and any(
+        all(tag.text in added for tag in member) for member in rule.target.members
+    )
 
 
 def unknown_message(rule: Rule, decision: Decision) -> str:

@@ -1,5 +1,6 @@
 import os
 import shutil
+import signal
 import sys
 
 import pytest
@@ -99,3 +100,30 @@ def test_escapes_mean_what_they_do_in_icu(pattern):
     rules, passage = f'REMOVE ("{pattern}"r) ;', passage_of("w: ym | other")
     assert Engine(parse_grammar(rules)).run(passage)[1]
     properties.assert_same_output(rules, [passage])
+
+
+class Interruption(BaseException):
+    """As pytest-timeout raises it, from a signal handler."""
+
+
+@needs_scripts
+@pytest.mark.skipif(not vislcg3.is_installed(), reason="vislcg3 is not installed")
+def test_a_late_answer_is_not_taken_for_the_next_one(tmp_path):
+    late = "grep -q first && sleep 1"
+    delay = f'while IFS= read -r line; do echo "$line" | {late}; printf "%s\\n" "$line"; done'
+    script(tmp_path / "slow", f'{delay} | {shutil.which("vislcg3")} "$@"')
+
+    def interrupt(*_):
+        raise Interruption
+
+    with vislcg3.Vislcg3(parse_grammar("SELECT (a) ;"), program=str(tmp_path / "slow")) as process:
+        process.start()
+        previous = signal.signal(signal.SIGALRM, interrupt)
+        signal.setitimer(signal.ITIMER_REAL, 0.1)
+        try:
+            with pytest.raises(Interruption):
+                process.run_text('"<first>"\n\t"x" n\n')
+        finally:
+            signal.signal(signal.SIGALRM, previous)
+        answer = process.run_text('"<second>"\n\t"y" n\n')
+    assert "second" in answer and "first" not in answer
