@@ -1,29 +1,37 @@
 """What must hold for every random grammar. test_truth.py tries a few seeds. For a long campaign:
 
-python -m tests.cg.properties FIRST_SEED COUNT [PROPERTY]
+python -m tests.cg.properties FIRST_SEED COUNT [PROPERTY] [--cg3 FOLDER_OF_PROGRAMS] [--odd]
 """
 
+import argparse
+import collections
 import contextlib
 import dataclasses
+import os
 import re
 import sys
+from pathlib import Path
 
 from pytest_grammar.cg.engine.runner import Engine
 from pytest_grammar.cg.engine.state import Unsupported
+from pytest_grammar.cg.grammar.kinds import MAKING
 from pytest_grammar.cg.replay.vislcg3 import Vislcg3
 from pytest_grammar.cg.solver.encoding.circuit import Circuit, OutOfBudget
 from pytest_grammar.cg.solver.encoding.grammar_facts import GrammarFacts
 from pytest_grammar.cg.solver.encoding.rule_encoder import RuleEncoder
 from pytest_grammar.cg.solver.encoding.sentence import Shape, SymbolicSentence
 from pytest_grammar.cg.solver.proof import Prover
-from pytest_grammar.cg.solver.queries import RuleQueries
+from pytest_grammar.cg.solver.queries import GrammarIndex, RuleQueries
 from pytest_grammar.cg.solver.words.constraints import Constraint
 from pytest_grammar.cg.solver.words.invented import WordInventor
 from pytest_grammar.cg.solver.words.minimise import smallest
 from pytest_grammar.cg.streams.cg_format import format_passage, parse_passage
 from pytest_grammar.cg.syntax.parser import parse_grammar
 from pytest_grammar.cg.verdicts.decider import RuleDecider
-from tests.cg.random_grammars import EXACT, FAMILIES, HEADER, TINY, Generator, all_tiny_passages
+from pytest_grammar.core.errors import ProgramError
+from tests.cg import programs
+from tests.cg.odd_grammars import OddGenerator
+from tests.cg.random_grammars import EXACT, FAMILIES, HEADER, ODD_FAMILIES, TINY, Generator, all_tiny_passages
 
 CONFLICTS = 5000
 
@@ -60,6 +68,12 @@ def outputs_of(engine, passages):
             yield passage, *engine.run(passage)
 
 
+def _with_mappings_last(text):
+    """CG-3 1.6 prints a reading's mapping tags after its other tags, and 1.3 where they stand."""
+    lines = (sorted(line.split(" "), key=lambda tag: tag.startswith("@")) for line in text.split("\n"))
+    return "\n".join(map(" ".join, lines))
+
+
 def assert_same_output(text, passages):
     grammar = parse_grammar(text)
     with Vislcg3(grammar, trace=False) as real:
@@ -68,11 +82,13 @@ def assert_same_output(text, passages):
             # Once vislcg3 has seen a dependency, it prints `#1->1` in all later inputs too.
             both = (parse_passage(real.run_text(source)), output)
             expected, got = (re.sub(r" #(\d+)->\1\b", "", format_passage(each)) for each in both)
+            if programs.version() >= (1, 6):
+                expected, got = map(_with_mappings_last, (expected, got))
             assert got == expected, f"{text}\n{source}\nvislcg3:\n{expected}\nours:\n{got}"
 
 
 def engine_equals_vislcg3(seed, features):
-    generator = Generator(seed, features)
+    generator = OddGenerator(seed, features)
     text, passages = generator.grammar(), [generator.passage() for _ in range(25)]
     check_shrinking(assert_same_output, text, passages)
     if features.relations:
@@ -148,7 +164,7 @@ def _compare_sweep(grammar, rule, passage):
 
 
 def no_firing_rule_is_proved_dead(seed, features):
-    generator = Generator(seed, features)
+    generator = OddGenerator(seed, features)
     check_shrinking(assert_no_false_proof, generator.grammar(), [generator.passage() for _ in range(80)])
 
 
@@ -163,19 +179,44 @@ def assert_no_false_proof(text, passages):
     for rule, passage in inputs.items():
         case = f"{text}\n{rule.text} on line {rule.line} fires on\n{format_passage(passage)}"
         assert verdicts.decide(rule).verdict != "dead", case
-        others = [each for each in grammar.rules if each is not rule]
-        for follow_gaps, distances, bound in ((False, (0,), None), (True, (-1, 0, 1), None), (True, (0,), 5)):
-            steps = RuleQueries(verdicts.grammar_index, rule).timeline(others, follow_gaps)
-            if bound is None or (len(passage.cohorts) <= bound and "ADDCOHORT" not in grammar.kinds):
-                with contextlib.suppress(OutOfBudget):
-                    prover = Prover(
-                        verdicts.grammar_index.grammar_facts, rule, steps, CONFLICTS, None, distances, bound
-                    )
-                    assert prover.prove() is None, f"{case}\n{follow_gaps, distances, bound}"
+        assert_not_provable(verdicts.grammar_index, rule, len(passage.cohorts), case)
+
+
+def assert_not_provable(grammar_index, rule, words, case):
+    """No proof kills the rule, which fires on a sentence of so many words, whichever rules it counts on."""
+    grammar, grammar_facts = grammar_index.grammar, grammar_index.grammar_facts
+    others = [each for each in grammar_facts.running if each is not rule]
+    for follow_gaps, distances, bound in ((False, (0,), None), (True, (-1, 0, 1), None), (True, (0,), 5)):
+        steps = RuleQueries(grammar_index, rule).timeline(others, follow_gaps)
+        if bound is None or (words <= bound and not grammar.kinds & MAKING):
+            with contextlib.suppress(OutOfBudget):
+                prover = Prover(grammar_facts, rule, steps, CONFLICTS, None, distances, bound)
+                assert prover.prove() is None, f"{case}\n{follow_gaps, distances, bound}"
+
+
+def no_traced_rule_is_proved_dead(seed, features):
+    """The real programs alone say what fires, so this reaches what the built-in engine declines."""
+    generator = OddGenerator(seed, features)
+    text, passages = generator.grammar(), [generator.passage() for _ in range(70)]
+    # The name says that it is for a tokeniser, as its rules may not.
+    name = "mwe-dis.cg3" if features.tokeniser else "g.rlx"
+    return check_shrinking(assert_no_traced_rule_is_provable, text, passages, name)
+
+
+def assert_no_traced_rule_is_provable(text, passages, name="g.rlx"):
+    """Returns the lines of the rules that fired."""
+    grammar = parse_grammar(text, Path(name))
+    grammar_index = GrammarIndex(grammar)
+    inputs = programs.traced_rules(grammar, passages, "cg-proc") if name.endswith(".rlx") else {}
+    inputs |= programs.traced_rules(grammar, passages)
+    for rule, passage in inputs.items():
+        case = f"{text}\n{rule.text} on line {rule.line} fires on\n{format_passage(passage)}"
+        assert_not_provable(grammar_index, rule, len(passage.cohorts), case)
+    return sorted(rule.line for rule in inputs)
 
 
 def vislcg3_agrees_with_verdicts(seed, features):
-    generator = Generator(seed, features)
+    generator = OddGenerator(seed, features)
     check_shrinking(assert_vislcg3_agrees, generator.grammar(), [generator.passage() for _ in range(60)])
 
 
@@ -213,25 +254,51 @@ PROPERTIES = (
     engine_equals_vislcg3,
     encoder_equals_engine,
     no_firing_rule_is_proved_dead,
+    no_traced_rule_is_proved_dead,
     vislcg3_agrees_with_verdicts,
     verdict_equals_exhaustive_search,
 )
 
 
-def campaign(first, count, only=""):
+def applies(check, features):
+    """Whether the property is claimed for grammars and inputs with these features."""
+    if features.recent and programs.version() < (1, 6):
+        return False
+    if features.odd_words:
+        return check is engine_equals_vislcg3
+    return not features.tokeniser or check in (engine_equals_vislcg3, no_traced_rule_is_proved_dead)
+
+
+def campaign(first, count, only="", odd=False):
     failures = 0
+    print("CG-3", ".".join(map(str, programs.version())))
+    every = ODD_FAMILIES if odd else FAMILIES | ODD_FAMILIES
     for check in (each for each in PROPERTIES if only in each.__name__):
+        families = [(name, features) for name, features in every.items() if applies(check, features)]
+        counts = collections.Counter(grammars=count)
         for seed in range(first, first + count):
-            family, features = list(FAMILIES.items())[seed % len(FAMILIES)]
+            family, features = families[seed % len(families)]
             try:
-                check(seed, features)
+                counts["traced rules"] += len(check(seed, features) or ())
             except Exception as error:
+                if isinstance(error.__cause__, ProgramError):
+                    counts["refused or crashed by vislcg3"] += 1
+                    continue
                 failures += 1
                 print("===", check.__name__, seed, family, type(error).__name__)
                 print(str(error).replace(HEADER, ""), flush=True)
-        print(f"{check.__name__}: {count} grammars", flush=True)
+        print(f"{check.__name__}:", ", ".join(f"{n} {what}" for what, n in counts.items() if n), flush=True)
     return failures
 
 
 if __name__ == "__main__":
-    sys.exit(bool(campaign(int(sys.argv[1]), int(sys.argv[2]), *sys.argv[3:])))
+    parser = argparse.ArgumentParser()
+    parser.add_argument("first", type=int)
+    parser.add_argument("count", type=int)
+    parser.add_argument("only", nargs="?", default="", help="part of a property's name")
+    parser.add_argument("--cg3", type=Path, help="the folder of another vislcg3, cg-comp and cg-proc")
+    parser.add_argument("--odd", action="store_true", help="only the families of odd_grammars.py")
+    options = parser.parse_args()
+    if options.cg3:
+        os.environ["PATH"] = f"{options.cg3.resolve()}{os.pathsep}{os.environ['PATH']}"
+    sys.exit(bool(campaign(options.first, options.count, options.only, options.odd)))

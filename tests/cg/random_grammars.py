@@ -1,7 +1,7 @@
 """Random grammars and inputs over a handful of tags, so that rules meet each other often."""
 
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from random import Random
 
 from pytest_grammar.cg.streams.cg_format import Cohort, Passage, Reading, chain_readings
@@ -11,6 +11,7 @@ LIST AB = a b ;
 LIST Pairs = (a b) (b c) d ;
 SET Groups = AB OR (c) OR Pairs ;
 LIST Words = "x" "y" "<X>"i ;
+LIST Forms = "<x>" "<y>" ;
 LIST Veto = a b ^c ;
 TEMPLATE near = (1 (a)) OR (-1 (b) LINK -1 (*)) ;
 """
@@ -30,6 +31,11 @@ class Features:
     relations: bool = False
     sections: bool = True
     max_rules: int = 6
+    # These are for odd_grammars.py.
+    odd_rules: bool = False  # rare kinds, flags and tag lists; empty cohorts, and dependencies in the input
+    recent: bool = False  # what CG-3 1.3 cannot load
+    tokeniser: bool = False  # wordforms in readings and sub-readings
+    odd_words: bool = False  # static tags and second lemmas, which proofs assume away
 
 
 TINY = Features(tags="ab", scans=False, sections=False, max_rules=3)
@@ -43,6 +49,15 @@ FAMILIES = {
     "rewriting": Features(strings=True, rewriting=True),
     "relations": Features(tags="abc", rewriting=True, structure=True, relations=True),
     "everything": Features("abcd", True, True, True, True, True, True, True, True),
+}
+_ODD = Features("abc", strings=True, sub_readings=True, rewriting=True, odd_rules=True, max_rules=4)
+ODD_FAMILIES = {
+    "odd rules": _ODD,
+    "odd everything": replace(FAMILIES["everything"], tags="abc", odd_rules=True),
+    "recent": replace(_ODD, recent=True, structure=True),
+    "tokeniser": Features("ab", sub_readings=True, tokeniser=True, max_rules=4),
+    "odd tokeniser": replace(_ODD, tokeniser=True),
+    "odd words": replace(EXACT, rewriting=True, odd_words=True),
 }
 
 
@@ -147,6 +162,14 @@ class Generator:
         with_sub = features.sub_readings and self.chance(0.08)
         return kind + (self.pick(" SUB:1", " SUB:*", " SUB:-1") if with_sub else "")
 
+    def rule(self, target):
+        head = self.head()
+        form = '"<x>" ' * (self.features.strings and self.chance(0.05))
+        goal = f" TO ({self.pick('1', '-1', '*1', '*-1')} {self.set()})" * head.startswith(
+            ("SETP", "SETC", "ADDR", "SETR")
+        )
+        return f"{form}{head} {target} IF {self.rule_contexts()}{goal} ;"
+
     def grammar(self):
         lines = [self.pick("SECTION", "SECTION", "BEFORE-SECTIONS") if self.features.sections else "SECTION"]
         targets = []
@@ -154,12 +177,7 @@ class Generator:
             if self.features.sections and self.chance(0.15):
                 lines.append(self.pick("SECTION", "SECTION", "AFTER-SECTIONS"))
             targets.append(self.pick(*targets) if targets and self.chance(0.5) else self.set())
-            head = self.head()
-            form = '"<x>" ' * (self.features.strings and self.chance(0.05))
-            goal = f" TO ({self.pick('1', '-1', '*1', '*-1')} {self.set()})" * head.startswith(
-                ("SETP", "SETC", "ADDR", "SETR")
-            )
-            lines.append(f"{form}{head} {targets[-1]} IF {self.rule_contexts()}{goal} ;")
+            lines.append(self.rule(targets[-1]))
         return HEADER + "\n".join(lines) + "\n"
 
     def reading(self, depth=0):

@@ -8,7 +8,7 @@ from pytest_grammar.cg.replay import vislcg3
 from pytest_grammar.cg.syntax.parser import parse_grammar
 from pytest_grammar.cg.verdicts.decider import RuleDecider
 from tests.cg import properties
-from tests.cg.random_grammars import FAMILIES, HEADER, passage_of
+from tests.cg.random_grammars import FAMILIES, HEADER, ODD_FAMILIES, passage_of
 
 needs_vislcg3 = pytest.mark.skipif(not vislcg3.is_installed(), reason="vislcg3 is not installed")
 each_family = pytest.mark.parametrize("family", FAMILIES)
@@ -47,6 +47,14 @@ def test_no_rule_that_fires_is_proved_dead(family, seed):
 @given(seed=seeds)
 def test_vislcg3_fires_every_witness_and_no_dead_rule(family, seed):
     properties.vislcg3_agrees_with_verdicts(seed, FAMILIES[family])
+
+
+@needs_vislcg3
+@pytest.mark.parametrize("family", ["odd rules", "odd everything", "tokeniser", "odd tokeniser"])
+@examples(6)
+@given(seed=seeds)
+def test_no_rule_that_vislcg3_or_cg_proc_traces_is_proved_dead(family, seed):
+    properties.no_traced_rule_is_proved_dead(seed, ODD_FAMILIES[family])
 
 
 @examples(40)

@@ -11,7 +11,14 @@ from pytest_grammar.cg.engine.compiled import CompiledGrammar
 from pytest_grammar.cg.engine.contexts import ContextRunner
 from pytest_grammar.cg.engine.matching import is_static, static_match, text_matches
 from pytest_grammar.cg.engine.retry import RetryTracker
-from pytest_grammar.cg.engine.state import Attempt, CohortState, Endless, ReadingState, Unsupported
+from pytest_grammar.cg.engine.state import (
+    Attempt,
+    CohortState,
+    Endless,
+    ReadingState,
+    Unsupported,
+    VersionsDisagree,
+)
 from pytest_grammar.cg.grammar.flags import LOOKING, PositionFlag, RuleFlag
 from pytest_grammar.cg.grammar.kinds import (
     ATTACHING,
@@ -51,6 +58,7 @@ class RuleApplier:
         self.follows_relations = False
         self.retries = RetryTracker()
         self.index_is_stale = False
+        self.spared_by_iff = False  # in this turn, an IFF would have taken all of a cohort's readings
         self.delimit_after: CohortState | None = None
         self._reordered: dict[Rule, tuple[Context, ...]] = {}
 
@@ -112,6 +120,8 @@ class RuleApplier:
     def _match(self, rule: Rule, word: CohortState, outer: Attempt | None) -> tuple[Hits, Hits]:
         """The target readings whose contexts hold, and those whose contexts do not."""
         traits = self.traits_of(rule)
+        if traits.disputed:
+            raise VersionsDisagree(traits.disputed)
         skips_mapped = traits.skips_mapped
         hits: Hits = []
         misses: Hits = []
@@ -143,6 +153,8 @@ class RuleApplier:
         contexts = self._reordered.get(rule, rule.contexts)
         for context in contexts:
             attempt.mark = attempt.mark if rule.keeps_mark else attempt.word
+            if attempt.mark is not attempt.word and self._forgets_mark_in_old_versions(rule, context):
+                raise VersionsDisagree("x after the X of another context, without REMEMBERX")
             runner = ContextRunner(self.sets, attempt)
             if not runner.holds(context, attempt.word):
                 if self.traits_of(rule).reorders:
@@ -150,6 +162,16 @@ class RuleApplier:
                 return False
             attempt.reached.append(runner.deepest)
         return True
+
+    def _forgets_mark_in_old_versions(self, rule: Rule, context: Context) -> bool:
+        """Whether the test uses a mark that CG-3 1.3 has reset, while later versions imply REMEMBERX."""
+        if RuleFlag.REMEMBERX in rule.flags or self.grammar.recent_kinds:
+            return False
+        return any(
+            PositionFlag.FROM_MARK in each.position.flags
+            or any(tag.text == "_MARK_" for found in each.sets for tag in found.special_tags)
+            for each in context.walk(rule.templates)
+        )
 
     def _disambiguate(self, rule: Rule, word: CohortState, hits: Hits, misses: Hits) -> bool:
         protected = [reading for reading in word.readings if reading.protected]
@@ -165,7 +187,10 @@ class RuleApplier:
         if len(chosen) + len(protected) == len(word.readings) and (
             selecting or RuleFlag.UNSAFE not in rule.flags
         ):
+            self.spared_by_iff |= rule.kind is RuleKind.IFF and not selecting
             return False
+        if self.spared_by_iff and rule.kind is RuleKind.IFF and not selecting:
+            raise VersionsDisagree("an IFF that removes after it had to spare an earlier cohort")
         attempt = hits[0][1] if hits else Attempt(self.variables, word, protected[0])
         self._record_firing(rule, word, attempt)
         removed = self._select(rule, word, chosen) if selecting else self._remove(rule, word, chosen)
@@ -316,8 +341,7 @@ class RuleApplier:
                 return True
             start = None if runner.met_barrier or RuleFlag.NEAREST in rule.flags else other
             attempt.members, attempt.subsets = saved
-            step = max(-1, min(1, search.position.offset))
-            search = dataclasses.replace(search, position=dataclasses.replace(search.position, offset=step))
+            search = _going_on(search)
         return False
 
     def _relate(self, rule: Rule, word: CohortState, reading: ReadingState, attempt: Attempt) -> bool:
@@ -329,6 +353,10 @@ class RuleApplier:
             return False
         attempt.mark = other
         if not all(ContextRunner(self.sets, attempt).run(each, other) for each in conditions):
+            # From 1.4, the search goes on from there, as it does for SETPARENT.
+            stops = runner.met_barrier or RuleFlag.NEAREST in rule.flags
+            if not stops and ContextRunner(self.sets, attempt).run(_going_on(search), other):
+                raise VersionsDisagree("a relation whose first candidate fails its tests")
             return False
         source, goal = (other, word) if RuleFlag.REVERSE in rule.flags else (word, other)
         there = relations.relate(rule.kind, source, self.editor.texts(rule.new_tags, attempt), goal)
@@ -399,6 +427,12 @@ class RuleApplier:
         if self.tracks_retries:
             self.retries.before_change(rule, word)
         self.on_firing(rule, word, attempt)
+
+
+def _going_on(search: Context) -> Context:
+    """The test with which a search for the other end goes on from an unfit one."""
+    step = max(-1, min(1, search.position.offset))
+    return dataclasses.replace(search, position=dataclasses.replace(search.position, offset=step))
 
 
 def _trace(rule: Rule, readings: list[ReadingState]) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Iterable
 
 from pytest_grammar.cg.engine.editing import ReadingEditor
 from pytest_grammar.cg.engine.matching import SetMatcher
@@ -10,6 +11,7 @@ from pytest_grammar.cg.grammar.flags import PositionFlag, RuleFlag
 from pytest_grammar.cg.grammar.kinds import MAPPING, REWRITING
 from pytest_grammar.cg.grammar.model import Grammar, Rule
 from pytest_grammar.cg.grammar.schedule import in_sections
+from pytest_grammar.cg.grammar.sets import ReadingSet
 from pytest_grammar.cg.grammar.tags import TagKind
 
 
@@ -21,6 +23,7 @@ class _Traits:
     per_reading: bool  # whether the contexts can come out differently for two readings of the target
     reorders: bool  # CG-3 tries first the context that last failed, which shows only on contested sets
     skips_mapped: bool
+    disputed: str  # a feature of the rule that versions of CG-3 read differently, if it has one
 
 
 class CompiledGrammar:
@@ -51,5 +54,20 @@ class CompiledGrammar:
             )
             reorders = bool(self.grammar.contested_sets) and not in_order
             skips_mapped = rule.kind in MAPPING or RuleFlag.NOMAPPED in rule.flags
-            self._traits[rule] = _Traits(capturing, varies or rule.target.is_special, reorders, skips_mapped)
+            self._traits[rule] = _Traits(
+                capturing, varies or rule.target.is_special, reorders, skips_mapped, _disputed(rule)
+            )
         return self._traits[rule]
+
+
+def _disputed(rule: Rule) -> str:
+    def names(name: str, sets: Iterable[ReadingSet]) -> bool:
+        return any(tag.text == name for each in sets for tag in each.special_tags)
+
+    searched = (each for top in rule.attachment for test in top.walk(rule.templates) for each in test.sets)
+    # Only the later versions have WITH.
+    if not rule.parent and not rule.children and names("_TARGET_", (rule.target, *searched)):
+        return "_TARGET_ outside a rule's IF"
+    if PositionFlag.ATTACH_TO not in rule.position_flags and names("_ATTACHTO_", rule.tested_sets):
+        return "_ATTACHTO_ without the position A"
+    return ""

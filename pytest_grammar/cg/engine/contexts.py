@@ -17,6 +17,7 @@ from pytest_grammar.cg.engine.state import (
     ReadingState,
     Subsets,
     Unsupported,
+    VersionsDisagree,
     Visit,
     WindowState,
 )
@@ -100,7 +101,7 @@ class ContextRunner:
             if self._template_depth:
                 self._entered.append(first)
             if first.window is not start.window and PositionFlag.SELF in at.flags:
-                raise Unsupported("S across windows, where versions of CG-3 disagree")
+                raise VersionsDisagree("S across windows")
             origin = None if origin and PositionFlag.PASS_ORIGIN in at.flags else origin
             if at.axis:
                 found, holds = self._follow_axis(context, first, origin, pending)
@@ -315,7 +316,7 @@ class ContextRunner:
         target = context.target
         assert target is not None
         if at.flags and spoils_its_set(context):
-            raise Unsupported("T and t on a plain set, where versions of CG-3 disagree")
+            raise VersionsDisagree("T and t on a plain set")
         readings = self._visible_readings(at, word, at.sub) if at.sub or at.flags else word.readings
         anywhere = [word.static, *readings] if word.static else readings
         if not self.sets.is_fixed(target, self.attempt):

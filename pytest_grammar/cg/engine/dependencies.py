@@ -9,6 +9,7 @@ from pytest_grammar.cg.engine.state import CohortState, Unsupported, Visit, Wind
 from pytest_grammar.cg.grammar.flags import Axis, PositionFlag
 from pytest_grammar.cg.grammar.model import Position
 
+DEPENDENCY_AXES = frozenset({Axis.PARENT, Axis.ANCESTOR, Axis.CHILD, Axis.DESCENDANT, Axis.SIBLING})
 DEPENDENCY_TAG = re.compile(r"#(\d{1,9})(?:->|→)(\d{1,9})")
 SIDED = frozenset({PositionFlag.LEFT, PositionFlag.RIGHT, PositionFlag.LEFTMOST, PositionFlag.RIGHTMOST})
 

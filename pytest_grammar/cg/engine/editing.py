@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from pytest_grammar.cg.engine.matching import CACHED_TEXTS, SetMatcher
+from pytest_grammar.cg.engine.matching import CACHED_TEXTS, SetMatcher, text_matches
 from pytest_grammar.cg.engine.state import (
     NUMBER_STEP,
     Attempt,
@@ -13,6 +13,7 @@ from pytest_grammar.cg.engine.state import (
     Profile,
     ReadingState,
     Unsupported,
+    VersionsDisagree,
 )
 from pytest_grammar.cg.grammar.flags import RuleFlag
 from pytest_grammar.cg.grammar.model import Grammar, Rule
@@ -111,12 +112,16 @@ class ReadingEditor:
         """Runs REPLACE on a reading."""
         if rule.old_tags or reading.lemma is None or any(map(is_lemma, self.texts(rule.new_tags, attempt))):
             raise Unsupported("REPLACE with EXCEPT or a lemma")
+        if self.sets.grammar.is_ordered:  # from 1.6, the lemma comes after the new tags
+            raise VersionsDisagree("REPLACE in a grammar with whole-line patterns")
         reading.profile, reading.mapping = self.profile((word.form, reading.lemma)), None
         self.add(rule, word, reading, attempt, closed=True)
 
     def substitute(self, rule: Rule, word: CohortState, reading: ReadingState, attempt: Attempt) -> bool:
         """Runs SUBSTITUTE on a reading. False when it has none of the tags to take out."""
         assert rule.old_tags is not None
+        if [tag.kind for tag in self.sets.listed_tags(rule.old_tags, attempt)] == [TagKind.ANY]:
+            raise VersionsDisagree("SUBSTITUTE (*)")
         old = self._present(rule.old_tags, word, reading, attempt)
         if not old:
             return False
@@ -142,6 +147,8 @@ class ReadingEditor:
         copy = reading.copy()
         self.append_reading(word, copy)
         for tag in self.sets.listed_tags(rule.old_tags, attempt) if rule.old_tags else ():
+            if len({each for each in reading.profile.tags if text_matches(tag, each)}) > 1:
+                raise VersionsDisagree("COPY EXCEPT with a pattern that matches several tags")
             text = self.sets.tag_matches(tag, attempt.reading, word, attempt) or tag.text
             for level in copy.levels():
                 # CG-3 renews the text that whole-line patterns see for the main reading only.

@@ -9,7 +9,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from pytest_grammar.cg.engine.matching import is_static, static_match
-from pytest_grammar.cg.engine.state import CohortState, ReadingState
+from pytest_grammar.cg.engine.state import CohortState, ReadingState, VersionsDisagree
 from pytest_grammar.cg.grammar.flags import RuleFlag
 from pytest_grammar.cg.grammar.kinds import MAPPING, REMOVING
 from pytest_grammar.cg.grammar.model import Rule
@@ -50,13 +50,15 @@ class RetryTracker:
         attempts = [
             (at, rule.number) for at, rules in enumerate(self.passes[:-1]) if rules >> rule.number & 1
         ]
-        retry_tags = set() if rule.target.is_special else {tag.text for tag in rule.target.tags()}
+        retry_tags = {tag.text for tag in rule.target.tags()}
         skipped = False
         for past in self._past[word]:
             if attempts and attempts[0] <= past.until and _target_fails(rule, past.readings):
                 skipped = True
             attempts = [attempt for attempt in attempts if attempt > past.until]
             if past.added and not retry_tags.isdisjoint(past.added):
+                if skipped and rule.target.is_special:
+                    raise VersionsDisagree("a target with a pattern that a new tag has made match")
                 skipped = False
         return skipped
 

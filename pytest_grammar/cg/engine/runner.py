@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 from pytest_grammar.cg.engine.actions import RuleApplier
 from pytest_grammar.cg.engine.compiled import CompiledGrammar
-from pytest_grammar.cg.engine.dependencies import attach_from_tags
+from pytest_grammar.cg.engine.dependencies import DEPENDENCY_AXES, attach_from_tags
 from pytest_grammar.cg.engine.enclosures import hide_parentheses, reveal_next_parenthesis
 from pytest_grammar.cg.engine.index import RuleIndex, mask_of
 from pytest_grammar.cg.engine.observer import ObservedApplier, RuleObserver
@@ -25,7 +25,7 @@ from pytest_grammar.cg.engine.state import (
     WindowState,
 )
 from pytest_grammar.cg.engine.windows import WindowCutter, finished_cohort
-from pytest_grammar.cg.grammar.flags import Axis, RuleFlag
+from pytest_grammar.cg.grammar.flags import RuleFlag
 from pytest_grammar.cg.grammar.kinds import ATTACHING, PROTECTING, VARIABLE_SETTING, RuleKind
 from pytest_grammar.cg.grammar.model import Grammar, Rule
 from pytest_grammar.cg.grammar.schedule import schedule_of
@@ -262,6 +262,7 @@ class Run:
     def _sweep(self, rule: Rule, window: WindowState) -> bool:
         """Tries the rule on its cohorts from left to right, and returns whether anything changed."""
         applier = self._applier
+        applier.spared_by_iff = False
         changed = False
         # Once the rule has rewritten one cohort, the index may hide the next one from it.
         words = iter(window.words[1:] if applier.index_is_stale else self._candidates[rule.number])
@@ -279,11 +280,7 @@ def uses_dependencies(grammar: Grammar) -> bool:
     """Whether any rule sets or follows a dependency."""
     attaches = grammar.kinds & {*ATTACHING, RuleKind.SPLITCOHORT, RuleKind.MERGECOHORTS}
     moves_children = any(RuleFlag.WITHCHILD in rule.flags for rule in grammar.rules)
-    return bool(
-        attaches
-        or moves_children
-        or grammar.axes & {Axis.PARENT, Axis.ANCESTOR, Axis.CHILD, Axis.DESCENDANT, Axis.SIBLING}
-    )
+    return bool(attaches or moves_children or grammar.axes & DEPENDENCY_AXES)
 
 
 def unmodelled_options(grammar: Grammar) -> bool:

@@ -32,6 +32,13 @@ class Unsupported(GrammarError):
         return f"{place}the built-in engine does not run {self.feature}; vislcg3 is needed"
 
 
+class VersionsDisagree(Unsupported):
+    """The outcome depends on the version of CG-3."""
+
+    def __init__(self, feature: str, rule: Rule | None = None) -> None:
+        super().__init__(f"{feature}, where versions of CG-3 disagree", rule)
+
+
 class Endless(Unsupported):
     """vislcg3 would hang on this input, or run out of memory."""
 

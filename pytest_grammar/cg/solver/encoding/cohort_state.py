@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from typing import TypeAlias
 
-from pytest_grammar.cg.solver.encoding.circuit import TRUE
+from pytest_grammar.cg.solver.encoding.circuit import FALSE, TRUE
 from pytest_grammar.cg.solver.encoding.effects import Effects
 from pytest_grammar.cg.solver.encoding.sentence import Predicate, SymbolicCohort
 from pytest_grammar.cg.solver.encoding.tagging import OverApproximated, Tagging
@@ -25,6 +25,8 @@ class SymbolicCohortState:
         self._before = before
         self._known_alive: dict[int, int] = {}
         self._first: list[tuple[int, int]] | None = None
+        # In a search: each parent that a rule may have given the word, with its condition, oldest first.
+        self._attached: tuple[tuple[int, SymbolicCohort], ...] = before._attached if before else ()
 
     def alive(self, slot: int) -> int:
         """The literal for "this reading is present, and no rule has removed it"."""
@@ -55,6 +57,19 @@ class SymbolicCohortState:
 
     def retagged(self, tagging: Tagging) -> SymbolicCohortState:
         return SymbolicCohortState(tagging, self.alive, self)
+
+    def attached(self, parents: Iterable[tuple[int, SymbolicCohort]]) -> SymbolicCohortState:
+        """The state after the word has got the last of these parents whose condition holds, if any does."""
+        after = SymbolicCohortState(self.tagging, self.alive, self)
+        after._attached += tuple(parents)
+        return after
+
+    def has_parent(self, parent: SymbolicCohort) -> int:
+        """The literal for "this is the word's parent", by the input or by a rule since."""
+        found = self.word.sentence.link("", self.word, parent)
+        for condition, given in self._attached:
+            found = self.circuit.choose(condition, TRUE if given is parent else FALSE, found)
+        return found
 
     def over_approximated(self, effects: Effects, acts: int) -> SymbolicCohortState:
         """The state after anything that rules with these effects could do, if `acts` holds. For proofs."""

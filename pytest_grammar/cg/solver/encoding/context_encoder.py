@@ -130,7 +130,9 @@ class ContextEncoder:
         at = context.position
         if at.axis or context.overrides or not at.flags <= _MODELLED_FLAGS - SPANNING:
             return True
-        if self.rule.flags & LOOKING:
+        if self.rule.flags & LOOKING or (
+            PositionFlag.FROM_MARK in at.flags and self.grammar_facts.confuses_jumps
+        ):
             return True
         if context.target is None:
             return path.depth >= MAX_TEMPLATE_NESTING
@@ -270,15 +272,21 @@ class ContextEncoder:
 
     def _related(self, at: Position, word: SymbolicCohort, others: list[SymbolicCohort]) -> list[int]:
         """For each of the others, whether one step along the position's axis leads to it from the word."""
-        circuit, link = self.circuit, self.sentence.link
-        if at.axis in (Axis.PARENT, Axis.ANCESTOR, Axis.RELATION):
-            return [link(at.relation.text if at.relation else "", word, each) for each in others]
+        circuit, state = self.circuit, self.state
+        if at.axis is Axis.RELATION:
+            return [
+                self.sentence.link(at.relation.text if at.relation else "", word, each) for each in others
+            ]
+        if at.axis in (Axis.PARENT, Axis.ANCESTOR):
+            return [state[word].has_parent(each) for each in others]
         if at.axis in (Axis.CHILD, Axis.DESCENDANT):
-            return [link("", each, word) for each in others]
+            return [state[each].has_parent(word) for each in others]
         if at.axis is Axis.SIBLING:
             parents = word.window.words
             return [
-                circuit.any(circuit.both(link("", word, p), link("", each, p)) for p in parents)
+                circuit.any(
+                    circuit.both(state[word].has_parent(p), state[each].has_parent(p)) for p in parents
+                )
                 for each in others
             ]
         return [each.exists if at.axis is Axis.BAG else FALSE for each in others]

@@ -81,7 +81,7 @@ def effects_of(rule: Rule, mapping_prefix: str) -> Effects:
     if kind is RuleKind.UNMAP:
         return Effects(unmaps=True, reorders=True)
     new, old = _tags(rule.new_tags), _tags(rule.old_tags)
-    maps = any(tag.text[0] == mapping_prefix or tag.kind is TagKind.VARSTRING for tag in new)
+    maps = _may_map(new, mapping_prefix)
     if kind is RuleKind.APPEND:
         return Effects(removes=True, appends=True, appended=new, maps_open=maps)
     if kind is RuleKind.ADDCOHORT and rule.new_tags and TagKind.ANY not in rule.new_tags.kinds:
@@ -104,12 +104,30 @@ def effects_of(rule: Rule, mapping_prefix: str) -> Effects:
             or any(is_wordform(tag.text) for tag in new),
             closes=closes,
             maps_open=maps and kind is RuleKind.ADD,
+            makes_anything=splits_sub_readings(rule, mapping_prefix),
         )
     if kind in RELATING:
         relation_tags = frozenset([Tag("R:$1", "R:$1", TagKind.VARSTRING)])
         return Effects(added=relation_tags, dropped=relation_tags)
     return Effects(
         removes=True, reshapes=True, makes_anything=kind in MAKING or kind not in RESHAPING | JUMPING
+    )
+
+
+def splits_sub_readings(rule: Rule, mapping_prefix: str) -> bool:
+    """Whether the rule may give a sub-reading a second mapping tag. CG-3 makes the copy a main reading."""
+    if not rule.sub or rule.kind not in TAGGING or rule.kind is RuleKind.COPY:
+        return False
+    new = _tags(rule.new_tags)
+    if rule.kind is RuleKind.MAP and len(new) == 1:
+        return False  # it passes over a mapped reading, and an ADD that left one open counts itself
+    return _may_map(new, mapping_prefix)
+
+
+def _may_map(tags: Iterable[Tag], mapping_prefix: str) -> bool:
+    return any(
+        tag.text[0] == mapping_prefix or (tag.kind is TagKind.VARSTRING and tag.text[0] not in '"<')
+        for tag in tags
     )
 
 
@@ -165,7 +183,7 @@ def may_take(effects: Effects, matcher: Matcher, matchers: Matchers) -> bool:
         return False
     if carrier is Carrier.LINE:
         return may_change_line(effects, matcher)
-    if effects.replaces and carrier is not Carrier.FORM:
+    if effects.replaces:  # even a wordform, where it is the reading's own
         return True
     added = [matchers.carrier_of(tag.text) for tag in effects.added]
     wild = any(tag.kind is TagKind.VARSTRING and tag.text[0] in "$%{" for tag in effects.added)

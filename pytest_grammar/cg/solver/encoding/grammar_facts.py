@@ -6,13 +6,15 @@ import functools
 from collections.abc import Iterable, Iterator
 
 from pytest_grammar.cg.engine.contexts import spoils_its_set
+from pytest_grammar.cg.engine.dependencies import DEPENDENCY_AXES
 from pytest_grammar.cg.engine.matching import is_static
 from pytest_grammar.cg.grammar.declarations import declarations_digest
-from pytest_grammar.cg.grammar.flags import Axis, PositionFlag, RuleFlag
+from pytest_grammar.cg.grammar.flags import LOOKING, SPANNING, Axis, PositionFlag, RuleFlag
 from pytest_grammar.cg.grammar.kinds import (
     FORGETFUL,
     JUMPING,
     MAPPING,
+    RELATING,
     REMOVING,
     RESHAPING,
     SKIPPING,
@@ -27,7 +29,7 @@ from pytest_grammar.cg.grammar.model import (
 )
 from pytest_grammar.cg.grammar.schedule import in_sections, running_order
 from pytest_grammar.cg.grammar.sets import Combination, ReadingSet, TagList
-from pytest_grammar.cg.grammar.tags import TagKind, is_wordform
+from pytest_grammar.cg.grammar.tags import TagKind
 from pytest_grammar.cg.solver.encoding.effects import (
     Effects,
     combined,
@@ -35,9 +37,11 @@ from pytest_grammar.cg.solver.encoding.effects import (
     may_change_line,
     may_give,
     may_take,
+    splits_sub_readings,
 )
 from pytest_grammar.cg.solver.encoding.matchers import Carrier, Matcher, Matchers
 from pytest_grammar.cg.solver.encoding.tagging import Rewrite
+from pytest_grammar.cg.solver.encoding.tokeniser_grammars import expects_forms_in_readings
 
 _PLAIN_FLAGS = frozenset(
     {
@@ -90,7 +94,13 @@ class GrammarFacts:
     @functools.cached_property
     def restarts(self) -> bool:
         """Whether the whole grammar can run again on a sentence that it has already changed."""
-        return bool(self.grammar.parentheses or self.grammar.kinds & {RuleKind.DELIMIT, *JUMPING})
+        if self.grammar.parentheses or self.grammar.kinds & {RuleKind.DELIMIT, *JUMPING}:
+            return True
+        # Such a rule can change the next window before its turn.
+        return any(
+            rule.position_flags & SPANNING and (acts_elsewhere(rule) or rule.kind in RELATING)
+            for rule in self.running
+        )
 
     @functools.cached_property
     def sets_variables(self) -> bool:
@@ -98,17 +108,13 @@ class GrammarFacts:
 
     @functools.cached_property
     def forms_in_readings(self) -> bool:
-        """Whether readings may carry wordforms of their own, as tokenisers give.
+        """Whether main readings may carry wordforms of their own. To a proof, sub-readings always may."""
+        return expects_forms_in_readings(self.grammar)
 
-        A grammar that looks for wordforms in sub-readings is taken to expect that.
-        """
-        looked_at = [rule.target for rule in self.running if rule.sub not in (0, ANY_SUB)]
-        for rule in self.running:
-            looked_at += (
-                c.target for c in rule.all_contexts if c.target and c.position.sub not in (0, ANY_SUB)
-            )
-        tags = (tag for each in dict.fromkeys(looked_at) for tag in each.tags())
-        return any(tag.kind is TagKind.PLAIN and is_wordform(tag.text) for tag in tags)
+    @functools.cached_property
+    def confuses_jumps(self) -> bool:
+        """Whether CG-3 1.4, which took two tests that differ only in where they jump for one, may do so."""
+        return any(flag.startswith("j") for rule in self.running for flag in rule.position_flags)
 
     @functools.cached_property
     def changes_forms(self) -> bool:
@@ -146,7 +152,7 @@ class GrammarFacts:
             declarations_digest(grammar), sorted(grammar.kinds - REMOVING),
             sorted(grammar.axes - {Axis.NONE}),
             self.forms_in_readings, self.changes_forms, overall.reshapes, overall.makes_anything,
-            grammar.targets_sub_readings,
+            grammar.targets_sub_readings, self.confuses_jumps, self.restarts,
         ))  # fmt: skip
 
     def effects_of_all(self, rules: Iterable[Rule]) -> Effects:
@@ -162,6 +168,24 @@ class GrammarFacts:
         )
         return plain and (rule.kind in REMOVING or self.rewrite(rule) is not None)
 
+    def can_act_in_search(self, rule: Rule) -> bool:
+        """Whether a search can let the rule act: it is followable, or a plain SETPARENT."""
+        attaches = (
+            rule.kind is RuleKind.SETPARENT
+            and rule.parent is None
+            and not rule.flags & {RuleFlag.REVERSE, *LOOKING}
+            and PositionFlag.ATTACH_TO not in rule.position_flags
+        )
+        return attaches or self.is_followable(rule)
+
+    def may_attach_for(self, helper: Rule, rule: Rule) -> bool:
+        """Whether a search can let the helper set a dependency that the rule follows."""
+        return (
+            helper.kind is RuleKind.SETPARENT
+            and self.can_act_in_search(helper)
+            and any(each.position.axis in DEPENDENCY_AXES for each in rule.all_contexts)
+        )
+
     def is_exact(self, rule: Rule) -> bool:
         """Whether the rule is followable, and a proof can tell which readings it acts on."""
         unifies = any(each.unified for each in rule.tested_sets)
@@ -175,7 +199,7 @@ class GrammarFacts:
         """
         if candidate.is_special:
             return False
-        if RuleKind.RESTORE in self.grammar.kinds or candidate in self._wrongly_cached:
+        if self._brings_readings_unnoticed or candidate in self._wrongly_cached:
             return True
         overall = self.overall
         unnoticed = set()
@@ -201,6 +225,13 @@ class GrammarFacts:
             signs = ("+", *candidate.operators) if isinstance(candidate, Combination) else ("+",)
             for sign, operand in zip(signs, candidate.operands, strict=True):
                 yield from self.signed_matchers(operand, wanted != (sign in "-^"))
+
+    @functools.cached_property
+    def _brings_readings_unnoticed(self) -> bool:
+        prefix = self.grammar.mapping_prefix
+        return any(
+            rule.kind is RuleKind.RESTORE or splits_sub_readings(rule, prefix) for rule in self.grammar.rules
+        )
 
     @functools.cached_property
     def _wrongly_cached(self) -> set[ReadingSet | None]:
@@ -257,6 +288,8 @@ class GrammarFacts:
             return False
         if effects.unmaps and (rule.kind in MAPPING or RuleFlag.NOMAPPED in rule.flags):
             return True
+        if effects.makes_anything:
+            return True
         if (special and self._appends_in_sections) or self.grammar.kinds & FORGETFUL - RESHAPING:
             return True
         for matcher, wanted in self.signed_matchers(rule.target):
@@ -277,6 +310,15 @@ def is_local(rule: Rule) -> bool:
     """Whether the rule looks at nothing but its own cohort."""
     places = (context.position for context in rule.all_contexts)
     return not any(at.offset or at.scan or at.axis or at.flags for at in places)
+
+
+def acts_elsewhere(rule: Rule) -> bool:
+    """Whether a test with the position A has the rule act on another cohort than its target."""
+    return PositionFlag.ATTACH_TO in rule.position_flags and any(
+        PositionFlag.ATTACH_TO in each.position.flags
+        for top in rule.contexts
+        for each in top.walk(rule.templates)
+    )
 
 
 def varies_by_reading(rule: Rule) -> bool:

@@ -6,7 +6,7 @@ The counterpart of engine/actions.py.
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
 from pytest_grammar.cg.grammar.flags import PositionFlag, RuleFlag
@@ -18,7 +18,7 @@ from pytest_grammar.cg.solver.encoding.circuit import FALSE, TRUE
 from pytest_grammar.cg.solver.encoding.cohort_state import State, SymbolicCohortState
 from pytest_grammar.cg.solver.encoding.context_encoder import ContextEncoder, Continuation
 from pytest_grammar.cg.solver.encoding.effects import Effects
-from pytest_grammar.cg.solver.encoding.grammar_facts import GrammarFacts, varies_by_reading
+from pytest_grammar.cg.solver.encoding.grammar_facts import GrammarFacts, acts_elsewhere, varies_by_reading
 from pytest_grammar.cg.solver.encoding.matchers import Carrier
 from pytest_grammar.cg.solver.encoding.sentence import Predicate, SymbolicCohort, SymbolicSentence
 from pytest_grammar.cg.solver.encoding.set_encoder import UNBOUND, Bindings, SetEncoder
@@ -108,13 +108,15 @@ class RuleEncoder:
     def apply(
         self, rule: Rule, word: SymbolicCohort, state: State, enabled: int = TRUE, contexts: int | None = None
     ) -> SymbolicCohortState:
-        """The word's state after a followable rule (see GrammarFacts). `contexts` replaces the rule's own."""
+        """The word's state after a rule that can act in a search. `contexts` replaces the rule's own."""
         circuit, cohort = self.circuit, state[word]
         target = self._target(rule, word, state, UNBOUND)
         acts = circuit.all((enabled, word.is_real, target.some_hit))
         if acts == FALSE:
             return cohort
         holds = self.contexts_hold(rule, word, state) if contexts is None else contexts
+        if rule.kind is RuleKind.SETPARENT:
+            return cohort.attached(self._new_parents(rule, word, state, circuit.both(acts, holds)))
         if rewrite := self.grammar_facts.rewrite(rule):
             acts = circuit.both(acts, holds)
             hit = functools.cache(lambda slot: circuit.both(acts, target.is_hit(slot)))
@@ -179,12 +181,9 @@ class RuleEncoder:
         continuations: Mapping[int, Continuation] | None = None,
     ) -> int:
         circuit, proving = self.circuit, self.sentence.proving
-        if (
-            proving
-            and rule.kind in (RuleKind.SELECT, RuleKind.IFF)
-            and RuleKind.PROTECT in self.grammar_facts.grammar.kinds
-        ):
-            return self.sentence.uncertain(TRUE)  # a protected reading counts as selected
+        protects = proving and RuleKind.PROTECT in self.grammar_facts.grammar.kinds
+        if protects and (rule.kind in (RuleKind.SELECT, RuleKind.IFF) or acts_elsewhere(rule)):
+            return self.sentence.uncertain(TRUE)  # a protected reading counts as a match
         target = self._target(rule, word, state, bindings)
         needs = [word.is_real, target.some_hit]
         if FALSE in needs:
@@ -195,7 +194,7 @@ class RuleEncoder:
         if rule.kind in REMOVING and (rule.kind is RuleKind.SELECT or RuleFlag.UNSAFE not in rule.flags):
             # Where contexts differ by reading, a reading can be missed that is in the target. And CG-3 1.3
             # traces an IFF that would have removed every reading.
-            lax = proving and varies_by_reading(rule)
+            lax = protects or (proving and varies_by_reading(rule))
             needs.append(
                 TRUE
                 if lax
@@ -215,7 +214,9 @@ class RuleEncoder:
         search, *conditions = rule.attachment
         encoder = self.contexts(rule, word, state, bindings)
         if self.sentence.proving:
-            return encoder.holds(search, word)
+            encoder.sets.knows_target = False
+            # After an A, CG-3 1.3 searches from the cohort that it found.
+            return TRUE if acts_elsewhere(rule) else encoder.holds(search, word)
         if rule.kind is RuleKind.MERGECOHORTS:
             return self.circuit.all(encoder.holds(each, word) for each in rule.attachment)
 
@@ -233,16 +234,27 @@ class RuleEncoder:
         )
         return encoder.holds(search, word, is_fit if plain else None)
 
+    def _new_parents(
+        self, rule: Rule, word: SymbolicCohort, state: State, acts: int
+    ) -> Iterator[tuple[int, SymbolicCohort]]:
+        """Each parent that a SETPARENT may give the word, nearest last. Loops are left to the replay."""
+        search, *conditions = rule.attachment
+        encoder = self.contexts(rule, word, state)
+        if rule.flags & {RuleFlag.SAFE, RuleFlag.NOPARENT}:
+            acts = self.circuit.all([acts, *(-state[word].has_parent(each) for each in word.window.words)])
+        for parent in sorted(word.window.words, key=lambda each: -abs(each.index - word.index))[:-1]:
+            ends_there = encoder.holds(search, word, functools.partial(_is_same, parent))
+            fits = (encoder.holds(each, parent) for each in conditions)
+            yield self.circuit.all([acts, ends_there, *fits]), parent
+
     def _target(self, rule: Rule, word: SymbolicCohort, state: State, bindings: Bindings) -> _Target:
         circuit, cohort = self.circuit, state[word]
         tagging = cohort.tagging
         sets = SetEncoder(self.sentence, word, bindings)
-        sets.in_target = True
+        sets.knows_target = False
         skips_mapped = rule.kind in MAPPING or RuleFlag.NOMAPPED in rule.flags
-        replaced = rule.old_tags if rule.kind is RuleKind.SUBSTITUTE else None
-        old_tags = (
-            TagList((tag,) for tag in replaced.tags() if tag.kind is not TagKind.ANY) if replaced else None
-        )
+        unmaps = rule.kind is RuleKind.UNMAP and not acts_elsewhere(rule)
+        old_tags = _tags_to_replace(rule)
 
         @functools.cache
         def is_hit(slot: int) -> int:
@@ -251,7 +263,7 @@ class RuleEncoder:
                 needs = [present, sets.matches(rule.target, tagging, slot, level)]
                 if skips_mapped:
                     needs.append(-tagging.is_mapped(slot, level))
-                if rule.kind is RuleKind.UNMAP:
+                if unmaps:
                     has_mapping = tagging.has(slot, level, self.sentence.matchers.any_mapping)
                     needs.append(circuit.either(has_mapping, tagging.is_mapped(slot, level)))
                 if old_tags:
@@ -259,7 +271,7 @@ class RuleEncoder:
                 options.append(circuit.all(needs))
             return circuit.any(options)
 
-        plain = not (skips_mapped or old_tags or rule.sub or rule.kind is RuleKind.UNMAP)
+        plain = not (skips_mapped or old_tags or rule.sub or unmaps)
         key = sets.key(rule.target) if plain and not rule.target.kinds & {TagKind.MAGIC} else object()
         some_hit = cohort.some((key, 0, True), is_hit)
         if rule.wordform and some_hit != FALSE:
@@ -271,10 +283,24 @@ class RuleEncoder:
         forms = [each for each in matchers if each.carrier is Carrier.FORM]
         if not forms and matchers and all(each.carrier in (Carrier.LEMMA, Carrier.TAG) for each in matchers):
             return FALSE
-        if not forms or (
-            self.sentence.proving and (self.sentence.forms_in_readings or self.grammar_facts.changes_forms)
-        ):
+        if not forms or (self.sentence.proving and self.grammar_facts.changes_forms):
             return self.sentence.uncertain(TRUE)
         if self.sentence.proving and self.grammar_facts.overall.reshapes:
+            if self.sentence.forms_in_readings:
+                return self.sentence.uncertain(TRUE)
             return cohort.some((forms[0], "form"), lambda slot: cohort.tagging.has(slot, 0, forms[0]))
         return cohort.word.facts[forms[0]]
+
+
+def _tags_to_replace(rule: Rule) -> TagList | None:
+    """The tags of which a target reading needs one for a SUBSTITUTE to act; None if it needs none."""
+    if rule.kind is not RuleKind.SUBSTITUTE or rule.old_tags is None or acts_elsewhere(rule):
+        return None
+    tags = list(rule.old_tags.tags())
+    if any(tag.kind is TagKind.ANY for tag in tags):
+        return None  # from CG-3 1.5, SUBSTITUTE (*) adds its tags to any reading
+    return TagList((tag,) for tag in tags)
+
+
+def _is_same(one: SymbolicCohort, other: SymbolicCohort) -> int:
+    return TRUE if one is other else FALSE

@@ -101,7 +101,8 @@ class SymbolicCohort:
         self.is_real = is_real
         self.is_begin = self.is_last = FALSE
         self.exists = is_real  # a real word, or the >>> before the first
-        self.facts = Facts(self, exclusive=not sentence.forms_in_readings)
+        self.facts = Facts(self, exclusive=sentence.proving or not sentence.forms_in_readings)
+        self._own_forms: dict[tuple[int, int], Facts] = {}  # by slot and sub-reading; no lexicon limits them
         self.parts: dict[tuple[int, int], Facts] = {}  # by slot and sub-reading
         self.present: list[int] = []
         self._depths: dict[tuple[int, int], int] = {}
@@ -117,11 +118,18 @@ class SymbolicCohort:
 
         In a proof, a negative level is one of its own, and ANY_SUB is all but the top.
         """
+        sentence = self.sentence
+        if matcher.carrier is Carrier.FORM and sentence.proving and (level or sentence.forms_in_readings):
+            if (slot, level) not in self._own_forms:
+                self._own_forms[slot, level] = Facts(self, exclusive=False)
+            return sentence.circuit.either(self.facts[matcher], self._own_forms[slot, level][matcher])
         if matcher.carrier in PER_COHORT:
             return self.facts[matcher]
         if matcher.carrier is Carrier.BEGIN:
             return self.is_begin
         if matcher.carrier is Carrier.END:
+            if level < -1:  # in a short chain, that is the main reading
+                return sentence.circuit.both(self.is_last, sentence.uncertain(FALSE))
             return FALSE if level else self.is_last
         facts = self.parts.get((slot, level))
         if facts is None:

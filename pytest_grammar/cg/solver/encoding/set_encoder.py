@@ -45,7 +45,8 @@ class SetEncoder:
         self.matchers = sentence.matchers
         self.target = target
         self.bindings = bindings
-        self.in_target = False
+        # Outside a rule's IF, whether _TARGET_ matches the target depends on the version of CG-3.
+        self.knows_target = True
 
     def key(self, candidate: ReadingSet) -> object:
         """A memo key that is equal for two uses of a set that must agree on every reading."""
@@ -148,7 +149,7 @@ class SetEncoder:
             if tag.text not in sentence.variables:
                 sentence.variables[tag.text] = self.circuit.variable()
             return sentence.variables[tag.text]
-        if tag.text == "_TARGET_" and not self.in_target:
+        if tag.text == "_TARGET_" and self.knows_target:
             return TRUE if tagging.word is self.target else FALSE
         if is_extreme(tag) and not sentence.proving:
             return self._has(self.matchers.of_text(tag_samples(tag)[0]), tagging, slot, level)
@@ -157,8 +158,6 @@ class SetEncoder:
 
     def _has(self, matcher: Matcher, tagging: Tagging, slot: int, level: int) -> int:
         sentence, circuit = self.sentence, self.circuit
-        if level and matcher.carrier is Carrier.FORM and sentence.forms_in_readings:
-            return sentence.uncertain(tagging.has(slot, 0, matcher))
         if level != ANY_SUB:
             return tagging.has(slot, level, matcher)
         top = tagging.has(slot, 0, matcher)

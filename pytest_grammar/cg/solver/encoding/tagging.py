@@ -124,6 +124,9 @@ class Rewritten(Layer):
 
     def changed(self, slot: int, level: int, matcher: Matcher, old: int) -> int:
         carrier, circuit, accepts = matcher.carrier, self.circuit, self.matchers.accepts
+        if carrier is Carrier.FORM and self.rewrite.kind is RuleKind.REPLACE and level <= 0:
+            # The reading keeps only the cohort's wordform.
+            return circuit.both(old, circuit.either(-self.hit(slot), self.sentence.uncertain(TRUE)))
         if carrier in (*PER_COHORT, Carrier.BEGIN) or level > 0:
             return old
         if carrier is Carrier.LINE and not may_change_line(self.effects, matcher):
