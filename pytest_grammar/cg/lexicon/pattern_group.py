@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from pytest_grammar.cg.grammar.patterns import Pattern, required_text
+from pytest_grammar.cg.grammar.patterns import Pattern
 from pytest_grammar.cg.grammar.tags import Tag
 from pytest_grammar.cg.lexicon.any_case import AnyCase
 from pytest_grammar.cg.lexicon.fst.transducer import fold
@@ -16,7 +16,6 @@ _SPELLINGS = 4
 _LOOK_UPS_A_MATCH = 20
 
 _ANY_ENDING = re.compile(r'(\^[^|]*[^\\|])\.\*(>?")\$')
-_LOOKS_AROUND = re.compile(r"\(\?|\\[bB]")
 
 
 class _Test(NamedTuple):
@@ -105,16 +104,16 @@ class PatternGroup:
             for test in candidates:
                 if test.head and closing.endswith(test.closing) and test.head.matches(opening):
                     bits |= test.bit
-                elif _may_open(test.pattern, opening):
+                elif test.pattern.may_start_with(opening):
                     undecided.append(test)
             self._decided[opening, closing] = bits, undecided
         return self._decided[opening, closing]
 
 
 def _test(bit: int, pattern: Pattern) -> _Test:
-    found = None if _LOOKS_AROUND.search(pattern.source) else _ANY_ENDING.fullmatch(pattern.source)
+    found = _ANY_ENDING.fullmatch(pattern.source) if pattern.is_simple else None
     head = Pattern(found[1], pattern.ignore_case) if found and "$" not in found[1] else None
-    return _Test(bit, pattern, required_text(pattern.source), head, found[2] if found else "")
+    return _Test(bit, pattern, pattern.required, head, found[2] if found else "")
 
 
 def _ends(text: str) -> tuple[str, str]:
@@ -127,9 +126,3 @@ def _ends(text: str) -> tuple[str, str]:
 def _spellings(text: str) -> tuple[str, str, str, str]:
     first = 3 if text.startswith('"<') else 2
     return text, text.lower(), text[:first].upper() + text[first:], text.upper()
-
-
-def _may_open(pattern: Pattern, opening: str) -> bool:
-    if not pattern.source.startswith("^") or "|" in pattern.source or _LOOKS_AROUND.search(pattern.source):
-        return True
-    return pattern.may_start_with(opening)

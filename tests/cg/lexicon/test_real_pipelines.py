@@ -82,6 +82,7 @@ def test_a_pattern_that_fits_no_case_is_still_dead(tmp_path):
         r"^(.)\1$",
         "^[[a-z]--[a]]A$",
         "^İ",
+        "^[^a-zA-Z]b",
     ],
 )
 def test_a_pattern_may_match_whatever_it_matches_in_some_case(source):
