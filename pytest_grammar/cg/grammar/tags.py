@@ -171,6 +171,13 @@ def _is_exact(tag: Tag, pattern: Pattern) -> bool:
     return pattern.is_literal or pattern.needs_one_of('"<>')
 
 
+def inexact_pattern(tag: Tag) -> Pattern | None:
+    """The pattern of a tag that is unmodelled because of it, for guessing texts; None for any other tag."""
+    if tag.kind is not TagKind.UNMODELLED or "r" not in tag.suffix or tag.text.startswith("META:"):
+        return None
+    return Pattern(tag.text if "/" in tag.suffix else f"^{tag.text}$", "i" in tag.suffix)
+
+
 def simplified(tag: Tag) -> Tag:
     """The tag without its regular expression, if that is plain text, as in `"<word>"ri`.
 

@@ -8,6 +8,7 @@ import functools
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from pytest_grammar.cg.engine.matching import UnsureMatch
 from pytest_grammar.cg.engine.runner import unmodelled_options
 from pytest_grammar.cg.grammar.flags import SPANNING
 from pytest_grammar.cg.grammar.kinds import REMOVING, RuleKind
@@ -74,6 +75,8 @@ def decide(queries: RuleQueries, vocabulary: Vocabulary, budgets: Budgets) -> De
         return _Decider(queries, vocabulary, budgets).decide()
     except RecursionError:
         return Decision("unknown", reason="the rule, with those in its way, is too deeply nested")
+    except UnsureMatch as error:
+        return Decision("unknown", reason=f"it depends on {error.feature}")
     except PatternError as error:
         return Decision("unknown", reason=str(error))
 

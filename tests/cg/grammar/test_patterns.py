@@ -9,6 +9,7 @@ import pytest
 from pytest_grammar.cg.engine.matching import UnsureMatch, text_matches
 from pytest_grammar.cg.grammar.patterns import Pattern
 from pytest_grammar.cg.grammar.tags import TagKind, parse_tag
+from pytest_grammar.cg.solver.encoding.matchers import likely_text
 from pytest_grammar.cg.syntax.parser import parse_grammar
 from pytest_grammar.cg.verdicts.decider import RuleDecider
 from pytest_grammar.core.errors import InputError
@@ -125,3 +126,7 @@ def test_matching_in_any_case():
     pattern = Pattern(r"^\p{Lu}[^A-Z]x$", ignore_case=False)
     assert pattern.may_match_in_any_case("aBX")
     assert not pattern.may_match_in_any_case("1bx")
+
+
+def test_a_text_is_guessed_for_an_inexact_pattern():
+    assert re.fullmatch('"<[\u0370-\u03ff]>"', likely_text(parse_tag(r'"<\\p{InGreek}+>"r')))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pytest_grammar.cg.grammar.icu.cursor import Cursor
-from pytest_grammar.cg.grammar.icu.properties import CLASS_ESCAPES, property_members
+from pytest_grammar.cg.grammar.icu.properties import CLASS_ESCAPES, likely_members, property_members
 from pytest_grammar.cg.grammar.icu.tree import CharSet, PatternError
 from pytest_grammar.cg.grammar.icu.unicode_versions import Doubt
 
@@ -73,7 +73,7 @@ class SetReader:
         members = property_members(name)
         if members is None:
             cursor.inexact = f"the property {name}"
-            return CharSet((r"\p{Any}",))
+            return CharSet((likely_members(name),), negated=negated)
         cursor.doubtful.add(Doubt(members, by_version=True))
         return CharSet((members,), "", cursor.ignore_case, negated)
 

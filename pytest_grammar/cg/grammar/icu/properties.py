@@ -79,6 +79,13 @@ def property_members(name: str) -> str | None:
     raise PatternError(f"there is no property {name}")
 
 
+def likely_members(name: str) -> str:
+    """A guess at the members of a property that is not known exactly, good enough for samples."""
+    bare = re.sub(r"[-_\s]", "", name)
+    spellings = (bare, f"{bare}=Yes", f"Block={bare.removeprefix('In')}")
+    return next((f"\\p{{{each}}}" for each in spellings if _is_known(each)), r"\p{Any}")
+
+
 def _with_value(name: str, key: str, value: str) -> str | None:
     if key in ("gc", "generalcategory", "sc", "script"):
         if value in _SHIFTING or _ICU_ONLY.fullmatch(value):

@@ -20,12 +20,13 @@ from pytest_grammar.cg.grammar.tags import (
     END,
     Tag,
     TagKind,
+    inexact_pattern,
     is_lemma,
     is_wordform,
     plain_tag,
     simplified,
 )
-from pytest_grammar.cg.solver.encoding.regex_samples import pattern_samples
+from pytest_grammar.cg.solver.encoding.regex_samples import guessed_texts, pattern_samples
 
 # Up to this many plain tags get a variable each, which spares the solver learning how lists overlap.
 SPELLED_OUT = 10
@@ -249,6 +250,13 @@ def tag_samples(tag: Tag) -> tuple[str, ...]:
     if tag.pattern:
         return pattern_samples(tag.pattern)
     return (tag.text, *case_variants(tag.text)) if tag.kind is TagKind.ICASE else (tag.text,)
+
+
+@functools.lru_cache(maxsize=1000)
+def likely_text(tag: Tag) -> str | None:
+    """A text that a tag with an inexact pattern probably matches. Only vislcg3 can confirm it."""
+    pattern = inexact_pattern(tag)
+    return next(filter(None, guessed_texts(pattern)), None) if pattern else None
 
 
 def case_variants(text: str) -> list[str]:

@@ -1,6 +1,6 @@
 """Strings that a regular expression matches.
 
-Guesses, each of which the caller checks against the real thing.
+They are guessed from its tree, and then checked.
 """
 
 from __future__ import annotations
@@ -28,15 +28,21 @@ def pattern_samples(pattern: Pattern) -> tuple[str, ...]:
     """A few texts that the pattern matches; perhaps none, even when some exist."""
     if pattern.is_literal:
         return (pattern.source,)
-    guesses = dict.fromkeys(_guesses(pattern.expression.tree))
+    guesses = dict.fromkeys(guessed_texts(pattern))
     return tuple(text for text in guesses if pattern.is_sure(text) and pattern.matches(text))
+
+
+def guessed_texts(pattern: Pattern) -> list[str]:
+    """Texts built after the pattern's form, which it may not match."""
+    return _guesses(pattern.expression.tree)
 
 
 def _guesses(node: Node) -> list[str]:
     if isinstance(node, Text):
         return [node.text]
     if isinstance(node, Repeat):
-        return _repeated(_guesses(node.body), node)
+        # Nested counts multiply.
+        return _repeated([text for text in _guesses(node.body) if len(text) <= MAX_REPEAT], node)
     if isinstance(node, Anchor | Reference) or (isinstance(node, Group) and node.looks_around):
         return [""]
     if isinstance(node, Group):
