@@ -5,6 +5,9 @@ inputs:
   paths:
     description: Folders of grammars, or grammar files, one a line.
     default: "."
+  base:
+    description: A branch, tag or commit to compare with, in place of golden files. It is fetched if need be.
+    default: ""
   args:
     description: More options for pytest, such as `--grammar-strict -n auto`.
     default: ""
@@ -88,6 +91,38 @@ runs:
         prelude=$(find "$RUNNER_TEMP/rgl" -type d -name prelude -print -quit)
         echo "GF_LIB_PATH=$(dirname "${prelude:?this release has no prelude folder}")" >> "$GITHUB_ENV"
 
+    - id: base
+      name: Fetch the base revision
+      if: inputs.base != ''
+      shell: bash
+      env:
+        BASE: ${{ inputs.base }}
+      run: |
+        # An option, a refspec or a second line must reach neither git nor the step's outputs.
+        if [[ "$BASE" == [-+]* || "$BASE" == *[[:space:][:cntrl:]:*]* ]]; then
+          echo "::error::The input base is not a branch, a tag or a commit."
+          exit 1
+        fi
+        if [[ "$BASE" =~ ^0{40,}$ ]]; then
+          echo "::notice::This branch is new, so it has no earlier commit to compare with."
+          exit 0
+        fi
+        is_here() { git rev-parse --verify --quiet "$BASE^{commit}" > /dev/null; }
+        if ! is_here; then
+          name="${BASE%%[~^]*}" && name="${name#origin/}"
+          depth=()
+          if [ "$(git rev-parse --is-shallow-repository)" = true ]; then
+            if [[ "$BASE" == *[~^]* ]]; then depth=(--unshallow); else depth=(--depth=1); fi
+          fi
+          [ "$name" != HEAD ] || name=$(git rev-parse HEAD)
+          git fetch --quiet --no-tags "${depth[@]}" -- origin "$name"
+          if ! is_here; then
+            git update-ref "refs/remotes/origin/$name" 'FETCH_HEAD^{commit}'
+            BASE="origin/${BASE#origin/}"
+          fi
+        fi
+        echo "revision=$BASE" >> "$GITHUB_OUTPUT"
+
     - id: build
       name: Build the grammars
       if: inputs.build != ''
@@ -109,6 +144,7 @@ runs:
       env:
         PYTEST: ${{ steps.install.outputs.pytest }}
         PATHS: ${{ inputs.paths }}
+        BASE: ${{ steps.base.outputs.revision }}
         PYTEST_ADDOPTS: ${{ inputs.args }}
       run: |
         reports="$RUNNER_TEMP/grammar-reports"
@@ -118,11 +154,12 @@ runs:
         while IFS= read -r path; do
           if [ -f "$path" ]; then command+=("$path"); elif [ -n "$path" ]; then command+=("--grammar-dir=$path"); fi
         done <<< "${PATHS:-.}"
+        [ -z "$BASE" ] || command+=("--grammar-base=$BASE")
 
         status=0
         "${command[@]}" "--grammar-html=$reports/report.html" "--grammar-json=$reports/report.json" || status=$?
         echo "status=$status" >> "$GITHUB_OUTPUT"
-        [ "$status" = 1 ] && git rev-parse --git-dir > /dev/null || exit 0
+        [ "$status" = 1 ] && [ -z "$BASE" ] && git rev-parse --git-dir > /dev/null || exit 0
 
         # Approve, keep the difference as a patch, and put the checkout back as it was.
         goldens() (

@@ -15,7 +15,7 @@ from pytest_grammar.adapter.run_errors import is_run_error, log_run_error
 from pytest_grammar.adapter.selection import Selection, absolute
 from pytest_grammar.adapter.terminal import Terminal, approve_command
 from pytest_grammar.adapter.transport import ResultMessage, message_of
-from pytest_grammar.core.errors import GrammarError, GrammarWarning
+from pytest_grammar.core.errors import GrammarError, GrammarWarning, describe_bug
 from pytest_grammar.core.files import has_link
 from pytest_grammar.core.formalisms import formalism_of
 from pytest_grammar.core.golden import GoldenFolder
@@ -100,6 +100,8 @@ class Controller:
         except KeyboardInterrupt:
             self._fail(run, self._config.rootpath, REPORT, "interrupted while the reports were being written")
             session.exitstatus = pytest.ExitCode.INTERRUPTED
+        except Exception as error:  # the JUnit file is still to be written
+            self._fail(run, self._config.rootpath, REPORT, describe_bug(error))
         self._terminal.run = run
         if self._terminal.errors and session.exitstatus in _NOTHING_FAILED:
             session.exitstatus = pytest.ExitCode.TESTS_FAILED

@@ -10,6 +10,7 @@ from typing import Any
 
 from pytest_grammar.cli.common import EXIT_BAD_INPUT, absolute, add_cg_options, wants_colour
 from pytest_grammar.cli.review_text import listing, outcome_lines
+from pytest_grammar.core.phrases import abridged
 from pytest_grammar.render.progress import Progress
 from pytest_grammar.render.safe import inert
 from pytest_grammar.render.summary import Failures
@@ -68,9 +69,9 @@ def _review(arguments: Namespace) -> int:
         try:
             ask(review)
         finally:
-            written = review.save()
+            written = _saved(review)
     else:
-        written = review.save()
+        written = _saved(review)
     if arguments.list or not (by_flag or by_key):
         for line in listing(review, colour=wants_colour(), everything=arguments.list):
             print(line)
@@ -82,6 +83,15 @@ def _review(arguments: Namespace) -> int:
     if errors:
         return EXIT_BAD_INPUT
     return 0 if review.is_settled() else 1
+
+
+def _saved(review: Review) -> list[Path]:
+    try:
+        return review.save()
+    except KeyboardInterrupt:
+        names = abridged([review.run.relative(path) for path in review.written]) or "nothing"
+        print(inert(f"Interrupted after writing {names}. Each file is whole; review again."), file=sys.stderr)
+        raise
 
 
 def _pending(arguments: Namespace, *, hide_rejected: bool) -> Review:

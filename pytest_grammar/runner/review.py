@@ -96,6 +96,7 @@ class Review:
         self.run = run
         self._options = options
         self.decisions: dict[Item, Decision] = {}
+        self.written: list[Path] = []  # by `save`, even if it was interrupted
         self._history: list[list[Item]] = []
         self._cache_file = cache / _REJECTED
         stored = load_json(self._cache_file)
@@ -185,7 +186,13 @@ class Review:
             save_json(self._cache_file, sorted((self._rejected - accepted) | rejected))
         grammars = dict.fromkeys(item.grammar for item in self.decisions)
         updates = {grammar: list(self._updates(grammar)) for grammar in grammars}
-        return [path for grammar, own in updates.items() for path in GoldenFolder(grammar).apply(own)]
+        for grammar, own in updates.items():
+            folder = GoldenFolder(grammar)
+            try:
+                folder.apply(own)
+            finally:
+                self.written += folder.written
+        return self.written
 
     def _settled(self) -> set[Item]:
         """The items that need nothing more. Correcting one sentence of an edit does not accept the edit."""

@@ -26,6 +26,7 @@ class Runner:
         (self.temp / "bin").mkdir(parents=True)
         self.values = {f"inputs.{name}": each["default"] for name, each in ACTION["inputs"].items()}
         self.values |= {f"inputs.{name}": value for name, value in inputs.items()}
+        self.values["steps.base.outputs.revision"] = ""
         self.values["steps.install.outputs.pytest"] = str(Path(sysconfig.get_path("scripts"), "pytest"))
 
     def stand_in(self, path, script=""):
@@ -86,6 +87,33 @@ def test_a_failure_leaves_reports_and_a_patch_that_applies(example):
     example.git("apply", reports / "goldens.patch")
     assert (runner.step("test"), runner.step("verdict")) == (0, 0)
     assert not (reports / "goldens.patch").exists()
+
+
+@pytest.mark.parametrize("base", ["trunk", "origin/trunk", "HEAD~1", "first-tag", "commit"])
+def test_the_base_is_fetched_into_a_shallow_clone(example, base):
+    example.commit()
+    example.git("branch", "trunk")
+    example.git("tag", "first-tag")
+    first = example.git("rev-parse", "HEAD")
+    example.forget_goldens()
+    example.add_rule()
+    example.git("commit", "-qam", "Add a rule")
+    example.git("clone", "-q", "--depth=1", example.root.as_uri(), "clone")
+    runner = Runner(example.root / "clone", base=first if base == "commit" else base, args="-m cg")
+    assert runner.step("base") == 0
+    assert example.git("-C", "clone", "rev-parse", runner.values["steps.base.outputs.revision"]) == first
+    if base == "trunk":
+        assert (runner.step("test"), runner.step("verdict")) == (0, 1)
+        assert "can never fire" in (runner.temp / "GITHUB_STEP_SUMMARY").read_text(encoding="utf-8")
+        assert not (example.root / "clone" / "grammars" / "__golden__").exists()
+
+
+@pytest.mark.parametrize("base", ["--depth=2", "main:other", "main\nrevision=other", "+main"])
+def test_a_base_that_is_no_revision_never_reaches_git(tmp_path, base):
+    runner = Runner(tmp_path, base=base)
+    runner.stand_in("bin/git")
+    assert runner.step("base") == 1
+    assert not (runner.temp / "log").exists()
 
 
 def test_the_steps_that_install_and_build(tmp_path):
