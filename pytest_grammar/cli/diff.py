@@ -10,17 +10,13 @@ from typing import Any
 
 from pytest_grammar.cli.common import absolute, add_cg_options, wants_colour
 from pytest_grammar.core.contract import Limits
-from pytest_grammar.core.phrases import count
+from pytest_grammar.core.run import Run
 from pytest_grammar.render.edits import failure_text
 from pytest_grammar.render.progress import Progress
-from pytest_grammar.render.safe import inert
-from pytest_grammar.render.summary import EXAMPLES_SHOWN, Failures, cause_lines
+from pytest_grammar.render.summary import EXAMPLES_SHOWN, Failures, difference_lines, note_lines
 from pytest_grammar.runner.batch import pytest_cache
-from pytest_grammar.runner.difference import Difference, difference
+from pytest_grammar.runner.difference import difference
 from pytest_grammar.runner.grammar import Options
-
-# Enough of a rule's first line to know it by.
-RULE_WIDTH = 100
 
 
 def register(subparsers: Any) -> None:
@@ -62,41 +58,22 @@ def _diff(arguments: Namespace) -> int:
             cache=pytest_cache(root),
             progress=progress.report,
         )
-        found = difference(arguments.old, arguments.new, options, limits, root)
-    for line in _rule_lines(found):
-        print(inert(line))
-    for line in _output_lines(found, everything=arguments.verbose):
+        run = difference(arguments.old, arguments.new, options, limits, root)
+    failures = Failures.of(run)
+    is_different = bool(failures.edits or failures.causes or run.failures())
+    for line in _lines(failures, run, everything=arguments.verbose):
         print(line)
-    if found.is_empty():
+    if not is_different:
         print("No difference found.")
-    return 0 if found.is_empty() else 1
+    return 1 if is_different else 0
 
 
-def _rule_lines(found: Difference) -> Iterator[str]:
-
-    listed = {
-        "added": found.added,
-        "removed": found.removed,
-        "edited, or using an edited set": found.edited,
-        "revived": found.revived,
-    }
-    for what, results in listed.items():
-        if results:
-            yield f"{count(len(results), 'rule')} {what}:"
-        for result in results:
-            place = result.case.place
-            yield f"  {Path(place.file).name}:{place.line or 1}  {found.first_lines[place][:RULE_WIDTH]}"
-    for what, results in (("newly dead", found.newly_dead), ("no longer decided", found.no_longer_known)):
-        if results:
-            yield f"{count(len(results), 'rule')} {what}:"
-        yield from (f"  {line}" for result in results for line in result.message.split("\n"))
-
-
-def _output_lines(found: Difference, *, everything: bool) -> Iterator[str]:
-
-    failures = Failures.of(found.run)
-    yield from cause_lines(failures.causes, found.run, colour=wants_colour(), everything=everything)
-    if not everything and sum(len(cause.examples) for cause in failures.causes) > EXAMPLES_SHOWN:
-        yield "-v shows every sentence."
+def _lines(failures: Failures, run: Run, *, everything: bool) -> Iterator[str]:
+    colour = wants_colour()
+    yield from difference_lines(failures, run, colour=colour, everything=everything, every_edit=everything)
     for answer in [*failures.shown_singly(), *failures.unapproved]:
         yield failure_text(answer.result, everything)
+    yield from note_lines(run, everything=everything)
+    is_cut = sum(len(cause.examples) for cause in failures.causes) > EXAMPLES_SHOWN
+    if not everything and (is_cut or any(report.examples[1:] for report in failures.edits)):
+        yield "-v shows every sentence."

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import contextlib
+import functools
+from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from pytest_grammar.core.contract import Formalism, traits_of
 from pytest_grammar.core.errors import GrammarError
 from pytest_grammar.core.golden import MemoryGoldens
-from pytest_grammar.core.results import Result
+from pytest_grammar.core.results import Case, Edit, EditChange, Place, Result
 from pytest_grammar.core.suite import Base, Request
+from pytest_grammar.core.text import read_text
 
 
 class ApprovedBase:
@@ -19,6 +23,8 @@ class ApprovedBase:
     def __init__(self, formalism: Formalism[Any], request: Request[Any], base: Base[Any]) -> None:
         self.goldens = MemoryGoldens()
         self._failed: dict[str, Result] = {}
+        self._rules: dict[str, Place] | None = None
+        self._grammar = request.path
         if base.path is None:
             return
         if formalism.sources and not base.path.exists() and not base.settings.sources:
@@ -35,10 +41,35 @@ class ApprovedBase:
         except GrammarError as error:
             raise GrammarError(f"in the version at {base.name}: {error}") from None
         self.goldens.apply(update for result in results for update in result.all_updates)
+        self._rules = {each.case.name: each.case.place for each in results if traits_of(each.case).is_rule}
         self._failed = {each.case.name: each for each in results if _is_beyond_approval(each)}
 
-    def since_then(self, result: Result) -> Result:
-        """The new version's result, marked as broken if it is, or as known if it failed alike then."""
+    def edits(self, cases: Sequence[Case]) -> tuple[Edit, ...]:
+        """The rules whose tests only one version has. Which of them causes a change is not known."""
+        if self._rules is None:
+            return ()
+        lines = functools.cache(lambda file: read_text(Path(file)).split("\n"))
+
+        def edit(name: str, place: Place, change: EditChange) -> Edit:
+            text = lines(place.file)[(place.line or 1) - 1].strip()
+            if change == "added":
+                return Edit(name, "rule", change, "unseen", text, place, new_text=text, headline="added")
+            whole = Place(str(self._grammar))
+            return Edit(name, "rule", change, "unseen", text, whole, old_text=text, headline="removed")
+
+        now = {case.name: case.place for case in cases if traits_of(case).is_rule}
+        return (
+            *(edit(name, place, "added") for name, place in now.items() if name not in self._rules),
+            *(edit(name, place, "removed") for name, place in self._rules.items() if name not in now),
+        )
+
+    def since_then(self, result: Result, cases: Sequence[Case]) -> Result:
+        """The new version's result, marked as broken if it is, or as known if it failed alike then.
+
+        That of the last of `cases` carries the edits.
+        """
+        if result.case == cases[-1]:
+            result = replace(result, edits=self.edits(cases))
         if _is_beyond_approval(result):
             before = self._failed.get(result.case.name)
             if before and {c.subject for c in result.changes} <= {c.subject for c in before.changes}:

@@ -49,7 +49,6 @@ class Options:
     cache: Path | None = None  # the folder that holds every grammar's cache
     progress: OnProgress = no_progress
     tracebacks: bool = False  # let our own bugs through, in place of a failed test that names them
-    other_version: Path | None = None  # of the grammar, in a diff
     # From a grammar, the old version to compare it with in place of its goldens. Raises GrammarError.
     base_of: Callable[[Path], Base[Any]] | None = None
 
@@ -57,14 +56,11 @@ class Options:
 class GrammarRunner:
     """Runs one grammar's tests. It opens the suite on first use, and again after `close`."""
 
-    def __init__(
-        self, path: Path, options: Options, goldens: Goldens | None = None, settings_of: Path | None = None
-    ) -> None:
+    def __init__(self, path: Path, options: Options, goldens: Goldens | None = None) -> None:
         self.path = path
         self.options = options
         self.selected: Collection[str] | None = None  # the names of the run's cases; None for all
         self._goldens = goldens
-        self._settings_of = settings_of or path
         self._suite: Suite | None = None
         self._base: Base[Any] | None = None
         self._approved_base: ApprovedBase | None = None
@@ -79,7 +75,7 @@ class GrammarRunner:
             suite = self._open()
             result = suite.run(case)
             if self._approved_base:
-                result = self._approved_base.since_then(result)
+                result = self._approved_base.since_then(result, suite.cases())
             result = judged(self._corrections.applied(result, suite), self._policy)
         except Exception as error:
             return self.failure(case, error)
@@ -91,10 +87,10 @@ class GrammarRunner:
         overview = suite.overview()
         if self._base:
             overview = replace(overview, notes=(*self._base.notes, *overview.notes), obsolete=())
-        settings_file = str(self._settings_of.with_name(FILE_NAME))
+        settings_file = str(self.path.with_name(FILE_NAME))
         misspelt = [
             Finding(MISSPELT, Place(settings_file, line), f"no file is named {key}; is it {self.path.name}?")
-            for key, line in misspelt_sections(self._settings_of)
+            for key, line in misspelt_sections(self.path)
         ]
         stale = self._corrections.stale({case.name for case in suite.cases()})
         return replace(overview, findings=(*self._kept(overview.findings), *misspelt, *stale))
@@ -147,10 +143,10 @@ class GrammarRunner:
 
     def _open(self) -> Suite:
         if self._suite is None:
-            settings = settings_for(self._settings_of)
+            settings = settings_for(self.path)
             folder = GoldenFolder(self.path)
             options, formalism = self.options, formalism_for(self.path)
-            cache = cache_folder(options.cache, self._settings_of) if options.cache else None
+            cache = cache_folder(options.cache, self.path) if options.cache else None
             if options.base_of and self._base is None:
                 self._base = replace(options.base_of(self.path), cache_dir=cache / "base" if cache else None)
             goldens = self._goldens or (MemoryGoldens() if self._base else folder)
@@ -167,7 +163,6 @@ class GrammarRunner:
                 engine=options.engine,
                 lexicon=options.lexicon,
                 progress=options.progress,
-                other_version=options.other_version,
                 is_selected=lambda name: self.selected is None or name in self.selected,
                 base=self._base,
             )

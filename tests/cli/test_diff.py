@@ -39,17 +39,9 @@ def test_cg_against_a_git_revision_with_an_included_file(example):
     part.write_text("REMOVE:late Verb IF (-1C Det) (1 Prep) ;\n")
     code, printed = command("diff", "HEAD", example.cg)
     assert code == 1
-    assert "1 rule added:\n  part.cg3:1  REMOVE:late" in printed
-    assert "1 rule removed:\n  part.cg3:1  REMOVE:gone" in printed
-    assert "1 rule newly dead:" in printed
-    assert "changed" in printed
-
-
-def test_a_revived_rule(example):
-    example.add_rule()
-    old = shutil.copy(example.cg, example.root / "old.rlx")
-    example.cg.write_text(example.cg.read_text().replace("Verb IF (-1 Det) ;", "Verb IF (-1 Det) (1 Adv) ;"))
-    assert "1 rule revived:" in command("diff", old, example.cg)[1]
+    assert "      1 | REMOVE:late" in printed
+    assert "    was | REMOVE:gone" in printed
+    assert "part.cg3:1  this rule can never fire" in printed
 
 
 @pytest.mark.parametrize(

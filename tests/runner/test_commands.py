@@ -3,6 +3,7 @@
 import pytest
 
 from pytest_grammar import GrammarError
+from pytest_grammar.core.causes import group_by_edit
 from pytest_grammar.core.contract import Limits
 from pytest_grammar.runner.difference import difference
 from pytest_grammar.runner.grammar import Options
@@ -14,11 +15,11 @@ def test_a_difference_keeps_the_text_of_a_rule_that_only_git_has(example):
     example.add_rule("REMOVE:gone Noun IF (-1C Pron) ;\n")
     example.commit()
     example.cg.write_bytes(before)
-    found = difference("HEAD", example.cg, Options(), Limits(), example.root)
-    assert [found.first_lines[each.case.place] for each in found.removed] == [
-        "REMOVE:gone Noun IF (-1C Pron) ;"
+    run = difference("HEAD", example.cg, Options(), Limits(), example.root)
+    edits = [report.edit for report in group_by_edit(run.answers)]
+    assert [(each.change, each.old_text) for each in edits] == [
+        ("removed", "REMOVE:gone Noun IF (-1C Pron) ;")
     ]
-    assert found.added == []
 
 
 def test_a_review_writes_nothing_until_it_is_saved(example):
