@@ -10,12 +10,12 @@ import argparse
 import contextlib
 import io
 import sys
-import tempfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pytest_grammar.cli.common import absolute, json_document
+from pytest_grammar.core.workspace import scratch_folder
 from pytest_grammar.render.safe import inert
 
 if TYPE_CHECKING:
@@ -157,12 +157,12 @@ def _compare(arguments: argparse.Namespace) -> int:
     from pytest_grammar.cg.workbench.compare.command import compare
     from pytest_grammar.cg.workbench.compare.report import comparison_json, comparison_lines
     from pytest_grammar.core.formalisms import formalism_of
-    from pytest_grammar.runner.revisions import check_out
+    from pytest_grammar.runner.difference import old_version
 
     old, new = absolute(arguments.old), arguments.grammar
-    with tempfile.TemporaryDirectory() as scratch:
+    with scratch_folder() as scratch:
         if not old.exists() and new.is_file() and (":" in arguments.old or not formalism_of(old)):
-            old = check_out(arguments.old, new, Path(scratch))
+            old = old_version(arguments.old, new, Path.cwd(), scratch).path or old
         with _opened(arguments, old, new) as (was, now):
             result = compare(was, now)
             answer = (

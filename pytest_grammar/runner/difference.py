@@ -32,9 +32,8 @@ def difference(old: str, new: Path, options: Options, limits: Limits, root: Path
         options = replace(options, cache=None)
     run = Run(root)
     with scratch_folder() as scratch:
-        base = _base(old, new, root, scratch)
-        if base.path is None:
-            raise GrammarError(f"{new.name} is not in git at {base.name}")
+        base = old_version(old, new, root, scratch)
+        assert base.path is not None
         are_files = base.path.is_file() and new.is_file()
         if limits != Limits() and not are_files:
             raise GrammarError("those limits need both versions as compiled files")
@@ -59,7 +58,8 @@ def difference(old: str, new: Path, options: Options, limits: Limits, root: Path
     return run
 
 
-def _base(old: str, new: Path, root: Path, scratch: Path) -> Base[Any]:
+def old_version(old: str, new: Path, root: Path, scratch: Path) -> Base[Any]:
+    """What a command's argument OLD names. A revision is fetched into `scratch`. Raises GrammarError."""
     file = Path(os.path.abspath(root / os.path.expanduser(old)))
     if file.is_file():
         _require_same_kind(file, new)
@@ -73,7 +73,10 @@ def _base(old: str, new: Path, root: Path, scratch: Path) -> Base[Any]:
     except GrammarError as error:
         raise GrammarError(f"`{old}` is neither a file nor a git revision\n  {error}") from None
     if not other_path:
-        return revision.base_of(new)
+        base = revision.base_of(new)
+        if base.path is None:
+            raise GrammarError(f"{new.name} is not in git at {name}")
+        return base
     was = Path(os.path.normpath(checkout.top / other_path))
     if not checkout.holds(was):
         raise GrammarError(f"{was.name} is not in git at {name}")
