@@ -56,12 +56,13 @@ class DiffRequest(Generic[SettingsT]):
 
     old: Path
     new: Path
-    settings: SettingsT  # the new version's, which serve both
+    settings: SettingsT  # the new version's
     limits: Limits
     cache_dir: Path | None
     engine: EngineChoice
     lexicon: Path | None  # overrides the settings
     progress: OnProgress
+    old_settings: SettingsT  # name the old sources, where `old` is to be compiled
 
 
 @dataclass(frozen=True)

@@ -53,9 +53,9 @@ class ApprovedBase:
         def edit(name: str, place: Place, change: EditChange) -> Edit:
             text = lines(place.file)[(place.line or 1) - 1].strip()
             if change == "added":
-                return Edit(name, "rule", change, "unseen", text, place, new_text=text, headline="added")
+                return Edit(name, "rule", change, "unseen", text, place, new_text=text, headline="new rule")
             whole = Place(str(self._grammar))
-            return Edit(name, "rule", change, "unseen", text, whole, old_text=text, headline="removed")
+            return Edit(name, "rule", change, "unseen", text, whole, old_text=text, headline="rule removed")
 
         now = {case.name: case.place for case in cases if traits_of(case).is_rule}
         return (

@@ -35,9 +35,8 @@ def difference(old: str, new: Path, options: Options, limits: Limits, root: Path
         base = old_version(old, new, root, scratch)
         assert base.path is not None
         are_files = base.path.is_file() and new.is_file()
-        if limits != Limits() and not are_files:
-            raise GrammarError("those limits need both versions as compiled files")
-        if formalism.compare and are_files and (limits != Limits() or not formalism.reads_base):
+        has_no_old_sources = not (formalism.reads_base and base.path.is_relative_to(scratch))
+        if formalism.compare and (limits != Limits() or (are_files and has_no_old_sources)):
             cache = cache_folder(options.cache, new) if options.cache else None
             request = DiffRequest(
                 base.path,
@@ -48,6 +47,7 @@ def difference(old: str, new: Path, options: Options, limits: Limits, root: Path
                 options.engine,
                 options.lexicon,
                 options.progress,
+                base.settings,
             )
             run.answers += (Answer(each.case.name, new, each) for each in formalism.compare(request))
         else:
