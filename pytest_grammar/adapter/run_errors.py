@@ -15,6 +15,9 @@ def log_run_error(config: pytest.Config, file: str, name: str, message: str) -> 
     nodeid, location = f"{file}::{name}", (file, None, name)
     failed = pytest.TestReport(nodeid, location, {}, "failed", inert(message), "setup")
     setattr(failed, _ATTRIBUTE, True)
+    session = config.pluginmanager.get_plugin("session")
+    if session is not None:
+        session.testscollected += 1  # or pytest's progress passes 100%
     for report in (failed, pytest.TestReport(nodeid, location, {}, "passed", None, "teardown")):
         config.hook.pytest_runtest_logreport(report=report)
     return nodeid

@@ -93,7 +93,11 @@ def _picks_tests(config: pytest.Config) -> bool:
     """Whether an option leaves grammars' tests out. `-m grammar` leaves out only the others."""
     options = config.option
     by_marker = options.markexpr not in ("", "grammar")
-    return bool(options.keyword or by_marker or options.deselect or getattr(options, "lf", False))
+    # Repeating the last failures must repeat a golden folder's too.
+    by_failure = getattr(options, "lf", False) and not any(
+        nodeid.endswith("::goldens") for nodeid in config.cache.get("cache/lastfailed", {})
+    )
+    return bool(options.keyword or by_marker or options.deselect or by_failure)
 
 
 def _grammar_folders(config: pytest.Config) -> list[Path]:

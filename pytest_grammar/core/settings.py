@@ -24,6 +24,7 @@ from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.formalisms import formalism_of
 from pytest_grammar.core.phrases import did_you_mean, nearest
 from pytest_grammar.core.text import read_text
+from pytest_grammar.core.workspace import is_readable
 from pytest_grammar.core.yaml_reader import Lines, parse_yaml
 
 T = TypeVar("T")
@@ -177,6 +178,8 @@ class _SettingsFile:
         folder = self.path.parent
         pattern = str(path.relative_to(folder) if path.is_relative_to(folder) else path)
         found = [] if os.path.exists(path) else glob.glob(pattern, root_dir=folder)
+        if not all(is_readable((folder / name).parent) for name in found):
+            return [path]  # the names in a folder outside the workspace are not to be shown either
         return [folder / name for name in sorted(found)] or [path]
 
     def scalar(self, kind: Any, text: str, keys: KeyPath) -> Any:

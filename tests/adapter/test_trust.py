@@ -49,7 +49,7 @@ def test_the_goldens_of_a_deleted_grammar_fail_only_an_unrestricted_run(check, p
     (pytester.path / "g/b.rlx").write_text(RULES)
     check(APPROVE)
     (pytester.path / "g/b.rlx").unlink()
-    for unrestricted in ((), ("g",), ("-m", "grammar"), (APPROVE,), ("-v",)):
+    for unrestricted in ((), ("g",), ("-m", "grammar"), (APPROVE,), ("-v",), ("--lf",)):
         assert check(*unrestricted).ret == 1
     for restricted in (("g/a.rlx",), ("-k", "a.rlx"), ("-m", "cg"), ("--ignore=g/b.rlx",), ("--co",)):
         assert check(*restricted).ret == 0
@@ -126,6 +126,25 @@ def test_no_golden_is_written_through_a_link(check, pytester, tmp_path, link):
     (pytester.path / link).symlink_to(tmp_path)
     assert check(APPROVE).ret == 1
     assert not list(tmp_path.iterdir())
+
+
+def test_our_own_copies_are_read_under_github_actions(check, pytester, tmp_path, monkeypatch):
+    (pytester.path / ".gitignore").write_text("/*\n!/g\n")
+    identity = ("-c", "user.name=test", "-c", "user.email=test@example.org")
+    for words in (("init", "-q"), ("add", "."), (*identity, "commit", "-qm", "Start")):
+        assert pytester.run("git", *words).ret == 0
+    monkeypatch.setenv("GITHUB_ACTIONS", "true")
+    assert check("--grammar-base=HEAD", "-o", f"cache_dir={tmp_path}").ret == 0
+
+
+def test_a_glob_lists_no_outside_folder_under_github_actions(check, pytester, tmp_path, monkeypatch):
+    (tmp_path / f"{PRIVATE}.cg").touch()
+    (pytester.path / "g/grammar.yaml").write_text(f"f.fcfg:\n  sentences: ['{tmp_path}/*']\n")
+    (pytester.path / "g/f.fcfg").write_text("S -> 'a'\n")
+    monkeypatch.setenv("GITHUB_ACTIONS", "true")
+    result = check("-v")
+    assert result.ret == 1
+    assert PRIVATE not in result.stdout.str()
 
 
 @needs_posix

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from pytest_grammar.core.errors import ProgramError
-from pytest_grammar.core.programs import ProgramTimeout, find_program, run_program, start_program
+from pytest_grammar.core.programs import ProgramTimeout, exchange, find_program, run_program, start_program
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 
@@ -58,3 +58,15 @@ def test_a_program_ends_when_we_are_killed():
         "with start_program(['sleep', '60']) as p: print(p.pid, flush=True); os.kill(os.getpid(), 9)"
     )
     assert has_ended(int(subprocess.run([sys.executable, "-c", script], capture_output=True).stdout))
+
+
+@pytest.mark.parametrize("interruption", [KeyboardInterrupt, pytest.fail.Exception, ValueError])
+def test_an_interrupted_exchange_ends_the_program(interruption):
+    closed = []
+    with start_program([sys.executable, "-c", "input()"]) as process:
+        with exchange(process, lambda: closed.append(True)):
+            pass
+        assert process.poll() is None
+        with pytest.raises(interruption), exchange(process, lambda: closed.append(True)):
+            raise interruption
+        assert (process.poll() is not None, closed) == (True, [True])
