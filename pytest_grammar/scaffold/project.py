@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import re
-import tempfile
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -12,6 +11,7 @@ from pytest_grammar.core.errors import GrammarError
 from pytest_grammar.core.formalisms import formalism_of
 from pytest_grammar.core.programs import find_program
 from pytest_grammar.core.suite import OnProgress
+from pytest_grammar.core.workspace import scratch_folder
 from pytest_grammar.gf.pgf.sources import compile_sources
 from pytest_grammar.gf.settings import Settings
 from pytest_grammar.runner.discovery import walk, without_fragments
@@ -103,9 +103,9 @@ def _keep_what_compiles(target: Target, project: Project, progress: OnProgress) 
 
 
 def _compile_error(pgf: Path, sources: tuple[Path, ...]) -> str | None:
-    with tempfile.TemporaryDirectory() as scratch:
+    with scratch_folder() as scratch:
         try:
-            compile_sources(pgf, Settings(sources=sources), Path(scratch))
+            compile_sources(pgf, Settings(sources=sources), scratch)
         except GrammarError as error:
             return str(error)
     return None

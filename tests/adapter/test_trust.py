@@ -2,16 +2,27 @@
 
 import os
 import re
+import shutil
 import sys
 from xml.etree import ElementTree
 
 import pytest
 
 from pytest_grammar.core import golden
+from tests.example import command
 
 APPROVE = "--grammar-approve"
 RULES = "DELIMITERS = sent ;\nSECTION\nREMOVE (vblex) IF (-1 (det)) ;\n"
 PRIVATE = "zebrafish"
+# vislcg3, but for a pause before the word `first`.
+LATE_ENGINE = """#!{python}
+import subprocess, sys, time
+engine = subprocess.Popen([{engine!r}, *sys.argv[1:]], stdin=subprocess.PIPE, bufsize=0)
+for line in sys.stdin.buffer:
+    if b"<first>" in line:
+        time.sleep(3)
+    engine.stdin.write(line)
+"""
 
 needs_posix = pytest.mark.skipif(sys.platform == "win32", reason="needs links and odd file names")
 
@@ -135,6 +146,8 @@ def test_our_own_copies_are_read_under_github_actions(check, pytester, tmp_path,
         assert pytester.run("git", *words).ret == 0
     monkeypatch.setenv("GITHUB_ACTIONS", "true")
     assert check("--grammar-base=HEAD", "-o", f"cache_dir={tmp_path}").ret == 0
+    assert command("diff", "HEAD", "g/a.rlx")[0] == 0
+    assert command("cg", "compare", "HEAD", "g/a.rlx")[0] == 0
 
 
 def test_a_glob_lists_no_outside_folder_under_github_actions(check, pytester, tmp_path, monkeypatch):
@@ -145,6 +158,24 @@ def test_a_glob_lists_no_outside_folder_under_github_actions(check, pytester, tm
     result = check("-v")
     assert result.ret == 1
     assert PRIVATE not in result.stdout.str()
+
+
+@needs_posix
+@pytest.mark.skipif(not shutil.which("vislcg3"), reason="vislcg3 is not installed")
+def test_a_late_answer_is_not_stored_as_the_next_corpus(check, pytester, tmp_path, monkeypatch):
+    pytest.importorskip("pytest_timeout")
+    slow = tmp_path / "vislcg3"
+    slow.write_text(LATE_ENGINE.format(python=sys.executable, engine=shutil.which("vislcg3")))
+    slow.chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
+    for word in ("first", "second"):
+        (pytester.path / f"g/{word}.cg").write_text(f'"<{word}>"\n\t"{word}" n\n')
+    (pytester.path / "g/grammar.yaml").write_text("a.rlx:\n  corpora: [first.cg, second.cg]\n")
+    result = check(APPROVE, "--grammar-engine=vislcg3", "--timeout=2", "-k", "first or second")
+    result.assert_outcomes(failed=1, passed=1)
+    stored = "".join(path.read_text() for path in pytester.path.glob("g/__golden__/*/*"))
+    assert "<second>" in stored
+    assert "<first>" not in stored
 
 
 @needs_posix

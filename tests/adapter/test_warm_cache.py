@@ -50,8 +50,14 @@ f.fcfg:
     "f.txt": "casa cae\n* cae casa\n",
 }
 SWAPS = {
-    **{b"det": b"prn", b"n": b"v", b"v": b"n", b"casa": b"cosa", b"sg": b"pl", b"sopa": b"sapo"},
-    **{b"Soup": b"Coffee", b"Spa": b"Eng"},
+    b"det": b"prn",
+    b"n": b"v",
+    b"v": b"n",
+    b"casa": b"cosa",
+    b"sg": b"pl",
+    b"sopa": b"sapo",
+    b"Soup": b"Coffee",
+    b"Spa": b"Eng",
 }
 WORDS = re.compile(rb"(?<![A-Za-z])(%s)(?![A-Za-z=])" % b"|".join(SWAPS))
 
