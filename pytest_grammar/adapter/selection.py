@@ -69,13 +69,7 @@ def select(config: pytest.Config) -> Selection:
 
     found = {*find_grammars(folders), *named}
     grammars = {path for path in found if not _is_ignored(path, config)}.union(named)
-    orphans = {
-        goldens: reason
-        for goldens, reason in orphaned_goldens(folders, found).items()
-        if not _is_ignored(goldens, config)
-        and not _is_ignored(goldens.parent.with_name(goldens.name), config)
-        and (not is_narrowed or any(map(goldens.is_relative_to, ordinary)))
-    }
+    orphans = _orphans(config, folders, found, ordinary if is_narrowed else folders)
     ancestors = frozenset(folder for path in grammars for folder in path.parents)
     return Selection(
         frozenset(grammars),
@@ -87,6 +81,19 @@ def select(config: pytest.Config) -> Selection:
         _picks_tests(config),
         [] if is_narrowed else folders,
     )
+
+
+def _orphans(
+    config: pytest.Config, folders: Sequence[Path], grammars: set[Path], searched: Sequence[Path]
+) -> dict[Path, str]:
+    """The golden folders below `searched` that no grammar checks, less the ignored ones."""
+    return {
+        goldens: reason
+        for goldens, reason in orphaned_goldens(folders, grammars).items()
+        if any(map(goldens.is_relative_to, searched))
+        and not _is_ignored(goldens, config)
+        and not _is_ignored(goldens.parent.with_name(goldens.name), config)
+    }
 
 
 def _picks_tests(config: pytest.Config) -> bool:
