@@ -34,6 +34,11 @@ FIRES = {
         "x: x a > y b",
         BOTH,
     ),
+    "SELECT that empties another cohort": (
+        "SELECT (a) IF (NEGATE 1A (c)) ;\nADD (d) (*) - (b) IF (-1 (a)) ;",
+        "x: x a | x e; y: y b",
+        OLD,
+    ),
     "a part's wordform under /*": ('SELECT (N) IF (0 ("<a b>")) (0/* ("<a>")) ;', SPLIT, BOTH),
     "a part's wordform in any case": ('SELECT (N) IF (0 ("<a b>")) (0/1 ("<a>"i)) ;', SPLIT, BOTH),
     "a part's wordform by a pattern": ('SELECT (N) IF (0 ("<a b>")) (0/-1 ("<[a]>"r)) ;', SPLIT, BOTH),
@@ -79,6 +84,20 @@ def test_an_apertium_word_still_has_one_wordform(rule):
     assert RuleDecider(grammar, engine="builtin").decide(grammar.rules[0]).verdict == "dead"
 
 
+@pytest.mark.skipif(not vislcg3.is_installed(), reason="CG-3 is not installed")
+def test_a_death_holds_through_cg_proc_which_reopens_no_mapping():
+    text = "REOPEN-MAPPINGS = @p ;\nREPLACE (b) (@p) ;\nSUBSTITUTE (a) (c) (@p) ;\n"
+    assert properties.assert_no_traced_rule_is_provable(text, [passage_of("x: x a @p")]) == [2, 3]
+
+
+def test_a_repeated_rule_is_live_when_a_setparent_in_between_gives_it_a_parent():
+    mapping = "MAP (@arg) (n) (p (v)) ;\n"
+    grammar = parse_grammar(f"{mapping}SETPARENT (n) (NONE p (*)) TO (-1 (v)) ;\n{mapping}")
+    decision = RuleDecider(grammar, engine="builtin").decide(grammar.rules[2])
+    assert (decision.verdict, decision.shadowed_by) == ("live", ())
+    assert fires(grammar, decision.witness, BOTH) is not False
+
+
 # Each has an output of its own in 1.3 and in 1.6.
 DISPUTED = {
     "SUBSTITUTE (*)": ("SUBSTITUTE (*) (seen) (n) ;", "b: b n"),
@@ -89,6 +108,7 @@ DISPUTED = {
     "REPLACE": ('REPLACE (b) (a) ;\nADD (c) (/"x"\\ b/l) ;', "x: x a"),
     "an IFF": ("IFF (a) IF (0 (d)) ;", "x: x a | y a; y: y a | y b"),
     "a relation": ("ADDRELATION (k) (a) TO (*1 (b)) (0 (c)) ;", "x: x a; y: y b; z: z b c"),
+    "$$": ("LIST B = b ;\nSECTION\nREMOVE $$B ;\nADD (b) (a) - (b) ;\nSECTION\nREMOVE (q) ;", "x: x a | x c"),
     "a new tag": (
         "SECTION\nREMOVE (/^z/r) OR (b) ;\nADD (b) (a) - (b) ;\nSECTION\nREMOVE (q) ;",
         "x: x a | x c",

@@ -80,7 +80,7 @@ class RuleApplier:
                 return False
             if rule.sub and self.grammar.targets_sub_readings:
                 self._check_marks(rule, word, hits, misses)
-            if self.tracks_retries and (hits or misses) and self.retries.is_skipped(rule, word):
+            if self.tracks_retries and (hits or misses) and self.retries.is_skipped(rule, word, self.sets):
                 return False
             if hits and PositionFlag.ATTACH_TO in rule.position_flags and not rule.attachment:
                 raise Unsupported("the position A")

@@ -87,7 +87,7 @@ class Search:
     def let_act(self, rules: Iterable[Rule]) -> None:
         """Has these rules encoded in full from now on, in place of being kept silent."""
         for rule in rules:
-            if not self.grammar_facts.is_followable(rule):
+            if not self.grammar_facts.can_act_in_search(rule):
                 self.tolerated.add(rule)
             elif rule not in self.acting:
                 self.acting.append(rule)

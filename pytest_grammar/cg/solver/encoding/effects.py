@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, fields
 
 from pytest_grammar.cg.engine.matching import text_matches
-from pytest_grammar.cg.grammar.flags import RuleFlag
+from pytest_grammar.cg.grammar.flags import PositionFlag, RuleFlag
 from pytest_grammar.cg.grammar.kinds import (
     JUMPING,
     MAKING,
@@ -68,7 +68,8 @@ def effects_of(rule: Rule, mapping_prefix: str) -> Effects:
     """The most that the rule can do."""
     kind = rule.kind
     if kind in REMOVING:
-        if RuleFlag.UNSAFE in rule.flags:
+        # With the position A, a SELECT of CG-3 1.3 can empty a cohort too.
+        if RuleFlag.UNSAFE in rule.flags or PositionFlag.ATTACH_TO in rule.position_flags:
             return Effects(
                 removes=True,
                 appends=True,

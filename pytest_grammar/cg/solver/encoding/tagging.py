@@ -33,6 +33,8 @@ class Tagging:
         """The literal for "this reading is closed to MAP, ADD and REPLACE"."""
         reopened = (self.has(slot, level, self.matchers.of_text(text)) for text in sorted(self._reopened))
         still_closed = TRUE if level else -self.circuit.any(reopened)
+        if self._reopened and self.sentence.proving:
+            still_closed = self.circuit.either(still_closed, self.open_choice("cg-proc, which reopens none"))
         return self.circuit.both(self.has(slot, level, self.matchers.any_mapping), still_closed)
 
     def has_level(self, slot: int, level: int) -> int:
