@@ -67,8 +67,9 @@ class OddGenerator(Generator):
     def cohort(self):
         features, cohort = self.features, super().cohort()
         if features.tokeniser:
-            split = [self.split_reading() for _ in range(self.pick(0, 1, 1, 2))]
-            return Cohort(self.pick(*FORMS[:2], '"<.>"'), (*cohort.readings[: self.pick(1, 2)], *split))
+            split = [self.split_reading() for _ in range(self.pick(0, 0, 1, 2))]
+            form = FORMS[0] if split else self.pick(*FORMS, '"<.>"')
+            return Cohort(form, (*cohort.readings[: self.pick(1, 2)], *split))
         if features.odd_rules and self.chance(0.05):
             return Cohort(cohort.form, ())
         first, *others = cohort.readings

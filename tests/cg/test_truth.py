@@ -117,6 +117,7 @@ FOUND = {
         'SUBSTITUTE ("<x>") ("<y>" "y" b) (a) ;\nSUBSTITUTE (c) (d) (c) ;',
         "x: x a c",
     ),
+    "any wordform, before the first word": ('REMOVE (b) IF (-1 ("<.*>"r)) ;', "x: x a | x b"),
     "a mark from a rule that fired": (
         "SELECT SUB:1 (a) ;\nREMOVE SUB:* (b) ;",
         "z: z d > x a | y b > x a | x c > y b a",

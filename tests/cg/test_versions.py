@@ -39,6 +39,11 @@ FIRES = {
         "x: x a | x e; y: y b",
         OLD,
     ),
+    "<.*>r on a tag that another pattern matches": (
+        "REPLACE (a) (*) ;\nREMOVE (/^a$/r) ;\nSUBSTITUTE (a) (b) (<.*>r) ;",
+        "x: x c",
+        BOTH,
+    ),
     "a part's wordform under /*": ('SELECT (N) IF (0 ("<a b>")) (0/* ("<a>")) ;', SPLIT, BOTH),
     "a part's wordform in any case": ('SELECT (N) IF (0 ("<a b>")) (0/1 ("<a>"i)) ;', SPLIT, BOTH),
     "a part's wordform by a pattern": ('SELECT (N) IF (0 ("<a b>")) (0/-1 ("<[a]>"r)) ;', SPLIT, BOTH),
@@ -81,6 +86,11 @@ def test_a_rule_that_some_version_fires_is_not_dead(name):
 @pytest.mark.parametrize("rule", ['SELECT ("<a>") ;', 'REMOVE (n) IF (1 ("<a>")) (1 ("<b>")) (1/1 (v)) ;'])
 def test_an_apertium_word_still_has_one_wordform(rule):
     grammar = parse_grammar(rule, Path("xxx.rlx"))
+    assert RuleDecider(grammar, engine="builtin").decide(grammar.rules[0]).verdict == "dead"
+
+
+def test_two_wordforms_of_which_neither_is_a_part_of_the_other_clash_after_a_tokeniser_too():
+    grammar = parse_grammar('REMOVE ("<ast>"i) IF (0 ("<ba>")) ;', Path("mwe-dis.cg3"))
     assert RuleDecider(grammar, engine="builtin").decide(grammar.rules[0]).verdict == "dead"
 
 

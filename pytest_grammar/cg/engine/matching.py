@@ -127,7 +127,7 @@ def text_matches(tag: Tag, text: str) -> bool:
     if tag.kind is TagKind.WILDCARD:
         if tag.text[0] == "<":
             return text[0] + text[-1] == "<>"
-        return is_wordform(text) if is_wordform(tag.text) else is_lemma(text) or text == ">>>"
+        return text == ">>>" or (is_wordform(text) if is_wordform(tag.text) else is_lemma(text))
     if tag.comparison:
         return _overlap(tag.comparison, parse_comparison(text))
     return (

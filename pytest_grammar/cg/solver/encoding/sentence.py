@@ -16,6 +16,7 @@ from typing import TypeAlias
 from pytest_grammar.cg.grammar.model import ANY_SUB
 from pytest_grammar.cg.solver.encoding.circuit import FALSE, TRUE, Circuit
 from pytest_grammar.cg.solver.encoding.matchers import PER_COHORT, Carrier, Matcher, Matchers
+from pytest_grammar.cg.solver.encoding.tokeniser_grammars import may_share_a_token
 
 # Sub-readings are tied to the one above them only below this depth; ANY_SUB and the like are no real depths.
 MAX_CHAINED_DEPTH = 10
@@ -103,6 +104,7 @@ class SymbolicCohort:
         self.exists = is_real  # a real word, or the >>> before the first
         self.facts = Facts(self, exclusive=sentence.proving or not sentence.forms_in_readings)
         self._own_forms: dict[tuple[int, int], Facts] = {}  # by slot and sub-reading; no lexicon limits them
+        self._on_top: dict[Matcher, int] = {}  # some main reading has such a wordform
         self.parts: dict[tuple[int, int], Facts] = {}  # by slot and sub-reading
         self.present: list[int] = []
         self._depths: dict[tuple[int, int], int] = {}
@@ -120,9 +122,7 @@ class SymbolicCohort:
         """
         sentence = self.sentence
         if matcher.carrier is Carrier.FORM and sentence.proving and (level or sentence.forms_in_readings):
-            if (slot, level) not in self._own_forms:
-                self._own_forms[slot, level] = Facts(self, exclusive=False)
-            return sentence.circuit.either(self.facts[matcher], self._own_forms[slot, level][matcher])
+            return self._has_any_form(slot, level, matcher)
         if matcher.carrier in PER_COHORT:
             return self.facts[matcher]
         if matcher.carrier is Carrier.BEGIN:
@@ -135,6 +135,21 @@ class SymbolicCohort:
         if facts is None:
             facts = self.parts[slot, level] = Facts(self, exclusive=level != ANY_SUB)
         return facts[matcher]
+
+    def _has_any_form(self, slot: int, level: int, matcher: Matcher) -> int:
+        """A literal for whether the cohort's wordform matches, or one that a tokeniser gave the reading."""
+        circuit = self.sentence.circuit
+        if (slot, level) not in self._own_forms:
+            self._own_forms[slot, level] = Facts(self, exclusive=False)
+        found = circuit.either(self.facts[matcher], self._own_forms[slot, level][matcher])
+        if level == 0 and self.sentence.one_of_each:
+            if matcher not in self._on_top:
+                self._on_top[matcher] = new = circuit.variable()
+                for other, old in self._on_top.items():
+                    if not may_share_a_token(matcher, other):
+                        circuit.clause([-new, -old])
+            circuit.require(circuit.either(-found, self._on_top[matcher]))
+        return found
 
     def has_level(self, slot: int, level: int) -> int:
         """Whether the reading has sub-readings down to this depth."""

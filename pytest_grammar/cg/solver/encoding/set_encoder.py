@@ -11,7 +11,7 @@ from pytest_grammar.cg.grammar.sets import Combination, Member, ReadingSet, TagL
 from pytest_grammar.cg.grammar.tags import Tag, TagKind
 from pytest_grammar.cg.solver.encoding.circuit import FALSE, TRUE
 from pytest_grammar.cg.solver.encoding.cohort_state import SymbolicCohortState
-from pytest_grammar.cg.solver.encoding.matchers import PER_COHORT, Carrier, Matcher, tag_samples
+from pytest_grammar.cg.solver.encoding.matchers import PER_COHORT, Carrier, Matcher, likely_text, tag_samples
 from pytest_grammar.cg.solver.encoding.sentence import SymbolicCohort, SymbolicSentence
 from pytest_grammar.cg.solver.encoding.tagging import Tagging
 
@@ -153,11 +153,17 @@ class SetEncoder:
             return TRUE if tagging.word is self.target else FALSE
         if is_extreme(tag) and not sentence.proving:
             return self._has(self.matchers.of_text(tag_samples(tag)[0]), tagging, slot, level)
+        if not sentence.proving and (guess := likely_text(tag)):
+            return self._has(self.matchers.of_text(guess), tagging, slot, level)
         unlikely = tag.text in ("_LEFT_", "_RIGHT_", "_ENCL_") or tag.kind is TagKind.VARSTRING
         return sentence.uncertain(FALSE if unlikely else TRUE)
 
     def _has(self, matcher: Matcher, tagging: Tagging, slot: int, level: int) -> int:
         sentence, circuit = self.sentence, self.circuit
+        if sentence.proving and any(tag.kind is TagKind.WILDCARD for tag in matcher.patterns):
+            # To CG-3, <.*>r is also any tag that another of the grammar's patterns matches.
+            surely = FALSE if level == ANY_SUB else tagging.has(slot, level, matcher)
+            return circuit.either(surely, sentence.uncertain(FALSE))
         if level != ANY_SUB:
             return tagging.has(slot, level, matcher)
         top = tagging.has(slot, 0, matcher)

@@ -6,12 +6,14 @@ main reading, and the others' on sub-readings. cg-mwesplit leaves them there whi
 
 from __future__ import annotations
 
+import functools
 import re
 from collections.abc import Iterable, Iterator
 
-from pytest_grammar.cg.grammar.model import Context, Grammar, Rule
+from pytest_grammar.cg.grammar.model import ANY_SUB, Context, Grammar, Rule
 from pytest_grammar.cg.grammar.sets import ReadingSet, TagList
 from pytest_grammar.cg.grammar.tags import is_wordform
+from pytest_grammar.cg.solver.encoding.matchers import Matcher
 
 # cg-proc reads these, and its stream has no place for a reading's wordform.
 _APERTIUM_SUFFIX = ".rlx"
@@ -22,22 +24,37 @@ _SPACED_FORM = re.compile(r'"<\(?( |\\s)| >"')
 def expects_forms_in_readings(grammar: Grammar) -> bool:
     """Whether anything in the grammar suggests that its main readings may carry wordforms."""
     rules = grammar.rules
-    below = list(_sets_on_sub_readings(rules))
-    if grammar.path.suffix != _APERTIUM_SUFFIX and (below or "mwe" in grammar.path.name.lower()):
+    if grammar.path.suffix == _APERTIUM_SUFFIX:
+        beside_sub_readings = [
+            each for rule in rules for sub, each in _tested_levels(rule) if sub not in (0, ANY_SUB)
+        ]
+    elif "mwe" in grammar.path.name.lower():
         return True
+    else:
+        looking_below = (rule for rule in rules if any(sub for sub, _ in _tested_levels(rule)))
+        beside_sub_readings = [each for rule in looking_below for each in rule.tested_sets]
     tested = (each for rule in rules for each in rule.tested_sets)
     return (
-        any('"<' in text for text in _texts(below))
+        any('"<' in text for text in _texts(beside_sub_readings))
         or any(_SPACED_FORM.match(text) or text.endswith(' >"') for text in _texts(tested))
         or any(map(_names_a_word_and_its_last_part, rules))
     )
 
 
-def _sets_on_sub_readings(rules: Iterable[Rule]) -> Iterator[ReadingSet]:
-    for rule in rules:
-        if rule.sub:
-            yield rule.target
-        yield from (each.target for each in rule.all_contexts if each.target and each.position.sub)
+@functools.lru_cache(maxsize=100_000)
+def may_share_a_token(one: Matcher, other: Matcher) -> bool:
+    """Whether the main readings of one cohort can have both wordforms: then one is a part of the other."""
+    if not (one.is_finite and other.is_finite):
+        return True
+    ours, theirs = ([text[2:-2].strip() for text in each.all_folded] for each in (one, other))
+    all_ours, all_theirs = "\n".join(ours), "\n".join(theirs)
+    return any(text in all_theirs for text in ours) or any(text in all_ours for text in theirs)
+
+
+def _tested_levels(rule: Rule) -> Iterator[tuple[int, ReadingSet]]:
+    """The target and each context's set, with the sub-reading on which it is tested."""
+    yield rule.sub, rule.target
+    yield from ((each.position.sub, each.target) for each in rule.all_contexts if each.target)
 
 
 def _texts(sets: Iterable[ReadingSet]) -> Iterator[str]:
