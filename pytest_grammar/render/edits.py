@@ -28,7 +28,7 @@ SOURCE_CONTEXT = 30
 def edit_title(report: EditReport, run: Run) -> str:
     """One line that says where an edit is, what it is, and how much it changes."""
     edit = report.edit
-    title = one_line(edit.headline or f"{edit.kind} {edit.name} {edit.change}")
+    title = one_line(edit.headline or f"{edit.kind} {edit.name} {edit.change}").removesuffix(" ;")
     if size := len(report.examples):
         title += f", and {count(size, 'sentence changes', 'sentences change')}"
     scores = [
@@ -101,6 +101,8 @@ def failure_text(result: Result, everything: bool = False) -> str:
 
 def _source_lines(edit: Edit, most: int | None) -> list[str]:
     """The lines of source that differ, the old ones marked `was` and the new ones by their numbers."""
+    if not (edit.old_text and edit.new_text) and _bare(edit.old_text or edit.new_text) in edit.headline:
+        return []  # the title has all of it
     old, new = ([one_line(line) for line in text.splitlines()] for text in (edit.old_text, edit.new_text))
     spans = [span for span in difflib.SequenceMatcher(None, old, new).get_opcodes() if span[0] != "equal"]
     lost = [index for _, start, end, _, _ in spans for index in range(start, end)]
@@ -120,6 +122,10 @@ def _source_lines(edit: Edit, most: int | None) -> list[str]:
         if most is not None and 1 < most < len(rows):
             lines.append(f"{'':7} | … {count(len(rows) - most, 'more line')}")
     return lines
+
+
+def _bare(text: str) -> str:
+    return one_line(text).rstrip(" ;")
 
 
 def _clipped(text: str, difference: int) -> str:
