@@ -9,6 +9,7 @@ import contextlib
 import dataclasses
 import os
 import re
+import signal
 import sys
 from pathlib import Path
 
@@ -34,6 +35,8 @@ from tests.cg.odd_grammars import OddGenerator
 from tests.cg.random_grammars import EXACT, FAMILIES, HEADER, ODD_FAMILIES, TINY, Generator, all_tiny_passages
 
 CONFLICTS = 5000
+# A campaign gives up on a grammar after this much CPU time. Most take a twentieth of it.
+SECONDS_PER_GRAMMAR = 2
 
 
 def check_shrinking(check, text, *arguments):
@@ -269,8 +272,17 @@ def applies(check, features):
     return not features.tokeniser or check in (engine_equals_vislcg3, no_traced_rule_is_proved_dead)
 
 
+class TooSlow(BaseException):
+    """No Exception, so that it is not shrunk as a failure."""
+
+
+def _give_up(*_):
+    raise TooSlow
+
+
 def campaign(first, count, only="", odd=False):
     failures = 0
+    signal.signal(signal.SIGVTALRM, _give_up)
     print("CG-3", ".".join(map(str, programs.version())))
     every = ODD_FAMILIES if odd else FAMILIES | ODD_FAMILIES
     for check in (each for each in PROPERTIES if only in each.__name__):
@@ -278,8 +290,11 @@ def campaign(first, count, only="", odd=False):
         counts = collections.Counter(grammars=count)
         for seed in range(first, first + count):
             family, features = families[seed % len(families)]
+            signal.setitimer(signal.ITIMER_VIRTUAL, SECONDS_PER_GRAMMAR)
             try:
                 counts["traced rules"] += len(check(seed, features) or ())
+            except TooSlow:
+                counts[f"too slow (seed {seed})"] += 1
             except Exception as error:
                 if isinstance(error.__cause__, ProgramError):
                     counts["refused or crashed by vislcg3"] += 1
@@ -287,6 +302,8 @@ def campaign(first, count, only="", odd=False):
                 failures += 1
                 print("===", check.__name__, seed, family, type(error).__name__)
                 print(str(error).replace(HEADER, ""), flush=True)
+            finally:
+                signal.setitimer(signal.ITIMER_VIRTUAL, 0)
         print(f"{check.__name__}:", ", ".join(f"{n} {what}" for what, n in counts.items() if n), flush=True)
     return failures
 

@@ -118,6 +118,7 @@ FOUND = {
         "x: x a c",
     ),
     "any wordform, before the first word": ('REMOVE (b) IF (-1 ("<.*>"r)) ;', "x: x a | x b"),
+    "an exception by a pattern, on each reading": ("COPY (d) EXCEPT (/^[ab]$/r) (c) ;", "x: x c | y a c"),
     "a mark from a rule that fired": (
         "SELECT SUB:1 (a) ;\nREMOVE SUB:* (b) ;",
         "z: z d > x a | y b > x a | x c > y b a",

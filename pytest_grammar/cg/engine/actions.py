@@ -416,6 +416,8 @@ class RuleApplier:
             words.insert(word.index + (RuleFlag.AFTER in rule.flags), new)
             self.retries.reset()
         if words[-1] is not was_last:
+            if self.grammar.is_ordered and was_last in words:  # CG-3 leaves <<< where such patterns see it
+                raise Unsupported("ADDCOHORT after the last word in a grammar with whole-line patterns")
             for each in was_last.readings if was_last in words else ():
                 self.editor.drop(each, END)
             self.editor.add_to_all(words[-1], END)

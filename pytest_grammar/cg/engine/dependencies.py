@@ -16,7 +16,7 @@ SIDED = frozenset({PositionFlag.LEFT, PositionFlag.RIGHT, PositionFlag.LEFTMOST,
 
 def attach_from_tags(window: WindowState) -> bool:
     """Read the input's `#2->1` tags. True when there were any."""
-    found_any = False
+    numbered = {window.words[0]}
     for word in window.words[1:]:
         tags = (tag for reading in word.readings for tag in reading.profile.tags if tag[0] == "#")
         for found in filter(None, map(DEPENDENCY_TAG.fullmatch, tags)):
@@ -24,8 +24,10 @@ def attach_from_tags(window: WindowState) -> bool:
             if own != word.index or parent >= len(window.words):
                 raise Unsupported("dependencies that are not numbered window by window")
             word.parent = None if own == parent else window.words[parent]
-            found_any = True
-    return found_any
+            numbered.add(word)
+    if any(word.parent is not None and word.parent not in numbered for word in window.words):
+        raise Unsupported("a dependency on a cohort that has no number")
+    return len(numbered) > 1
 
 
 def ancestors(word: CohortState) -> list[CohortState]:

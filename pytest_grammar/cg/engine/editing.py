@@ -149,7 +149,7 @@ class ReadingEditor:
         for tag in self.sets.listed_tags(rule.old_tags, attempt) if rule.old_tags else ():
             if len({each for each in reading.profile.tags if text_matches(tag, each)}) > 1:
                 raise VersionsDisagree("COPY EXCEPT with a pattern that matches several tags")
-            text = self.sets.tag_matches(tag, attempt.reading, word, attempt) or tag.text
+            text = self.sets.tag_matches(tag, reading.level(rule.sub) or reading, word, attempt) or tag.text
             for level in copy.levels():
                 # CG-3 renews the text that whole-line patterns see for the main reading only.
                 if level is not copy and text in level.profile.tagset and self.sets.grammar.is_ordered:
