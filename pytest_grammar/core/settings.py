@@ -13,16 +13,16 @@ import os
 import re
 import types
 import typing
-import unicodedata
 from collections.abc import Collection, Mapping
-from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
 from pytest_grammar.core.contract import formalism_for
 from pytest_grammar.core.errors import InputError
-from pytest_grammar.core.formalisms import formalism_of
+from pytest_grammar.core.formalisms import FORMALISMS, SETTINGS_FILE, formalism_of, has_grammar_suffix
+from pytest_grammar.core.golden import FOLDER
 from pytest_grammar.core.phrases import did_you_mean, nearest
+from pytest_grammar.core.recognition import FORMALISM_KEY, folded, sections_for
 from pytest_grammar.core.text import read_text
 from pytest_grammar.core.workspace import is_readable
 from pytest_grammar.core.yaml_reader import Lines, parse_yaml
@@ -30,7 +30,7 @@ from pytest_grammar.core.yaml_reader import Lines, parse_yaml
 T = TypeVar("T")
 KeyPath = tuple[str | int, ...]
 
-FILE_NAME = "grammar.yaml"
+FILE_NAME = SETTINGS_FILE
 # How alike, from 0 to 1, a section and a file name must be for the one to be a misspelling of the other.
 MISSPELLING_LIKENESS = 0.8
 
@@ -47,21 +47,23 @@ def load_settings(grammar: Path, cls: type[T]) -> T:
     if not path.exists():
         return settings
     file = _SettingsFile(path, formalism_for(grammar).findings if formalism_of(grammar) else None)
-    name = _folded(grammar.name)
-    matching = [key for key in file.sections if _folded(key) == name or fnmatchcase(name, _folded(key))]
-    for key in sorted(matching, key=lambda key: _folded(key) == name):
-        settings = file.record(cls, settings, file.sections[key] or {}, (key,))
+    for key in sections_for(grammar.name, file.sections):
+        section = dict(file.sections[key] or {})
+        section.pop(FORMALISM_KEY, None)  # it chose `cls`
+        settings = file.record(cls, settings, section, (key,))
     return settings
 
 
-def sections_with(folder: Path, key: str) -> list[str]:
-    """The file names, not globs, for which the folder's `grammar.yaml` sets `key`. Raises InputError."""
+def sections_with(folder: Path, key: str | None = None) -> list[str]:
+    """The file names, not globs, for which the folder's `grammar.yaml` sets `key`. Raises InputError.
+
+    With no key, all that it has a section for.
+    """
     if not os.path.exists(folder / FILE_NAME):
         return []
     sections = _SettingsFile(folder / FILE_NAME, None).sections
-    return [
-        name for name, section in sections.items() if section and key in section and not _GLOB.search(name)
-    ]
+    names = (name for name, section in sections.items() if key is None or key in (section or ()))
+    return [name for name in names if not _GLOB.search(name)]
 
 
 def misspelt_sections(grammar: Path) -> list[tuple[str, int]]:
@@ -70,10 +72,10 @@ def misspelt_sections(grammar: Path) -> list[tuple[str, int]]:
     if not path.exists():
         return []
     file = _SettingsFile(path, None)
-    names = {_folded(each.name) for each in grammar.parent.iterdir()}
-    if any(_folded(key) == _folded(grammar.name) for key in file.sections):
+    names = {folded(each.name) for each in grammar.parent.iterdir()}
+    if any(folded(key) == folded(grammar.name) for key in file.sections):
         return []
-    absent = [key for key in file.sections if not _GLOB.search(key) and _folded(key) not in names]
+    absent = [key for key in file.sections if not _GLOB.search(key) and folded(key) not in names]
     near = difflib.get_close_matches(grammar.name, absent, cutoff=MISSPELLING_LIKENESS)
     return [(key, file.lines[key,]) for key in near]
 
@@ -82,15 +84,6 @@ def suggestion(word: str, known: Collection[str]) -> str:
     """A hint that names the nearest known word, or all of them."""
     near = nearest(word.lower(), known)
     return did_you_mean(near) if near else f"known: {', '.join(sorted(known)) or 'none'}"
-
-
-def _folded(name: str) -> str:
-    """A file name in the form in which names are compared.
-
-    macOS decomposes accents in file names, and Windows users write `.RLX`.
-    """
-    stem, dot, suffix = unicodedata.normalize("NFC", name).rpartition(".")
-    return stem + dot + (suffix.lower() if dot else suffix)
 
 
 class _SettingsFile:
@@ -106,13 +99,28 @@ class _SettingsFile:
         if not isinstance(self.sections, dict):
             raise self.error((), "is not a mapping from file names to settings", example)
         for key, section in self.sections.items():
-            if not (formalism_of(Path(key)) or _GLOB.search(key)) or set(key) & set(_LOOKALIKES):
-                raise self.error((key,), f"unknown key `{key}`: not the file name of a grammar", example)
+            if set(key) & set(_LOOKALIKES) or not self.names_grammars(key):
+                is_file = os.path.isfile(path.parent / key)
+                hint = f"if it is one, put `{FORMALISM_KEY}:` under it, with one of {', '.join(FORMALISMS)}"
+                cause = f"unknown key `{key}`: not the file name of a grammar"
+                raise self.error((key,), cause, hint if is_file else example)
             if re.search(r"[/\\:\0]", key):
                 hint = f"put a {FILE_NAME} in the grammar's own folder"
                 raise self.error((key,), f"`{key}` is in another folder", hint)
             if section and not isinstance(section, dict):
                 raise self.error((key,), f"`{key}` must be followed by indented `key: value` lines")
+            if section and FORMALISM_KEY in section:
+                self.check_formalism(section[FORMALISM_KEY], (key, FORMALISM_KEY))
+
+    def names_grammars(self, key: str) -> bool:
+        """Whether a section's key is a glob, has a grammar's suffix, or is declared to be a grammar."""
+        sections = (self.sections[each] for each in sections_for(key, self.sections))
+        is_declared = any(isinstance(each, dict) and FORMALISM_KEY in each for each in sections)
+        return bool(key) and (is_declared or has_grammar_suffix(Path(key)) or bool(_GLOB.search(key)))
+
+    def check_formalism(self, value: Any, keys: KeyPath) -> None:
+        if (name := self.convert(str, None, value, keys)) not in FORMALISMS:
+            raise self.error(keys, f"`{FORMALISM_KEY}` cannot be `{name}`", suggestion(name, FORMALISMS))
 
     def error(self, keys: KeyPath, cause: str, hint: str | None = None) -> InputError:
         """An error at the line of the value that `keys` leads to."""
@@ -138,7 +146,8 @@ class _SettingsFile:
         given = {}
         for key, item in value.items():
             if key not in names:
-                raise self.error((*keys, key), f"unknown key `{key}`", suggestion(key, names))
+                known = [*names, FORMALISM_KEY] if len(keys) == 1 else names
+                raise self.error((*keys, key), f"unknown key `{key}`", suggestion(key, known))
             given[key] = self.convert(hints[key], getattr(base, key, None), item, (*keys, key))
         if len(keys) == 1 and self.findings is not None:
             for index, name in enumerate(given.get("ignore", ())):
@@ -177,7 +186,10 @@ class _SettingsFile:
         """The files that a glob matches; with none, the glob itself, which its reader reports as missing."""
         folder = self.path.parent
         pattern = str(path.relative_to(folder) if path.is_relative_to(folder) else path)
-        found = [] if os.path.exists(path) else glob.glob(pattern, root_dir=folder)
+        found = [] if os.path.exists(path) else glob.glob(pattern, root_dir=folder, recursive=True)
+        if "**" in pattern:  # it also matches the folders on the way, and our own files
+            found = [name for name in set(found) if FOLDER not in Path(name).parts]
+            found = [name for name in found if os.path.isfile(folder / name)] or found
         if not all(is_readable((folder / name).parent) for name in found):
             return [path]  # the names in a folder outside the workspace are not to be shown either
         return [folder / name for name in sorted(found)] or [path]

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
 from pytest_grammar.core.contract import Sources, all_formalisms, formalism_for
 from pytest_grammar.core.errors import GrammarError, InputError
-from pytest_grammar.core.formalisms import SUFFIXES, formalism_of
+from pytest_grammar.core.formalisms import SUFFIXES, formalism_of, has_grammar_suffix, stated_formalism
 from pytest_grammar.core.golden import FOLDER
+from pytest_grammar.core.phrases import abridged
+from pytest_grammar.core.recognition import FORMALISM_KEY, sections_for
 from pytest_grammar.core.settings import FILE_NAME, sections_with
 
 # `build` and `dist`, which pytest passes over, are searched: compiled grammars live there.
@@ -27,27 +30,45 @@ def find_grammars(folders: Iterable[Path]) -> list[Path]:
             problem = "is a file, not a folder" if folder.exists() else "does not exist"
             raise GrammarError(f"the grammar folder {folder} {problem}")
         files = walk(folder)
-        own = [path for path in files if formalism_of(path)]
+        own = list(filter(is_collected, files))
         own += [each for path in files if path.name == FILE_NAME for each in declared_grammars(path.parent)]
         if not own:
             patterns = ", ".join(f"*{suffix}" for suffix in SUFFIXES)
             hint = "".join(f"; {sources.how_to_compile}" for sources in _sources_among(files))
+            if others := [path.name for path in files if formalism_of(path)]:
+                hint += f"; to test {abridged(others)}, name the file, or run `pytest-grammar init`"
             raise GrammarError(f"the grammar folder {folder} holds no grammar ({patterns}){hint}")
         found.update(own)
     return without_fragments(sorted(found))
 
 
+def is_collected(path: Path) -> bool:
+    """Whether a search of its folder takes the file for a grammar.
+
+    One that only its text shows to be a grammar must have golden files, or a section in grammar.yaml.
+    """
+    if stated_formalism(path):
+        return True
+    if not has_grammar_suffix(path):
+        return False
+    is_known = os.path.isdir(path.parent / FOLDER / path.name)
+    with contextlib.suppress(InputError):
+        is_known = is_known or bool(sections_for(path.name, sections_with(path.parent)))
+    return is_known and formalism_of(path) is not None
+
+
 def declared_grammars(folder: Path) -> list[Path]:
-    """Compiled grammars that are not there, but whose `sources` the folder's grammar.yaml gives."""
+    """Grammars that are not there, but whose `sources` or `formalism` the folder's grammar.yaml gives."""
     try:
-        names = sections_with(folder, "sources")
+        compiled, declared = (sections_with(folder, key) for key in ("sources", FORMALISM_KEY))
     except InputError:
         files = [path for path in folder.iterdir() if path.is_file()]
         if any(map(formalism_of, files)) or not _sources_among(files):
             return []  # the tests of its grammars will say what is wrong, or it is another program's file
         raise
-    paths = (folder / name for name in names)
-    return [path for path in paths if formalism_for(path).sources and not path.exists()]
+    paths = (folder / name for name in dict.fromkeys([*compiled, *declared]))
+    absent = (path for path in paths if not path.exists() and formalism_of(path))
+    return [path for path in absent if path.name in declared or formalism_for(path).sources]
 
 
 def _sources_among(files: list[Path]) -> list[Sources]:
@@ -80,7 +101,10 @@ def _why_unchecked(path: Path, grammars: Collection[Path]) -> str:
                 f"is no longer checked, since {grammar.name} includes {path.name}: "
                 f"name {path.name} on the command line too, or approve {grammar.name} and delete this folder"
             )
-    return f"is not checked, since {path.name} is not taken for a grammar: make it one, or delete this folder"
+    return (
+        f"is not checked, since {path.name} is not taken for a grammar: "
+        f"give it a `{FORMALISM_KEY}:` in {FILE_NAME}, or delete this folder"
+    )
 
 
 def walk(top: Path) -> list[Path]:

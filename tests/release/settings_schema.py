@@ -8,7 +8,7 @@ import typing
 from collections.abc import Mapping
 from pathlib import Path
 
-from pytest_grammar.core.formalisms import FORMALISMS, SUFFIXES
+from pytest_grammar.core.formalisms import FORMALISMS, SHARED_SUFFIXES, SUFFIXES
 from pytest_grammar.core.settings import is_required
 
 PUBLISHED = Path(__file__).parents[2] / "docs" / "schemas" / "grammar.schema.json"
@@ -21,17 +21,25 @@ def schema():
         module = importlib.import_module(f"pytest_grammar.{name}.settings")
         sections[name] = describe(module.Settings) | {"type": ["object", "null"]}
         sections[name]["properties"]["ignore"] |= one_or_many({"enum": sorted(module.FINDINGS)})
+        sections[name]["properties"]["formalism"] = {
+            "description": "This file is a grammar, whatever its name.",
+            "const": name,
+        }
+    any_section = {"anyOf": [reference(name) for name in sections]}
+    declared = any_section | {"type": "object", "required": ["formalism"]}
     by_suffix = {
-        "\\." + "".join(f"[{c}{c.upper()}]" if c.isalpha() else c for c in suffix[1:]) + "$": reference(name)
-        for suffix, name in SUFFIXES.items()
+        "\\." + "".join(f"[{c}{c.upper()}]" if c.isalpha() else c for c in suffix[1:]) + "$": {
+            "anyOf": [reference(name), declared]
+        }
+        for suffix, name in (SUFFIXES | SHARED_SUFFIXES).items()
     }
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": "grammar.yaml",
         "description": "Settings for pytest-grammar, by a grammar's file name or a glob.",
         "type": "object",
-        "patternProperties": by_suffix | {"[*?\\[]": {"anyOf": [reference(name) for name in sections]}},
-        "additionalProperties": False,
+        "patternProperties": by_suffix | {"[*?\\[]": any_section},
+        "additionalProperties": declared,
         "$defs": sections,
     }
 
