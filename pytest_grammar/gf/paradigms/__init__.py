@@ -1,0 +1,1 @@
+"""Inflection tables, computed by `gf` from the sources: the `paradigms` setting, and words for an edit."""
