@@ -91,7 +91,9 @@ class Candidates:
         kinds: dict[tuple[int, str, str], list[Word]] = {}
         for word in self._users(edit):
             first = (_STRING.findall(word.expression) or [""])[0]
-            fit = max((len(each) * (1 + first.endswith(each)) for each in literals if each in first), default=0)
+            fit = max(
+                (len(each) * (1 + first.endswith(each)) for each in literals if each in first), default=0
+            )
             kinds.setdefault((-fit, first[-_ENDING_LENGTH:], _shape(word)), []).append(word)
         order = sorted(kinds)
         random.Random(0).shuffle(order)
@@ -124,7 +126,9 @@ class Candidates:
                   if any(branch.start <= index <= branch.end for index in changed)]  # fmt: skip
         own = [branch.pattern for tokens, _ in self._sides(edit) for branch in branches(tokens)]
         on_the_way = [
-            branch.pattern for name in self._new.reaching([edit])[1:] for branch in branches(self._new.tokens(name))
+            branch.pattern
+            for name in self._new.reaching([edit])[1:]
+            for branch in branches(self._new.tokens(name))
         ]
         literals = self._edited_strings(edit) or [""]
         while True:

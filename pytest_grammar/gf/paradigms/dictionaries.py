@@ -42,7 +42,9 @@ def dictionaries_of(opers: Opers) -> dict[str, Module]:
     found = {name: module for name, module in opers.modules.items() if module.header.kind == "concrete"}
     home = opers.search.main.path.parent
     folders = [home]
-    folders += [each.path.parent for name, each in opers.modules.items() if name[-3:] == opers.search.main.name[-3:]]
+    folders += [
+        each.path.parent for name, each in opers.modules.items() if name[-3:] == opers.search.main.name[-3:]
+    ]
     own = {name for name, module in opers.modules.items() if module.path.parent in folders}
     paths = [path for folder in dict.fromkeys(folders) for path in files_in(folder, "*.gf")]
     paths += files_in(home.parent / _SHARED_FOLDER, f"*{opers.search.main.name[-3:]}.gf")
@@ -62,7 +64,9 @@ def scope_of(module: Module, search: SearchPath, others: Mapping[str, Module]) -
     """
     header = [token.text for token in takewhile(lambda token: token.text != "{", tokenise(module.text))]
     opened = header[header.index("open") + 1 :] if "open" in header else []
-    opens = [each.strip() for each in " ".join(takewhile(lambda text: text != "in", opened)).split(",") if each]
+    opens = [
+        each.strip() for each in " ".join(takewhile(lambda text: text != "in", opened)).split(",") if each
+    ]
     if definitions_of(module, "oper", "param", "lincat") and search.files(module.name):
         return (module.name, *opens)
     parents: Sequence[str] = [each.module for each in module.header.extends]

@@ -125,8 +125,12 @@ def _run(
     commands = []
     for module, numbers in modules.items():
         opens = ", ".join(checked(each) for each in calls[numbers[0]].opens)
-        lines = [f'resource {module} = {f"open {opens} in" if opens else ""} {{ oper {module}_ok = "loaded" ;']
-        lines += [f"oper {_MODULE}_{n} = {{{_FIELD} = ( {checked(calls[n].expression)} )}} ;" for n in numbers]
+        lines = [
+            f'resource {module} = {f"open {opens} in" if opens else ""} {{ oper {module}_ok = "loaded" ;'
+        ]
+        lines += [
+            f"oper {_MODULE}_{n} = {{{_FIELD} = ( {checked(calls[n].expression)} )}} ;" for n in numbers
+        ]
         (folder / f"{module}.gf").write_text("\n".join([*lines, "}\n"]), encoding="utf-8")
         commands += [f'ps "@@{module}"', f"i -retain {module}.gf"]
         commands += [f'ps "@@{module}_loaded"', f"cc -one {module}_ok"]
@@ -159,7 +163,9 @@ def _value(said: str) -> Value:
     if not said.startswith(lead):
         return Failure(_tidied(said) or "it has no forms", is_well_typed=True)
     rows = [re.sub(r"\s*\n\s*", " ", row).strip() for row in re.split(f"(?m)^{re.escape(lead)}", said)[1:]]
-    if stuck := next((row for row in rows if re.search(r'case <.* : Str> of \{|case <".*> of \{', row)), None):
+    if stuck := next(
+        (row for row in rows if re.search(r'case <.* : Str> of \{|case <".*> of \{', row)), None
+    ):
         matched = stuck.partition("case ")[2].partition(" of {")[0].replace(" : Str", "")
         return Failure(f"no pattern matches {matched}", is_well_typed=True)
     if len(rows) == 1 and re.match(r"\\\S+ ->", rows[0]):

@@ -70,7 +70,9 @@ class Sampler:
         if depth > _MAX_DEPTH:
             return ""
         parts = split(self._random.choice(split(pattern, "|")), "+")
-        return "".join(self._atom(part, depth + 1, is_first and not n) for n, part in enumerate(parts) if part)
+        return "".join(
+            self._atom(part, depth + 1, is_first and not n) for n, part in enumerate(parts) if part
+        )
 
     def _atom(self, tokens: Sequence[Token], depth: int, is_first: bool) -> str:
         draw, first = self._random, tokens[0]

@@ -108,9 +108,14 @@ class _Search:
         if edit not in self._old.definitions:
             # Nothing compiles without a new helper, so it shares the words of the edits that call it.
             users = [each for each in self._new.callers.get(edit, ()) if each in self._all_edits]
-            shared = {call for each in users if each in self._old.definitions for call in self._caused(each, calls)}
+            shared = {
+                call for each in users if each in self._old.definitions for call in self._caused(each, calls)
+            }
             return [call for call in calls if call in shared]
-        for target, source, values in ((self._new, self._old, self._after), (self._old, self._new, self._before)):
+        for target, source, values in (
+            (self._new, self._old, self._after),
+            (self._old, self._new, self._before),
+        ):
             mixed = evaluate(calls, target.search, self._cache, _with_definition(edit, target, source))
             if any(isinstance(value, dict) or value.is_well_typed for value in mixed.values()):
                 return [call for call in calls if self._cells(mixed[call], values[call])]

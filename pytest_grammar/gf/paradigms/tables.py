@@ -85,7 +85,9 @@ class Difference(NamedTuple):
 
 def differences(old: Table, new: Table) -> list[Difference]:
     """The cells that differ. Cells that only have new labels, with their forms in order, do not."""
-    found = [Difference(label, old[label], new[label]) for label in new if old.get(label, new[label]) != new[label]]
+    found = [
+        Difference(label, old[label], new[label]) for label in new if old.get(label, new[label]) != new[label]
+    ]
     lost = [Difference(label, old[label], None) for label in old if label not in new]
     gained = [Difference(label, None, new[label]) for label in new if label not in old]
     if [each.old for each in lost] == [each.new for each in gained]:
