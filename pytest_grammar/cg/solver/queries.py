@@ -260,9 +260,7 @@ class RuleQueries:
                 if matcher.carrier is not Carrier.LINE
             )
         ]  # fmt: skip
-        feeders += (
-            each for each in reachable if each is not rule and grammar_facts.may_attach_for(each, rule)
-        )
+        feeders += filter(functools.partial(grammar_facts.may_attach_for, rule=rule), reachable)
         goal = grammar_index.positions[rule]
         after = min((grammar_index.positions[each] for each in blockers), default=-1)
         closest = max(

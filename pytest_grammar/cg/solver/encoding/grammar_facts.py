@@ -182,6 +182,7 @@ class GrammarFacts:
         """Whether a search can let the helper set a dependency that the rule follows."""
         return (
             helper.kind is RuleKind.SETPARENT
+            and helper is not rule
             and self.can_act_in_search(helper)
             and any(each.position.axis in DEPENDENCY_AXES for each in rule.all_contexts)
         )
