@@ -219,15 +219,31 @@ class Review:
         own = [item for item in self._all if item.grammar == grammar]
         accepted = set(self.chosen("accepted"))
         yield from (item.obsolete for item in own if item.obsolete and item in accepted)
+        answers, settled = self.run.by_grammar().get(grammar, []), self._settled()
+        # A test's own updates approve all its edits, and may record the dead rules too. So they wait until
+        # none of those is left.
+        left = (answer.result for item in own if item not in settled for answer in item.answers)
+        all_edits = not any(result.edits or result.verdict == "dead" for result in left)
+        yield from self._tests_updates(answers, own, all_edits=all_edits)
+        if not all_edits and (keys := [i.report.edit.key for i in own if i.report and i in accepted]):
+            with contextlib.closing(GrammarRunner(grammar, self._options)) as runner:
+                yield from runner.accept(keys)
+        for item in self.chosen("corrected"):
+            if item.grammar == grammar and item.change:
+                text = self.decisions[item].text
+                seen_by = item.report.examples[0].answers if item.report else item.answers
+                yield from (correction_update(a.result.case, item.change.subject, text) for a in seen_by)
+
+    def _tests_updates(
+        self, answers: list[Answer], own: list[Item], *, all_edits: bool
+    ) -> Iterator[GoldenUpdate]:
+        """The updates of the changes that were accepted, and of the tests that have nothing left."""
         by_test: dict[str, list[Item]] = {}
         for item in own:
             for answer in item.answers:
                 by_test.setdefault(answer.id, []).append(item)
-        settled = self._settled()
+        accepted, settled = set(self.chosen("accepted")), self._settled()
         everything = settled.issuperset(own)
-        answers = self.run.by_grammar().get(grammar, [])
-        # A test's own updates approve all its edits, so they wait until nothing of any such test is left.
-        all_edits = all(settled.issuperset(by_test.get(a.id, ())) for a in answers if a.result.edits)
         for answer in answers:
             items = by_test.get(answer.id, [])
             taken = {_identity(i.change) for i in items if i.change and not i.report and i in accepted}
@@ -237,14 +253,6 @@ class Review:
             is_whole = all_edits if answer.result.edits else bool(items) and settled.issuperset(items)
             if everything or is_whole:
                 yield from answer.result.updates
-        if not all_edits:
-            with contextlib.closing(GrammarRunner(grammar, self._options)) as runner:
-                yield from runner.accept([i.report.edit.key for i in own if i.report and i in accepted])
-        for item in self.chosen("corrected"):
-            if item.grammar == grammar and item.change:
-                text = self.decisions[item].text
-                seen_by = item.report.examples[0].answers if item.report else item.answers
-                yield from (correction_update(a.result.case, item.change.subject, text) for a in seen_by)
 
 
 def start_review(
