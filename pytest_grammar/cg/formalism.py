@@ -5,12 +5,10 @@ The functions import on first use, so that finding grammars and writing reports 
 
 from __future__ import annotations
 
-from collections.abc import Collection
 from pathlib import Path
 
 from pytest_grammar.cg.settings import FINDINGS, Settings
-from pytest_grammar.core.contract import DiffRequest, Formalism, KindTraits, RuleMatch
-from pytest_grammar.core.results import Case, Place, Result
+from pytest_grammar.core.contract import Formalism, KindTraits
 from pytest_grammar.core.suite import Request, Suite
 
 
@@ -26,23 +24,6 @@ def _included_files(grammar: Path) -> set[Path]:
     return included_files(grammar)
 
 
-def _missed_changes(request: DiffRequest[Settings], shown: Collection[str | None]) -> list[Result]:
-    from pytest_grammar.cg.workbench.compare.missed_changes import missed_changes
-    from pytest_grammar.cg.workbench.session import Setup
-
-    setup = Setup(request.lexicon, request.engine, request.cache_dir, progress=request.progress)
-    changes = tuple(missed_changes(request.old, request.new, setup, shown))
-    case = Case("inputs", "cg-output", Place(str(request.new)))
-    return [Result(case, "failed", changes=changes)] if changes else []
-
-
-def _match_rules(old: Path, new: Path) -> RuleMatch:
-    from pytest_grammar.cg.outputs.rule_matching import lineage
-    from pytest_grammar.cg.syntax.parser import read_grammar
-
-    return RuleMatch(*lineage(read_grammar(old), read_grammar(new)))
-
-
 FORMALISM = Formalism(
     settings=Settings,
     findings=FINDINGS,
@@ -54,6 +35,5 @@ FORMALISM = Formalism(
     open_suite=_open_suite,
     suggested_settings={"lexicon": "a .dix file, a compiled analyser, or a list of readings"},
     included_files=_included_files,
-    missed_changes=_missed_changes,
-    match_rules=_match_rules,
+    reads_base=True,
 )

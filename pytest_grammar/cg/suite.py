@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -15,7 +15,7 @@ from pytest_grammar.cg.syntax.parser import read_grammar
 from pytest_grammar.cg.verdicts.cases import RuleTests
 from pytest_grammar.cg.workbench.trigger.cases import TriggerTests
 from pytest_grammar.core.errors import GrammarError
-from pytest_grammar.core.results import Case, Overview, Result
+from pytest_grammar.core.results import Case, GoldenUpdate, Overview, Result
 from pytest_grammar.core.run import relative_path
 from pytest_grammar.core.suite import Request, Suite
 
@@ -31,7 +31,9 @@ class _GrammarSuite:
         self._lexicon_path = request.lexicon or request.settings.lexicon
         self._grammar = grammar = read_grammar(request.path)
         self._rules = rules = RuleTests(request, grammar, self._lexicon)
-        self._outputs = OutputTests(request, rules.verdicts)
+        self._outputs = OutputTests(request, rules)
+        rules.was_known = self._outputs.knows
+        rules.verdicts.known_witness = self._outputs.corpus_witness
         self._triggers = TriggerTests(request, rules.verdicts)
         self._findings = FindingsCollector(request, rules.verdicts, self._lexicon)
 
@@ -45,7 +47,6 @@ class _GrammarSuite:
             return self._outputs.run(case)
         result = self._rules.run(case)
         rule = self._grammar.by_id[case.name]
-        self._outputs.prepare(rule)
         findings = self._findings.of_rule(rule)
         return replace(result, findings=(*result.findings, *findings)) if findings else result
 
@@ -58,6 +59,12 @@ class _GrammarSuite:
 
     def output(self, case: Case, subject: str) -> tuple[str, ...] | None:
         return self._outputs.output(case, subject)
+
+    def accept(self, keys: Collection[str]) -> Sequence[GoldenUpdate]:
+        return self._outputs.accept(keys)
+
+    def edits_of(self, cases: Sequence[Case]) -> Collection[str]:
+        return self._outputs.edits_of(cases)
 
     def close(self) -> None:
         try:

@@ -1,7 +1,7 @@
-"""The output tests: whether the grammar still gives the approved output.
+"""The output tests: what has been edited since the approved version or the base, and what that did.
 
-In go a grammar, its golden files, its corpora and its rules' witnesses. Out comes a `Result` for
-`outputs[witnesses]` and for each corpus, with the changes found and the updates that would approve them.
+In go a grammar, its old version, its corpora and its lexicon. Out comes a `Result` for `outputs[witnesses]`
+and for each corpus, with the edits, the changes, and the updates that would approve them.
 
-Read `cases.py` first, then `witnesses.py` and `corpora.py`. `changes.py` words a difference.
+Read `cases.py` first, then `report.py`. `rules_file.py` is the golden format, and `approval.py` writes it.
 """

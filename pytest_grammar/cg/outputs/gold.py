@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 from pytest_grammar.cg.grammar.model import Grammar
 from pytest_grammar.cg.lexicon.corpus import read_corpus
-from pytest_grammar.cg.outputs.changes import CohortPair
-from pytest_grammar.cg.outputs.results import Tally
 from pytest_grammar.cg.replay.record import CohortTrace, output_cohort
 from pytest_grammar.cg.streams.cg_format import Cohort
-from pytest_grammar.cg.streams.scoring import Score, align, score_cohort
+from pytest_grammar.cg.streams.scoring import Score, align, require_plausible, score_cohort
+from pytest_grammar.cg.workbench.compare.pairs import CohortPair
 from pytest_grammar.core.phrases import count
 
 
@@ -24,37 +24,47 @@ class Gold:
         self._right = [right for _, right in align(cohorts, read_corpus(path, grammar), path)]
         self._prefix = grammar.mapping_prefix
         self._scores: dict[tuple[frozenset[str] | None, Cohort | None], Score] = {}
-        self._judgements: Counter[str] = Counter()
-        self._to_approved = Score()  # what turns today's score into that of the approved output
+        self._path = path
 
-    def judge(self, start: int, pair: CohortPair) -> str:
-        """Whether a changed cohort got better or worse, in words. It also counts the change for `report`.
+    def judge(self, start: int, pair: CohortPair) -> int | None:
+        """1 if a changed word got better, -1 if worse, else 0; None if the gold corpus lacks it.
 
         `start` is the number of words before its sentence.
         """
-        right = self._right[start + pair.word - 1] if pair.new.before is not None else None
-        if right is None:
-            return "not in the gold corpus"
-        was, now = self._score(pair.old, right), self._score(pair.new, right)
-        self._to_approved += Score(was.correct - now.correct, was.kept - now.kept)
-        judgement = "better" if now.f > was.f else "worse" if now.f < was.f else "no better or worse"
-        self._judgements[judgement] += 1
-        return judgement
+        scores = self._scores_of(start, pair)
+        return None if scores is None else (scores[1].f > scores[0].f) - (scores[1].f < scores[0].f)
 
-    def report(self, name: str, steps: Iterable[CohortTrace], tally: Tally) -> None:
-        """Adds today's score to the tally, and the approved output's if that differs."""
-        words = (step for step in steps if step.before is not None)
-        total = sum(map(self._score, words, self._right), Score())
-        better, worse = self._judgements["better"], self._judgements["worse"]
-        tally.details |= {"score": total.as_json(), "better": better, "worse": worse}
-        tally.notes.append(f"{name}: {total}")
-        if tally.changes:
-            old = total + self._to_approved
-            tally.details["approved_score"] = old.as_json()
-            tally.notes.append(
+    def report(
+        self, name: str, steps: Iterable[CohortTrace], changed: Sequence[tuple[int, CohortPair]]
+    ) -> tuple[list[str], dict[str, Any]]:
+        """Notes and report keys with today's score, and the old one if words have `changed`.
+
+        Raises InputError when the score is too low for the gold corpus to be meant.
+        """
+        words = [step for step in steps if step.before is not None]
+        total = old = sum(map(self._score, words, self._right), Score())
+        pairs = (
+            (output_cohort(step), right)
+            for step, right in zip(words, self._right, strict=False)
+            if step.after
+        )
+        require_plausible(total, pairs, self._path, self._prefix)
+        judgements = Counter(self.judge(*each) for each in changed)
+        better, worse = judgements[1], judgements[-1]
+        notes, details = [f"{name}: {total}"], {"score": total.as_json(), "better": better, "worse": worse}
+        if changed:
+            for was, now in filter(None, (self._scores_of(*each) for each in changed)):
+                old += Score(was.correct - now.correct, was.kept - now.kept)
+            details["approved_score"] = old.as_json()
+            notes.append(
                 f"{name}: {count(better, 'word')} better and {worse:,} worse; "
-                f"as approved, precision {old.precision:.2%}  recall {old.recall:.2%}  F {old.f:.2%}"
+                f"before, precision {old.precision:.2%}  recall {old.recall:.2%}  F {old.f:.2%}"
             )
+        return notes, details
+
+    def _scores_of(self, start: int, pair: CohortPair) -> tuple[Score, Score] | None:
+        right = self._right[start + pair.word - 1] if pair.new.before is not None else None
+        return None if right is None else (self._score(pair.old, right), self._score(pair.new, right))
 
     def _score(self, step: CohortTrace, right: Cohort | None) -> Score:
         known = self._scores.get((step.after, right))

@@ -28,6 +28,8 @@ class RuleTests:
     def __init__(
         self, request: Request[Settings], grammar: Grammar, lexicon: Callable[[], Lexicon | None]
     ) -> None:
+        # Whether the old version has a rule as `dead`, or as one that `loops`. The file is not asked.
+        self.was_known: Callable[[Rule, str], bool] = lambda rule, fault: False
         self._request = request
         self._grammar = grammar
         self._lexicon = lexicon
@@ -43,25 +45,31 @@ class RuleTests:
     def decision(self, rule: Rule) -> Decision:
         return self.verdicts.decide(rule)
 
+    def is_known(self, rule: Rule, fault: str) -> bool:
+        """Whether the rule is approved as `dead`, or as one that `loops`."""
+        is_listed = rule in self._known_as if fault == "dead" else rule.id in self._known_loops
+        return is_listed or self.was_known(rule, fault)
+
     def run(self, case: Case) -> Result:
         """The rule's result, with the updates that would bring the golden file into line."""
         rule = self._grammar.by_id[case.name]
         known_as = self._known_as.get(rule)
         decision = self.decision(rule)
-        outcome = outcome_of(decision.verdict, known_dead=bool(known_as))
+        known_dead = decision.verdict == "dead" and self.is_known(rule, "dead")
+        outcome = outcome_of(decision.verdict, known_dead=known_dead)
         message = ""
         updates = [GoldenUpdate(DEAD_FILE, ("rules", known_as), None)] if known_as else []
         if decision.verdict == "unknown":
             message, updates = unknown_message(rule, decision), []
         elif decision.verdict == "dead":
             message = dead_message(self._grammar, rule, decision)
-            if known_as == rule.id:
+            if known_as == rule.id or (known_dead and not known_as):
                 updates = []
             else:
                 updates.append(GoldenUpdate(DEAD_FILE, ("rules", rule.id), rule.text))
         updates += self._loop_updates(rule, decision)
         if decision.loops_on:
-            outcome = "xfailed" if rule.id in self._known_loops else "failed"
+            outcome = "xfailed" if self.is_known(rule, "loops") else "failed"
             message = loop_message(self._grammar, rule, decision.loops_on)
         details = {
             "loops_on": format_passage(decision.loops_on) if decision.loops_on else None,
@@ -114,6 +122,8 @@ class RuleTests:
 
     def _loop_updates(self, rule: Rule, decision: Decision) -> list[GoldenUpdate]:
         if decision.verdict == "unknown" or bool(decision.loops_on) == (rule.id in self._known_loops):
+            return []
+        if decision.loops_on and self.was_known(rule, "loops"):
             return []
         return [GoldenUpdate(DEAD_FILE, ("loops", rule.id), rule.text if decision.loops_on else None)]
 

@@ -18,7 +18,7 @@ from pytest_grammar.cg.settings import Settings
 from pytest_grammar.cg.solver.decision import Decision
 from pytest_grammar.cg.solver.queries import GrammarIndex, RuleQueries
 from pytest_grammar.cg.solver.words.vocabulary import Vocabulary
-from pytest_grammar.cg.streams.cg_format import Reading
+from pytest_grammar.cg.streams.cg_format import Passage, Reading
 from pytest_grammar.cg.verdicts.cache import VerdictCache
 from pytest_grammar.core.errors import ProgramError
 from pytest_grammar.core.suite import EngineChoice
@@ -41,6 +41,8 @@ class RuleDecider:
         self._lexicon = lexicon
         self._cache_dir = cache_dir
         self.replayer = Replayer(grammar, lambda: self.grammar_index.engine, engine)
+        # Gives words at hand that the replayer has seen fire a rule, which spare the solver.
+        self.known_witness: Callable[[Rule], Passage | None] = lambda rule: None
         self._decided: dict[Rule, Decision] = {}
 
     def decide(self, rule: Rule) -> Decision:
@@ -49,7 +51,12 @@ class RuleDecider:
         Raises GrammarError when the lexicon is unusable, or vislcg3 is asked for and cannot run.
         """
         if rule not in self._decided:
-            self._decided[rule] = self._with_builtin_loop(rule, self._cache.get(rule) or self._work_out(rule))
+            if witness := self.known_witness(rule):
+                self._lexicon()  # an unusable one fails every rule alike
+                decision = Decision("live", witness, self.replayer.name)
+            else:
+                decision = self._cache.get(rule) or self._work_out(rule)
+            self._decided[rule] = self._with_builtin_loop(rule, decision)
         return self._decided[rule]
 
     def close(self) -> None:

@@ -166,7 +166,7 @@ def open_sessions(paths: Sequence[Path], setup: Setup) -> Iterator[list[GrammarS
 
     @functools.cache
     def lexicon() -> Lexicon | None:
-        both = functools.reduce(_joined, grammars)
+        both = functools.reduce(joined, grammars)
         return load_lexicon(source, both, setup.cache_dir, setup.progress) if source else None
 
     verdict_cache = setup.cache_dir if len(paths) == 1 else None
@@ -183,7 +183,7 @@ def open_sessions(paths: Sequence[Path], setup: Setup) -> Iterator[list[GrammarS
         yield sessions
 
 
-def _joined(old: Grammar, new: Grammar) -> Grammar:
+def joined(old: Grammar, new: Grammar) -> Grammar:
     """Both versions' rules and sets in one grammar, so that the lexicon keeps what either tells apart."""
     sets = {f"old {name}": definition for name, definition in old.sets.items()} | new.sets
     return dataclasses.replace(new, rules=old.rules + new.rules, sets=sets)

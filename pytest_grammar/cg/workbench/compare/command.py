@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 from pytest_grammar.cg.grammar.declarations import changed_declarations
 from pytest_grammar.cg.grammar.quoting import place_of
-from pytest_grammar.cg.outputs.changes import paired
 from pytest_grammar.cg.replay.record import one_line
 from pytest_grammar.cg.solver.encoding.budget import StepBudget
 from pytest_grammar.cg.streams.cg_format import Passage
 from pytest_grammar.cg.workbench.compare.candidates import RuleChange, rule_changes
 from pytest_grammar.cg.workbench.compare.counterexamples import SEARCH_MARGIN, DifferenceSearch
 from pytest_grammar.cg.workbench.compare.equivalence import Equivalence
+from pytest_grammar.cg.workbench.compare.pairs import paired
 from pytest_grammar.cg.workbench.input_search import MAX_WORDS, words_needed
 from pytest_grammar.cg.workbench.session import GrammarSession
 
@@ -41,12 +41,30 @@ class Comparison:
         return self.input is not None and self.bound == len(self.input.cohorts) - 1
 
 
-def compare(old: GrammarSession, new: GrammarSession) -> Comparison:
-    """Compares two versions: by a proof for any length, then by proof and search at each length in turn."""
-    proof = Equivalence(old, new, StepBudget.of(PROOF_EFFORT, new.budgets))
+def prove_same(old: GrammarSession, new: GrammarSession, effort: float = 1) -> Comparison | None:
+    """The answer "same", if the proof for any length gives it. `effort` scales the budget."""
+    proof = Equivalence(old, new, StepBudget.of(PROOF_EFFORT * effort, new.budgets))
+    found = _same(proof, proof.bound, proof.reasons, new) if proof.at_any_length() else None
+    return found if found and found.answer == "same" else None
+
+
+def compare(
+    old: GrammarSession,
+    new: GrammarSession,
+    effort: float = 1,
+    counts: Callable[[Passage], bool] = lambda passage: True,
+) -> Comparison:
+    """Compares two versions: by a proof for any length, then by proof and search at each length in turn.
+
+    `effort` scales the budgets. An input on which they differ is the answer only if it `counts`.
+    """
+    proof = Equivalence(old, new, StepBudget.of(PROOF_EFFORT * effort, new.budgets))
     if proof.at_any_length():
         return _same(proof, proof.bound, proof.reasons, new)
-    search, step_budget = DifferenceSearch(old, new), StepBudget.of(SEARCH_EFFORT, new.budgets)
+    search, step_budget = (
+        DifferenceSearch(old, new, counts),
+        StepBudget.of(SEARCH_EFFORT * effort, new.budgets),
+    )
     changes = rule_changes(proof.open_edits)
     needed = words_needed([*proof.followed, *(rule for each in changes for rule in each.changed)])
     # One rule may look at a word that another has changed, by looking as far again.
@@ -59,7 +77,7 @@ def compare(old: GrammarSession, new: GrammarSession) -> Comparison:
             break
     if not found and proved < min(longest, proof.bound or longest):
         if not (search.is_small and proof.gave_up):
-            found = _with_other_rules(search, changes, StepBudget.of(RELATED_EFFORT, new.budgets))
+            found = _with_other_rules(search, changes, StepBudget.of(RELATED_EFFORT * effort, new.budgets))
         if not found and changed_declarations(old.grammar, new.grammar):
             found = search.by_declarations()
         if not found and not proof.gave_up:
@@ -67,6 +85,8 @@ def compare(old: GrammarSession, new: GrammarSession) -> Comparison:
     if found:
         found = search.shrunk(found)
         return Comparison("different", min(proved, len(found.cohorts) - 1), input=found)
+    if search.has_seen_difference:
+        return Comparison("unknown", 0, ("they differ, but on no input that counts",))
     if proved < needed:
         short = f"its rules need room for {needed} words"
         return Comparison("unknown", proved, (f"{proof.obstacle}; {short}" if proof.obstacle else short,))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from pytest_grammar.cg.grammar.model import Rule
 from pytest_grammar.cg.solver.encoding.budget import StepBudget
@@ -41,10 +41,16 @@ DELIMITER_EFFORT = 1
 class DifferenceSearch:
     """Searches for an input on which two versions differ. Finding none does not prove them the same."""
 
-    def __init__(self, old: GrammarSession, new: GrammarSession, suspects: Collection[Rule] = ()) -> None:
-        """With `suspects`, a difference counts only if one of them fires."""
+    def __init__(
+        self,
+        old: GrammarSession,
+        new: GrammarSession,
+        counts: Callable[[Passage], bool] = lambda passage: True,
+    ) -> None:
+        """An input on which they differ is passed over unless it `counts`."""
         self._sessions = self._old, self._new = old, new
-        self._suspects = suspects
+        self._counts = counts
+        self.has_seen_difference = False
         self._query = Question([Side(old), Side(new)], lambda runs: outputs_differ(*runs), self.differ_on)
         self.is_small = len(old.by_key | new.by_key) <= SMALL_GRAMMAR
 
@@ -54,12 +60,8 @@ class DifferenceSearch:
             was, now = (session.replay(passage, prefer_builtin) for session in self._sessions)
             if was is None or now is None or was.record.output() == now.record.output():
                 return False
-        return not self._suspects or self.culprit(passage) is not None
-
-    def culprit(self, passage: Passage) -> Rule | None:
-        """The first of the suspects that fires on the input, in either version."""
-        fired = {rule for session in self._sessions for rule in session.fired(passage) or ()}
-        return next((rule for rule in self._suspects if rule in fired), None)
+        self.has_seen_difference = True
+        return self._counts(passage)
 
     def shrunk(self, passage: Passage) -> Passage:
         """The input without all that the difference does not need."""
@@ -71,7 +73,7 @@ class DifferenceSearch:
         if self.is_small:
             everything = [*self._old.grammar_facts.running, *self._new.grammar_facts.running]
             in_full = [(everything, Room()), (everything, AMPLE)]
-            tries = tries + in_full if self._suspects else in_full
+            tries = in_full
         for seeds, room in tries:
             if found := InputSearch(self._query, seeds, step_budget.share(TRY_SHARE), room).of_length(words):
                 return found

@@ -3,27 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
-from pytest_grammar.cg.outputs.rule_history import History
-from pytest_grammar.cg.replay.record import CohortTrace, Record, align, one_line
+from pytest_grammar.cg.outputs.format_1.history import History
+from pytest_grammar.cg.replay.record import Record, one_line
+from pytest_grammar.cg.workbench.compare.pairs import CohortPair, paired
 from pytest_grammar.core.results import Change, GoldenUpdate
-
-_ABSENT = CohortTrace("", None, None)
-
-
-class CohortPair(NamedTuple):
-    """A cohort as approved and as it is now."""
-
-    old: CohortTrace
-    new: CohortTrace
-    word: int  # its place in today's input, from 1; for an added cohort, that of the word before
-
-    @property
-    def differs(self) -> bool:
-        """Whether the cohort's output has changed."""
-        return self.old.after != self.new.after
-
 
 Judge: TypeAlias = Callable[[CohortPair], str]  # better, worse, or nothing to say
 
@@ -60,15 +45,6 @@ def change_of(
         "\n".join(lines),
         (update,),
     )
-
-
-def paired(old: Record, new: Record) -> Iterator[CohortPair]:
-    """The cohorts of two records side by side. One that a record lacks is paired with an empty trace."""
-    word = 0
-    for was, now in align([step.head for step in old.steps], [step.head for step in new.steps]):
-        step = _ABSENT if now is None else new.steps[now]
-        word += step.before is not None
-        yield CohortPair(_ABSENT if was is None else old.steps[was], step, word)
 
 
 def _cohort_lines(pair: CohortPair, history: History, judge: Judge | None) -> Iterator[str]:

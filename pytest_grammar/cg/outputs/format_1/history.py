@@ -9,7 +9,7 @@ from functools import cached_property
 
 from pytest_grammar.cg.grammar.model import Grammar, Rule, SetDefinition
 from pytest_grammar.cg.grammar.notation import STORED, RulePrinter
-from pytest_grammar.cg.outputs.goldens import StoredRule
+from pytest_grammar.cg.outputs.format_1.entries import StoredRule
 from pytest_grammar.cg.syntax.identity import ID_DIGITS
 
 # An edit leaves most of a rule as it was; two unrelated rules share their keywords and little more.
@@ -35,6 +35,13 @@ class History:
 
     def is_new(self, rule_id: str) -> bool:
         return bool(self.entries) and rule_id not in self.entries
+
+    @property
+    def has_edits(self) -> bool:
+        """Whether some rule is known not to be as it was approved."""
+        return any(self.is_gone(each) or self.is_edited(each) for each in self.entries) or any(
+            self.is_new(rule.id) for rule in self.grammar.rules
+        )
 
     def is_edited(self, rule_id: str) -> bool:
         """Under the same id."""

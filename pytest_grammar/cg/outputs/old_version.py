@@ -1,0 +1,201 @@
+"""The version that a grammar is compared with: the one in its goldens, or the one at a base."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import hashlib
+import re
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
+
+from pytest_grammar.cg.edits.matching import Matching
+from pytest_grammar.cg.edits.statements import Statement, Version
+from pytest_grammar.cg.grammar.model import Grammar, Rule
+from pytest_grammar.cg.lexicon.load import load_lexicon
+from pytest_grammar.cg.lexicon.model import Lexicon
+from pytest_grammar.cg.outputs.corpora import CorpusText, named_corpora
+from pytest_grammar.cg.outputs.corpus_file import sentence_text
+from pytest_grammar.cg.outputs.rules_file import FILE, RESTORE, RulesFile, StoredStatement
+from pytest_grammar.cg.replay.engines import Declined
+from pytest_grammar.cg.settings import Settings
+from pytest_grammar.cg.syntax.parser import parse_grammar, read_grammar
+from pytest_grammar.cg.verdicts.decider import RuleDecider
+from pytest_grammar.core.cache import file_digest
+from pytest_grammar.core.errors import GrammarError, InputError
+from pytest_grammar.core.run import relative_path
+from pytest_grammar.core.suite import Base, Request
+from pytest_grammar.core.text import read_bytes
+
+# 64 bits tell any two versions of a dictionary apart, and fit a line.
+DIGEST_BYTES = 8
+
+_XML_COMMENT = re.compile(rb"<!--.*?-->", re.DOTALL)
+
+
+def lexicon_files(settings: Settings, lexicon: Path | None) -> list[Path]:
+    """The lexicon, and the other analysers of the corpora."""
+    return list(dict.fromkeys(filter(None, (lexicon, *(each.analyser for each in settings.corpora)))))
+
+
+def lexicon_digest(path: Path) -> str:
+    """A digest that neither line ends nor a dictionary's comments and indentation change."""
+    data = read_bytes(path)
+    if path.suffix == ".dix":
+        data = re.sub(rb">\s*\n\s*<", b"><", _XML_COMMENT.sub(b"", data)).strip()
+    return hashlib.blake2b(data.replace(b"\r\n", b"\n"), digest_size=DIGEST_BYTES).hexdigest()
+
+
+class OldVersion:
+    """What both sources of an old version have in common. Close it after use."""
+
+    lexicons: Mapping[str, str]  # the digest of each, by its path from the grammar's folder
+
+    def __init__(self, request: Request[Settings], new: Version) -> None:
+        self._request = request
+        self._new = new
+
+    @cached_property
+    def matching(self) -> Matching:
+        """The old statements beside today's. Raises InputError when the old version does not load."""
+        if self._is_todays:
+            return Matching(self._new, self._new)
+        return Matching(Version(self._grammar()), self._new)
+
+    @property
+    def has_edits(self) -> bool:
+        return not self._is_todays and bool(self.matching.edits)
+
+    @cached_property
+    def verdicts(self) -> RuleDecider:
+        """What decides and replays the old rules."""
+        return RuleDecider(self.matching.old.grammar, self._request.settings, engine=self._request.engine)
+
+    def close(self) -> None:
+        if "verdicts" in vars(self):
+            self.verdicts.close()
+
+    def knows(self, rule: Rule, fault: str) -> bool:
+        """Whether one of today's rules is known to be `dead`, or to be one that `loops`."""
+        raise NotImplementedError
+
+    def _grammar(self) -> Grammar:
+        raise NotImplementedError
+
+    @cached_property
+    def _is_todays(self) -> bool:
+        return False
+
+
+class ApprovedVersion(OldVersion):
+    """The grammar stored in the goldens, which lie in `folder`."""
+
+    def __init__(self, request: Request[Settings], new: Version, file: RulesFile, folder: Path) -> None:
+        super().__init__(request, new)
+        self.file = file
+        self.lexicons = file.lexicons
+        self._path = folder / FILE
+
+    def stored(self, statement: Statement) -> StoredStatement | None:
+        """The entry of a statement of either version; None for one that is new."""
+        return self._entries.get(self.matching.former.get(statement, statement))
+
+    def knows(self, rule: Rule, fault: str) -> bool:
+        statement = self._new.statement_of[rule]
+        entry, edit = self.stored(statement), self.matching.edit_of(statement)
+        # Who edits a dead rule without a name means it to fire.
+        is_another = (
+            edit is not None and edit.change != "moved" and not (rule.name or len(statement.rules) > 1)
+        )
+        return entry is not None and not is_another and (fault, statement.rules.index(rule)) in entry.marks
+
+    @cached_property
+    def _entries(self) -> dict[Statement, StoredStatement]:
+        statements, stored = self.matching.old.statements, self.file.statements
+        if self._is_todays:
+            return dict(zip(statements, stored, strict=True))
+        return {each: stored[(each.place.line or 1) - 1] for each in statements}
+
+    @cached_property
+    def _is_todays(self) -> bool:
+        return [each.text for each in self.file.statements] == [each.text for each in self._new.statements]
+
+    def _grammar(self) -> Grammar:
+        try:
+            return parse_grammar(self.file.grammar_text(), self._path)
+        except InputError as error:
+            raise InputError(
+                self._path, f"the approved grammar in it does not load: {error.cause}", hint=RESTORE
+            ) from None
+
+
+class BaseVersion(OldVersion):
+    """The grammar at a revision, or in another file."""
+
+    def __init__(self, request: Request[Settings], new: Version, base: Base[Settings], path: Path) -> None:
+        super().__init__(request, new)
+        self._base = base
+        self._path = path
+        given = request.lexicon
+        self._lexicon = (base.old_copy(given) or given) if given else base.settings.lexicon
+        self.lexicons = {}
+        for file in lexicon_files(base.settings, self._lexicon):
+            with contextlib.suppress(GrammarError):
+                self.lexicons[self._todays_name(file)] = lexicon_digest(file)
+
+    @cached_property
+    def verdicts(self) -> RuleDecider:
+        grammar, request, cache = self.matching.old.grammar, self._request, self._base.cache_dir
+
+        @functools.cache
+        def lexicon() -> Lexicon | None:
+            return load_lexicon(self._lexicon, grammar, cache, request.progress) if self._lexicon else None
+
+        return RuleDecider(grammar, self._base.settings, lexicon, request.engine, cache)
+
+    def knows(self, rule: Rule, fault: str) -> bool:
+        if not self.has_edits and self._has_todays_words:
+            return True
+        former = self.matching.former_rule(rule)
+        decision = self.verdicts.decide(former) if former else None
+        if decision is None:
+            return False
+        return decision.verdict == "dead" if fault == "dead" else decision.loops_on is not None
+
+    def sentences(self, corpus: CorpusText) -> Mapping[str, str] | None:
+        """The corpus as the old version had it, as in a golden file; None if it was as it is today."""
+        settings = named_corpora(self._base.settings, self._path.parent).get(corpus.name)
+        if settings is None:
+            return {}
+        grammar = self.matching.old.grammar
+        old = CorpusText(corpus.name, settings, grammar, self._lexicon, self._request.progress)
+        try:
+            files = (
+                (each.settings.path, each.analyser if each.is_plain_text else None) for each in (old, corpus)
+            )
+            was, now = ([*map(file_digest, each)] for each in files)
+            sentences = None if was == now else old.run(self.verdicts.replayer)
+        except GrammarError:
+            return {}
+        if sentences is None or isinstance(sentences, Declined):
+            return None
+        return {each.key: sentence_text(each.record) for each in sentences}
+
+    @cached_property
+    def _has_todays_words(self) -> bool:
+        request = self._request
+        lexicon = request.lexicon or request.settings.lexicon
+        same_tags = request.settings.extra_tags == self._base.settings.extra_tags
+        return (
+            same_tags and not request.settings.corpora and file_digest(lexicon) == file_digest(self._lexicon)
+        )
+
+    def _todays_name(self, file: Path) -> str:
+        request = self._request
+        todays = lexicon_files(request.settings, request.lexicon or request.settings.lexicon)
+        same = next((each for each in todays if file in (each, self._base.old_copy(each))), None)
+        return relative_path(same, request.path.parent) if same else relative_path(file, self._path.parent)
+
+    def _grammar(self) -> Grammar:
+        return read_grammar(self._path)

@@ -1,0 +1,113 @@
+"""Where inputs of real words come from: the analyser, and the corpora."""
+
+from __future__ import annotations
+
+import contextlib
+import itertools
+import re
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from pathlib import Path
+
+from pytest_grammar.cg.grammar.model import Rule
+from pytest_grammar.cg.lexicon.analyse import analyse_text
+from pytest_grammar.cg.outputs.corpora import CorpusSentence, CorpusText
+from pytest_grammar.cg.replay.engines import Declined, Replayer
+from pytest_grammar.cg.solver.encoding.reach import reach_of
+from pytest_grammar.cg.streams.cg_format import Cohort, Passage
+from pytest_grammar.core.errors import GrammarError
+
+# Words on each side, beyond those that a rule looks at by position, in the excerpts tried as its witness.
+MARGINS = (0, 2, 6, 100)
+# A comment with a greater share of unknown words is no sentence of the language.
+MAX_UNKNOWN = 0.34
+
+# No analyser knows it, so it keeps sentences apart in one text.
+_BETWEEN = "qxzqxzq"
+_WORD = re.compile(r"\w+(?:['’-]\w+)*|[^\w\s]")
+
+
+class RealWords:
+    """Analyses sentences, and finds in the corpora the words that fire a rule."""
+
+    def __init__(self, lexicon: Path | None, corpora: Sequence[CorpusText], replayer: Replayer) -> None:
+        self._analysers = list(dict.fromkeys(filter(None, (lexicon, *(each.analyser for each in corpora)))))
+        self._corpora = corpora
+        self._replayer = replayer
+
+    def analyse(self, sentences: Sequence[str]) -> list[Passage | None]:
+        """Each sentence's words with their readings; None if too many are unknown.
+
+        Without an analyser, words get the readings that they have in the corpora.
+        """
+        for analyser in self._analysers:
+            if (found := self.analysed_by(analyser, sentences)) is not None:
+                return [Passage(each) if each and _is_known(each) else None for each in found]
+        looked_up = (
+            [self._corpus_words.get(word.lower()) for word in _WORD.findall(each)] for each in sentences
+        )
+        return [Passage(tuple(filter(None, each))) if each and all(each) else None for each in looked_up]
+
+    def analysed_by(self, analyser: Path, texts: Sequence[str]) -> list[tuple[Cohort, ...]] | None:
+        """Each text's cohorts; None when the file cannot analyse text."""
+        found: list[list[Cohort]] = [[]]
+        try:
+            ltr = self._replayer.grammar.sub_readings_ltr
+            for cohort in analyse_text(f"\n{_BETWEEN}\n".join(texts), analyser, ltr):
+                if cohort.form == f'"<{_BETWEEN}>"':
+                    found.append([])
+                else:
+                    found[-1].append(cohort)
+        except GrammarError:
+            return None
+        return list(map(tuple, found)) if len(found) == len(texts) else None
+
+    def witnesses(self) -> dict[Rule, Passage]:
+        """For each rule that a corpus fires, the fewest words of one sentence that were seen to do so."""
+        by_id = self._replayer.grammar.by_id
+        places: dict[Rule, tuple[CorpusSentence, int]] = {}
+        for sentence in sorted(self._sentences(), key=lambda each: len(each.record.steps)):
+            words = itertools.accumulate(step.before is not None for step in sentence.record.steps)
+            for step, word in zip(sentence.record.steps, words, strict=True):
+                for rule_id in step.rules:
+                    places.setdefault(by_id[rule_id], (sentence, max(0, word - 1)))
+        found: dict[Rule, Passage] = {}
+        for margin in MARGINS:
+            excerpts = {
+                rule: _excerpt(rule, *place, margin) for rule, place in places.items() if rule not in found
+            }
+            for (rule, excerpt), outcome in zip(
+                excerpts.items(), self._replayer.play(excerpts.values()), strict=True
+            ):
+                if not isinstance(outcome, Declined) and rule.number in outcome.fired:
+                    found[rule] = excerpt
+        return found
+
+    def _sentences(self) -> Iterator[CorpusSentence]:
+        for corpus in self._corpora:
+            with contextlib.suppress(GrammarError):  # the corpus's own test reports it
+                if not isinstance(sentences := corpus.run(self._replayer), Declined):
+                    yield from sentences
+
+    @cached_property
+    def _corpus_words(self) -> dict[str, Cohort]:
+        found: dict[str, Cohort] = {}
+        for corpus in self._corpora:
+            with contextlib.suppress(GrammarError):
+                for cohort in corpus.cohorts:
+                    found.setdefault(cohort.form[2:-2].lower(), cohort)
+        return found
+
+
+def _is_known(cohorts: Sequence[Cohort]) -> bool:
+    unknown = sum(
+        all(len(each.tags) == 1 or "?" in each.tags for each in cohort.readings) for cohort in cohorts
+    )
+    return unknown <= MAX_UNKNOWN * len(cohorts)
+
+
+def _excerpt(rule: Rule, sentence: CorpusSentence, word: int, margin: int) -> Passage:
+    reach = reach_of(rule)
+    cohorts = sentence.record.passage().cohorts
+    left, right = reach.near_left + min(reach.far_left, 1), reach.near_right + min(reach.far_right, 1)
+    return Passage(cohorts[max(0, word - left - margin) : word + right + margin + 1])
