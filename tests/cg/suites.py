@@ -59,9 +59,6 @@ class Project:
         files = sorted(GoldenFolder(self.path).path.glob("*.yaml"))
         return {file.name: file.read_text(encoding="utf-8") for file in files}
 
-    def entries(self):
-        return GoldenFolder(self.path).read("witnesses.yaml")
-
     def findings(self):
         results = self.run()
         assert [each.message for each in results.values() if each.error] == []

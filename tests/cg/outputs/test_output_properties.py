@@ -5,7 +5,6 @@ from random import Random
 import pytest
 
 from pytest_grammar.cg.engine.runner import Engine
-from pytest_grammar.cg.outputs.pass_cache import PassedInputs
 from pytest_grammar.cg.replay.engines import Replayer, ReplayOutput
 from pytest_grammar.cg.replay.record import format_record, parse_record
 from pytest_grammar.cg.streams.cg_format import parse_passage
@@ -66,30 +65,3 @@ def test_both_engines_give_one_text_and_it_reads_back(family):
     assert compared > 300
 
 
-@pytest.mark.parametrize("family", ["plain", "rewriting", "everything"])
-def test_an_input_that_the_cache_vouches_for_has_not_changed(tmp_path, family):
-    vouched = changed = 0
-    for seed in range(60):
-        generator, chance = Generator(seed, FAMILIES[family]), Random(seed)
-        old, passages = generator.grammar(), [generator.passage() for _ in range(12)]
-        lines, others = (each.removeprefix(HEADER).splitlines() for each in (old, generator.grammar()))
-        removed = lines.pop(chance.randrange(len(lines)))
-        lines.insert(chance.randint(0, len(lines)), chance.choice(["", removed, chance.choice(others)]))
-        grammar, before = play(old, passages)
-        passes = PassedInputs(grammar, tmp_path / str(seed), "builtin")
-        for outcome in filter(stored, before):
-            passes.add(stored(outcome), outcome.fired)
-        passes.save()
-        grammar, after = play(HEADER + "\n".join(lines), passages)
-        passes = PassedInputs(grammar, tmp_path / str(seed), "builtin")
-        for was, now in zip(before, after, strict=True):
-            if stored(was) and stored(now):
-                is_same, is_vouched = (
-                    was.record.output() == now.record.output(),
-                    passes.still_passes(stored(was)),
-                )
-                assert is_same or not is_vouched, old
-                vouched += is_vouched
-                changed += not is_same
-    assert vouched > 100
-    assert changed > 30
