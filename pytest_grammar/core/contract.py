@@ -65,15 +65,6 @@ class DiffRequest(Generic[SettingsT]):
     old_settings: SettingsT  # name the old sources, where `old` is to be compiled
 
 
-@dataclass(frozen=True)
-class RuleMatch:
-    """Which rule of an old version became which of a new one, by the name of the new rule's test."""
-
-    same: Mapping[str, str]  # the name that it had
-    edited: Sequence[str] = ()  # those of `same` that do something else now
-    alike: Mapping[str, str] = field(default_factory=dict)  # for an added rule, the removed one most like it
-
-
 @dataclass(frozen=True, kw_only=True)
 class Formalism(Generic[SettingsT]):
     """A formalism's settings, kinds of test and entry points. Fields with a default are optional."""
@@ -95,10 +86,6 @@ class Formalism(Generic[SettingsT]):
     group_of_test: Callable[[str], str] | None = None
     # All of `diff`, as failed results; only this takes `Limits`. Without it, both versions' suites are run.
     compare: Callable[[DiffRequest[SettingsT]], Sequence[Result]] | None = None
-    # Failed results for what running both suites missed, given the causes that they showed.
-    missed_changes: Callable[[DiffRequest[SettingsT], Collection[str | None]], Sequence[Result]] | None = None
-    # Takes the old and the new grammar. Without it, rules are matched by the names of their tests.
-    match_rules: Callable[[Path, Path], RuleMatch] | None = None
 
 
 _WHOLE_GRAMMAR_TRAITS = KindTraits()

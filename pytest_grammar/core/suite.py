@@ -24,6 +24,9 @@ class Goldens(Protocol):
     def read(self, name: str) -> Mapping[str, Any]:
         """A file's entries without its format number; empty when it is missing. Raises InputError."""
 
+    def format_of(self, name: str) -> int:
+        """The format that a file is in; today's when it is missing. Raises InputError."""
+
 
 def no_progress(task: str, done: int, total: int) -> None:
     """The progress callback of a caller that shows none."""
@@ -59,7 +62,6 @@ class Request(Generic[SettingsT]):
     progress: OnProgress = no_progress
     # Whether the run, in any of its processes, has the case of this name. No result depends on it.
     is_selected: Callable[[str], bool] = lambda name: True
-    other_version: Path | None = None  # set when what is approved will be checked against this alone
     # With one, `goldens` is empty and no update is written. What was dead at the base too is known dead.
     base: Base[SettingsT] | None = None
 

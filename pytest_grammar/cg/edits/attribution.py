@@ -50,9 +50,10 @@ class Difference:
         return [at for at, pair in enumerate(self.pairs) if pair.differs]
 
     @property
-    def order(self) -> tuple[int, int, int]:
+    def order(self) -> tuple[int, ...]:
         """A sort key that puts better examples first."""
-        return self.origin, len(self.new.steps), sum(len(step.before or ()) for step in self.new.steps)
+        readings = sum(len(step.before or ()) for step in self.new.steps)
+        return self.origin, len(self.causes), len(self.new.steps), readings
 
 
 class Attribution:

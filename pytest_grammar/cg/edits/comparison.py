@@ -63,6 +63,7 @@ class EditComparison:
         self.differences: list[Difference] = []
         self.loops: list[Loop] = []
         self.declined: list[str] = []  # why, for each input that a version could not run
+        self._has_run = False  # whether the new version has run some input
         self._resources = resources
         self._wording = Wording(matching)
         self._attribution = Attribution(matching, self.variants, resources.engine, resources.progress)
@@ -93,7 +94,8 @@ class EditComparison:
         waiting = [each for each in edits if self._wants_example(each)]
         for done, edit in enumerate(waiting):
             self._resources.progress("working out what each edit does", done, len(waiting))
-            if self._wants_example(edit):
+            # A grammar that loops, or that no engine runs, would use up every budget in vain.
+            if self._wants_example(edit) and not self.loops and (self._has_run or not self.declined):
                 self._examine(edit)
         if self._made_up_for:
             self._prove_together(bounded=True)
@@ -137,8 +139,9 @@ class EditComparison:
         return self._resources.new.vocabulary.has_entries
 
     def _wants_example(self, edit: SourceEdit) -> bool:
-        if edit in self._best:
-            return self._best[edit].origin is Origin.INVENTED and self._has_real_words
+        if best := self._best.get(edit):
+            is_shared = best.origin >= Origin.REAL_WORDS and len(best.causes) > 1
+            return is_shared or (best.origin is Origin.INVENTED and self._has_real_words)
         return edit not in self._harmless
 
     def _undecided(self) -> list[SourceEdit]:
@@ -162,6 +165,7 @@ class EditComparison:
             self._resources.old.play(passages), self._resources.new.replayer.play(passages), strict=True
         )
         for (passage, origin), (was, now) in zip(inputs, outcomes, strict=True):
+            self._has_run |= not isinstance(now, Declined)
             if isinstance(now, Declined) and now.is_endless and not isinstance(was, Declined):
                 self.loops.append(Loop(passage, now.why))
             elif isinstance(now, Declined) or isinstance(was, Declined):
@@ -288,12 +292,14 @@ class EditComparison:
             elif found.answer == "same" and edit not in self._best:
                 self._set_harmless(edit, found, real_words)
             if edit in self._best or edit in self._harmless:
-                return
-        if sum(not each.is_inert for each in made) > 1:
+                break
+        if self._wants_example(edit) and sum(not each.is_inert for each in made) > 1:
             found = self._search.compare([edit], [edit], has_lexicon, counts)
             self._offer([(found.input, None)] if found.input else [])
 
     def _why_unseen(self, edit: SourceEdit) -> tuple[bool, list[str]]:
+        if self.loops:
+            return True, ["it was not tried further, because the grammar no longer finishes"]
         if self.declined:
             return True, [f"it could not be tried: {self.declined[0]}"]
         if passage := self._made_up_for.get(edit):

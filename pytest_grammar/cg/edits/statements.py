@@ -176,7 +176,7 @@ class Version:
         name, head, end_line, set_names = "", keyword, scanner.line_of(span.end), span.set_names
         rules = tuple(_with_inner_rules(span.rule)) if span.rule else ()
         if rule := span.rule:
-            role, name, end_line = "rule", read_name(scanner), rule.end_line
+            role, name, end_line = "rule", read_name(scanner) or "", rule.end_line
             # An unescaped `#` in a name makes CG-3 pass over the rest of the line.
             head += ":" + re.sub(r"(?<!\\)#", r"\\#", name) if name else ""
             head = f"{rule.wordform.source} {head}" if rule.wordform else head

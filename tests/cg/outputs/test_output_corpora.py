@@ -41,7 +41,7 @@ def test_the_format_of_a_sentence(tmp_path):
         approved(tmp_path)
         .goldens()["corpus-text.txt.yaml"]
         .endswith(
-            '  the walk .: |\n    "<the>"\n      "the" det\n    "<walk>"  # REMOVE:after_det\n'
+            '  the walk .: |\n    "<the>"\n      "the" det\n    "<walk>"\n'
             '      "walk" n\n    - "walk" v\n    "<.>"\n      "." sent\n'
         )
     )
@@ -54,9 +54,10 @@ def test_changes_are_marked_better_or_worse_against_the_gold(tmp_path):
     project.edit("after_to (v)", "after_to (n)")
     result = project.check(NAME)
     assert [(each.subject, each.cause, each.explanation.split("\n")[0]) for each in result.changes] == [
-        ("the walk .", "REMOVE:after_det", 'word 2 "<walk>": worse'),
-        ("go to work .", "SELECT:after_to", 'word 3 "<work>": better'),
+        ("the walk .", "REMOVE:after_det", "[walk] worse"),
+        ("go to work .", "SELECT:after_to", "[work] better"),
     ]
+    assert [(each.better, each.worse) for each in result.edits] == [(0, 1), (1, 0)]
     details = result.details
     assert (details["better"], details["worse"]) == (1, 1)
     assert (details["score"]["precision"], details["score"]["recall"]) == (7 / 8, 1)
@@ -72,8 +73,8 @@ def test_new_and_lost_sentences_fail_nothing_and_rewrite_no_other(tmp_path):
     before = project.goldens()["corpus-text.txt.yaml"]
     project.write("text.txt", "^hi/hi<ij>$ ^./.<sent>$\n" + TEXT.split("\n")[0])
     result = project.check(NAME)
-    assert result.outcome == "passed"
-    assert "1 sentence not approved yet, and has lost 1 approved sentence" in result.notes[0]
+    assert result.outcome == "passed", result
+    assert [each.headline for each in result.edits] == ["the corpus gained 1 sentence and lost 1 sentence"]
     project.approve()
     after = project.goldens()["corpus-text.txt.yaml"]
     assert "work" not in after
@@ -86,7 +87,7 @@ def test_a_new_analysis_is_a_change_that_no_rule_is_blamed_for(tmp_path):
     project.edit("walk<n>", "walk<n>/walk<adj>", "text.txt")
     (change,) = project.check(NAME).changes
     assert change.cause is None
-    assert "in the input have changed too" in change.explanation
+    assert "other readings in the input" in change.explanation
 
 
 def test_a_change_of_delimiters_is_a_change_of_output(tmp_path):
@@ -102,11 +103,11 @@ def test_rules_see_across_sentences_and_may_add_and_remove_cohorts(tmp_path, eng
     grammar += 'ADDCOHORT:add ("<now>" "now" adv) AFTER ("work") ;\n'
     project = approved(tmp_path, grammar=grammar, engine=engine)
     stored = project.goldens()["corpus-text.txt.yaml"]
-    assert '  go to work .: |\n    -"<go>"  # REMCOHORT:drop\n    - "go" v\n' in stored
-    assert '    +"<now>"  # ADDCOHORT:add\n    + "now" adv\n' in stored
+    assert '  go to work .: |\n    -"<go>"\n    - "go" v\n' in stored
+    assert '    +"<now>"\n    + "now" adv\n' in stored
     project.edit("*-1<", "*-1")
     (change,) = project.check(NAME).changes
-    assert change.explanation.startswith('word 1 "<go>", now there')
+    assert change.explanation.startswith('gained  the word "<go>"')
 
 
 def test_plain_text_is_analysed(tmp_path):
@@ -141,7 +142,7 @@ def test_a_corpus_that_is_no_longer_named_is_obsolete(tmp_path):
     project = approved(tmp_path)
     project.write("grammar.yaml", "")
     project.approve()
-    assert list(project.goldens()) == ["witnesses.yaml"]
+    assert list(project.goldens()) == ["rules.yaml"]
 
 
 def test_corpora_of_one_name_get_tests_of_their_own(tmp_path):
