@@ -33,7 +33,7 @@ class Project:
         self.write(name, text.replace(old, new))
 
     def open(self, approving=False):
-        return GrammarRunner(self.path, Options(approving, self.engine, cache=self.cache))
+        return GrammarRunner(self.path, Options(approving=approving, engine=self.engine, cache=self.cache))
 
     def run(self, only="", approving=False):
         """Each result by name; `overview` is set too."""

@@ -1,6 +1,5 @@
 """On random grammars: both engines store one text, the text reads back, and the cache hides nothing."""
 
-from random import Random
 
 import pytest
 
@@ -9,7 +8,7 @@ from pytest_grammar.cg.replay.engines import Replayer, ReplayOutput
 from pytest_grammar.cg.replay.record import format_record, parse_record
 from pytest_grammar.cg.streams.cg_format import parse_passage
 from pytest_grammar.cg.syntax.parser import parse_grammar
-from tests.cg.random_grammars import FAMILIES, HEADER, Generator
+from tests.cg.random_grammars import FAMILIES, Generator
 from tests.cg.suites import needs_vislcg3
 
 AWKWARD = """<STREAMCMD:SETVAR:mode=a>
@@ -63,5 +62,3 @@ def test_both_engines_give_one_text_and_it_reads_back(family):
             assert own.record.passage() == passage
         compared += len(ours)
     assert compared > 300
-
-

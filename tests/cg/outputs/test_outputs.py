@@ -120,7 +120,9 @@ def test_a_grammar_that_lost_every_rule_fails(project):
     assert project.check().outcome == "failed"
 
 
-@pytest.mark.parametrize("added", ["CMDARGS += --no-magic-readings ;", "EXTERNAL ONCE cat (*) ;", "SWITCH (*) WITH (1 (*)) ;"])
+@pytest.mark.parametrize(
+    "added", ["CMDARGS += --no-magic-readings ;", "EXTERNAL ONCE cat (*) ;", "SWITCH (*) WITH (1 (*)) ;"]
+)
 def test_an_edit_that_keeps_the_inputs_from_running_fails(project, added):
     project.edit("-1C Det", "-2C Det")
     project.edit("SECTION\nREMOVE", f"{added}\nSECTION\nREMOVE")
@@ -156,7 +158,10 @@ def test_accepting_one_edit_approves_no_other(project, tmp_path_factory):
 @pytest.mark.parametrize(
     ("ours", "theirs"),
     [
-        (("SECTION\nREMOVE", "SECTION\nREMOVE (p) ;\nREMOVE"), ("\nSELECT (inf)", "\nREMOVE (q) ;\nSELECT (inf)")),
+        (
+            ("SECTION\nREMOVE", "SECTION\nREMOVE (p) ;\nREMOVE"),
+            ("\nSELECT (inf)", "\nREMOVE (q) ;\nSELECT (inf)"),
+        ),
         (("\nSELECT (inf)", "\nREMOVE (*) ;\nSELECT (inf)"), ("\nAFTER", "\nSELECT (*) ;\nAFTER")),
         (("-1C Det", "-1 Det"), ("NOT 1 (pr)", "NOT 2 (pr)")),
         (('"w10" ', '"w10" "new" '), ('"w50" ', '"w50" "newer" ')),
