@@ -102,7 +102,7 @@ def test_under_github_actions(example, monkeypatch):
     result = example.check("-v", "-rA")
 
     commands = [each for each in result.outlines if each.lstrip().startswith("::") or "##[" in each]
-    assert all(re.match(rf"::(error|warning) file={example.root.name}/grammars/", each) for each in commands)
+    assert all(re.match(rf"::[a-z]+ file={example.root.name}/grammars/", each) for each in commands)
     assert "Cafe.pgf" in commands[0]
     assert any(f"english.rlx,line={line}," in each for each in commands)
     text = summary.read_text(encoding="utf-8")

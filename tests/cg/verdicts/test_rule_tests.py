@@ -43,7 +43,7 @@ def test_a_dead_rule_reads_like_a_compiler_error(pytester):
 
 
 def test_a_known_dead_rule_xfails_and_a_new_one_fails(run, pytester):
-    known = pytester.path / "__golden__" / "g.rlx" / "dead.yaml"
+    known = pytester.path / "__golden__" / "g.rlx" / "rules.yaml"
     assert run(GRAMMAR) == ["passed", "failed"]
     run(GRAMMAR, "--grammar-approve")
     approved = known.read_bytes()
@@ -52,7 +52,8 @@ def test_a_known_dead_rule_xfails_and_a_new_one_fails(run, pytester):
     run("# moved\n" + GRAMMAR.replace("Noun", "N"), "--grammar-approve")
     assert known.read_bytes() == approved
     run(GRAMMAR.replace("IF (1 Noun)", "IF (1 Noun) (2 Noun)"), "--grammar-approve")
-    assert not known.exists() or "REMOVE" not in known.read_text()
+    assert b"# dead" in approved
+    assert "# dead" not in known.read_text()
 
 
 def test_ids_survive_moves_layout_and_renamed_sets():

@@ -126,11 +126,11 @@ def test_against_a_git_revision(example):
     assert command("cg", "compare", "absent.rlx", example.cg)[0] == 2
 
 
-def test_diff_finds_what_its_stored_inputs_miss(desk, words):
+def test_diff_shows_an_edit_in_the_lexicons_words(desk, words):
     desk.write("old.rlx", "REMOVE:verb (v) IF (-1 (det)) ;")
     desk.write("new.rlx", "REMOVE:verb (v) IF (-1 (det)) (NOT 2 (adj)) ;")
     code, printed = command("diff", "old.rlx", "new.rlx", "--grammar-lexicon", words)
-    assert (code, '"<fast>"' in printed, "REMOVE:verb" in printed) == (1, True, True), printed
+    assert (code, "the [walk] on fast" in printed, "REMOVE:verb" in printed) == (1, True, True), printed
 
 
 @needs_vislcg3
