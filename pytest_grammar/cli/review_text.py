@@ -40,11 +40,10 @@ def item_lines(item: Item, review: Review, *, colour: bool, everything: bool = T
     if item.change:
         return [inert(f"  {answer.id}"), *change_lines(item.change, colour=colour, everything=True)]
     text = answer.result.message
-    if answer.result.verdict != "dead":
-        entries = {
-            update.keys[-1]: update.value for update in answer.result.updates if update.keys and update.value
-        }
-        text = dump_yaml(entries) or text
+    if answer.result.verdict == "dead":  # its message opens with its place
+        return [f"  {line}" for line in inert(text.rstrip()).split("\n")]
+    entries = {each.keys[-1]: each.value for each in answer.result.updates if each.keys and each.value}
+    text = dump_yaml(entries) or text
     name = answer_name(answer, review.run)
     return [inert(f"  {name}"), *(f"    {line}" for line in inert(text.rstrip()).split("\n"))]
 

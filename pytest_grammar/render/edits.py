@@ -63,10 +63,11 @@ def edit_lines(reports: Sequence[EditReport], run: Run, *, colour: bool, everyth
     ordered = sorted(reports, key=lambda report: (not report.edit.fails, report.edit.effect == "none"))
     named = ordered if everything else ordered[:EDITS_NAMED]
     has_failures = any(report.edit.fails for report in reports)
+    failed_at = {answer.result.case.place for answer in run.failures()}  # as a new rule that is dead
     lines = []
     for rank, report in enumerate(named):
         title = inert(edit_title(report, run))
-        if has_failures and not report.edit.fails:
+        if has_failures and not report.edit.fails and report.edit.place not in failed_at:
             title += " (passes)"
         lines.append(f"\x1b[1m{title}\x1b[0m" if colour else title)
         if everything or rank < EDITS_IN_FULL:
