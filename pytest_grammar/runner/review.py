@@ -47,6 +47,13 @@ class Item:
             # A sentence that two edits change names neither, or accepting the one would accept the other.
             changes = [each.change for each in self.report.examples if len(each.change.edits) == 1]
             names += [edit.name, *_place_names(edit.place, edit.end_line, run)]
+            if edit.place.line:  # the rule's own test
+                names += [
+                    n
+                    for a in run.answers
+                    if a.result.case.place == edit.place
+                    for n in (a.id, a.result.case.name)
+                ]
             texts = (" ".join(text.split()) for text in (edit.old_text, edit.new_text))
             names += [name for text in texts for name in (text, text.rstrip(" ;"))]
         elif self.answers and traits_of(case := self.answers[0].result.case).is_rule:

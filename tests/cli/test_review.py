@@ -80,7 +80,9 @@ def test_a_correction_of_a_cg_window(example):
     original = example.cg.read_text()
     example.cg.write_text(original.replace("(0 Noun) ;", "(0 Noun) (1 Det) ;"))
     right = '"<w1>" "w1" pr\n"<w2>" "w2a" v n'
-    assert command("review", example.cg, "--correct", "REMOVE:no_verb_after_prep", right)[0] == 0
+    assert command("review", example.cg, "--correct", "REMOVE:no_verb_after_prep", right)[0] == 1
+    assert example.run("grammars/english.rlx").ret == 1  # a correction does not accept the edit
+    assert command("review", example.cg, "--accept", "REMOVE:no_verb_after_prep")[0] == 0
     assert example.run("grammars/english.rlx").ret == 0
     assert example.ids("xfailed") == ["grammars/english.rlx::outputs[witnesses]"]
     example.cg.write_text(original.replace("REMOVE:no_verb_after_prep", "SELECT:no_verb_after_prep"))
