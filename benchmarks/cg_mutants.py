@@ -1,9 +1,9 @@
-"""How many mistakes planted in real grammars change an approved output.
+"""How many mistakes planted in real grammars fail a check, and how.
 
     python benchmarks/cg_mutants.py [--shared FOLDER] [--sample N] [GRAMMAR ...]
 
-Each grammar is approved once. A mutant is an edit to the text of a live rule; it is caught when
-`outputs[witnesses]` then fails. Mutants that change no output on any input count as missed.
+Each grammar is approved once. A mutant is an edit to the text of a live rule; it is settled when
+an input shows it, or it is proved harmless. The others are `unseen`, and fail too.
 """
 
 from __future__ import annotations
@@ -14,6 +14,7 @@ import random
 import re
 import tempfile
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -27,6 +28,7 @@ from pytest_grammar.core.suite import Request
 
 GRAMMARS = ("apertium-eng/apertium-eng.eng.rlx", "apertium-bre/apertium-bre.bre.rlx", "papers/spa.rlx")
 DELETED = "rule deleted"
+EFFECTS = ("changed", "none", "unseen")
 
 _HEAD = re.compile(r"((?i:NEGATE\s+)?)((?i:NOT\s+)?)([*@]*)(-?)(\**)(\d+)(\S*)")
 
@@ -118,37 +120,37 @@ def approve(request: Request[Settings], goldens: MemoryGoldens) -> dict[str, boo
     }
 
 
-def is_caught(request: Request[Settings]) -> bool:
+def effects(request: Request[Settings]) -> set[str]:
+    """The effects of the edits that a check finds."""
     suite = open_suite(request)
     try:
-        return any(suite.run(case).outcome == "failed" for case in suite.cases() if case.kind == "cg-output")
+        results = [suite.run(case) for case in suite.cases() if case.kind == "cg-output"]
+        return {edit.effect for result in results for edit in result.edits}
     finally:
         suite.close()
 
 
-def measure(source: Path, sample: int, show_missed: bool) -> dict[str, tuple[int, int]]:
-    """Caught and tried, by kind."""
+def measure(source: Path, sample: int, show_missed: bool) -> dict[str, Counter[str]]:
+    """How many mutants of each kind had each effect."""
     grammar, chance, goldens = read_grammar(source), random.Random(0), MemoryGoldens()
     original = grammar.sources[source]
     digests = [rule.digest for rule in grammar.rules]
-    counts = {}
+    counts: dict[str, Counter[str]] = {}
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, source.name)
         path.write_text(original, encoding="utf-8")
         request = Request(path, Settings(), goldens, Path(folder, "cache"), engine="builtin")
         started = time.process_time()
         live = approve(request, goldens)
-        inputs = sum(len(entry.get("inputs", ())) for entry in goldens.read("witnesses.yaml").values())
         seconds = time.process_time() - started
-        print(f"{source.name}: {len(live)} live rules, {inputs} inputs, approved in {seconds:.1f} s of CPU")
-        assert not is_caught(request), "the unchanged grammar must pass"
+        print(f"{source.name}: {len(live)} live rules, approved in {seconds:.1f} s of CPU")
+        assert not effects(request), "the unchanged grammar must pass"
         for kind, mutate in MUTATORS.items():
             rules = [rule for rule in grammar.rules if rule.id in live]
-            caught = tried = 0
-            unshadowed: list[bool] = []
+            counts[kind] = Counter()
             for rule in chance.sample(rules, len(rules)):
                 mutants = list(mutate(grammar, rule, chance))
-                if not mutants or (tried == sample and kind != DELETED) or tried == 3 * sample:
+                if not mutants or counts[kind].total() == sample:
                     continue
                 path.write_text(chance.choice(mutants), encoding="utf-8")
                 try:
@@ -157,40 +159,29 @@ def measure(source: Path, sample: int, show_missed: bool) -> dict[str, tuple[int
                     continue
                 if [each.digest for each in mutant.rules] == digests:
                     continue
-                tried += 1
-                shows = is_caught(request)
-                caught += shows
-                unshadowed += [] if live[rule.id] else [shows]
-                if show_missed and not shows:
+                found = effects(request)
+                effect = next((each for each in EFFECTS if each in found), "missed")
+                counts[kind][effect] += 1
+                if show_missed and effect != "changed":
                     now = mutant.rules[rule.number].text if kind != DELETED else ""
-                    print(f"  missed, {kind}, line {rule.line}: {rule.text}\n      {now}")
-            counts[kind] = caught, tried
-            if kind == DELETED:
-                counts[f"{DELETED}, unless shadowed"] = sum(unshadowed), len(unshadowed)
+                    print(f"  {effect}, {kind}, line {rule.line}: {rule.text}\n      {now}")
     return counts
-
-
-def share(caught: int, tried: int) -> str:
-    return f"{caught / tried:.0%} of {tried}" if tried else "none"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("grammars", nargs="*", default=GRAMMARS, help="paths, or paths below data/cg")
     parser.add_argument("--shared", type=Path, default=os.environ.get("PYTEST_GRAMMAR_SHARED", "."))
-    parser.add_argument("--sample", type=int, default=60, help="mutants of each kind; thrice for deletions")
-    parser.add_argument("--missed", action="store_true", help="list the mutants that were missed")
+    parser.add_argument("--sample", type=int, default=60, help="mutants of each kind")
+    parser.add_argument("--missed", action="store_true", help="list the mutants that no input shows")
     options = parser.parse_args()
     paths = [(options.shared / "data/cg" / name).resolve() for name in options.grammars]
     columns = [measure(path, options.sample, options.missed) for path in paths]
-    for column in columns:
-        edits = [count for kind, count in column.items() if DELETED not in kind]
-        column["all but deletions"] = sum(each[0] for each in edits), sum(each[1] for each in edits)
-    print(f"\n| mutant | {' | '.join(path.name for path in paths)} | all |\n|---|{'---|' * len(paths)}---|")
-    for kind in columns[0]:
-        cells = [column[kind] for column in columns]
-        cells.append((sum(each[0] for each in cells), sum(each[1] for each in cells)))
-        print(f"| {kind} | {' | '.join(share(*cell) for cell in cells)} |")
+    rows = {kind: sum((column[kind] for column in columns), Counter[str]()) for kind in MUTATORS}
+    rows["all"] = sum(rows.values(), Counter[str]())
+    print(f"\n| mutant | {' | '.join(EFFECTS)} | missed |\n|---|{'--:|' * (len(EFFECTS) + 1)}")
+    for kind, row in rows.items():
+        print(f"| {kind} | {' | '.join(str(row[each]) for each in (*EFFECTS, 'missed'))} |")
 
 
 if __name__ == "__main__":

@@ -16,6 +16,8 @@ import tempfile
 import time
 from pathlib import Path
 
+from pytest_grammar.cg.syntax.parser import read_grammar
+
 PYTEST = (sys.executable, "-m", "pytest", "-q", "--tb=no")
 # A run of a second or two varies by more than its margin, so the median of several is printed.
 SHORT_RUNS = 5
@@ -56,10 +58,11 @@ def approval(grammar: Path, folder: Path) -> None:
         shutil.copyfile(file, folder / file.name)
     run = (*PYTEST, grammar.name)
     measure(f"{grammar.name}: first run", folder, *run, statuses=(0, 1))
-    measure("approval after it", folder, *run, "--grammar-approve")
+    measure("first approval", folder, *run, "--grammar-approve", "--cache-clear")
     measure("next run", folder, *run)
-    size = sum(file.stat().st_size for file in folder.glob("__golden__/*/*"))
-    print(f"| golden files | | | {size / 1e6:.1f} MB |", flush=True)
+    lines = sum(file.read_bytes().count(b"\n") for file in folder.glob("__golden__/*/*"))
+    rules = len(read_grammar(grammar).rules)
+    print(f"| golden lines a rule: {lines / rules:.1f} | | | |", flush=True)
 
 
 def main() -> None:

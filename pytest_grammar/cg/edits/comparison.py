@@ -33,6 +33,11 @@ from pytest_grammar.core.suite import EngineChoice, OnProgress
 # Of the rules that use an edited set, so many have their examples and their witnesses tried.
 USERS_TRIED = 8
 
+_HIDING = (
+    "it changes nothing on words without sub-readings; on others, merely trying the rule can make CG-3 "
+    "miss a sub-reading in another rule's test"
+)
+
 
 @dataclass(frozen=True)
 class Resources:
@@ -68,6 +73,7 @@ class EditComparison:
         self._wording = Wording(matching)
         self._attribution = Attribution(matching, self.variants, resources.engine, resources.progress)
         self._search = EditSearch(matching, self.variants, resources.settings, resources.lexicon)
+        self._hiding: set[SourceEdit] = set()  # harmless, but for words with sub-readings
         self._best: dict[SourceEdit, Difference] = {}
         self._harmless: dict[SourceEdit, list[str]] = {}  # with the reasons
         self._unseen: dict[SourceEdit, tuple[bool, list[str]]] = {}  # whether it fired, and the reasons
@@ -287,6 +293,8 @@ class EditComparison:
         has_lexicon = self._resources.new.vocabulary.lexicon is not None
         for real_words in (True, False) if has_lexicon else (False,):
             found = self._search.compare(made, self._with_inert([edit]), real_words, counts)
+            if found.hides_sub_readings:
+                self._hiding.add(edit)
             if found.input:
                 self._offer([(found.input, None if real_words else Origin.INVENTED)])
             elif found.answer == "same" and edit not in self._best:
@@ -312,6 +320,8 @@ class EditComparison:
             return True, ["it cannot be tried without the other edits"]
         examples = [passage for passage, _ in self._examples.get(edit, ())]
         fired, reasons = why_unseen(edit, without, within, examples, self._wording)
+        if edit in self._hiding:
+            reasons.append(_HIDING)
         return fired, reasons or ["no input was found that shows it, and no proof that there is none"]
 
     def _edit(self, edit: SourceEdit) -> Edit:

@@ -40,9 +40,7 @@ def why_harmless(edit: SourceEdit, without: Side, within: Side, wording: Wording
     decision = side.session.verdicts.decide(rule) if rule else None
     if decision is None or decision.verdict != "dead":
         return ["it does just what it did" if edit.change == "edited" else "other rules do the same work"]
-    return list(
-        _why_dead(decision, "it can never fire" if edit.new else "it could never fire", side, wording)
-    )
+    return list(_why_dead(decision, _never_fires(edit), side, wording))
 
 
 def why_unseen(
@@ -58,7 +56,7 @@ def why_unseen(
         return True, []
     decision = side.session.verdicts.decide(rule)
     if decision.verdict == "dead":
-        return False, list(_why_dead(decision, "it can never fire", side, wording))
+        return True, list(_why_dead(decision, _never_fires(edit), side, wording))
     if decision.witness:
         rival = _first_on_the_word(rule, decision.witness, side, other)
         if rival is None or other.origins[rival] is edit.old:
@@ -74,6 +72,10 @@ def why_unseen(
             taken = wording.rule(side.origins[rival], "takes the reading first")
             return False, [f"on {wording.words(passage)}, {taken}"]
     return False, [decision.reason] if decision.reason else []
+
+
+def _never_fires(edit: SourceEdit) -> str:
+    return "it can never fire" if edit.new else "it could never fire"
 
 
 def _own_rule(edit: SourceEdit, side: Side) -> Rule | None:

@@ -26,7 +26,7 @@ READINGS_SHOWN = 4
 PARTS_SHOWN = 2
 
 _INVENTED = re.compile(r'"<(?:[wvuts]\d+|other)>"')
-_INVENTED_LEMMA = re.compile(r'"(?:\*?[wvuts]\d+[a-z]?|other)" ?')
+_INVENTED_LEMMA = re.compile(r'"(?:\*?[wvuts]\d+[a-z]*|other)" ?')
 _PIECE = re.compile(r'"(?:[^"\\]|\\.)*"[^ ()]*|[()]|[^ ()]+')
 JUDGEMENTS: dict[int | None, str] = {1: "better", -1: "worse", 0: "no better or worse"}
 
@@ -63,7 +63,7 @@ def reading_lines(pair: CohortPair, gained: str = "", lost: str = "") -> Iterato
         return
     for label, readings, why in (("lost  ", was - now, lost), ("gained", now - was, gained)):
         for at, reading in enumerate(sorted(readings)[:READINGS_SHOWN]):
-            yield f"{label}  {one_line(reading)}    {'' if at else why}".rstrip()
+            yield f"{label}  {_reading(reading, pair.new.head)}    {'' if at else why}".rstrip()
         if len(readings) > READINGS_SHOWN:
             yield f"{label}  {count(len(readings) - READINGS_SHOWN, 'more reading')}"
 
@@ -242,7 +242,7 @@ def _parts(text: str) -> list[str]:
         start = start if depth else found.start()
         depth += {"(": 1, ")": -1}.get(found[0], 0)
         if depth <= 0 and found[0].upper() not in ("IF", "TARGET", ";"):
-            parts.append(text[start : found.end()])
+            parts.append(text[start : found.end()].replace("( ", "(").replace(" )", ")"))
     return parts
 
 
@@ -262,8 +262,14 @@ def _narrowed(was: list[str], now: list[str]) -> tuple[list[str], list[str]]:
 def _word(step: CohortTrace) -> str:
     if not is_invented(step.head):
         return step.head[2 : step.head.index('>"', 2)]
-    readings = (_INVENTED_LEMMA.sub("", one_line(each)).strip() for each in step.before or ())
-    return f"<{'|'.join(each or 'other' for each in readings)}>"
+    return f"<{'|'.join(_reading(each, step.head) for each in step.before or ())}>"
+
+
+def _reading(text: str, head: str) -> str:
+    """A reading on one line; for a made-up word, without its made-up lemma."""
+    if not is_invented(head):
+        return one_line(text)
+    return " + ".join(_INVENTED_LEMMA.sub("", level).strip() or "other" for level in text.split("\n"))
 
 
 def _cut(text: str, width: int) -> str:

@@ -1,6 +1,5 @@
 """On random grammars: both engines store one text, the text reads back, and the cache hides nothing."""
 
-
 import pytest
 
 from pytest_grammar.cg.engine.runner import Engine

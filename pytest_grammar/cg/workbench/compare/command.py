@@ -34,6 +34,7 @@ class Comparison:
     bound: int | None = None  # the same up to so many words; None for any length, and 0 for none proved
     reasons: tuple[str, ...] = ()  # why they are the same, or why it is not known
     input: Passage | None = None
+    hides_sub_readings: bool = False  # they would be the same, but for words with sub-readings
 
     @property
     def is_shortest(self) -> bool:
@@ -109,7 +110,8 @@ def _same(proof: Equivalence, bound: int | None, reasons: list[str], new: Gramma
             f"they are the same on words without sub-readings; but {place_of(rule)} tests a set that other "
             "tests seek in sub-readings, and CG-3 stops finding it there once it has failed on the word"
         )
-        return Comparison("unknown", 0, (why, "if your input has no sub-readings, say --no-sub-readings"))
+        hint = "if your input has no sub-readings, say --no-sub-readings"
+        return Comparison("unknown", 0, (why, hint), hides_sub_readings=True)
     if bound and new.grammar_facts.overall.reshapes:
         reasons = [*reasons, "the length counts the words that rules add"]
     return Comparison("same", bound, tuple(reasons))

@@ -15,7 +15,7 @@ from pytest_grammar.cg.engine.runner import unmodelled_options, uses_dependencie
 from pytest_grammar.cg.grammar.declarations import changed_declarations
 from pytest_grammar.cg.grammar.keys import rule_key
 from pytest_grammar.cg.grammar.kinds import REMOVING, SKIPPING
-from pytest_grammar.cg.grammar.model import Rule
+from pytest_grammar.cg.grammar.model import Context, Position, Rule
 from pytest_grammar.cg.grammar.quoting import place_of
 from pytest_grammar.cg.grammar.schedule import in_sections, sections_of
 from pytest_grammar.cg.solver.encoding.budget import StepBudget
@@ -220,9 +220,8 @@ class Equivalence:
         return "rules changed section, or too many changed, for a proof about a grammar like this one"
 
     def _may_hide_sub_readings(self, rule: Rule) -> bool:
-        return any(
-            each.digest in self._sought_below for test in rule.all_contexts for each in test.sets_on_top
-        )
+        tests = (test for test in rule.all_contexts if not _only_repeats_target(test, rule))
+        return any(each.digest in self._sought_below for test in tests for each in test.sets_on_top)
 
     @functools.cached_property
     def _sought_below(self) -> set[str]:
@@ -237,3 +236,10 @@ class Equivalence:
             for test in tests
             if test.position.sub and test.target and not (test.target.is_special or test.is_not)
         }
+
+
+def _only_repeats_target(test: Context, rule: Rule) -> bool:
+    """Whether the test is `(0 Target)`, which cannot fail on a cohort that the rule is tried on."""
+    return (
+        test in rule.contexts and test.position == Position() and test.target is rule.target and not rule.sub
+    )
