@@ -161,18 +161,22 @@ class Wording:
             said = self.rule(new.statement_of[altered], "now acts differently")
             return ("", said) if before - after else (said, "")
         if stopped:
-            statement = old.statement_of[stopped]
-            is_gone = statement not in self._matching.successor
-            verb = "used to remove it" if is_gone else "no longer removes it"
-            if not _removes(stopped, after - before):
-                verb = "used to act on it" if is_gone else "no longer acts on it"
-            gained = self.rule(statement, verb)
+            gained = self._stopped(stopped, after - before)
         if started:
             verb = "now removes it" if _removes(started, before - after) else "now acts on it"
             lost = self.rule(new.statement_of[started], verb)
         if not after - before:
             return "", lost or gained
         return (gained, lost) if before - after else (gained or lost, "")
+
+    def _stopped(self, rule: Rule, gained: Collection[str]) -> str:
+        """What to say of an old rule that has ceased to act on a word."""
+        statement = self._matching.old.statement_of[rule]
+        if statement in self._matching.successor:
+            return self.rule(
+                statement, "no longer removes it" if _removes(rule, gained) else "no longer acts on it"
+            )
+        return self.rule(statement, "used to remove it" if _removes(rule, gained) else "used to act on it")
 
     def _reworded(self, old: Statement, new: Statement) -> str:
         """What differs between two texts, by whole contexts: `now has (-1 Det) for (-1C Det)`."""
