@@ -5,14 +5,18 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from pathlib import Path
 
+# Those that the runtime's parser confirms.
+PARSING_FINDINGS = ("ambiguous-words", "empty-recursion", "unparsed-argument", "no-round-trip")
 # Those that the PGF alone decides, which `gf inspect` lists in full.
 INSPECTED_FINDINGS = (
     "missing-linearisation",
     "erased-argument",
+    "dropped-field",
     "unreachable-function",
     "unused-field",
     "empty-field",
     "equal-fields",
+    *PARSING_FINDINGS,
 )
 FINDINGS = (*INSPECTED_FINDINGS, "changed-category", "removed-language", "stale-pgf", "unknown-language")
 
@@ -46,3 +50,7 @@ class Settings:
         metadata={"doc": "More folders in which `gf` looks for the modules that `sources` import."},
     )
     ignore: tuple[str, ...] = field(default=(), metadata={"doc": "Names of findings not to report."})
+    ambiguity: bool = field(
+        default=False,
+        metadata={"doc": "Whether approval records each sentence's other trees, so that a new one fails."},
+    )
