@@ -47,6 +47,7 @@ FORMALISM = Formalism(
             subject="tree", report_keys=("function", "language", "trees"), is_translated=True
         ),
         "gf-treebank": KindTraits(subject="tree", without_cause="not as the treebanks say"),
+        "gf-ambiguity": KindTraits(subject="tree", without_cause="with a new parse"),
     },
     open_suite=_open_suite,
     suggested_settings={"start_category": "Utt", "languages": "[Eng, Spa]"},

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import cached_property, partial
+from itertools import chain
 from pathlib import Path
 
 from pytest_grammar.core.errors import GrammarError, InputError
@@ -27,6 +28,7 @@ from pytest_grammar.core.results import (
 from pytest_grammar.core.suite import Request, Suite
 from pytest_grammar.core.workspace import scratch_folder
 from pytest_grammar.gf.check import gftest_files, goldens
+from pytest_grammar.gf.check.ambiguity import run_ambiguity
 from pytest_grammar.gf.check.gftest_cases import LoadedLanguage, run_gftest_case
 from pytest_grammar.gf.check.gftest_files import RoutedCase
 from pytest_grammar.gf.check.gftest_modules import ModuleNames, Route
@@ -147,6 +149,9 @@ class _Suite:
                 yield self._case(
                     f"{name}[{language}]", "gf-treebank", Place(str(lines[0].path)), run, language
                 )
+            if self._settings.ambiguity:
+                run = partial(self._run_ambiguity, language, [*chain(*treebanks.values())])
+                yield self._case(f"other trees[{language}]", "gf-ambiguity", self._place, run, language)
         for name, gftest_case in gftest_cases:
             first = gftest_case.case.first
             title = " ".join(first.text.replace("::", ":").split())[:_NAME_LENGTH]
@@ -225,6 +230,9 @@ class _Suite:
         forest = results.analysis.forest
         trees = [line.tree(forest) for line in lines]
         return results.treebank(case, name, {forest.show(tree): tree for tree in trees})
+
+    def _run_ambiguity(self, language: str, lines: list[Line], case: Case) -> Result:
+        return run_ambiguity(case, self._results(language), lines)
 
     def _run_gftest_case(self, gftest_case: RoutedCase, case: Case) -> Result:
         return run_gftest_case(case, gftest_case, self._load)
@@ -329,6 +337,7 @@ class _Suite:
                 "covered": summary.covered,
                 "reachable": summary.reachable,
                 "total": summary.total,
+                "without_lin": summary.missing,
             }
             functions = self._grammar.abstract.functions
             is_forecast = self._request.approving and not all(
@@ -358,9 +367,11 @@ class _Suite:
     def _obsolete(self, language: str, golden: Golden, functions: list[str]) -> list[GoldenUpdate]:
         """The updates that delete the entries of removed functions, treebanks and categories."""
         categories = {type_.category for type_ in self._grammar.abstract.functions.values()}
-        keys = [(goldens.FUNCTIONS, name) for name in functions]
+        keys: list[tuple[str, ...]] = [(goldens.FUNCTIONS, name) for name in functions]
         keys += [(goldens.TREEBANKS, name) for name in golden.treebanks if name not in self._treebanks]
         keys += [(goldens.CATEGORIES, name) for name in golden.categories if name not in categories]
+        if golden.other_trees is not None and not self._settings.ambiguity:
+            keys.append((goldens.AMBIGUITY,))
         return [GoldenUpdate(goldens.file_name(language), key, None) for key in keys]
 
     @cached_property

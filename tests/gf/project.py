@@ -7,7 +7,7 @@ from pathlib import Path
 from pytest_grammar.core.golden import GoldenFolder
 from pytest_grammar.core.results import Overview, Result
 from pytest_grammar.core.suite import Request
-from pytest_grammar.gf.settings import Settings
+from pytest_grammar.gf.settings import PARSING_FINDINGS, Settings
 from pytest_grammar.gf.suite import open_suite
 from tests.gf.edits import COMPILED
 
@@ -55,7 +55,7 @@ class Project:
             (self.folder / name).write_text(text, encoding="utf-8")
 
     def open(self, approving=False):
-        settings = Settings(**self.settings)
+        settings = Settings(**{"ignore": PARSING_FINDINGS, **self.settings})  # they start a process each
         return open_suite(Request(self.path, settings, GoldenFolder(self.path), self.cache, approving))
 
     def check(self, only=None, approving=False):

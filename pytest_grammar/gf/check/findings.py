@@ -6,30 +6,22 @@ Empty and equal fields are proved for every tree, by refining a partition until 
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import cached_property
-from typing import NamedTuple
 
 from pytest_grammar.core.phrases import count
-from pytest_grammar.gf.generate.analysis import Analysis
+from pytest_grammar.gf.check.lost_words import lost_words
+from pytest_grammar.gf.generate.analysis import Analysis, LanguageFinding
 from pytest_grammar.gf.generate.reach import Reach
 from pytest_grammar.gf.generate.samples import Sample
 from pytest_grammar.gf.linearise.derive import Derivation, bits
 from pytest_grammar.gf.linearise.field_values import Partition, placeholders
 from pytest_grammar.gf.linearise.tokens import LINREF, linearise_variants
+from pytest_grammar.gf.parsing.findings import TOTAL_SECONDS, parsing_findings
 from pytest_grammar.gf.pgf.model import LITERAL_CATEGORIES, Production, flatten
 from pytest_grammar.gf.pgf.names import quoted_list
 from pytest_grammar.gf.pgf.trees import BadTreeError, Tree
-
-
-class LanguageFinding(NamedTuple):
-    """A finding about one category or function in one language."""
-
-    name: str
-    subject: str  # a category or a function
-    message: str
-    example: str
-    fields: tuple[str, ...] = ()  # all of them, where the message lists the first few
+from pytest_grammar.gf.settings import INSPECTED_FINDINGS
 
 
 class FindingsCollector:
@@ -41,15 +33,24 @@ class FindingsCollector:
         self._concrete = analysis.concrete
         self._samples = analysis.samples
         self._types = analysis.grammar.abstract.functions
+        self.unparsed = 0  # the sentences that the parser gave no answer on
         self._by_category: dict[str, list[Sample]] = {}
         for category, options in sorted(self._samples.of.items()):
             if category >= 0 and category not in self._concrete.coercions:
                 self._by_category.setdefault(options[0].tree.category, []).extend(options)
 
-    def findings(self) -> Iterator[LanguageFinding]:
-        """Every finding, grouped by name."""
+    def findings(
+        self, wanted: Collection[str] = INSPECTED_FINDINGS, seconds: float = TOTAL_SECONDS
+    ) -> Iterator[LanguageFinding]:
+        """Every finding of the wanted names, grouped by name. Parsing may take so many `seconds`."""
+        yield from (finding for finding in self._without_parsing() if finding.name in wanted)
+        found, self.unparsed = parsing_findings(self._analysis, wanted, seconds)
+        yield from found
+
+    def _without_parsing(self) -> Iterator[LanguageFinding]:
         yield from self._missing()
         yield from self._erased()
+        yield from lost_words(self._analysis)
         # What a guessed start category cannot reach is no fault of the grammar.
         if self._analysis.has_start:
             yield from self._unreachable()

@@ -3,30 +3,26 @@
 from __future__ import annotations
 
 import contextlib
-import json
 import re
-import sys
 import unicodedata
 from collections.abc import Callable, Mapping
-from pathlib import Path
 from typing import NamedTuple
 
-from pytest_grammar.core.programs import run_program
+from pytest_grammar.core.phrases import count
 from pytest_grammar.core.results import Case, Change, Place, Result
 from pytest_grammar.gf.check.gftest_files import RoutedCase, reasons
 from pytest_grammar.gf.check.gftest_modules import Route
-from pytest_grammar.gf.check.treebanks import Line
+from pytest_grammar.gf.check.treebanks import GftestCase, Line
 from pytest_grammar.gf.linearise.runtime import Linearizer
 from pytest_grammar.gf.linearise.tokens import LINREF, Tokens
+from pytest_grammar.gf.parsing.parser import Parses, Question, has_meta, parse, parser_texts
 from pytest_grammar.gf.pgf.model import Grammar, Mark
-from pytest_grammar.gf.pgf.trees import BadTreeError, Tree, quote
+from pytest_grammar.gf.pgf.trees import BadTreeError, Tree
 
 # An ambiguous sentence can have endless parses; the most probable so many are searched for a common tree.
 MAX_PARSES = 500
-# The parser's time and memory have no bound, so it runs in a process of its own.
 PARSE_TIMEOUT_SECONDS = 60
-
-_PARSER = Path(__file__).with_name("parse_process.py")
+_TREES_SHOWN = 5
 
 
 class LoadedLanguage(NamedTuple):
@@ -71,7 +67,7 @@ def run_gftest_case(case: Case, routed: RoutedCase, load: Callable[[Route], Load
                 raise first.error(f"{first.module} is not a module of {some.grammar.path.name}", hint)
     named, details = ", ".join(dict.fromkeys(each.name for each in known.values())), {"trees": 1}
     if gftest_case.tree is None:
-        failure = _parse_failure(known)
+        failure = _parse_failure(gftest_case, known)
         return Result(case, "failed" if failure else "passed", failure, language=named, details=details)
     messages, changes = [], []
     for line, language in known.items():
@@ -83,9 +79,11 @@ def run_gftest_case(case: Case, routed: RoutedCase, load: Callable[[Route], Load
             )
             expected, where = (as_the_runtime_writes(line.text),), Place(str(line.path), line.number)
             changes.append(Change(gftest_case.tree.text, expected, texts, cause_place=where))
+    if gftest_case.parses is not None and not changes and (failure := _parse_failure(gftest_case, known)):
+        messages.append(failure)
     return Result(
         case,
-        "failed" if changes else "passed",
+        "failed" if messages else "passed",
         "\n".join(messages),
         changes=tuple(changes),
         language=named,
@@ -111,34 +109,67 @@ def _why(line: Line, texts: tuple[str, ...]) -> str:
     return ""
 
 
-def _spellings(line: Line, language: LoadedLanguage) -> list[str]:
+def _spellings(line: Line, language: LoadedLanguage) -> tuple[str, ...]:
     """The texts to parse for a line: also without capitals, as the runtime's parser does not undo CAPIT."""
     text = as_the_runtime_writes(line.text)
     if not any(Mark.CAPIT in sequence for sequence in language.grammar.languages[language.name].sequences):
-        return [text]
-    return list(
+        return (text,)
+    return tuple(
         dict.fromkeys([text, text[:1].lower() + text[1:], as_the_runtime_writes(line.text.replace("&|", ""))])
     )
 
 
-def _parse_failure(known: Mapping[Line, LoadedLanguage]) -> str:
-    """Why the sentences have no common tree; empty when they have one."""
+def _parses(line: Line, language: LoadedLanguage, tree: Line | None = None) -> Parses:
+    """The line's trees, of the category of `tree` if there is one. Raises GrammarError for no answer."""
+    spellings, starts = _spellings(line, language), language.starts
+    if tree is not None:
+        own = tree.tree(language.linearizer.language.forest)
+        starts = (own.category,)
+        if language.gives(own, line):
+            spellings += _as_the_parser_reads(line, own, language)
+    question = Question(tuple(dict.fromkeys(spellings)), starts)
+    (parses,) = parse(language.grammar, language.name, [question], MAX_PARSES, PARSE_TIMEOUT_SECONDS)
+    if parses is None:
+        raise line.error(
+            f"the parser failed on this sentence, or gave no answer in {PARSE_TIMEOUT_SECONDS} s"
+        )
+    return parses
+
+
+def _as_the_parser_reads(line: Line, tree: Tree, language: LoadedLanguage) -> tuple[str, ...]:
+    """The variants of the tree that differ from the line in capitals and spaces alone."""
+    letters = "".join(as_the_runtime_writes(line.text).lower().split())
+    variants = parser_texts(language.linearizer.language, tree)
+    return tuple(text for text in variants if "".join(text.lower().split()) == letters)
+
+
+def _count_failure(line: Line, parses: Parses, wanted: int) -> str:
+    """Why the sentence has not as many parses as are wanted; empty when it has."""
+    is_open = any(has_meta(tree) for tree in parses.trees)
+    if parses.is_complete and len(parses.trees) == wanted and not is_open:
+        return ""
+    found = count(len(parses.trees), "parse") if parses.trees else "no parse"
+    if not parses.is_complete:
+        found = f"{MAX_PARSES} parses or more"
+    elif is_open:
+        found += ", where `?` stands for any tree"
+    head = f"{line.path.name}:{line.number}  {line.module} finds {found}, but should find {wanted or 'none'}"
+    trees = [f"    {tree}" for tree in parses.trees[:_TREES_SHOWN]]
+    return "\n".join([head, f"  {line.text}", *trees])
+
+
+def _parse_failure(case: GftestCase, known: Mapping[Line, LoadedLanguage]) -> str:
+    """Why the sentences have not the parses that the case demands; empty when they have."""
+    found = {line: _parses(line, language, case.tree) for line, language in known.items()}
+    if case.parses is not None:
+        failures = [_count_failure(line, parses, case.parses) for line, parses in found.items()]
+        if any(failures) or not case.parses:
+            return "\n".join(filter(None, failures))
+    return _no_common_tree(known, [parses.trees for parses in found.values()])
+
+
+def _no_common_tree(known: Mapping[Line, LoadedLanguage], parses: list[tuple[str, ...]]) -> str:
     lines = list(known)
-    sentences = [
-        {
-            "grammar": str(language.grammar.path),
-            "language": language.name,
-            "part": str(language.grammar.parts.get(language.name, "")),
-            "spellings": _spellings(line, language),
-            "starts": [quote(name) for name in language.starts],
-        }
-        for line, language in known.items()
-    ]
-    request = {"sentences": sentences, "limit": MAX_PARSES}
-    finished = run_program(
-        [sys.executable, _PARSER], input=json.dumps(request), timeout=PARSE_TIMEOUT_SECONDS
-    )
-    parses: list[list[str]] = json.loads(finished.stdout)
     for line, trees in zip(lines, parses, strict=True):
         if not trees:
             return f"{line.path.name}:{line.number}  {line.module} cannot parse this sentence\n  {line.text}"

@@ -21,6 +21,8 @@ SENTENCES = "sentences"
 TABLES = "tables"
 LINEARISATION = "linearisation"
 MISSING = "missing"
+AMBIGUITY = "ambiguity"
+OTHER_TREES = "other_trees"
 
 _LINREF_LABEL = "linref"  # a keyword of GF, so no field has this name
 _BEFORE = re.compile(r'(.*) before "(.*)"', re.DOTALL)
@@ -123,6 +125,15 @@ class Golden:
             name: self._mapping(shape, CATEGORIES, name)
             for name, shape in self._mapping(contents.get(CATEGORIES, {}), CATEGORIES).items()
         }
+        self.other_trees = self._other_trees(contents)
+
+    def _other_trees(self, contents: Mapping[str, Any]) -> dict[str, tuple[str, ...]] | None:
+        """The other trees of each ambiguous sentence's tree; None when ambiguity was never approved."""
+        if AMBIGUITY not in contents:
+            return None
+        keys = (AMBIGUITY, OTHER_TREES)
+        stored = self._mapping(self._mapping(contents[AMBIGUITY], AMBIGUITY).get(OTHER_TREES, {}), *keys)
+        return {tree: self._texts(others, *keys, tree) for tree, others in stored.items()}
 
     def _entries(self, contents: Mapping[str, Any], section: str) -> dict[str, Entry]:
         entries = self._mapping(contents.get(section, {}), section)

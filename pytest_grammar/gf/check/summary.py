@@ -8,23 +8,33 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pytest_grammar.core.cache import file_digest, recall, remember
+from pytest_grammar.core.phrases import count
 from pytest_grammar.gf.check.findings import FindingsCollector
 from pytest_grammar.gf.check.goldens import Golden, describe
 from pytest_grammar.gf.check.results import LanguageResults
 from pytest_grammar.gf.generate.analysis import Analysis
+from pytest_grammar.gf.generate.probes import Probe
 from pytest_grammar.gf.pgf.model import Concrete
 from pytest_grammar.gf.pgf.names import quoted_list
-from pytest_grammar.gf.settings import FINDINGS
+from pytest_grammar.gf.settings import FINDINGS, INSPECTED_FINDINGS, PARSING_FINDINGS
+
+# What a run spends on one language's parsing findings; `gf inspect` goes on for longer.
+_PARSING_SECONDS = 3
+# An abstract syntax with all of these is that of GF's resource grammar library.
+_RESOURCE_FUNCTIONS = frozenset({"PredVP", "DetCN", "UseCl", "ComplSlash", "PhrUtt"})
 
 
 class Summary(NamedTuple):
     """One language's coverage and findings, as they are cached."""
 
-    covered: int  # (concrete function, field) pairs that the sentences show
+    covered: int  # (concrete function, field) pairs that the sentences show, and dropped fields they fill
     reachable: int  # those that a sentence can show
     total: int
     counts: dict[str, int]  # of findings, by name
     first: dict[str, str]  # the first finding of each name
+    unfilled: int = 0  # the dropped fields among those that are reachable and not covered
+    missing: int = 0  # functions with no `lin`
+    unparsed: int = 0  # sentences of the parsing findings that the parser gave no answer on
 
 
 def summarise(results: LanguageResults, cache: Path | None) -> Summary:
@@ -54,20 +64,39 @@ def _compute(results: LanguageResults) -> Summary:
     analysis = results.analysis
     coverage = results.coverage()
     showing = {version: fields | coverage.of(version) for version, fields in analysis.showing.items()}
-    findings = list(FindingsCollector(analysis).findings())
+    collector = FindingsCollector(analysis)
+    findings = list(collector.findings(_wanted(analysis), _PARSING_SECONDS))
+    dropped = analysis.dropped_fields
+    drops = [drop for drop, sites in dropped.sites.items() if sites[0].in_sentence]
+    untested = dropped.untested(map(Probe, coverage.trees), drops)
+    filled = len(drops) - len(untested)
+    unfilled = sum(dropped.probe(drop) is not None for drop in untested)
     return Summary(
-        covered=sum(len(coverage.fields(version)) for version in showing),
-        reachable=sum(fields.bit_count() for fields in showing.values()),
-        total=sum(len(analysis.concrete.functions[version].sequences) for version in showing),
+        covered=filled + sum(len(coverage.fields(version)) for version in showing),
+        reachable=filled + unfilled + sum(fields.bit_count() for fields in showing.values()),
+        total=filled
+        + unfilled
+        + sum(len(analysis.concrete.functions[version].sequences) for version in showing),
         counts=dict(Counter(finding.name for finding in findings)),
         first={s.name: f"{analysis.concrete.name}: {s.message}\n  {s.example}" for s in reversed(findings)},
+        unfilled=unfilled,
+        missing=len(analysis.grammar.abstract.functions.keys() - analysis.concrete.productions_of.keys()),
+        unparsed=collector.unparsed,
     )
+
+
+def _wanted(analysis: Analysis) -> list[str]:
+    """The findings that a run looks for. Parsing is slow, and a resource grammar is ambiguous by design."""
+    settings = analysis.settings
+    is_resource = analysis.grammar.abstract.functions.keys() >= _RESOURCE_FUNCTIONS
+    skipped = PARSING_FINDINGS if is_resource and not settings.ambiguity else settings.ignore
+    return [name for name in INSPECTED_FINDINGS if name not in PARSING_FINDINGS or name not in skipped]
 
 
 def _key(analysis: Analysis, stored: list[str]) -> str:
     grammar = analysis.grammar
     files = map(file_digest, (grammar.path, *grammar.parts.values()))
-    settings = [*analysis.starts, str(analysis.has_start), *sorted(analysis.avoided)]
+    settings = [*analysis.starts, str(analysis.has_start), *sorted(analysis.avoided), *_wanted(analysis)]
     return "\n".join([*files, analysis.concrete.name, *settings, "", *sorted(set(stored))])
 
 
@@ -78,11 +107,11 @@ def finding_messages(summaries: Sequence[Summary], file: str) -> dict[str, str]:
     """
     messages = {}
     for name in FINDINGS:
-        if count := sum(summary.counts.get(name, 0) for summary in summaries):
+        if number := sum(summary.counts.get(name, 0) for summary in summaries):
             messages[name] = next(summary.first[name] for summary in summaries if name in summary.counts)
-            if count > 1:
+            if number > 1:
                 messages[name] += (
-                    f"\n  {count - 1:,} more: pytest-grammar gf inspect {file} --findings {name}"
+                    f"\n  {number - 1:,} more: pytest-grammar gf inspect {file} --findings {name}"
                 )
     return messages
 
@@ -91,10 +120,18 @@ def coverage_note(language: str, summary: Summary) -> str:
     """The line that says how many forms a language's sentences cover."""
     covered, reachable, total = summary[:3]
     share = f" ({covered * 1000 // reachable / 10:g}%)" if reachable else ""
-    note = f"{language} covers {covered:,} of {reachable:,} forms in sentences{share}"
-    return note + (
-        f"; {total - reachable:,} more fit no sentence and go in tables" if total > reachable else ""
-    )
+    parts = [f"{language} covers {covered:,} of {reachable:,} forms in sentences{share}"]
+    if summary.unfilled:
+        parts.append(f"the next approval adds trees for {count(summary.unfilled, 'dropped field')}")
+    if total > reachable:
+        parts.append(f"{total - reachable:,} more fit no sentence and go in tables")
+    if summary.missing:
+        parts.append(f"{count(summary.missing, 'function has', 'functions have')} no lin")
+    if summary.unparsed:
+        parts.append(
+            f"the parser gave up on {count(summary.unparsed, 'sentence')}, so findings may be missing"
+        )
+    return "; ".join(parts)
 
 
 def category_changes(concrete: Concrete, golden: Golden) -> Iterator[str]:

@@ -1,7 +1,8 @@
 """Read the tests that GF writers already have.
 
 A treebank is one tree a line. A `.gftest` file, as in gf-rgl, has cases apart by blank lines, each line
-`Module: text`; `l -treebank` in the GF shell prints the same.
+`Module: text`; `l -treebank` in the GF shell prints the same. The comment `-- parses: 1` demands so many
+parses of the sentences beside it; gf-rgl's own runner passes over it.
 """
 
 from __future__ import annotations
@@ -18,6 +19,8 @@ from pytest_grammar.gf.pgf.names import hint_for
 from pytest_grammar.gf.pgf.trees import BadTreeError, Forest, Tree
 
 _MODULE_LINE = re.compile(r"([^\W\d][\w']*)\s*:\s*(.*)")
+_PARSES = re.compile(r"(?:#|--)\s*parses\s*:\s*([0-9]{1,2}|one|none)\s*(?:(?:#|--).*)?", re.IGNORECASE)
+_NUMBERS = {"none": "0", "one": "1"}
 _CURLY_QUOTES = re.compile("[‘’“”]")
 
 
@@ -59,6 +62,7 @@ class GftestCase(NamedTuple):
 
     tree: Line | None
     sentences: tuple[Line, ...]
+    parses: int | None = None  # how many each sentence must have
 
     @property
     def first(self) -> Line:
@@ -83,7 +87,8 @@ def read_treebank(path: Path, is_abstract: Callable[[str, Collection[str]], bool
     abstracts = {module for module in named if is_abstract(module, named)}
     for block in blocks:
         cases: list[list[Line]] = []
-        for line in block:
+        demands = [line for line in block if _PARSES.fullmatch(line.text)]
+        for line in (line for line in block if line not in demands):
             match = _MODULE_LINE.fullmatch(line.text)
             if match is None:
                 if path.suffix.lower() == ".gftest":
@@ -94,16 +99,33 @@ def read_treebank(path: Path, is_abstract: Callable[[str, Collection[str]], bool
             if not cases or (match[1] in abstracts and any(other.module in abstracts for other in cases[-1])):
                 cases.append([])
             cases[-1].append(line._replace(module=match[1], text=match[2]))
+        before = len(treebank.gftest_cases)
         for case in cases:
             tree = next((line for line in case if line.module in abstracts), None)
             sentences = tuple(line for line in case if line is not tree)
             if sentences:
-                treebank.gftest_cases.append(GftestCase(tree, sentences))
+                treebank.gftest_cases.append(GftestCase(tree, sentences, _parses(demands, tree)))
             elif tree:
                 treebank.trees.append(tree)
+        if demands and len(treebank.gftest_cases) == before:
+            raise demands[0].error(
+                "has no sentence to count the parses of", "leave no blank line between them"
+            )
     if not treebank.trees and not treebank.gftest_cases:
         raise InputError(path, "holds no tree and no sentence")
     return treebank
+
+
+def _parses(demands: list[Line], tree: Line | None) -> int | None:
+    """The number of parses that a case's `parses:` comment demands."""
+    if len(demands) > 1:
+        raise demands[1].error("is the second `parses:` of its case", "put a blank line between two cases")
+    if not demands or not (match := _PARSES.fullmatch(demands[0].text)):
+        return None
+    number = int(_NUMBERS.get(match[1].lower(), match[1]))
+    if tree and not number:
+        raise demands[0].error("demands no parse of a sentence that has a tree", "take out the tree's line")
+    return number
 
 
 def _blocks(path: Path) -> Iterator[list[Line]]:
@@ -113,6 +135,6 @@ def _blocks(path: Path) -> Iterator[list[Line]]:
         if not text:
             yield block
             block = []
-        elif not text.startswith(("#", "--")):
+        elif not text.startswith(("#", "--")) or _PARSES.fullmatch(text):
             block.append(Line(path, number, text))
     yield block

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from pytest_grammar.core.errors import InputError
+from pytest_grammar.core.phrases import count
 from pytest_grammar.gf.check.findings import FindingsCollector
 from pytest_grammar.gf.commands.loading import loaded
 from pytest_grammar.gf.generate.analysis import Analysis, start_categories
@@ -16,6 +17,7 @@ from pytest_grammar.gf.linearise.derive import bits
 from pytest_grammar.gf.pgf import names
 from pytest_grammar.gf.pgf.model import LITERAL_CATEGORIES, Abstract, Concrete, Mark, Pre, Sequence, flatten
 from pytest_grammar.gf.pgf.trees import BadTreeError, quote
+from pytest_grammar.gf.settings import INSPECTED_FINDINGS
 
 Row: TypeAlias = dict[str, Any]
 
@@ -175,10 +177,14 @@ def _spellings(sequence: Sequence) -> Iterator[str]:
 
 
 def _finding_rows(analysis: Analysis, wanted: Collection[str]) -> Iterator[Row]:
-    for finding in FindingsCollector(analysis).findings():
-        if finding.name in wanted or "all" in wanted:
-            row = {"finding": finding.name, "message": finding.message, "example": finding.example}
-            yield {**row, "subject": finding.subject, "fields": list(finding.fields)}
+    collector = FindingsCollector(analysis)
+    for finding in collector.findings(INSPECTED_FINDINGS if "all" in wanted else wanted):
+        row = {"finding": finding.name, "message": finding.message, "example": finding.example}
+        yield {**row, "subject": finding.subject, "fields": list(finding.fields)}
+    if collector.unparsed:
+        message = f"the parser gave up on {count(collector.unparsed, 'sentence')}, so findings may be missing"
+        example = "ask for one finding at a time, or for a smaller start category"
+        yield {"finding": "unknown", "message": message, "example": example, "subject": "", "fields": []}
 
 
 def _count_rows(abstract: Abstract, category: str, largest: int) -> Iterator[Row]:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from functools import cached_property
+from typing import NamedTuple
 
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.gf.generate.contexts import Contexts
+from pytest_grammar.gf.generate.dropped_fields import DroppedFields
 from pytest_grammar.gf.generate.reach import Reach
 from pytest_grammar.gf.generate.samples import Samples
 from pytest_grammar.gf.linearise.derive import Language
@@ -13,6 +15,16 @@ from pytest_grammar.gf.pgf.model import Abstract, Grammar, Production
 from pytest_grammar.gf.pgf.names import hint_for, matching
 from pytest_grammar.gf.pgf.trees import Forest
 from pytest_grammar.gf.settings import Settings
+
+
+class LanguageFinding(NamedTuple):
+    """A finding about one category or function in one language."""
+
+    name: str
+    subject: str  # a category or a function
+    message: str
+    example: str
+    fields: tuple[str, ...] = ()  # all of them, where the message lists the first few
 
 
 def has_start_category(grammar: Grammar, settings: Settings) -> bool:
@@ -57,6 +69,7 @@ class Analysis:
 
     def __init__(self, grammar: Grammar, language: str, settings: Settings) -> None:
         self.grammar = grammar
+        self.settings = settings
         self.concrete = grammar.languages[language]
         self.forest = Forest(grammar.abstract)
         self.language = Language(self.concrete, self.forest)
@@ -75,6 +88,10 @@ class Analysis:
     @cached_property
     def contexts(self) -> Contexts:
         return Contexts(self.reach)
+
+    @cached_property
+    def dropped_fields(self) -> DroppedFields:
+        return DroppedFields(self.contexts)
 
     @cached_property
     def versions(self) -> dict[str, dict[int, list[Production]]]:

@@ -2,7 +2,8 @@
 
 A function first gets sentences of its own for each of its sequences, as many as it takes to tell its
 arguments' fields apart, so that a fault in it fails its own test. The (concrete function, field) pairs that
-no sentence shows by then get one each. What no sentence can show goes into tables.
+no sentence shows by then get one each. What no sentence can show goes into tables. Last, a function
+that drops a field of an argument gets a tree in which that field is filled.
 """
 
 from __future__ import annotations
@@ -89,6 +90,7 @@ class _Planner:
         self._narrowed: set[tuple[object, ...]] = set()
         self._unplaceable: set[tuple[object, ...]] = set()
         self._untaken: set[tuple[object, ...]] = set()
+        self._filling: dict[str, list[Probe]] = {}
 
     def run(self, functions: list[FunctionPlan], progress: OnProgress) -> None:
         # Deepest first, since their contexts cover fields of the functions above.
@@ -116,7 +118,26 @@ class _Planner:
             ):
                 with contextlib.suppress(BadTreeError):
                     self._ensure_a_probe(function)
-        self._linrefs({function.name: function for function in functions})
+        by_name = {function.name: function for function in functions}
+        self._linrefs(by_name)
+        self._fill_dropped_fields(by_name)
+
+    def _fill_dropped_fields(self, functions: Mapping[str, FunctionPlan]) -> None:
+        """Adds a probe for each field that a function drops, unless one has that field filled already."""
+        dropped = self._analysis.dropped_fields
+        drops = [drop for drop in dropped.sites if drop.function in functions]
+        probes = [probe for each in functions.values() for probe in (*each.stored, *each.probes)]
+        in_sentences = [drop for drop in drops if dropped.sites[drop][0].in_sentence]
+        in_tables = [drop for drop in drops if not dropped.sites[drop][0].in_sentence]
+        pending = dropped.untested((probe for probe in probes if probe.field is None), in_sentences)
+        pending += dropped.untested((probe for probe in probes if probe.field is not None), in_tables)
+        for drop in pending:
+            function = functions[drop.function]
+            is_row = not dropped.sites[drop][0].in_sentence
+            added = (p for p in self._filling.get(drop.function, ()) if is_row or p.field is None)
+            if dropped.untested(added, [drop]) and (found := dropped.probe(drop)):
+                self._chosen.add(function, *found)
+                self._filling.setdefault(drop.function, []).append(found[0])
 
     def _versions(self, function: FunctionPlan) -> dict[int, list[Production]]:
         return self._analysis.versions.get(function.name, {})

@@ -42,12 +42,15 @@ def uses(language: Language, tree: Tree, field: int = LINREF, *, absent_too: boo
 
 
 class Coverage:
-    """A set of forms: (concrete function, field) pairs."""
+    """A set of forms: (concrete function, field) pairs, with the trees that show them."""
 
     def __init__(self) -> None:
+        self.trees: list[Tree] = []
         self._fields: dict[int, set[int]] = {}
 
     def add(self, shown: list[Use]) -> None:
+        if shown:
+            self.trees.append(shown[0][0].tree)
         fields = self._fields
         for derivation, field in shown:
             if derivation.function in fields:

@@ -139,7 +139,7 @@ def test_findings_are_exactly_the_faults_that_the_grammar_has(run):
     assert {(row["language"][3:], row["finding"], row["subject"]) for row in rows} == {
         ("Eng", "empty-field", "N"),
         ("Eng", "unused-field", "N"),
-        ("Eng", "erased-argument", "Secretly"),
+        *(("Eng", name, "Secretly") for name in ("erased-argument", "empty-recursion", "unparsed-argument")),
         *(("Eng", "equal-fields", category) for category in ("V", "V2", "VP")),
         ("Eng", "unreachable-function", "MkMotto"),
         ("Spa", "unreachable-function", "MkMotto"),
@@ -155,8 +155,8 @@ def test_no_tree_contradicts_a_finding(tmp_path_factory, seed):
     path = tmp_path_factory.mktemp("random") / "Made.pgf"
     path.write_bytes(random_grammar(seed))
     analysis, runtime = Analysis(read_grammar(path), "MadeUp", Settings()), pgf.readPGF(str(path))
-    for finding in FindingsCollector(analysis).findings():
-        for size in range(1, 5) if finding.name in ("empty-field", "equal-fields") else ():
+    for finding in FindingsCollector(analysis).findings(("empty-field", "equal-fields")):
+        for size in range(1, 5):
             for tree in naive.all_trees(analysis.grammar.abstract, finding.subject, size):
                 table = runtime.languages["MadeUp"].tabularLinearize(pgf.readExpr(tree))
                 for group in finding.fields:
