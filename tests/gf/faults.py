@@ -33,6 +33,10 @@ SOURCES = {
     "dropped-mended": (_NOUNS, _NOUNS_ENG % "++ c.post"),
     "dropped-in-a-row": (_CLAUSES, _CLAUSES_ENG % ""),
     "dropped-in-a-row-mended": (_CLAUSES, _CLAUSES_ENG % "++ vp.adv"),
+    "overwritten-beside-a-particle": (
+        _VERBS + " Wake : VP ;",
+        _VERBS_ENG % "a.s" + ' Wake = {v = "wake" ; adv = "up"} ;',
+    ),
     "other-form": (
         "cat S ; P ; fun Sleep, Own : P -> S ; She, One : P ; Lost : S ;",
         """lincat P = {s, poss : Str} ;

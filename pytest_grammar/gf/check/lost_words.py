@@ -14,6 +14,7 @@ from pytest_grammar.gf.generate.dropped_fields import Drop, Site, filled
 from pytest_grammar.gf.generate.samples import Sample
 from pytest_grammar.gf.linearise.derive import NO_FUNCTION, Derivation, Language, bits
 from pytest_grammar.gf.linearise.tokens import LINREF, linearise_variants
+from pytest_grammar.gf.pgf.model import Mark
 from pytest_grammar.gf.pgf.names import quoted_list
 from pytest_grammar.gf.pgf.trees import BadTreeError
 
@@ -56,13 +57,18 @@ def _passing_on(analysis: Analysis, drop: Drop, category: str) -> list[str]:
 
 
 def _example(analysis: Analysis, drop: Drop, category: str) -> str | None:
-    dropped = analysis.dropped_fields
+    dropped, tried = analysis.dropped_fields, set()
     for site in dropped.sites[drop][:_MAX_SITES]:
         kept = dropped.read(site.production.function, drop.position)
-        for filler in dropped.fillers(drop, site.production):
+        argument = site.production.arguments[drop.position]
+        if (argument, kept) in tried:
+            continue
+        tried.add((argument, kept))
+        # A word that fills the field, as a verb with a particle, does not show that a modifier is lost.
+        for filler in dropped.fillers(drop, site.production) + _phrases(analysis, argument):
             own = dropped.labels[category][drop.label] & filled(filler.partition)
-            said = _speakers(analysis.language, filler.derivation, kept)
             for field in bits(own)[:1]:
+                said = _speakers(analysis.language, filler.derivation, kept)
                 lost = _speakers(analysis.language, filler.derivation, 1 << field)
                 if lost.keys() - said.keys():
                     words = [word for node, own in lost.items() if node not in said for word in own]
@@ -72,8 +78,25 @@ def _example(analysis: Analysis, drop: Drop, category: str) -> str | None:
     return None
 
 
+def _phrases(analysis: Analysis, category: int) -> list[Sample]:
+    """Each function's smallest tree of a concrete category."""
+    samples = analysis.samples
+    members = analysis.concrete.members(category)
+    by_function = {
+        analysis.language.function_name(production.function): production
+        for member in reversed(members)
+        for production in samples.by_result.get(member, ())
+        if production.arguments
+    }
+    made = (samples.make(p, tuple(samples.of[a][0] for a in p.arguments)) for p in by_function.values())
+    return sorted(filter(None, made), key=Sample.rank)
+
+
 def _speakers(language: Language, derivation: Derivation, fields: int) -> dict[Derivation, list[str]]:
-    """The nodes that put words of their own into these fields of a derivation, each with those words."""
+    """The nodes that put words of their own into these fields of a derivation, each with those words.
+
+    What a phrase glues on is an ending, which may rightly go when there is nothing to glue it to.
+    """
     found: dict[Derivation, list[str]] = {}
     pending, seen = [(derivation, field) for field in bits(fields)], set()
     while pending:
@@ -82,7 +105,9 @@ def _speakers(language: Language, derivation: Derivation, fields: int) -> dict[D
             found[node] = [node.word]
         elif (node, node.sequences[field]) not in seen:
             seen.add((node, node.sequences[field]))
-            if words := [s for s in language.concrete.sequences[node.sequences[field]] if isinstance(s, str)]:
+            symbols = language.concrete.sequences[node.sequences[field]]
+            words = [symbol for symbol in symbols if isinstance(symbol, str)]
+            if words and not (node.children and Mark.BIND in symbols):
                 found.setdefault(node, words)
             reads = language.reads[node.sequences[field]]
             pending += [(node.children[position], read) for position, read in reversed(reads)]

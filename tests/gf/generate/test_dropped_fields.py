@@ -53,6 +53,11 @@ def test_the_loss_is_a_finding_before_any_approval(project, name, expected):
     assert not project.use(fault(f"{name}-mended")).check().finding("dropped-field")
 
 
+def test_a_word_that_fills_the_field_does_not_hide_the_loss_of_a_modifier(project):
+    finding = project.use(fault("overwritten-beside-a-particle")).check().finding("dropped-field")
+    assert 'which loses "here"' in finding
+
+
 def test_another_form_of_a_word_that_is_said_is_no_loss(project):
     assert not project.use(fault("other-form")).check().finding("dropped-field")
 
