@@ -11,5 +11,6 @@ FORMALISM = Formalism(
     findings=FINDINGS,
     kinds={"fcfg-rule": KindTraits(is_rule=True), "fcfg-output": KindTraits()},
     open_suite=open_suite,
+    reads_base=True,
     suggested_settings={"sentences": "sentences.txt"},
 )

@@ -2,23 +2,27 @@
 
 from __future__ import annotations
 
+import contextlib
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.phrases import abridged, count
-from pytest_grammar.core.results import Case, Change, GoldenUpdate, Place, Result
-from pytest_grammar.core.suite import OnProgress
-from pytest_grammar.fcfg.check.goldens import WITNESSES, Approved, parses_update, witness_update
+from pytest_grammar.core.results import Case, Change, Edit, Outcome, Place, Result
+from pytest_grammar.core.suite import Request
+from pytest_grammar.fcfg.check.effects import Effects
+from pytest_grammar.fcfg.check.goldens import WITNESSES, parses_update, witness_update
 from pytest_grammar.fcfg.check.parse_diff import diff_parses
 from pytest_grammar.fcfg.check.production_cases import ProductionTests
+from pytest_grammar.fcfg.check.version import Version
 from pytest_grammar.fcfg.grammar.model import Grammar, Production
-from pytest_grammar.fcfg.grammar.notation import MAX_LISTED, split_words
+from pytest_grammar.fcfg.grammar.notation import MAX_LISTED, join_words, split_words
 from pytest_grammar.fcfg.grammar.sentences import Sentence, read_sentences
-from pytest_grammar.fcfg.nltk_bridge.parsing import Parsed, Parser, Unparsed, count_of
+from pytest_grammar.fcfg.nltk_bridge.parsing import Parsed, Unparsed, count_of
+from pytest_grammar.fcfg.settings import Settings
 
 # Shown as the output of a sentence that has none; a golden file stores an empty list.
 NO_PARSE = "no parse"
@@ -47,53 +51,75 @@ class OutputTests:
     """Runs one grammar's `outputs[...]` tests."""
 
     def __init__(
-        self,
-        grammar: Grammar,
-        parser: Parser,
-        productions: ProductionTests,
-        approved: Approved,
-        approving: bool,
-        progress: OnProgress,
+        self, productions: ProductionTests, effects: Effects | None, request: Request[Settings]
     ) -> None:
-        self._grammar = grammar
-        self._parser = parser
+        self._version = productions.version
+        self._grammar = productions.version.grammar
+        self._parser = productions.version.parser
         self._productions = productions
-        self._approved = approved
-        self._approving = approving
-        self._progress = progress
+        self._approved = productions.approved
+        self._effects = effects
+        self._request = request
 
-    def run_witnesses(self, case: Case, budget: int) -> Result:
-        """The result of `outputs[witnesses]`. `budget` is the setting `witness_parsing`."""
-        stored = self._approved.parses(WITNESSES)
-        parsed = {text: self._parser.parse(split_words(text)) for text in self._with_progress(list(stored))}
-        changes: list[Change] = []
+    def run_witnesses(self, case: Case, sentence_files: Iterable[Path]) -> Result:
+        """The result of `outputs[witnesses]`, which answers for every edit. It has no updates of its own."""
+        stored = self._approved.files.parses(WITNESSES)
+        parsed = {text: self._version.parse(text) for text in self._with_progress(list(stored))}
+        changes: dict[str, Change] = {}
         undecided: list[str] = []
         for text, new in parsed.items():
-            if isinstance(new, Parsed):
-                if new.lines != stored[text]:
-                    changes.append(self._change(WITNESSES, text, stored[text], new))
-            elif new.crashed:
-                lost = self._change(WITNESSES, text, stored[text], Parsed(0))
-                changes.append(replace(lost, explanation=f"lost, {new.why}"))
-            else:
+            if isinstance(new, Unparsed) and not new.crashed:
                 undecided.append(f"`{text}`: {new.why}")
-        changes += [self._change(WITNESSES, t, (SOME_PARSE,), Parsed(0)) for t in self._lost(parsed, budget)]
-        updates = self._witness_updates(stored, parsed, budget) if self._approving else []
-        # A sentence that is no longer a witness leaves the file, whatever its parses have become.
-        retired = {update.keys[-1]: update for update in updates if update.value is None}
-        changes = [
-            replace(change, updates=(*change.updates, retired[change.subject]))
-            if change.subject in retired
-            else change
-            for change in changes
-        ]
-        message = f"{self._grammar.path.name}  {count(len(changes), 'approved sentence')} changed"
-        unchecked = _not_checked(self._grammar.path, undecided, len(parsed))
+            elif isinstance(new, Unparsed) or new.lines != stored[text]:
+                changes[text] = self._change(WITNESSES, text, stored[text], new)
+        for text in self._lost(parsed, self._version.budgets.witness_parsing):
+            changes[text] = self._change(WITNESSES, text, (SOME_PARSE,), Parsed(0))
+        edits = self._edits(changes, sentence_files)
+        lines = _not_checked(self._grammar.path, undecided, len(parsed))
         if changes:
-            message = "\n".join([message, *unchecked])
-            return Result(case, "failed", message, changes=tuple(changes), updates=tuple(updates))
-        # Each of these was parsed when it was approved.
-        return Result(case, "failed" if undecided else "passed", "\n".join(unchecked), updates=tuple(updates))
+            what = "sentence" if edits else "approved sentence"
+            lines.insert(0, f"{self._grammar.path.name}  {count(len(changes), what)} changed")
+        # Each undecided sentence was parsed when it was approved.
+        outcome: Outcome = "failed" if lines else "passed"
+        return Result(
+            case,
+            outcome,
+            "\n".join(lines),
+            changes=tuple(changes.values()),
+            edits=edits,
+            broken=bool(undecided),
+        )
+
+    def _edits(self, changes: dict[str, Change], sentence_files: Iterable[Path]) -> tuple[Edit, ...]:
+        """Every edit. The sentences that show them are added to `changes`."""
+        effects = self._effects
+        if effects is None:
+            return ()
+
+        def add(text: str) -> None:
+            old, new = effects.old.parse(text), self._version.parse(text)
+            if isinstance(new, Parsed) or new.crashed:
+                lines = old.lines if isinstance(old, Parsed) else ()
+                changes[text] = replace(self._change(WITNESSES, text, lines, new), rank=0)
+
+        def shown() -> set[str]:
+            return {key for change in changes.values() for key in change.edits}
+
+        differences = effects.matching.differences
+        for done, difference in enumerate(differences):
+            self._request.progress("trying edits", done, len(differences))
+            if (text := effects.example(difference)) is not None:
+                add(text)
+        keys = shown()
+        if unseen := [
+            d for d in differences if d.key not in keys and effects.edit(d, False).effect == "unseen"
+        ]:
+            for text in self._with_progress(_sentences_in(sentence_files)):
+                known = isinstance(effects.old.parse(text), Parsed)
+                if known and any(each in unseen for each in effects.causes(text)):
+                    add(text)
+            keys = shown()
+        return tuple(effects.edit(each, each.key in keys) for each in differences)
 
     def _lost(self, parsed: dict[str, Parsed | Unparsed], budget: int) -> Iterator[str]:
         """The witnesses without stored parses that no longer parse."""
@@ -109,30 +135,43 @@ class OutputTests:
             elif self._parser.rules_out(words):
                 yield text
 
-    def _witness_updates(
-        self, stored: dict[str, tuple[str, ...]], parsed: dict[str, Parsed | Unparsed], budget: int
-    ) -> list[GoldenUpdate]:
-        """Parses for as many of today's witnesses as the budget allows: stored ones, then those of rules."""
-        ranks: dict[str, tuple[bool, bool, int]] = {}
-        for done, production in enumerate(self._grammar.productions):
-            self._progress("finding witnesses", done, len(self._grammar.productions))
-            if witness := self._productions.witness(production.name):
-                text = witness.sentence
-                rank = text not in stored, not production.daughters, len(split_words(text))
-                ranks[text] = min(rank, ranks.get(text, rank))
-        updates = [parses_update(WITNESSES, text, None) for text in stored if text not in ranks]
-        for text in self._with_progress(sorted(ranks, key=lambda text: (ranks[text], text))):
-            if text not in stored and budget <= 0:
-                break
-            new = parsed.get(text) or self._parser.parse(split_words(text))
-            budget -= new.work
-            if isinstance(new, Parsed) and new.count and text not in stored:
-                updates.append(parses_update(WITNESSES, text, new.lines))
-        return updates
-
     def run_file(self, case: Case, source: str, path: Path) -> Result:
         """The result of a sentence file's test. `source` is the file's key in the golden file."""
-        sentences, stored = read_sentences(path), self._approved.parses(source)
+        sentences = read_sentences(path)
+        if self._request.base and self._effects:
+            result = self._since_base(case, source, path, sentences, self._effects.old)
+        else:
+            result = self._judged(case, source, path, sentences, self._approved.files.parses(source))
+        if not self._effects:
+            return result
+        keys = {key for change in result.changes for key in change.edits}
+        differences = (each for each in self._effects.matching.differences if each.key in keys)
+        return replace(result, edits=tuple(self._effects.edit(each, True) for each in differences))
+
+    def _since_base(
+        self, case: Case, source: str, path: Path, sentences: list[Sentence], old: Version
+    ) -> Result:
+        """The result against the old version's parses. Only a line that held then can break."""
+        then = {each.text: found for each in sentences if isinstance(found := old.parse(each.text), Parsed)}
+        known: dict[Sentence, str] = {}
+        for each in sentences:
+            before, now = then.get(each.text), self._version.parse(each.text)
+            if before and isinstance(now, Parsed) and each.parses not in (None, before.count, now.count):
+                known[each] = f"{path.name}:{each.line}  `{each.text}` {self._miscounted(each, now)}"
+        others = [each for each in sentences if each not in known]
+        result = self._judged(case, source, path, others, {text: old.lines for text, old in then.items()})
+        if known and result.outcome in ("passed", "xfailed"):
+            return Result(case, "xfailed", "\n".join([*known.values(), result.message]).strip())
+        return replace(result, broken=any(change.new == (NO_PARSE,) for change in result.changes))
+
+    def _judged(
+        self,
+        case: Case,
+        source: str,
+        path: Path,
+        sentences: list[Sentence],
+        stored: dict[str, tuple[str, ...]],
+    ) -> Result:
         texts = self._with_progress(list(dict.fromkeys(sentence.text for sentence in sentences)))
         parsed = {text: self._parser.parse(split_words(text)) for text in texts}
         broken: list[str] = []
@@ -166,7 +205,7 @@ class OutputTests:
             # The file itself says what is right, so approval must not make this pass.
             changed = (f"`{c.subject}`: {c.explanation or 'its parses changed'}" for c in changes.values())
             return Result(case, "failed", "\n".join([*broken, *changed, *unchecked]))
-        kept = tuple(updates) if self._approving else ()
+        kept = tuple(updates) if self._request.approving else ()
         if changes:
             message = "\n".join(
                 [f"{path.name}  {count(len(changes), 'sentence')} not as approved", *unchecked]
@@ -183,7 +222,7 @@ class OutputTests:
 
     def _with_progress(self, texts: Sequence[str]) -> Iterator[str]:
         for done, text in enumerate(texts):
-            self._progress("parsing", done, len(texts))
+            self._request.progress("parsing", done, len(texts))
             yield text
 
     def _miscounted(self, sentence: Sentence, new: Parsed) -> str:
@@ -204,26 +243,46 @@ class OutputTests:
                 return f"{message} (it has one with a straight apostrophe, not a curly one)"
         return message
 
-    def _change(self, source: str, text: str, old: tuple[str, ...], new: Parsed) -> Change:
-        updates = [parses_update(source, text, new.lines)]
-        if source == WITNESSES and not new.count:
+    def _change(self, source: str, text: str, old: tuple[str, ...], new: Parsed | Unparsed) -> Change:
+        parsed = new if isinstance(new, Parsed) else Parsed(0)
+        causes = self._effects.causes(text) if self._effects else []
+        explanation = self._explanation(text, old, parsed) if isinstance(new, Parsed) else f"lost, {new.why}"
+        before = old or ((NO_PARSE,) if parsed.count else ())
+        change = Change(text, before, parsed.lines or (NO_PARSE,), explanation=explanation, rank=1)
+        updates = [parses_update(source, text, parsed.lines)]
+        if causes:
+            # A witness's parses are approved with the edit, and never alone.
+            first, words = causes[0], {w for d in causes for p in (d.old, d.new) if p for w in p.words}
+            named = first.new or first.old
+            return replace(
+                change,
+                cause=named.name if named else "% start",
+                cause_place=self._grammar.place(first.new.line) if first.new else None,
+                updates=() if source == WITNESSES else tuple(updates),
+                edits=tuple(each.key for each in causes),
+                shown=" ".join(f"[{w}]" if w in words else join_words([w]) for w in split_words(text)),
+            )
+        if source == WITNESSES and not parsed.count:
             names = self._productions_by_witness.get(text, ())
-            updates = [parses_update(source, text, None)]
+            updates = [parses_update(source, text, () if self._approved.files.entries else None)]
             updates += [witness_update(name, self._productions.witness(name)) for name in names]
-        before, explanation = count_of(old), None
+        cause, place = (None, None) if self._effects else self._cause(text, parsed)
+        return replace(change, cause=cause, cause_place=place, updates=tuple(updates))
+
+    def _explanation(self, text: str, old: tuple[str, ...], new: Parsed) -> str | None:
+        before = count_of(old)
         if not new.count:
-            explanation = "lost, it no longer parses" if old else "it does not parse"
-            explanation += self._unknown_words(split_words(text))
-        elif before != new.count:
-            what = "gained" if not old else "new ambiguity" if new.count > before else "less ambiguity"
-            differing = diff_parses(old, new.lines)
-            explanation = "\n".join([f"{what}: {count(new.count, 'parse')}, was {before:,}", *differing])
-        cause, place = self._cause(text, new)
-        shown = old or ((NO_PARSE,) if new.count else ())
-        return Change(text, shown, new.lines or (NO_PARSE,), cause, place, explanation, tuple(updates))
+            what = "lost, it no longer parses" if old else "it does not parse"
+            return what + self._unknown_words(split_words(text))
+        if before == new.count:
+            return None
+        what = "gained" if not old else "new ambiguity" if new.count > before else "less ambiguity"
+        return "\n".join(
+            [f"{what}: {count(new.count, 'parse')}, was {before:,}", *diff_parses(old, new.lines)]
+        )
 
     def _cause(self, text: str, new: Parsed) -> tuple[str | None, Place | None]:
-        """A production of the new parses that was not approved, or one of the old derivation that is gone."""
+        """Without the old grammar: a production of the parses that was not approved, or one that is gone."""
         suspect = next((production for production in new.productions if production in self._edited), None)
         if suspect is not None:
             return suspect.name, self._grammar.place(suspect.line)
@@ -247,10 +306,18 @@ class OutputTests:
         return found
 
 
+def _sentences_in(files: Iterable[Path]) -> list[str]:
+    texts: list[str] = []
+    for path in files:
+        with contextlib.suppress(InputError):  # the file's own test reports it
+            texts += [sentence.text for sentence in read_sentences(path)]
+    return texts
+
+
 def _must_be_checked(parsed: dict[str, Parsed | Unparsed], stored: dict[str, tuple[str, ...]]) -> bool:
     """Whether what was passed over fails the test: it is all that there is, or some of it was approved."""
     passed_over = [text for text, new in parsed.items() if isinstance(new, Unparsed)]
-    return len(passed_over) == len(parsed) or any(text in stored for text in passed_over)
+    return 0 < len(passed_over) == len(parsed) or any(text in stored for text in passed_over)
 
 
 def _not_checked(path: Path, undecided: Sequence[str], total: int) -> list[str]:

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from pytest_grammar.core.phrases import source_line
 from pytest_grammar.core.results import Case, Result, outcome_of
 from pytest_grammar.fcfg.check.goldens import Approved, Witness
 from pytest_grammar.fcfg.check.root_causes import RootCauses
-from pytest_grammar.fcfg.grammar.model import Derivation, Grammar, Production
+from pytest_grammar.fcfg.check.version import Version
+from pytest_grammar.fcfg.grammar.model import Derivation, Production
 from pytest_grammar.fcfg.grammar.notation import show_production
 from pytest_grammar.fcfg.settings import Settings
-from pytest_grammar.fcfg.solver.decide import Dead, Live, ProductionDecider, Unknown
+from pytest_grammar.fcfg.solver.decide import Dead, Live, Unknown
 from pytest_grammar.fcfg.solver.reasons import Reason
 
 # Generated grammars have lines of kilobytes; the reason names the features that matter.
 SOURCE_WIDTH = 150
+# In a grammar of more productions, a known death is proved again from its stored core, and told in one line.
+MAX_EXPLAINED = 1_000
 
 
 class ProductionTests:
@@ -23,16 +26,18 @@ class ProductionTests:
 
     def __init__(
         self,
-        grammar: Grammar,
-        decider: ProductionDecider,
+        version: Version,
         approved: Approved,
         approving: bool,
         settings: Settings,
+        was_dead: Callable[[Production, Dead], bool] = lambda production, verdict: False,
     ) -> None:
-        self._grammar = grammar
-        self._decider = decider
-        self._approved = approved
+        self.version = version
+        self.approved = approved
+        self._grammar = grammar = version.grammar
         self._approving = approving
+        self._was_dead = was_dead
+        self._is_large = len(grammar.productions) > MAX_EXPLAINED
         self._verdicts: dict[Production, Live | Dead | Unknown] = {}
         self._root_causes = RootCauses(grammar, settings, lambda each: isinstance(self.verdict(each), Dead))
 
@@ -41,15 +46,18 @@ class ProductionTests:
         if not witness.derivation or not all(name in self._grammar.by_name for name in witness.derivation):
             return None
         derivation = tuple(self._grammar.by_name[name] for name in witness.derivation)
-        holds = self._decider.confirms(derivation) and Live(derivation).sentence == witness.sentence
+        holds = self.version.confirms(derivation) and Live(derivation).sentence == witness.sentence
         return derivation if holds else None
 
     def verdict(self, production: Production) -> Live | Dead | Unknown:
         """The production's verdict. A stored witness is tried first, so that other edits leave it alone."""
         if production not in self._verdicts:
-            stored = self._approved.witnesses.get(production.name)
+            stored = self.approved.witnesses.get(production.name)
             derivation = self.replayed(stored) if stored and production.name in stored.derivation else None
-            self._verdicts[production] = Live(derivation) if derivation else self._decider.decide(production)
+            core = self.approved.dead.get(production.name, ()) if self._is_large else ()
+            self._verdicts[production] = (
+                Live(derivation) if derivation else self.version.decide(production, core)
+            )
         return self._verdicts[production]
 
     def witness(self, name: str) -> Witness | None:
@@ -58,6 +66,13 @@ class ProductionTests:
         if not isinstance(verdict, Live):
             return None
         return Witness(verdict.sentence, tuple(production.name for production in verdict.derivation))
+
+    def core(self, production: Production) -> tuple[str, ...] | None:
+        """What a golden file keeps of a dead production's proof; None if it is not dead."""
+        verdict = self.verdict(production)
+        if not isinstance(verdict, Dead):
+            return None
+        return verdict.reason.core if self._is_large else ()
 
     def run(self, case: Case) -> Result:
         """The result of a production's test, with the updates that would approve it."""
@@ -68,12 +83,14 @@ class ProductionTests:
             "derivation": list(witness.derivation) if witness else None,
             "reason": None,
         }
-        known_dead = case.name in self._approved.dead
+        known_dead = case.name in self.approved.dead or (
+            isinstance(verdict, Dead) and self._was_dead(production, verdict)
+        )
         if isinstance(verdict, Unknown):
             message = f"{self._grammar.path.name}:{production.line}  undecided: {verdict.why}"
             outcome = outcome_of("unknown", known_dead=known_dead)
             return Result(case, outcome, message, "unknown", details={**details, "reason": verdict.why})
-        updates = self._approved.record(case.name, witness, dead=isinstance(verdict, Dead))
+        updates = self.approved.record(case.name, witness, dead=isinstance(verdict, Dead))
         if isinstance(verdict, Live):
             outcome = outcome_of("live", known_dead=known_dead)
             return Result(
@@ -103,9 +120,9 @@ class ProductionTests:
         if reason.blame:
             lines += ["  see:", *self._quoted(reason.blame)]
         lines.append("  proved for sentences of any length")
-        if self._grammar.start_line == self._grammar.productions[0].line and self._grammar.start.features:
+        if not self._grammar.declares_start and self._grammar.start.features:
             lines.append("  with no `% start` line, NLTK starts from the first left side, features and all")
-        if approved := self._approved.witnesses.get(production.name):
+        if approved := self.approved.witnesses.get(production.name):
             lines.append(f"  it was approved as part of: {approved.sentence}")
         return "\n".join(lines)
 

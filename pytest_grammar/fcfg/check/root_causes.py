@@ -122,7 +122,7 @@ class RootCauses:
 
     def _start_slips(self) -> Iterator[_Slip]:
         grammar, start = self._grammar, self._grammar.start
-        if grammar.start_line == grammar.productions[0].line and start.features and start.name:
+        if not grammar.declares_start and start.features and start.name:
             message = (
                 f"with no `% start` line, NLTK starts from {show_category(start)}, features and all; "
                 f"add `% start {start.name}`"

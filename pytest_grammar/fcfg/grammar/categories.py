@@ -16,7 +16,7 @@ _SYMBOL = re.compile(r"(?!(None|True|False)$)[a-zA-Z_][a-zA-Z0-9_]*")
 
 def to_category(structure: Any) -> Category:
     """The category for one of NLTK's feature structures, which it keeps as `nltk`."""
-    return Category(tuple(_slots(structure, (), {})), structure)
+    return Category(tuple(_slots(structure, (), {})), lambda: structure)
 
 
 def feature_name(key: Any) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -35,7 +35,12 @@ class Category:
     """
 
     slots: tuple[Slot, ...]
-    nltk: Any = field(compare=False, repr=False)
+    read: Callable[[], Any] = field(default=lambda: None, compare=False, repr=False)
+
+    @cached_property
+    def nltk(self) -> Any:
+        """NLTK's own structure. Its reader is slow, so this is made only when it is needed."""
+        return self.read()
 
     @cached_property
     def name(self) -> str:
@@ -58,7 +63,20 @@ class Production:
     line: int
     lhs: Category
     rhs: tuple[Category | str, ...]
-    nltk: Any = field(repr=False)
+    text: str  # as it was written, without the other alternatives of its line
+    digest: str  # of its categories and words, whatever their layout
+    shape: str  # the same, whatever its variables are called
+    read: Callable[[], Any] = field(repr=False)
+
+    @cached_property
+    def nltk(self) -> Any:
+        """NLTK's own production."""
+        return self.read()
+
+    @cached_property
+    def outline(self) -> tuple[str, ...]:
+        """The names of its categories and its quoted words, the left side first."""
+        return tuple(repr(each) if isinstance(each, str) else each.name for each in (self.lhs, *self.rhs))
 
     @cached_property
     def daughters(self) -> tuple[Category, ...]:
@@ -88,6 +106,12 @@ class Grammar:
     start: Category
     start_line: int | None  # None when grammar.yaml names the start category
     productions: tuple[Production, ...]
+    start_text: str  # the start category as it was written
+
+    @property
+    def declares_start(self) -> bool:
+        """Whether the start category is named, and is not just the first left side."""
+        return self.start_line != self.productions[0].line
 
     def place(self, line: int | None) -> Place:
         return Place(str(self.path), line)

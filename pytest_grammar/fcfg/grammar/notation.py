@@ -14,6 +14,7 @@ MAX_LISTED = 6
 
 # NLTK numbers the variables it renames or invents from a counter that depends on all it did before.
 _RENAMED = re.compile(r"[?@]\w+|(?<![\w'])[A-Za-z]\d+\b")
+_VARIABLE = re.compile(r"\?\w+")
 _REFERENTS = re.compile(r"(?<=\(\[)[\w,]+(?=\],\[)")
 _WORD = re.compile(r'"(?:[^"\\]|\\["\\nrtbf]|\\u00[0-9a-f]{2})*"(?!\S)|\S+')
 
@@ -86,10 +87,33 @@ def show_production(lhs: Category, rhs: Sequence[Category | str], features: bool
 
     def symbol(item: Category | str) -> str:
         if isinstance(item, str):
-            return f'"{item}"' if "'" in item else f"'{item}'"
+            return quoted(item)
         return show_category(item) if features else item.name
 
     return " ".join([symbol(lhs), "->", *map(symbol, rhs)])
+
+
+def shape_of(symbols: Iterable[Category | str]) -> list[object]:
+    """The symbols with their variables numbered, so that a renaming of variables leaves it equal."""
+    numbers: dict[str, str] = {}
+
+    def text(slot: Slot) -> str:
+        names = (slot.text,) if slot.kind == "variable" else slot.variables
+        if not names:
+            return slot.text
+        return _VARIABLE.sub(
+            lambda m: numbers.setdefault(m[0], f"?{len(numbers)}") if m[0] in names else m[0], slot.text
+        )
+
+    return [
+        each if isinstance(each, str) else [(s.path, s.kind, text(s), s.target) for s in each.slots]
+        for each in symbols
+    ]
+
+
+def quoted(word: str) -> str:
+    """A word as a grammar writes it."""
+    return f'"{word}"' if "'" in word else f"'{word}'"
 
 
 def join_words(words: Iterable[str]) -> str:

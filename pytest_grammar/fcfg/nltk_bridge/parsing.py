@@ -14,10 +14,11 @@ from nltk.parse.chart import ChartParser
 from nltk.parse.featurechart import FeatureChart, FeatureChartParser, FeatureTreeEdge
 
 from pytest_grammar.fcfg.grammar.categories import to_category
+from pytest_grammar.fcfg.grammar.memo import Memo, digest
 from pytest_grammar.fcfg.grammar.model import Grammar, Production
 from pytest_grammar.fcfg.grammar.notation import join_words, show_label
+from pytest_grammar.fcfg.nltk_bridge.chart_cache import CachedPrefilter, ChartCache
 from pytest_grammar.fcfg.nltk_bridge.loop_guard import loop_guard
-from pytest_grammar.fcfg.nltk_bridge.prefilter import Prefilter
 from pytest_grammar.fcfg.nltk_bridge.replay import NltkError, check_size, is_sentence, step_cost
 from pytest_grammar.fcfg.settings import Budgets
 from pytest_grammar.fcfg.unification.encoding import Encoding
@@ -48,6 +49,7 @@ class Unparsed:
     why: str
     work: int = 0
     crashed: bool = False  # NLTK raised an error, as it would for the grammar's users
+    productions: tuple[Production, ...] = ()  # those that NLTK was given
 
 
 class _OverBudget(Exception):
@@ -57,11 +59,20 @@ class _OverBudget(Exception):
 class Parser:
     """NLTK's chart parser, given only the productions that the prefilter keeps for each sentence."""
 
-    def __init__(self, grammar: Grammar, encoding: Encoding, shares: bool, budgets: Budgets) -> None:
+    def __init__(
+        self,
+        grammar: Grammar,
+        encoding: Encoding,
+        shares: bool,
+        budgets: Budgets,
+        memo: Memo | None = None,
+        charts: ChartCache | None = None,
+    ) -> None:
+        self._memo = memo or Memo()
         self._shares = shares
         self._grammar = grammar
         self._budgets = budgets
-        self._prefilter = Prefilter(grammar, encoding)
+        self._prefilter = CachedPrefilter(grammar, encoding, charts or ChartCache())
         self.vocabulary = {word for production in grammar.productions for word in production.words}
 
     def rules_out(self, words: Sequence[str]) -> bool:
@@ -79,10 +90,30 @@ class Parser:
             return Unparsed("it is too ambiguous to parse", self._budgets.edges)
         if not productions:
             return Parsed(0)
+        used, budgets = tuple(productions), self._budgets
+        rules = [production.digest for production in used]
+        key = digest(
+            tuple(words), self._grammar.start.slots, rules, self._shares, budgets.edges, budgets.parses
+        )
+
+        def compute() -> list[Any]:
+            found = self._with_nltk(words, used)
+            if isinstance(found, Parsed):
+                return [found.work, found.count, found.lines]
+            return [found.work, found.why, found.crashed]
+
+        work, first, second = self._memo.get(key, compute)
+        return (
+            Unparsed(first, work, second, used)
+            if isinstance(first, str)
+            else Parsed(first, tuple(second), used, work)
+        )
+
+    def _with_nltk(self, words: Sequence[str], productions: tuple[Production, ...]) -> Parsed | Unparsed:
         chart = _BudgetedChart(words, self._budgets.edges)
         try:
             with loop_guard(self._shares):
-                return self._parse(words, tuple(productions), chart)
+                return self._parse(words, productions, chart)
         except _OverBudget:
             why = f"NLTK's chart passes {self._budgets.edges:,} edges (`budgets: edges`)"
             return Unparsed(why, chart.work)

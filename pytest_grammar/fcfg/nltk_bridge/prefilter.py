@@ -31,6 +31,14 @@ class _Edge(NamedTuple):
     dot: int = 0
 
 
+class Chart(NamedTuple):
+    """What the prefilter found in a sentence."""
+
+    useful: list[Production]  # those that may be in a parse, in file order
+    phrases: set[tuple[int, int, Production]]  # where each phrase starts and ends, useful or not
+    steps: int
+
+
 class Prefilter:
     """A fast, lenient chart parser that chooses the productions to give to NLTK."""
 
@@ -58,11 +66,11 @@ class Prefilter:
         self._combined: dict[tuple[int, int], int | None] = {}
         self._predicted: dict[int, list[Production]] = {}
 
-    def productions(self, words: Sequence[str]) -> list[Production] | None:
-        """The productions that may be in a parse of the words, in file order; None past `MAX_STEPS`."""
+    def chart(self, words: Sequence[str]) -> Chart | None:
+        """The productions that may be in a parse of the words; None past `MAX_STEPS`."""
         if len(self._combined) > MAX_REMEMBERED:
             self._forget()
-        ways = self._chart(words)
+        ways, steps = self._edges(words)
         if ways is None:
             return None
         pending = [
@@ -75,10 +83,12 @@ class Prefilter:
             new = [part for part in dict.fromkeys(ways[edge]) if part not in useful]
             useful.update(new)
             pending += new
-        return sorted({edge.production for edge in useful if edge.production}, key=lambda p: p.index)
+        productions = sorted({edge.production for edge in useful if edge.production}, key=lambda p: p.index)
+        phrases = {(start, end, p) for start, end, _, p, dot in ways if p and dot == len(p.rhs)}
+        return Chart(productions, phrases, steps)
 
-    def _chart(self, words: Sequence[str]) -> dict[_Edge, list[_Edge]] | None:
-        """Each edge, with all those that help to build it."""
+    def _edges(self, words: Sequence[str]) -> tuple[dict[_Edge, list[_Edge]] | None, int]:
+        """Each edge, with all those that help to build it; and the steps taken."""
         ways: dict[_Edge, list[_Edge]] = {}
         agenda: list[_Edge] = []
         phrases: list[dict[int, list[_Edge]]] = [{} for _ in range(len(words) + 1)]
@@ -120,7 +130,7 @@ class Prefilter:
                 steps += sum(join(graph, [edge], found, edges) for found, edges in phrases[end].items())
             elif end < len(words) and words[end] == production.rhs[dot]:
                 add(_Edge(start, end + 1, graph, production, dot + 1), edge)
-        return None if agenda else ways
+        return None if agenda else ways, steps
 
     def _seeds(self, words: Sequence[str]) -> Iterator[_Edge]:
         for position, word in enumerate([*words, None]):

@@ -6,11 +6,12 @@ generating every category with NLTK.
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
 
-from pytest_grammar.fcfg.grammar.model import Derivation, Grammar, Production
+from pytest_grammar.fcfg.grammar.model import Derivation, FeaturePath, Grammar, Production
 from pytest_grammar.fcfg.grammar.notation import join_words
 from pytest_grammar.fcfg.grammar.relevance import shares_structures, structured_features, untested_features
 from pytest_grammar.fcfg.nltk_bridge.generation import Generation
@@ -19,14 +20,16 @@ from pytest_grammar.fcfg.nltk_bridge.replay import NltkError, Replayer, words
 from pytest_grammar.fcfg.settings import Budgets
 from pytest_grammar.fcfg.solver import search
 from pytest_grammar.fcfg.solver.prover import DEPTHS, Prover
-from pytest_grammar.fcfg.solver.reasons import Explainer, Reason
-from pytest_grammar.fcfg.unification.encoding import Condition, Encoding, conditions
+from pytest_grammar.fcfg.solver.reasons import Explainer, Reason, read_core
+from pytest_grammar.fcfg.unification.encoding import PHRASE, Condition, Encoding, conditions
 
 # Twenty rules that each double a phrase have no sentence under a million words; nobody would read it.
 MAX_DERIVATION = 4_000
 # Nearly every search ends within this fraction of its budget. One that does not is most often hopeless
 # because of one or two of its conditions, so those are tried alone before it gets the rest.
 QUICK_SHARE = 40
+# The search for sentences that show an edit seldom runs out of them, so it gets this fraction of the budget.
+VARIATION_SHARE = 20
 # Pairs of conditions tried in that way: all those of a production with five daughters.
 MAX_PAIRS = 15
 
@@ -103,6 +106,29 @@ class ProductionDecider:
     def finds_sentence(self, production: Production) -> bool:
         """Whether the search alone shows the production live."""
         return isinstance(self._search(production), Live)
+
+    def still_dead(self, production: Production, core: Sequence[str]) -> Dead | None:
+        """The verdict, if the core of an earlier one is quickly refuted again. None proves nothing."""
+        parts = read_core(production, core)
+        if parts and self._lenient.refutes(parts, DEPTHS[0], self._budgets.search // QUICK_SHARE):
+            return Dead(self._explainer.briefly(parts, core))
+        return None
+
+    def variations(
+        self, production: Production | None, places: Sequence[tuple[int, FeaturePath]]
+    ) -> Iterator[Derivation]:
+        """Sentences with the production that differ in its values at the places. NLTK may reject some.
+
+        A place is the position of a category and a path in it. For None, the category is the start.
+        """
+        ignored = self._untested - {path[0] for _, path in places}
+        prover = self._strict
+        if ignored != self._untested:
+            prover = Prover(self._grammar, Encoding(self._grammar, ignored))
+        query = conditions(production) if production else [Condition(self._grammar.start, PHRASE)]
+        for proof in prover.variations(query, places, self._budgets.search // VARIATION_SHARE):
+            if proof.cost <= MAX_DERIVATION:
+                yield search.derivation(production, proof)
 
     def decide(self, production: Production) -> Live | Dead | Unknown:
         """The production's verdict: from the search, or else from generation with NLTK."""

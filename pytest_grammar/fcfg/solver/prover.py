@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Literal
 
-from pytest_grammar.fcfg.grammar.model import Grammar
+from pytest_grammar.fcfg.grammar.model import FeaturePath, Grammar
 from pytest_grammar.fcfg.solver.clauses import Program
 from pytest_grammar.fcfg.solver.resolution import Resolver
 from pytest_grammar.fcfg.solver.search import Proof, Search
 from pytest_grammar.fcfg.unification.encoding import Condition, Encoding
-from pytest_grammar.fcfg.unification.graphs import Graph
+from pytest_grammar.fcfg.unification.graphs import Graph, Value, Workspace
 
 # Where structures are cut off. The first is deep enough for most grammars, and leaves few answers to
 # exhaust; the others serve counters and long subcategorisation lists.
@@ -31,9 +31,30 @@ class Prover:
         """A proof of the conditions, with structures cut off at `depth`. NLTK may still reject it."""
         return Search(self._resolvers[depth]).run(self._program.encoding.encode(conditions), budget)
 
+    def variations(
+        self, conditions: Sequence[Condition], places: Sequence[tuple[int, FeaturePath]], budget: int
+    ) -> Iterator[Proof]:
+        """Proofs that differ in the values at the places, each a condition's position and a path in it."""
+        space = Workspace()
+        roots = space.thaw(self._program.encoding.encode(conditions))
+        outputs = [_value_at(space, roots[position], path) for position, path in places]
+        query = space.freeze([*outputs, *roots], {})
+        return Search(self._resolvers[DEPTHS[0]]).proofs(query, len(outputs), budget)
+
     def refutes(self, conditions: Sequence[Condition], depth: int, budget: int) -> bool:
         """Whether the conditions were shown impossible within the budget. False proves nothing."""
         key = self._program.encoding.encode(conditions), depth, budget
         if key not in self._known:
             self._known[key] = Search(self._resolvers[depth]).run(key[0], budget) == "refuted"
         return self._known[key]
+
+
+def _value_at(space: Workspace, value: Value, path: FeaturePath) -> Value:
+    """The value at the path, which is made a variable if there is none; or the atom that is in the way."""
+    for name in path:
+        if isinstance(value, str):
+            break
+        node = space.nodes[value] = space.nodes[value] or {}
+        assert isinstance(node, dict)
+        value = node.setdefault(name, space.add(None))
+    return value

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from pytest_grammar.core.phrases import abridged
 from pytest_grammar.fcfg.grammar.model import (
@@ -17,7 +18,7 @@ from pytest_grammar.fcfg.grammar.model import (
     is_nameless,
 )
 from pytest_grammar.fcfg.grammar.near_names import NearNames
-from pytest_grammar.fcfg.grammar.notation import MAX_LISTED, show_category, show_feature
+from pytest_grammar.fcfg.grammar.notation import MAX_LISTED, show_category, show_feature, show_path
 from pytest_grammar.fcfg.solver.prover import Prover
 from pytest_grammar.fcfg.unification.encoding import CONTEXT, PHRASE, Condition, conditions
 
@@ -37,6 +38,7 @@ class Reason:
     summary: str
     notes: tuple[str, ...] = ()
     blame: tuple[int, ...] = ()  # lines
+    core: tuple[str, ...] = ()  # the conditions that are impossible, as in `daughter 1: VAL`
 
 
 class Explainer:
@@ -47,23 +49,37 @@ class Explainer:
         self._prover = prover
         self._untested = untested
         self._near_names = NearNames(grammar.by_mother)
-        # Under each feature, the atoms written at each path below it.
-        self._atoms: dict[str, dict[FeaturePath, set[str]]] = {}
-        for slot in {s for p in grammar.productions for c in p.categories for s in c.features}:
+
+    @cached_property
+    def _atoms(self) -> dict[str, dict[FeaturePath, set[str]]]:
+        """Under each feature, the atoms written at each path below it."""
+        atoms: dict[str, dict[FeaturePath, set[str]]] = {}
+        for slot in {s for p in self._grammar.productions for c in p.categories for s in c.features}:
             if slot.kind == "atom":
                 for at, name in enumerate(slot.path, 1):
-                    self._atoms.setdefault(name, {}).setdefault(slot.path[at:], set()).add(slot.text)
+                    atoms.setdefault(name, {}).setdefault(slot.path[at:], set()).add(slot.text)
+        return atoms
 
     def explain(self, production: Production, refuted: list[Condition], depth: int) -> Reason:
         """The reason why the production is dead, given conditions of it that were refuted at `depth`."""
-        core = self._core(refuted, depth)
+        needed = self._fewest_conditions(refuted, depth)
+        core = self._fewest_features(needed, depth)
+        places = {id(category): _place(at) for at, category in enumerate(production.categories)}
+        written = tuple(
+            " ".join([f"{places[id(whole.category)]}:", *(show_path(s.path) for s in part.category.features)])
+            for whole, part in zip(needed, core, strict=True)
+        )
         notes = [note for condition in core for note in self._values(condition, depth)]
         if len(core) == 1:
             notes += self._obstacles(core[0], production, depth)
         lines = [list(dict.fromkeys(p.line for p, _ in self._related_rules(c, production))) for c in core]
         share = max(1, MAX_BLAMED // len(core))
         blame = tuple(sorted({line for related in lines for line in related[:share]}))
-        return Reason(self._summary(core), tuple(dict.fromkeys(notes))[:MAX_NOTES], blame)
+        return Reason(self._summary(core), tuple(dict.fromkeys(notes))[:MAX_NOTES], blame, written)
+
+    def briefly(self, core: Sequence[Condition], written: Sequence[str]) -> Reason:
+        """The reason, with no notes, for a core that `read_core` gave and that is still refuted."""
+        return Reason(self._summary(core), core=tuple(written))
 
     def _core(self, refuted: list[Condition], depth: int) -> list[Condition]:
         return self._fewest_features(self._fewest_conditions(refuted, depth), depth)
@@ -193,6 +209,20 @@ class Explainer:
         return [(p, other) for p, other in pairs if _compatible(category, other)] or pairs
 
 
+def read_core(production: Production, written: Sequence[str]) -> list[Condition]:
+    """The conditions that `Reason.core` names. Whatever the text, the production cannot hold without them."""
+    features = {place: paths.split() for place, _, paths in (line.partition(":") for line in written)}
+    return [
+        Condition(_restricted(c, [s for s in c.features if show_path(s.path) in features[_place(at)]]), role)
+        for at, (c, role) in enumerate(conditions(production))
+        if _place(at) in features
+    ]
+
+
+def _place(position: int) -> str:
+    return f"daughter {position}" if position else "left side"
+
+
 def _compatible(category: Category, other: Category) -> bool:
     """Whether the written atoms and the slash allow the two to unify. It chooses words, never verdicts."""
     atoms = {slot.path: comparable(slot.text) for slot in category.features if slot.kind == "atom"}
@@ -211,7 +241,7 @@ def _substituted(category: Category, values: dict[str, str]) -> Category:
         else slot
         for slot in category.slots
     )
-    return Category(tuple(slots), None)
+    return Category(tuple(slots))
 
 
 def _restricted(category: Category, features: Sequence[Slot]) -> Category:
@@ -230,4 +260,4 @@ def _restricted(category: Category, features: Sequence[Slot]) -> Category:
             slots[path] = Slot(path, "structure")
     order = {slot.path: position for position, slot in enumerate(category.slots)}
     ranked = sorted(slots.values(), key=lambda slot: (order.get(slot.path, len(order)), slot.path))
-    return Category(tuple(ranked), None)
+    return Category(tuple(ranked))

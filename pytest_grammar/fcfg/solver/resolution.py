@@ -59,12 +59,15 @@ class Resolver:
         self._continuations: dict[tuple[Graph, int], Continuation] = {}
         self._remembered = 0
 
-    def begin(self, query: Graph) -> State | None:
-        """The first state of a query; None when no clause fits one of its conditions."""
+    def begin(self, query: Graph, outputs: int = 0) -> State | None:
+        """The first state of a query, whose first `outputs` roots are values that are asked for.
+
+        It is None when no clause fits one of the conditions.
+        """
         if self._remembered > MAX_REMEMBERED:
             self._pool, self._states, self._goals, self._continuations, self._remembered = {}, {}, {}, {}, 0
         space = Workspace()
-        return self._state(space, space.thaw(query), 0)
+        return self._state(space, space.thaw(query), outputs)
 
     def expand(self, goal: Goal, clause: int) -> State | None:
         """The state after the goal is unified with a clause's head; None if that leads nowhere."""

@@ -73,11 +73,17 @@ class Search:
         self._newest_first = count(0, -1)
         self._root = _TableEntry(None, 0)
         self._steps = 0
+        self._gave_up = False
 
     def run(self, query: Graph, budget: int) -> Proof | Literal["refuted", "gave up"]:
         """The first proof found; "refuted" if there is none, "gave up" after `budget` steps."""
-        self._reach(self._root, self._resolver.begin(query), Proof(None, 0))
-        while self._agenda and not self._root.answers:
+        return next(self.proofs(query, 0, budget), None) or ("gave up" if self._gave_up else "refuted")
+
+    def proofs(self, query: Graph, outputs: int, budget: int) -> Iterator[Proof]:
+        """One proof for each set of values of the query's first `outputs` roots, cheap ones first."""
+        self._reach(self._root, self._resolver.begin(query, outputs), Proof(None, 0))
+        given = 0
+        while self._agenda and not self._root.done:
             task = heapq.heappop(self._agenda)
             _, _, entry, work = task
             if entry.done:
@@ -87,7 +93,8 @@ class Search:
                 entry.suspended.append(task)
                 continue
             if self._steps > budget:
-                return "gave up"
+                self._gave_up = True
+                return
             if isinstance(work, int):
                 self._try_clause(entry, work)
             elif len(work) == 2:
@@ -97,7 +104,9 @@ class Search:
                 clause, cost, steps = consumer.proof
                 proof = Proof(clause, cost + inner.cost, (*steps, (consumer.choice, inner)))
                 self._reach(entry, self._resolver.resume(consumer.rest, answer), proof)
-        return next(iter(self._root.answers.values()), "refuted")
+            if len(self._root.answers) > given:
+                given += 1
+                yield next(reversed(self._root.answers.values()))
 
     def _push(self, entry: _TableEntry, spent: int, remaining: int, work: _Work) -> None:
         self._steps += 1
@@ -126,7 +135,7 @@ class Search:
         entry.seen.add(state)
         if not state.lower_bounds:
             entry.answers[state] = proof
-            entry.done = entry.goal is None or state is entry.goal.most_general
+            entry.done = state is entry.goal.most_general if entry.goal else not state.outputs
             if entry.done:
                 self._recheck_subgoals(entry)
             for consumer in entry.consumers:
@@ -196,8 +205,10 @@ class Search:
                 pending += current.subgoals
 
 
-def derivation(production: Production, proof: Proof) -> Derivation:
-    """The tree that a proof of the production's query stands for."""
+def derivation(production: Production | None, proof: Proof) -> Derivation:
+    """The tree that a proof of the production's query stands for; for None, a proof of one phrase."""
+    if production is None:
+        return tuple(_phrases(_conditions(proof)))
     context, *daughters = _conditions(proof)
     tree = [production, *_phrases(daughters)]
     while context.clause is not None and context.clause.production is not None:

@@ -44,6 +44,11 @@ class Encoding:
             slot.kind == "list" or slot.path[-1:] == (SLASH,) for c in categories for slot in c.slots
         )
 
+    @property
+    def signature(self) -> tuple[object, ...]:
+        """Equal for two encodings only if they give the same graphs."""
+        return sorted(self._untested), self._unshared is None, sorted(self._unshared or ()), self._slashed
+
     def encode(self, parts: Iterable[tuple[Category, str]]) -> Graph:
         """One graph with a root for each category and role. The parts share their variables."""
         space = Workspace()
