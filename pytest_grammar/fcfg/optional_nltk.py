@@ -16,5 +16,5 @@ def require_nltk(grammar: Path) -> None:
         raise InputError(
             grammar,
             f"is a feature grammar, which needs NLTK ({error})",
-            hint='install it with: pip install "pytest-grammar[fcfg]"',
+            hint='install it with: pip install "nltk>=3.10"',
         ) from None

@@ -1,4 +1,5 @@
 import itertools
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -21,13 +22,13 @@ def write(tmp_path):
     return write
 
 
-def suite_of(path, goldens=None, approving=False, **settings):
-    return open_suite(Request(path, Settings(**settings), goldens or MemoryGoldens(), approving=approving))
+def suite_of(path, goldens=None, approving=False, cache=None, **settings):
+    return open_suite(Request(path, Settings(**settings), goldens or MemoryGoldens(), cache, approving))
 
 
-def run(path, goldens=None, approving=False, **settings):
-    suite = suite_of(path, goldens, approving, **settings)
-    return {case.name: suite.run(case) for case in suite.cases()}
+def run(path, goldens=None, approving=False, cache=None, **settings):
+    with closing(suite_of(path, goldens, approving, cache, **settings)) as suite:
+        return {case.name: suite.run(case) for case in suite.cases()}
 
 
 def approve(path, goldens=None, **settings):
@@ -38,7 +39,12 @@ def approve(path, goldens=None, **settings):
         update for r in results for update in itertools.chain(r.updates, *(c.updates for c in r.changes))
     ]
     goldens.apply([*updates, *suite.overview().obsolete])
+    suite.close()
     return goldens
+
+
+def contents(goldens):
+    return {name: goldens.read(name) for name in goldens.names()}
 
 
 def verdicts(path, **settings):

@@ -39,12 +39,12 @@ class Approval:
         self._today = today
         self._old = old
 
-    def of_everything(self, tests: ProductionTests) -> list[GoldenUpdate]:
-        """The updates that store today's grammar, with the deaths that are known or whose tests are run."""
+    def of_everything(self, tests: ProductionTests, may_die: Callable[[str], bool]) -> list[GoldenUpdate]:
+        """The updates that store today's grammar, with the known deaths and those of the ids in `may_die`."""
         grammar, matching = self._today.grammar, self._old[1] if self._old else None
         # Where nothing but the layout changed, the approved order stays.
         productions = matching.with_only(()) if matching and not matching.differences else grammar.productions
-        entries = self._entries(tests, matching, productions, self._request.is_selected, {})
+        entries = self._entries(tests, matching, productions, may_die, {})
         start = matching.old.start_text if matching and matching.has_same_start else grammar.start_text
         dead = (p.name for p, entry in zip(productions, entries, strict=True) if entry.core is not None)
         return [
@@ -100,11 +100,15 @@ class Approval:
         parses = (
             dict(self._parses(tests.version, sorted(ranks, key=lambda text: (ranks[text], text)))) | fixed
         )
+        # A sentence's parses stay under the production that has them, or else go under its first.
+        owners = {entry.text for entry in self._files.entries if entry.parses}
+        first = sorted(witnesses, key=lambda each: texts.get(each, each.text) not in owners)
+        own = {each: parses.pop(witnesses[each].sentence, None) for each in first}
         entries = []
         for production in productions:
             text, witness = texts.get(production, production.text), witnesses.get(production)
             if witness:
-                entries.append(Entry(text, witness, parses.pop(witness.sentence, None)))
+                entries.append(Entry(text, witness, own[production]))
             elif production.name in tests.approved.dead or may_die(production.name):
                 core = tests.core(production)
                 entries.append(

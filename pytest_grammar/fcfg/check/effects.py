@@ -20,6 +20,8 @@ from pytest_grammar.fcfg.solver.decide import Dead, Live, Unknown
 # For one edit and one version: the sets of values looked at, and how many that tell the two apart are parsed.
 MAX_VARIATIONS = 40
 MAX_PARSED = 4
+# If none of those shows it, so many more are parsed.
+MAX_WIDER = 10
 # Past this many edits in one sentence, all are named without trying each alone.
 MAX_SEPARATED = 12
 # A production with more characters than this is named without its features.
@@ -138,12 +140,37 @@ class Effects:
         if difference.key not in self._trials:
             proof = why_harmless(difference, self.matching, self._verdict)
             self._trials[difference.key] = (
-                _Trial("none", None, (proof,)) if proof else self._search(difference)
+                _Trial("none", None, (proof,)) if proof else self._shown(difference)
             )
         return self._trials[difference.key]
 
-    def _search(self, difference: Difference) -> _Trial:
-        sentences = sorted(set(self._candidates(difference)), key=lambda s: (len(split_words(s)), s))
+    def _shown(self, difference: Difference) -> _Trial:
+        aimed = set(self._candidates(difference))
+        trial = self._search(difference, aimed)
+        return (
+            trial
+            if trial.effect == "changed"
+            else self._search(difference, aimed | set(self._wider(difference)))
+        )
+
+    def _wider(self, difference: Difference) -> Iterator[str]:
+        """Sentences that use the production with other values of any of its features."""
+        for version, production in ((self.old, difference.old), (self.new, difference.new)):
+            if production and not isinstance(self._verdict(production), Dead):
+                daughters = {each.name for each in production.daughters}
+                given = {
+                    s.path
+                    for name in daughters
+                    for p in version.grammar.by_mother.get(name, ())
+                    for s in p.lhs.features
+                }
+                places = [(at, path) for at in range(1, len(production.categories)) for path in sorted(given)]
+                places += [(0, slot.path) for slot in production.lhs.features]
+                variations = version.decider.variations(production, places)
+                yield from (Live(each).sentence for each in islice(variations, MAX_WIDER))
+
+    def _search(self, difference: Difference, candidates: set[str]) -> _Trial:
+        sentences = sorted(candidates, key=lambda s: (len(split_words(s)), s))
         relabelled, same, obstacles = None, [], []
         for sentence in sentences:
             before, after = self.old.parse(sentence), self.new.parse(sentence)

@@ -120,7 +120,12 @@ class GrammarSuite:
             result = replace(result, outcome="failed", message=message, unapproved=True)
         # Unless an edit may be the cause, approval does not give up sentences that could not be checked.
         if request.approving and not request.base and (result.edits or not result.broken):
-            result = replace(result, updates=tuple(self._approval.of_everything(self._productions)))
+            # A reviewer who accepts only changed sentences has not accepted a dead production.
+            is_whole = result.outcome == "passed" or bool(result.edits)
+            updates = self._approval.of_everything(
+                self._productions, lambda name: is_whole and request.is_selected(name)
+            )
+            result = replace(result, updates=tuple(updates))
         return result
 
     @cached_property

@@ -40,6 +40,8 @@ MAX_NAME_LENGTH = 80
 # Hexadecimal digits that stand for the features in a longer one. Ids are stored, so this cannot change.
 CHECKSUM_LENGTH = 8
 
+# In a .cfg file, `S/NP` and `NP^S` are names like any other, unless features or a variable follow.
+_PLAIN_NAME = re.compile(r"([\w/][\w/^<>-]*)([\[?])?\s*")
 _EXPECTED = re.compile(r"\n {4}( *)\^ (Expected .*)\Z")
 _HINTS = (
     (re.compile(r"#"), "NLTK allows a comment only on a line of its own"),
@@ -80,7 +82,8 @@ class _LogicError(InputError):
 class _Reader:
     def __init__(self, path: Path, lines: tuple[str, ...], logic: Any, memo: Memo) -> None:
         self.memo = memo
-        self.logic = type(logic).__name__
+        self.is_plain = path.suffix.lower() == ".cfg"
+        self.dialect = type(logic).__name__ + (" plain" if self.is_plain else "")
         self.path = path
         self.lines = lines
         self.structures = FeatStructReader((SLASH, TYPE), FeatStructNonterminal, logic_parser=logic)
@@ -144,7 +147,10 @@ class _Reader:
 
     def _structure(self, text: str, position: int) -> tuple[Any, int]:
         self.reached = position
-        structure, self.reached = self.structures.read_partial(text, position)
+        if self.is_plain and (plain := _PLAIN_NAME.match(text, position)) and not plain[2]:
+            structure, self.reached = FeatStructNonterminal({TYPE: plain[1]}), plain.end()
+        else:
+            structure, self.reached = self.structures.read_partial(text, position)
         if not isinstance(structure, dict):
             self.reached = position
             raise ValueError("expected a category, not a list")
@@ -152,7 +158,7 @@ class _Reader:
         return structure, self.reached
 
     def _rule(self, line: int, text: str) -> None:
-        rows = self.memo.get(digest(self.logic, text), lambda: self._rows(line, text))
+        rows = self.memo.get(digest(self.dialect, text), lambda: self._rows(line, text))
         for number, (name, own_text, exact, shape, symbols) in enumerate(rows):
             self.names[name] += 1
             name += f" ({self.names[name]})" if self.names[name] > 1 else ""
@@ -183,7 +189,7 @@ class _Reader:
                 [left, "->", *(quoted(s) if isinstance(s, str) else next(written) for s in rhs)]
             )
             symbols = [each if isinstance(each, str) else _packed(each) for each in (lhs, *rhs)]
-            digests = digest(self.logic, symbols), digest(shape_of((lhs, *rhs)))
+            digests = digest(self.dialect, symbols), digest(shape_of((lhs, *rhs)))
             rows.append(
                 [self._name(lhs, rhs), text if len(alternatives) == 1 else own_text, *digests, symbols]
             )

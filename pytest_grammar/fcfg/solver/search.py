@@ -74,6 +74,7 @@ class Search:
         self._root = _TableEntry(None, 0)
         self._steps = 0
         self._gave_up = False
+        self._wants_all = False  # even answers that a more general one covers: `a` as well as `the`
 
     def run(self, query: Graph, budget: int) -> Proof | Literal["refuted", "gave up"]:
         """The first proof found; "refuted" if there is none, "gave up" after `budget` steps."""
@@ -82,7 +83,7 @@ class Search:
     def proofs(self, query: Graph, outputs: int, budget: int) -> Iterator[Proof]:
         """One proof for each set of values of the query's first `outputs` roots, cheap ones first."""
         self._reach(self._root, self._resolver.begin(query, outputs), Proof(None, 0))
-        given = 0
+        self._wants_all, given = outputs > 0, 0
         while self._agenda and not self._root.done:
             task = heapq.heappop(self._agenda)
             _, _, entry, work = task
@@ -135,7 +136,8 @@ class Search:
         entry.seen.add(state)
         if not state.lower_bounds:
             entry.answers[state] = proof
-            entry.done = state is entry.goal.most_general if entry.goal else not state.outputs
+            covers_all = entry.goal is not None and state is entry.goal.most_general
+            entry.done = not state.outputs or (covers_all and not self._wants_all)
             if entry.done:
                 self._recheck_subgoals(entry)
             for consumer in entry.consumers:

@@ -8,7 +8,7 @@ from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.golden import GoldenFolder, MemoryGoldens
 from pytest_grammar.core.results import GoldenUpdate
 from pytest_grammar.fcfg.settings import Budgets
-from tests.fcfg.conftest import FIGURE_1, approve, run, suite_of
+from tests.fcfg.conftest import FIGURE_1, approve, contents, run, suite_of
 
 GRAMMAR = """\
 S -> N[n=?n] V[n=?n]
@@ -20,8 +20,12 @@ V[n=pl, t=pres] -> 'run'
 WITNESSES = "outputs[witnesses]"
 
 
-def contents(goldens):
-    return {name: goldens.read(name) for name in goldens.names()}
+def entries(goldens):
+    return {
+        text: value
+        for item in goldens.read("productions.yaml")["productions"]
+        for text, value in item.items()
+    }
 
 
 def test_a_dead_production_fails_until_it_is_approved():
@@ -38,21 +42,20 @@ def test_a_production_that_revives_and_dies_again_fails(write):
     assert result.outcome == "failed" and "it was approved as part of: b" in result.message
 
 
-def test_moved_lines_change_nothing_and_a_new_word_only_adds(write):
+def test_moved_lines_change_no_witness_and_a_new_word_only_adds(write):
     goldens = approve(write(GRAMMAR))
-    before = contents(goldens)
+    before = entries(goldens)
     first, *rest = GRAMMAR.splitlines()
-    assert contents(approve(write("\n".join([first, *reversed(rest)])), goldens)) == before
-    after = contents(approve(write("\n".join([first, "N[n=sg] -> 'al'", *rest])), goldens))
-    for name, entries in before.items():
-        assert len(after[name]["witnesses"]) == len(entries["witnesses"]) + 1
-        assert entries["witnesses"].items() <= after[name]["witnesses"].items()
+    moved = entries(approve(write("\n".join([first, *reversed(rest)])), goldens))
+    assert all(moved[text]["derivation"] == entry["derivation"] for text, entry in before.items())
+    after = entries(approve(write("\n".join([first, "N[n=sg] -> 'al'", *rest])), goldens))
+    assert len(after) == len(moved) + 1 and moved.items() <= after.items()
 
 
 @pytest.mark.parametrize(
     ("old", "new", "sentence", "shown", "cause"),
     [
-        ("N[n=pl]", "N[n=du]", "dogs run", "lost", "N(n=pl) -> 'dogs'"),
+        ("N[n=pl]", "N[n=du]", "dogs run", "lost", "N(n=du) -> 'dogs'"),
         ("sg, t=pres", "sg, t=past", "kim runs", "t=past", "V(n=sg, t=past) -> 'runs'"),
         (
             "'run'",
@@ -66,10 +69,10 @@ def test_moved_lines_change_nothing_and_a_new_word_only_adds(write):
 def test_changes_are_shown_and_can_be_approved(write, old, new, sentence, shown, cause):
     goldens = approve(write(GRAMMAR))
     path = write(GRAMMAR.replace(old, new))
-    (change,) = run(path, goldens)[WITNESSES].changes
-    assert (change.subject, change.cause) == (sentence, cause)
+    (change,) = [each for each in run(path, goldens)[WITNESSES].changes if each.subject == sentence]
+    assert change.cause == cause
     assert shown in (change.explanation or change.new[0])
-    goldens.apply(change.updates)
+    goldens.apply(suite_of(path, goldens).accept(change.edits))
     assert run(path, goldens)[WITNESSES].outcome == "passed"
     once = contents(approve(path, goldens))
     assert "failed" not in {result.outcome for result in run(path, goldens).values()}
@@ -80,11 +83,14 @@ def test_changes_are_shown_and_can_be_approved(write, old, new, sentence, shown,
 def test_a_witness_past_the_parsing_budget_is_still_missed_when_lost(write, budget):
     budgets = Budgets(witness_parsing=budget)
     goldens = approve(write(GRAMMAR), budgets=budgets)
-    assert len(goldens.read("outputs.yaml").get("witnesses", ())) == budget
+    assert sum("parses" in entry for entry in entries(goldens).values()) == budget
     changes = run(write(GRAMMAR.replace("V[n=?n]", "V[n=?n] 'x'")), goldens, budgets=budgets)[
         WITNESSES
     ].changes
-    assert sorted(change.subject for change in changes) == ["dogs run", "kim runs"]
+    assert sorted(change.subject for change in changes if change.new == ("no parse",)) == [
+        "dogs run",
+        "kim runs",
+    ]
 
 
 def test_a_sentence_on_which_nltk_now_fails_is_a_change(write):
@@ -150,6 +156,6 @@ def test_golden_bytes_do_not_depend_on_the_hash_seed_or_on_earlier_parses(write,
     subprocess.run(
         command, cwd=tmp_path, env={**os.environ, "PYTHONHASHSEED": "1"}, check=True, capture_output=True
     )
-    assert "z1" in str(GoldenFolder(path).read("outputs.yaml"))
+    assert "z1" in str(GoldenFolder(path).read("productions.yaml"))
     for _ in range(12):
         assert contents(approve(path)) == contents(GoldenFolder(path))

@@ -121,3 +121,10 @@ def test_without_nltk_there_is_one_clear_message(write, monkeypatch):
     monkeypatch.setitem(sys.modules, "nltk", None)
     with pytest.raises(InputError, match=r"pytest-grammar\[fcfg\]"):
         suite_of(write("S -> 'a'"))
+
+
+def test_a_plain_cfg_has_nltks_wider_names(write):
+    text = "S^X -> NP-SBJ S/NP | A<b>\nNP-SBJ -> 'kim'\nS/NP -> 'ran'\nS -> 'no'\n"
+    names = [production.outline for production in read_fcfg(write(text, "g.cfg")).productions]
+    assert names[:2] == [("S^X", "NP-SBJ", "S/NP"), ("S^X", "A<b>")]
+    assert verdicts(write(text, "g.cfg")) == ["live", "dead", "live", "live", "dead"]
