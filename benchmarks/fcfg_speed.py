@@ -16,6 +16,8 @@ from pathlib import Path
 DATA = Path(os.environ["PYTEST_GRAMMAR_SHARED"], "data", "fcfg")
 FLOW = "import sys; from pytest_grammar.cli.main import main; sys.exit(main())"
 NLTK_LOAD = "import nltk, sys; nltk.grammar.FeatureGrammar.fromstring(open(sys.argv[1]).read())"
+# A word, a rule that is in sentences, and a dead rule.
+ALVEY_EDITS = [(3000, "+avplu", "-avplu"), (310, "-ajbegap", "+ajbegap"), (500, "-adsubj", "+adsubj")]
 
 
 def measure(title, folder, *arguments):
@@ -77,6 +79,11 @@ def main(parts, folder):
         tests("alvey.fcfg, approval", alvey, "--grammar-approve")
         print("   ", {path.name: path.stat().st_size for path in folder.glob("__golden__/alvey.fcfg/*")})
         tests("alvey.fcfg, tests after approval", alvey)
+        lines = alvey.read_text().split("\n")
+        for number, old, new in ALVEY_EDITS:
+            edited = [line.replace(old, new, 1) if at == number else line for at, line in enumerate(lines, 1)]
+            tests(f"alvey.fcfg, line {number} with {new}", made(alvey.name, "\n".join(edited)))
+        made(alvey.name, "\n".join(lines))
     if "scale" in parts:
         for nouns in (300, 3_000):
             grammar = made(f"nouns{nouns}.fcfg", large_lexicon((DATA / "discourse.fcfg").read_text(), nouns))

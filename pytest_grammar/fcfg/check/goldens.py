@@ -77,8 +77,11 @@ class GoldenFiles:
         if not self.entries:
             return None
         start = self._goldens.read(PRODUCTIONS)[_START]
+        category, texts = start.removeprefix(_DECLARED), [entry.text for entry in self.entries]
+        if category == today.grammar.start_text and texts == [p.text for p in today.grammar.productions]:
+            return today, start.startswith(_DECLARED)
         try:
-            old = today.other(start.removeprefix(_DECLARED), (entry.text for entry in self.entries))
+            old = today.other(category, texts)
         except InputError as error:
             raise self._damaged(PRODUCTIONS, error.source_line or _START) from None
         if [each.line for each in old.grammar.productions] != list(range(1, len(self.entries) + 1)):

@@ -100,9 +100,8 @@ class Matching:
     @cached_property
     def _moved(self) -> dict[Production, list[Production]]:
         """The productions of each left side that moved, under the first. Alternatives have no order."""
-        if list(self.kept.values()) == sorted(self.kept.values(), key=lambda p: p.index) and list(
-            self.kept
-        ) == sorted(self.kept, key=lambda p: p.index):
+        order = [self.kept[each].index for each in self.old.productions if each in self.kept]
+        if order == sorted(order):
             return {}
         groups: dict[str, list[Production]] = {}
         for production in sorted(self.kept.values(), key=lambda p: p.index):

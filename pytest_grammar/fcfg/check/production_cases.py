@@ -72,7 +72,10 @@ class ProductionTests:
         verdict = self.verdict(production)
         if not isinstance(verdict, Dead):
             return None
-        return verdict.reason.core if self._is_large else ()
+        if not self._is_large:
+            return ()
+        self.version.decide(production, verdict.reason.core)  # so that the next check finds it in the cache
+        return verdict.reason.core
 
     def run(self, case: Case) -> Result:
         """The result of a production's test, with the updates that would approve it."""

@@ -48,6 +48,7 @@ class Arrivals:
     origins: dict[FeaturePath, Origins] = field(default_factory=dict)
     bound: frozenset[FeaturePath] | None = None  # paths sure to have a value; None while nothing arrives
     _below: dict[FeaturePath, list[FeaturePath]] = field(default_factory=dict)
+    additions: dict[str, int] = field(default_factory=dict)  # how often each top-level feature has grown
 
     def below(self, path: FeaturePath) -> list[FeaturePath]:
         """The paths with values that are, or lie under, this one."""
@@ -67,6 +68,7 @@ class Arrivals:
         merged = known | productions if known else productions
         if merged != known:
             self.origins[path][value] = self.pool.setdefault(merged, merged)
+            self.additions[path[0]] = self.additions.get(path[0], 0) + 1
         return merged != known
 
 
@@ -89,6 +91,8 @@ class Flow:
         for rule in self._rules:
             for daughter in rule.daughters:
                 self._users[self.arriving[daughter]].append(rule)
+        # Each variable of a left side, with the additions to its occurrences when it was last passed on.
+        self._passed = {rule: [(slot, -1) for slot in variables(rule.lhs)] for rule in self._rules}
         self._seed(shared)
         # First which features are sure to be bound, as that decides which values get through.
         for step in (self._pass_bound, self._pass_values):
@@ -177,7 +181,13 @@ class Flow:
 
     def _pass_values(self, rule: Production) -> Iterator[Arrivals]:
         leaving, new = self._leaving[rule], []
-        for slot in variables(rule.lhs):
+        passed, occurrences = self._passed[rule], self.occurrences[rule]
+        for number, (slot, seen) in enumerate(passed):
+            places = occurrences.get(slot.text, ())
+            additions = sum(self.arriving[daughter].additions.get(at[0], 0) for daughter, at in places)
+            if additions == seen:
+                continue
+            passed[number] = slot, additions
             for suffix, origins in self.values(rule, slot.text).items():
                 path = slot.path + suffix
                 if len(path) <= self.depth and (path in leaving.origins or len(leaving.origins) < MAX_PATHS):

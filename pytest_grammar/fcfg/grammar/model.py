@@ -37,6 +37,14 @@ class Category:
     slots: tuple[Slot, ...]
     read: Callable[[], Any] = field(default=lambda: None, compare=False, repr=False)
 
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        """Categories are keys in inner loops, and a large one has dozens of slots."""
+        return hash(self.slots)
+
     @cached_property
     def nltk(self) -> Any:
         """NLTK's own structure. Its reader is slow, so this is made only when it is needed."""

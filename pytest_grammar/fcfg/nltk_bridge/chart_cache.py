@@ -22,7 +22,7 @@ FILE = "charts.json"
 # The approved version, today's, and the edits tried just before.
 MAX_VERSIONS = 4
 # New productions cost steps even where they build nothing, so a chart near the limit is made afresh.
-MAX_REUSED_STEPS = MAX_STEPS // 10
+MAX_REUSED_STEPS = MAX_STEPS // 2
 MAX_NEW_PRODUCTIONS = 50
 
 

@@ -108,9 +108,9 @@ class ProductionDecider:
         return isinstance(self._search(production), Live)
 
     def still_dead(self, production: Production, core: Sequence[str]) -> Dead | None:
-        """The verdict, if the core of an earlier one is quickly refuted again. None proves nothing."""
+        """The verdict, if the core of an earlier one is refuted again. None proves nothing."""
         parts = read_core(production, core)
-        if parts and self._lenient.refutes(parts, DEPTHS[0], self._budgets.search // QUICK_SHARE):
+        if parts and self._lenient.refutes(parts, DEPTHS[0], self._budgets.search):
             return Dead(self._explainer.briefly(parts, core))
         return None
 

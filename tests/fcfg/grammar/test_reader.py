@@ -6,7 +6,7 @@ import pytest
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.fcfg.grammar import reader, source
 from pytest_grammar.fcfg.grammar.reader import read_fcfg
-from tests.fcfg.conftest import run, suite_of
+from tests.fcfg.conftest import run, suite_of, verdicts
 
 TEXT = "# café\n% start S\nS -> N[n=?n] \\\n   V[n=?n]\n\nN[n=sg] -> 'thé' | 'kim'\nV[n=pl] -> 'run'\n"
 
@@ -119,7 +119,7 @@ def test_a_grammar_runs_nothing(write, monkeypatch, value):
 
 def test_without_nltk_there_is_one_clear_message(write, monkeypatch):
     monkeypatch.setitem(sys.modules, "nltk", None)
-    with pytest.raises(InputError, match=r"pytest-grammar\[fcfg\]"):
+    with pytest.raises(InputError, match='pip install "nltk'):
         suite_of(write("S -> 'a'"))
 
 
