@@ -140,7 +140,7 @@ class _SettingsFile:
         names = [field.name for field in fields]
         required = [field.name for field in fields if is_required(field)]
         if not isinstance(value, dict):
-            if names[0] not in required:
+            if names[0] not in required and not fields[0].metadata.get("stands_alone"):
                 raise self.error(keys, f"`{_key(keys)}` takes `key: value` lines", suggestion("", names))
             value = {names[0]: value}
         given = {}

@@ -46,6 +46,7 @@ FORMALISM = Formalism(
         "gf-function": KindTraits(
             subject="tree", report_keys=("function", "language", "trees"), is_translated=True
         ),
+        "gf-paradigm": KindTraits(report_keys=("language",)),
         "gf-treebank": KindTraits(subject="tree", without_cause="not as the treebanks say"),
         "gf-ambiguity": KindTraits(subject="tree", without_cause="with a new parse"),
     },

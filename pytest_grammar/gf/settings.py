@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -22,6 +23,40 @@ FINDINGS = (*INSPECTED_FINDINGS, "changed-category", "removed-language", "stale-
 
 # Counting trees takes time quadratic in their size, and the counts by then have over a hundred digits.
 MAX_COUNTED_SIZE = 100
+
+
+@dataclass(frozen=True)
+class Paradigm:
+    """An entry of `paradigms`: an expression, words for an oper, a file of expressions, or a dictionary."""
+
+    expression: str | None = field(
+        default=None, metadata={"doc": 'A GF expression, such as `mkN "cat"`.', "stands_alone": True}
+    )
+    oper: str | None = field(
+        default=None, metadata={"doc": "What the words go through, as `mkN` or `mkN _ feminine`."}
+    )
+    words: tuple[str, ...] = field(
+        default=(), metadata={"doc": "Words for the oper. Commas part a word's principal parts."}
+    )
+    file: tuple[Path, ...] = field(
+        default=(), metadata={"doc": "Files with a word on each line; without `oper`, an expression."}
+    )
+    expected: Path | None = field(
+        default=None, metadata={"doc": "A table of lemma, form and features, as UniMorph has them."}
+    )
+    features: Mapping[str, str] = field(
+        default_factory=dict,
+        metadata={"doc": "The grammar's labels for features of `expected`; `-` passes a feature over."},
+    )
+    dictionary: Path | None = field(
+        default=None, metadata={"doc": "A concrete module, approved as one table for each inflection class."}
+    )
+    language: str | None = field(
+        default=None, metadata={"doc": "The language, where several have the entry's opers."}
+    )
+    modules: tuple[str, ...] = field(
+        default=(), metadata={"doc": "The modules to open. Default: those that define the names used."}
+    )
 
 
 @dataclass(frozen=True)
@@ -48,6 +83,9 @@ class Settings:
     source_path: tuple[Path, ...] = field(
         default=(),
         metadata={"doc": "More folders in which `gf` looks for the modules that `sources` import."},
+    )
+    paradigms: tuple[Paradigm, ...] = field(
+        default=(), metadata={"doc": "GF expressions, word lists and dictionaries whose tables are approved."}
     )
     ignore: tuple[str, ...] = field(default=(), metadata={"doc": "Names of findings not to report."})
     ambiguity: bool = field(

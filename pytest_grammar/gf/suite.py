@@ -47,6 +47,7 @@ from pytest_grammar.gf.commands.staleness import compiled_difference, last_commi
 from pytest_grammar.gf.generate.analysis import Analysis, has_start_category, start_categories
 from pytest_grammar.gf.linearise.derive import Language
 from pytest_grammar.gf.linearise.runtime import Linearizer, Runtime, import_pgf
+from pytest_grammar.gf.paradigms.cases import KIND, ParadigmTest, ParadigmTests
 from pytest_grammar.gf.pgf import names
 from pytest_grammar.gf.pgf.reader import read_grammar
 from pytest_grammar.gf.pgf.sources import INSTALL_GF, compile_sources, should_compile
@@ -96,6 +97,14 @@ class _Suite:
         self._treebanks: set[str] = set()
         self._runs: dict[str, Callable[[Case], Result]] = {}
         self._language_of: dict[str, str] = {}
+        self._paradigms = ParadigmTests(
+            request,
+            self._grammar,
+            self._languages,
+            lambda: self._searches,
+            lambda language: None,
+            goldens.file_name,
+        )
         self._cases = list(self._collect())
 
     @cached_property
@@ -141,7 +150,7 @@ class _Suite:
             gftest_cases += [(name, each) for each in cases]
             self._gftest_cases += cases
         for language in self._languages:
-            for function in self._grammar.abstract.functions:
+            for function in self._functions_tested(language):
                 run = partial(self._run_function, language, function)
                 yield self._case(f"{function}[{language}]", "gf-function", self._place, run, language)
             for name, lines in treebanks.items():
@@ -152,6 +161,8 @@ class _Suite:
             if self._settings.ambiguity:
                 run = partial(self._run_ambiguity, language, [*chain(*treebanks.values())])
                 yield self._case(f"other trees[{language}]", "gf-ambiguity", self._place, run, language)
+            yield from self._paradigm_cases(language)
+        yield from self._paradigm_cases("")
         for name, gftest_case in gftest_cases:
             first = gftest_case.case.first
             title = " ".join(first.text.replace("::", ":").split())[:_NAME_LENGTH]
@@ -160,6 +171,22 @@ class _Suite:
                 f"{name}[{title}]", "gf-treebank", place, partial(self._run_gftest_case, gftest_case)
             )
         yield from self._unrun_cases()
+
+    def _functions_tested(self, language: str) -> list[str]:
+        """All functions but the words that a `dictionary` checks."""
+        classified = self._paradigms.classified(language)
+        return [name for name in self._grammar.abstract.functions if name not in classified]
+
+    def _paradigm_cases(self, language: str) -> Iterator[Case]:
+        for test in self._paradigms.tests:
+            if test.language == language:
+                yield self._case(test.name, KIND, test.place, partial(self._run_paradigm, test), language)
+
+    def _run_paradigm(self, test: ParadigmTest, case: Case) -> Result:
+        result = test.run(case)
+        if not any(change.old for change in result.changes):
+            return result
+        return result
 
     def _unrun_cases(self) -> Iterator[Case]:
         """A test for whatever was approved, and is now out of the other tests' reach."""
@@ -310,6 +337,8 @@ class _Suite:
 
     def output(self, case: Case, subject: str) -> tuple[str, ...] | None:
         language = self._language_of.get(case.name)
+        if language is not None and case.kind == KIND:
+            return self._paradigms.output(language, subject)
         return None if language is None else output(self._linearizer(language), subject)
 
     def overview(self) -> Overview:
@@ -341,7 +370,7 @@ class _Suite:
             }
             functions = self._grammar.abstract.functions
             is_forecast = self._request.approving and not all(
-                is_selected(f"{name}[{language}]") for name in functions
+                is_selected(f"{name}[{language}]") for name in self._functions_tested(language)
             )
             notes.append(
                 ("with all its tests approved, " if is_forecast else "") + coverage_note(language, summary)
@@ -352,7 +381,10 @@ class _Suite:
             if removed:
                 verb = "were" if len(removed) > 1 else "was"
                 notes.append(f"{language}: {names.quoted_list(removed)} {verb} removed from the grammar")
-            obsolete += self._obsolete(language, golden, removed)
+            notes += self._paradigms.notes(language)
+            classified = sorted(self._paradigms.classified(language) & golden.functions.keys())
+            obsolete += self._obsolete(language, golden, [*removed, *classified])
+            obsolete += self._paradigms.obsolete(language)
         summaries = [self._summaries[language] for language in coverage]
         messages = finding_messages(summaries, self._request.path.name)
         findings += [Finding(name, self._place, message) for name, message in messages.items()]

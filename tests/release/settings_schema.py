@@ -72,6 +72,8 @@ def describe(kind):
     record = {"type": "object", "properties": properties, "additionalProperties": False}
     if required := [field.name for field in fields if is_required(field)]:
         return {"anyOf": [describe(hints[required[0]]), record | {"required": required}]}
+    if fields[0].metadata.get("stands_alone"):
+        return {"anyOf": [describe(hints[fields[0].name]), record]}
     return record
 
 

@@ -6,6 +6,7 @@ import difflib
 import itertools
 import random
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import TypeVar
@@ -62,14 +63,20 @@ class Candidates:
         strings = (each for word in self._words[:_WORDS_SAMPLED] for each in _STRING.findall(word.expression))
         return {run for each in strings for run in _runs(each)}
 
+    @cached_property
+    def _uses(self) -> Counter[str]:
+        return Counter(word.expression.partition(" ")[0] for word in self._words)
+
     def oddness(self, call: Call) -> tuple[int, ...]:
         """A key that puts first the calls that read best: of a public oper, with few and wordlike strings."""
         strings = _STRING.findall(call.expression)
-        homes = self._new.named(call.expression.partition(" ")[0])
+        oper = call.expression.partition(" ")[0]
+        homes = self._new.named(oper)
         return (
             not any(module.startswith(PUBLIC_PREFIX) for module, _ in homes),
             len(set(strings)) < len(strings) or any(len(each) <= _ENDING_LENGTH for each in strings),
             len(strings),
+            -self._uses[oper],
             sum(run not in self._letter_runs for each in strings for run in _runs(each)),
             len(call.expression),
         )

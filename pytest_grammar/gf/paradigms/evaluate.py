@@ -9,7 +9,7 @@ from __future__ import annotations
 import hashlib
 import re
 import tempfile
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
@@ -27,7 +27,12 @@ _MODULE = "PytestGrammarWords"
 _MARK = re.compile(r"^@@(\w+)\n", re.MULTILINE)
 _FAULTY_LINE = re.compile(rf"^ *(?:\S.*[/\\])?{_MODULE}\d+\.gf:(\d+)(?:[-:]\d+)?:", re.MULTILINE)
 _NOISE = re.compile(rf"\s*(Happened in|CallStack|error, called at|given |.*{_MODULE}\d+\.gf:$)")
-_FIELD = "result"
+# What gf says on printing a function, or a `case` that it could not decide.
+_STUCK = re.compile(r"variable #\d+ is out of scope|unsupported token gluing")
+_UNMATCHED = re.compile(r'case (<.*?".*?>) of \{')
+_ROW = re.compile(r"^w(\d+) \.", re.MULTILINE)
+# gf works out the opers that a command uses anew for each command, which can take longer than the word.
+_BATCH = 20
 _LINES_SHOWN = 12
 # gf reports all type errors at once, but syntax errors one at a time.
 _MAX_ROUNDS = 25
@@ -48,7 +53,6 @@ class Failure(NamedTuple):
 
 
 Value: TypeAlias = "dict[str, str] | Failure"
-IS_FUNCTION = Failure("it is a function, and needs more arguments")
 
 
 def evaluate(
@@ -97,6 +101,7 @@ def _values(calls: Sequence[Call], search: SearchPath, folder: Path) -> list[Val
             checked(call.expression)
         except ValueError as error:
             values[number] = Failure(str(error))
+    alone: set[int] = set()
     for attempt in range(1, _MAX_ROUNDS + 1):
         groups: dict[tuple[str, ...], list[int]] = {}
         for number, call in enumerate(calls):
@@ -104,40 +109,57 @@ def _values(calls: Sequence[Call], search: SearchPath, folder: Path) -> list[Val
                 groups.setdefault(call.opens, []).append(number)
         if not groups:
             break
-        modules = {f"{_MODULE}{attempt}0{index}": numbers for index, numbers in enumerate(groups.values())}
-        said = _run(modules, calls, search, folder)
-        for module, numbers in modules.items():
-            if said[f"{module}_loaded"].strip() == "loaded":
-                values.update((number, _value(said[f"w{number}"])) for number in numbers)
-            else:
-                values.update(_faults(said[module], numbers))
+        modules = [
+            _Module(f"{_MODULE}{attempt}0{index}", numbers, _batches(numbers, alone))
+            for index, numbers in enumerate(groups.values())
+        ]
+        said = _run([each.write(calls, folder) for each in modules], search, folder)
+        for module in modules:
+            if said[f"{module.name}_loaded"].strip() != "loaded":
+                values.update(_faults(said[module.name], module.numbers))
+                continue
+            for batch in module.batches:
+                values.update(_batch_values(said[f"w{batch[0]}"], batch))
+                alone.update(batch)
     untried = Failure("it was not computed, since too many others have syntax errors")
     return [values.get(number, untried) for number in range(len(calls))]
 
 
-def _run(
-    modules: Mapping[str, Sequence[int]], calls: Sequence[Call], search: SearchPath, folder: Path
-) -> dict[str, str]:
-    """What `gf` says on loading each module, and of each of its calls."""
+def _batches(numbers: Sequence[int], alone: Collection[int]) -> list[list[int]]:
+    together = [number for number in numbers if number not in alone]
+    batches = [together[start : start + _BATCH] for start in range(0, len(together), _BATCH)]
+    return batches + [[number] for number in numbers if number in alone]
+
+
+class _Module(NamedTuple):
+    """A module with an oper for each call, by its number, and a record for each batch of them."""
+
+    name: str
+    numbers: Sequence[int]
+    batches: Sequence[Sequence[int]]
+
+    def write(self, calls: Sequence[Call], folder: Path) -> str:
+        """Writes the module, and returns the shell's commands for it."""
+        name, opens = self.name, ", ".join(map(checked, calls[self.numbers[0]].opens))
+        lines = [f'resource {name} = {f"open {opens} in" if opens else ""} {{ oper {name}_ok = "loaded" ;']
+        lines += [f"oper {name}_{n} = ( {checked(calls[n].expression)} ) ;" for n in self.numbers]
+        commands = [f'ps "@@{name}"', f"i -retain {name}.gf", f'ps "@@{name}_loaded"', f"cc -one {name}_ok"]
+        for batch in self.batches:
+            fields = " ; ".join(f"w{n} = {name}_{n}" for n in batch)
+            lines.append(f"oper {name}_from{batch[0]} = {{{fields}}} ;")
+            commands += [f'ps "@@w{batch[0]}"', f"cc -table -unqual {name}_from{batch[0]}"]
+        (folder / f"{name}.gf").write_text("\n".join([*lines, "}\n"]), encoding="utf-8")
+        return "\n".join(commands)
+
+
+def _run(scripts: Sequence[str], search: SearchPath, folder: Path) -> dict[str, str]:
+    """What `gf` says after each mark in the scripts."""
     program = find_program("gf")
     if program is None:
         raise ProgramError(f"paradigms are computed from the sources, which needs `gf`\n  {INSTALL_GF}")
-    commands = []
-    for module, numbers in modules.items():
-        opens = ", ".join(checked(each) for each in calls[numbers[0]].opens)
-        lines = [
-            f'resource {module} = {f"open {opens} in" if opens else ""} {{ oper {module}_ok = "loaded" ;'
-        ]
-        lines += [
-            f"oper {_MODULE}_{n} = {{{_FIELD} = ( {checked(calls[n].expression)} )}} ;" for n in numbers
-        ]
-        (folder / f"{module}.gf").write_text("\n".join([*lines, "}\n"]), encoding="utf-8")
-        commands += [f'ps "@@{module}"', f"i -retain {module}.gf"]
-        commands += [f'ps "@@{module}_loaded"', f"cc -one {module}_ok"]
-        commands += [f'ps "@@w{n}"\ncc -table -unqual {_MODULE}_{n}' for n in numbers]
     options = ["--run", "--no-pmcfg", "--gfo-dir=.", *library_options()]
     options += [word for path in reversed(search.folders) for word in ("-i", str(path))]
-    script = "\n".join([*commands, 'ps "@@end"\n'])
+    script = "\n".join([*scripts, 'ps "@@end"\n'])
     finished = run_program([program, *options], input=script, timeout=COMPILE_TIMEOUT_SECONDS, cwd=folder)
     parts = _MARK.split(finished.stdout)
     said = dict(zip(parts[1::2], parts[2::2], strict=True))
@@ -158,18 +180,24 @@ def _faults(said: str, numbers: Sequence[int]) -> dict[int, Failure]:
     return found or dict.fromkeys(numbers, Failure(_tidied(said)))
 
 
-def _value(said: str) -> Value:
-    lead = f"{_FIELD} ."
-    if not said.startswith(lead):
-        return Failure(_tidied(said) or "it has no forms", is_well_typed=True)
-    rows = [re.sub(r"\s*\n\s*", " ", row).strip() for row in re.split(f"(?m)^{re.escape(lead)}", said)[1:]]
-    if stuck := next(
-        (row for row in rows if re.search(r'case <.* : Str> of \{|case <".*> of \{', row)), None
-    ):
-        matched = stuck.partition("case ")[2].partition(" of {")[0].replace(" : Str", "")
-        return Failure(f"no pattern matches {matched}", is_well_typed=True)
+def _batch_values(said: str, batch: Sequence[int]) -> dict[int, Value]:
+    """The values in a batch's record. One error spoils them all, and then only a lone call has a value."""
+    before, *parts = _ROW.split(said)
+    if before.strip() or not parts or _STUCK.search(said) or "CallStack (from" in said:
+        stuck = "no pattern matches its words, or it needs more arguments"
+        message = stuck if _STUCK.search(said) else _tidied(said) or "it has no forms"
+        return {batch[0]: Failure(message, is_well_typed=True)} if len(batch) == 1 else {}
+    rows: dict[int, list[str]] = {}
+    for number, row in zip(parts[::2], parts[1::2], strict=True):
+        rows.setdefault(int(number), []).append(re.sub(r"\s*\n\s*", " ", row).strip())
+    return {number: _value(own) for number, own in rows.items()}
+
+
+def _value(rows: Sequence[str]) -> Value:
+    if unmatched := next(filter(None, map(_UNMATCHED.search, rows)), None):
+        return Failure(f"no pattern matches {unmatched[1].replace(' : Str', '')}", is_well_typed=True)
     if len(rows) == 1 and re.match(r"\\\S+ ->", rows[0]):
-        return IS_FUNCTION
+        return Failure("it is a function, and needs more arguments")
     return tables.from_gf(rows)
 
 

@@ -21,8 +21,9 @@ def spelt(texts: Iterable[str]) -> str:
     line, last = "", ""
     for text in texts:
         is_tight = (text in _NO_SPACE_BEFORE and last not in ("-", "=")) or (
-            last in _NO_SPACE_AFTER and text != "\\"
+            last in _NO_SPACE_AFTER and text[0] != "\\"
         )
+        is_tight = is_tight and not (text == "." and last[-1:].isdigit() and last[:1].isdigit())
         line += text if is_tight or not line else " " + text
         last = text
     return line
