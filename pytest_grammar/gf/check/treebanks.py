@@ -86,34 +86,37 @@ def read_treebank(path: Path, is_abstract: Callable[[str, Collection[str]], bool
     named = {match[1] for block in blocks for line in block if (match := _MODULE_LINE.fullmatch(line.text))}
     abstracts = {module for module in named if is_abstract(module, named)}
     for block in blocks:
-        cases: list[list[Line]] = []
-        demands = [line for line in block if _PARSES.fullmatch(line.text)]
-        for line in (line for line in block if line not in demands):
-            match = _MODULE_LINE.fullmatch(line.text)
-            if match is None:
-                if path.suffix.lower() == ".gftest":
-                    raise line.error("should have the form `Module: text`")
-                treebank.trees.append(line)
-                continue
-            # The GF shell prints no blank line between one tree's sentences and the next tree.
-            if not cases or (match[1] in abstracts and any(other.module in abstracts for other in cases[-1])):
-                cases.append([])
-            cases[-1].append(line._replace(module=match[1], text=match[2]))
-        before = len(treebank.gftest_cases)
-        for case in cases:
-            tree = next((line for line in case if line.module in abstracts), None)
-            sentences = tuple(line for line in case if line is not tree)
-            if sentences:
-                treebank.gftest_cases.append(GftestCase(tree, sentences, _parses(demands, tree)))
-            elif tree:
-                treebank.trees.append(tree)
-        if demands and len(treebank.gftest_cases) == before:
-            raise demands[0].error(
-                "has no sentence to count the parses of", "leave no blank line between them"
-            )
+        _add_block(treebank, block, abstracts)
     if not treebank.trees and not treebank.gftest_cases:
         raise InputError(path, "holds no tree and no sentence")
     return treebank
+
+
+def _add_block(treebank: Treebank, block: list[Line], abstracts: Collection[str]) -> None:
+    """Adds the trees and cases that stand between two blank lines."""
+    cases: list[list[Line]] = []
+    demands = [line for line in block if _PARSES.fullmatch(line.text)]
+    for line in (line for line in block if line not in demands):
+        match = _MODULE_LINE.fullmatch(line.text)
+        if match is None:
+            if line.path.suffix.lower() == ".gftest":
+                raise line.error("should have the form `Module: text`")
+            treebank.trees.append(line)
+            continue
+        # The GF shell prints no blank line between one tree's sentences and the next tree.
+        if not cases or (match[1] in abstracts and any(other.module in abstracts for other in cases[-1])):
+            cases.append([])
+        cases[-1].append(line._replace(module=match[1], text=match[2]))
+    before = len(treebank.gftest_cases)
+    for case in cases:
+        tree = next((line for line in case if line.module in abstracts), None)
+        sentences = tuple(line for line in case if line is not tree)
+        if sentences:
+            treebank.gftest_cases.append(GftestCase(tree, sentences, _parses(demands, tree)))
+        elif tree:
+            treebank.trees.append(tree)
+    if demands and len(treebank.gftest_cases) == before:
+        raise demands[0].error("has no sentence to count the parses of", "leave no blank line between them")
 
 
 def _parses(demands: list[Line], tree: Line | None) -> int | None:
