@@ -152,7 +152,8 @@ runs:
         echo "reports=$reports" >> "$GITHUB_OUTPUT"
         command=("$PYTEST" --noconftest -o "cache_dir=$RUNNER_TEMP/grammar-cache")
         while IFS= read -r path; do
-          if [ -f "$path" ]; then command+=("$path"); elif [ -n "$path" ]; then command+=("--grammar-dir=$path"); fi
+          # A grammar that is compiled from its sources is no file.
+          if [ -d "$path" ]; then command+=("--grammar-dir=$path"); elif [ -n "$path" ]; then command+=("${path/#-/./-}"); fi
         done <<< "${PATHS:-.}"
         [ -z "$BASE" ] || command+=("--grammar-base=$BASE")
 

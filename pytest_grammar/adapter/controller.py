@@ -29,6 +29,7 @@ from pytest_grammar.render.progress import Progress
 from pytest_grammar.render.safe import id_part
 from pytest_grammar.render.summary import entry_change_lines, entry_name, finding_groups
 from pytest_grammar.runner.grammar import Options
+from pytest_grammar.runner.ignored_files import keep_goldens_in_git
 
 # The names under which errors of the run as a whole stand in reports.
 BASE = "base"
@@ -166,6 +167,7 @@ class Controller:
             self._fail(run, self._config.rootpath, GOLDENS, message)
             session.exitstatus = pytest.ExitCode.INTERRUPTED
         else:
+            self._terminal.remarks += keep_goldens_in_git(folders, run.root)
             total = sum(len(folder.written) for folder in folders.values())
             self._terminal.remarks.append(f"{count(total, 'golden file')} changed")
 

@@ -15,6 +15,7 @@ from pytest_grammar.render.progress import Progress
 from pytest_grammar.render.safe import inert
 from pytest_grammar.render.summary import Failures
 from pytest_grammar.runner.grammar import Options
+from pytest_grammar.runner.ignored_files import keep_goldens_in_git
 from pytest_grammar.runner.review import Decision, Review, start_review
 
 
@@ -76,6 +77,8 @@ def _review(arguments: Namespace) -> int:
         for line in listing(review, colour=wants_colour(), everything=arguments.list):
             print(line)
     print("\n".join(outcome_lines(review, written)))
+    for remark in keep_goldens_in_git(review.run.by_grammar() if written else (), review.run.root):
+        print(inert(remark))
 
     errors = Failures.of(review.run).errors
     for message in errors:

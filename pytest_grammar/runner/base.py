@@ -12,14 +12,15 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
-from pytest_grammar.core.contract import Sources, formalism_for
+from pytest_grammar.core.contract import Formalism, Sources, formalism_for
 from pytest_grammar.core.errors import GrammarError
-from pytest_grammar.core.formalisms import formalism_of
+from pytest_grammar.core.formalisms import formalism_of, has_grammar_suffix, stated_formalism
 from pytest_grammar.core.settings import FILE_NAME, load_settings
 from pytest_grammar.core.suite import Base
 from pytest_grammar.core.text import files_in, read_bytes, read_text
 from pytest_grammar.core.yaml_reader import parse_yaml
 from pytest_grammar.runner.checkout import Checkout, repository_of
+from pytest_grammar.runner.discovery import is_collected
 
 # The share of their lines that a grammar which is gone and a new one have in common when it was renamed.
 RENAMED_LIKENESS = 0.5
@@ -74,8 +75,9 @@ class Revision:
             today = load_settings(grammar, formalism.settings)
             return Base(self.name, None, today, old_copy, notes=(f"{grammar.name} is new since {self.name}",))
         checkout.fetch([old])
-        for each in (old, *filter(formalism_of, named)):
-            _fetch_included(each, checkout)
+        _fetch_included(old, formalism, checkout)
+        for each in filter(formalism_of, named):
+            _fetch_included(each, formalism_for(each), checkout)
 
         def old_or_todays(path: Path) -> list[Path]:
             if checkout.copy_of(original := checkout.original_of(path)).exists():
@@ -91,7 +93,12 @@ class Revision:
 
     def removed(self, folders: Iterable[Path], grammars: Collection[Path]) -> list[Path]:
         """The grammar files that were below the folders, and were not renamed to any of `grammars`."""
-        gone = {path for top in folders for path in _vanished(top.resolve(), self.checkout(top))}
+        gone = {
+            path
+            for top in folders
+            for path in _vanished(top.resolve(), self.checkout(top))
+            if is_collected(self.checkout(top).copy_of(path))
+        }
         for grammar in grammars if gone else ():
             checkout = self.checkout(grammar.parent)
             if not checkout.holds(_real(grammar)):
@@ -104,14 +111,17 @@ def _real(path: Path) -> Path:
     return path.parent.resolve() / path.name
 
 
-def _vanished(folder: Path, checkout: Checkout) -> list[Path]:
-    """The revision's grammar files below the folder that are not there today."""
-    return [path for path in checkout.below(folder) if formalism_of(path) and not os.path.lexists(path)]
+def _vanished(folder: Path, checkout: Checkout) -> dict[Path, str]:
+    """The revision's grammar files below the folder that are not there today, each with its formalism."""
+    gone = [path for path in checkout.below(folder) if not os.path.lexists(path)]
+    checkout.fetch(path.with_name(FILE_NAME) for path in gone)
+    checkout.fetch(p for p in gone if has_grammar_suffix(p) and not stated_formalism(checkout.copy_of(p)))
+    return {path: name for path in gone if (name := formalism_of(checkout.copy_of(path)))}
 
 
 def _former_path(grammar: Path, checkout: Checkout) -> Path | None:
     """The vanished grammar that this one is most like. git would not notice before the new name is added."""
-    gone = [each for each in _vanished(checkout.top, checkout) if formalism_of(each) == formalism_of(grammar)]
+    gone = [each for each, name in _vanished(checkout.top, checkout).items() if name == formalism_of(grammar)]
     if not gone or not grammar.exists():
         return None
     checkout.fetch(gone)
@@ -152,9 +162,17 @@ def _fetch_named(settings_file: Path, folder: Path, checkout: Checkout) -> None:
             wanted.append(path)
         elif glob.has_magic(text):
             parts = checkout.name_of(path).split("/")
-            names = (name.split("/") for name in checkout.files if name.count("/") == len(parts) - 1)
-            wanted += (checkout.top.joinpath(*name) for name in names if all(map(fnmatchcase, name, parts)))
+            wanted += (checkout.top / name for name in checkout.files if _matches(name.split("/"), parts))
     checkout.fetch(wanted)
+
+
+def _matches(names: list[str], patterns: list[str]) -> bool:
+    """Whether the parts of a path match those of a glob, in which `**` stands for any number."""
+    if patterns[:1] == ["**"]:
+        return any(_matches(names[skipped:], patterns[1:]) for skipped in range(len(names) + 1))
+    if not names or not patterns:
+        return not names and not patterns
+    return fnmatchcase(names[0], patterns[0]) and _matches(names[1:], patterns[1:])
 
 
 def _texts_in(value: Any) -> Iterator[str]:
@@ -165,9 +183,9 @@ def _texts_in(value: Any) -> Iterator[str]:
             yield from _texts_in(each)
 
 
-def _fetch_included(grammar: Path, checkout: Checkout) -> None:
+def _fetch_included(grammar: Path, formalism: Formalism[Any], checkout: Checkout) -> None:
     """Fetches what a grammar includes. Only files that exist can be found, so first all that it mentions."""
-    included_files = formalism_for(grammar).included_files
+    included_files = formalism.included_files
     grammar = checkout.original_of(grammar)
     if included_files is None or not checkout.copy_of(grammar).exists():
         return

@@ -9,7 +9,7 @@ from typing import Any
 
 from pytest_grammar.core.contract import DiffRequest, Limits, all_formalisms, formalism_for
 from pytest_grammar.core.errors import GrammarError, InputError
-from pytest_grammar.core.formalisms import FORMALISMS, formalism_of
+from pytest_grammar.core.formalisms import FORMALISMS, SUFFIXES, formalism_of, has_grammar_suffix
 from pytest_grammar.core.run import Answer, Run
 from pytest_grammar.core.suite import Base
 from pytest_grammar.core.workspace import scratch_folder
@@ -64,7 +64,7 @@ def old_version(old: str, new: Path, root: Path, scratch: Path) -> Base[Any]:
     if file.is_file():
         _require_same_kind(file, new)
         return Base(file.name, file, settings_for(new))
-    if formalism_of(file) and ":" not in old:
+    if (formalism_of(file) or has_grammar_suffix(file)) and ":" not in old:
         raise InputError(file, "does not exist")
     name, _, other_path = old.partition(":")
     revision = Revision(name, scratch)
@@ -85,5 +85,7 @@ def old_version(old: str, new: Path, root: Path, scratch: Path) -> Base[Any]:
 
 
 def _require_same_kind(old: Path, new: Path) -> None:
-    if formalism_of(new) != formalism_of(old):
+    # Where the new file's name does not tell its kind, the old one's need not.
+    kinds = [formalism_of(new)] if new.suffix.lower() in SUFFIXES else [formalism_of(new), None]
+    if formalism_of(old) not in kinds:
         raise GrammarError(f"{old.name} and {new.name} are not the same kind of grammar")

@@ -5,6 +5,7 @@ import pytest
 from pytest_grammar.core.formalisms import formalism_of
 from pytest_grammar.core.settings import load_settings
 from pytest_grammar.gf.settings import Settings
+from tests.example import command
 
 RULES = "SECTION\nREMOVE:r (v) IF (-1 (det)) ;\n"
 PLAIN = "%start S\nS -> NP VP\nNP -> 'she'\nVP -> 'ran' | 'saw' NP\n"
@@ -80,3 +81,19 @@ def test_two_stars_match_any_depth(tmp_path):
     for pattern in ("t/**/*.gftest", "t/**"):
         (tmp_path / "grammar.yaml").write_text(f"a.pgf: {{treebanks: '{pattern}'}}")
         assert list(load_settings(tmp_path / "a.pgf", Settings).treebanks) == files
+
+
+@pytest.mark.parametrize("name", ["dis.rle", "rules.txt"])
+def test_base_and_diff_follow_a_renamed_grammar(example, name):
+    folder = example.root / "more"
+    folder.mkdir()
+    (folder / name).write_text(RULES)
+    (folder / "grammar.yaml").write_text(f"{name}: {{formalism: cg}}")
+    example.commit()
+    assert command("diff", "HEAD", folder / name)[0] == 0
+    (folder / name).rename(folder / "new")
+    (folder / "grammar.yaml").write_text("new: {formalism: cg}")
+    result = example.run("--grammar-dir=more", "--grammar-base=HEAD", "--grammar-strict")
+    assert (result.ret, f"new was more/{name}" in result.stdout.str()) == (0, True)
+    (folder / "old.bak").write_text(RULES.replace("REMOVE", "SELECT"))
+    assert command("diff", folder / "old.bak", folder / "new")[0] == 1

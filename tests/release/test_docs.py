@@ -17,7 +17,14 @@ from markdown_it import MarkdownIt
 
 from tests.example import REPOSITORY, command
 
-PAGES = ["README.md", "docs/approval.md", "docs/gf.md", "docs/github-actions.md", "docs/reference.md"]
+PAGES = [
+    "README.md",
+    "docs/approval.md",
+    "docs/gf.md",
+    "docs/github-actions.md",
+    "docs/init.md",
+    "docs/reference.md",
+]
 
 
 def blocks(language):

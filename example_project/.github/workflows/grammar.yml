@@ -9,10 +9,9 @@ jobs:
       - uses: actions/checkout@v6
         with:
           persist-credentials: false
-      # The package carries its own action.
-      - run: pip install --no-deps --target .pytest-grammar pytest-grammar
-      - uses: ./.pytest-grammar/pytest_grammar/action
+      # `pytest-grammar init` fills in where your copy came from.
+      - uses: OWNER/pytest-grammar@REF
         with:
+          base: ${{ github.event.pull_request.base.sha }}
           paths: grammars
-          requirement: pytest-grammar
           vislcg3: 'true'

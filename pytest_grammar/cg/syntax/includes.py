@@ -22,6 +22,15 @@ def resolve_include(including: Path, name: str) -> Path | None:
         return None
 
 
+def included_names(path: Path) -> list[str]:
+    """What the file's own INCLUDE statements name; nothing if it cannot be read."""
+    try:
+        text = read_text(path)
+    except GrammarError:
+        return []
+    return _INCLUDE.findall(re.sub(r"(?m)(?:^|(?<=[\s;]))#.*", "", text)) if "include" in text.lower() else []
+
+
 def included_files(path: Path) -> set[Path]:
     """The files that a grammar includes, directly or not, found without parsing it.
 
@@ -31,13 +40,9 @@ def included_files(path: Path) -> set[Path]:
     waiting = [path]
     while waiting:
         including = waiting.pop()
-        try:
-            text = read_text(including)
-        except GrammarError:
-            continue
-        if "include" in text.lower():
-            names = _INCLUDE.findall(re.sub(r"(?m)(?:^|(?<=[\s;]))#.*", "", text))
-            new = {each for name in names if (each := resolve_include(including, name))} - found
-            found |= new
-            waiting += new
+        new = {
+            each for name in included_names(including) if (each := resolve_include(including, name))
+        } - found
+        found |= new
+        waiting += new
     return found - {path.resolve()}
