@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import glob
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from pytest_grammar.core.contract import formalism_for
@@ -41,14 +41,10 @@ def _add_grammar(document: Document, grammar: Path, wanted: Mapping[str, Setting
     for key, value in wanted.items():
         if key in _GROWING and isinstance(value, list | tuple):
             new = [each for each in value if document.is_new(grammar.name, key, _text(_path(each), grammar))]
-            if key not in given and new:
+            if new and key not in given:
                 added[key] = _written(new, grammar)
             elif new and given[key] == own:
-                listed = {
-                    getattr(each, "path", each).resolve() for each in getattr(settings_for(grammar), key)
-                }
-                for item in (each for each in new if _path(each).resolve() not in listed):
-                    document.append((given[key], key), _written(item, grammar))
+                _extend(document, (given[key], key), grammar, new)
         elif document.is_new(grammar.name, key) and given.keys().isdisjoint(
             _INPUTS if key in _INPUTS else [key]
         ):
@@ -57,11 +53,21 @@ def _add_grammar(document: Document, grammar: Path, wanted: Mapping[str, Setting
         for key, written in added.items():
             document.add((own,), key, written)
     elif added or not applying:
-        taken = {*given, *added, *(_INPUTS if "after" in added else ())}
-        hints = formalism_for(grammar).suggested_settings
-        document.add(
-            (), grammar.name, added, [f"{key}: {hint}" for key, hint in hints.items() if key not in taken]
-        )
+        document.add((), grammar.name, added, _hints(grammar, {*given, *added}))
+
+
+def _extend(document: Document, keys: tuple[str, str], grammar: Path, items: Sequence[Setting]) -> None:
+    """Appends the items whose files the list does not have yet, by name or by a glob."""
+    listed = {getattr(each, "path", each).resolve() for each in getattr(settings_for(grammar), keys[1])}
+    for item in items:
+        if _path(item).resolve() not in listed:
+            document.append(keys, _written(item, grammar))
+
+
+def _hints(grammar: Path, given: set[str]) -> list[str]:
+    taken = given | _INPUTS if given & _INPUTS else given
+    hints = formalism_for(grammar).suggested_settings
+    return [f"{key}: {hint}" for key, hint in hints.items() if key not in taken]
 
 
 def _path(item: Setting) -> Path:
