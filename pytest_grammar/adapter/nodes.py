@@ -12,7 +12,7 @@ import pytest
 from pytest_grammar.adapter.transport import ResultMessage
 from pytest_grammar.core.contract import traits_of
 from pytest_grammar.core.formalisms import formalism_of
-from pytest_grammar.core.results import WHOLE_GRAMMAR, Case, Overview, Result
+from pytest_grammar.core.results import Case, Overview, Result
 from pytest_grammar.core.run import relative_path
 from pytest_grammar.render.edits import failure_text
 from pytest_grammar.render.progress import Progress
@@ -155,7 +155,7 @@ class GrammarItem(pytest.Item):
 
     def _answer(self) -> tuple[Result, Overview | None]:
         grammar = self.parent.grammar
-        asks_for_findings = self.case.kind == WHOLE_GRAMMAR and self._ready is None
+        asks_for_findings = self.case == grammar.own_case(FINDINGS) and self._ready is None
         result = self._ready or (Result(self.case, "passed") if asks_for_findings else grammar.run(self.case))
         if not (self.gives_overview or asks_for_findings) or (self._ready and result.error):
             return result, None

@@ -85,7 +85,7 @@ def group_by_cause(answers: Iterable[Answer], *, with_explained: bool = False) -
     An entry that is merely new is left out, and so by default is a change that edits explain.
     """
     groups: dict[tuple[Path, str | None, str | None], list[Example]] = {}
-    for example in examples_of(answers):
+    for example in sorted(examples_of(answers), key=lambda each: each.change.rank):
         if example.change.old and (with_explained or not example.change.edits):
             first = example.answers[0]
             groups.setdefault((first.grammar, first.language, example.change.cause), []).append(example)
@@ -113,7 +113,12 @@ def suspects(answers: Iterable[Answer]) -> list[tuple[Path, str, str]]:
     """(grammar, language, cause) for the changes in grammars that have languages, likeliest first."""
     changed = [answer for answer in answers if answer.language and answer.result.changes]
     causes = group_by_cause(changed, with_explained=True)
-    return [(c.grammar, c.language, c.name) for c in causes if c.language and c.name]
+    found = [(c.grammar, c.language, c.name) for c in causes if c.language and c.name]
+    for answer in changed:  # a change has one `cause`, though several edits may share it
+        shared = {key for change in answer.result.changes if change.old for key in change.edits}
+        names = (edit.name for edit in answer.result.edits if edit.key in shared and edit.change == "edited")
+        found += ((answer.grammar, answer.language or "", name) for name in names)
+    return list(dict.fromkeys(found))
 
 
 def _size(change: Change) -> tuple[int, int, str]:

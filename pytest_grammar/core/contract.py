@@ -80,6 +80,8 @@ class Formalism(Generic[SettingsT]):
     reads_base: bool = False
     # Whether an edit to the source that no input shows fails until it is approved. If not, it is a note.
     unseen_edits_fail: bool = True
+    # From the keys that lead to a mapping of a golden file, whether blank lines part its entries.
+    is_spaced: Callable[[tuple[str, ...]], bool] = lambda keys: False
     # The files that a grammar includes. They are not tested on their own, and `diff` fetches them too.
     included_files: Callable[[Path], Collection[Path]] | None = None
     # From a test's name, its group. xdist gives all of a group to one worker.

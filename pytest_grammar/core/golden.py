@@ -11,8 +11,11 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
+from pytest_grammar.core.contract import formalism_for
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.files import TEMPORARY_GLOB, has_link, write_atomically
+from pytest_grammar.core.formalisms import formalism_of
+from pytest_grammar.core.golden_layout import arranged
 from pytest_grammar.core.results import GoldenUpdate, GoldenValue
 from pytest_grammar.core.text import read_text
 from pytest_grammar.core.yaml_reader import parse_yaml
@@ -95,7 +98,9 @@ class GoldenFolder:
         if after == before:
             return False
         if after:
-            write_atomically(path, f"{_FORMAT_KEY}: {FORMAT}\n{dump_yaml(after)}".encode(), durable=True)
+            is_spaced = formalism_for(self.path).is_spaced if formalism_of(self.path) else lambda keys: False
+            text = dump_yaml(arranged(after, before, updates, is_spaced))
+            write_atomically(path, f"{_FORMAT_KEY}: {FORMAT}\n{text}".encode(), durable=True)
         else:
             path.unlink()
         self.written.append(path)

@@ -51,6 +51,8 @@ class GoldenUpdate:
     file: str
     keys: tuple[str, ...]
     value: GoldenValue | None
+    # The key that a new entry is written after, or empty for the first. With None, its place is sorted.
+    after: str | None = None
 
 
 @dataclass(frozen=True, slots=True)

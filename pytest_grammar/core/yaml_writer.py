@@ -26,6 +26,12 @@ _TYPED = re.compile(
 )
 
 
+class Arranged(dict[str, GoldenValue]):
+    """A mapping that is written in its own order, and with blank lines between its entries if `is_spaced`."""
+
+    is_spaced = False
+
+
 def dump_yaml(entries: Mapping[str, GoldenValue]) -> str:
     """The entries as YAML text, the same on every machine."""
     out: list[str] = []
@@ -34,7 +40,10 @@ def dump_yaml(entries: Mapping[str, GoldenValue]) -> str:
 
 
 def _mapping(entries: Mapping[str, GoldenValue], indent: str, out: list[str]) -> None:
-    for key in sorted(entries):
+    is_spaced = isinstance(entries, Arranged) and entries.is_spaced
+    for number, key in enumerate(entries if isinstance(entries, Arranged) else sorted(entries)):
+        if number and is_spaced:
+            out.append("\n")
         written = _inline(key)
         if len(written.encode()) > MAX_SIMPLE_KEY_BYTES:
             written = f"? {written}\n{indent}"

@@ -18,25 +18,41 @@ def _open_suite(request: Request[Settings]) -> Suite:
 
 
 def _compare(request: DiffRequest[Settings]) -> list[Result]:
+    from pytest_grammar.core.workspace import scratch_folder
     from pytest_grammar.gf.commands.compare import differences
+    from pytest_grammar.gf.pgf.sources import compile_sources
 
     limits = request.limits
-    return differences(
-        request.old,
-        request.new,
-        request.settings,
-        functions=limits.functions,
-        categories=limits.categories,
-        languages=limits.languages,
-        treebank=limits.treebank,
-        changed_only=limits.changed_only,
-        progress=request.progress,
-    )
+    with scratch_folder() as scratch:
+        old, new = (
+            path if path.is_file() else compile_sources(path, settings, scratch / side)
+            for side, path, settings in (
+                ("old", request.old, request.old_settings),
+                ("new", request.new, request.settings),
+            )
+        )
+        return differences(
+            old,
+            new,
+            request.settings,
+            functions=limits.functions,
+            categories=limits.categories,
+            languages=limits.languages,
+            treebank=limits.treebank,
+            changed_only=limits.changed_only,
+            progress=request.progress,
+            name=request.new,
+        )
 
 
 def _language_of_test(name: str) -> str:
     """The language in `Soup[CafeSpa]`. A language's tests are all worked out when the first one runs."""
     return name.rpartition("[")[2].removesuffix("]")
+
+
+def _is_spaced(keys: tuple[str, ...]) -> bool:
+    """Digests, and sentences. Two branches may each change one, and git will not merge adjacent lines."""
+    return (keys[:1] == ("sources",) and len(keys) == 2) or keys[2:] == ("sentences",)
 
 
 FORMALISM = Formalism(
@@ -55,4 +71,7 @@ FORMALISM = Formalism(
     sources=Sources(".gf", "compile its GF sources with `gf -make`, or run `pytest-grammar init`"),
     group_of_test=_language_of_test,
     compare=_compare,
+    reads_base=True,
+    unseen_edits_fail=False,
+    is_spaced=_is_spaced,
 )

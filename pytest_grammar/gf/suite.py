@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import cached_property, partial
@@ -28,7 +29,7 @@ from pytest_grammar.core.results import (
 from pytest_grammar.core.suite import Request, Suite
 from pytest_grammar.core.workspace import scratch_folder
 from pytest_grammar.gf.check import gftest_files, goldens
-from pytest_grammar.gf.check.ambiguity import run_ambiguity
+from pytest_grammar.gf.check.ambiguity import run_ambiguity, run_ambiguity_at_base
 from pytest_grammar.gf.check.gftest_cases import LoadedLanguage, run_gftest_case
 from pytest_grammar.gf.check.gftest_files import RoutedCase
 from pytest_grammar.gf.check.gftest_modules import ModuleNames, Route
@@ -43,16 +44,31 @@ from pytest_grammar.gf.check.summary import (
     summarise,
 )
 from pytest_grammar.gf.check.treebanks import Line, read_treebank
-from pytest_grammar.gf.commands.staleness import compiled_difference, last_commit, stale_reason
+from pytest_grammar.gf.commands.staleness import COMPARISON_TIMEOUT_SECONDS, compiled_difference, stale_reason
+from pytest_grammar.gf.edits.approval import accept
+from pytest_grammar.gf.edits.base_results import failed_at_base
+from pytest_grammar.gf.edits.builder import Builder
+from pytest_grammar.gf.edits.language import LanguageEdits
+from pytest_grammar.gf.edits.old_version import OldVersion, Sources
 from pytest_grammar.gf.generate.analysis import Analysis, has_start_category, start_categories
 from pytest_grammar.gf.linearise.derive import Language
 from pytest_grammar.gf.linearise.runtime import Linearizer, Runtime, import_pgf
 from pytest_grammar.gf.paradigms.cases import KIND, ParadigmTest, ParadigmTests
 from pytest_grammar.gf.pgf import names
+from pytest_grammar.gf.pgf.compile_errors import CompileError
+from pytest_grammar.gf.pgf.model import Grammar
+from pytest_grammar.gf.pgf.objects import objects_file
 from pytest_grammar.gf.pgf.reader import read_grammar
-from pytest_grammar.gf.pgf.sources import INSTALL_GF, compile_sources, should_compile
+from pytest_grammar.gf.pgf.sources import (
+    COMPILE_TIMEOUT_SECONDS,
+    INSTALL_GF,
+    compile_languages,
+    compile_sources,
+    should_compile,
+)
 from pytest_grammar.gf.pgf.trees import Forest
 from pytest_grammar.gf.settings import Settings
+from pytest_grammar.gf.source.git import last_commit
 from pytest_grammar.gf.source.search import SearchPath
 
 # A case of a `.gftest` file is named by the beginning of its first line.
@@ -75,20 +91,28 @@ class _Suite:
         self._place = Place(str(request.path))
         self._scratch = ExitStack()
         self._is_compiled = should_compile(request.path, settings)
-        self._grammar = read_grammar(
-            self._compiled(request.path, settings) if self._is_compiled else request.path
-        )
+        compiled, self._broken = request.path, dict[str, CompileError]()
+        if self._is_compiled:
+            request.progress(f"compiling {request.path.name}", 0, 0)
+            compiled, self._broken = compile_languages(request.path, settings, self._cache)
+        self._grammar = read_grammar(compiled)
         if not self._grammar.languages:
             raise InputError(
                 request.path, "has no language to test", hint="compile a concrete syntax into it"
             )
-        self._languages = names.languages(self._grammar, settings.languages)
+        some = next(iter(self._grammar.languages.values()))
+        intended = replace(
+            self._grammar, languages={**self._grammar.languages, **dict.fromkeys(self._broken, some)}
+        )
+        self._chosen = names.languages(intended, settings.languages)
+        self._languages = [name for name in self._chosen if name not in self._broken]
         self._starts = start_categories(self._grammar, settings.start_category)
         names.required(
             self._grammar, "function", settings.keep_out_of_contexts, self._grammar.abstract.functions
         )
         self._runtime: Runtime | None = None
-        self._current: LanguageResults | None = None
+        self._current: LanguageEdits | None = None
+        self._old_versions: dict[str, OldVersion] = {}
         self._goldens: dict[str, Golden | InputError] = {}
         self._summaries: dict[str, Summary] = {}
         self._linearizers: dict[str, Linearizer] = {}
@@ -102,7 +126,7 @@ class _Suite:
             self._grammar,
             self._languages,
             lambda: self._searches,
-            lambda language: None,
+            lambda language: self._edits(language).old_search(),
             goldens.file_name,
         )
         self._cases = list(self._collect())
@@ -186,20 +210,39 @@ class _Suite:
         result = test.run(case)
         if not any(change.old for change in result.changes):
             return result
-        return result
+        return self._edits(test.language).explained(result, partial(self._paradigms.reached, test.language))
 
     def _unrun_cases(self) -> Iterator[Case]:
         """A test for whatever was approved, and is now out of the other tests' reach."""
+        for language, error in self._broken.items():
+            if language in self._chosen:
+                place = Place(str(error.path), error.line)
+                yield self._case(f"sources[{language}]", WHOLE_GRAMMAR, place, partial(_fail, error))
         approved = [file.removesuffix(".yaml") for file in self._request.goldens.names()]
+        approved += self._languages_at_base()
         if "removed-language" not in self._settings.ignore:
             for language in approved:
-                if language not in self._languages:
+                if language not in (*self._languages, *self._broken):
                     run = partial(self._run_dropped_language, language)
                     yield self._case(f"approved sentences[{language}]", WHOLE_GRAMMAR, self._place, run)
         if approved and self._settings.sources and not self._is_compiled:
             yield self._case("approved sources", WHOLE_GRAMMAR, self._place, self._run_uncompiled_sources)
 
+    def _languages_at_base(self) -> list[str]:
+        base = self._request.base
+        if base is None or base.path is None:
+            return []
+        if base.settings.sources or not base.path.is_file():
+            return [source.stem for source in base.settings.sources]
+        return list(read_grammar(base.path).languages)
+
     def _run_dropped_language(self, language: str, case: Case) -> Result:
+        if (base := self._request.base) is not None:
+            if language in self._grammar.languages:
+                return Result(case, "passed", notes=(f"{language} is not among `languages`",))
+            return Result(
+                case, "failed", f"{self._request.path.name}  {language} was removed since {base.name}"
+            )
         if language not in self._grammar.languages:
             problem = f"{language} is no longer in the grammar, so its approved sentences cannot be run"
             remedy = (
@@ -250,19 +293,36 @@ class _Suite:
             return self._runs[case.name](case)
 
     def _run_function(self, language: str, function: str, case: Case) -> Result:
-        return self._results(language).function(case, function)
+        return self._edits(language).function(case, function)
 
     def _run_treebank(self, language: str, name: str, lines: list[Line], case: Case) -> Result:
-        results = self._results(language)
-        forest = results.analysis.forest
+        forest = self._results(language).analysis.forest
         trees = [line.tree(forest) for line in lines]
-        return results.treebank(case, name, {forest.show(tree): tree for tree in trees})
+        return self._edits(language).treebank(case, name, {forest.show(tree): tree for tree in trees})
 
     def _run_ambiguity(self, language: str, lines: list[Line], case: Case) -> Result:
+        if self._request.base:
+            old = self._old_version(language).grammar
+            return run_ambiguity_at_base(case, self._results(language), lines, old)
         return run_ambiguity(case, self._results(language), lines)
 
     def _run_gftest_case(self, gftest_case: RoutedCase, case: Case) -> Result:
-        return run_gftest_case(case, gftest_case, self._load)
+        result = run_gftest_case(case, gftest_case, self._load)
+        if result.outcome != "failed" or self._request.base is None:
+            return result
+        if failed_at_base(case, gftest_case, self._request.base, self._load_old):
+            return replace(result, outcome="xfailed")
+        return replace(result, broken=True)
+
+    def _load_old(self, route: Route) -> LoadedLanguage:
+        search = SearchPath(route.source, self._source_folders) if route.source else None
+        old = self._old_version(route.language, search)
+        if old.problem:
+            raise GrammarError(old.problem)
+        is_same = old.grammar is None or route.language not in old.grammar.languages
+        return (
+            self._load(route) if is_same or old.grammar is None else self._loaded(old.grammar, route.language)
+        )
 
     def _load(self, route: Route) -> LoadedLanguage:
         if route.source is None:
@@ -279,16 +339,21 @@ class _Suite:
 
     def _compile_module(self, name: str, source: Path) -> LoadedLanguage:
         """A module outside the grammar, compiled alone with the folders that the grammar's sources search."""
-        folders = dict.fromkeys(folder for search in self._searches.values() for folder in search.folders)
-        settings = replace(self._settings, sources=(source,), source_path=tuple(folders))
+        settings = replace(self._settings, sources=(source,), source_path=self._source_folders)
         grammar = read_grammar(self._compiled(source.with_suffix(".gf.pgf"), settings))
         if name not in grammar.languages:
             raise InputError(source, "is not a complete concrete syntax, so it gives no sentences")
-        start = settings.start_category if settings.start_category in grammar.abstract.categories else None
+        return self._loaded(grammar, name)
+
+    @cached_property
+    def _source_folders(self) -> tuple[Path, ...]:
+        return tuple(dict.fromkeys(folder for search in self._searches.values() for folder in search.folders))
+
+    def _loaded(self, grammar: Grammar, name: str) -> LoadedLanguage:
+        start = self._settings.start_category
+        starts = start_categories(grammar, start if start in grammar.abstract.categories else None)
         language = Language(grammar.languages[name], Forest(grammar.abstract))
-        return LoadedLanguage(
-            grammar, start_categories(grammar, start), Linearizer(Runtime(grammar), language)
-        )
+        return LoadedLanguage(grammar, starts, Linearizer(Runtime(grammar), language))
 
     def _new_linearizer(self, language: Language) -> Linearizer:
         if self._runtime is None:
@@ -316,17 +381,86 @@ class _Suite:
         return golden
 
     def _results(self, language: str) -> LanguageResults:
-        if self._current is None or self._current.analysis.concrete.name != language:
+        return self._edits(language).results
+
+    def _edits(self, language: str) -> LanguageEdits:
+        if self._current is None or self._current.language != language:
             golden = self._golden(language)
             if self._current is not None:
-                self._summary(self._current.analysis.concrete.name)  # while its trees are at hand
+                self._summary(self._current.language)  # while its trees are at hand
             self._current = None
             analysis = Analysis(self._grammar, language, self._settings)
             linearizer = self._new_linearizer(analysis.language)
-            self._current = LanguageResults(
-                analysis, linearizer, golden, self._request.approving, self._request.progress
-            )
+            request = self._request
+            approving = request.approving and request.base is None
+            results = LanguageResults(analysis, linearizer, golden, approving, request.progress)
+            old = self._old_version(language) if request.base else self._approved_version(results)
+            self._current = LanguageEdits(results, old, request, self._functions_tested(language))
         return self._current
+
+    def _sources(self, search: SearchPath | None) -> Sources | None:
+        if search is None:
+            return None
+        # Nobody asked for a PGF's sources to be compiled, so they get less time.
+        timeout = COMPILE_TIMEOUT_SECONDS if self._is_compiled else COMPARISON_TIMEOUT_SECONDS
+        objects = objects_file(self._cache / self._request.path.name)
+        builder = Builder(search, self._settings, self._new_folder, objects, timeout)
+        return Sources(builder, self._cache, self._is_stale)
+
+    def _new_folder(self) -> Path:
+        return self._scratch.enter_context(scratch_folder())
+
+    def _is_stale(self) -> bool:
+        return not self._is_compiled and bool(self._stale_reason)
+
+    def _approved_version(self, results: LanguageResults) -> OldVersion:
+        language, golden = results.analysis.concrete.name, results.golden
+        has_changes = not golden.sources and any(
+            r.differences or r.losses for r in results.rechecked.values()
+        )
+        is_needed = golden.sources or has_changes or self._request.approving
+        sources = self._sources(self._searches.get(language)) if is_needed else None
+        if sources and has_changes:
+            return OldVersion.committed_with(sources, golden.path)
+        return OldVersion.approved(sources, golden.sources)
+
+    def _old_version(self, language: str, search: SearchPath | None = None) -> OldVersion:
+        """A language at the base. `search` is for a module outside the grammar."""
+        assert self._request.base is not None
+        if language not in self._old_versions:
+            sources = self._sources(search or self._searches.get(language))
+            is_compiled = self._is_compiled or search is not None
+            self._old_versions[language] = OldVersion.at(self._request.base, sources, is_compiled=is_compiled)
+        return self._old_versions[language]
+
+    def _selected_languages(self) -> list[str]:
+        tested = {language for name, language in self._language_of.items() if self._request.is_selected(name)}
+        # The language in memory comes first, so that it need not be worked out again.
+        current = self._current and self._current.language
+        return sorted(tested, key=lambda name: (name != current, name))
+
+    def accept(self, keys: Collection[str]) -> list[GoldenUpdate]:
+        with collector_paused():
+            return [update for each in self._selected_languages() for update in self._accept(each, keys)]
+
+    def _accept(self, language: str, keys: Collection[str]) -> list[GoldenUpdate]:
+        updates = accept(self._edits(language), keys, self._settings)
+        tables = (c for c in self._cases if c.kind == KIND and self._language_of.get(c.name) == language)
+        for case in tables if updates else ():
+            with contextlib.suppress(GrammarError):  # its test says what is wrong
+                changes = (each for each in self.run(case).changes if each.edits)
+                updates += (u for each in changes if set(keys).issuperset(each.edits) for u in each.updates)
+        return updates
+
+    def edits_of(self, cases: Sequence[Case]) -> list[str]:
+        chosen, keys = {case.name for case in cases}, list[str]()
+        for language in self._selected_languages():
+            names = {name: f"{name}[{language}]" for name in self._functions_tested(language)}
+            if language in self._searches and not chosen.issuperset(names.values()):
+                with contextlib.suppress(GrammarError):  # its tests say what is wrong
+                    homes = self._edits(language).homes
+                    keys += (key for name, own in homes.items() if names[name] in chosen for key in own)
+        return keys
 
     def _summary(self, language: str) -> Summary:
         if language not in self._summaries:
@@ -346,13 +480,11 @@ class _Suite:
         notes = list(gftest_files.passed_over_note(self._gftest_cases))
         obsolete = []
         coverage = {}
+        summaries = []
         if not has_start_category(self._grammar, self._settings):
             notes.append(f"no start category is set, so sentences are of {names.quoted_list(self._starts)}")
         is_selected = self._request.is_selected
-        tested = {language for name, language in self._language_of.items() if is_selected(name)}
-        # The language in memory comes first, so that it need not be worked out again.
-        current = self._current and self._current.analysis.concrete.name
-        for language in sorted(tested, key=lambda name: (name != current, name)):
+        for language in self._selected_languages():
             try:
                 with collector_paused():
                     self._summary(language)
@@ -361,6 +493,9 @@ class _Suite:
         for language in self._languages:
             if (summary := self._summaries.get(language)) is None:
                 continue
+            summaries.append(summary)
+            if self._request.base:
+                continue  # only what differs from it was run
             golden = self._golden(language)
             coverage[language] = {
                 "covered": summary.covered,
@@ -385,11 +520,10 @@ class _Suite:
             classified = sorted(self._paradigms.classified(language) & golden.functions.keys())
             obsolete += self._obsolete(language, golden, [*removed, *classified])
             obsolete += self._paradigms.obsolete(language)
-        summaries = [self._summaries[language] for language in coverage]
         messages = finding_messages(summaries, self._request.path.name)
         findings += [Finding(name, self._place, message) for name, message in messages.items()]
         for file in self._request.goldens.names():
-            if (language := file.removesuffix(".yaml")) not in self._grammar.languages:
+            if (language := file.removesuffix(".yaml")) not in (*self._grammar.languages, *self._broken):
                 findings.append(
                     Finding("removed-language", self._place, f"{language} was removed from the grammar")
                 )
@@ -436,6 +570,7 @@ class _Suite:
 
     def close(self) -> None:
         self._current = None
+        self._old_versions.clear()
         self._linearizers.clear()
         self._other_modules.clear()
         self._scratch.close()

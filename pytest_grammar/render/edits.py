@@ -7,11 +7,13 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from pytest_grammar.core.causes import EditReport, group_by_edit
+from pytest_grammar.core.causes import EditReport, Example, group_by_edit
+from pytest_grammar.core.contract import traits_of
 from pytest_grammar.core.phrases import count
 from pytest_grammar.core.results import Edit, Result
 from pytest_grammar.core.run import Answer, Run
 from pytest_grammar.render.changes import change_lines
+from pytest_grammar.render.likeness import KINDS_SHOWN, alike_groups, more_like_it, other_differences
 from pytest_grammar.render.safe import inert, one_line
 
 # These keep a large commit's summary to a few screens; -v lifts them.
@@ -44,18 +46,34 @@ def edit_body(report: EditReport, run: Run, *, examples: int | None, colour: boo
     everything = examples is None
     lines = [inert(line) for line in _source_lines(report.edit, None if everything else SOURCE_LINES)]
     lines += [inert(f"  {line}") for reason in report.edit.reasons for line in reason.split("\n")]
-    shown = report.examples[:examples]
-    for example in shown:
+    groups = [[example] for example in report.examples[:examples]]
+    is_of_trees = traits_of(report.answers[0].result.case).subject == "tree"
+    left_out: list[list[Example]] = []
+    if is_of_trees and examples:
+        groups = alike_groups(report.examples)
+        is_table = groups and groups[0][0].change.explanation  # long, and its rows differ in many ways
+        most = examples if is_table else max(examples, KINDS_SHOWN)
+        groups, left_out = groups[:most], groups[most:]
+    for group in groups:
+        example = group[0]
         lines += change_lines(example.change, colour=colour, everything=everything)
         others = {each.key: each for answer in example.answers for each in answer.result.edits}
         places = [
-            run.place_text(others[key].place) if others[key].place.line else one_line(others[key].name)
+            _mention(others[key], run, with_name=is_of_trees)
             for key in example.change.edits
             if key != report.edit.key and key in others
         ]
         if places:
             lines.append(inert(f"    (together with {', '.join(places)})"))
-    return lines
+        lines += more_like_it(group)
+    return lines + other_differences(left_out)
+
+
+def _mention(edit: Edit, run: Run, *, with_name: bool) -> str:
+    if not edit.place.line:
+        return one_line(edit.name)
+    place = run.place_text(edit.place)
+    return f"{one_line(edit.name)} at {place}" if with_name else place
 
 
 def edit_lines(reports: Sequence[EditReport], run: Run, *, colour: bool, everything: bool) -> list[str]:

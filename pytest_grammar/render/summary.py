@@ -16,6 +16,7 @@ from pytest_grammar.core.results import Change, Finding, GoldenUpdate, Overview,
 from pytest_grammar.core.run import Answer, Run
 from pytest_grammar.render.changes import change_lines
 from pytest_grammar.render.edits import edit_lines
+from pytest_grammar.render.likeness import KINDS_SHOWN, alike_groups, more_like_it, other_differences
 from pytest_grammar.render.safe import inert, one_line
 from pytest_grammar.render.words import diff_rows
 
@@ -116,13 +117,17 @@ def cause_lines(causes: Sequence[Cause], run: Run, *, colour: bool, everything: 
     for rank, (cause, *alike) in enumerate(named):
         title = inert(cause_title(cause, run))
         lines.append(f"\x1b[1m{title}\x1b[0m" if colour else title)
-        shown = cause.examples
-        if not in_full:
-            shown = shown[:1] if rank < EXAMPLES_SHOWN else ()
-        for example in shown:
-            lines += change_lines(example.change, colour=colour, everything=everything)
-        if 0 < len(shown) < len(cause.examples):
-            lines.append(f"  and {len(cause.examples) - len(shown):,} more like it")
+        if in_full:
+            for example in cause.examples:
+                lines += change_lines(example.change, colour=colour, everything=everything)
+        elif rank < EXAMPLES_SHOWN:
+            # Only a sentence is compared word by word, and one of many causes gets one example.
+            is_of_trees = traits_of(cause.case).subject == "tree"
+            kinds = alike_groups(cause.examples) if is_of_trees else [list(cause.examples)]
+            most = KINDS_SHOWN if len(named) <= KINDS_SHOWN else 1
+            for kind in kinds[:most]:
+                lines += [*change_lines(kind[0].change, colour=colour), *more_like_it(kind)]
+            lines += other_differences(kinds[most:])
         if alike:
             others = count(sum(len(each.examples) for each in alike), "sentence")
             names = abridged([each.name or "" for each in alike])

@@ -133,9 +133,15 @@ def _rules(language: Language, probe: Probe) -> set[_Rule]:
         shown = []
     rules: set[_Rule] = {(_name(d.tree), d.sequences[field]) for d, field in shown if d.sequences}
     rules.update([(node.head, None) for node in probe.tree.nodes() if node.kind is NodeKind.FUNCTION])
-    if probe.field_or_linref == LINREF:
+    if probe.field == LINREF or (probe.field is None and _has_own_linref(language, probe.tree)):
         rules.add(_linref(probe.tree))
     return rules
+
+
+def _has_own_linref(language: Language, tree: Tree) -> bool:
+    """Whether a `linref` may be written for the category. Without one, a sentence is its first field."""
+    linrefs = (language.linref(derivation.category) for derivation in language.derive(tree))
+    return any(n is not None and language.concrete.sequences[n] != ((0, 0),) for n in linrefs)
 
 
 def _below(root: Derivation) -> Iterator[Derivation]:

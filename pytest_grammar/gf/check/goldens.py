@@ -16,6 +16,7 @@ from pytest_grammar.gf.pgf.model import Category
 FUNCTIONS = "functions"
 TREEBANKS = "treebanks"
 CATEGORIES = "categories"
+SOURCES = "sources"
 TYPE = "type"
 SENTENCES = "sentences"
 TABLES = "tables"
@@ -26,6 +27,7 @@ OTHER_TREES = "other_trees"
 
 _LINREF_LABEL = "linref"  # a keyword of GF, so no field has this name
 _BEFORE = re.compile(r'(.*) before "(.*)"', re.DOTALL)
+_STRING = re.compile(r'"(?:[^"\\]|\\.)*"')
 _ROW_SEPARATOR = " ! "
 
 
@@ -63,6 +65,11 @@ def split_subject(subject: str) -> Iterator[tuple[str, str | None]]:
     if separator:
         yield tree, label
     yield subject, None
+
+
+def is_row(subject: str) -> bool:
+    """Whether an item's subject names a row of a table, and not a sentence."""
+    return _ROW_SEPARATOR in _STRING.sub("", subject)
 
 
 def label_of(probe: Probe, category: Category) -> str | None:
@@ -118,7 +125,7 @@ class Golden:
     """A golden file, checked for shape. Keys that a later release may add are passed over."""
 
     def __init__(self, contents: Mapping[str, Any], path: Path) -> None:
-        self._path = path
+        self.path = path
         self.functions = self._entries(contents, FUNCTIONS)
         self.treebanks = self._entries(contents, TREEBANKS)
         self.categories: dict[str, Mapping[str, Any]] = {
@@ -126,6 +133,16 @@ class Golden:
             for name, shape in self._mapping(contents.get(CATEGORIES, {}), CATEGORIES).items()
         }
         self.other_trees = self._other_trees(contents)
+        self.sources: dict[str, Mapping[str, str]] = {
+            module: self._digests(digests, SOURCES, module)
+            for module, digests in self._mapping(contents.get(SOURCES, {}), SOURCES).items()
+        }
+
+    def _digests(self, value: Any, *keys: str) -> Mapping[str, str]:
+        for label, digest in self._mapping(value, *keys).items():
+            if not isinstance(digest, str):
+                raise self._error((*keys, label), "a digest")
+        return self._mapping(value, *keys)
 
     def _other_trees(self, contents: Mapping[str, Any]) -> dict[str, tuple[str, ...]] | None:
         """The other trees of each ambiguous sentence's tree; None when ambiguity was never approved."""
@@ -167,7 +184,7 @@ class Golden:
 
     def _error(self, keys: Sequence[str], expected: str) -> InputError:
         return InputError(
-            self._path,
+            self.path,
             f"is not a GF golden file: `{' > '.join(keys)}` should be {expected}",
             hint="restore it from version control, or delete it and approve again",
         )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -14,7 +14,7 @@ from pytest_grammar.core.suite import OnProgress
 from pytest_grammar.gf.check import goldens
 from pytest_grammar.gf.check.blame import count_rules, find_causes
 from pytest_grammar.gf.check.goldens import FUNCTIONS, TREEBANKS, Entry, Golden, Item
-from pytest_grammar.gf.check.recheck import Rechecked, Rechecker
+from pytest_grammar.gf.check.recheck import Difference, Rechecked, Rechecker
 from pytest_grammar.gf.generate.analysis import Analysis
 from pytest_grammar.gf.generate.planner import Plan, plan
 from pytest_grammar.gf.generate.probes import Probe
@@ -46,7 +46,11 @@ class LanguageResults:
         self.analysis = analysis
         self.golden = golden
         self.rechecker = Rechecker(analysis, linearizer, golden)
-        self._sentence = linearizer.sentence
+        self.linearizer = linearizer
+        # The cause of each difference that the sources explain. The others' are inferred.
+        self.known_causes: Callable[[Sequence[Difference]], Sequence[str | None]] = lambda ds: (
+            [None] * len(ds)
+        )
         self._functions = analysis.grammar.abstract.functions
         self._concrete = analysis.concrete
         self._file = goldens.file_name(self._concrete.name)
@@ -71,12 +75,14 @@ class LanguageResults:
         """Each entry's changes, smallest first."""
         owned = [(owner, d) for owner, found in self.rechecked.items() for d in found.differences]
         owned.sort(key=lambda pair: (pair[1].probe.tree.size, pair[1].probe.field is not None, pair[1].old))
-        causes = []
-        if owned:
+        differences = [difference for _, difference in owned]
+        causes = self.known_causes(differences) if owned else []
+        if None in causes:
             self._progress(f"finding what changed {self._concrete.name}", 0, 0)
             probes = (probe for found in self.rechecked.values() for probe in found.probes)
             language = self.analysis.language
-            causes = find_causes(language, count_rules(language, probes), [d for _, d in owned], self.stored)
+            inferred = find_causes(language, count_rules(language, probes), differences, self.stored)
+            causes = [known or likely for known, likely in zip(causes, inferred, strict=True)]
         changes: dict[_Owner, list[Change]] = {}
         for (owner, (old, new, _)), cause in zip(owned, causes, strict=True):
             updates = (
@@ -110,7 +116,8 @@ class LanguageResults:
             name: found.probes for (section, name), found in self.rechecked.items() if section == FUNCTIONS
         }
 
-    def _is_new(self, function: str) -> bool:
+    def is_new(self, function: str) -> bool:
+        """Whether the function has no approved entry, or one that no longer fits it."""
         entry = self.golden.functions.get(function)
         return (
             entry is None
@@ -122,7 +129,7 @@ class LanguageResults:
     @cached_property
     def _plan(self) -> Plan:
         """What each function lacks. A tree with a new function in it goes to that function's entry."""
-        new = {name for name in self._concrete.productions_of if self._is_new(name)}
+        new = {name for name in self._concrete.productions_of if self.is_new(name)}
         damaged = {
             name
             for name, probes in self.stored.items()
@@ -168,7 +175,7 @@ class LanguageResults:
 
     def function(self, case: Case, name: str) -> Result:
         """The result of a function's test."""
-        result = self._new_function(case, name) if self._is_new(name) else self._approved_function(case, name)
+        result = self._new_function(case, name) if self.is_new(name) else self._approved_function(case, name)
         updates = result.updates
         if result.outcome == "failed" or self.approving:
             updates += self._category_updates(name)
@@ -254,7 +261,11 @@ class LanguageResults:
         owner = (TREEBANKS, name)
         stored = {item.tree: item for item in self.golden.treebanks.get(name, Entry(None, False, [])).items}
         changes = tuple(change for change in self.changes.get(owner, ()) if change.subject in trees)
-        new = [Item(text, None, self._sentence(tree)) for text, tree in trees.items() if text not in stored]
+        new = [
+            Item(text, None, self.linearizer.sentence(tree))
+            for text, tree in trees.items()
+            if text not in stored
+        ]
         dropped = [self._removal(owner, item) for text, item in stored.items() if text not in trees]
         lacking = count(len(new), "tree has", "trees have")
         return Result(

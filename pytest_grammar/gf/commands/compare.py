@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import contextlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,20 +13,17 @@ from pytest_grammar.core.suite import OnProgress, no_progress
 from pytest_grammar.gf.check import goldens
 from pytest_grammar.gf.check.gftest_modules import ModuleNames
 from pytest_grammar.gf.check.goldens import Golden
-from pytest_grammar.gf.check.recheck import Rechecker
 from pytest_grammar.gf.check.results import LanguageResults
 from pytest_grammar.gf.check.summary import shape_change
 from pytest_grammar.gf.check.treebanks import Line, read_treebank
+from pytest_grammar.gf.edits.comparison import Comparison
 from pytest_grammar.gf.generate.analysis import Analysis
 from pytest_grammar.gf.generate.planner import plan
 from pytest_grammar.gf.generate.probes import Probe
-from pytest_grammar.gf.linearise.coverage import uses
 from pytest_grammar.gf.linearise.runtime import Linearizer, Runtime
-from pytest_grammar.gf.linearise.tokens import LINREF
 from pytest_grammar.gf.pgf import names
 from pytest_grammar.gf.pgf.model import Grammar
 from pytest_grammar.gf.pgf.reader import read_grammar
-from pytest_grammar.gf.pgf.trees import BadTreeError
 from pytest_grammar.gf.settings import Settings
 
 
@@ -42,10 +38,12 @@ def differences(
     treebank: Path | None = None,
     changed_only: bool = False,
     progress: OnProgress = no_progress,
+    name: Path | None = None,
 ) -> list[Result]:
     """A failed result for each difference, in the trees that either grammar generates.
 
     `functions`, `categories`, `treebank` and `changed_only` each add trees; with none, all are compared.
+    `name` is the new grammar's path in results, where `new` is a compiled copy.
     """
     with collector_paused():
         before, after = read_grammar(old), read_grammar(new)
@@ -67,12 +65,17 @@ def differences(
         for language in names.languages(both, languages or settings.languages):
             if language in before.languages and language in after.languages:
                 pair = _Pair(
-                    Analysis(before, language, settings), Analysis(after, language, settings), progress
+                    Analysis(before, language, settings),
+                    Analysis(after, language, settings),
+                    runtimes,
+                    progress,
                 )
-                results += pair.compare(runtimes, named, lines, changed_only)
+                results += pair.compare(named, lines, changed_only)
             else:
                 verb = "added" if language in after.languages else "removed"
                 results.append(_note(new, language, f"{language} was {verb}", language=language))
+        place = Place(str(name or new))
+        results = [replace(each, case=replace(each.case, place=place)) for each in results]
         # A function that was added or removed is so in every language.
         return list({result.message or result.case.name: result for result in results}.values())
 
@@ -91,22 +94,15 @@ def _note(path: Path, name: str, message: str, language: str | None = None, **de
 class _Pair:
     """One language in both grammars. The old one's sentences become goldens in memory for the new one."""
 
-    def __init__(self, old: Analysis, new: Analysis, progress: OnProgress) -> None:
+    def __init__(
+        self, old: Analysis, new: Analysis, runtimes: tuple[Runtime, Runtime], progress: OnProgress
+    ) -> None:
         self._old, self._new = old, new
         self._language = new.concrete.name
         self._progress = progress
-        self._altered = dict(self._altered_functions())
-
-    def _altered_functions(self) -> Iterator[tuple[str, str]]:
-        old, new = self._old.grammar.abstract.functions, self._new.grammar.abstract.functions
-        for name in sorted({*old, *new}):
-            was, now = name in self._old.concrete.productions_of, name in self._new.concrete.productions_of
-            if name not in old or name not in new:
-                yield name, "was added" if name in new else "was removed"
-            elif str(old[name]) != str(new[name]):
-                yield name, f"changed type, from {old[name]} to {new[name]}"
-            elif was != now:
-                yield name, f"{'now has a' if now else 'no longer has a'} linearisation in {self._language}"
+        linearizers = Linearizer(runtimes[0], old.language), Linearizer(runtimes[1], new.language)
+        self._comparison = Comparison(old, new, linearizers)
+        self._altered = self._comparison.altered
 
     def _changed_categories(self) -> dict[str, str]:
         old, new = self._old.concrete.categories, self._new.concrete.categories
@@ -115,9 +111,7 @@ class _Pair:
         }
         return {name: change for name, change in changes.items() if change}
 
-    def compare(
-        self, runtimes: tuple[Runtime, Runtime], named: set[str] | None, lines: list[Line], changed_only: bool
-    ) -> list[Result]:
+    def compare(self, named: set[str] | None, lines: list[Line], changed_only: bool) -> list[Result]:
         path, language = self._new.grammar.path, self._language
         types = self._new.grammar.abstract.functions
         changed = self._changed_categories()
@@ -128,10 +122,8 @@ class _Pair:
             for name, what in self._altered.items()
             if named is None or name in named
         ]
-        golden = self._golden(Linearizer(runtimes[0], self._old.language), named, lines)
-        checked = LanguageResults(
-            self._new, Linearizer(runtimes[1], self._new.language), golden, False, self._progress
-        )
+        golden = self._golden(named, lines)
+        checked = LanguageResults(self._new, self._comparison.linearizers[1], golden, False, self._progress)
         for (_, name), changes in sorted(checked.changes.items()):
             case = Case(f"{name}[{language}]", "gf-function", Place(str(path)))
             plain = tuple(replace(change, updates=()) for change in changes)
@@ -146,13 +138,15 @@ class _Pair:
             ]
         return results
 
-    def _golden(self, linearizer: Linearizer, named: set[str] | None, lines: list[Line]) -> Golden:
+    def _golden(self, named: set[str] | None, lines: list[Line]) -> Golden:
         old = self._old
         probes: dict[str, list[Probe]] = {}
         for analysis in (old, self._new) if named != set() else ():
             made = plan(analysis, {}, analysis.concrete.productions_of, named, self._progress)
             for name, own in made.probes.items():
-                probes.setdefault(name, []).extend(filter(None, (self._in_old(analysis, p) for p in own)))
+                probes.setdefault(name, []).extend(
+                    filter(None, (self._comparison.in_old(analysis, p) for p in own))
+                )
         for line in lines:
             try:
                 tree = line.tree(old.forest)
@@ -160,27 +154,10 @@ class _Pair:
                 line.tree(self._new.forest)  # raises if it is a tree of neither; else its function was added
             else:
                 probes.setdefault(tree.head, []).append(Probe(tree))
-        rechecker = Rechecker(old, linearizer, Golden({}, old.grammar.path))
-        functions = {}
-        for name, own in probes.items():
-            comparable = [
-                p for p in dict.fromkeys(own) if self._altered.keys().isdisjoint(p.tree.functions())
-            ]
-            if comparable:
-                functions[name] = goldens.entry_value(rechecker.items(comparable))
+        functions = {
+            name: goldens.entry_value(self._comparison.old_items(comparable))
+            for name, own in probes.items()
+            if (comparable := self._comparison.comparable(own))
+        }
         shapes = {name: goldens.describe(category) for name, category in old.concrete.categories.items()}
         return Golden({goldens.FUNCTIONS: functions, goldens.CATEGORIES: shapes}, old.grammar.path)
-
-    def _in_old(self, source: Analysis, probe: Probe) -> Probe | None:
-        if source is self._old:
-            return probe
-        with contextlib.suppress(BadTreeError):
-            tree = self._old.forest.parse(source.forest.show(probe.tree))
-            label = goldens.label_of(probe, source.concrete.categories[probe.tree.category])
-            if label is None:
-                return Probe(tree)
-            row = goldens.row_of(label, self._old.concrete.categories[tree.category].numbers)
-            # `--optimize-pgf` takes away the fields that a linref reads.
-            if row and (row[0] != LINREF or uses(self._old.language, tree)):
-                return Probe(tree, *row)
-        return None

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import contextlib
 import hashlib
-import os
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from pytest_grammar.core.cache import file_digest, recall, remember
-from pytest_grammar.core.errors import GrammarError, ProgramError
-from pytest_grammar.core.programs import ProgramTimeout, find_program, run_program
+from pytest_grammar.core.errors import GrammarError
+from pytest_grammar.core.programs import ProgramTimeout, find_program
 from pytest_grammar.core.workspace import scratch_folder
 from pytest_grammar.gf.check.source_words import function_mismatch, word_mismatch
 from pytest_grammar.gf.commands.compare import differences
@@ -20,6 +19,7 @@ from pytest_grammar.gf.pgf.names import quoted_list
 from pytest_grammar.gf.pgf.reader import read_grammar
 from pytest_grammar.gf.pgf.sources import compile_sources, optimised
 from pytest_grammar.gf.settings import Settings
+from pytest_grammar.gf.source.git import file_at, last_commit
 from pytest_grammar.gf.source.modules import Module
 from pytest_grammar.gf.source.search import SearchPath, is_in_library
 
@@ -27,7 +27,6 @@ from pytest_grammar.gf.source.search import SearchPath, is_in_library
 CLOCK_SLACK_SECONDS = 5
 # Nobody asked for this compilation, so a grammar that needs longer is judged as if there were no `gf`.
 COMPARISON_TIMEOUT_SECONDS = 30
-GIT_TIMEOUT_SECONDS = 30
 
 _NOT_BUILT = "this PGF was not built from its sources"
 
@@ -98,7 +97,7 @@ def _later_edits(pgf: Path, searches: Sequence[SearchPath], cache: Path) -> str:
     imported = (module for search in searches for module in search.imported().values() if module)
     modules = sorted({module.path: module for module in imported}.values(), key=lambda module: module.path)
     if commit := last_commit(pgf):
-        edited, event = [each for each in modules if _differs_from(commit, each, pgf.parent)], "committed"
+        edited, event = [each for each in modules if _differs_from(commit, each)], "committed"
     else:
         edited, event = (
             _newer(pgf, [each for each in modules if not is_in_library(each.path)], cache),
@@ -109,28 +108,9 @@ def _later_edits(pgf: Path, searches: Sequence[SearchPath], cache: Path) -> str:
     return f"{quoted_list(module.path.name for module in edited)} changed after this PGF was {event}"
 
 
-def last_commit(pgf: Path) -> str | None:
-    """The commit that last changed the PGF; None unless git holds the PGF as it is now."""
-    commit = (_git(pgf.parent, "rev-list", "-1", "HEAD", "--", f"./{pgf.name}") or b"").decode().strip()
-    if not commit:
-        return None
-    stored = _git(pgf.parent, "rev-parse", f"{commit}:./{pgf.name}")
-    actual = _git(pgf.parent, "hash-object", "--no-filters", "--", pgf.name)
-    return commit if stored and stored == actual else None
-
-
-def _differs_from(commit: str, module: Module, folder: Path) -> bool:
-    relative = Path(os.path.relpath(os.path.realpath(module.path), os.path.realpath(folder))).as_posix()
-    old = _git(folder, "cat-file", "blob", f"{commit}:./{relative}")
+def _differs_from(commit: str, module: Module) -> bool:
+    old = file_at(commit, module.path)
     return old is not None and old != module.data and _digest(Module(module.path, old)) != _digest(module)
-
-
-def _git(folder: Path, *arguments: str) -> bytes | None:
-    try:
-        command = ["git", "--literal-pathspecs", *arguments]
-        return run_program(command, timeout=GIT_TIMEOUT_SECONDS, cwd=folder).stdout_bytes
-    except ProgramError:
-        return None
 
 
 def _newer(pgf: Path, modules: Sequence[Module], cache: Path) -> list[Module]:

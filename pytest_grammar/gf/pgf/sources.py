@@ -7,6 +7,7 @@ import os
 import re
 import tempfile
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TypeGuard
 
@@ -15,6 +16,8 @@ from pytest_grammar.core.errors import InputError, ProgramError
 from pytest_grammar.core.files import make_plain_folder, write_atomically
 from pytest_grammar.core.programs import find_program, run_program
 from pytest_grammar.core.text import read_bytes
+from pytest_grammar.gf.pgf.compile_errors import CompileError, compile_error
+from pytest_grammar.gf.pgf.objects import objects_file, pack_objects
 from pytest_grammar.gf.settings import Settings
 from pytest_grammar.gf.source.search import SearchPath, library_options
 
@@ -22,7 +25,6 @@ from pytest_grammar.gf.source.search import SearchPath, library_options
 COMPILE_TIMEOUT_SECONDS = 3_600
 INSTALL_GF = "install GF from https://github.com/GrammaticalFramework/gf-core/releases, and put `gf` on PATH"
 
-_LINES_SHOWN = 20
 # Other options, such as -preproc and -gfo-dir, would let a source run a program or write outside the cache.
 _HARMLESS_OPTION = re.compile(
     rb"--?(path=|coding=|optimize=|startcat=|language=|lexer=|unlexer=|case_sensitive|(no-)?cse$|(no-)?pmcfg$)"
@@ -61,10 +63,13 @@ def compile_sources(
             if compiled.is_file() and stamped == file_digest(compiled):
                 return compiled
             before = _key(program, settings)
-            made, read = _compile(program, settings, grammar.name, timeout)
+            with tempfile.TemporaryDirectory() as scratch:
+                made, read = run_gf(program, settings, Path(scratch), timeout)
+                objects = pack_objects(Path(scratch), _search_paths(settings))
             key = _key(program, settings, *read)
             write_atomically(compiled, made)
             if read[0] and before == _key(program, settings):  # or a source was saved while gf ran
+                write_atomically(objects_file(compiled), objects)
                 save_json(cache / listing, read)
                 remember(cache, stamp, key, file_digest(compiled))
     except OSError as error:
@@ -82,24 +87,56 @@ def optimised(pgf: Path, folder: Path) -> Path:
     return folder / "optimised.pgf"
 
 
-def _compile(program: str, settings: Settings, name: str, timeout: float) -> tuple[bytes, list[list[str]]]:
-    """The PGF's bytes, and the modules that gf read with the folders that it searched."""
+def compile_languages(grammar: Path, settings: Settings, cache: Path) -> tuple[Path, dict[str, CompileError]]:
+    """The PGF of the `sources` that compile, and the error of each other. With none that do, it raises."""
+    broken: dict[str, CompileError] = {}
+    while True:
+        left = tuple(source for source in settings.sources if source.stem not in broken)
+        try:
+            return compile_sources(grammar, replace(settings, sources=left), cache), broken
+        except CompileError as error:
+            found = _broken_by(error, replace(settings, sources=left)) if left[1:] else {}
+            if len(found) in (0, len(left)):
+                raise
+            broken |= found
+
+
+def _broken_by(error: CompileError, settings: Settings) -> dict[str, CompileError]:
+    """The languages that import the faulty module; if gf named none, those that fail on their own."""
+    searches = _search_paths(settings)
+    if error.line is not None:
+        return {each.main.name: error for each in searches if error.path.stem in each.imported()}
+    found = {}
+    for source in settings.sources:
+        with tempfile.TemporaryDirectory() as scratch:
+            try:
+                run_gf("gf", replace(settings, sources=(source,)), Path(scratch))
+            except CompileError as own:
+                found[source.stem] = own
+    return found
+
+
+def run_gf(
+    program: str, settings: Settings, folder: Path, timeout: float = COMPILE_TIMEOUT_SECONDS
+) -> tuple[bytes, list[list[str]]]:
+    """The PGF's bytes, and the modules that gf read with the folders that it searched. Raises CompileError.
+
+    `folder` takes the `.gfo` files. It must hold none that is out of date, since gf compares dates, and
+    misses an edit made in the second of its last run.
+    """
+    searches = _search_paths(settings)
     options = ["--make", "--name=grammar", "--output-dir=.", "--gfo-dir=.", *library_options()]
     # Each -i goes before the last. --path would replace them, and the source's own `--# -path` line.
     options += [word for path in reversed(settings.source_path) for word in ("-i", str(path))]
-    # An empty folder, since gf compares dates, and misses an edit made in the second of its last run.
-    with tempfile.TemporaryDirectory() as scratch:
-        folder, made = Path(scratch), Path(scratch, "grammar.pgf")
-        arguments = [*options, *map(str, settings.sources)]
-        finished = run_program([program, "--verbose=2", *arguments], timeout=timeout, cwd=folder, accept=None)
-        if finished.returncode == 0 and made.is_file():
-            said = finished.stdout + finished.stderr
-            folders = [each for each in _strings(_READ_FOLDERS.findall(said)) if os.path.isabs(each)]
-            return made.read_bytes(), [_strings(_READ_MODULES.findall(said)), folders]
-        # Again for the error alone. The modules before the faulty one are compiled by now.
-        finished = run_program([program, "--quiet", *arguments], timeout=timeout, cwd=folder, accept=None)
-    lines = (finished.stdout + finished.stderr).strip().splitlines()[-_LINES_SHOWN:]
-    raise ProgramError("\n  ".join([f"gf cannot compile the sources of {name}", *lines]))
+    made, arguments = folder / "grammar.pgf", [*options, *map(str, settings.sources)]
+    finished = run_program([program, "--verbose=2", *arguments], timeout=timeout, cwd=folder, accept=None)
+    if finished.returncode == 0 and made.is_file():
+        said = finished.stdout + finished.stderr
+        folders = [each for each in _strings(_READ_FOLDERS.findall(said)) if os.path.isabs(each)]
+        return made.read_bytes(), [_strings(_READ_MODULES.findall(said)), folders]
+    # Again for the error alone. The modules before the faulty one are compiled by now.
+    finished = run_program([program, "--quiet", *arguments], timeout=timeout, cwd=folder, accept=None)
+    raise compile_error(finished.stdout + finished.stderr, searches)
 
 
 def _strings(lists: Iterable[str]) -> list[str]:

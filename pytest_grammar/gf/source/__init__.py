@@ -1,1 +1,1 @@
-"""Read `.gf` sources without `gf`: tokens, modules, definitions, and where imports are found."""
+"""Read `.gf` sources without `gf`: modules, definitions, imports, and the edits between two versions."""

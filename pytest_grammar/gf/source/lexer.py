@@ -25,6 +25,11 @@ class Token(NamedTuple):
     kind: TokenKind
     text: str
     line: int
+    start: int  # in the file's text
+
+    @property
+    def end(self) -> int:
+        return self.start + len(self.text)
 
     @property
     def value(self) -> str:
@@ -45,4 +50,4 @@ def tokenise(text: str) -> Iterator[Token]:
         if match.lastgroup is not None:
             line += text.count("\n", position, match.start())
             position = match.start()
-            yield Token(cast(TokenKind, match.lastgroup), match[0], line)
+            yield Token(cast(TokenKind, match.lastgroup), match[0], line, position)

@@ -87,9 +87,10 @@ class Module:
     def text(self) -> str:
         """The file in the encoding that it declares, or else as Latin-1."""
         try:
-            return self.data.decode((self.option("coding") or b"utf-8").decode()).removeprefix("\ufeff")
+            text = self.data.decode((self.option("coding") or b"utf-8").decode()).removeprefix("\ufeff")
         except (LookupError, ValueError):
-            return self.data.decode("latin-1")
+            text = self.data.decode("latin-1")
+        return text.replace("\r\n", "\n")
 
     @cached_property
     def tokens(self) -> tuple[Token, ...]:
@@ -133,19 +134,19 @@ def _header(tokens: list[Token]) -> Header:
 
 
 def _definitions(tokens: Sequence[Token]) -> Iterator[Definition]:
-    keyword, depth = "", 0
+    keyword, previous, depth = "", "", 0
     current: list[Token] = []
     body = itertools.dropwhile(lambda token: token.text != "{", tokens)
     for token in itertools.islice(body, 1, None):
-        if depth > 0 or (token.text not in (";", "}") and token.text not in _JUDGEMENTS):
+        if not current and token.text in _JUDGEMENTS:  # further on, `lin` makes a term: `lin N {s = ...}`
+            keyword = keyword if previous == "printname" else token.text
+        elif depth > 0 or token.text not in (";", "}"):
             depth += (token.text in _OPENING) - (token.text in _CLOSING)
             current.append(token)
-            continue
-        if current:
+        elif current:
             yield Definition(keyword, _names(current), tuple(current))
-        current = []
-        if token.text in _JUDGEMENTS:
-            keyword = token.text
+            current = []
+        previous = token.text
 
 
 def _names(tokens: Sequence[Token]) -> tuple[str, ...]:

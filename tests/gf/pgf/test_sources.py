@@ -48,7 +48,7 @@ def test_every_folder_of_the_source_path_is_searched_beside_the_sources_own(gf, 
 
 def test_what_gf_says_of_a_bad_source_is_shown(gf, sources):
     edit(sources.folder / "ZooEng.gf", "Intr v = v", "Intr v = w")
-    with pytest.raises(ProgramError, match=r"gf cannot compile[\s\S]*ZooEng.gf"):
+    with pytest.raises(InputError, match=r"ZooEng.gf:25  gf cannot compile[\s\S]*constant not found: w"):
         sources.check()
 
 
