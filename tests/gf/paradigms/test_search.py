@@ -53,3 +53,26 @@ def test_renamed_parameters_change_no_word(search):
 def test_a_word_that_no_longer_has_a_table_shows_the_edit(search):
     change = search({'_ => w + "s" }': '_ + "t" => w + "s" }'}, [PLURAL]).found[PLURAL][0]
     assert "no pattern matches" in change.new[0]
+
+
+def test_a_new_named_pattern_shares_the_words_of_the_oper_that_uses_it(search):
+    hiss = ("ParadigmsEng", "hiss")
+    edits = {
+        '("s" | "x")': "#hiss",
+        "oper plural": 'oper hiss : pattern Str = #("s" | "x" | "z") ; oper plural',
+    }
+    found = search(edits, [PLURAL, hiss]).found
+    assert found[PLURAL][0].new[0].endswith("zes") and found[hiss][0].new[0].endswith("zes")
+
+
+def test_an_oper_without_patterns_is_reached_through_those_of_its_caller(nouns, tmp_path_factory):
+    nouns.write({"Morpho.gf": 'resource Morpho = { oper latin : Str -> Str = \\x -> x + "i" ; }'})
+    nouns.edit("ParadigmsEng = {", "ParadigmsEng = open Morpho in {")
+    nouns.edit("noun a b Thing", 'noun a (case <a, b> of {<x + "us", _ + "i"> => latin x ; _ => b}) Thing')
+    old = shutil.copytree(nouns.folder, tmp_path_factory.mktemp("old") / "sources")
+    nouns.edit('"i"', '"ii"', "Morpho.gf")
+    result = find_words(
+        [("Morpho", "latin")], *(SearchPath(each / "TEng.gf") for each in (old, nouns.folder))
+    )
+    change = result.found["Morpho", "latin"][0]
+    assert change.shown.startswith("mkN") and change.new[0] == change.old[0] + "i"
