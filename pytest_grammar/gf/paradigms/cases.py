@@ -402,8 +402,9 @@ def _with_expected(result: Result, item: Item, table: tables.Table, before: Valu
         ]
     if not lines:
         return replace(result, notes=(*result.notes, *notes))
-    was_wrong = unimorph.compare(item.expected, before, labels)[0] if isinstance(before, dict) else None
-    if was_wrong is not None and {each.expected for each in wrong} <= {each.expected for each in was_wrong}:
+    at_base = unimorph.compare(item.expected, before, labels) if isinstance(before, dict) else None
+    faulty = {*(each.expected for each in wrong), *unplaced}
+    if at_base and faulty <= {*(each.expected for each in at_base[0]), *at_base[1]}:
         outcome: Outcome = "failed" if result.changes else "xfailed"
         return replace(result, outcome=outcome, message=result.message or "\n".join(lines))
     return Result(result.case, "failed", "\n".join(lines), language=result.language, notes=notes)

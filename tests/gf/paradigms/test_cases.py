@@ -1,3 +1,7 @@
+import json
+import subprocess
+import sys
+
 import pytest
 
 from pytest_grammar.core.errors import InputError
@@ -126,3 +130,36 @@ def test_a_large_dictionary_in_the_grammar_is_offered_classes_in_place_of_its_te
     run = nouns.check()
     assert "dog_N[DictEng]" not in run.results and not run.failed
     assert "functions" not in nouns.project.golden("DictEng")
+
+
+def run_against_head(nouns, *options):
+    command = [
+        sys.executable,
+        "-m",
+        "pytest",
+        "--grammar-dir=.",
+        "--grammar-base=HEAD",
+        "--grammar-json=r.json",
+    ]
+    done = subprocess.run([*command, "-rfx", *options], cwd=nouns.folder, capture_output=True, text=True)
+    return done, json.loads((nouns.folder / "r.json").read_text(encoding="utf-8"))
+
+
+def test_a_base_shows_changed_words_and_fails_only_for_an_expected_form_that_held(nouns):
+    nouns.write({"eng.tsv": "ox\toxen\tN;PL\nlady\tladies\tN;PL\n", **dictionary(["spy"])})
+    nouns.set("[{oper: mkN, words: fly}, {oper: mkN, expected: eng.tsv}, {dictionary: DictEng.gf}]")
+    nouns.commit()
+    nouns.edit('"ies"', '"ys"')
+    done, report = run_against_head(nouns)
+    assert [(edit["name"], edit["effect"]) for edit in report["edits"]] == [("plural", "changed")]
+    assert 'FAILED T.pgf::mkN "lady"' in done.stdout and 'XFAIL T.pgf::mkN "ox"' in done.stdout
+    assert "1 failed" in done.stdout and "spies -> spys" in done.stdout
+
+
+def test_an_edit_that_no_word_shows_is_called_untested(nouns):
+    nouns.set("[]")
+    nouns.commit()
+    nouns.edit('_ => w + "s" }', '_ + "t" => w + "s" ; _ => w + "s" }')
+    done, report = run_against_head(nouns)
+    assert [edit["effect"] for edit in report["edits"]] == ["unseen"]
+    assert done.returncode == 0 and "untested" in done.stdout
