@@ -82,6 +82,9 @@ class Settings:
     extra_tags: tuple[str, ...] = field(
         default=(), metadata={"doc": "Tags, or wildcards, that a stage between lexicon and grammar may add."}
     )
+    options: tuple[str, ...] = field(
+        default=(), metadata={"doc": "The options of vislcg3 or cg-proc that the grammar runs with."}
+    )
     corpora: tuple[Corpus, ...] = field(
         default=(), metadata={"doc": "Texts whose output is approved and checked, one test each."}
     )

@@ -31,7 +31,9 @@ def trace(grammar, text, program):
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "g.cg3").write_text(grammar.standalone + "\n" * 16, encoding="utf-8")
         if program == "vislcg3":
-            return _output([program, "-t", "-g", "g.cg3"], folder, text)
+            return _output(
+                [program, "-t", *grammar.run_options.vislcg3_arguments(), "-g", "g.cg3"], folder, text
+            )
         _output(["cg-comp", "g.cg3", "g.bin"], folder)
         return _output([program, "-t", "-z", "g.bin"], folder, text)
 

@@ -1,6 +1,6 @@
 """What must hold for every random grammar. test_truth.py tries a few seeds. For a long campaign:
 
-python -m tests.cg.properties FIRST_SEED COUNT [PROPERTY] [--cg3 FOLDER_OF_PROGRAMS] [--odd]
+python -m tests.cg.properties FIRST_SEED COUNT [PROPERTY] [--cg3 FOLDER_OF_PROGRAMS] [--odd] [--family PART]
 """
 
 import argparse
@@ -210,7 +210,9 @@ def assert_no_traced_rule_is_provable(text, passages, name="g.rlx"):
     """Returns the lines of the rules that fired."""
     grammar = parse_grammar(text, Path(name))
     grammar_index = GrammarIndex(grammar)
-    inputs = programs.traced_rules(grammar, passages, "cg-proc") if name.endswith(".rlx") else {}
+    # Options reach cg-proc only through CMDARGS, which the copy that it gets has lost.
+    by_cg_proc = name.endswith(".rlx") and not grammar.run_options.vislcg3_arguments()
+    inputs = programs.traced_rules(grammar, passages, "cg-proc") if by_cg_proc else {}
     inputs |= programs.traced_rules(grammar, passages)
     for rule, passage in inputs.items():
         case = f"{text}\n{rule.text} on line {rule.line} fires on\n{format_passage(passage)}"
@@ -280,11 +282,12 @@ def _give_up(*_):
     raise TooSlow
 
 
-def campaign(first, count, only="", odd=False):
+def campaign(first, count, only="", odd=False, family_part=""):
     failures = 0
     signal.signal(signal.SIGVTALRM, _give_up)
     print("CG-3", ".".join(map(str, programs.version())))
     every = ODD_FAMILIES if odd else FAMILIES | ODD_FAMILIES
+    every = {name: features for name, features in every.items() if family_part in name}
     for check in (each for each in PROPERTIES if only in each.__name__):
         families = [(name, features) for name, features in every.items() if applies(check, features)]
         counts = collections.Counter(grammars=count)
@@ -315,7 +318,8 @@ if __name__ == "__main__":
     parser.add_argument("only", nargs="?", default="", help="part of a property's name")
     parser.add_argument("--cg3", type=Path, help="the folder of another vislcg3, cg-comp and cg-proc")
     parser.add_argument("--odd", action="store_true", help="only the families of odd_grammars.py")
+    parser.add_argument("--family", default="", help="part of a family's name")
     options = parser.parse_args()
     if options.cg3:
         os.environ["PATH"] = f"{options.cg3.resolve()}{os.pathsep}{os.environ['PATH']}"
-    sys.exit(bool(campaign(options.first, options.count, options.only, options.odd)))
+    sys.exit(bool(campaign(options.first, options.count, options.only, options.odd, options.family)))

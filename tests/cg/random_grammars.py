@@ -31,6 +31,7 @@ class Features:
     relations: bool = False
     sections: bool = True
     max_rules: int = 6
+    options: bool = False  # CMDARGS
     # These are for odd_grammars.py.
     odd_rules: bool = False  # rare kinds, flags and tag lists; empty cohorts, and dependencies in the input
     recent: bool = False  # what CG-3 1.3 cannot load
@@ -49,6 +50,7 @@ FAMILIES = {
     "rewriting": Features(strings=True, rewriting=True),
     "relations": Features(tags="abc", rewriting=True, structure=True, relations=True),
     "everything": Features("abcd", True, True, True, True, True, True, True, True),
+    "options": Features(tags="abc", positions=True, rewriting=True, options=True),
 }
 _ODD = Features("abc", strings=True, sub_readings=True, rewriting=True, odd_rules=True, max_rules=4)
 ODD_FAMILIES = {
@@ -57,6 +59,7 @@ ODD_FAMILIES = {
     "recent": replace(_ODD, recent=True, structure=True),
     "tokeniser": Features("ab", sub_readings=True, tokeniser=True, max_rules=4),
     "odd tokeniser": replace(_ODD, tokeniser=True),
+    "odd options": replace(FAMILIES["everything"], tags="abc", odd_rules=True, options=True),
     "odd words": replace(EXACT, rewriting=True, odd_words=True),
 }
 
@@ -178,7 +181,13 @@ class Generator:
                 lines.append(self.pick("SECTION", "SECTION", "AFTER-SECTIONS"))
             targets.append(self.pick(*targets) if targets and self.chance(0.5) else self.set())
             lines.append(self.rule(targets[-1]))
+        if self.features.options:
+            lines.insert(0, f"CMDARGS += {' '.join(self.options())} ;")
         return HEADER + "\n".join(lines) + "\n"
+
+    def options(self):
+        sections = f"--sections {self.pick('1', '2', '4', '2-2', '1,3', '2-3')}"
+        return self.random.sample(["-o", "-o", "--unsafe", "--single-run", sections, "-p %"], self.pick(1, 2))
 
     def reading(self, depth=0):
         features = self.features

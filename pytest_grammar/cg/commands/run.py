@@ -48,6 +48,13 @@ def read_input(
     return InputStream(analysed("".join(chunks), name, grammar, analyser), is_apertium=False)
 
 
+def piped(stream: InputStream, earlier: Disambiguator, grammar: Grammar) -> InputStream:
+    """The earlier grammar's output as the input of `grammar`. It goes through text, as in a shell's pipe."""
+    name = Path(f"the output of {earlier.grammar.path.name}")
+    kind: Format = "apertium" if stream.is_apertium else "cg"
+    return InputStream(read_items(kind, earlier.as_text(stream), grammar, name), stream.is_apertium)
+
+
 class Disambiguator:
     """A grammar under one mode of `cg run`. Its methods raise GrammarError on what it cannot run."""
 

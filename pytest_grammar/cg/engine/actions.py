@@ -59,6 +59,7 @@ class RuleApplier:
         self.retries = RetryTracker()
         self.index_is_stale = False
         self.spared_by_iff = False  # in this turn, an IFF would have taken all of a cohort's readings
+        self.selected_by_iff = False
         self.delimit_after: CohortState | None = None
         self._reordered: dict[Rule, tuple[Context, ...]] = {}
 
@@ -191,6 +192,12 @@ class RuleApplier:
             return False
         if self.spared_by_iff and rule.kind is RuleKind.IFF and not selecting:
             raise VersionsDisagree("an IFF that removes after it had to spare an earlier cohort")
+        if rule.kind is RuleKind.IFF:
+            if self.selected_by_iff and len(word.readings) == 1:
+                raise VersionsDisagree(
+                    "an IFF that takes a last reading after it selected in an earlier cohort"
+                )
+            self.selected_by_iff |= selecting
         attempt = hits[0][1] if hits else Attempt(self.variables, word, protected[0])
         self._record_firing(rule, word, attempt)
         removed = self._select(rule, word, chosen) if selecting else self._remove(rule, word, chosen)

@@ -121,7 +121,7 @@ class ReadingEditor:
         """Runs SUBSTITUTE on a reading. False when it has none of the tags to take out."""
         assert rule.old_tags is not None
         if [tag.kind for tag in self.sets.listed_tags(rule.old_tags, attempt)] == [TagKind.ANY]:
-            raise VersionsDisagree("SUBSTITUTE (*)")
+            raise VersionsDisagree("SUBSTITUTE (*)", how="1.6 fires it, and 1.3 does not")
         old = self._present(rule.old_tags, word, reading, attempt)
         if not old:
             return False

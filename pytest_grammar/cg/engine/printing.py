@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,8 +12,8 @@ from pytest_grammar.cg.engine.windows import in_printed_order, printed, printed_
 from pytest_grammar.cg.grammar.flags import RuleFlag
 from pytest_grammar.cg.grammar.kinds import RuleKind
 from pytest_grammar.cg.grammar.model import Grammar, Rule
-from pytest_grammar.cg.streams.apertium_format import format_unit
 from pytest_grammar.cg.streams.cg_format import Cohort, Reading, chain_readings, format_cohort
+from pytest_grammar.cg.streams.cg_proc_output import UnitWriter
 
 
 @dataclasses.dataclass(frozen=True)
@@ -23,6 +24,10 @@ class Printer:
     trace: bool
     with_dependencies: bool
 
+    @functools.cached_property
+    def _units(self) -> UnitWriter:
+        return UnitWriter(self.grammar, self.trace, self.with_dependencies)
+
     def as_cg(self, window: WindowState) -> str:
         parts = []
         for word, is_gone in _words(window):
@@ -30,6 +35,8 @@ class Printer:
                 parts.append(word.text)
                 continue
             kept = self._merged(word.readings + word.ignored, word)
+            if self.grammar.run_options.first_only and not is_gone:
+                kept = tuple([self._reading(reading, word) for reading in self._unmerged(word)])
             text = format_cohort(Cohort(word.form, kept, "", _static_tags(word)))
             if is_gone:
                 text = "; " + text.replace("\n\t", "\n;\t")
@@ -46,8 +53,9 @@ class Printer:
                 parts.append(word.text)
                 continue
             kept = tuple([self._reading(reading, word) for reading in self._unmerged(word)])
-            cohort = Cohort(word.form, kept, word.text, _static_tags(word))
-            parts.append(format_unit(cohort, self.grammar.sub_readings_ltr, self._removed(word)))
+            cohort = Cohort(word.form, kept, word.text, _static_tags(word), word.bound_blank)
+            is_emptied = not kept and bool(word.removed or word.delayed)
+            parts.append(self._units.unit(cohort, self._removed(word), is_emptied))
         return "".join(parts)
 
     def as_json(self, window: WindowState) -> list[dict[str, Any]]:
@@ -84,7 +92,8 @@ class Printer:
                 key = tuple([(each.profile.tagset, self.trace and each.trace) for each in reading.levels()])
                 first.setdefault(key, reading)
             readings = in_printed_order(list(first.values()))
-        return [reading for reading in readings if not reading.hidden]
+        shown = [reading for reading in readings if not reading.hidden]
+        return shown[:1] if self.grammar.run_options.first_only else shown
 
     def _removed(self, word: CohortState) -> list[Reading]:
         if not self.trace:

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from pytest_grammar.cg.engine.actions import RuleApplier
+from pytest_grammar.cg.engine.cg_proc import CgProcCutter
 from pytest_grammar.cg.engine.compiled import CompiledGrammar
 from pytest_grammar.cg.engine.dependencies import DEPENDENCY_AXES, attach_from_tags
 from pytest_grammar.cg.engine.enclosures import hide_parentheses, reveal_next_parenthesis
@@ -21,6 +22,7 @@ from pytest_grammar.cg.engine.state import (
     CohortState,
     Endless,
     ReadingState,
+    UnmodelledOption,
     Unsupported,
     WindowState,
 )
@@ -66,7 +68,7 @@ class Engine:
         self.compiled = CompiledGrammar(grammar)
         self.index = RuleIndex(grammar)
         top = [rule for rule in grammar.rules if rule.parent is None]
-        schedule = schedule_of(top)
+        schedule = schedule_of(top, count=len(grammar.run_options.sections))
         self.before = mask_of(rule.number for rule in schedule.before)
         self.after = mask_of(rule.number for rule in schedule.after)
         self.sections = [mask_of(rule.number for rule in rules) for rules in schedule.sections.values()]
@@ -98,7 +100,8 @@ class Engine:
 class Run:
     """One input on its way through the grammar.
 
-    `only` leaves out all other rules. Memory stays flat if the caller clears `firings`.
+    `only` leaves out all other rules. `as_cg_proc` reads the input as cg-proc reads an Apertium stream.
+    Memory stays flat if the caller clears `firings`.
     """
 
     def __init__(
@@ -108,6 +111,7 @@ class Run:
         until: Rule | None = None,
         for_output: bool = True,
         observer: RuleObserver | None = None,
+        as_cg_proc: bool = False,
     ) -> None:
         self.engine = engine
         self.firings: list[Firing] = []
@@ -120,7 +124,7 @@ class Run:
             else ObservedApplier(engine.compiled, self._record, observer)
         )
         self._applier.follows_relations = engine.follows_relations and not for_output
-        self._cutter = WindowCutter(engine.compiled)
+        self._cutter = (CgProcCutter if as_cg_proc else WindowCutter)(engine.compiled)
         self._ahead: deque[WindowState] = deque()
         self._candidates: dict[int, list[CohortState]] = {}
         self._numbers: list[int] = []
@@ -129,8 +133,8 @@ class Run:
     def windows(self, leading_text: str, cohorts: Iterable[Cohort]) -> Iterator[WindowState]:
         """Each window when it is finished. Raises Unsupported."""
         grammar = self.engine.grammar
-        if unmodelled_options(grammar):
-            raise Unsupported("CMDARGS")
+        if reason := unmodelled_options(grammar):
+            raise UnmodelledOption(reason)
         source = self._cutter.windows(leading_text, cohorts)
         behind: deque[WindowState] = deque()
         while True:
@@ -262,7 +266,7 @@ class Run:
     def _sweep(self, rule: Rule, window: WindowState) -> bool:
         """Tries the rule on its cohorts from left to right, and returns whether anything changed."""
         applier = self._applier
-        applier.spared_by_iff = False
+        applier.spared_by_iff = applier.selected_by_iff = False
         changed = False
         # Once the rule has rewritten one cohort, the index may hide the next one from it.
         words = iter(window.words[1:] if applier.index_is_stale else self._candidates[rule.number])
@@ -283,10 +287,11 @@ def uses_dependencies(grammar: Grammar) -> bool:
     return bool(attaches or moves_children or grammar.axes & DEPENDENCY_AXES)
 
 
-def unmodelled_options(grammar: Grammar) -> bool:
-    """Whether CMDARGS may change which rules fire."""
-    harmless = ("-t", "--trace", "-v", "--verbose", "--quiet", "--unicode-tags", "--split-mappings")
-    return any(word not in harmless for word in grammar.command_line.split())
+def unmodelled_options(grammar: Grammar) -> str:
+    """Why the grammar's options keep it from being run or reasoned about; empty when they do not."""
+    if found := grammar.run_options.unmodelled:
+        return f"it runs with {' '.join(found)}, which is not modelled, and never passed to an engine"
+    return ""
 
 
 def _in_scope(rule: Rule, word: CohortState) -> bool:

@@ -33,10 +33,17 @@ class Unsupported(GrammarError):
 
 
 class VersionsDisagree(Unsupported):
-    """The outcome depends on the version of CG-3."""
+    """The outcome depends on the version of CG-3. `how` says what each does."""
 
-    def __init__(self, feature: str, rule: Rule | None = None) -> None:
-        super().__init__(f"{feature}, where versions of CG-3 disagree", rule)
+    def __init__(self, feature: str, rule: Rule | None = None, how: str = "") -> None:
+        super().__init__(f"{feature}, where versions of CG-3 disagree" + (f" ({how})" if how else ""), rule)
+
+
+class UnmodelledOption(Unsupported):
+    """The grammar has an option under which neither engine runs it. `feature` is the whole reason."""
+
+    def __str__(self) -> str:
+        return f"the grammar cannot be run: {self.feature}"
 
 
 class Endless(Unsupported):
@@ -117,6 +124,7 @@ class CohortState:
     source: int | None = None  # its index in the input; None when no cohort of the input
     index: int = 0
     text: str = ""
+    bound_blank: str = ""
     static: ReadingState | None = None
     removed: list[ReadingState] = field(default_factory=list)
     delayed: list[ReadingState] = field(default_factory=list)

@@ -47,7 +47,7 @@ class WindowCutter:
     def windows(self, leading_text: str, cohorts: Iterable[Cohort]) -> Iterator[WindowState]:
         """Each window of the input, as soon as it is complete."""
         window = self.new_window()
-        window.variables = _variables(leading_text)
+        window.variables = stream_variables(leading_text)
         later: dict[str, str | None] = {}
         held: tuple[CohortState, Cohort] | None = None
         for source, cohort in enumerate(cohorts):
@@ -63,7 +63,7 @@ class WindowCutter:
                     window.variables, later = later, {}
             held = self._word(cohort, source, window), cohort
             if "<STREAMCMD:" in cohort.text:
-                later |= _variables(cohort.text)
+                later |= stream_variables(cohort.text)
         if held:
             self._finish(window, *held, end_first=False)
             self.editor.add_to_all(held[0], END)
@@ -71,7 +71,7 @@ class WindowCutter:
 
     def _word(self, cohort: Cohort, source: int, window: WindowState) -> CohortState:
         """The cohort's state, still without its mapping tags, which delimiters do not see."""
-        word = CohortState(cohort.form, [], window, source, text=cohort.text)
+        word = CohortState(cohort.form, [], window, source, text=cohort.text, bound_blank=cohort.bound_blank)
         for number, given in enumerate(cohort.readings, 1):
             profile = self.editor.profile((cohort.form, *given.tags))
             if profile.printed is None and self._is_plain(given):
@@ -150,7 +150,8 @@ class WindowCutter:
         return any(self.sets.matches(delimiters, reading, word, attempt) for reading in readings)
 
 
-def _variables(text: str) -> dict[str, str | None]:
+def stream_variables(text: str) -> dict[str, str | None]:
+    """The variables that the text's stream commands set, or with None remove."""
     found: dict[str, str | None] = {}
     for command, arguments in _COMMAND.findall(text):
         if command not in ("SETVAR", "REMVAR"):

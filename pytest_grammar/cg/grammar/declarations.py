@@ -77,7 +77,7 @@ DECLARATIONS = (
     Declaration("SUBREADINGS", "sub_readings_ltr", lambda grammar: grammar.sub_readings_ltr),
     Declaration("OPTIONS", "options", lambda grammar: sorted(grammar.options - _IDLE_OPTIONS)),
     Declaration("whether the order of tags counts", "is_ordered", lambda grammar: grammar.is_ordered),
-    Declaration("CMDARGS", "command_line", lambda grammar: grammar.command_line.split()),
+    Declaration("the options that it runs with", "run_options", lambda grammar: grammar.run_options),
     Declaration("the places to JUMP to", "anchors", _jump_goals),
     Declaration("the sets that tags name", "sets", _sets_named_by_tags),
     Declaration("an EXTERNAL rule", "rules", _external_rules),
@@ -86,6 +86,7 @@ DECLARATIONS = (
 # The other fields of Grammar, each with the reason that it needs no entry.
 EXCUSED: Mapping[str, str] = {
     "path": "where a grammar lies does not change what it does",
+    "given_options": "`run_options` has what they come to",
     "overruled_sets": "CG-3 passes over these definitions",
     "tag_uses": "they only say where tags are written",
     "warnings": "they are about how the text is written",

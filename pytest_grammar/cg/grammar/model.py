@@ -9,6 +9,7 @@ from pathlib import Path
 
 from pytest_grammar.cg.grammar.flags import Axis, PositionFlag, RuleFlag, Scan
 from pytest_grammar.cg.grammar.kinds import ITERATING, RECENT, RuleKind
+from pytest_grammar.cg.grammar.options import RunOptions
 from pytest_grammar.cg.grammar.sets import ReadingSet
 from pytest_grammar.cg.grammar.tag_uses import TagUse
 from pytest_grammar.cg.grammar.tags import Tag
@@ -102,9 +103,16 @@ class Rule:
     set_names: tuple[str, ...] = ()
     digest: str = ""  # of what it does: not of its name, its place, or the names of its sets
     id: str = ""  # the test's name
+    is_left_out: bool = False  # `--sections` has put it in the NULL-SECTION
 
     def __repr__(self) -> str:
         return f"<{self.id} line {self.line}>"
+
+    def rewrite(self, flags: frozenset[RuleFlag], contexts: tuple[Context, ...]) -> None:
+        """Gives it other flags and contexts, and forgets what was worked out from the old. For the parser."""
+        self.flags, self.contexts = flags, contexts
+        for name in vars(self).keys() - self.__dataclass_fields__.keys():
+            delattr(self, name)
 
     @property
     def place(self) -> Place:
@@ -192,7 +200,8 @@ class Grammar:
     sub_readings_ltr: bool = False
     options: frozenset[str] = frozenset()
     is_ordered: bool = False  # readings with their tags in another order are different readings
-    command_line: str = ""  # CMDARGS
+    given_options: tuple[str, ...] = ()  # the setting `options`
+    run_options: RunOptions = RunOptions()  # what that and CMDARGS come to; the rules already follow it
     anchors: dict[str, int] = field(default_factory=dict)  # the number of the rule that follows
     sources: dict[Path, str] = field(default_factory=dict)  # the text of each file read
     statements: list[StatementSpan] = field(default_factory=list)  # in order, with INCLUDE followed

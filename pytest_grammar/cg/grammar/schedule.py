@@ -34,13 +34,14 @@ class Schedule(NamedTuple):
     after: list[Rule]
 
 
-def schedule_of(rules: Sequence[Rule], skip_empty: bool = False) -> Schedule:
+def schedule_of(rules: Sequence[Rule], skip_empty: bool = False, count: int = 0) -> Schedule:
     """The passes that these rules make.
 
     In CG-3 a section with no rules still runs the earlier ones again; `skip_empty` leaves such passes out.
+    So does one after the last rule, if `--sections` asks for it: `count` is how many that lists.
     """
     used = sections_of(rules)
-    sections = used if skip_empty else range(max(used, default=-1) + 1)
+    sections = used if skip_empty else range(max(count, max(used, default=-1) + 1))
     return Schedule(
         rules_in(rules, BEFORE_SECTIONS),
         {section: rules_in(rules, section) for section in sections},

@@ -11,6 +11,7 @@ from pytest_grammar.cg.engine.runner import Engine, Run
 from pytest_grammar.cg.engine.state import WindowState
 from pytest_grammar.cg.engine.windows import finished_cohort
 from pytest_grammar.cg.grammar.model import Grammar
+from pytest_grammar.cg.streams.apertium_format import with_bound_blanks
 from pytest_grammar.cg.streams.cg_format import FLUSH, Cohort
 
 if TYPE_CHECKING:
@@ -30,7 +31,10 @@ def disambiguate(
     """Each window, with whether its words have dependencies, and the text that belongs to no word."""
     flush = "\0" if is_apertium else FLUSH + "\n"
     leading = ""
-    for is_cohort, group in itertools.groupby(_cut_at(flush, items), lambda item: isinstance(item, Cohort)):
+    items = _cut_at(flush, items)
+    if is_apertium:
+        items = with_bound_blanks(items)
+    for is_cohort, group in itertools.groupby(items, lambda item: isinstance(item, Cohort)):
         if not is_cohort:
             leading = ""
             for text in map(str, group):
@@ -39,7 +43,7 @@ def disambiguate(
             continue
         cohorts = (item for item in group if isinstance(item, Cohort))
         if isinstance(engine, Engine):
-            run = Run(engine)
+            run = Run(engine, as_cg_proc=is_apertium)
             for window in run.windows(leading, cohorts):
                 run.firings.clear()
                 yield FinishedWindow(window, run.has_dependencies)
@@ -52,7 +56,10 @@ def finished_cohorts(results: Iterable[FinishedWindow | str], grammar: Grammar) 
     for result in results:
         if not isinstance(result, str):
             for word in result.window.words[1:]:
-                yield finished_cohort(word, result.has_dependencies, grammar.is_ordered)
+                cohort = finished_cohort(word, result.has_dependencies, grammar.is_ordered)
+                if grammar.run_options.first_only:
+                    cohort = dataclasses.replace(cohort, readings=cohort.readings[:1])
+                yield cohort
 
 
 def _cut_at(flush: str, items: Iterable[Cohort | str]) -> Iterator[Cohort | str]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
@@ -17,6 +16,7 @@ from pytest_grammar.cg.replay.loops import looping_rules, may_loop
 from pytest_grammar.cg.replay.normalise import builtin_output, traced_output
 from pytest_grammar.cg.replay.record import Printed, Record, make_record
 from pytest_grammar.cg.streams.cg_format import FLUSH, Passage, format_passage
+from pytest_grammar.core import reads
 from pytest_grammar.core.errors import ProgramError
 from pytest_grammar.core.programs import ProgramTimeout, find_program
 from pytest_grammar.core.suite import EngineChoice
@@ -65,8 +65,9 @@ class Replayer:
     @cached_property
     def identity(self) -> str:
         """A cache key that differs whenever another engine might run. It starts no process."""
-        program = None if self._choice == "builtin" else find_program(vislcg3.PROGRAM)
-        return f"{self._choice} {program} {os.stat(program).st_size if program else ''}"
+        if self._choice == "builtin":
+            return self._choice
+        return f"{self._choice} {reads.answer(('program', vislcg3.PROGRAM, ''))}"
 
     @property
     def name(self) -> str:
@@ -75,8 +76,7 @@ class Replayer:
 
     def play(self, passages: Iterable[Passage]) -> Iterator[Outcome]:
         """The outcome of each input. Raises ProgramError when vislcg3 was asked for and fails, or hangs."""
-        if unmodelled_options(self.grammar):
-            why = "the grammar's CMDARGS may change its output, and they are never passed to an engine"
+        if why := unmodelled_options(self.grammar):
             yield from (Declined(why) for _ in passages)
             return
         waiting = iter(passages)
@@ -167,7 +167,7 @@ class Replayer:
             hint = ", in a version that loads this grammar" if self.refusal else ""
             return Declined(f"{declined}{hint}")
         fired = frozenset(firing.rule.number for firing in run.firings)
-        return ReplayOutput(make_record(passage, output, self._ids), fired)
+        return ReplayOutput(self._record(passage, output), fired)
 
     def _by_vislcg3(self, passages: Sequence[Passage]) -> list[Outcome]:
         # A flush also clears the variables, so no input sees the one before it.
@@ -196,6 +196,11 @@ class Replayer:
         half = len(passages) // 2
         return self._by_vislcg3(passages[:half]) + self._by_vislcg3(passages[half:])
 
+    def _record(self, passage: Passage, output: list[Printed]) -> Record:
+        if self.grammar.run_options.first_only:
+            output = [each._replace(readings=each.readings and each.readings[:1]) for each in output]
+        return make_record(passage, output, self._ids)
+
     def _outcome(self, passage: Passage, output: list[Printed]) -> Outcome:
         rules = self.grammar.rules
         output = [
@@ -206,4 +211,4 @@ class Replayer:
         for rule in (rules[number] for number in sorted(fired)):
             if rule.kind is RuleKind.EXTERNAL:
                 return Declined(f"{rule.file.name}:{rule.line}  an EXTERNAL rule is never run")
-        return ReplayOutput(make_record(passage, output, self._ids), fired)
+        return ReplayOutput(self._record(passage, output), fired)

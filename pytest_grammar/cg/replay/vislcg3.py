@@ -79,7 +79,7 @@ class Vislcg3:
     ) -> None:
         """`without` is a rule to keep from firing."""
         self.grammar = grammar
-        self._arguments = [program, *(["--trace"] if trace else [])]
+        self._arguments = [program, *(["--trace"] if trace else []), *grammar.run_options.vislcg3_arguments()]
         self._text = grammar.standalone
         if without:  # no reading has so many sub-readings
             head = f"{without.kind}:r{without.number} "

@@ -5,18 +5,24 @@ from __future__ import annotations
 import dataclasses
 import functools
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
-from pytest_grammar.cg.grammar.flags import PositionFlag, Scan
+from pytest_grammar.cg.grammar.flags import Scan
 from pytest_grammar.cg.grammar.kinds import REMOVING, RuleKind
 from pytest_grammar.cg.grammar.model import Context, Rule
 from pytest_grammar.cg.grammar.sets import Combination, ReadingSet, TagList, Unified
 from pytest_grammar.cg.grammar.tags import BEGIN, END, is_wordform, plain_tag
+from pytest_grammar.cg.grammar.under_options import stopping_at_target
 from pytest_grammar.cg.solver.encoding.circuit import Circuit
 from pytest_grammar.cg.solver.encoding.grammar_facts import GrammarFacts
 from pytest_grammar.cg.solver.encoding.rule_encoder import RuleEncoder
 from pytest_grammar.cg.solver.encoding.sentence import Shape, SymbolicSentence
 from pytest_grammar.cg.solver.proof import Assumption
 from pytest_grammar.cg.solver.words.minimise import smallest
+
+ORIGIN_ADVICE = (
+    "if the grammar is run with --no-pass-origin, put `options: [--no-pass-origin]` in grammar.yaml"
+)
 
 _ORDINARY = {BEGIN: plain_tag("not-begin"), END: plain_tag("not-end")}
 _BY_ASSUMPTION: dict[Assumption, str] = {
@@ -25,10 +31,12 @@ _BY_ASSUMPTION: dict[Assumption, str] = {
 }
 
 
-def _stopping_at_target(context: Context) -> Context:
-    flags = context.position.flags - {PositionFlag.PASS_ORIGIN} | {PositionFlag.NO_PASS_ORIGIN}
-    position = dataclasses.replace(context.position, flags=flags)
-    return dataclasses.replace(context, position=position) if context.link else context
+class Contradiction(NamedTuple):
+    """The contexts of a rule that clash, and why they do."""
+
+    contexts: list[Context]
+    reason: str
+    passes_origin: bool  # they would not clash under `--no-pass-origin`
 
 
 def _negated(context: Context) -> Context:
@@ -48,8 +56,8 @@ def _scanning_on(context: Context) -> Context:
 
 # What a context may have been meant as, and how CG-3 reads it instead.
 _MISREADINGS: dict[Callable[[Context], Context], str] = {
-    _stopping_at_target: "a linked scan runs on across the target word, unless the first position has an O, "
-    "as in *-1O",
+    stopping_at_target: "a linked scan runs on across the target word, unless the first position has an O, "
+    f"as in *-1O\n{ORIGIN_ADVICE}",
     _negated: "NOT is not NEGATE: after NOT a LINK must still hold, from the word where the test ended; "
     "a BARRIER is turned round, and C sees one reading",
     _scanning_on: "* stops at the first word that has the set, even if the rest fails there; ** goes on",
@@ -75,9 +83,7 @@ def likely_clash(
     return smallest(rule.contexts, clash) if clash(rule.contexts) else None
 
 
-def explain(
-    rule: Rule, is_dead: Callable[[Rule, Assumption | None], bool | None]
-) -> tuple[list[Context], str]:
+def explain(rule: Rule, is_dead: Callable[[Rule, Assumption | None], bool | None]) -> Contradiction:
     """The contexts that clash, and why they do. `is_dead` is told what not to assume."""
 
     def reduced(contexts: list[Context]) -> Rule:
@@ -105,9 +111,11 @@ def explain(
         reasons.append(
             f'{rule.wordform.source} stands where the wordform goes, but a wordform is written "<...>"'
         )
+    passes_origin = False
     for reread, reason in _MISREADINGS.items():
         if (meant := [*map(reread, clashing)]) != clashing and revives(reduced(meant), None):
             reasons.append(reason)
+            passes_origin = reread is stopping_at_target
             break
     if not reasons and (ordinary := _with_sets(core, _without_edges)) and revives(ordinary, None):
         reasons.append("no word follows the one with <<<, and none comes before >>>")
@@ -115,7 +123,7 @@ def explain(
         reasons.append(
             "&& needs a SET of larger sets; on a LIST, or on single tags joined by OR, it never matches"
         )
-    return clashing, "\n".join(reasons)
+    return Contradiction(clashing, "\n".join(reasons), passes_origin)
 
 
 def _with_sets(rule: Rule, rewrite: Callable[[ReadingSet], ReadingSet]) -> Rule | None:

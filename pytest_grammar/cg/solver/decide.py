@@ -16,7 +16,7 @@ from pytest_grammar.cg.grammar.model import BEFORE_SECTIONS, Context, Rule
 from pytest_grammar.cg.grammar.patterns import PatternError
 from pytest_grammar.cg.grammar.schedule import in_sections, settles_before
 from pytest_grammar.cg.settings import Budgets
-from pytest_grammar.cg.solver.contradiction import explain, likely_clash
+from pytest_grammar.cg.solver.contradiction import Contradiction, explain, likely_clash
 from pytest_grammar.cg.solver.decision import Decision
 from pytest_grammar.cg.solver.encoding.budget import MeteredCircuit, StepBudget
 from pytest_grammar.cg.solver.encoding.circuit import OutOfBudget
@@ -67,8 +67,10 @@ _LARGE = _Size(slots=5, other_slots=3, margin=2, scanned=12, neighbours=4)
 def decide(queries: RuleQueries, vocabulary: Vocabulary, budgets: Budgets) -> Decision:
     """The verdict on the rule of `queries`: live with a witness, dead with a proof, or unknown."""
     rule, grammar = queries.rule, queries.grammar_index.grammar
-    if unmodelled_options(grammar):
-        return Decision("unknown", reason="CMDARGS changes how the grammar runs")
+    if reason := unmodelled_options(grammar):
+        return Decision("unknown", reason=reason)
+    if rule.is_left_out and rule not in queries.grammar_index.positions:
+        return Decision("dead", reason="it stands in a section that the option --sections leaves out")
     if rule not in queries.grammar_index.positions:
         return Decision("dead", reason="it stands in the NULL-SECTION, which never runs")
     try:
@@ -256,8 +258,7 @@ class _Decider:
         for contexts in self._suspect_parts(scans):
             part = dataclasses.replace(rule, contexts=tuple(contexts))
             if self._contradicts_itself(part):
-                clashing, reason = explain(part, self._contradicts_itself)
-                return Decision("dead", reason=reason, clashing=tuple(map(rule.contexts.index, clashing)))
+                return self._of_contradiction(explain(part, self._contradicts_itself))
         return None
 
     def _suspect_parts(self, scans: list[Context]) -> Iterator[list[Context]]:
@@ -320,26 +321,27 @@ class _Decider:
         if proof is None:
             return None
         facts = proof.lexical_facts
-        clashing, reason = (
-            (None, "\n".join(sorted(facts, key=len))) if proof.blame or facts else self._explain(bound)
-        )
+        if not (proof.blame or facts):
+            return dataclasses.replace(self._explain(bound), bound=bound)
         return Decision(
             "dead",
             blame=proof.blame,
             bound=bound,
-            reason=reason,
-            clashing=clashing,
+            reason="\n".join(sorted(facts, key=len)),
             by_lexicon=bool(facts),
             has_missing_tag=proof.has_missing_tag,
             movable=bool(proof.blame) and self._fires_above(proof.blame[0]),
         )
 
-    def _explain(self, bound: int | None) -> tuple[tuple[int, ...] | None, str]:
+    def _explain(self, bound: int | None) -> Decision:
         is_dead = functools.partial(self._contradicts_itself, bound=bound)
         if not is_dead(self.rule):
-            return None, "no earlier rule can give what it needs"
-        clashing, reason = explain(self.rule, is_dead)
-        return tuple(map(self.rule.contexts.index, clashing)), reason
+            return Decision("dead", reason="no earlier rule can give what it needs")
+        return self._of_contradiction(explain(self.rule, is_dead))
+
+    def _of_contradiction(self, found: Contradiction) -> Decision:
+        clashing = tuple(map(self.rule.contexts.index, found.contexts))
+        return Decision("dead", reason=found.reason, clashing=clashing, passes_origin=found.passes_origin)
 
     def _fires_above(self, other: Rule) -> bool:
         if self.rule.parent or (other.section == BEFORE_SECTIONS) != (self.rule.section == BEFORE_SECTIONS):
@@ -370,6 +372,8 @@ def _mismatch_reason(mismatch: EncodingMismatch) -> str:
         return "the grammar runs without end on the inputs tried"
     if mismatch.is_external:
         return "it depends on an EXTERNAL rule, which is never run"
+    if mismatch.is_disputed:
+        return f"it depends on {mismatch.feature}; a vislcg3 that fires it would decide"
     if feature := mismatch.feature:
         return f"the built-in engine does not run {feature}; that takes a vislcg3 that loads this grammar"
     return ""

@@ -20,6 +20,7 @@ class Decision:
     bound: int | None = None  # the sentence length up to which it is dead; None for every length
     reason: str = ""  # why it is unknown, or why it is dead with no rule to blame
     clashing: tuple[int, ...] | None = None  # when it contradicts itself: the indexes of the contexts that do
+    passes_origin: bool = False  # those contexts would not clash under `--no-pass-origin`
     by_lexicon: bool = False  # the proof needs the lexicon
     has_missing_tag: bool = False  # the proof needs that no reading has some tag
     movable: bool = False  # it was seen to fire when placed above the first rule to blame

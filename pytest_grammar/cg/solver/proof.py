@@ -127,7 +127,7 @@ class Prover:
     def _follow(self, step: Step, state: State) -> State:
         rule, encoder = step.rule, self.encoder
         if rule is None:
-            return state if step.effects == NOTHING else encoder.disturb(step.effects, state)
+            return state if step.effects == NOTHING else encoder.over_approximate(step.effects, state)
         after = dict(state)
         for word in self.sentence.words[1:]:
             in_full = self.bound is not None or (step.role != "may" and word.index in self.distances)

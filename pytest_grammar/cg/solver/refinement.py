@@ -51,6 +51,7 @@ class EncodingMismatch:
     feature: str = ""  # what the built-in engine does not run
     is_endless: bool = False
     is_external: bool = False  # the outcome hangs on an EXTERNAL rule
+    is_disputed: bool = False  # versions of CG-3 disagree on the feature
 
 
 @dataclass

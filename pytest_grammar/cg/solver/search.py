@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from pytest_grammar.cg.engine.runner import Replay
-from pytest_grammar.cg.engine.state import Endless, Unsupported
+from pytest_grammar.cg.engine.state import Endless, Unsupported, VersionsDisagree
 from pytest_grammar.cg.grammar.kinds import VARIABLE_SETTING, RuleKind
 from pytest_grammar.cg.grammar.model import AFTER_SECTIONS, BEFORE_SECTIONS, Rule
 from pytest_grammar.cg.grammar.schedule import in_sections, rules_in, runs_in, sections_of, settles_before
@@ -151,7 +151,11 @@ class Search:
         if isinstance(declined, Endless) or self.queries.loop:  # each hang of vislcg3 costs seconds
             return EncodingMismatch(is_endless=True)
         if vislcg3_fired is None or self.above or rule.kind is RuleKind.EXTERNAL:
-            return EncodingMismatch(declined.feature, is_external=culprit.kind is RuleKind.EXTERNAL)
+            return EncodingMismatch(
+                declined.feature,
+                is_external=culprit.kind is RuleKind.EXTERNAL,
+                is_disputed=isinstance(declined, VersionsDisagree),
+            )
         self.queries.relied_on_vislcg3 = True
         try:
             fired = vislcg3_fired(passage)
@@ -163,6 +167,8 @@ class Search:
             for each in fired
         ):
             return EncodingMismatch(is_external=True)
+        if not fired and isinstance(declined, VersionsDisagree):
+            return EncodingMismatch(declined.feature, is_disputed=True)
         return Found(passage, "vislcg3") if rule in fired else list(fired)
 
     def _matters(self, other: Rule) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import functools
 import re
 from collections.abc import Iterable, Iterator
@@ -44,6 +45,28 @@ def read_apertium(chunks: Iterable[str], ltr: bool, path: Path) -> Iterator[Coho
             yield blank
         if following is not None:
             unit = parse_unit(following, ltr)
+
+
+def with_bound_blanks(items: Iterable[Cohort | str]) -> Iterator[Cohort | str]:
+    """The items, with each word-bound blank moved from the text before its cohort to the cohort.
+
+    cg-proc looks only at a blank's first `[[`, and leaves the whole blank alone if that is a closing one.
+    """
+    held: Cohort | str | None = None
+    for item in items:
+        text = held.text if isinstance(held, Cohort) else held or ""
+        if (
+            isinstance(item, Cohort)
+            and (start := text.find("[[")) >= 0
+            and not text.startswith("[[/]]", start)
+        ):
+            item, text = dataclasses.replace(item, bound_blank=text[start:]), text[:start]
+            held = dataclasses.replace(held, text=text) if isinstance(held, Cohort) else text
+        if held is not None:
+            yield held
+        held = item
+    if held is not None:
+        yield held
 
 
 def _split(chunks: Iterable[str], path: Path) -> Iterator[tuple[str, str | None]]:
@@ -124,12 +147,13 @@ def parse_reading(analysis: str, ltr: bool) -> Reading:
     return chain_readings(levels if ltr else reversed(levels))
 
 
-def format_unit(cohort: Cohort, ltr: bool, removed: Iterable[Reading] = ()) -> str:
-    """The cohort and the blank after it. A trace also shows the `removed` readings."""
+def format_unit(cohort: Cohort, ltr: bool) -> str:
+    """The cohort and the blank after it, as input. `cg_proc_output.py` writes output."""
     untranslated = cohort.form.startswith('"<@')
-    fields = [_escape(cohort.form[2:-2], untranslated) + "".join(f"<{tag}>" for tag in cohort.static_tags)]
+    fields = [
+        escape_word(cohort.form[2:-2], untranslated) + "".join(f"<{tag}>" for tag in cohort.static_tags)
+    ]
     fields += [format_reading(reading, ltr, untranslated) for reading in cohort.readings] or [""]
-    fields += (REMOVED_MARK + format_reading(reading, ltr, untranslated) for reading in removed)
     return f"^{'/'.join(fields)}${cohort.text}"
 
 
@@ -143,7 +167,7 @@ def format_reading(reading: Reading, ltr: bool, untranslated: bool = False) -> s
 
 @functools.lru_cache(maxsize=CACHED_UNITS)
 def _format_level(tags: tuple[str, ...], untranslated: bool) -> str:
-    lemma = _escape(tags[0][1:-1], untranslated)
+    lemma = escape_word(tags[0][1:-1], untranslated)
     return lemma + "".join([tag if tag[0] == "+" else f"<{tag}>" for tag in tags[1:]])
 
 
@@ -152,7 +176,8 @@ def escape(text: str) -> str:
     return _RESERVED.sub(r"\\\g<0>", text)
 
 
-def _escape(text: str, untranslated: bool) -> str:
+def escape_word(text: str, untranslated: bool) -> str:
+    """A wordform or lemma as it is written. In an `untranslated` word, @ is escaped too."""
     if text.isalnum():
         return text
     return escape(text).replace("@", "\\@") if untranslated else escape(text)

@@ -38,6 +38,7 @@ class Cohort:
     readings: tuple[Reading, ...]
     text: str = ""  # the lines that follow it and are not CG, each with its line feed
     static_tags: tuple[str, ...] = ()  # on the wordform's line
+    bound_blank: str = ""  # the `[[...]]` before it in an Apertium stream, once taken out of the text
 
 
 @dataclass(frozen=True, slots=True)

@@ -16,7 +16,7 @@ ID_DIGITS = 8
 def name_rules(grammar: Grammar) -> None:
     """Sets the `digest` and the `id` of every rule."""
     for rule in grammar.rules:
-        rule.digest = digest_of(_rule_parts(rule))
+        rule.digest = rule_digest(rule)
     name_uses = Counter((rule.kind, rule.name) for rule in grammar.rules)
     id_uses: Counter[str] = Counter()
     for rule in grammar.rules:
@@ -28,6 +28,11 @@ def name_rules(grammar: Grammar) -> None:
         wanted = f"{rule.kind}:{name}"
         id_uses[wanted] += 1
         rule.id = wanted if id_uses[wanted] == 1 else f"{wanted}~{id_uses[wanted]}"
+
+
+def rule_digest(rule: Rule) -> str:
+    """A digest of what the rule does. That of a WITH around it must be set."""
+    return digest_of(_rule_parts(rule))
 
 
 def _rule_parts(rule: Rule) -> Iterator[str]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from pytest_grammar.cg.grammar.kinds import RECENT, RuleKind
@@ -16,9 +16,11 @@ from pytest_grammar.cg.grammar.model import (
     Rule,
     StatementSpan,
 )
+from pytest_grammar.cg.grammar.under_options import apply_options
+from pytest_grammar.cg.syntax.command_line import KEYWORDS, SETTING, CommandLineReader, configured_options
 from pytest_grammar.cg.syntax.context_reader import ContextReader
 from pytest_grammar.cg.syntax.declarations import DeclarationReader
-from pytest_grammar.cg.syntax.identity import name_rules
+from pytest_grammar.cg.syntax.identity import name_rules, rule_digest
 from pytest_grammar.cg.syntax.includes import resolve_include
 from pytest_grammar.cg.syntax.rule_reader import RULE_KINDS, RuleReader, read_flags, read_name
 from pytest_grammar.cg.syntax.scanner import Scanner, spelling_hint
@@ -46,15 +48,21 @@ _OWN_ANCHORS = ("START", "END")
 _BETWEEN_STATEMENTS = ";\f\v"
 
 
-def read_grammar(path: Path) -> Grammar:
-    """The grammar in a file. Raises InputError on whatever vislcg3 would refuse."""
-    return parse_grammar(_read_source(path, MAX_GRAMMAR_BYTES), path)
+def read_grammar(path: Path, options: Sequence[str] | None = None) -> Grammar:
+    """The grammar in a file, under its options. Raises InputError on whatever vislcg3 would refuse.
 
-
-def parse_grammar(text: str, path: Path = Path("grammar.cg3")) -> Grammar:
-    """The grammar in a text. `path` is for messages and for finding included files."""
+    `options` stands in for the setting of that name in the `grammar.yaml` beside the file.
+    """
+    text = _read_source(path, MAX_GRAMMAR_BYTES)
+    options = configured_options(path) if options is None else options
     with collector_paused():
-        return _Parser(path).parse(text)
+        return _Parser(path, may_be_stored=False).parse(text, options)
+
+
+def parse_grammar(text: str, path: Path = Path("grammar.cg3"), options: Sequence[str] = ()) -> Grammar:
+    """The grammar in a text, such as a golden's. `path` is for messages and for finding included files."""
+    with collector_paused():
+        return _Parser(path, may_be_stored=True).parse(text, options)
 
 
 def _read_source(path: Path, max_bytes: int) -> str:
@@ -67,12 +75,13 @@ def _read_source(path: Path, max_bytes: int) -> str:
 
 
 class _Parser:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, may_be_stored: bool) -> None:
         self.grammar = Grammar(path)
         self.sets = SetReader(self.grammar)
         self.contexts = ContextReader(self.sets)
         self.rules = RuleReader(self.contexts)
         self.copy = StandaloneCopy()
+        self.command_line = CommandLineReader(self.grammar)
         self.section = BEFORE_SECTIONS
         self.section_count = 0
         self.anchor_names = set(_OWN_ANCHORS)
@@ -82,7 +91,7 @@ class _Parser:
         self.sets_only = False
         self.declarations: dict[str, Callable[[Scanner, str, int], None]] = {
             **DeclarationReader(self.contexts).by_keyword,
-            **dict.fromkeys(("CMDARGS", "CMDARGS-OVERRIDE"), self._command_line),
+            **{each: self._command_line for each in KEYWORDS if may_be_stored or each != SETTING},
             "ANCHOR": self._anchor,
             "INCLUDE": self._include,
         }
@@ -94,13 +103,17 @@ class _Parser:
         older = (keyword for keyword in self.keywords if keyword not in (*RECENT, "END"))
         self.joined_keyword = re.compile(f"(?ai:{'|'.join(older)})")
 
-    def parse(self, text: str) -> Grammar:
+    def parse(self, text: str, options: Sequence[str]) -> Grammar:
         grammar = self.grammar
         self._file(grammar.path, text)
         for rule in grammar.rules:
             grammar.anchors.setdefault(rule.name, rule.number)
         self._check_forward_references()
-        name_rules(grammar)
+        name_rules(grammar)  # first, so that a test keeps its id under any options
+        self.command_line.read_setting(options)
+        self.command_line.finish()
+        for rule in apply_options(grammar):
+            rule.digest = rule_digest(rule)
         grammar.is_ordered = "ordered" in grammar.options or self.sets.tags.has_line_patterns
         grammar.standalone = self.copy.text(anchors_needed=RuleKind.JUMP in grammar.kinds)
         return grammar
@@ -277,9 +290,7 @@ class _Parser:
         self.grammar.anchors.setdefault(name, len(self.grammar.rules))
 
     def _command_line(self, scanner: Scanner, keyword: str, start: int) -> None:
-        scanner.expect("+=")
-        while scanner.peek() not in ("", ";"):
-            self.grammar.command_line += " " + scanner.quoted_word()
+        self.command_line.read_statement(scanner, keyword)
         self.copy.replace(scanner, start, scanner.at)
 
     def _include(self, scanner: Scanner, keyword: str, start: int) -> None:

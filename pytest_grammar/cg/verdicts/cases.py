@@ -80,7 +80,7 @@ class RuleTests:
             "end_line": rule.end_line,
         }
         blame = tuple(other.place for other in decision.blame)
-        cause = self._root_causes.of(decision) if decision.verdict == "dead" else None
+        cause = self._root_causes.of(rule, decision) if decision.verdict == "dead" else None
         return Result(
             case,
             outcome,

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cached_property
 
-from pytest_grammar.cg.grammar.model import Grammar
+from pytest_grammar.cg.grammar.model import Grammar, Rule
 from pytest_grammar.cg.lexicon.model import Lexicon
+from pytest_grammar.cg.solver.contradiction import ORIGIN_ADVICE
 from pytest_grammar.cg.solver.decision import Decision
 from pytest_grammar.cg.verdicts.known_tags import KnownTags
 from pytest_grammar.core.results import Place, RootCause
@@ -20,9 +21,14 @@ class RootCauses:
         self._lexicon = lexicon
         self._extra_tags = extra_tags
 
-    def of(self, decision: Decision) -> RootCause | None:
+    def of(self, rule: Rule, decision: Decision) -> RootCause | None:
         """The cause that a dead rule may share with others; None when it has several, or only its own."""
         whole = Place(str(self._grammar.path))
+        if rule.is_left_out:
+            return RootCause("the option --sections leaves out their sections", whole)
+        if decision.passes_origin:
+            cause = "their linked scans run on across the target word, unless the first position has an O"
+            return RootCause(f"{cause}\n{ORIGIN_ADVICE}", whole)
         if decision.by_lexicon and self._other_tagset:
             return RootCause(self._other_tagset, whole)
         facts = decision.reason.splitlines()

@@ -70,7 +70,7 @@ class GoalProver:
         effects = [grammar_facts.overall for grammar_facts in self._versions]
         if self._restarts:
             effects.append(Effects(reshapes=True, dropped=frozenset([Tag(END, END)])))
-        return self.encoders[-1].disturb(combined(effects), self.input_state())
+        return self.encoders[-1].over_approximate(combined(effects), self.input_state())
 
     def refutes(self, goal: int) -> bool:
         """Whether it is proved that no input makes the literal true. Raises OutOfBudget."""

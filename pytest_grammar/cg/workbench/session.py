@@ -160,8 +160,8 @@ def open_sessions(paths: Sequence[Path], setup: Setup) -> Iterator[list[GrammarS
 
     The last version's settings serve them all.
     """
-    grammars = [read_grammar(path) for path in paths]
     settings = load_settings(paths[-1], Settings)
+    grammars = [read_grammar(path, settings.options) for path in paths]
     source = setup.lexicon or settings.lexicon
 
     @functools.cache

@@ -22,7 +22,7 @@ EDITS = [
     ("SUBREADINGS", "", "SUBREADINGS = LTR ;"),
     ("OPTIONS", "", "OPTIONS += safe-setparent ;"),
     ("whether the order of tags counts", "", "OPTIONS += ordered ;"),
-    ("CMDARGS", "", "CMDARGS += --unsafe ;"),
+    ("the options that it runs with", "", "CMDARGS += --unsafe ;"),
     ("the places to JUMP to", "ANCHOR a ; JUMP (a) (n) ;", "JUMP (a) (n) ; ANCHOR a ;"),
     ("the sets that tags name", f"LIST A = a ; {SPLICING}", f"LIST A = b ; {SPLICING}"),
     (

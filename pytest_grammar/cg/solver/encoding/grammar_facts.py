@@ -27,7 +27,7 @@ from pytest_grammar.cg.grammar.model import (
     Grammar,
     Rule,
 )
-from pytest_grammar.cg.grammar.schedule import in_sections, running_order
+from pytest_grammar.cg.grammar.schedule import in_sections, running_order, sections_of
 from pytest_grammar.cg.grammar.sets import Combination, ReadingSet, TagList
 from pytest_grammar.cg.grammar.tags import TagKind
 from pytest_grammar.cg.solver.encoding.effects import (
@@ -101,6 +101,11 @@ class GrammarFacts:
             rule.position_flags & SPANNING and (acts_elsewhere(rule) or rule.kind in RELATING)
             for rule in self.running
         )
+
+    @functools.cached_property
+    def repeats_last_section(self) -> bool:
+        """Whether `--sections` lists sections after the last rule, each of which runs the others again."""
+        return len(self.grammar.run_options.sections) > max(sections_of(self.running), default=-1) + 1
 
     @functools.cached_property
     def sets_variables(self) -> bool:

@@ -142,7 +142,7 @@ class RuleEncoder:
             after[word] = self.apply(rule, word, dict(after))
         return after
 
-    def disturb(self, effects: Effects, state: State) -> State:
+    def over_approximate(self, effects: Effects, state: State) -> State:
         """The state after anything that rules with these effects could do. For proofs."""
         return {
             word: cohort.over_approximated(effects, word.is_real) if word.is_real != FALSE else cohort

@@ -232,6 +232,7 @@ def is_traceable(rule: Rule, grammar_facts: GrammarFacts) -> bool:
         grammar_facts.is_reliable(rule)
         and rule.flags <= {RuleFlag.SAFE, RuleFlag.KEEPORDER, RuleFlag.VARYORDER}
         and TagKind.MAGIC not in rule.target.kinds
+        and (rule.iterates or not in_sections(rule) or not grammar_facts.repeats_last_section)
     )
 
 

@@ -74,7 +74,7 @@ class Equivalence:
             return True
         skipping = (old.kinds | new.kinds) & SKIPPING
         if skipping or unmodelled_options(new):
-            self.obstacle = f"no proof can follow {min(skipping, default='CMDARGS')}"
+            self.obstacle = unmodelled_options(new) or f"no proof can follow {min(skipping)}"
             return False
         if uses_dependencies(old) != uses_dependencies(new):
             self.obstacle = "only one of them uses dependencies"

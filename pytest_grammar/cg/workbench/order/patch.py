@@ -46,7 +46,8 @@ class Arrangement:
         cut = places.index(anchor[0]) if above else places.index(anchor[-1]) + 1
         order = tuple(self.order[at] for at in (*places[:cut], *block, *places[cut:]))
         try:
-            grammar = parse_grammar(_reordered(self.original.sources[self.grammar.path], order), rule.file)
+            text = _reordered(self.original.sources[self.grammar.path], order)
+            grammar = parse_grammar(text, rule.file, self.original.given_options)
         except InputError:
             return None
         if len(grammar.rules) != len(self.original.rules):

@@ -66,8 +66,8 @@ def trigger(session: GrammarSession, fire: Sequence[Rule], silent: Sequence[Rule
     """Finds an input on which all of `fire` fire and none of `silent`, or proves that there is none."""
     if both := [rule for rule in fire if rule in silent]:
         return TriggerResult("impossible", reason=f"{place_of(both[0])} is both to fire and not to")
-    if unmodelled_options(session.grammar):
-        return TriggerResult("unknown", reason="CMDARGS changes how the grammar runs")
+    if reason := unmodelled_options(session.grammar):
+        return TriggerResult("unknown", reason=reason)
     step_budget = StepBudget.of(SEARCH_EFFORT, session.budgets)
     fire = list(dict.fromkeys(fire))
     parts = []
