@@ -133,7 +133,7 @@ class Run:
     def windows(self, leading_text: str, cohorts: Iterable[Cohort]) -> Iterator[WindowState]:
         """Each window when it is finished. Raises Unsupported."""
         grammar = self.engine.grammar
-        if reason := unmodelled_options(grammar):
+        if reason := grammar.run_options.obstacle:
             raise UnmodelledOption(reason)
         source = self._cutter.windows(leading_text, cohorts)
         behind: deque[WindowState] = deque()
@@ -287,11 +287,9 @@ def uses_dependencies(grammar: Grammar) -> bool:
     return bool(attaches or moves_children or grammar.axes & DEPENDENCY_AXES)
 
 
-def unmodelled_options(grammar: Grammar) -> str:
-    """Why the grammar's options keep it from being run or reasoned about; empty when they do not."""
-    if found := grammar.run_options.unmodelled:
-        return f"it runs with {' '.join(found)}, which is not modelled, and never passed to an engine"
-    return ""
+def unmodelled_options(grammar: Grammar) -> bool:
+    """Whether an option that is not modelled may change which rules fire."""
+    return bool(grammar.run_options.unmodelled)
 
 
 def _in_scope(rule: Rule, word: CohortState) -> bool:

@@ -120,6 +120,15 @@ class RunOptions:
             ),
         )
 
+    @property
+    def obstacle(self) -> str:
+        """Why the grammar cannot be run or reasoned about under these options; empty when it can."""
+        if not self.unmodelled:
+            return ""
+        return (
+            f"it runs with {' '.join(self.unmodelled)}, which is not modelled, and never passed to an engine"
+        )
+
     def vislcg3_arguments(self) -> list[str]:
         """The modelled options, for vislcg3. They are built anew, so no word of a user's names a file."""
         switches = {"-o": self.no_pass_origin, "-u": self.unsafe, "--single-run": self.single_run}

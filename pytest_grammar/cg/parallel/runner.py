@@ -8,7 +8,6 @@ from collections.abc import Iterable, Iterator
 from pytest_grammar.cg.engine.compiled import CompiledGrammar
 from pytest_grammar.cg.engine.index import RuleIndex, mask_of
 from pytest_grammar.cg.engine.matching import text_matches
-from pytest_grammar.cg.engine.runner import unmodelled_options
 from pytest_grammar.cg.engine.state import UnmodelledOption, WindowState
 from pytest_grammar.cg.engine.windows import WindowCutter
 from pytest_grammar.cg.grammar.model import NULL_SECTION, Grammar, Rule
@@ -28,7 +27,7 @@ class ParallelEngine:
     """Runs a grammar's SELECT and REMOVE rules all at once. `left_out` counts the rules that it cannot."""
 
     def __init__(self, grammar: Grammar, scheme: Scheme, untouched: Untouched) -> None:
-        if reason := unmodelled_options(grammar):
+        if reason := grammar.run_options.obstacle:
             raise UnmodelledOption(reason)
         self.grammar = grammar
         self.scheme: Scheme = scheme

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
-from pytest_grammar.cg.engine.runner import Engine, Run, unmodelled_options
+from pytest_grammar.cg.engine.runner import Engine, Run
 from pytest_grammar.cg.engine.state import Endless, Unsupported
 from pytest_grammar.cg.grammar.kinds import RuleKind
 from pytest_grammar.cg.grammar.model import Grammar, Rule
@@ -76,7 +76,7 @@ class Replayer:
 
     def play(self, passages: Iterable[Passage]) -> Iterator[Outcome]:
         """The outcome of each input. Raises ProgramError when vislcg3 was asked for and fails, or hangs."""
-        if why := unmodelled_options(self.grammar):
+        if why := self.grammar.run_options.obstacle:
             yield from (Declined(why) for _ in passages)
             return
         waiting = iter(passages)

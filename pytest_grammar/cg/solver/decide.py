@@ -9,7 +9,6 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from pytest_grammar.cg.engine.matching import UnsureMatch
-from pytest_grammar.cg.engine.runner import unmodelled_options
 from pytest_grammar.cg.grammar.flags import SPANNING
 from pytest_grammar.cg.grammar.kinds import REMOVING, RuleKind
 from pytest_grammar.cg.grammar.model import BEFORE_SECTIONS, Context, Rule
@@ -67,7 +66,7 @@ _LARGE = _Size(slots=5, other_slots=3, margin=2, scanned=12, neighbours=4)
 def decide(queries: RuleQueries, vocabulary: Vocabulary, budgets: Budgets) -> Decision:
     """The verdict on the rule of `queries`: live with a witness, dead with a proof, or unknown."""
     rule, grammar = queries.rule, queries.grammar_index.grammar
-    if reason := unmodelled_options(grammar):
+    if reason := grammar.run_options.obstacle:
         return Decision("unknown", reason=reason)
     if rule.is_left_out and rule not in queries.grammar_index.positions:
         return Decision("dead", reason="it stands in a section that the option --sections leaves out")

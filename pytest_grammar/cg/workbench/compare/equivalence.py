@@ -11,7 +11,7 @@ import functools
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeAlias
 
-from pytest_grammar.cg.engine.runner import unmodelled_options, uses_dependencies
+from pytest_grammar.cg.engine.runner import uses_dependencies
 from pytest_grammar.cg.grammar.declarations import changed_declarations
 from pytest_grammar.cg.grammar.keys import rule_key
 from pytest_grammar.cg.grammar.kinds import REMOVING, SKIPPING
@@ -73,8 +73,8 @@ class Equivalence:
             self.reasons = ["they have the same rules in the same order, apart from names and layout"]
             return True
         skipping = (old.kinds | new.kinds) & SKIPPING
-        if skipping or unmodelled_options(new):
-            self.obstacle = unmodelled_options(new) or f"no proof can follow {min(skipping)}"
+        if skipping or new.run_options.obstacle:
+            self.obstacle = new.run_options.obstacle or f"no proof can follow {min(skipping)}"
             return False
         if uses_dependencies(old) != uses_dependencies(new):
             self.obstacle = "only one of them uses dependencies"

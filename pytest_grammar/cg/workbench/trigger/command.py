@@ -8,7 +8,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from pytest_grammar.cg.engine.runner import unmodelled_options
 from pytest_grammar.cg.grammar.flags import SPANNING
 from pytest_grammar.cg.grammar.kinds import RuleKind
 from pytest_grammar.cg.grammar.model import Rule
@@ -66,7 +65,7 @@ def trigger(session: GrammarSession, fire: Sequence[Rule], silent: Sequence[Rule
     """Finds an input on which all of `fire` fire and none of `silent`, or proves that there is none."""
     if both := [rule for rule in fire if rule in silent]:
         return TriggerResult("impossible", reason=f"{place_of(both[0])} is both to fire and not to")
-    if reason := unmodelled_options(session.grammar):
+    if reason := session.grammar.run_options.obstacle:
         return TriggerResult("unknown", reason=reason)
     step_budget = StepBudget.of(SEARCH_EFFORT, session.budgets)
     fire = list(dict.fromkeys(fire))
