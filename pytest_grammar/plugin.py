@@ -1,8 +1,10 @@
-"""The plugin's entry module. Every pytest run imports it, so it only declares options."""
+"""The plugin's entry module. Every pytest run imports it, so it only declares options and a fixture."""
 
 from __future__ import annotations
 
-from pathlib import PurePath
+from collections.abc import Callable, Iterator
+from pathlib import Path, PurePath
+from typing import Any
 
 import pytest
 
@@ -45,6 +47,23 @@ def pytest_configure(config: pytest.Config) -> None:
         from pytest_grammar.adapter.setup import activate
 
         activate(config)
+
+
+@pytest.fixture
+def grammar(
+    request: pytest.FixtureRequest, _open_grammars: Callable[[Path], Any]
+) -> Callable[[str | Path], Any]:
+    """Opens a grammar by its path from the test's folder, to `run` (CG), `linearise` (GF) or `parse`."""
+    return lambda path: _open_grammars(request.path.parent / path)
+
+
+@pytest.fixture(scope="session")
+def _open_grammars(pytestconfig: pytest.Config) -> Iterator[Callable[[Path], Any]]:
+    from pytest_grammar.runner.handles import OpenGrammars
+
+    grammars = OpenGrammars(pytestconfig.option.grammar_engine)
+    yield grammars.open
+    grammars.close()
 
 
 def _is_wanted(config: pytest.Config) -> bool:

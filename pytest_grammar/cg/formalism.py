@@ -5,11 +5,12 @@ The functions import on first use, so that finding grammars and writing reports 
 
 from __future__ import annotations
 
+from contextlib import AbstractContextManager
 from pathlib import Path
 
 from pytest_grammar.cg.settings import FINDINGS, Settings
 from pytest_grammar.core.contract import Formalism, KindTraits
-from pytest_grammar.core.suite import Request, Suite
+from pytest_grammar.core.suite import EngineChoice, Request, Suite
 
 
 def _open_suite(request: Request[Settings]) -> Suite:
@@ -24,6 +25,12 @@ def _included_files(grammar: Path) -> set[Path]:
     return included_files(grammar)
 
 
+def _open_handle(path: Path, engine: EngineChoice) -> AbstractContextManager[object]:
+    from pytest_grammar.cg.commands.handle import open_handle
+
+    return open_handle(path, engine)
+
+
 FORMALISM = Formalism(
     settings=Settings,
     findings=FINDINGS,
@@ -31,9 +38,11 @@ FORMALISM = Formalism(
         "cg-rule": KindTraits(is_rule=True, report_keys=("bound", "witness", "engine")),
         "cg-output": KindTraits(always_has_notes=True, output_is_lines=True),
         "cg-trigger": KindTraits(),
+        "cg-example": KindTraits(report_keys=("rules", "input", "reason")),
     },
     open_suite=_open_suite,
     suggested_settings={"lexicon": "a .dix file, a compiled analyser, or a list of readings"},
     included_files=_included_files,
     reads_base=True,
+    open_handle=_open_handle,
 )

@@ -88,6 +88,10 @@ class Settings:
     corpora: tuple[Corpus, ...] = field(
         default=(), metadata={"doc": "Texts whose output is approved and checked, one test each."}
     )
+    examples: tuple[Path, ...] = field(
+        default=(),
+        metadata={"doc": "Sentences to run as tests: `comments`, for those beside the rules, or files."},
+    )
     triggers: tuple[Trigger, ...] = field(
         default=(), metadata={"doc": "Questions for `cg trigger`, one test each."}
     )

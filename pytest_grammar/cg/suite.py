@@ -1,4 +1,4 @@
-"""A Constraint Grammar's tests: one for each rule, then its outputs."""
+"""A Constraint Grammar's tests: one for each rule and example, then its outputs."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import cached_property
 
+from pytest_grammar.cg.examples.cases import ExampleTests
 from pytest_grammar.cg.findings.collect import FindingsCollector
 from pytest_grammar.cg.lexicon.load import likely_lexicon, load_lexicon
 from pytest_grammar.cg.lexicon.model import Lexicon
@@ -33,16 +34,26 @@ class _GrammarSuite:
         self._rules = rules = RuleTests(request, grammar, self._lexicon)
         self._outputs = OutputTests(request, rules)
         rules.was_known = self._outputs.knows
-        rules.verdicts.known_witness = self._outputs.corpus_witness
+        self._examples = examples = ExampleTests(request, rules.verdicts)
+        rules.verdicts.known_witness = lambda rule: (
+            examples.witness(rule) or self._outputs.corpus_witness(rule)
+        )
         self._triggers = TriggerTests(request, rules.verdicts)
         self._findings = FindingsCollector(request, rules.verdicts, self._lexicon)
 
     def cases(self) -> Sequence[Case]:
-        return [*self._rules.cases(), *self._triggers.cases(), *self._outputs.cases()]
+        return [
+            *self._rules.cases(),
+            *self._triggers.cases(),
+            *self._examples.cases(),
+            *self._outputs.cases(),
+        ]
 
     def run(self, case: Case) -> Result:
         if case.kind == "cg-trigger":
             return self._triggers.run(case)
+        if case.kind == "cg-example":
+            return self._examples.run(case)
         if case.kind == "cg-output":
             return self._outputs.run(case)
         result = self._rules.run(case)
@@ -53,8 +64,13 @@ class _GrammarSuite:
     def overview(self) -> Overview:
         return Overview(
             findings=self._findings.of_grammar(),
-            notes=(*self._rules.notes(), *self._findings.notes(), *self._lexicon_notes()),
-            obsolete=(*self._rules.obsolete(), *self._outputs.obsolete()),
+            notes=(
+                *self._rules.notes(),
+                *self._findings.notes(),
+                *self._lexicon_notes(),
+                *self._examples.notes(),
+            ),
+            obsolete=(*self._rules.obsolete(), *self._outputs.obsolete(), *self._examples.obsolete()),
         )
 
     def output(self, case: Case, subject: str) -> tuple[str, ...] | None:

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pytest_grammar.cli.common import absolute, json_document
+from pytest_grammar.core.errors import GrammarError
 from pytest_grammar.core.workspace import scratch_folder
 from pytest_grammar.render.safe import inert
 
@@ -51,8 +52,14 @@ def register(commands: Any) -> None:
         parser.add_argument("--json", action="store_true", help="print JSON")
         return parser
 
-    explain = command("explain", "show what a rule does, or why it did not fire on an input", _explain)
-    explain.add_argument("rule", help=_RULE)
+    explain = command(
+        "explain", "show what a rule does, why it did not fire, or what happened to a word", _explain
+    )
+    explain.add_argument("rule", nargs="?", help=_RULE)
+    explain.add_argument(
+        "--word",
+        help="in place of a rule: a word of the input, or its number, to show which rules acted on it",
+    )
     given = explain.add_mutually_exclusive_group()
     given.add_argument(
         "--input", metavar="FILE", help="a CG or Apertium stream, or plain text; - is standard input"
@@ -120,6 +127,10 @@ def _explain(arguments: argparse.Namespace) -> int:
     from pytest_grammar.cg.workbench.explain.diagnosis import diagnose
     from pytest_grammar.cg.workbench.explain.user_input import read_input
 
+    if (arguments.rule is None) == (arguments.word is None):
+        raise GrammarError("name a rule, or give --word with --text or --input, but not both")
+    if arguments.word is not None:
+        return _explain_word(arguments)
     answer: dict[str, Any] | list[str]
     with _opened(arguments, arguments.grammar) as (session,):
         rule = find_rule(session.grammar, arguments.rule)
@@ -139,6 +150,25 @@ def _explain(arguments: argparse.Namespace) -> int:
                 answer = list(reports.diagnosis_lines(session, found))
     _print(answer)
     return 0 if fires else 1
+
+
+def _explain_word(arguments: argparse.Namespace) -> int:
+    from pytest_grammar.cg.workbench.explain.user_input import read_input
+    from pytest_grammar.cg.workbench.explain.word import explain_word, find_words, word_json, word_lines
+
+    if arguments.input is None and arguments.text is None:
+        raise GrammarError("--word needs the sentence that it is in: give --text or --input")
+    answer: dict[str, Any] | list[str]
+    with _opened(arguments, arguments.grammar) as (session,):
+        chunks, source = _given_input(arguments)
+        passage = read_input(session, chunks, source)
+        found = [explain_word(session, passage, at) for at in find_words(passage, arguments.word, source)]
+        if arguments.json:
+            answer = {"words": [*map(word_json, found)]}
+        else:
+            answer = [line for each in found for line in ("", *word_lines(each))][1:]
+    _print(answer)
+    return 0
 
 
 def _given_input(arguments: argparse.Namespace) -> tuple[Iterator[str], Path]:

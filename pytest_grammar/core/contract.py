@@ -8,6 +8,7 @@ from __future__ import annotations
 import functools
 import importlib
 from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from pathlib import Path, PurePath
 from typing import Any, Generic, Literal
@@ -88,6 +89,8 @@ class Formalism(Generic[SettingsT]):
     group_of_test: Callable[[str], str] | None = None
     # All of `diff`, as failed results; only this takes `Limits`. Without it, both versions' suites are run.
     compare: Callable[[DiffRequest[SettingsT]], Sequence[Result]] | None = None
+    # Opens a grammar as the object that the `grammar` fixture gives to tests. Raises GrammarError.
+    open_handle: Callable[[Path, EngineChoice], AbstractContextManager[object]] | None = None
 
 
 _WHOLE_GRAMMAR_TRAITS = KindTraits()

@@ -2,9 +2,20 @@
 
 from __future__ import annotations
 
+from contextlib import AbstractContextManager
+from pathlib import Path
+
 from pytest_grammar.core.contract import Formalism, KindTraits
+from pytest_grammar.core.suite import EngineChoice
 from pytest_grammar.fcfg.settings import FINDINGS, Settings
 from pytest_grammar.fcfg.suite import open_suite
+
+
+def _open_handle(path: Path, engine: EngineChoice) -> AbstractContextManager[object]:
+    from pytest_grammar.fcfg.commands.handle import open_handle
+
+    return open_handle(path, engine)
+
 
 FORMALISM = Formalism(
     settings=Settings,
@@ -12,5 +23,6 @@ FORMALISM = Formalism(
     kinds={"fcfg-rule": KindTraits(is_rule=True), "fcfg-output": KindTraits()},
     open_suite=open_suite,
     reads_base=True,
+    open_handle=_open_handle,
     suggested_settings={"sentences": "sentences.txt"},
 )

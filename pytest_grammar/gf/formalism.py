@@ -5,9 +5,12 @@ The functions import on first use, so that finding grammars and writing reports 
 
 from __future__ import annotations
 
+from contextlib import AbstractContextManager
+from pathlib import Path
+
 from pytest_grammar.core.contract import DiffRequest, Formalism, KindTraits, Sources
 from pytest_grammar.core.results import Result
-from pytest_grammar.core.suite import Request, Suite
+from pytest_grammar.core.suite import EngineChoice, Request, Suite
 from pytest_grammar.gf.settings import FINDINGS, Settings
 
 
@@ -55,6 +58,12 @@ def _is_spaced(keys: tuple[str, ...]) -> bool:
     return (keys[:1] == ("sources",) and len(keys) == 2) or keys[2:] == ("sentences",)
 
 
+def _open_handle(path: Path, engine: EngineChoice) -> AbstractContextManager[object]:
+    from pytest_grammar.gf.commands.handle import open_handle
+
+    return open_handle(path, engine)
+
+
 FORMALISM = Formalism(
     settings=Settings,
     findings=FINDINGS,
@@ -71,6 +80,7 @@ FORMALISM = Formalism(
     sources=Sources(".gf", "compile its GF sources with `gf -make`, or run `pytest-grammar init`"),
     group_of_test=_language_of_test,
     compare=_compare,
+    open_handle=_open_handle,
     reads_base=True,
     unseen_edits_fail=False,
     is_spaced=_is_spaced,

@@ -76,7 +76,7 @@ def _test(answer: Answer, run: Run) -> dict[str, Any]:
     test = {
         "name": result.case.name,
         "outcome": result.outcome,
-        "verdict": result.verdict,
+        "verdict": result.verdict if traits_of(result.case).is_rule else None,
         "message": result.message,
         "blame": [_place(place, run) for place in result.blame],
         "changes": len(result.changes),

@@ -80,9 +80,14 @@ def diagnose(session: GrammarSession, rule: Rule, passage: Passage) -> Diagnosis
     return Diagnosis(rule, passage, is_seen, turns, "" if turns else _never_tried(session, rule))
 
 
-def turns_of(session: GrammarSession, rule: Rule, passage: Passage) -> list[Turn]:
-    """A turn for each word that has, or had, a reading in the target. Raises Unsupported."""
-    recorder = _TurnRecorder(session.grammar_index.engine, rule)
+def turns_of(
+    session: GrammarSession, rule: Rule, passage: Passage, only: Sequence[Rule] | None = None
+) -> list[Turn]:
+    """A turn for each word that has, or had, a reading in the target. Raises Unsupported.
+
+    `only` leaves out all other rules.
+    """
+    recorder = _TurnRecorder(session.grammar_index.engine, rule, only)
     for _ in recorder.run.windows(passage.text, passage.cohorts):
         pass
     return sorted(recorder.turns.values(), key=lambda turn: turn.word)
@@ -91,10 +96,10 @@ def turns_of(session: GrammarSession, rule: Rule, passage: Passage) -> list[Turn
 class _TurnRecorder:
     """The engine's observer for one run. It keeps the rule's best turn at each word."""
 
-    def __init__(self, engine: Engine, rule: Rule) -> None:
+    def __init__(self, engine: Engine, rule: Rule, only: Sequence[Rule] | None) -> None:
         self.rule = rule
         self.turns: dict[CohortState, Turn] = {}
-        self.run = Run(engine, observer=self)
+        self.run = Run(engine, only, observer=self)
         self._sets = engine.compiled.sets
         self._current: Turn | None = None
 

@@ -45,7 +45,7 @@ def explanation_lines(session: GrammarSession, result: Explanation) -> Iterator[
         yield from session.trace(passage).splitlines()
     for passage, turn in result.near_misses:
         failing = next((test for test in turn.tests if not test.holds), None)
-        why = f"{_written(failing.context)} fails: {failing.why}" if failing else turn.obstacle
+        why = f"{context_text(failing.context)} fails: {failing.why}" if failing else turn.obstacle
         yield from ("", f"A near miss on word {turn.word}: {why}", *stream_lines(passage))
     influences = (
         ("These rules can block it. Without each, it would fire on the input shown:", result.blocked_by),
@@ -81,7 +81,7 @@ def explanation_json(session: GrammarSession, result: Explanation) -> dict[str, 
         "shadowed_by": [*map(rule_json, decision.shadowed_by)],
         "examples": [input_json(session, each) for each in result.examples],
         "near_misses": [
-            input_json(session, passage) | _turn_json(turn) for passage, turn in result.near_misses
+            input_json(session, passage) | turn_json(turn) for passage, turn in result.near_misses
         ],
         "blocked_by": [rule_json(rule) | input_json(session, passage) for rule, passage in result.blocked_by],
         "fed_by": [rule_json(rule) | input_json(session, passage) for rule, passage in result.fed_by],
@@ -106,7 +106,7 @@ def diagnosis_lines(session: GrammarSession, result: Diagnosis) -> Iterator[str]
         if turn.earlier:
             yield f"  before its turn: {', '.join(f'{each.id} ({place_of(each)})' for each in turn.earlier)}"
         for test in turn.tests:
-            yield f"  {'holds' if test.holds else 'FAILS'}  {_written(test.context)}: {test.why}"
+            yield f"  {'holds' if test.holds else 'FAILS'}  {context_text(test.context)}: {test.why}"
     if len(turns) > len(nearest):
         yield from ("", f"--json has {count(len(turns) - len(nearest), 'more word')}.")
     if len(passage.cohorts) <= TRACED_WORDS:
@@ -119,7 +119,7 @@ def diagnosis_json(session: GrammarSession, result: Diagnosis) -> dict[str, Any]
         "rule": _rule_in_full(result.rule),
         "fired": result.fired,
         "reason": result.remark,
-        "words": [*map(_turn_json, result.turns)],
+        "words": [*map(turn_json, result.turns)],
         **input_json(session, result.input),
     }
 
@@ -135,14 +135,15 @@ def _rule_in_full(rule: Rule) -> dict[str, Any]:
     return rule_json(rule) | {"text": rule.text, "unfolded": " ".join(" ".join(unfolded(rule)).split())}
 
 
-def _turn_json(turn: Turn) -> dict[str, Any]:
+def turn_json(turn: Turn) -> dict[str, Any]:
+    """A rule's turn at one word as the keys of its JSON."""
     return {
         "word": turn.word,
         "form": turn.form,
         "fired": turn.fired,
         "obstacle": turn.obstacle,
         "earlier": [*map(rule_json, turn.earlier)],
-        "contexts": [{"text": _written(t.context), "holds": t.holds, "why": t.why} for t in turn.tests],
+        "contexts": [{"text": context_text(t.context), "holds": t.holds, "why": t.why} for t in turn.tests],
     }
 
 
@@ -150,7 +151,8 @@ def _alternatives(words: Sequence[str]) -> str:
     return " or ".join(filter(None, (", ".join(words[:-1]), words[-1])))
 
 
-def _written(context: Context) -> str:
+def context_text(context: Context) -> str:
+    """The context as it is written, on one line."""
     return f"({' '.join(context.text.split())})"
 
 
