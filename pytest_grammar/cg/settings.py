@@ -95,5 +95,11 @@ class Settings:
     triggers: tuple[Trigger, ...] = field(
         default=(), metadata={"doc": "Questions for `cg trigger`, one test each."}
     )
+    after: Path | None = field(
+        default=None, metadata={"doc": "The earlier stage, whose output, lexicon and corpora it gets."}
+    )
+    mwesplit: bool | None = field(
+        default=None, metadata={"doc": "Whether cg-mwesplit runs just before it; by default, after mwe-dis."}
+    )
     budgets: Budgets = field(default=Budgets(), metadata={"doc": "When to give up on a rule."})
     ignore: tuple[str, ...] = field(default=(), metadata={"doc": "Names of findings to leave out."})
