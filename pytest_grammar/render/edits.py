@@ -32,7 +32,11 @@ def edit_title(report: EditReport, run: Run) -> str:
     edit = report.edit
     title = one_line(edit.headline or f"{edit.kind} {edit.name} {edit.change}").removesuffix(" ;")
     if size := len(report.examples):
-        title += f", and {count(size, 'sentence changes', 'sentences change')}"
+        is_of_trees = traits_of(report.answers[0].result.case).subject == "tree"
+        if is_of_trees and edit.change == "added" and not any(each.change.old for each in report.examples):
+            title += f", with {count(size, 'new sentence')}"
+        else:
+            title += f", and {count(size, 'sentence changes', 'sentences change')}"
     scores = [
         f"{number:,} {how}" for number, how in ((edit.better, "better"), (edit.worse, "worse")) if number
     ]

@@ -1,6 +1,7 @@
 """Edits of GF sources, from the user's side. All but the last few need `gf`."""
 
 import shutil
+import subprocess
 
 import pytest
 
@@ -252,6 +253,26 @@ def test_goldens_merge_when_the_sources_do(sources):
         git("commit", "-qam", name)
     git("merge", "Beg", "-m", "Both")
     assert sources.check() == (0, {})
+
+
+def test_with_a_bare_pgf_a_changed_word_does_not_hide_a_lost_one(unapproved, tmp_path_factory):
+    def compile_elsewhere(english):
+        folder = tmp_path_factory.mktemp("sources")
+        for name, text in {"T.gf": ABSTRACT, "TEng.gf": english, "Res.gf": RES}.items():
+            (folder / name).write_text(text)
+        subprocess.run(
+            ["gf", "-make", "-s", f"--output-dir={unapproved.example.folder}", "TEng.gf"],
+            cwd=folder,
+            check=True,
+        )
+
+    for path in unapproved.example.folder.iterdir():
+        path.unlink()
+    compile_elsewhere(ENGLISH)
+    unapproved.approve()
+    compile_elsewhere(ENGLISH.replace(*BEG).replace(*SHORTER))
+    command("review", "grammars", "--accept", "Ask")
+    assert unapproved.check()[0] == 1 and "because of Do" in unapproved.printed
 
 
 def test_without_gf_the_sources_beside_a_pgf_name_the_edit(example, monkeypatch):

@@ -13,6 +13,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
+from pytest_grammar.gf.check.changed_words import ChangedWords
 from pytest_grammar.gf.check.recheck import Difference
 from pytest_grammar.gf.generate.probes import Probe
 from pytest_grammar.gf.linearise.coverage import uses
@@ -70,7 +71,8 @@ def find_causes(
     changed = {difference.probe for difference in differences}
     own_changed = {name for name, probes in stored.items() if not changed.isdisjoint(probes)}
     locator = _Locator(language, lambda name: (p for p in stored.get(name, ()) if p not in changed))
-    nearness = [locator.nearness(difference) for difference in differences]
+    remainders = list(map(ChangedWords(language, differences).remainder, differences))
+    nearness = [locator.nearness(rest) for rest, _ in remainders]
     types = language.forest.abstract.functions
     counts = Counter(itertools.chain.from_iterable(rules))
     suspicion = {
@@ -85,11 +87,11 @@ def find_causes(
         for rule, count in counts.items()
     }
     evidence = []
-    for difference, own, (near, writer) in zip(differences, rules, nearness, strict=True):
+    for (difference, explained), own, (near, writer) in zip(remainders, rules, nearness, strict=True):
         is_sure = writer is not None and counts[writer] >= checked[writer]
         # Several functions may share a sequence, as when they use one `oper`; it is then a suspect too.
         found: dict[str | int, _Evidence] = {}
-        for rule in sorted(own, key=str):
+        for rule in sorted(_without(own, explained, locator), key=str):
             weight = suspicion[rule] * near.get(rule, _AWAY_FROM_THE_CHANGE)
             if is_sure and rule != writer and not locator.would_restore(rule):
                 weight *= _BESIDE_THE_WRITER
@@ -99,6 +101,12 @@ def find_causes(
                     found[suspect] = against
         evidence.append(found or {"": _Evidence(1.0, difference.probe.tree.head)})
     return _pick(evidence)
+
+
+def _without(rules: set[_Rule], explained: set[tuple[str, int]], locator: _Locator) -> set[_Rule]:
+    """The rules, less those of words whose change shows elsewhere, unless their parameters changed too."""
+    words = {(name, None) for name, _ in explained if not locator.would_restore((name, None))}
+    return rules - explained - words
 
 
 def _suspicion(
