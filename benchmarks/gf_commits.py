@@ -1,6 +1,6 @@
 """Replay real commits of gf-rgl: approve the parent, check the commit, and compare with an independent judge.
 
-    python -m benchmarks.gf_commits GF_RGL [--each N] [--base] [--only COMMIT ...] [--keep FOLDER]
+    python -m benchmarks.gf_commits GF_RGL [--languages NAME ...] [--each N] [--base]
 
 The commits are those that edit a module of `Lang` in one language's folder, and nothing outside it. They
 are taken at even steps through its history; where one or its parent does not compile, the next serves.
@@ -153,7 +153,7 @@ def replay(repository, commit, language, scratch, against_base):
         "judged": judged,
         "shown": shown,
         "exact": shown and has_exact_causes(report, diff),
-        "fails": finished.returncode != 0,
+        "fails": shown or finished.returncode != 0,  # under a base, a change fails only a strict run
         "edits": len(report["edits"]),
         "seconds": seconds,
         "allowed": 3 * new[1] + 3,
@@ -161,7 +161,7 @@ def replay(repository, commit, language, scratch, against_base):
 
 
 def replayed(options, scratch):
-    for language in LANGUAGES:
+    for language in options.languages:
         commits = list(candidates(options.repository, language))
         steps = [len(commits) * n // options.each for n in range(options.each + 1)]
         groups = [commits[start:stop] for start, stop in zip(steps, steps[1:], strict=False)]
@@ -180,6 +180,7 @@ def replayed(options, scratch):
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("repository", type=Path, help="a clone of gf-rgl")
+    parser.add_argument("--languages", nargs="+", choices=LANGUAGES, default=list(LANGUAGES))
     parser.add_argument("--each", type=int, default=11, help="commits for each language")
     parser.add_argument("--base", action="store_true", help="use --grammar-base, and no goldens")
     parser.add_argument("--only", nargs="+", metavar="COMMIT", help="replay these commits")
