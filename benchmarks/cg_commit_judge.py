@@ -18,6 +18,7 @@ _TOKEN = re.compile(r'#[^\n]*|[();]|(?:"(?:[^"\\\n]|\\.)*")?(?:[^\s();\\]|\\.)*'
 _HEADERS = {"SECTION", "CONSTRAINTS", "BEFORE-SECTIONS", "AFTER-SECTIONS", "MAPPINGS", "CORRECTIONS"}
 _WITHOUT_MEANING = {"SETS", "IF", "TARGET"}
 _UNORDERED = {"LIST", "SET", "TEMPLATE", "DELIMITERS", "SOFT-DELIMITERS", "SUBREADINGS"}
+_STARTS = re.compile(r"(SELECT|REMOVE|SECTION|LIST|SET)\b")
 _KEYWORD = re.compile(r"(?i)(SELECT|REMOVE|MAP|ADD|SUBSTITUTE|IFF|APPEND|REPLACE|COPY|OR|NOT|LINK)(:.*)?")
 
 
@@ -38,16 +39,21 @@ def statements(source: str) -> list[Statement]:
     for token in _TOKEN.finditer(source.lstrip("\ufeff")):
         word = token[0]
         line, at = line + token.string.count("\n", at, token.start()), token.start()
-        if not word or word[0] == "#" or word in _WITHOUT_MEANING or word == "if":
+        if not word or word[0] == "#" or word.upper() in _WITHOUT_MEANING:
             continue
         if word == "END" and not words:
             break
+        # CG-3 lets a rule go without its semicolon.
+        if words[-1:] == [")"] and words.count("(") == words.count(")") and _STARTS.match(word):
+            found.append(Statement(_text(words), first, line))
+            words = []
         first = first if words else line
         if word != ";":
             words.append(keyword[1].upper() if (keyword := _KEYWORD.fullmatch(word)) else word)
         if words and (word == ";" or words[0] in _HEADERS):
             found.append(Statement(_text(words), first, line))
             words = []
+    found += [Statement(_text(words), first, line)] if words else []
     return sorted(found, key=lambda each: (0, each.text) if each.text.split()[0] in _UNORDERED else (1, ""))
 
 
@@ -95,6 +101,9 @@ def outputs(grammar: Path, inputs: Sequence[str]) -> list[list[frozenset[str]]]:
     parts = printed.split(flush)[: len(inputs)]
     assert len(parts) == len(inputs)
     return [
-        [frozenset(filter(None, re.split(r"\n(?!\t\t)", cohort))) for cohort in re.split(r'(?m)^(?="<)', part)[1:]]
+        [
+            frozenset(filter(None, re.split(r"\n(?!\t\t)", cohort)))
+            for cohort in re.split(r'(?m)^(?="<)', part)[1:]
+        ]
         for part in parts
     ]

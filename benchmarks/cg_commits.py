@@ -68,7 +68,10 @@ def chosen(repository: str, grammar: str, folder: Path, options: argparse.Namesp
 
     names = git(repository, "log", "--no-merges", "--format=%h", "--", grammar).decode().split()
     commits = (
-        Commit(name, *(git(repository, "show", f"{name}{up}:{grammar}").decode(errors="replace") for up in ("^", "")))
+        Commit(
+            name,
+            *(git(repository, "show", f"{name}{up}:{grammar}").decode(errors="replace") for up in ("^", "")),
+        )
         for name in names
     )
     eligible = (each for each in commits if loads(each.old) and loads(each.new))
@@ -115,7 +118,9 @@ def refutations(old: Path, new: Path, result: Result, settings: Settings, cache:
     variants, undone = Variants(matching), new.with_name("undone.cg3")
     kept = variants.statements(set(matching.edits).difference(edits))
     undone.write_text("".join(variants.text_of(each) + "\n" for each in kept), encoding="utf-8")
-    by_lexicon = any("lexicon" in line for each in result.edits if each.key in harmless for line in each.reasons)
+    by_lexicon = any(
+        "lexicon" in line for each in result.edits if each.key in harmless for line in each.reasons
+    )
     chance, pool = random.Random(0), []
     for version, rules in (
         (matching.old, [rule for each in edits for rule in each.old_rules[:8]]),
@@ -123,7 +128,9 @@ def refutations(old: Path, new: Path, result: Result, settings: Settings, cache:
     ):
         grammar, path = version.grammar, settings.lexicon if by_lexicon else None
         lexicon = functools.partial(load_lexicon, path, grammar, cache) if path else lambda: None
-        with contextlib.closing(RuleDecider(grammar, settings, functools.cache(lexicon), "builtin")) as decider:
+        with contextlib.closing(
+            RuleDecider(grammar, settings, functools.cache(lexicon), "builtin")
+        ) as decider:
             others = chance.sample(grammar.rules, min(10, len(grammar.rules)))
             pool += filter(None, (decider.decide(rule).witness for rule in (*rules, *others)))
     inputs = [format_passage(each) for each in pool]
@@ -165,7 +172,8 @@ def replay(commit: Commit, folder: Path, name: str, settings: Settings) -> tuple
         counts.update(examples=len(shown), real=sum(not _INVENTED.search(each) for each in shown))
     lines = edit_lines(reports, Run(folder), colour=False, everything=False)
     lines += (f"!! {key}: {text}" for key, each in objections.items() for text in each)
-    lines += (f"?? {each.place.line} {each.new_text or each.old_text} {each.reasons}" for each in result.edits if each.effect == "unseen")
+    unseen = (each for each in result.edits if each.effect == "unseen")
+    lines += (f"?? unseen: {each.new_text or each.old_text} {each.reasons}" for each in unseen)
     return counts, seconds, "\n".join(lines)
 
 
@@ -175,7 +183,9 @@ def table(total: Counter[str], seconds: Sequence[float]) -> Iterator[str]:
 
     rows = {
         "Commits": total["commits"],
-        "Commits whose every edit is named at its line": share("all named", total["commits"] - total["layout"]),
+        "Commits whose every edit is named at its line": share(
+            "all named", total["commits"] - total["layout"]
+        ),
         "Untouched statements blamed": total["blamed"],
         "Commits of layout alone that fail": f"{total['layout fails']} of {total['layout']}",
         "Edits left `unseen`": share("unseen", total["edits"]),
@@ -214,7 +224,9 @@ def main() -> None:
                 print(name, commit.name, f"{seconds:.1f} s", dict(+counts), flush=True)
                 if options.reports:
                     options.reports.mkdir(parents=True, exist_ok=True)
-                    (options.reports / f"{name}-{commit.name}.txt").write_text(report + "\n", encoding="utf-8")
+                    (options.reports / f"{name}-{commit.name}.txt").write_text(
+                        report + "\n", encoding="utf-8"
+                    )
     print("\n".join(table(total, times)))
 
 

@@ -74,6 +74,7 @@ class EditComparison:
         self._attribution = Attribution(matching, self.variants, resources.engine, resources.progress)
         self._search = EditSearch(matching, self.variants, resources.settings, resources.lexicon)
         self._hiding: set[SourceEdit] = set()  # harmless, but for words with sub-readings
+        self._partly_proved: dict[SourceEdit, str] = {}  # harmless up to a length that settles nothing
         self._best: dict[SourceEdit, Difference] = {}
         self._harmless: dict[SourceEdit, list[str]] = {}  # with the reasons
         self._unseen: dict[SourceEdit, tuple[bool, list[str]]] = {}  # whether it fired, and the reasons
@@ -248,7 +249,7 @@ class EditComparison:
         if bounded:
             found = self._search.compare(self._made, undone, False, self._differs)
             self._offer([(found.input, Origin.INVENTED)] if found.input else [])
-            proof = found if found.answer == "same" else None
+            proof = found if found.settles_it else None
         else:
             proof = self._search.proof(self._made, undone)
         for edit in edits if proof else ():
@@ -257,7 +258,6 @@ class EditComparison:
                 others = abridged(
                     [self._wording.line(s) for e in edits if e is not edit and (s := e.statement)]
                 )
-                self._harmless.setdefault(edit, [])
                 self._harmless[edit] = [
                     f"together with {others}, it does what was done before",
                     scope(proof, False),
@@ -297,8 +297,10 @@ class EditComparison:
                 self._hiding.add(edit)
             if found.input:
                 self._offer([(found.input, None if real_words else Origin.INVENTED)])
-            elif found.answer == "same" and edit not in self._best:
+            elif found.settles_it and edit not in self._best:
                 self._set_harmless(edit, found, real_words)
+            elif found.answer == "same":
+                self._partly_proved[edit] = scope(found, real_words)
             if edit in self._best or edit in self._harmless:
                 break
         if self._wants_example(edit) and sum(not each.is_inert for each in made) > 1:
@@ -322,6 +324,8 @@ class EditComparison:
         fired, reasons = why_unseen(edit, without, within, examples, self._wording)
         if edit in self._hiding:
             reasons.append(_HIDING)
+        if proved := self._partly_proved.get(edit):
+            reasons.append(f"no change: {proved}; a longer sentence might show one")
         return fired, reasons or ["no input was found that shows it, and no proof that there is none"]
 
     def _edit(self, edit: SourceEdit) -> Edit:
@@ -337,6 +341,8 @@ class EditComparison:
                 reasons = [f"never seen to fire{never}", *reasons]
         elif effect == "none":
             reasons = self._harmless.get(edit) or self._why_inert(edit)
+        elif self._best[edit].origin is Origin.INVENTED and self._has_real_words:
+            reasons = ["no words of the lexicon were found that show it, so these are made up"]
         better, worse = self._judged(edit)
         role = edit.statement.role if edit.statement else "declaration"
         return Edit(
@@ -357,7 +363,7 @@ class EditComparison:
 
     def _why_inert(self, edit: SourceEdit) -> list[str]:
         rules = edit.new_rules or edit.old_rules
-        return ["by itself it does nothing; see the edits that use it"] if rules else []
+        return ["what it does is shown with the edits that use it"] if rules else []
 
     def _file_of_removed(self, edit: SourceEdit) -> str:
         """The file of the nearest statement that stays."""

@@ -26,7 +26,9 @@ READINGS_SHOWN = 4
 PARTS_SHOWN = 2
 
 _INVENTED = re.compile(r'"<(?:[wvuts]\d+|other)>"')
-_INVENTED_LEMMA = re.compile(r'"(?:\*?[wvuts]\d+[a-z]*|other)" ?')
+_INVENTED_LEMMA = re.compile(r'"(?:\*?[wvuts]\d+[a-z]*|other)"(?: |$)')
+# A made-up reading with nothing that a rule asks for.
+_BLANK = "something else"
 _PIECE = re.compile(r'"(?:[^"\\]|\\.)*"[^ ()]*|[()]|[^ ()]+')
 JUDGEMENTS: dict[int | None, str] = {1: "better", -1: "worse", 0: "no better or worse"}
 
@@ -63,7 +65,9 @@ def reading_lines(pair: CohortPair, gained: str = "", lost: str = "") -> Iterato
         return
     for label, readings, why in (("lost  ", was - now, lost), ("gained", now - was, gained)):
         for at, reading in enumerate(sorted(readings)[:READINGS_SHOWN]):
-            yield f"{label}  {_reading(reading, pair.new.head)}    {'' if at else why}".rstrip()
+            text = _reading(reading)
+            text = "its other reading" if text == _BLANK else text
+            yield f"{label}  {text}    {'' if at else why}".rstrip()
         if len(readings) > READINGS_SHOWN:
             yield f"{label}  {count(len(readings) - READINGS_SHOWN, 'more reading')}"
 
@@ -152,34 +156,39 @@ class Wording:
             for version, step in ((old, pair.old), (new, pair.new))
         )
         formers = {rule: self._matching.former_rule(rule) for rule in now}
-        stopped = next((rule for rule in was if rule not in formers.values()), None)
-        started = next((rule for rule in now if formers[rule] not in was), None)
+        stopped = [rule for rule in was if rule not in formers.values()]
+        started = [rule for rule in now if formers[rule] not in was]
         altered = next((rule for rule in now if rule in touched and formers[rule] in was), None)
         before, after = pair.old.after or frozenset(), pair.new.after or frozenset()
         gained = lost = ""
-        if altered and not touched.intersection((stopped, started)):
+        if altered and not touched.intersection((*stopped, *started)):
             said = self.rule(new.statement_of[altered], "now acts differently")
             return ("", said) if before - after else (said, "")
         if stopped:
             gained = self._stopped(stopped, after - before)
         if started:
-            verb = "now removes it" if _removes(started, before - after) else "now acts on it"
-            lost = self.rule(new.statement_of[started], verb)
+            verb = "now removes it" if _removes(started, before - after) else "now acts on the word"
+            lost = self._first_of([new.statement_of[each] for each in started], verb)
         if not after - before:
             return "", lost or gained
         return (gained, lost) if before - after else (gained or lost, "")
 
-    def _stopped(self, rule: Rule, gained: Collection[str]) -> str:
-        """What to say of an old rule that has ceased to act on a word."""
-        statement = self._matching.old.statement_of[rule]
-        if statement in self._matching.successor:
-            return self.rule(
-                statement, "no longer removes it" if _removes(rule, gained) else "no longer acts on it"
-            )
-        return self.rule(statement, "used to remove it" if _removes(rule, gained) else "used to act on it")
+    def _stopped(self, rules: Sequence[Rule], gained: Collection[str]) -> str:
+        """What to say of old rules that have ceased to act on a word."""
+        statements = [self._matching.old.statement_of[each] for each in rules]
+        if statements[0] in self._matching.successor:
+            verb = "no longer removes it" if _removes(rules, gained) else "no longer acts on the word"
+        else:
+            verb = "used to remove it" if _removes(rules, gained) else "used to act on the word"
+        return self._first_of(statements, verb)
+
+    def _first_of(self, statements: Sequence[Statement], verb: str) -> str:
+        """`line 20 VERB (line 35 too): REMOVE Verb ;`"""
+        first, *others = dict.fromkeys(statements)
+        return self.rule(first, f"{verb} ({abridged([*map(self.line, others)])} too)" if others else verb)
 
     def _reworded(self, old: Statement, new: Statement) -> str:
-        """What differs between two texts, by whole contexts: `now has (-1 Det) for (-1C Det)`."""
+        """What differs between two texts, by whole contexts: `now has (-1 Det) instead of (-1C Det)`."""
         was, now = (_parts(text) for text in (old.text_with(self._matching.renamed), new.text))
         old_keys, new_keys = (
             [
@@ -222,8 +231,9 @@ class Wording:
         return f"moved {way}{past}" + (" into another section" if crosses and new.rules else "")
 
 
-def _removes(rule: Rule, readings: Collection[str]) -> bool:
-    return rule.kind in REMOVING and bool(readings)
+def _removes(rules: Sequence[Rule], readings: Collection[str]) -> bool:
+    """Whether the first rule is known to remove the readings. Of several, a record does not say which did."""
+    return len(rules) == 1 and rules[0].kind in REMOVING and bool(readings)
 
 
 def _members(old: Statement, new: Statement) -> str:
@@ -264,16 +274,22 @@ def _narrowed(was: list[str], now: list[str]) -> tuple[list[str], list[str]]:
 
 
 def _word(step: CohortTrace) -> str:
-    if not is_invented(step.head):
-        return step.head[2 : step.head.index('>"', 2)]
-    return f"<{'|'.join(_reading(each, step.head) for each in step.before or ())}>"
+    """A word as it is written, followed by its readings if they are made up. A made-up word is those alone."""
+    form = "" if is_invented(step.head) else step.head[2 : step.head.index('>"', 2)]
+    if form and not any(map(_INVENTED_LEMMA.match, step.before or ())):
+        return form
+    readings = sorted(dict.fromkeys(map(_reading, step.before or ())), key=lambda each: each == _BLANK)
+    if readings in ([], [_BLANK]):
+        return form or "<a word>"
+    return f"{form}<{' or '.join(readings)}>"
 
 
-def _reading(text: str, head: str) -> str:
-    """A reading on one line; for a made-up word, without its made-up lemma."""
-    if not is_invented(head):
+def _reading(text: str) -> str:
+    """A reading on one line, without any made-up lemma."""
+    if not _INVENTED_LEMMA.search(text):
         return one_line(text)
-    return " + ".join(_INVENTED_LEMMA.sub("", level).strip() or "other" for level in text.split("\n"))
+    levels = [_INVENTED_LEMMA.sub("", level).strip() for level in text.split("\n")]
+    return " + ".join(level or "…" for level in levels) if any(levels) else _BLANK
 
 
 def _cut(text: str, width: int) -> str:

@@ -14,6 +14,7 @@ from pytest_grammar.cg.grammar.model import Rule
 from pytest_grammar.cg.outputs.corpora import CorpusSentence, CorpusText
 from pytest_grammar.cg.outputs.corpus_file import sentence_text
 from pytest_grammar.cg.outputs.data_edits import corpus_key, lexicon_key
+from pytest_grammar.cg.outputs.lexicon_file import lexicon_updates
 from pytest_grammar.cg.outputs.old_version import ApprovedVersion
 from pytest_grammar.cg.outputs.report import Report, Today
 from pytest_grammar.cg.outputs.rules_file import LINE_WIDTH, RulesFile, StoredStatement, wrapped
@@ -50,7 +51,7 @@ class Approval:
                 replace(new[successor[each]], lines=self._entry(each, each.text).lines)
                 for each in old.matching.old.statements
             ]
-        return RulesFile(entries, {name: each for name, each in today.lexicons.items() if each})
+        return RulesFile(entries)
 
     def corpus_file(self, corpus: CorpusText, sentences: Sequence[CorpusSentence]) -> GoldenUpdate:
         """The update that stores a corpus's sentences, or a few of them for each rule."""
@@ -83,11 +84,9 @@ class Approval:
                 for corpus in today.corpora.values()
                 for each in self._corpus_between(corpus, between.replayer, keys)
             ]
-        lexicons = {name: each for name, each in old.lexicons.items() if lexicon_key(name) not in keys}
-        lexicons |= {
-            name: each for name, each in today.lexicons.items() if each and lexicon_key(name) in keys
-        }
-        return [RulesFile(entries, lexicons).update(), *corpora]
+        names = [name for name in (*old.lexicons, *today.lexicons) if lexicon_key(name) in keys]
+        lexicons = lexicon_updates(today.request.goldens, today.lexicons, names)
+        return [RulesFile(entries).update(), *lexicons, *corpora]
 
     def _corpus_between(
         self, corpus: CorpusText, replayer: Replayer, keys: Collection[str]

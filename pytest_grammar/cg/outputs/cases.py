@@ -11,6 +11,7 @@ from typing import Any
 from pytest_grammar.cg.edits.statements import Statement
 from pytest_grammar.cg.findings.wording import line_names
 from pytest_grammar.cg.grammar.model import Rule
+from pytest_grammar.cg.grammar.quoting import place_of
 from pytest_grammar.cg.grammar.sets import digest_of
 from pytest_grammar.cg.outputs import rules_file
 from pytest_grammar.cg.outputs.approval import Approval, Marks
@@ -18,6 +19,7 @@ from pytest_grammar.cg.outputs.corpora import WITNESSES, CorpusSentence, CorpusT
 from pytest_grammar.cg.outputs.corpus_file import CorpusFile, corpus_files
 from pytest_grammar.cg.outputs.format_1 import entries as format_1_entries
 from pytest_grammar.cg.outputs.format_1.checks import Format1
+from pytest_grammar.cg.outputs.lexicon_file import approved_lexicons, lexicon_updates
 from pytest_grammar.cg.outputs.old_version import ApprovedVersion, BaseVersion, OldVersion
 from pytest_grammar.cg.outputs.outcome import Tally
 from pytest_grammar.cg.outputs.real_words import RealWords
@@ -84,9 +86,20 @@ class OutputTests:
     def knows(self, rule: Rule, fault: str) -> bool:
         """Whether the old version has the rule as `dead`, or as one that `loops`."""
         try:
-            return self._old is not None and self._old.knows(rule, fault)
+            if self._old is None:
+                # Nothing can have broken since a base that does not load.
+                return bool(self._request.base and self._unusable)
+            return self._old.knows(rule, fault)
         except GrammarError:
             return False  # an output test reports it
+
+    def notes_on(self, rule: Rule) -> tuple[str, ...]:
+        """The note that a rule which was dead in the old version is revived."""
+        with contextlib.suppress(GrammarError):  # an output test reports it
+            witness = self._rules.decision(rule).witness
+            if witness and self._old and self._old.was_dead(rule, witness):
+                return (f"{place_of(rule)}  revived: it was dead, and can now fire: {rule.text}",)
+        return ()
 
     def corpus_witness(self, rule: Rule) -> Passage | None:
         """Words of a corpus that fire the rule."""
@@ -140,7 +153,8 @@ class OutputTests:
             old = BaseVersion(request, self._today.version, request.base, request.base.path)
         elif rules_file.FILE in self._golden_names:
             file = rules_file.read_rules_file(request.goldens, self._folder)
-            old = ApprovedVersion(request, self._today.version, file, self._folder)
+            lexicons = approved_lexicons(request.goldens, self._today.lexicons)
+            old = ApprovedVersion(request, self._today.version, file, self._folder, lexicons)
         try:
             _ = old and old.has_edits
         except GrammarError as error:
@@ -277,12 +291,13 @@ class OutputTests:
         tally.checked = sum(each.witness is not None for each in file.statements)
         update = file.update()
         updates = [] if update.value == request.goldens.read(update.file) else [update]
+        lexicons = lexicon_updates(request.goldens, self._today.lexicons)
         gone = [format_1_entries.FILE] if format_1_entries.FILE in self._golden_names else []
         if takes_faults and (
             DEAD_FILE in self._golden_names or (updates and any(each.marks for each in file.statements))
         ):
             gone.append(DEAD_FILE)  # it is applied after the rules' own updates, which the marks replace
-        return [*updates, *(GoldenUpdate(name, (), None) for name in gone)]
+        return [*updates, *lexicons, *(GoldenUpdate(name, (), None) for name in gone)]
 
     def _marks(self, statement: Statement, takes_faults: bool) -> Marks:
         """Which of a statement's rules are approved as dead or as looping."""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import html
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,6 +15,13 @@ from pytest_grammar.cg.replay.record import Record
 from pytest_grammar.cg.workbench.compare.pairs import paired
 from pytest_grammar.core.phrases import count
 from pytest_grammar.core.results import CORPUS, LEXICON, Change, Edit, EditChange, Place
+from pytest_grammar.core.text import read_text
+
+# Of the words in a dictionary's edited lines, so many are looked up in both versions.
+WORDS_TRIED = 50
+
+_ENTRY_WORD = re.compile(r'\blm="([^"]+)"|<[li]>((?:[^<]|<b/>)+)</[li]>')
+_UNSEEN = "no word that was tried comes out differently; a corpus in grammar.yaml would try more"
 
 
 def lexicon_key(name: str) -> str:
@@ -116,8 +125,18 @@ def lexicon_edit(name: str, change: EditChange, folder: Path, has_changes: bool)
         Path(name).name,
         Place(str((folder / name).resolve())),
         headline=headline,
-        reasons=() if has_changes else ("no word of the approved inputs comes out differently",),
+        reasons=() if has_changes else (_UNSEEN,),
     )
+
+
+def edited_words(old: Path, new: Path) -> list[str]:
+    """Words in the lines that only one of two dictionaries has. Raises InputError."""
+    if {old.suffix, new.suffix} != {".dix"}:
+        return []
+    was, now = (dict.fromkeys(map(str.strip, read_text(each).splitlines())) for each in (old, new))
+    lines = [line for one, other in ((now, was), (was, now)) for line in one if line not in other]
+    written = (found[1] or found[2] for line in lines for found in _ENTRY_WORD.finditer(line))
+    return list(dict.fromkeys(html.unescape(each.replace("<b/>", " ")) for each in written))[:WORDS_TRIED]
 
 
 def plain_change(subject: str, old: Record, new: Record, edits: Sequence[str], rank: int, why: str) -> Change:

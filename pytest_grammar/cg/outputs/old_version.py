@@ -12,6 +12,7 @@ from pathlib import Path
 
 from pytest_grammar.cg.edits.matching import Matching
 from pytest_grammar.cg.edits.statements import Statement, Version
+from pytest_grammar.cg.engine.runner import Engine
 from pytest_grammar.cg.grammar.model import Grammar, Rule
 from pytest_grammar.cg.lexicon.load import load_lexicon
 from pytest_grammar.cg.lexicon.model import Lexicon
@@ -20,6 +21,7 @@ from pytest_grammar.cg.outputs.corpus_file import sentence_text
 from pytest_grammar.cg.outputs.rules_file import FILE, RESTORE, RulesFile, StoredStatement
 from pytest_grammar.cg.replay.engines import Declined
 from pytest_grammar.cg.settings import Settings
+from pytest_grammar.cg.streams.cg_format import Passage
 from pytest_grammar.cg.syntax.parser import parse_grammar, read_grammar
 from pytest_grammar.cg.verdicts.decider import RuleDecider
 from pytest_grammar.core.cache import file_digest
@@ -80,6 +82,10 @@ class OldVersion:
         """Whether one of today's rules is known to be `dead`, or to be one that `loops`."""
         raise NotImplementedError
 
+    def was_dead(self, rule: Rule, witness: Passage) -> bool:
+        """Whether a rule that fires on the witness could never fire before."""
+        raise NotImplementedError
+
     def _grammar(self) -> Grammar:
         raise NotImplementedError
 
@@ -91,10 +97,17 @@ class OldVersion:
 class ApprovedVersion(OldVersion):
     """The grammar stored in the goldens, which lie in `folder`."""
 
-    def __init__(self, request: Request[Settings], new: Version, file: RulesFile, folder: Path) -> None:
+    def __init__(
+        self,
+        request: Request[Settings],
+        new: Version,
+        file: RulesFile,
+        folder: Path,
+        lexicons: Mapping[str, str],
+    ) -> None:
         super().__init__(request, new)
         self.file = file
-        self.lexicons = file.lexicons
+        self.lexicons = lexicons
         self._path = folder / FILE
 
     def stored(self, statement: Statement) -> StoredStatement | None:
@@ -109,6 +122,11 @@ class ApprovedVersion(OldVersion):
             edit is not None and edit.change != "moved" and not (rule.name or len(statement.rules) > 1)
         )
         return entry is not None and not is_another and (fault, statement.rules.index(rule)) in entry.marks
+
+    def was_dead(self, rule: Rule, witness: Passage) -> bool:
+        statement = self._new.statement_of[rule]
+        entry = self.stored(statement)
+        return entry is not None and ("dead", statement.rules.index(rule)) in entry.marks
 
     @cached_property
     def _entries(self) -> dict[Statement, StoredStatement]:
@@ -138,9 +156,9 @@ class BaseVersion(OldVersion):
         self._base = base
         self._path = path
         given = request.lexicon
-        self._lexicon = (base.old_copy(given) or given) if given else base.settings.lexicon
+        self.lexicon = (base.old_copy(given) or given) if given else base.settings.lexicon
         self.lexicons = {}
-        for file in lexicon_files(base.settings, self._lexicon):
+        for file in lexicon_files(base.settings, self.lexicon):
             with contextlib.suppress(GrammarError):
                 self.lexicons[self._todays_name(file)] = lexicon_digest(file)
 
@@ -150,7 +168,7 @@ class BaseVersion(OldVersion):
 
         @functools.cache
         def lexicon() -> Lexicon | None:
-            return load_lexicon(self._lexicon, grammar, cache, request.progress) if self._lexicon else None
+            return load_lexicon(self.lexicon, grammar, cache, request.progress) if self.lexicon else None
 
         return RuleDecider(grammar, self._base.settings, lexicon, request.engine, cache)
 
@@ -163,13 +181,28 @@ class BaseVersion(OldVersion):
             return False
         return decision.verdict == "dead" if fault == "dead" else decision.loops_on is not None
 
+    def was_dead(self, rule: Rule, witness: Passage) -> bool:
+        former = self.matching.former_rule(rule)
+        if former is None or (not self.has_edits and self._has_todays_words):
+            return False
+        # Nearly every rule fired on the same words before, which spares deciding it again.
+        if self._has_todays_lexicon and any(
+            each.rule is former for each in self._engine.replay(witness).firings
+        ):
+            return False
+        return self.verdicts.decide(former).verdict == "dead"
+
+    @cached_property
+    def _engine(self) -> Engine:
+        return Engine(self.matching.old.grammar)
+
     def sentences(self, corpus: CorpusText) -> Mapping[str, str] | None:
         """The corpus as the old version had it, as in a golden file; None if it was as it is today."""
         settings = named_corpora(self._base.settings, self._path.parent).get(corpus.name)
         if settings is None:
             return {}
         grammar = self.matching.old.grammar
-        old = CorpusText(corpus.name, settings, grammar, self._lexicon, self._request.progress)
+        old = CorpusText(corpus.name, settings, grammar, self.lexicon, self._request.progress)
         try:
             files = (
                 (each.settings.path, each.analyser if each.is_plain_text else None) for each in (old, corpus)
@@ -184,12 +217,14 @@ class BaseVersion(OldVersion):
 
     @cached_property
     def _has_todays_words(self) -> bool:
+        return not self._request.settings.corpora and self._has_todays_lexicon
+
+    @cached_property
+    def _has_todays_lexicon(self) -> bool:
         request = self._request
         lexicon = request.lexicon or request.settings.lexicon
         same_tags = request.settings.extra_tags == self._base.settings.extra_tags
-        return (
-            same_tags and not request.settings.corpora and file_digest(lexicon) == file_digest(self._lexicon)
-        )
+        return same_tags and file_digest(lexicon) == file_digest(self.lexicon)
 
     def _todays_name(self, file: Path) -> str:
         request = self._request

@@ -15,6 +15,7 @@ from pytest_grammar.cg.edits.statements import Version
 from pytest_grammar.cg.edits.wording import is_invented
 from pytest_grammar.cg.lexicon.load import load_lexicon
 from pytest_grammar.cg.lexicon.model import Lexicon
+from pytest_grammar.cg.lexicon.word_classes import WordClasses
 from pytest_grammar.cg.outputs import data_edits
 from pytest_grammar.cg.outputs.corpora import CorpusSentence, CorpusText
 from pytest_grammar.cg.outputs.corpus_file import CorpusFile, sentence_text
@@ -186,12 +187,28 @@ class Report:
     def _reanalysed_witness_changes(self) -> list[Change]:
         found = self.reanalysed_witnesses
         keys = [lexicon_key(self._today.name_of(self._today.lexicon))] if self._today.lexicon else []
+        found = found or dict(self._reanalysed_words())
         outcomes = zip(found, self._old_replayer.play(found.values()), strict=True) if found else ()
         return [
             plain_change(new.record.input_text(), old, new.record, keys, Origin.REAL_WORDS.value, "")
             for old, new in outcomes
             if not isinstance(new, Declined) and old.output() != new.record.output()
         ]
+
+    def _reanalysed_words(self) -> Iterator[tuple[Record, Passage]]:
+        """The words of a dictionary's edited lines: each as it ran at the base, and as it is analysed now."""
+        old, new = self._old.lexicon if isinstance(self._old, BaseVersion) else None, self._today.lexicon
+        if not (old and new) or self.lexicon_changes.get(self._today.name_of(new)) != "edited":
+            return
+        words = []
+        with contextlib.suppress(GrammarError):  # the rules' tests report it
+            words = data_edits.edited_words(old, new)
+        was, now = (self._today.real_words.analysed_by(each, words) if words else () for each in (old, new))
+        pairs = [(a, b) for a, b in zip(was or (), now or (), strict=False) if a and b and a != b]
+        outcomes = self._old_replayer.play(Passage(before) for before, _ in pairs)
+        for outcome, (_, after) in zip(outcomes, pairs, strict=True):
+            if not isinstance(outcome, Declined):
+                yield outcome.record, Passage(after)
 
     def _drifted_witnesses(self, tally: Tally) -> Iterator[Change]:
         """The stored witnesses on which not even the old grammar gives the stored output."""
@@ -299,12 +316,14 @@ class Report:
 
         @functools.cache
         def lexicon() -> Lexicon | None:
+            if today.lexicon is None:
+                return None
             both = replace(joined(matching.old.grammar, matching.new.grammar), path=request.path / "both")
-            return (
-                load_lexicon(today.lexicon, both, request.cache_dir, request.progress)
-                if today.lexicon
-                else None
-            )
+            ours, theirs = WordClasses(matching.new.grammar), WordClasses(both)
+            # Most edits leave the old version nothing of its own to tell apart, and a second read is slow.
+            if (ours.digest, ours.tags_digest) == (theirs.digest, theirs.tags_digest):
+                return today.verdicts.vocabulary.lexicon
+            return load_lexicon(today.lexicon, both, request.cache_dir, request.progress)
 
         analyse = today.real_words.analyse
         resources = Resources(

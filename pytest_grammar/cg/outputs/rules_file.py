@@ -12,14 +12,14 @@ from __future__ import annotations
 import itertools
 import re
 import zlib
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from pytest_grammar.cg.outputs.escapes import escaped, unescaped
 from pytest_grammar.cg.replay.record import CohortTrace, Record
 from pytest_grammar.core.errors import InputError
-from pytest_grammar.core.results import GoldenUpdate, GoldenValue
+from pytest_grammar.core.results import GoldenUpdate
 from pytest_grammar.core.suite import Goldens
 
 FILE = "rules.yaml"
@@ -52,10 +52,9 @@ class StoredStatement:
 
 @dataclass(frozen=True)
 class RulesFile:
-    """The approved grammar, and a digest of each lexicon that it was approved with, by name."""
+    """The approved grammar."""
 
     statements: Sequence[StoredStatement]
-    lexicons: Mapping[str, str] = field(default_factory=dict)
 
     def grammar_text(self) -> str:
         """The grammar, with statement N on line N + 1."""
@@ -63,22 +62,17 @@ class RulesFile:
 
     def update(self) -> GoldenUpdate:
         """The update that writes the file."""
-        # END keeps a new last rule apart from the lexicons' lines.
-        entries: dict[str, GoldenValue] = {"grammar": "".join(map(_formatted, self.statements)) + "END\n"}
-        return GoldenUpdate(FILE, (), {**entries, "lexicons": self.lexicons} if self.lexicons else entries)
+        # END keeps the blank line after the last statement, which YAML would drop.
+        return GoldenUpdate(FILE, (), {"grammar": "".join(map(_formatted, self.statements)) + "END\n"})
 
 
 def read_rules_file(goldens: Goldens, folder: Path) -> RulesFile:
     """The file among the goldens, which lie in `folder`. Raises InputError."""
-    entries = goldens.read(FILE)
-    text, lexicons = entries.get("grammar"), entries.get("lexicons", {})
-    is_named = isinstance(lexicons, Mapping) and all(isinstance(each, str) for each in lexicons.values())
-    if not (isinstance(text, str) and is_named):
-        raise InputError(
-            folder / FILE, "does not hold a grammar and the digests of its lexicons", hint=RESTORE
-        )
+    text = goldens.read(FILE).get("grammar")
+    if not isinstance(text, str):
+        raise InputError(folder / FILE, "does not hold a grammar", hint=RESTORE)
     try:
-        return RulesFile([_statement(*each) for each in _blocks(text)], lexicons)
+        return RulesFile([_statement(*each) for each in _blocks(text)])
     except ValueError as error:
         raise InputError(folder / FILE, f"`{error}` is not a word with its readings", hint=RESTORE) from None
 

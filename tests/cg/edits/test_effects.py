@@ -209,3 +209,26 @@ def test_a_rules_own_example_comes_first(tmp_path):
     project.edit("-1 (det)", "1 (det)")
     change = project.run()[WITNESSES].changes[0]
     assert (change.shown, change.rank) == ("the [walk]", 0)
+
+
+def test_a_proof_for_short_sentences_does_not_pass_an_edit_that_a_long_one_shows(edited):
+    # Each rule waits for the word on its left to be settled, so the last needs nine words before it.
+    chain = "".join(f"SELECT (a{n}) IF (-1C (a{n - 1})) (NOT 0 (a{n - 1})) ;\n" for n in range(1, 9))
+    grammar = f"SECTION\n{chain}REMOVE (x) IF (-1 (a8)) (*-1 (a0)) ;\n"
+    assert edited("(*-1 (a0))", "(*-1 (a0)) (NOT -9 (a0))", grammar=grammar).outcome == "failed"
+
+
+def test_made_up_readings_are_shown_without_their_lemmas(edited):
+    rule = '"<man>" SELECT (n) IF (-1 (det)) ;'
+    (change,) = edited("SECTION", f"SECTION\n{rule}", grammar="SECTION\nREMOVE (z) ;\n").changes
+    assert change.shown == "<det> [man<n or something else>]"
+    assert change.explanation.startswith("lost    its other reading    line 2 now removes it")
+
+
+def test_of_two_rules_that_act_on_a_word_neither_is_said_to_remove_the_others_reading(tmp_path):
+    project = Project(tmp_path, "SECTION\nREMOVE (z) ;\n", "{corpora: text.txt}")
+    project.write("text.txt", "^w/w<a>/w<b>/w<c>$\n")
+    project.approve()
+    project.edit("(z) ;", "(z) ;\nREMOVE (b) ;\nREMOVE (a) ;")
+    (change,) = project.check("outputs[text.txt]").changes
+    assert "line 3 now acts on the word (line 4 too)" in change.explanation

@@ -161,4 +161,13 @@ def test_both_engines_store_the_spanish_corpus_alike(tmp_path, shared):
         project.write("text.txt", text)
         stored.append(project.run(NAME, approving=True)[NAME].updates)
     assert stored[0] == stored[1]
-    assert len(stored[0]) > 50
+    assert len(stored[0][0].value["sentences"]) > 50
+
+
+@pytest.mark.parametrize("approving", [False, True])
+def test_a_gold_corpus_in_another_notation_is_refused(tmp_path, approving):
+    project = Project(tmp_path, GRAMMAR, "{corpora: [{path: text.txt, gold: gold.txt}]}")
+    project.write("text.txt", TEXT * 20)
+    project.write("gold.txt", GOLD.replace("<", "<ud_") * 20)
+    result = project.run(NAME, approving)[NAME]
+    assert (result.outcome, result.error.file) == ("failed", str(tmp_path / "gold.txt"))

@@ -139,3 +139,9 @@ def test_an_edit_of_a_real_grammar(desk, shared):
     edited = text.replace('("Bajo")) (-1C PreAdv)', '("Bajo")) (-1 PreAdv)')
     passage = parse_passage(compared(desk, text, edited)["input"])
     assert real_output(parse_grammar(text), passage) != real_output(parse_grammar(edited), passage)
+
+
+def test_a_dead_rule_may_go_from_a_grammar_that_no_proof_can_follow_whole(desk):
+    kept = "SECTION\nREMOVE (v) IF (-1/* (det)) (1 (pr)) ;\nSELECT (det) IF (0 (det)) (1 (n)) ;\n"
+    answer = compared(desk, kept + "SELECT (det) IF (0 (det)) (1 (n)) (2 (adj)) ;\n", kept)
+    assert (answer["answer"], answer["bound"], answer["exit"]) == ("same", None, 0)

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from pytest_grammar.cg.grammar.declarations import changed_declarations
+from pytest_grammar.cg.grammar.keys import rule_key
+from pytest_grammar.cg.grammar.model import Rule
 from pytest_grammar.cg.grammar.quoting import place_of
 from pytest_grammar.cg.replay.record import one_line
 from pytest_grammar.cg.solver.encoding.budget import StepBudget
@@ -35,6 +37,13 @@ class Comparison:
     reasons: tuple[str, ...] = ()  # why they are the same, or why it is not known
     input: Passage | None = None
     hides_sub_readings: bool = False  # they would be the same, but for words with sub-readings
+    # With a `bound`: it has room for all that the rules involved look at, laid end to end.
+    is_ample: bool = False
+
+    @property
+    def settles_it(self) -> bool:
+        """Whether they are the same at any length, or up to one that has room for all their rules at once."""
+        return self.answer == "same" and (self.bound is None or self.is_ample)
 
     @property
     def is_shortest(self) -> bool:
@@ -46,7 +55,7 @@ def prove_same(old: GrammarSession, new: GrammarSession, effort: float = 1) -> C
     """The answer "same", if the proof for any length gives it. `effort` scales the budget."""
     proof = Equivalence(old, new, StepBudget.of(PROOF_EFFORT * effort, new.budgets))
     found = _same(proof, proof.bound, proof.reasons, new) if proof.at_any_length() else None
-    return found if found and found.answer == "same" else None
+    return found if found and found.settles_it else None
 
 
 def compare(
@@ -114,7 +123,14 @@ def _same(proof: Equivalence, bound: int | None, reasons: list[str], new: Gramma
         return Comparison("unknown", 0, (why, hint), hides_sub_readings=True)
     if bound and new.grammar_facts.overall.reshapes:
         reasons = [*reasons, "the length counts the words that rules add"]
-    return Comparison("same", bound, tuple(reasons))
+    # A rule that is dead only up to a length may fire beyond it.
+    is_ample = bound is not None and proof.bound is None and bound >= _words_for_all(proof.followed)
+    return Comparison("same", bound, tuple(reasons), is_ample=is_ample)
+
+
+def _words_for_all(rules: Sequence[Rule]) -> int:
+    """The length of a chain in which each rule looks at a word that the next one changes."""
+    return 1 + sum(words_needed([rule]) - 1 for rule in {rule_key(each): each for each in rules}.values())
 
 
 def difference_lines(old: GrammarSession, new: GrammarSession, passage: Passage) -> Iterator[str]:
