@@ -1,6 +1,6 @@
 """Replays real commits of Constraint Grammars, and judges what is reported of each.
 
-    python benchmarks/cg_commits.py [--skip N] [--count N] [--reports FOLDER] REPOSITORY:GRAMMAR[:DICTIONARY] ...
+    python benchmarks/cg_commits.py [OPTIONS] REPOSITORY:GRAMMAR[:DICTIONARY] ...
 
 GRAMMAR and DICTIONARY are paths inside the repository. A commit is eligible if it is no merge, changes the
 grammar, and vislcg3 loads that before and after. Of these, newest first, `--skip` are passed over and

@@ -25,18 +25,22 @@ CHANGES_PER_TEST = 5
 # A list of lemmas can be a line of many kilobytes.
 SOURCE_WIDTH = 110
 SOURCE_CONTEXT = 30
+# The rank of a change on invented words. A count of those would read as one of the writer's sentences.
+MADE_UP = 3
 
 
 def edit_title(report: EditReport, run: Run) -> str:
     """One line that says where an edit is, what it is, and how much it changes."""
     edit = report.edit
     title = one_line(edit.headline or f"{edit.kind} {edit.name} {edit.change}").removesuffix(" ;")
-    if size := len(report.examples):
+    if size := sum(each.change.rank < MADE_UP for each in report.examples):
         is_of_trees = traits_of(report.answers[0].result.case).subject == "tree"
         if is_of_trees and edit.change == "added" and not any(each.change.old for each in report.examples):
             title += f", with {count(size, 'new sentence')}"
         else:
             title += f", and {count(size, 'sentence changes', 'sentences change')}"
+    elif report.examples:
+        title += ", shown on made-up words"
     scores = [
         f"{number:,} {how}" for number, how in ((edit.better, "better"), (edit.worse, "worse")) if number
     ]

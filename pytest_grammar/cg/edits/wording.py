@@ -206,7 +206,7 @@ class Wording:
             )
             if tag != "equal":
                 said.append(
-                    f"now has {after} for {before}"
+                    f"now has {after} instead of {before}"
                     if before and after
                     else f"gained {after}"
                     if after
@@ -274,7 +274,7 @@ def _narrowed(was: list[str], now: list[str]) -> tuple[list[str], list[str]]:
 
 
 def _word(step: CohortTrace) -> str:
-    """A word as it is written, followed by its readings if they are made up. A made-up word is those alone."""
+    """A word's form, unless that is made up, and then its readings if they are."""
     form = "" if is_invented(step.head) else step.head[2 : step.head.index('>"', 2)]
     if form and not any(map(_INVENTED_LEMMA.match, step.before or ())):
         return form

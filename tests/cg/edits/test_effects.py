@@ -68,7 +68,7 @@ def test_a_set_is_named_with_its_members_and_no_rule_that_uses_it(edited):
 
 def test_a_change_is_one_line_of_words_and_names_the_rule_by_line_and_text(edited):
     result = edited("-1C Det", "-2C Det")
-    assert result.edits[0].headline == "REMOVE:after_det now has (-2C Det) for (-1C Det)"
+    assert result.edits[0].headline == "REMOVE:after_det now has (-2C Det) instead of (-1C Det)"
     change = result.changes[0]
     assert change.shown.startswith("<det> [<")
     assert change.explanation.endswith("line 5 no longer removes it: REMOVE:after_det Verb IF (-2C Det) ;")
@@ -92,7 +92,7 @@ def test_a_tag_that_is_spelt_like_a_renamed_set_keeps_its_spelling(edited):
     grammar = "LIST n = n np ;\nSECTION\nREMOVE (n) IF (1 n) ;\nSELECT (a) IF (-1 n) ;\n"
     result = edited("LIST n", "LIST N", "1 n)", "1 N)", "(1 N)", "(2 N)", grammar=grammar)
     assert summary(result) == [(3, "rule", "edited", "changed")]
-    assert result.edits[0].headline == "rule now has (2 N) for (1 N)"
+    assert result.edits[0].headline == "rule now has (2 N) instead of (1 N)"
 
 
 def test_a_renamed_template_is_no_edit_and_an_edited_one_is(edited):
