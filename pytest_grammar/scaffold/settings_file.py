@@ -30,10 +30,7 @@ def settings_text(project: Project, folder: Path, before: str | None) -> str:
 
 
 def _add_grammar(document: Document, grammar: Path, wanted: Mapping[str, Setting]) -> None:
-    sections = document.value()
-    sections = sections if isinstance(sections, dict) else {}
-    applying = sections_for(grammar.name, sections)
-    given = {key: name for name in applying if isinstance(sections[name], dict) for key in sections[name]}
+    applying, given = _settings_given(document, grammar)
     own = next((name for name in applying if name == grammar.name or not glob.has_magic(name)), None)
     if not document.is_new(grammar.name) and not applying:
         return
@@ -54,6 +51,15 @@ def _add_grammar(document: Document, grammar: Path, wanted: Mapping[str, Setting
             document.add((own,), key, written)
     elif added or not applying:
         document.add((), grammar.name, added, _hints(grammar, {*given, *added}))
+
+
+def _settings_given(document: Document, grammar: Path) -> tuple[list[str], dict[str, str]]:
+    """The sections that apply to the grammar, and for each key in them the section that decides it."""
+    sections = document.value()
+    if not isinstance(sections, dict):
+        return [], {}
+    names = sections_for(grammar.name, sections)
+    return names, {key: name for name in names if isinstance(sections[name], dict) for key in sections[name]}
 
 
 def _extend(document: Document, keys: tuple[str, str], grammar: Path, items: Sequence[Setting]) -> None:

@@ -1,8 +1,10 @@
 import json
+import re
 
 import pytest
 
 from pytest_grammar.scaffold.origin import Origin, recorded_origin
+from tests.example import REPOSITORY
 
 
 @pytest.mark.parametrize(
@@ -34,3 +36,10 @@ def test_an_install_from_a_checkout(example):
     example.git("clone", "-q", ".", "second")
     (example.root / "second" / "pytest_grammar").mkdir()
     assert recorded_origin(json.dumps({"url": (example.root / "second").as_uri()})).action == f"o/r@{commit}"
+
+
+def test_nothing_installs_the_package_by_name():
+    by_name = re.compile(r"""(pip install\b[^`\n]*\s|requirement: )['"]?pytest-grammar(?!\S* @)""")
+    patterns = ("*.md", "*.yml", "docs/**/*.md", "example_project/.github/**/*.yml", "pytest_grammar/**/*.py")
+    files = [path for pattern in patterns for path in REPOSITORY.glob(pattern)]
+    assert [path.name for path in files if by_name.search(path.read_text("utf-8"))] == []
