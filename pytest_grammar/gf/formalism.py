@@ -23,12 +23,15 @@ def _open_suite(request: Request[Settings]) -> Suite:
 def _compare(request: DiffRequest[Settings]) -> list[Result]:
     from pytest_grammar.core.workspace import scratch_folder
     from pytest_grammar.gf.commands.compare import differences
-    from pytest_grammar.gf.pgf.sources import compile_sources
+    from pytest_grammar.gf.pgf.sources import compile_sources, should_compile
 
     limits = request.limits
+    is_revision = request.old_settings.sources != request.settings.sources  # else two PGFs were named
     with scratch_folder() as scratch:
         old, new = (
-            path if path.is_file() else compile_sources(path, settings, scratch / side)
+            compile_sources(path, settings, scratch / side)
+            if not path.is_file() or (is_revision and should_compile(path, settings))
+            else path
             for side, path, settings in (
                 ("old", request.old, request.old_settings),
                 ("new", request.new, request.settings),

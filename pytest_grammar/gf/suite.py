@@ -398,9 +398,15 @@ class _Suite:
             self._current = LanguageEdits(results, old, request, self._functions_tested(language))
         return self._current
 
-    def _sources(self, search: SearchPath | None) -> Sources | None:
-        if search is None:
-            return None
+    def _sources(self, language: str) -> Sources | None:
+        try:
+            return self._sources_on(self._searches[language]) if language in self._searches else None
+        except InputError:
+            if self._is_compiled:
+                raise
+            return None  # the PGF is tested all the same, and `stale-pgf` says what cannot be read
+
+    def _sources_on(self, search: SearchPath) -> Sources:
         # Nobody asked for a PGF's sources to be compiled, so they get less time.
         timeout = COMPILE_TIMEOUT_SECONDS if self._is_compiled else COMPARISON_TIMEOUT_SECONDS
         objects = objects_file(self._cache / self._request.path.name)
@@ -419,7 +425,7 @@ class _Suite:
             r.differences or r.losses for r in results.rechecked.values()
         )
         is_needed = golden.sources or has_changes or self._request.approving
-        sources = self._sources(self._searches.get(language)) if is_needed else None
+        sources = self._sources(language) if is_needed else None
         if sources and has_changes:
             return OldVersion.committed_with(sources, golden.path)
         return OldVersion.approved(sources, golden.sources)
@@ -428,7 +434,7 @@ class _Suite:
         """A language at the base. `search` is for a module outside the grammar."""
         assert self._request.base is not None
         if language not in self._old_versions:
-            sources = self._sources(search or self._searches.get(language))
+            sources = self._sources_on(search) if search else self._sources(language)
             is_compiled = self._is_compiled or search is not None
             self._old_versions[language] = OldVersion.at(self._request.base, sources, is_compiled=is_compiled)
         return self._old_versions[language]

@@ -132,3 +132,12 @@ def test_entry_changes_name_the_deepest_entry_that_differs():
         **dict.fromkeys([("g", "c"), ("g", "d")], "added"),
     }
     assert entry_changes(old, old) == {}
+
+
+def test_a_new_entry_stands_after_the_one_that_it_names_and_stays_there(tmp_path):
+    folder = GoldenFolder(tmp_path / "T.pgf")
+    chain = [("c", ""), ("a", "c"), ("b", "a")]
+    folder.apply(GoldenUpdate("T.yaml", ("sources", "M", key), "x", after) for key, after in reversed(chain))
+    folder.apply([GoldenUpdate("T.yaml", ("sources", "M", "z"), "x", "c")])
+    folder.apply([GoldenUpdate("T.yaml", ("sources", "M", "a"), "y")])
+    assert (folder.path / "T.yaml").read_text().endswith("    c: x\n\n    z: x\n\n    a: y\n\n    b: x\n")

@@ -49,6 +49,21 @@ def test_layout_order_and_renaming_are_no_edit(pairs):
     assert changes(edited(*pairs)) == {}
 
 
+@pytest.mark.parametrize(
+    "data",
+    [
+        RES.replace('"s"', '"é"').replace("\n", "\r\n").encode("utf-8-sig"),
+        RES.replace('"s"', '"é"').encode("latin-1"),
+    ],
+)
+def test_line_endings_and_encodings_are_no_edit(data):
+    plain = version(C=MAIN, R=RES.replace('"s"', '"é"')).modules["R"]
+    found = ModuleVersion.of(Module(Path("R.gf"), data)).bindings
+    assert [(b.digest, b.parts[0].line) for b in found.values()] == [
+        (b.digest, b.parts[0].line) for b in plain.bindings.values()
+    ]
+
+
 def test_swapping_two_arguments_is_an_edit():
     old, new = (version(C=f"concrete C of A = {{lin F {names} = a ++ b ;}}") for names in ("a b", "b a"))
     assert changes(SourceEdits(old, new, lambda name: False)) == {"C lin F": "edited"}
