@@ -8,7 +8,7 @@ import random
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TypeVar
 
 from pytest_grammar.gf.paradigms.dictionaries import Word, dictionaries_of, scope_of, words_of
@@ -27,6 +27,8 @@ _PLAIN_STEMS = ("bal", "tem", "kor", "mi", "su")
 _ENDING_LENGTH = 3
 _WORDS_SAMPLED = 500
 _VALUES_TRIED = 3
+# Aligning every token takes cubic time on a table of hundreds of like branches, as for Hangul syllables.
+_TOKENS_ALIGNED_EXACTLY = 600
 _STRING_TYPES = ("Str", "Tok")
 # Draws for each call wanted, since small patterns repeat themselves.
 _DRAWS = 4
@@ -147,8 +149,7 @@ class Candidates:
 
     def _sides(self, edit: Name) -> list[tuple[list[Token], list[int]]]:
         """The old and the new tokens of a definition, each with the positions that differ."""
-        matcher = difflib.SequenceMatcher(None, self._old.text(edit), self._new.text(edit), autojunk=False)
-        steps = [step for step in matcher.get_opcodes() if step[0] != "equal"]
+        steps = _differing_spans(tuple(self._old.text(edit)), tuple(self._new.text(edit)))
         return [
             (self._old.tokens(edit), [n for _, i, j, _, _ in steps for n in range(i, max(j, i + 1))]),
             (self._new.tokens(edit), [n for _, _, _, i, j in steps for n in range(i, max(j, i + 1))]),
@@ -255,3 +256,9 @@ def _first(calls: Iterable[Call], most: int) -> list[Call]:
             break
         found[call] = None
     return list(found)
+
+
+@lru_cache(maxsize=8)
+def _differing_spans(old: tuple[str, ...], new: tuple[str, ...]) -> Sequence[tuple[str, int, int, int, int]]:
+    matcher = difflib.SequenceMatcher(None, old, new, autojunk=len(new) > _TOKENS_ALIGNED_EXACTLY)
+    return [step for step in matcher.get_opcodes() if step[0] != "equal"]
