@@ -5,7 +5,6 @@ import subprocess
 
 import pytest
 
-from pytest_grammar.cg.settings import Settings
 from pytest_grammar.scaffold.layouts.apertium import options_in
 from tests.example import command
 from tests.scaffold.test_init import CG, action_step, follow, repository, settings
@@ -94,7 +93,7 @@ def test_apertiums_modes_and_tests(example):
         ("after", second, "apertium-xxx.xxx.rlx"),
         ("examples", first, "comments"),
     ):
-        assert key not in Settings.__dataclass_fields__ or section[key] == value
+        assert section[key] == value
     assert written["apertium-xxx.lex.rlx"] is None
     assert "it follows lt-proc xxx.autobil.bin" in printed
     assert len(follow(example, printed)) == 3
@@ -132,9 +131,7 @@ def test_giellalts_grammar_checker(example):
     printed = command("init")[1]
     assert settings(example, "src/cg3")["disambiguator.cg3"] == {"lexicon": "../fst/morphology/root.lexc"}
     checker = settings(example, folder)["grammarchecker.cg3"]
-    assert (
-        "after" not in Settings.__dataclass_fields__ or checker["after"] == "../../src/cg3/disambiguator.cg3"
-    )
+    assert checker["after"] == "../../src/cg3/disambiguator.cg3"
     build(example)
     assert len(follow(example, printed)) == 2
     assert f"{folder}/grammarchecker.cg3::ADD:typo" in example.ids("passed")

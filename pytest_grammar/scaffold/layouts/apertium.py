@@ -150,8 +150,6 @@ def _give_lexicon(grammar: Path, mode: Pipeline, makefile: Makefile, project: Pr
     only = morphologies[0] if len(morphologies) == 1 and not is_rewritten else None
     if only and (only.suffix == ".dix" or (only.suffix == ".metadix" and not lexicon_error(only))):
         project.settings[grammar]["lexicon"] = only
-        if only.suffix == ".metadix":
-            recipe.add_packages(project)
         return
     project.settings[grammar]["lexicon"] = recipe.target
     if recipe.commands:

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from pytest_grammar.cg.lexicon.formats import likely_lexicon
-from pytest_grammar.cg.settings import Settings
 from pytest_grammar.cg.syntax.includes import included_files, included_names
 from pytest_grammar.core.errors import GrammarError
 from pytest_grammar.core.formalisms import SUFFIXES, formalism_of
@@ -168,9 +167,6 @@ def _configure_cgs(homes: Sequence[Path], project: Project, progress: OnProgress
         texts.add_corpora(home, apertium.regtest_inputs(home, project), project)
     for path in cgs:
         texts.add_examples(path, project)
-    for path in cgs:
-        for key in {"options", "after"} - Settings.__dataclass_fields__.keys():
-            project.settings[path].pop(key, None)
 
 
 def _load_error(path: Path) -> str | None:

@@ -6,7 +6,6 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from pytest_grammar.cg.settings import Settings
 from pytest_grammar.cg.streams.detect import detect_format
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.phrases import abridged
@@ -30,7 +29,6 @@ def add_corpora(home: Path, tests: Iterable[tuple[Path, Path, Path | None]], pro
     """Gives grammars the inputs of their tests, and first stages the texts in the usual folders."""
     corpora: dict[Path, list[Setting]] = {}
     for grammar, text, gold in tests:
-        gold = gold if "after" in Settings.__dataclass_fields__ else None
         if _can_run(text, grammar, project):
             corpora.setdefault(grammar, []).append({"path": text, "gold": gold} if gold else text)
     texts = [
@@ -61,7 +59,7 @@ def add_corpora(home: Path, tests: Iterable[tuple[Path, Path, Path | None]], pro
 
 def add_examples(grammar: Path, project: Project) -> None:
     """Has the sentences in the grammar's comments run, if anything can analyse them."""
-    if "examples" in Settings.__dataclass_fields__ and _has_analyser(grammar, project):
+    if _has_analyser(grammar, project):
         project.settings[grammar]["examples"] = "comments"
 
 
