@@ -1,3 +1,4 @@
+import shutil
 from pathlib import Path
 
 import pytest
@@ -49,3 +50,11 @@ def test_gf_linearises_and_parses(grammar):
         cafe.linearise("Soup")
     with pytest.raises(GrammarError, match="has no tree `Tea`"):
         cafe.linearise("Tea", "Eng")
+
+
+def test_the_manuals_tests_pass(pytester):
+    pytest.importorskip("pgf")
+    page = (EXAMPLE.parents[1] / "docs" / "fixture.md").read_text(encoding="utf-8")
+    shutil.copytree(EXAMPLE, pytester.path / "grammars")
+    pytester.makepyfile(page.split("```python\n")[1].split("```")[0])
+    pytester.runpytest().assert_outcomes(passed=2)

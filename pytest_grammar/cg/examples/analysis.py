@@ -15,6 +15,9 @@ from pytest_grammar.cg.settings import Settings
 from pytest_grammar.cg.streams.cg_format import Cohort
 from pytest_grammar.core.errors import InputError
 
+# A comment with a greater share of unknown words is no sentence of the language.
+MAX_UNKNOWN = 0.34
+
 # No analyser knows it, so it keeps sentences apart in one text.
 _BETWEEN = "qxzqxzq"
 
@@ -45,6 +48,11 @@ def analyse_each(texts: Sequence[str], analyser: Path, grammar: Grammar) -> list
 def is_unknown(cohort: Cohort) -> bool:
     """Whether the analyser did not know the word."""
     return all(len(each.tags) == 1 or "?" in each.tags for each in cohort.readings)
+
+
+def is_mostly_known(cohorts: Sequence[Cohort]) -> bool:
+    """Whether the analyser knew enough of the words for them to be of its language."""
+    return sum(map(is_unknown, cohorts)) <= MAX_UNKNOWN * len(cohorts)
 
 
 def cohort_at(mark: Mark, text: str, cohorts: Sequence[Cohort]) -> int | None:

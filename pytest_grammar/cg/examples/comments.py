@@ -20,7 +20,7 @@ WRAPPED_CHARACTERS = 65
 
 _DISABLED = re.compile(rf'\s*#[#\s]*(?:"<[^>]*>"\w*\s+)?(?:{"|".join(RuleKind)})(?::\S*)?\s+\S')
 _GIELLA = re.compile(r"\s*#+[$%]")
-_DOUBLE = re.compile(r"\s*##(?!#)")
+_DOUBLE = re.compile(r"\s*##(?![#!])")
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from pytest_grammar.cg.engine.runner import Run
 from pytest_grammar.cg.engine.state import Unsupported
-from pytest_grammar.cg.examples.analysis import analyse_each, cohort_at, is_unknown
+from pytest_grammar.cg.examples.analysis import analyse_each, cohort_at, is_mostly_known, is_unknown
 from pytest_grammar.cg.examples.model import Assertion, Example
 from pytest_grammar.cg.examples.sentences import STREAM
 from pytest_grammar.cg.grammar.kinds import RuleKind
@@ -27,9 +27,6 @@ from pytest_grammar.core.cache import cached
 from pytest_grammar.core.errors import GrammarError
 from pytest_grammar.core.phrases import abridged
 from pytest_grammar.core.text import depends_on
-
-# A comment with a greater share of unknown words is no sentence of the language.
-MAX_UNKNOWN = 0.34
 
 
 class Status(enum.Enum):
@@ -129,7 +126,7 @@ class Judge:
         unknown = [each.form[2:-2] for each in passage.cohorts if is_unknown(each)]
         # An unknown word may be all that keeps a rule silent.
         if unknown and (found.status is not Status.HOLDS or example.sentence.is_counter):
-            is_remark = not example.sentence.is_marked and len(unknown) > MAX_UNKNOWN * len(passage.cohorts)
+            is_remark = not (example.sentence.is_marked or is_mostly_known(passage.cohorts))
             why = f"the analyser does not know {abridged([f'`{each}`' for each in dict.fromkeys(unknown)])}"
             return Judgement(Status.REMARK if is_remark else Status.UNKNOWN_WORDS, why, passage)
         return found

@@ -26,7 +26,7 @@ _JARGON = re.compile(
     r"|readings?|lesning\w*|læsning\w*|cohorts?|lemmas?|tags?|tagg\w+|corpus|korpus\w*|heuristi\w+|default"
     r"|d[ei]s?s?amb\w*|désamb\w*|ambig\w+|tvetydig\w*|homon[yi]m\w*|select\w*|remov(?:e|es|ed|ing)"
     r"|nouns?|verb(?:s|e|es|o|os|er|et|al)?|adjec?k?ti[vf]\w*|adverb\w*|pronouns?|pronom(?:s|en|bres?)?"
-    r"|su[b]?stanti[vf]\w*|pr[eé]posi[tcs]\w+|postposi\w+|con?junc[tc]i\w+|konjunk\w+|determin(?:ers?|ants?|antes?)"
+    r"|su[b]?stanti[vf]\w*|pr[eéæ]posi[tcs]\w+|postposi\w+|con?junc[tc]i\w+|konjunk\w+|determin(?:ers?|ants?|antes?)"
     r"|partici?p(?:les?|es?|ios?|p)|infiniti[vf]\w*|imp[eé]rati[vf]\w*|subj[uo]nc?ti[vf]\w*|indicati[vf]\w*"
     r"|(?:nomin|accus|akkus|d|loc|abl)ativ[eo]?|geniti[vf]e?|plurals?|pluriel|singular|singulier"
     r"|subst|adj|adv|prep|pron)"
@@ -61,6 +61,10 @@ class ProseTest:
     def is_label(self, word: str) -> bool:
         """Whether the word names a tag, a set or a category."""
         return word in self._tags or word in self._sets or bool(_JARGON.fullmatch(word))
+
+    def has_jargon(self, text: str) -> bool:
+        """Whether the text has a word in which grammarians talk about rules."""
+        return any(_JARGON.fullmatch(word) for word in _WORD.findall(text) if word not in self._words)
 
     def is_english(self, text: str) -> bool:
         """Whether the text is in English, and the grammar's language is another."""

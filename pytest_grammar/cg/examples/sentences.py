@@ -17,7 +17,7 @@ MAX_WORDS = 100
 ASSERTION = re.compile(r"\[\s*([^\[\]]+?)\s*:\s+(?:(is|has|not)\s+)?([^\[\]\s][^\[\]]*)\]")
 STREAM = re.compile(r"\^[^$^]*/[^$^]*<[^$^]*\$")
 
-_PREFIX = re.compile(r"\s*#+([$%](?![$%])|!+|:)?[\s#]*")
+_PREFIX = re.compile(r"\s*#+(?:! (?=[$€] ))?([$%€](?![$%])|!+|:)?[\s#]*")
 _EXAMPLE = re.compile(
     r"(?i)(?:(?:e\.g\.|f\.\s?eks\.|t\.d\.|t\.ex\.|p\.\s?e[jx]\.|z\.b\.|esim\.|bijv\.)[:,]?"
     r"|(?:ex|eg|ej|eks)[:.]+|(?:examples?|exemples?|ejemplos?|exemplos?|eksempel|døme|test|input)\s*:)\s*"
@@ -31,6 +31,7 @@ _BRACKETED = re.compile(r"\s*\(([^()]*)\)")
 _TAGS = re.compile(r"(?<=\w)(?:<[^<>\s]+>)+")
 _ELLIPSIS = re.compile(r"\s*(?:\.{2,}|…)")
 _FOCUS = re.compile(r"\[0\]([\w'’-]+)|\[([^\[\]]+)\]|(?<!\w)(?:_([^_]+)_|\*+([^*]+)\*+)(?!\w)")
+_POINTER = re.compile(r"(?<!\S)@(?=[^\W\d][^\sA-Z]*(?:\s|$))")
 _TAG = re.compile(r'"[^"]*"|\S+')
 
 
@@ -43,11 +44,12 @@ def sentences_in(comment: str, prose: ProseTest) -> list[Sentence]:
     if sign.startswith(("!", ":")) or text.startswith("(!)"):
         return []
     label = _COUNTER.match(text) or _EXAMPLE.match(text)
-    is_counter = sign == "%" or bool(_COUNTER.match(text))
+    is_counter = sign in ("%", "€") or bool(_COUNTER.match(text))
     text = text[label.end() :] if label else text
     text = re.split(r"(?:^|\s)#|(?<=[.!?])#", text)[0].strip()
     is_declared = bool(sign or label)
     is_marked = is_declared or bool(re.match(r"\s*##(?!#)", comment))
+    text = _POINTER.sub(r"[0]", text)
     if STREAM.match(text):
         return [with_marks(text, is_counter)] if is_marked and text.endswith(("$", "]")) else []
     if (claim := ASSERTION.search(text)) and not prose.is_code(text):
@@ -58,7 +60,9 @@ def sentences_in(comment: str, prose: ProseTest) -> list[Sentence]:
         plain = _plain(part, prose, is_marked)
         sentence = with_marks(plain, is_counter)
         is_shown = is_marked or is_quoted or sentence.text != plain
-        if _is_sentence(sentence.text, prose, is_declared, is_shown):
+        # Some grammars put their remarks in quotes too.
+        is_remark = is_quoted and not is_marked and prose.has_jargon(sentence.text)
+        if not is_remark and _is_sentence(sentence.text, prose, is_declared, is_shown):
             found.append(replace(sentence, is_marked=is_shown))
     return found
 
@@ -129,5 +133,9 @@ def _is_sentence(text: str, prose: ProseTest, is_declared: bool, is_shown: bool)
     longest = MAX_WORDS if is_shown or is_written_out else MAX_UNMARKED_WORDS
     # One word alone is a heading, unless it is elided or joined to another.
     is_phrase = len(words) > 1 or bool(re.search(r"\w['’-]\w", text))
-    is_heading = text.isupper() or not (is_shown or text.count("(") == text.count(")"))
+    is_heading = (
+        text.isupper()
+        or bool(re.match(r"[A-Z]{3,}:", text))
+        or not (is_shown or text.count("(") == text.count(")"))
+    )
     return is_phrase and len(words) <= longest and not is_heading and not prose.is_prose(text, is_shown)

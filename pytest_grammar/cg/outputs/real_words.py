@@ -9,8 +9,8 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
 
+from pytest_grammar.cg.examples.analysis import analyse_each, is_mostly_known
 from pytest_grammar.cg.grammar.model import Rule
-from pytest_grammar.cg.lexicon.analyse import analyse_text
 from pytest_grammar.cg.outputs.corpora import CorpusSentence, CorpusText
 from pytest_grammar.cg.replay.engines import Declined, Replayer
 from pytest_grammar.cg.solver.encoding.reach import reach_of
@@ -19,11 +19,7 @@ from pytest_grammar.core.errors import GrammarError
 
 # Words on each side, beyond those that a rule looks at by position, in the excerpts tried as its witness.
 MARGINS = (0, 2, 6, 100)
-# A comment with a greater share of unknown words is no sentence of the language.
-MAX_UNKNOWN = 0.34
 
-# No analyser knows it, so it keeps sentences apart in one text.
-_BETWEEN = "qxzqxzq"
 _WORD = re.compile(r"\w+(?:['’-]\w+)*|[^\w\s]")
 
 
@@ -42,7 +38,7 @@ class RealWords:
         """
         for analyser in self._analysers:
             if (found := self.analysed_by(analyser, sentences)) is not None:
-                return [Passage(each) if each and _is_known(each) else None for each in found]
+                return [Passage(each) if each and is_mostly_known(each) else None for each in found]
         looked_up = (
             [self._corpus_words.get(word.lower()) for word in _WORD.findall(each)] for each in sentences
         )
@@ -50,17 +46,10 @@ class RealWords:
 
     def analysed_by(self, analyser: Path, texts: Sequence[str]) -> list[tuple[Cohort, ...]] | None:
         """Each text's cohorts; None when the file cannot analyse text."""
-        found: list[list[Cohort]] = [[]]
         try:
-            ltr = self._replayer.grammar.sub_readings_ltr
-            for cohort in analyse_text(f"\n{_BETWEEN}\n".join(texts), analyser, ltr):
-                if cohort.form == f'"<{_BETWEEN}>"':
-                    found.append([])
-                else:
-                    found[-1].append(cohort)
+            return analyse_each(texts, analyser, self._replayer.grammar)
         except GrammarError:
             return None
-        return list(map(tuple, found)) if len(found) == len(texts) else None
 
     def witnesses(self) -> dict[Rule, Passage]:
         """For each rule that a corpus fires, the fewest words of one sentence that were seen to do so."""
@@ -97,13 +86,6 @@ class RealWords:
                 for cohort in corpus.cohorts:
                     found.setdefault(cohort.form[2:-2].lower(), cohort)
         return found
-
-
-def _is_known(cohorts: Sequence[Cohort]) -> bool:
-    unknown = sum(
-        all(len(each.tags) == 1 or "?" in each.tags for each in cohort.readings) for cohort in cohorts
-    )
-    return unknown <= MAX_UNKNOWN * len(cohorts)
 
 
 def _excerpt(rule: Rule, sentence: CorpusSentence, word: int, margin: int) -> Passage:

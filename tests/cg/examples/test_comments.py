@@ -35,6 +35,9 @@ def found(text):
         ("# de<det> hond<n>", ["de hond"]),
         ("# no verb here, e.g. de hond", ["de hond"]),
         ("# remove verbs after a determiner", []),
+        ("##! $ de hond", ["de hond"]),
+        ("# ex: de @hond", ["de hond"]),
+        ('# "alleen een regel voor de hond"', []),
         ("# Det Noun", []),
         ("# TODO: iets anders", []),
         ("# unsafe", []),
@@ -76,7 +79,7 @@ def test_whose_example_it_is(text, owners):
     assert [rules for _, rules in found(text)] == owners
 
 
-@pytest.mark.parametrize("comment", ["#% de hond", "# not: de hond", "# Ikke: de hond"])
+@pytest.mark.parametrize("comment", ["#% de hond", "# not: de hond", "# Ikke: de hond", "##! € de hond"])
 def test_counter_examples(comment):
     assert list(by_name(examples(f"{A}\n{comment}"))) == ["example[not: de hond]"]
 
