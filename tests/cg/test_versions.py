@@ -117,6 +117,7 @@ DISPUTED = {
     "COPY EXCEPT": ("COPY (c) EXCEPT (/^[ab]$/r) (a) ;", "x: x a b"),
     "REPLACE": ('REPLACE (b) (a) ;\nADD (c) (/"x"\\ b/l) ;', "x: x a"),
     "an IFF": ("IFF (a) IF (0 (d)) ;", "x: x a | y a; y: y a | y b"),
+    "an unsafe IFF": ("IFF UNSAFE (b) IF (1 (a)) ;", "x: x b; y: y a b"),
     "a relation": ("ADDRELATION (k) (a) TO (*1 (b)) (0 (c)) ;", "x: x a; y: y b; z: z b c"),
     "$$": ("LIST B = b ;\nSECTION\nREMOVE $$B ;\nADD (b) (a) - (b) ;\nSECTION\nREMOVE (q) ;", "x: x a | x c"),
     "a new tag": (

@@ -182,6 +182,7 @@ class RuleApplier:
             selecting, hits = False, misses
         else:
             selecting = rule.kind is not RuleKind.REMOVE
+            self.selected_by_iff |= rule.kind is RuleKind.IFF
         if not hits and not (selecting and protected and self._is_tried(rule, word)):
             return False
         chosen = [reading for reading, _ in hits]
@@ -192,12 +193,8 @@ class RuleApplier:
             return False
         if self.spared_by_iff and rule.kind is RuleKind.IFF and not selecting:
             raise VersionsDisagree("an IFF that removes after it had to spare an earlier cohort")
-        if rule.kind is RuleKind.IFF:
-            if self.selected_by_iff and len(word.readings) == 1:
-                raise VersionsDisagree(
-                    "an IFF that takes a last reading after it selected in an earlier cohort"
-                )
-            self.selected_by_iff |= selecting
+        if self.selected_by_iff and len(word.readings) == 1:
+            raise VersionsDisagree("an IFF that takes a last reading after it held on an earlier cohort")
         attempt = hits[0][1] if hits else Attempt(self.variables, word, protected[0])
         self._record_firing(rule, word, attempt)
         removed = self._select(rule, word, chosen) if selecting else self._remove(rule, word, chosen)

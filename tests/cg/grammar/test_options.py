@@ -201,3 +201,10 @@ def test_an_undecided_rule_says_which_version_fires_it(engine):
     decision = verdicts.decide(grammar.rules[0])
     verdicts.close()
     assert decision.verdict == "live" or "1.6 fires it" in decision.reason
+
+
+def test_a_search_finds_an_input_that_shows_a_new_option(tmp_path):
+    project = Project(tmp_path, PAST_TARGET)
+    project.approve()
+    project.write("grammar.yaml", "g.rlx: {options: [-o]}\n")
+    assert [each.effect for each in project.check().edits] == ["changed"]
