@@ -194,7 +194,7 @@ class RuleApplier:
         if self.spared_by_iff and rule.kind is RuleKind.IFF and not selecting:
             raise VersionsDisagree("an IFF that removes after it had to spare an earlier cohort")
         if self.selected_by_iff and len(word.readings) == 1:
-            raise VersionsDisagree("an IFF that takes a last reading after it held on an earlier cohort")
+            raise VersionsDisagree("an unsafe IFF on a last reading, after it held on an earlier cohort")
         attempt = hits[0][1] if hits else Attempt(self.variables, word, protected[0])
         self._record_firing(rule, word, attempt)
         removed = self._select(rule, word, chosen) if selecting else self._remove(rule, word, chosen)

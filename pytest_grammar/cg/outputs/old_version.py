@@ -233,4 +233,4 @@ class BaseVersion(OldVersion):
         return relative_path(same, request.path.parent) if same else relative_path(file, self._path.parent)
 
     def _grammar(self) -> Grammar:
-        return read_grammar(self._path)
+        return read_grammar(self._path, self._base.settings.options)
