@@ -50,7 +50,7 @@ FAMILIES = {
     "rewriting": Features(strings=True, rewriting=True),
     "relations": Features(tags="abc", rewriting=True, structure=True, relations=True),
     "everything": Features("abcd", True, True, True, True, True, True, True, True),
-    "options": Features(tags="abc", positions=True, rewriting=True, options=True),
+    "options": Features(tags="abc", positions=True, options=True),
 }
 _ODD = Features("abc", strings=True, sub_readings=True, rewriting=True, odd_rules=True, max_rules=4)
 ODD_FAMILIES = {
