@@ -30,6 +30,8 @@ _DASH = re.compile(r"\s[-–—]+\s")
 _BRACKETED = re.compile(r"\s*\(([^()]*)\)")
 _TAGS = re.compile(r"(?<=\w)(?:<[^<>\s]+>)+")
 _ELLIPSIS = re.compile(r"\s*(?:\.{2,}|…)")
+# A few words around a gap, as in `ne ... pas`, which no rule could fire on.
+_PATTERN = re.compile(r"\s*(?:\w\S* ){1,2}(?:\.{2,}|…)(?: \w\S*){1,2}\s*")
 _FOCUS = re.compile(r"\[0\]([\w'’-]+)|\[([^\[\]]+)\]|(?<!\w)(?:_([^_]+)_|\*+([^*]+)\*+)(?!\w)")
 _POINTER = re.compile(r"(?<!\S)@(?=[^\W\d][^\sA-Z]*(?:\s|$))")
 _TAG = re.compile(r'"[^"]*"|\S+')
@@ -57,6 +59,8 @@ def sentences_in(comment: str, prose: ProseTest) -> list[Sentence]:
         return [] if is_remark else [with_marks(text, is_counter)]
     found = []
     for part, is_quoted in _parts(text, prose, is_marked):
+        if _PATTERN.fullmatch(part):
+            continue
         plain = _plain(part, prose, is_marked)
         sentence = with_marks(plain, is_counter)
         is_shown = is_marked or is_quoted or sentence.text != plain

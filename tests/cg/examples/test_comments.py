@@ -38,6 +38,7 @@ def found(text):
         ("##! $ de hond", ["de hond"]),
         ("# ex: de @hond", ["de hond"]),
         ('# "alleen een regel voor de hond"', []),
+        ('# "ne ... pas"', []),
         ("# Det Noun", []),
         ("# TODO: iets anders", []),
         ("# unsafe", []),
