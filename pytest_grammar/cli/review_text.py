@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from pytest_grammar.core.causes import Cause, EditReport
+from pytest_grammar.core.contract import traits_of
 from pytest_grammar.core.phrases import abridged, count
 from pytest_grammar.core.yaml_writer import dump_yaml
 from pytest_grammar.render.changes import change_lines
@@ -23,11 +24,22 @@ def group_title(group: Group, review: Review) -> str:
         return inert(cause_title(group.about, review.run))
     size = len(group.items)
     what = {
-        "dead": f"{count(size, 'rule')} can never fire; accepting records a rule as known",
+        "dead": _faults_title(group),
         "new": f"{count(size, 'entry', 'entries')} not approved yet",
         "obsolete": f"{count(size, 'obsolete entry', 'obsolete entries')}; accepting removes an entry",
     }[group.about]
     return inert(f"{review.run.relative(group.items[0].grammar)}: {what}")
+
+
+def _faults_title(group: Group) -> str:
+    """What a group of dead rules and failing examples is."""
+    cases = [answer.result.case for item in group.items for answer in item.answers]
+    rules = sum(traits_of(case).is_rule for case in cases)
+    dead = f"{count(rules, 'rule')} can never fire"
+    if rules == len(cases):
+        return f"{dead}; accepting records a rule as known"
+    failing = count(len(cases) - rules, "example fails", "examples fail")
+    return f"{f'{dead} and {failing}' if rules else failing}; accepting records one as known"
 
 
 def item_lines(item: Item, review: Review, *, colour: bool, everything: bool = True) -> list[str]:

@@ -20,7 +20,7 @@ COMMENTS = "comments"
 
 _RULE = re.compile(r"(?i)(fires|silent) (\S+?) ?: (.+)")
 _FORMS = "write `the [can: n] is empty`, `fires RULE: sentence` or `silent RULE: sentence`"
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\ufeff"))
+_INVISIBLE = dict.fromkeys(map(ord, "\0\u200b\ufeff"))
 
 
 def is_comments(source: Path) -> bool:

@@ -57,7 +57,13 @@ def sentences_in(comment: str, prose: ProseTest) -> list[Sentence]:
     if (claim := ASSERTION.search(text)) and not prose.is_code(text):
         is_remark = not is_declared and (prose.is_label(claim[1]) and claim[1].isupper())
         return [] if is_remark else [with_marks(text, is_counter)]
-    found = []
+    return list(_sentences(text, prose, is_counter, is_declared, is_marked))
+
+
+def _sentences(
+    text: str, prose: ProseTest, is_counter: bool, is_declared: bool, is_marked: bool
+) -> Iterator[Sentence]:
+    """Those of a comment's text, which `is_declared` by a sign or a label, and `is_marked` by `##` too."""
     for part, is_quoted in _parts(text, prose, is_marked):
         if _PATTERN.fullmatch(part):
             continue
@@ -67,8 +73,7 @@ def sentences_in(comment: str, prose: ProseTest) -> list[Sentence]:
         # Some grammars put their remarks in quotes too.
         is_remark = is_quoted and not is_marked and prose.has_jargon(sentence.text)
         if not is_remark and _is_sentence(sentence.text, prose, is_declared, is_shown):
-            found.append(replace(sentence, is_marked=is_shown))
-    return found
+            yield replace(sentence, is_marked=is_shown)
 
 
 def with_marks(text: str, is_counter: bool = False) -> Sentence:

@@ -172,3 +172,22 @@ def test_explain_a_word(project, capsys):
     assert [each["id"] for each in word["near_misses"]] == ["REMOVE:almost", "SELECT:late"]
     assert main([*command, "cna"]) == 2
     assert "did you mean `can`?" in capsys.readouterr().err
+
+
+def test_a_review_calls_no_rule_dead_for_its_example(project, capsys, monkeypatch):
+    made = project(RULE + "#$ we can")
+    monkeypatch.chdir(made.folder)
+    main(["review", "g.rlx", "--list"])
+    assert "g.rlx: 1 example fails; accepting records one as known" in capsys.readouterr().out
+
+
+def test_goldens_of_two_branches_merge(project):
+    made = project(RULE + "#$ the can\n#$ the walk\n")
+    for name, example in (("base", ""), ("ours", "a can"), ("theirs", "we can")):
+        made.edit("#$ the can\n", f"#$ {example}\n#$ the can\n")
+        made.approve()
+        made.write(name, made.goldens()["examples.yaml"])
+        made.edit(f"#$ {example}\n", "")
+    subprocess.run(["git", "merge-file", "ours", "base", "theirs"], cwd=made.folder, check=True)
+    merged = (made.folder / "ours").read_text(encoding="utf-8")
+    assert merged.endswith("  a can: holds\n  the can: holds\n  the walk: holds\n  we can: fails\n")
