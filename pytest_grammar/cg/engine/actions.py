@@ -191,10 +191,8 @@ class RuleApplier:
         ):
             self.spared_by_iff |= rule.kind is RuleKind.IFF and not selecting
             return False
-        if self.spared_by_iff and rule.kind is RuleKind.IFF and not selecting:
-            raise VersionsDisagree("an IFF that removes after it had to spare an earlier cohort")
-        if self.selected_by_iff and len(word.readings) == 1:
-            raise VersionsDisagree("an unsafe IFF on a last reading, after it held on an earlier cohort")
+        if rule.kind is RuleKind.IFF and not selecting:
+            self._check_iff_removal(word)
         attempt = hits[0][1] if hits else Attempt(self.variables, word, protected[0])
         self._record_firing(rule, word, attempt)
         removed = self._select(rule, word, chosen) if selecting else self._remove(rule, word, chosen)
@@ -203,6 +201,13 @@ class RuleApplier:
         else:
             word.removed += removed
         return True
+
+    def _check_iff_removal(self, word: CohortState) -> None:
+        """Raises VersionsDisagree if what the IFF did on an earlier cohort may keep it from removing here."""
+        if self.spared_by_iff:
+            raise VersionsDisagree("an IFF that removes after it had to spare an earlier cohort")
+        if self.selected_by_iff and len(word.readings) == 1:
+            raise VersionsDisagree("an unsafe IFF on a last reading, after it held on an earlier cohort")
 
     def _select(self, rule: Rule, word: CohortState, chosen: list[ReadingState]) -> list[ReadingState]:
         """Keeps the chosen and the protected readings, and returns the others."""
