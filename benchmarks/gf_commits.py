@@ -121,7 +121,7 @@ def replay(repository, commit, language, scratch, against_base):
     if not new:
         return None
     code = LANGUAGES[language]
-    diff = git(repository, "diff", "-U0", f"{commit}^", commit).decode(errors="replace")
+    diff = git(repository, "diff", "--text", "-U0", f"{commit}^", commit).decode(errors="replace")
     paradigms = [pgf.with_name(f"Paradigms{code}.gf") for pgf, _ in (old, new)]
     judged = tree_difference(old[0], new[0]) or paradigm_difference(*paradigms, diff, INCLUDED)
 
@@ -181,7 +181,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("repository", type=Path, help="a clone of gf-rgl")
     parser.add_argument("--languages", nargs="+", choices=LANGUAGES, default=list(LANGUAGES))
-    parser.add_argument("--each", type=int, default=11, help="commits for each language")
+    parser.add_argument("--each", type=int, default=12, help="commits for each language")
     parser.add_argument("--base", action="store_true", help="use --grammar-base, and no goldens")
     parser.add_argument("--only", nargs="+", metavar="COMMIT", help="replay these commits")
     parser.add_argument("--keep", type=Path, help="an empty folder that keeps each project and its output")
