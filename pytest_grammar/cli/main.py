@@ -13,7 +13,7 @@ from pytest_grammar.cli.common import EXIT_BAD_INPUT
 from pytest_grammar.core.errors import GrammarError, describe_bug
 from pytest_grammar.render.safe import inert
 
-COMMANDS = ("init", "diff", "review", "cg", "gf", "fcfg")
+COMMANDS = ("init", "diff", "review", "watch", "cg", "gf", "fcfg")
 EXIT_OUR_FAULT = 3
 EXIT_INTERRUPTED = 130
 EXIT_BROKEN_PIPE = 141

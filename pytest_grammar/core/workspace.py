@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import os
+import re
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,6 +13,7 @@ from pytest_grammar.core.errors import InputError
 
 # Set by the workflow, not by the files under test.
 _LIBRARY_VARIABLES = ("GF_LIB_PATH",)
+_SCRATCH_PREFIX = "pytest-grammar-"
 
 _own_folders: list[Path] = []
 
@@ -60,5 +62,12 @@ def own_folder(folder: Path) -> Iterator[Path]:
 @contextlib.contextmanager
 def scratch_folder() -> Iterator[Path]:
     """A temporary folder that may be read despite the limit. Copy into it only what `read_bytes` gave."""
-    with tempfile.TemporaryDirectory(prefix="pytest-grammar-") as name, own_folder(Path(name)) as folder:
+    with tempfile.TemporaryDirectory(prefix=_SCRATCH_PREFIX) as name, own_folder(Path(name)) as folder:
         yield folder
+
+
+def is_scratch(path: Path) -> bool:
+    """Whether the path is in a `scratch_folder`, which may be gone by now."""
+    tops = (Path(tempfile.gettempdir()), Path(os.path.realpath(tempfile.gettempdir())))
+    inside = (path.relative_to(top) for top in tops if path.is_relative_to(top))
+    return any(re.fullmatch(rf"{_SCRATCH_PREFIX}\w{{8}}", each.parts[0]) for each in inside if each.parts)

@@ -58,7 +58,7 @@ class Revision:
             else []
         )
         settings = _old_settings(old or grammar, grammar, checkout)
-        named = list(_paths_in(settings))
+        named = list(paths_in(settings))
         if formalism.sources and _fetch_sources(formalism.sources, old or grammar, named, checkout):
             old = old or grammar
         if old is None and not formalism.sources and checkout.is_ignored(grammar):
@@ -88,7 +88,7 @@ class Revision:
             )
             return found or [original]
 
-        settings = _with_paths(settings, old_or_todays)
+        settings = with_paths(settings, old_or_todays)
         return Base(self.name, checkout.copy_of(old), settings, old_copy, notes=tuple(notes))
 
     def removed(self, folders: Iterable[Path], grammars: Collection[Path]) -> list[Path]:
@@ -240,29 +240,28 @@ def _fetch_sources(sources: Sources, grammar: Path, named: list[Path], checkout:
     return bool(first)
 
 
-def _paths_in(settings: Any) -> list[Path]:
+def paths_in(settings: Any) -> list[Path]:
+    """The files and folders that settings name."""
     found: list[Path] = []
 
     def note(path: Path) -> list[Path]:
         found.append(path)
         return [path]
 
-    _with_paths(settings, note)
+    with_paths(settings, note)
     return found
 
 
-def _with_paths(value: Any, replacements: Callable[[Path], list[Path]]) -> Any:
+def with_paths(value: Any, replacements: Callable[[Path], list[Path]]) -> Any:
     """A copy of settings with each path replaced. In a list, one path may become several."""
     if isinstance(value, Path):
         return replacements(value)[0]
     if isinstance(value, tuple):
-        parts = (replacements(e) if isinstance(e, Path) else [_with_paths(e, replacements)] for e in value)
+        parts = (replacements(e) if isinstance(e, Path) else [with_paths(e, replacements)] for e in value)
         return tuple(each for part in parts for each in part)
     if isinstance(value, Mapping):
-        return {key: _with_paths(each, replacements) for key, each in value.items()}
+        return {key: with_paths(each, replacements) for key, each in value.items()}
     if dataclasses.is_dataclass(value) and not isinstance(value, type):
-        fields = {
-            f.name: _with_paths(getattr(value, f.name), replacements) for f in dataclasses.fields(value)
-        }
+        fields = {f.name: with_paths(getattr(value, f.name), replacements) for f in dataclasses.fields(value)}
         return dataclasses.replace(value, **fields)
     return value

@@ -11,6 +11,7 @@ from pathlib import Path
 from pytest_grammar.core.errors import GrammarError, ProgramError
 from pytest_grammar.core.files import write_atomically
 from pytest_grammar.core.programs import run_program
+from pytest_grammar.core.reads import note
 
 # Reading files from a repository takes milliseconds, unless a partial clone has to download them.
 GIT_TIMEOUT_SECONDS = 120
@@ -27,6 +28,12 @@ def repository_of(folder: Path) -> Path:
         return Path(os.fsdecode(_git(folder, "rev-parse", "--show-toplevel").rstrip(b"\r\n"))).resolve()
     except ProgramError as error:
         raise GrammarError(f"{folder} is in no git repository that can be read\n  {error}") from None
+
+
+def note_head(folder: Path) -> None:
+    """Makes the recordings under way stale at the repository's next commit or switch. Raises GrammarError."""
+    for name in _git(folder, "rev-parse", "--git-path", "HEAD", "--git-path", "logs/HEAD").splitlines():
+        note(("content", str(folder / os.fsdecode(name)), ""))
 
 
 class Checkout:
