@@ -9,7 +9,8 @@ DIRECT_METHODS = {"read_text", "read_bytes", "open", "copyfile", "copytree", "Po
 # Modules that open files of their own making.
 EXEMPT = {
     "cg/replay/vislcg3.py",  # the engine's complaints
-    "gf/check/parse_process.py",  # the null device
+    "gf/parsing/process.py",  # the null device
+    "gf/pgf/objects.py",  # the modules that gf compiled
     "gf/pgf/sources.py",  # what gf compiled
 }
 

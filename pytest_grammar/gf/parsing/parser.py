@@ -18,7 +18,8 @@ from pytest_grammar.gf.pgf.trees import BadTreeError, Forest, NodeKind, Tree, qu
 
 _MAX_SECONDS = 3_600
 
-_PROCESS = Path(__file__).with_name("process.py")
+# A string, since a `Path` counts as a file of the grammar, which must lie in the workspace.
+_PROCESS = str(Path(__file__).with_name("process.py"))
 _META = re.compile(r"""("(?:[^"\\]|\\.)*"|(?<![\w'])'(?:[^'\\]|\\.)*')|\?[0-9]*""")
 
 
