@@ -18,8 +18,10 @@ _TOKEN = re.compile(r'#[^\n]*|[();]|(?:"(?:[^"\\\n]|\\.)*")?(?:[^\s();\\]|\\.)*'
 _HEADERS = {"SECTION", "CONSTRAINTS", "BEFORE-SECTIONS", "AFTER-SECTIONS", "MAPPINGS", "CORRECTIONS"}
 _WITHOUT_MEANING = {"SETS", "IF", "TARGET"}
 _UNORDERED = {"LIST", "SET", "TEMPLATE", "DELIMITERS", "SOFT-DELIMITERS", "SUBREADINGS"}
-_STARTS = re.compile(r"(SELECT|REMOVE|SECTION|LIST|SET)\b")
-_KEYWORD = re.compile(r"(?i)(SELECT|REMOVE|MAP|ADD|SUBSTITUTE|IFF|APPEND|REPLACE|COPY|OR|NOT|LINK)(:.*)?")
+_STARTS = re.compile(r"(SELECT|REMOVE|MAP|ADD|SUBSTITUTE|REMCOHORT|ADDCOHORT|SECTION|LIST|SET)(:|$)")
+_KEYWORD = re.compile(
+    r"(?i)(SELECT|REMOVE|MAP|ADD|SUBSTITUTE|IFF|APPEND|REPLACE|COPY|REMCOHORT|ADDCOHORT|OR|NOT|LINK)(:.*)?"
+)
 
 
 class Statement(NamedTuple):
@@ -44,7 +46,7 @@ def statements(source: str) -> list[Statement]:
         if word == "END" and not words:
             break
         # CG-3 lets a rule go without its semicolon.
-        if words[-1:] == [")"] and words.count("(") == words.count(")") and _STARTS.match(word):
+        if words[1:] and words.count("(") == words.count(")") and _STARTS.match(word):
             found.append(Statement(_text(words), first, line))
             words = []
         first = first if words else line
@@ -54,7 +56,7 @@ def statements(source: str) -> list[Statement]:
             found.append(Statement(_text(words), first, line))
             words = []
     found += [Statement(_text(words), first, line)] if words else []
-    return sorted(found, key=lambda each: (0, each.text) if each.text.split()[0] in _UNORDERED else (1, ""))
+    return _ordered(found)
 
 
 def _text(words: list[str]) -> str:
@@ -66,7 +68,7 @@ def _text(words: list[str]) -> str:
 
 def edited(old: str, new: str) -> tuple[list[Statement], list[Statement]]:
     """The statements that `git diff` takes out and puts in, when each stands on one line."""
-    sides = statements(old), statements(new)
+    sides = _renamed(statements(old), statements(new)), statements(new)
     if [each.text for each in sides[0]] == [each.text for each in sides[1]]:
         return [], []
     with tempfile.TemporaryDirectory() as folder:
@@ -80,6 +82,23 @@ def edited(old: str, new: str) -> tuple[list[Statement], list[Statement]]:
         for into, side, (start, size) in ((gone, sides[0], hunk[:2]), (fresh, sides[1], hunk[2:])):
             into += side[int(start) - 1 : int(start) - 1 + int(size or 1)]
     return gone, fresh
+
+
+def _renamed(old: list[Statement], new: list[Statement]) -> list[Statement]:
+    """The old statements, with each set that has only got another name under that name."""
+    was, now = (
+        {found[1]: found[2] for each in side if (found := re.match(r"(?:LIST|SET) (\S+) (.*)", each.text))}
+        for side in (old, new)
+    )
+    fresh = {body: name for name, body in now.items() if name not in was}
+    names = {name: fresh.pop(body) for name, body in was.items() if name not in now and body in fresh}
+    return _ordered(
+        [each._replace(text=" ".join(names.get(w, w) for w in each.text.split(" "))) for each in old]
+    )
+
+
+def _ordered(found: list[Statement]) -> list[Statement]:
+    return sorted(found, key=lambda each: (0, each.text) if each.text.split()[0] in _UNORDERED else (1, ""))
 
 
 def loads(grammar: Path) -> bool:

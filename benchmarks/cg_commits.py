@@ -91,18 +91,23 @@ def checked(old: Path, new: Path, settings: Settings, cache: Path) -> Result:
 def misnamed(commit: Commit, result: Result) -> tuple[list[str], list[str]]:
     """The statements that git finds edited and we do not, and those that we alone do."""
     gone, fresh = judge.edited(commit.old, commit.new)
-    edits = [each for each in result.edits if each.kind != "lexicon"]
-    were = {each: [s.text for s in judge.statements(each.old_text)] for each in edits}
+    edits = result.edits
+    # An old text is known by its line, since the judge gives sets their new names.
+    olds = judge.statements(commit.old)
+    texts = {each: [s.text for s in judge.statements(each.old_text)] for each in edits}
+    were = {each: {s.first for s in olds if [s.text] == texts[each]} for each in edits}
     lines = {each.place.line for each in edits}
     missed = [f"+{each.first} {each.text}" for each in fresh if each.first not in lines]
-    missed += [f"-{each.first} {each.text}" for each in gone if [each.text] not in were.values()]
+    missed += [
+        f"-{each.first} {each.text}" for each in gone if not any(each.first in w for w in were.values())
+    ]
     blamed = [
         f"{each.place.line} {each.headline}"
         for each in edits
         if not (
             any(s.first == each.place.line for s in fresh)
             if each.place.line
-            else any([s.text] == were[each] for s in gone)
+            else any(s.first in were[each] for s in gone)
         )
     ]
     return missed, blamed
