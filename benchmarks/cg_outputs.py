@@ -8,6 +8,7 @@ Each figure is of a whole process, start-up included. Needs POSIX, cg-comp and c
 from __future__ import annotations
 
 import argparse
+import difflib
 import os
 import shutil
 import subprocess
@@ -60,9 +61,22 @@ def approval(grammar: Path, folder: Path) -> None:
     measure(f"{grammar.name}: first run", folder, *run, statuses=(0, 1))
     measure("first approval", folder, *run, "--grammar-approve", "--cache-clear")
     measure("next run", folder, *run)
-    lines = sum(file.read_bytes().count(b"\n") for file in folder.glob("__golden__/*/*"))
-    rules = len(read_grammar(grammar).rules)
-    print(f"| golden lines a rule: {lines / rules:.1f} | | | |", flush=True)
+    parsed = read_grammar(grammar)
+    lines, rules = len(golden_lines(folder)), parsed.rules
+    print(f"| golden lines a rule: {lines / len(rules):.1f} | | | |", flush=True)
+    # The middle one of the rules that look at the word before is made to look one further.
+    looking = [rule for rule in rules if rule.file == grammar and "(-1 " in rule.text]
+    text, (start, _) = parsed.sources[grammar], looking[len(looking) // 2].span
+    (folder / grammar.name).write_text(text[:start] + text[start:].replace("(-1 ", "(-2 ", 1), "utf-8")
+    before = golden_lines(folder)
+    measure("approval of a one-rule edit", folder, *run, "--grammar-approve")
+    signs = [line[0] for line in difflib.unified_diff(before, golden_lines(folder), n=0)][2:]
+    print(f"| golden lines that it changes: +{signs.count('+')} -{signs.count('-')} | | | |", flush=True)
+
+
+def golden_lines(folder: Path) -> list[str]:
+    files = sorted(folder.glob("__golden__/*/*"))
+    return [line for file in files for line in file.read_text(encoding="utf-8").splitlines()]
 
 
 def main() -> None:

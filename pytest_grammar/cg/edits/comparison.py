@@ -34,8 +34,8 @@ from pytest_grammar.core.suite import EngineChoice, OnProgress
 USERS_TRIED = 8
 
 _HIDING = (
-    "it changes nothing on words without sub-readings; on others, merely trying the rule can make CG-3 "
-    "miss a sub-reading in another rule's test"
+    "it is proved harmless only on words without sub-readings: by a quirk of CG-3, trying this rule "
+    "on a word that has them can make another rule's test fail"
 )
 
 

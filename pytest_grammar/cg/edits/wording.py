@@ -212,7 +212,7 @@ class Wording:
                     if after
                     else f"lost {before}"
                 )
-        if not said or len(said) > PARTS_SHOWN:
+        if not said or len(said) > PARTS_SHOWN or old.is_list != new.is_list:
             return "was rewritten"
         return " and ".join(said)
 
