@@ -26,7 +26,7 @@ from pytest_grammar.cg.verdicts.decider import RuleDecider
 from pytest_grammar.cg.workbench.compare.command import Comparison
 from pytest_grammar.cg.workbench.shrinking import shrunk
 from pytest_grammar.core.errors import InputError
-from pytest_grammar.core.phrases import abridged
+from pytest_grammar.core.phrases import abridged, count
 from pytest_grammar.core.results import Change, Edit, Effect, Place
 from pytest_grammar.core.suite import EngineChoice, OnProgress
 
@@ -74,7 +74,7 @@ class EditComparison:
         self._attribution = Attribution(matching, self.variants, resources.engine, resources.progress)
         self._search = EditSearch(matching, self.variants, resources.settings, resources.lexicon)
         self._hiding: set[SourceEdit] = set()  # harmless, but for words with sub-readings
-        self._partly_proved: dict[SourceEdit, str] = {}  # harmless up to a length that settles nothing
+        self._partly_proved: dict[SourceEdit, int] = {}  # harmless up to this length, which settles nothing
         self._best: dict[SourceEdit, Difference] = {}
         self._harmless: dict[SourceEdit, list[str]] = {}  # with the reasons
         self._unseen: dict[SourceEdit, tuple[bool, list[str]]] = {}  # whether it fired, and the reasons
@@ -299,8 +299,8 @@ class EditComparison:
                 self._offer([(found.input, None if real_words else Origin.INVENTED)])
             elif found.settles_it and edit not in self._best:
                 self._set_harmless(edit, found, real_words)
-            elif found.answer == "same":
-                self._partly_proved[edit] = scope(found, real_words)
+            elif found.answer == "same" and found.bound and not real_words:
+                self._partly_proved[edit] = found.bound
             if edit in self._best or edit in self._harmless:
                 break
         if self._wants_example(edit) and sum(not each.is_inert for each in made) > 1:
@@ -324,8 +324,10 @@ class EditComparison:
         fired, reasons = why_unseen(edit, without, within, examples, self._wording)
         if edit in self._hiding:
             reasons.append(_HIDING)
-        if proved := self._partly_proved.get(edit):
-            reasons.append(f"no change: {proved}; a longer sentence might show one")
+        if words := self._partly_proved.get(edit):
+            reasons.append(
+                f"it changes no sentence of up to {count(words, 'word')}, but a longer one might show it"
+            )
         return fired, reasons or ["no input was found that shows it, and no proof that there is none"]
 
     def _edit(self, edit: SourceEdit) -> Edit:

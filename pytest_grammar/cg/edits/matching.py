@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from pytest_grammar.cg.edits.renames import renamed_names
 from pytest_grammar.cg.edits.statements import Statement, Version
-from pytest_grammar.cg.grammar.alignment import kept_places
+from pytest_grammar.cg.grammar.alignment import most_kept_places
 from pytest_grammar.cg.grammar.declarations import changed_declarations
 from pytest_grammar.cg.grammar.keys import rule_key
 from pytest_grammar.cg.grammar.model import Rule
@@ -152,7 +152,7 @@ class Matching:
             [each for each in version.statements if _is_ordered(each) for _ in range(1 if each.rules else 2)]
             for version in (self.old, self.new)
         )
-        kept = kept_places([*map(self.tokens, was)], [*map(self.tokens, now)])
+        kept = most_kept_places([*map(self.tokens, was)], [*map(self.tokens, now)])
         gaps: list[tuple[list[Statement], list[Statement]]] = []
         taken: set[Statement] = set()
         for before, after in kept.items():

@@ -6,6 +6,7 @@ moved past others counts as deleted and added.
 
 from __future__ import annotations
 
+import bisect
 import difflib
 from collections.abc import Hashable, Iterator, Sequence
 
@@ -25,6 +26,35 @@ def kept_places(old: Sequence[Hashable], new: Sequence[Hashable]) -> dict[int, i
         if is_equal
         for before, after in zip(was, now, strict=True)
     }
+
+
+def most_kept_places(old: Sequence[Hashable], new: Sequence[Hashable]) -> dict[int, int]:
+    """Like `kept_places`, with as few keys moved as can be.
+
+    difflib keeps the longest runs, which tells equal keys apart well, but may move two where one would do.
+    """
+    return max(kept_places(old, new), _longest_common_subsequence(old, new), key=len)
+
+
+def _longest_common_subsequence(old: Sequence[Hashable], new: Sequence[Hashable]) -> dict[int, int]:
+    """By Hunt and Szymanski's method, which is quick when few keys repeat."""
+    places: dict[Hashable, list[int]] = {}
+    for after, key in enumerate(new):
+        places.setdefault(key, []).append(after)
+    ends: list[int] = []  # for each length, the least new index at which a subsequence of it ends
+    lasts: dict[int, tuple[int, int]] = {}  # and the last pair of that subsequence
+    previous: dict[tuple[int, int], tuple[int, int] | None] = {}
+    for before, key in enumerate(old):
+        for after in reversed(places.get(key, ())):
+            length = bisect.bisect_left(ends, after)
+            if ends[length : length + 1] != [after]:
+                ends[length : length + 1] = [after]
+                previous[before, after], lasts[length] = lasts.get(length - 1), (before, after)
+    pairs, pair = [], lasts.get(len(ends) - 1)
+    while pair:
+        pairs.append(pair)
+        pair = previous[pair]
+    return dict(reversed(pairs))
 
 
 def changed_spans(old: Sequence[Hashable], new: Sequence[Hashable]) -> list[tuple[range, range]]:

@@ -211,11 +211,16 @@ def test_a_rules_own_example_comes_first(tmp_path):
     assert (change.shown, change.rank) == ("the [walk]", 0)
 
 
-def test_a_proof_for_short_sentences_does_not_pass_an_edit_that_a_long_one_shows(edited):
-    # Each rule waits for the word on its left to be settled, so the last needs nine words before it.
-    chain = "".join(f"SELECT (a{n}) IF (-1C (a{n - 1})) (NOT 0 (a{n - 1})) ;\n" for n in range(1, 9))
-    grammar = f"SECTION\n{chain}REMOVE (x) IF (-1 (a8)) (*-1 (a0)) ;\n"
-    assert edited("(*-1 (a0))", "(*-1 (a0)) (NOT -9 (a0))", grammar=grammar).outcome == "failed"
+def test_a_proof_for_short_sentences_does_not_pass_an_edit_that_a_long_one_shows(tmp_path):
+    # A word keeps its tag only after one that kept the tag before, so the last rule needs five words.
+    chain = "".join(f"REMOVE (a{n}) IF (NEGATE -1 (a{n - 1}) LINK 0 Z) ;\n" for n in (1, 2, 3))
+    grammar = f"SET Z = (z) - (a1) - (a2) - (a3) ;\nSECTION\n{chain}REMOVE (x) IF (-1 (a3) LINK 0 Z) ;\n"
+    project = Project(tmp_path, grammar, "{budgets: {words: 3}}")
+    project.approve()
+    project.edit("REMOVE (x)", "REMOVE (y)")
+    result = project.check()
+    assert result.outcome == "failed"
+    assert result.edits[0].reasons[-1].endswith("but a longer one might show it")
 
 
 def test_made_up_readings_are_shown_without_their_lemmas(edited):

@@ -1,4 +1,4 @@
-from pytest_grammar.cg.grammar.alignment import changed_spans, kept_places, rule_signatures
+from pytest_grammar.cg.grammar.alignment import changed_spans, kept_places, most_kept_places, rule_signatures
 from pytest_grammar.cg.syntax.parser import parse_grammar
 
 
@@ -15,3 +15,9 @@ def test_a_rule_keeps_its_place_when_renamed_but_not_in_another_section():
     old = parse_grammar("SECTION\nREMOVE (a) ;\nREMOVE (b) ;")
     new = parse_grammar("LIST A = a ;\nSECTION\nREMOVE:named A ;\nSECTION\nREMOVE (b) ;")
     assert kept_places(rule_signatures(old), rule_signatures(new)) == {0: 0}
+
+
+def test_one_key_moves_rather_than_the_two_that_it_passed():
+    assert len(kept_places("xab", "a-bx")) == 1
+    assert most_kept_places("xab", "a-bx") == {1: 0, 2: 2}
+    assert most_kept_places("", "a") == {}
