@@ -11,5 +11,6 @@ Out: a `Lexicon`. Read `model.py` first, then `load.py`.
     word_classes     which words a grammar can tell apart; pattern_group makes that fast
     any_case         whether a pattern may match a word in some letter case
     serialise        a lexicon as JSON, for the cache
-    corpus, analyse  a corpus or plain text as cohorts
+    corpus, analyse  a corpus or plain text as cohorts; regtest and tokeniser serve them
+    unbuilt          how to get a file that is not there
 """

@@ -10,7 +10,9 @@ from pytest_grammar.cg.streams.detect import detect_format, read_chunks
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.text import files_in, is_file, open_bytes
 
-LexiconFormat: TypeAlias = Literal["dix", "lttoolbox", "hfst", "lexc", "readings", "tags", "corpus", "list"]
+LexiconFormat: TypeAlias = Literal[
+    "dix", "lttoolbox", "hfst", "lexc", "readings", "tags", "corpus", "list", "tokeniser"
+]
 
 _BY_SUFFIX: dict[str, LexiconFormat] = {
     **dict.fromkeys((".dix", ".metadix", ".xml"), "dix"),
@@ -45,7 +47,7 @@ def format_of(path: Path) -> LexiconFormat:
     if path.suffix.lower() == ".att":
         raise InputError(path, "is a transducer as text", hint="compile it with hfst-txt2fst or `lt-comp lr`")
     if (head.startswith(b"HFST") and b"PMATCH" in head.upper()) or path.suffix.lower() == ".pmhfst":
-        raise InputError(path, "is a tokeniser", hint="give the analyser that it is built from, or root.lexc")
+        return "tokeniser"
     if known := _BY_MAGIC.get(head[:4]) or _BY_SUFFIX.get(path.suffix.lower()):
         return known
     layout, chunks = detect_format(read_chunks(path))

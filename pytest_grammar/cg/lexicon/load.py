@@ -39,6 +39,8 @@ def load_lexicon(
     Raises InputError, or ProgramError when a compiled analyser's program is missing.
     """
     file_format = format_of(path)
+    if file_format == "tokeniser":
+        raise InputError(path, "is a tokeniser", hint="give the analyser that it is built from, or root.lexc")
     if file_format in ("dix", "lttoolbox", "hfst", "corpus"):
         with collector_paused():
             lexicon = _load_words(path, file_format, grammar, cache_dir, progress)

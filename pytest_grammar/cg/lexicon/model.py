@@ -53,3 +53,5 @@ class Lexicon:
     # These two are about the analyser again.
     has_open_compounds: bool = False  # what a regular expression matches may be part of a compound
     spelt_tags: frozenset[str] = frozenset()  # written letter by letter, so that they end up in a lemma
+    # Every earlier stage is known, so a mapping tag too must be one of `tags` or `extra_tags`.
+    follows_stages: bool = False

@@ -1,4 +1,7 @@
-"""Reads the XML of an Apertium monolingual dictionary, and of its table of equivalent characters."""
+"""Reads the XML of an Apertium monolingual dictionary, and of its table of equivalent characters.
+
+A metadix is read as the dictionary that its project's stylesheets make of it, with all variants together.
+"""
 
 from __future__ import annotations
 
@@ -27,6 +30,13 @@ _PARENTS = {
     **dict.fromkeys(("l", "r"), ("p",)),
     **dict.fromkeys((*_SIGNS, "s"), (*_SIDES, "g")),
 }
+# In a metadix's paradigm, these stand for what a <par> gives: texts, and a tag. XML has no such characters.
+_PARAMETERS = {
+    name: chr(14 + at) for at, name in enumerate(("sa", "prm", *(f"prm{n}" for n in range(2, 10))))
+}
+_PARENTS.update(dict.fromkeys(_PARAMETERS, (*_SIDES, "g")))
+_ANY_PARAMETER = re.compile(f"[{''.join(_PARAMETERS.values())}]")
+_GROUP = "group"  # of a metadix: what it holds belongs to one variant
 _DECLARED_ENCODING = re.compile(
     rb"""<\?xml[^>]*encoding=["']((?:iso-8859|windows|koi8|euc|gb|big5|shift)[\w-]*)["']""", re.IGNORECASE
 )
@@ -146,13 +156,15 @@ class _Reader:
 
     def __init__(self, path: Path, alternatives: bool) -> None:
         self.path = path
-        self.alternatives = alternatives
+        self.alternatives = alternatives or path.suffix == ".metadix"
         self.parser = expat.ParserCreate()
         self.dictionary = Dictionary()
         self.open_names = [""]
         self.tags: set[str] = set()
         self.paradigms: dict[str, Reference] = {}
         self.paradigm_name = ""
+        self.with_parameters: set[str] = set()  # the names of such paradigms
+        self.filled: dict[tuple[Reference, tuple[str, ...]], Reference] = {}
         self.entries: list[tuple[Piece, ...]] = []
         self.pieces: list[Piece] = []
         self.skipped_depth = 0  # within an entry that analysis does not use
@@ -168,6 +180,10 @@ class _Reader:
             self.skipped_depth += 1
             return
         parent = self.open_names[-1]
+        if name == _GROUP and parent in ("dictionary", "sdefs", "pardefs", "pardef", "section"):
+            self.dictionary.has_alternatives = True
+            self.open_names.append(parent)
+            return
         if parent not in _PARENTS.get(name, ()):
             raise self.misplaced(name, parent)
         if name == "e" and not self.is_used(attributes):
@@ -183,7 +199,12 @@ class _Reader:
         elif name in _SIGNS:
             self.text(_SIGNS[name], is_sign=True)
         elif name == "par":
-            self.add_paradigm(attributes.get("n", ""))
+            self.add_paradigm(attributes.get("n", ""), attributes)
+        elif name in _PARAMETERS:
+            if "pardef" not in self.open_names:
+                raise self.error(f"<{name}> can stand only in a paradigm")
+            self.with_parameters.add(self.paradigm_name)
+            self.text(_PARAMETERS[name], is_sign=True)
         elif name == "sdef":
             self.tags.add(attributes.get("n", ""))
         elif name == "pardef":
@@ -196,7 +217,9 @@ class _Reader:
     def misplaced(self, name: str, parent: str) -> InputError:
         if not parent:
             return self.error(f"is not an Apertium dictionary: it opens with <{name}>, not <dictionary>")
-        hint = "this is a metadix: give the .dix that is built from it" if name in ("prm", "sa") else None
+        hint = (
+            "give the .dix or the analyser that is built from it" if self.path.suffix == ".metadix" else None
+        )
         return self.error(f"<{name}> cannot stand inside <{parent}>", hint)
 
     def is_used(self, attributes: dict[str, str]) -> bool:
@@ -213,10 +236,38 @@ class _Reader:
         self.reads_tag |= self.side != "r"
         self.analysis += COMPOUND_MARKS.get(f"<{tag}>", f"<{tag}>")
 
-    def add_paradigm(self, name: str) -> None:
+    def add_paradigm(self, name: str, attributes: dict[str, str]) -> None:
         if name not in self.paradigms:
             raise self.error(f"the paradigm {name} is not defined above this line")
-        self.pieces.append(self.paradigms[name])
+        paradigm = self.paradigms[name]
+        self.pieces.append(self.filled_in(paradigm, attributes) if name in self.with_parameters else paradigm)
+
+    def filled_in(self, paradigm: Reference, attributes: dict[str, str]) -> Reference:
+        """A metadix's paradigm with the parameters that a <par> gives it. Those that it lacks are empty."""
+        texts = {mark: attributes.get(name, "") for name, mark in _PARAMETERS.items()}
+        key = paradigm, tuple(texts.values())
+        if key in self.filled:
+            return self.filled[key]
+        written = {mark: escape(text) for mark, text in texts.items()}
+        tag_mark, text_mark = _PARAMETERS["sa"], _PARAMETERS["prm"]
+        if tag := texts[tag_mark]:
+            if tag not in self.tags:
+                raise self.error(f"the tag {tag} has no <sdef>")
+            texts[tag_mark], written[tag_mark] = "", f"<{tag}>"
+        # The usual stylesheet has one parameter, which it puts for either element.
+        if "prm" not in attributes:
+            written[text_mark] = written[tag_mark]
+        elif "sa" not in attributes:
+            texts[tag_mark], written[tag_mark] = texts[text_mark], written[text_mark]
+
+        def fill(piece: Piece) -> Piece:
+            if not isinstance(piece, DixPair):
+                return piece
+            surface = _ANY_PARAMETER.sub(lambda found: texts[found[0]], piece.surface)
+            return DixPair(surface, _ANY_PARAMETER.sub(lambda found: written[found[0]], piece.analysis))
+
+        self.filled[key] = Reference(tuple(tuple(map(fill, entry)) for entry in paradigm.entries))
+        return self.filled[key]
 
     def text(self, text: str, is_sign: bool = False) -> None:
         if self.skipped_depth:

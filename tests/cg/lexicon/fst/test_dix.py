@@ -99,7 +99,7 @@ def test_regular_expressions_match_as_usual(source, words):
         (dictionary("<e><re>(a</re></e>"), r"x.dix:6  the regular expression \(a is wrong"),
         (dictionary(f"<e><re>{'(' * 500}</re></e>"), "nest more than 100 deep"),
         (dictionary("<e>a<i>b</i></e>"), "the text a stands outside"),
-        (dictionary("<e><i>a<prm/></i></e>"), "this is a metadix"),
+        (dictionary("<e><i>a<prm/></i></e>"), "only in a paradigm"),
         (dictionary(f"<e><i>a{tags('n')}</i></e>" * 3), "is a bilingual dictionary"),
         pytest.param(dictionary(f"<e><i>{'a' * 20_000}</i></e>"), "x.dix:6  this entry has more", id="long"),
         ("<html/>", "is not an Apertium dictionary"),
