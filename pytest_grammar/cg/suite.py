@@ -6,9 +6,13 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import cached_property
 
+from pytest_grammar.cg.chains.missing import MissingFiles
+from pytest_grammar.cg.chains.stages import inherited, inherited_at, stages_of
+from pytest_grammar.cg.chains.witnesses import ChainWitnesses
+from pytest_grammar.cg.chains.words import available_words
 from pytest_grammar.cg.examples.cases import ExampleTests
 from pytest_grammar.cg.findings.collect import FindingsCollector
-from pytest_grammar.cg.lexicon.load import likely_lexicon, load_lexicon
+from pytest_grammar.cg.lexicon.load import likely_lexicon
 from pytest_grammar.cg.lexicon.model import Lexicon
 from pytest_grammar.cg.outputs.cases import OutputTests
 from pytest_grammar.cg.settings import Settings
@@ -23,7 +27,8 @@ from pytest_grammar.core.suite import Request, Suite
 
 def open_suite(request: Request[Settings]) -> Suite:
     """The tests of the requested grammar. Raises InputError when it cannot be parsed."""
-    return _GrammarSuite(request)
+    settings, base = inherited(request.path, request.settings), request.base
+    return _GrammarSuite(replace(request, settings=settings, base=base and inherited_at(base)))
 
 
 class _GrammarSuite:
@@ -38,11 +43,18 @@ class _GrammarSuite:
         rules.verdicts.known_witness = lambda rule: (
             examples.witness(rule) or self._outputs.corpus_witness(rule)
         )
+        self._chain = ChainWitnesses(request, rules.verdicts, self._lexicon)
+        self._missing = MissingFiles(request, rules.is_known)
+        if self._missing.spoils_words:
+            rules.verdicts.revised = self._missing.revised
+        elif stages_of(request.settings):
+            rules.verdicts.revised = self._chain.revised
         self._triggers = TriggerTests(request, rules.verdicts)
         self._findings = FindingsCollector(request, rules.verdicts, self._lexicon)
 
     def cases(self) -> Sequence[Case]:
         return [
+            *self._missing.cases(),
             *self._rules.cases(),
             *self._triggers.cases(),
             *self._examples.cases(),
@@ -50,6 +62,9 @@ class _GrammarSuite:
         ]
 
     def run(self, case: Case) -> Result:
+        return self._missing.run(case, self._run)
+
+    def _run(self, case: Case) -> Result:
         if case.kind == "cg-trigger":
             return self._triggers.run(case)
         if case.kind == "cg-example":
@@ -58,6 +73,7 @@ class _GrammarSuite:
             return self._outputs.run(case)
         result = self._rules.run(case)
         rule = self._grammar.by_id[case.name]
+        result = replace(result, notes=(*result.notes, *self._outputs.notes_on(rule)))
         findings = self._findings.of_rule(rule)
         return replace(result, findings=(*result.findings, *findings)) if findings else result
 
@@ -86,6 +102,7 @@ class _GrammarSuite:
         try:
             self._outputs.close()
             self._findings.close()
+            self._chain.close()
         finally:
             self._rules.close()
 
@@ -98,20 +115,25 @@ class _GrammarSuite:
     def _loaded(self) -> Lexicon | GrammarError | None:
         """The lexicon, or the error that it gave: every rule asks, and a large lexicon is slow to fail."""
         request = self._request
-        if self._lexicon_path is None:
-            return None
         try:
-            return load_lexicon(self._lexicon_path, self._grammar, request.cache_dir, request.progress)
+            return available_words(
+                self._grammar, self._lexicon_path, request.settings, request.cache_dir, request.progress
+            )
         except GrammarError as error:
             return error
 
     def _lexicon_notes(self) -> tuple[str, ...]:
         path = self._request.path
+        if self._lexicon_path and self._grammar.rules and self._loaded is None:
+            return (
+                f"{path.name} is tested on any conceivable word, not on those of {self._lexicon_path.name}",
+            )
+        path = next((stage.path for stage in stages_of(self._request.settings)), path)
         likely = likely_lexicon(path) if self._lexicon_path is None and self._grammar.rules else None
         if likely is None:
             return ()
         name = relative_path(likely, path.parent)
         return (
-            f"{path.name} is tested on any conceivable word; to test it on real ones, "
+            f"{self._request.path.name} is tested on any conceivable word; to test it on real ones, "
             f"put `lexicon: {name}` under `{path.name}:` in grammar.yaml",
         )

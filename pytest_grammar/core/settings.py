@@ -54,6 +54,18 @@ def load_settings(grammar: Path, cls: type[T]) -> T:
     return settings
 
 
+def setting_error(grammar: Path, key: str, cause: str, hint: str | None = None) -> InputError:
+    """An error at the line of `grammar.yaml` that gives the grammar this setting."""
+    path = grammar.with_name(FILE_NAME)
+    if not path.exists():
+        return InputError(grammar, cause, hint=hint)
+    file = _SettingsFile(path, None)
+    giving = [
+        name for name in sections_for(grammar.name, file.sections) if key in (file.sections[name] or ())
+    ]
+    return file.error((*giving[-1:], key), cause, hint)
+
+
 def sections_with(folder: Path, key: str | None = None) -> list[str]:
     """The file names, not globs, for which the folder's `grammar.yaml` sets `key`. Raises InputError.
 

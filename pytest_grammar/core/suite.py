@@ -46,6 +46,8 @@ class Base(Generic[SettingsT]):
     old_copy: Callable[[Path], Path | None] = lambda path: None
     cache_dir: Path | None = None  # the old version's own
     notes: tuple[str, ...] = ()  # for the summary; the runner says them
+    # The old version of another grammar that the settings name, such as an earlier stage.
+    of_other: Callable[[Path], Base[SettingsT]] | None = None
 
 
 @dataclass(frozen=True)

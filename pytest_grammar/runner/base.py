@@ -89,7 +89,11 @@ class Revision:
             return found or [original]
 
         settings = with_paths(settings, old_or_todays)
-        return Base(self.name, checkout.copy_of(old), settings, old_copy, notes=tuple(notes))
+
+        def of_other(path: Path) -> Base[Any]:
+            return self.base_of(checkout.original_of(path))
+
+        return Base(self.name, checkout.copy_of(old), settings, old_copy, None, tuple(notes), of_other)
 
     def removed(self, folders: Iterable[Path], grammars: Collection[Path]) -> list[Path]:
         """The grammar files that were below the folders, and were not renamed to any of `grammars`."""

@@ -32,7 +32,8 @@ def read_input(
 ) -> InputStream:
     """The stream in the file, which errors call `name`. Its format is detected unless `kind` gives it.
 
-    Plain text goes through `analyser`, or else through the lexicon of the grammar's settings.
+    Plain text goes through `analyser`, or else through the lexicon of the grammar's settings, and then
+    through the earlier stages that they name.
     """
     chunks = decode_chunks(file, name)
     if kind is None:
@@ -40,12 +41,16 @@ def read_input(
     if kind != "text":
         return InputStream(read_items(kind, chunks, grammar, name), is_apertium=kind == "apertium")
     # These load the dictionary readers and PyYAML, which a stream does not need.
+    from pytest_grammar.cg.chains.feed import Feed
+    from pytest_grammar.cg.chains.stages import inherited
     from pytest_grammar.cg.lexicon.corpus import analysed
     from pytest_grammar.cg.settings import Settings
     from pytest_grammar.core.settings import load_settings
 
-    analyser = analyser or load_settings(grammar.path, Settings).lexicon
-    return InputStream(analysed("".join(chunks), name, grammar, analyser), is_apertium=False)
+    settings = inherited(grammar.path, load_settings(grammar.path, Settings))
+    analyser = analyser or settings.lexicon
+    words = analysed("".join(chunks), name, grammar, analyser)
+    return InputStream(Feed(grammar, settings, "builtin").analysed(words, analyser), is_apertium=False)
 
 
 def piped(stream: InputStream, earlier: Disambiguator, grammar: Grammar) -> InputStream:

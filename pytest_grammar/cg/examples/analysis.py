@@ -8,8 +8,6 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from pytest_grammar.cg.examples.model import Mark
-from pytest_grammar.cg.grammar.model import Grammar
-from pytest_grammar.cg.lexicon.analyse import analyse_text
 from pytest_grammar.cg.lexicon.formats import format_of
 from pytest_grammar.cg.settings import Settings
 from pytest_grammar.cg.streams.cg_format import Cohort
@@ -17,9 +15,6 @@ from pytest_grammar.core.errors import InputError
 
 # A comment with a greater share of unknown words is no sentence of the language.
 MAX_UNKNOWN = 0.34
-
-# No analyser knows it, so it keeps sentences apart in one text.
-_BETWEEN = "qxzqxzq"
 
 
 def analyser_of(settings: Settings, lexicon: Path | None = None) -> Path | None:
@@ -30,19 +25,6 @@ def analyser_of(settings: Settings, lexicon: Path | None = None) -> Path | None:
         if other and (lexicon is None or format_of(lexicon) in ("readings", "tags", "corpus", "list")):
             return other
     return lexicon
-
-
-def analyse_each(texts: Sequence[str], analyser: Path, grammar: Grammar) -> list[tuple[Cohort, ...]]:
-    """Each text's cohorts. Raises GrammarError when the file cannot analyse text."""
-    found: list[list[Cohort]] = [[]]
-    for cohort in analyse_text(f"\n{_BETWEEN}\n".join(texts), analyser, grammar.sub_readings_ltr):
-        if cohort.form == f'"<{_BETWEEN}>"':
-            found.append([])
-        else:
-            found[-1].append(cohort)
-    if len(found) != len(texts):
-        raise InputError(analyser, "does not keep the sentences apart")
-    return list(map(tuple, found))
 
 
 def is_unknown(cohort: Cohort) -> bool:

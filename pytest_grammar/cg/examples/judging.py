@@ -9,9 +9,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+from pytest_grammar.cg.chains.feed import Feed
 from pytest_grammar.cg.engine.runner import Run
 from pytest_grammar.cg.engine.state import Unsupported
-from pytest_grammar.cg.examples.analysis import analyse_each, cohort_at, is_mostly_known, is_unknown
+from pytest_grammar.cg.examples.analysis import cohort_at, is_mostly_known, is_unknown
 from pytest_grammar.cg.examples.model import Assertion, Example
 from pytest_grammar.cg.examples.sentences import STREAM
 from pytest_grammar.cg.grammar.kinds import RuleKind
@@ -65,6 +66,7 @@ class Judge:
         self._verdicts = verdicts
         self._grammar = verdicts.grammar
         self._analyser = analyser
+        self._feed = Feed(verdicts.grammar, verdicts.settings, verdicts.engine_choice)
         self._cache_dir = cache_dir
 
     @cached_property
@@ -87,7 +89,7 @@ class Judge:
             try:
                 items = read_apertium([text], self._grammar.sub_readings_ltr, self._grammar.path)
                 words = (Cohort(each.form, each.readings) for each in items if isinstance(each, Cohort))
-                found[text] = Passage(tuple(words))
+                found[text] = self._feed.once([Passage(tuple(words))], is_apertium=True)[0]
             except GrammarError as error:
                 found[text] = Judgement(Status.DECLINED, str(error))
         plain = [text for text in texts if text not in found]
@@ -109,9 +111,9 @@ class Judge:
 
         def analyse() -> list[str]:
             depends_on(analyser)
-            return [format_passage(Passage(each)) for each in analyse_each(composed, analyser, grammar)]
+            return [format_passage(Passage(each)) for each in self._feed.from_text(composed, analyser)]
 
-        key = digest_of([str(analyser), str(grammar.sub_readings_ltr), *composed])
+        key = digest_of([str(analyser), str(grammar.sub_readings_ltr), self._feed.identity, *composed])
         return cached(self._cache_dir, "example-words.json", key, analyse)
 
     def _judge(self, example: Example, passage: Passage, outcome: ReplayOutput | Declined) -> Judgement:

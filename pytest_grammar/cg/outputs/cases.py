@@ -8,6 +8,7 @@ from collections.abc import Callable, Collection, Sequence
 from functools import cached_property
 from typing import Any
 
+from pytest_grammar.cg.chains.feed import Feed
 from pytest_grammar.cg.edits.statements import Statement
 from pytest_grammar.cg.findings.wording import line_names
 from pytest_grammar.cg.grammar.model import Rule
@@ -51,11 +52,13 @@ class OutputTests:
         self._folder = request.path.parent / FOLDER / request.path.name
         lexicon = request.lexicon or request.settings.lexicon
         named = named_corpora(request.settings, request.path.parent)
+        feed = Feed(grammar, request.settings, request.engine)
         corpora = {
-            name: CorpusText(name, each, grammar, lexicon, request.progress) for name, each in named.items()
+            name: CorpusText(name, each, grammar, lexicon, feed, request.progress)
+            for name, each in named.items()
         }
         files = {name: CorpusFile(name, request.goldens, self._folder) for name in corpora}
-        real_words = RealWords(lexicon, list(corpora.values()), self._replayer)
+        real_words = RealWords(lexicon, list(corpora.values()), self._replayer, feed)
         self._today = Today(request, rules.verdicts, corpora, files, real_words)
         self._corpora = {f"outputs[{name}]": corpus for name, corpus in corpora.items()}
         self._format_1 = Format1(request.goldens, self._folder, self._replayer, request.progress)

@@ -9,15 +9,16 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from pytest_grammar.cg.chains.feed import Feed
+from pytest_grammar.cg.chains.stages import is_hand_tagged
 from pytest_grammar.cg.grammar.model import Grammar
 from pytest_grammar.cg.grammar.sets import digest_of
-from pytest_grammar.cg.lexicon.corpus import read_corpus
+from pytest_grammar.cg.lexicon.corpus import is_apertium, needs_analyser, read_inputs
 from pytest_grammar.cg.outputs.gold import Gold
 from pytest_grammar.cg.replay.engines import Declined, Replayer
 from pytest_grammar.cg.replay.record import CohortTrace, Record
 from pytest_grammar.cg.settings import Corpus, Settings
 from pytest_grammar.cg.streams.cg_format import Cohort, Passage
-from pytest_grammar.cg.streams.detect import detect_format, read_chunks
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.reads import memoised_property
 from pytest_grammar.core.run import relative_path
@@ -49,46 +50,60 @@ class CorpusText:
     """A corpus, as `grammar` reads it. Plain text is analysed by its own analyser, or else by `lexicon`."""
 
     def __init__(
-        self, name: str, corpus: Corpus, grammar: Grammar, lexicon: Path | None, progress: OnProgress
+        self,
+        name: str,
+        corpus: Corpus,
+        grammar: Grammar,
+        lexicon: Path | None,
+        feed: Feed,
+        progress: OnProgress,
     ) -> None:
         self.name = name
         self.settings = corpus
         self.analyser = corpus.analyser or lexicon
         self._grammar = grammar
+        self._feed = feed
         self._progress = progress
         self._runs: dict[Replayer, list[CorpusSentence] | Declined] = {}
 
     @memoised_property
     def is_plain_text(self) -> bool:
-        return detect_format(read_chunks(self.settings.path))[0] == "text"
+        """Whether its readings are the analyser's."""
+        return needs_analyser(self.settings.path, is_hand_tagged(self.settings))
 
     @memoised_property
+    def inputs(self) -> list[tuple[Cohort, ...]]:
+        """The parts that are run apart, as the earlier stages leave them. Raises GrammarError."""
+        path, is_tagged = self.settings.path, is_hand_tagged(self.settings)
+        parts = read_inputs(path, self._grammar, self.analyser, is_tagged)
+        passages = [Passage(tuple(itertools.islice(part, MAX_CORPUS_WORDS + 1))) for part in parts]
+        words = sum(len(each.cohorts) for each in passages)
+        if words > MAX_CORPUS_WORDS:
+            raise InputError(path, f"has more than {MAX_CORPUS_WORDS:,} words", hint="name a sample of it")
+        if not words:
+            raise InputError(path, "has no words, so it tests nothing")
+        passages = self._feed.once(passages, is_apertium(path, self.analyser, is_tagged))
+        return [each.cohorts for each in passages if each.cohorts]
+
+    @property
     def cohorts(self) -> tuple[Cohort, ...]:
         """Its words. Raises GrammarError."""
-        path = self.settings.path
-        cohorts = tuple(
-            itertools.islice(read_corpus(path, self._grammar, self.analyser), MAX_CORPUS_WORDS + 1)
-        )
-        if len(cohorts) > MAX_CORPUS_WORDS:
-            raise InputError(path, f"has more than {MAX_CORPUS_WORDS:,} words", hint="name a sample of it")
-        if not cohorts:
-            raise InputError(path, "has no words, so it tests nothing")
-        return cohorts
+        return tuple(itertools.chain.from_iterable(self.inputs))
 
     @memoised_property
     def gold(self) -> Gold | None:
         """Its gold corpus. Raises InputError."""
-        return Gold(self.settings.gold, self.cohorts, self._grammar) if self.settings.gold else None
+        return Gold(self.settings.gold, self.inputs, self._grammar) if self.settings.gold else None
 
     def run(self, replayer: Replayer) -> list[CorpusSentence] | Declined:
         """Its sentences, with what the replayer's grammar makes of them. Raises GrammarError."""
-        cohorts = self.cohorts
+        inputs = self.inputs
         if replayer not in self._runs:
             self._progress(f"running {self.name}", 0, 0)
-            outcome = next(replayer.play([Passage(cohorts)]))
-            self._runs[replayer] = (
-                outcome if isinstance(outcome, Declined) else list(_sentences(outcome.record))
-            )
+            outcomes = list(replayer.play(map(Passage, inputs)))
+            records = [each.record for each in outcomes if not isinstance(each, Declined)]
+            declined = next((each for each in outcomes if isinstance(each, Declined)), None)
+            self._runs[replayer] = declined or list(_sentences(records))
         return self._runs[replayer]
 
 
@@ -102,12 +117,13 @@ def named_corpora(settings: Settings, folder: Path) -> dict[str, Corpus]:
     }
 
 
-def _sentences(record: Record) -> Iterator[CorpusSentence]:
+def _sentences(records: list[Record]) -> Iterator[CorpusSentence]:
     seen: Counter[str] = Counter()
     steps: list[CohortTrace] = []
     forms: list[str] = []
     start = 0
-    for step, following in itertools.zip_longest(record.steps, record.steps[1:]):
+    pairs = (pair for each in records for pair in itertools.zip_longest(each.steps, each.steps[1:]))
+    for step, following in pairs:
         steps.append(step)
         if step.before is not None:
             forms.append(step.head[: step.head.index('>"', 2) + 2])

@@ -112,10 +112,11 @@ def lexicon_edits(old: Mapping[str, str], new: Mapping[str, str]) -> dict[str, E
     return found
 
 
-def lexicon_edit(name: str, change: EditChange, folder: Path, has_changes: bool) -> Edit:
-    """The edit of the lexicon at `name`, a path from `folder`."""
-    headline = {"added": "new lexicon", "removed": "no longer the lexicon"}.get(
-        change, "the lexicon was edited"
+def lexicon_edit(name: str, change: EditChange, folder: Path, has_changes: bool, is_stage: bool) -> Edit:
+    """The edit of the lexicon, or the earlier stage, at `name`, a path from `folder`."""
+    noun = "earlier stage" if is_stage else "lexicon"
+    headline = {"added": f"new {noun}", "removed": f"no longer the {noun}"}.get(
+        change, f"the {noun} was edited"
     )
     return Edit(
         lexicon_key(name),

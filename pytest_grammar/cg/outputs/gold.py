@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from pytest_grammar.cg.grammar.model import Grammar
-from pytest_grammar.cg.lexicon.corpus import read_corpus
+from pytest_grammar.cg.lexicon.corpus import right_readings
 from pytest_grammar.cg.replay.record import CohortTrace, output_cohort
 from pytest_grammar.cg.streams.cg_format import Cohort
-from pytest_grammar.cg.streams.scoring import Score, align, require_plausible, score_cohort
+from pytest_grammar.cg.streams.scoring import Score, require_plausible, score_cohort
 from pytest_grammar.cg.workbench.compare.pairs import CohortPair
 from pytest_grammar.core.phrases import count
 
@@ -19,9 +19,9 @@ from pytest_grammar.core.phrases import count
 class Gold:
     """A gold corpus, aligned with the words of its text."""
 
-    def __init__(self, path: Path, cohorts: Sequence[Cohort], grammar: Grammar) -> None:
+    def __init__(self, path: Path, inputs: Sequence[Sequence[Cohort]], grammar: Grammar) -> None:
         """Reads and aligns the gold corpus. Raises InputError when it is of another text."""
-        self._right = [right for _, right in align(cohorts, read_corpus(path, grammar), path)]
+        self._right = right_readings(path, inputs, grammar)
         self._prefix = grammar.mapping_prefix
         self._scores: dict[tuple[frozenset[str] | None, Cohort | None], Score] = {}
         self._path = path

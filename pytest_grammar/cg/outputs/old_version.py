@@ -10,11 +10,13 @@ from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
 
+from pytest_grammar.cg.chains.feed import Feed
+from pytest_grammar.cg.chains.stages import Stage, stages_of
+from pytest_grammar.cg.chains.words import available_words
 from pytest_grammar.cg.edits.matching import Matching
 from pytest_grammar.cg.edits.statements import Statement, Version
 from pytest_grammar.cg.engine.runner import Engine
 from pytest_grammar.cg.grammar.model import Grammar, Rule
-from pytest_grammar.cg.lexicon.load import load_lexicon
 from pytest_grammar.cg.lexicon.model import Lexicon
 from pytest_grammar.cg.outputs.corpora import CorpusText, named_corpora
 from pytest_grammar.cg.outputs.corpus_file import sentence_text
@@ -47,6 +49,18 @@ def lexicon_digest(path: Path) -> str:
     if path.suffix == ".dix":
         data = re.sub(rb">\s*\n\s*<", b"><", _XML_COMMENT.sub(b"", data)).strip()
     return hashlib.blake2b(data.replace(b"\r\n", b"\n"), digest_size=DIGEST_BYTES).hexdigest()
+
+
+def stage_digest(stage: Stage) -> str:
+    """A digest of an earlier stage that neither its layout nor its comments change. Raises InputError."""
+    texts = [each.text for each in Version(stage.grammar).statements]
+    return hashlib.blake2b(repr((texts, stage.mwesplit)).encode(), digest_size=DIGEST_BYTES).hexdigest()
+
+
+def _stage_digests(settings: Settings) -> list[str] | None:
+    with contextlib.suppress(GrammarError):
+        return [*map(stage_digest, stages_of(settings)), str(bool(settings.mwesplit))]
+    return None
 
 
 class OldVersion:
@@ -161,6 +175,9 @@ class BaseVersion(OldVersion):
         for file in lexicon_files(base.settings, self.lexicon):
             with contextlib.suppress(GrammarError):
                 self.lexicons[self._todays_name(file)] = lexicon_digest(file)
+        for stage in stages_of(base.settings):
+            with contextlib.suppress(GrammarError):
+                self.lexicons[self._todays_name(stage.path)] = stage_digest(stage)
 
     @cached_property
     def verdicts(self) -> RuleDecider:
@@ -168,7 +185,7 @@ class BaseVersion(OldVersion):
 
         @functools.cache
         def lexicon() -> Lexicon | None:
-            return load_lexicon(self.lexicon, grammar, cache, request.progress) if self.lexicon else None
+            return available_words(grammar, self.lexicon, self._base.settings, cache, request.progress)
 
         return RuleDecider(grammar, self._base.settings, lexicon, request.engine, cache)
 
@@ -202,13 +219,14 @@ class BaseVersion(OldVersion):
         if settings is None:
             return {}
         grammar = self.matching.old.grammar
-        old = CorpusText(corpus.name, settings, grammar, self.lexicon, self._request.progress)
+        feed = Feed(grammar, self._base.settings, self._request.engine)
+        old = CorpusText(corpus.name, settings, grammar, self.lexicon, feed, self._request.progress)
         try:
             files = (
                 (each.settings.path, each.analyser if each.is_plain_text else None) for each in (old, corpus)
             )
             was, now = ([*map(file_digest, each)] for each in files)
-            sentences = None if was == now else old.run(self.verdicts.replayer)
+            sentences = None if was == now and self._has_todays_stages else old.run(self.verdicts.replayer)
         except GrammarError:
             return {}
         if sentences is None or isinstance(sentences, Declined):
@@ -224,11 +242,16 @@ class BaseVersion(OldVersion):
         request = self._request
         lexicon = request.lexicon or request.settings.lexicon
         same_tags = request.settings.extra_tags == self._base.settings.extra_tags
-        return same_tags and file_digest(lexicon) == file_digest(self.lexicon)
+        return same_tags and self._has_todays_stages and file_digest(lexicon) == file_digest(self.lexicon)
+
+    @cached_property
+    def _has_todays_stages(self) -> bool:
+        return _stage_digests(self._request.settings) == _stage_digests(self._base.settings)
 
     def _todays_name(self, file: Path) -> str:
         request = self._request
         todays = lexicon_files(request.settings, request.lexicon or request.settings.lexicon)
+        todays += (stage.path for stage in stages_of(request.settings))
         same = next((each for each in todays if file in (each, self._base.old_copy(each))), None)
         return relative_path(same, request.path.parent) if same else relative_path(file, self._path.parent)
 

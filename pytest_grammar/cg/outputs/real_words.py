@@ -9,7 +9,8 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
 
-from pytest_grammar.cg.examples.analysis import analyse_each, is_mostly_known
+from pytest_grammar.cg.chains.feed import Feed
+from pytest_grammar.cg.examples.analysis import is_mostly_known
 from pytest_grammar.cg.grammar.model import Rule
 from pytest_grammar.cg.outputs.corpora import CorpusSentence, CorpusText
 from pytest_grammar.cg.replay.engines import Declined, Replayer
@@ -26,9 +27,12 @@ _WORD = re.compile(r"\w+(?:['’-]\w+)*|[^\w\s]")
 class RealWords:
     """Analyses sentences, and finds in the corpora the words that fire a rule."""
 
-    def __init__(self, lexicon: Path | None, corpora: Sequence[CorpusText], replayer: Replayer) -> None:
+    def __init__(
+        self, lexicon: Path | None, corpora: Sequence[CorpusText], replayer: Replayer, feed: Feed
+    ) -> None:
         self._analysers = list(dict.fromkeys(filter(None, (lexicon, *(each.analyser for each in corpora)))))
         self._corpora = corpora
+        self._feed = feed
         self._replayer = replayer
 
     def analyse(self, sentences: Sequence[str]) -> list[Passage | None]:
@@ -47,7 +51,7 @@ class RealWords:
     def analysed_by(self, analyser: Path, texts: Sequence[str]) -> list[tuple[Cohort, ...]] | None:
         """Each text's cohorts; None when the file cannot analyse text."""
         try:
-            return analyse_each(texts, analyser, self._replayer.grammar)
+            return self._feed.from_text(texts, analyser)
         except GrammarError:
             return None
 

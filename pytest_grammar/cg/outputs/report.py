@@ -9,11 +9,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
+from pytest_grammar.cg.chains.stages import stages_of
+from pytest_grammar.cg.chains.words import available_words
 from pytest_grammar.cg.edits.attribution import Difference, Origin
 from pytest_grammar.cg.edits.comparison import EditComparison, Resources
 from pytest_grammar.cg.edits.statements import Version
 from pytest_grammar.cg.edits.wording import is_invented
-from pytest_grammar.cg.lexicon.load import load_lexicon
 from pytest_grammar.cg.lexicon.model import Lexicon
 from pytest_grammar.cg.lexicon.word_classes import WordClasses
 from pytest_grammar.cg.outputs import data_edits
@@ -26,6 +27,7 @@ from pytest_grammar.cg.outputs.old_version import (
     OldVersion,
     lexicon_digest,
     lexicon_files,
+    stage_digest,
 )
 from pytest_grammar.cg.outputs.outcome import Tally
 from pytest_grammar.cg.outputs.real_words import RealWords
@@ -37,6 +39,7 @@ from pytest_grammar.cg.verdicts.decider import RuleDecider
 from pytest_grammar.cg.workbench.compare.pairs import paired
 from pytest_grammar.cg.workbench.session import joined
 from pytest_grammar.core.errors import GrammarError
+from pytest_grammar.core.formalisms import has_grammar_suffix
 from pytest_grammar.core.results import Change, Edit, EditChange
 from pytest_grammar.core.run import relative_path
 from pytest_grammar.core.suite import Request
@@ -70,6 +73,10 @@ class Today:
             found[self.name_of(file)] = None
             with contextlib.suppress(GrammarError):
                 found[self.name_of(file)] = lexicon_digest(file)
+        for stage in stages_of(self.request.settings):
+            found[self.name_of(stage.path)] = None
+            with contextlib.suppress(GrammarError):
+                found[self.name_of(stage.path)] = stage_digest(stage)
         return found
 
     def name_of(self, file: Path) -> str:
@@ -118,7 +125,9 @@ class Report:
         causes = {key for change in tally.changes for key in change.edits}
         tally.edits += (each for each in (*self._source_edits, *self._lexicon_edits) if each.key in causes)
         if stored or tally.has_old_version:
-            edit = data_edits.corpus_edit(corpus, delta, not stored, corpus_key(corpus.name) in causes)
+            edit = data_edits.corpus_edit(
+                corpus, self._own_part(delta), not stored, corpus_key(corpus.name) in causes
+            )
             tally.edits += [edit] if edit else []
         return tally
 
@@ -134,7 +143,7 @@ class Report:
     def reanalysed_witnesses(self) -> dict[Record, Passage]:
         """For each stored witness whose words have other readings in an edited lexicon, the new input."""
         today = self._today
-        if today.lexicon is None or today.request.settings.extra_tags:
+        if today.lexicon is None or today.request.settings.extra_tags or today.request.settings.after:
             return {}
         if self.lexicon_changes.get(today.name_of(today.lexicon)) != "edited":
             return {}
@@ -179,7 +188,9 @@ class Report:
             shown.update(key for *_, change in self._corpus_changes(corpus, now) for key in change.edits)
         folder = self._today.request.path.parent
         return [
-            data_edits.lexicon_edit(name, each, folder, lexicon_key(name) in shown)
+            data_edits.lexicon_edit(
+                name, each, folder, lexicon_key(name) in shown, name in self._changed_stages
+            )
             for name, each in changes.items()
         ]
 
@@ -285,10 +296,27 @@ class Report:
     def _data_causes(self, corpus: CorpusText) -> list[str]:
         """The key of the lexicon or corpus whose edit gives sentences other readings or neighbours."""
         delta = self.delta(corpus)
+        stages = list(map(lexicon_key, self._changed_stages))
         if delta.reanalysed and corpus.is_plain_text:
             name = self._today.name_of(corpus.analyser) if corpus.analyser else ""
-            return [lexicon_key(name)] if name in self.lexicon_changes else []
-        return [corpus_key(corpus.name)] if data_edits.corpus_edit(corpus, delta, False, True) else []
+            return [lexicon_key(name), *stages] if name in self.lexicon_changes else stages
+        is_edited = data_edits.corpus_edit(corpus, self._own_part(delta), False, True)
+        return [corpus_key(corpus.name), *stages] if is_edited else stages
+
+    @cached_property
+    def _changed_stages(self) -> list[str]:
+        """The names of the earlier stages that were edited, added or taken out."""
+        today = self._today
+        names = {today.name_of(stage.path) for stage in stages_of(today.request.settings)}
+        return [name for name in self.lexicon_changes if name in names or has_grammar_suffix(Path(name))]
+
+    def _own_part(self, delta: CorpusDelta) -> CorpusDelta:
+        """A corpus's differences, less those that a changed earlier stage explains."""
+        if not self._changed_stages:
+            return delta
+        # A stage that adds or removes a word gives its sentence another key.
+        both = min(len(delta.added), len(delta.lost))
+        return replace(delta, reanalysed={}, added=delta.added[both:], lost=delta.lost[both:])
 
     @cached_property
     def _corpus_differences(self) -> dict[tuple[str, str], Difference]:
@@ -323,7 +351,7 @@ class Report:
             # Most edits leave the old version nothing of its own to tell apart, and a second read is slow.
             if (ours.digest, ours.tags_digest) == (theirs.digest, theirs.tags_digest):
                 return today.verdicts.vocabulary.lexicon
-            return load_lexicon(today.lexicon, both, request.cache_dir, request.progress)
+            return available_words(both, today.lexicon, request.settings, request.cache_dir, request.progress)
 
         analyse = today.real_words.analyse
         resources = Resources(

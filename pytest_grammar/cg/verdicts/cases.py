@@ -62,7 +62,8 @@ class RuleTests:
         if decision.verdict == "unknown":
             message, updates = unknown_message(rule, decision), []
         elif decision.verdict == "dead":
-            message = dead_message(self._grammar, rule, decision)
+            after = self._request.settings.after
+            message = dead_message(self._grammar, rule, decision, after.name if after else "")
             if known_as == rule.id or (known_dead and not known_as):
                 updates = []
             else:

@@ -38,11 +38,14 @@ class RuleDecider:
         self.grammar = grammar
         self.settings = settings or Settings()
         self.grammar_index = GrammarIndex(grammar)
+        self.engine_choice = engine
         self._lexicon = lexicon
         self._cache_dir = cache_dir
         self.replayer = Replayer(grammar, lambda: self.grammar_index.engine, engine)
         # Gives words at hand that the replayer has seen fire a rule, which spare the solver.
         self.known_witness: Callable[[Rule], Passage | None] = lambda rule: None
+        # May improve on a decision with what it knows beyond this grammar, such as its earlier stages.
+        self.revised: Callable[[Rule, Decision], Decision] = lambda rule, decision: decision
         self._decided: dict[Rule, Decision] = {}
 
     def decide(self, rule: Rule) -> Decision:
@@ -56,6 +59,7 @@ class RuleDecider:
                 decision = Decision("live", witness, self.replayer.name)
             else:
                 decision = self._cache.get(rule) or self._work_out(rule)
+                decision = self.revised(rule, decision)
             self._decided[rule] = self._with_builtin_loop(rule, decision)
         return self._decided[rule]
 

@@ -63,9 +63,11 @@ class KnownTags:
     def _could_be_lexical(self, tag: Tag) -> bool:
         """Whether a lexicon could have the tag.
 
-        None has mapping tags, so one that this grammar does not give may be another stage's.
+        None has mapping tags, so one that this grammar does not give may be another stage's,
+        unless those are all known.
         """
-        return is_ordinary(tag) and not tag.text.startswith(self.grammar.mapping_prefix)
+        follows_stages = self.lexicon is not None and self.lexicon.follows_stages
+        return is_ordinary(tag) and (follows_stages or not tag.text.startswith(self.grammar.mapping_prefix))
 
 
 def is_ordinary(tag: Tag) -> bool:

@@ -14,7 +14,7 @@ from pytest_grammar.cg.streams.cg_format import Passage, format_passage
 REASONS_SHOWN = 6
 
 
-def dead_message(grammar: Grammar, rule: Rule, decision: Decision) -> str:
+def dead_message(grammar: Grammar, rule: Rule, decision: Decision, earlier: str = "") -> str:
     """The message for a dead rule: the rule, what kills it, how far the proof goes, and any remedy."""
     headline = "this rule can never fire"
     if decision.by_lexicon:
@@ -34,7 +34,7 @@ def dead_message(grammar: Grammar, rule: Rule, decision: Decision) -> str:
             lines += quote_rule(grammar, other)
     elif decision.clashing is not None:
         lines += _clash(rule, decision.clashing)
-    lines += _reasons(decision)
+    lines += _reasons(decision, earlier)
     scope = f"of up to {decision.bound} words" if decision.bound else "of any length"
     remedy = ""
     if decision.movable:
@@ -68,7 +68,7 @@ def unknown_message(rule: Rule, decision: Decision) -> str:
     return f"{place_of(rule)}  undecided: {decision.reason}"
 
 
-def _reasons(decision: Decision) -> list[str]:
+def _reasons(decision: Decision, earlier: str) -> list[str]:
     reasons = decision.reason.splitlines()
     lines, indent = [], "  "
     if decision.blame and decision.by_lexicon:
@@ -76,7 +76,9 @@ def _reasons(decision: Decision) -> list[str]:
     lines += (f"{indent}{reason}" for reason in reasons[:REASONS_SHOWN])
     if len(reasons) > REASONS_SHOWN:
         lines.append(f"  and {len(reasons) - REASONS_SHOWN} more such facts, which the JSON report has")
-    if decision.has_missing_tag:
+    if decision.has_missing_tag and earlier:
+        lines.append(f"  (nor does {earlier} add it, or any stage before that)")
+    elif decision.has_missing_tag:
         lines.append("  (a tag that an earlier stage adds belongs under `extra_tags` in grammar.yaml)")
     return lines
 

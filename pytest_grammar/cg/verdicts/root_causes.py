@@ -35,6 +35,8 @@ class RootCauses:
         if decision.by_lexicon:
             is_one_tag = decision.has_missing_tag and len(facts) == 1 and not decision.blame
             advice = "if an earlier stage adds it, put it under `extra_tags` in grammar.yaml"
+            if self._lexicon and self._lexicon.follows_stages:
+                advice = "and no earlier stage adds it"
             return RootCause(f"in the lexicon, {facts[0]}\n{advice}", whole) if is_one_tag else None
         if len(decision.blame) == 1:
             first = decision.blame[0]

@@ -8,6 +8,8 @@ import functools
 from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
 from pathlib import Path
 
+from pytest_grammar.cg.chains.stages import inherited
+from pytest_grammar.cg.chains.words import words_for
 from pytest_grammar.cg.engine.printing import Printer
 from pytest_grammar.cg.engine.runner import Run
 from pytest_grammar.cg.engine.state import Endless, Unsupported
@@ -15,7 +17,6 @@ from pytest_grammar.cg.findings.subsumption import Subsumption
 from pytest_grammar.cg.grammar.flags import LOOKING, PositionFlag
 from pytest_grammar.cg.grammar.keys import rule_key
 from pytest_grammar.cg.grammar.model import Grammar, Rule
-from pytest_grammar.cg.lexicon.load import load_lexicon
 from pytest_grammar.cg.lexicon.model import Lexicon
 from pytest_grammar.cg.replay.engines import Replayer, ReplayOutput
 from pytest_grammar.cg.settings import Settings
@@ -160,14 +161,14 @@ def open_sessions(paths: Sequence[Path], setup: Setup) -> Iterator[list[GrammarS
 
     The last version's settings serve them all.
     """
-    settings = load_settings(paths[-1], Settings)
+    settings = inherited(paths[-1], load_settings(paths[-1], Settings))
     grammars = [read_grammar(path, settings.options) for path in paths]
     source = setup.lexicon or settings.lexicon
 
     @functools.cache
     def lexicon() -> Lexicon | None:
         both = functools.reduce(joined, grammars)
-        return load_lexicon(source, both, setup.cache_dir, setup.progress) if source else None
+        return words_for(both, source, settings, setup.cache_dir, setup.progress)
 
     verdict_cache = setup.cache_dir if len(paths) == 1 else None
     with contextlib.ExitStack() as stack:

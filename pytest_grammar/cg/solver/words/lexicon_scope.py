@@ -23,6 +23,8 @@ class LexicalScope:
         self.matchers = matchers
         self.lexicon = lexicon
         self.extra_tags = (*extra_tags, *lexicon.extra_tags)
+        self._named = frozenset(self.extra_tags)
+        self._wildcards = [each for each in self.extra_tags if not {*"*?["}.isdisjoint(each)]
         self.is_added = functools.cache(self._may_be_added)
         self.rules_out = functools.cache(self._rules_out)
 
@@ -32,18 +34,18 @@ class LexicalScope:
 
     def is_extra(self, text: str) -> bool:
         """Whether the settings or the lexicon name this tag as one that an earlier stage adds."""
-        return any(text == each or fnmatch.fnmatchcase(text, each) for each in self.extra_tags)
+        return text in self._named or any(fnmatch.fnmatchcase(text, each) for each in self._wildcards)
 
     def _may_be_added(self, matcher: Matcher) -> bool:
         """Whether it may match a tag from an earlier stage: a mapping tag, or one of the `extra_tags`."""
-        if matcher.carrier is Carrier.MAPPING:
+        if matcher.carrier is Carrier.MAPPING and not (self.lexicon.follows_stages and matcher.is_finite):
             return True
         if matcher.carrier is Carrier.LEMMA:
             lemmas = [each for each in self.extra_tags if each.startswith('"')]
             return bool(lemmas) and (
                 not matcher.is_finite or bool(matcher.folded) or any(map(self.is_extra, matcher.texts))
             )
-        if matcher.carrier not in (Carrier.TAG, Carrier.ANYWHERE, Carrier.LINE):
+        if matcher.carrier not in (Carrier.TAG, Carrier.MAPPING, Carrier.ANYWHERE, Carrier.LINE):
             return False
         if matcher.carrier is Carrier.ANYWHERE and any(
             self.matchers.prefix in tag.text for tag in matcher.tags
@@ -51,12 +53,13 @@ class LexicalScope:
             return True
         if any(tag.comparison for tag in matcher.tags):
             return True  # weights come from the analyser's driver, not from its entries
-        if not matcher.is_finite and any("*" in each or "?" in each for each in self.extra_tags):
+        is_open = not matcher.is_finite or bool(matcher.folded)
+        if is_open and any("*" in each or "?" in each for each in self.extra_tags):
             return True
         return any(map(self.is_extra, matcher.texts)) or any(map(matcher.matches, self.extra_tags))
 
     def _rules_out(self, matcher: Matcher) -> bool:
-        if matcher.carrier not in (Carrier.TAG, Carrier.LEMMA) or self.is_added(matcher):
+        if matcher.carrier not in (Carrier.TAG, Carrier.MAPPING, Carrier.LEMMA) or self.is_added(matcher):
             return False
         if matcher.carrier is Carrier.LEMMA:
             return combinations_with(matcher, self.lexicon) == set()
