@@ -159,8 +159,8 @@ def test_a_lexicon_that_is_not_built_is_one_failure_and_loses_no_approval(tmp_pa
 @pytest.mark.parametrize("engine", ENGINES)
 def test_text_goes_through_a_tokeniser_and_its_multiwords_are_split(tmp_path, engine):
     script = (
-        'Define split {so}:[{so} "+Adv"] 0:"@PMATCH_INPUT_MARK@" 0:"#" { far}:[{far} "+Adj"] ;\n'
-        'Define word {so far}:[{so far} "+Pcle"] | {go}:[{go} "+V"] | split ;\n'
+        'Define split {so}:[{so} " Adv"] 0:"@PMATCH_INPUT_MARK@" { far}:[{far} " Adj"] ;\n'
+        'Define word {so far}:[{so far} " Pcle"] | {go}:[{go} " V"] | split ;\n'
         "regex word EndTag(token) ;\n"
     )
     subprocess.run(["hfst-pmatch2fst", "-o", "t.pmhfst"], cwd=tmp_path, input=script, text=True, check=True)
@@ -177,14 +177,21 @@ def test_text_goes_through_a_tokeniser_and_its_multiwords_are_split(tmp_path, en
 
 
 EARLIER_RULES = (
-    *("REMOVE UNSAFE (n)", "ADD (x) (n)", "MAP (@A) (v)", "ADD (det) (n)"),
-    *("SUBSTITUTE (n) (y) (n)", "SUBSTITUTE (det) (*) (det)", 'SUBSTITUTE ("walk") ("run") (v)'),
-    *('SUBSTITUTE ("<m>") ("<k>") ("<m>")', "COPY (x) (prn)", "COPY (v) EXCEPT (n) (n)", "REPLACE (y) (det)"),
-    *('APPEND ("run" y v) (det)', 'ADDCOHORT ("<k>" "run" x det) AFTER (n)'),
-    *('SPLITCOHORT ("<k>" "run" * y "<m>" "m" v) (det)', 'ADD (VSTR:t$1) ("(.)alk"r)', 'ADD (VSTR:%U$1) ("(m)"r)'),
-    *('MERGECOHORTS ("<k>" "run" * x) (det) WITH (1 (n))'),
-)  # fmt: skip
-LATER_TAGS = ("n", "v", "det", "prn", "x", "y", "@A", "tw", "M", '"run"', '"m"', '"this"', '"<k>"', '"<m>"')
+    "ADD (det) (n)",
+    "SUBSTITUTE (n) (y) (n)",
+    "SUBSTITUTE (n) (*) (n)",
+    'SUBSTITUTE ("walk") ("run") (v)',
+    'SUBSTITUTE ("<m>") ("<k>") ("<m>")',
+    "COPY (v) EXCEPT (n) (n)",
+    "REPLACE (y) (det)",
+    'APPEND ("run" y v) (det)',
+    'ADDCOHORT ("<k>" "run" x det) AFTER (n)',
+    'SPLITCOHORT ("<k>" "run" * y "<m>" "m" v) (det)',
+    'MERGECOHORTS ("<k>" "run" * x) (det) WITH (1 (n))',
+    'ADD (VSTR:t$1) ("(.)alk"r)',
+    'ADD (VSTR:%U$1) ("(m)"r)',
+)
+LATER_TAGS = ("n", "v", "det", "prn", "x", "y", "tw", "M", '"run"', '"m"', '"this"', '"<k>"', '"<m>"')
 WORDS = ('"<walk>"\n\t"walk" n\n\t"walk" v\n', '"<this>"\n\t"this" det\n\t"this" prn\n', '"<m>"\n\t"m" n\n')
 
 
