@@ -117,7 +117,7 @@ def is_hand_tagged(corpus: Corpus) -> bool:
 
 def _without_gold(corpus: Corpus) -> Corpus:
     kind = _UnscoredTagged if is_hand_tagged(corpus) else Corpus
-    return kind(**{**vars(corpus), "gold": None})
+    return replace(kind(**vars(corpus)), gold=None)
 
 
 def _splits(settings: Settings) -> bool:
