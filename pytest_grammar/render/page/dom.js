@@ -1,15 +1,21 @@
-"use strict";
-
 // Rows added at a time: a screenful several times over, and quick to lay out.
 const PAGE_SIZE = 100;
+// Control characters and direction overrides, which would hide or reorder the text around them.
+const ACTIVE = /[\0-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e]/g;
+
+function codePoint(character) {
+  return `<U+${character.charCodeAt(0).toString(16).toUpperCase().padStart(4, "0")}>`;
+}
 
 /** Strings among the children become text nodes, so a grammar's text is never read as markup. */
 function fill(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
     if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
-    else if (value !== null) element.setAttribute(name, value);
+    else if (value !== null && value !== undefined) element.setAttribute(name, value);
   }
-  for (const child of children.flat(Infinity)) if (child) element.append(child);
+  for (const child of children.flat(Infinity)) {
+    if (child) element.append(typeof child === "string" ? child.replace(ACTIVE, codePoint) : child);
+  }
   return element;
 }
 
@@ -21,37 +27,68 @@ function svg(tag, attributes = {}, ...children) {
   return fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 }
 
-/** A disclosure whose content is made when it is first opened. */
-function lazy(summary, content) {
+function faint(...children) {
+  return el("p", { class: "faint" }, children);
+}
+
+/** A box that scrolls sideways, by keyboard too, so that the page never has to. */
+function scrolling(...children) {
+  return el("div", { class: "scroll", tabindex: "0" }, children);
+}
+
+/** A disclosure whose content exists only while it is open. `key` names it in the address. */
+function lazy(key, summary, content, byDefault = false) {
   const details = el("details", {}, el("summary", {}, summary));
-  const open = () => details.append(el("div", { class: "inside" }, content()));
-  details.addEventListener("toggle", open, { once: true });
+  function show(open) {
+    details.open = open;
+    if (open) details.append(el("div", { class: "inside" }, content()));
+    else details.children[1]?.remove();
+  }
+  // The toggle event comes too late for a reload that follows at once.
+  details.firstChild.addEventListener("click", (event) => {
+    event.preventDefault();
+    show(!details.open);
+    rememberOpen(key, details.open, byDefault);
+  });
+  show(isOpen(key, byDefault));
   return details;
 }
 
-/** Appends the first items to `list`, and returns it with a button for the rest. */
-function paged(list, items, draw, first = PAGE_SIZE) {
+/** The first items, each drawn as one element, and a button for the rest. `key` names the list in the address. */
+function paged(key, items, draw, { noun, first = PAGE_SIZE, step = PAGE_SIZE, list = el("div"), frame = list }) {
   let shown = 0;
-  const button = el("button", { type: "button", onclick: () => more(PAGE_SIZE) });
-  function more(number) {
-    fill(list, {}, items.slice(shown, shown + number).map(draw));
-    shown += number;
+  const button = el("button", { type: "button", class: "more" });
+  function showUpTo(length) {
+    const rows = items.slice(shown, length).map((item) => draw(item));
+    fill(list, {}, rows);
+    shown += rows.length;
     button.hidden = shown >= items.length;
-    button.textContent = `Show more (${(items.length - shown).toLocaleString("en")} left)`;
+    button.textContent = `and ${counted(items.length - shown, `more ${noun}`)}`;
+    return rows[0];
   }
-  more(first);
-  return [list, button];
+  button.addEventListener("click", () => {
+    const row = showUpTo(shown + step);
+    rememberLength(key, shown);
+    row.tabIndex = -1;
+    row.focus();
+  });
+  showUpTo(Math.max(first, lengthOf(key)));
+  return items.length ? [frame, shown < items.length && button] : [];
 }
 
-function counted(number, noun) {
-  return `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
+function figure(number) {
+  return number.toLocaleString("en");
 }
 
-function groupBy(items, key) {
-  const groups = new Map();
-  for (const item of items) {
-    if (!groups.has(key(item))) groups.set(key(item), []);
-    groups.get(key(item)).push(item);
-  }
-  return groups;
+function counted(number, noun, plural = `${noun}s`) {
+  return `${figure(number)} ${number === 1 ? noun : plural}`;
+}
+
+function joined(items, separator) {
+  return items.filter(Boolean).flatMap((item, index) => (index ? [separator, item] : [item]));
+}
+
+/** A sorted copy, lowest rank first. Items of one rank keep their order. */
+function ranked(items, rank) {
+  return items.map((item) => [rank(item), item]).sort((a, b) => a[0] - b[0]).map(([, item]) => item);
 }

@@ -1,5 +1,31 @@
+// Trees, cohorts, diffs and messages. A text that has none of the shapes known here is shown as it is.
 
 const TREE = { character: 8, gap: 16, level: 44, baseline: 16 };
+// A list of lemmas can be a line of many kilobytes. This much is kept on each side of what changed in it.
+const UNCHANGED_KEPT = 90;
+
+const RTL = "\\u0590-\\u08ff\\ufb1d-\\ufdff\\ufe70-\\ufefc\\u{10800}-\\u{10fff}\\u{1e800}-\\u{1efff}";
+const HAS_RTL = new RegExp(`[${RTL}]`, "u");
+const RTL_WORD = `[${RTL}][${RTL}\\p{M}\\u200c\\u200d]*`;
+const RTL_RUN = new RegExp(`(${RTL_WORD}(?: ${RTL_WORD})*)`, "u");
+const QUOTED_OR_RTL_WORD = new RegExp(`("<?)([^"]*?)(>?")|(${RTL_WORD})|[^"${RTL}]+|"`, "gu");
+
+/** Rules and readings run left to right, tag by tag. Only what is inside quotes can be a phrase. */
+function notation(text) {
+  if (!HAS_RTL.test(text)) return text;
+  return [...text.matchAll(QUOTED_OR_RTL_WORD)].map(([all, open, inside, close, word]) =>
+    (open ? [open, el("bdi", {}, inside), close] : word ? el("bdi", {}, word) : all));
+}
+
+/** English that may quote a right-to-left sentence. */
+function prose(text) {
+  if (/^\s*(\d+|was) \| |" \S/.test(text)) return notation(text);
+  return text.split(RTL_RUN).map((part, index) => (index % 2 ? el("bdi", {}, part) : part));
+}
+
+function code(text) {
+  return el("code", {}, notation(text));
+}
 
 /** A GF tree in prefix notation. A binder, `\x, y ->`, becomes a node above its body. */
 function parseTree(text) {
@@ -42,29 +68,76 @@ function drawTree(text, cause) {
   const root = parseTree(text);
   const height = (measure(root) - 1) * TREE.level + TREE.baseline + 8;
   const picture = { width: root.width, height, role: "img", "aria-label": text };
-  return el("div", { class: "scroll" }, svg("svg", picture, draw(root, 0, TREE.baseline)));
+  return scrolling(svg("svg", picture, draw(root, 0, TREE.baseline)));
 }
 
-/** CG stream text as a table with a column for each cohort. Any other witness stays text. */
-function drawWitness(witness) {
+/** CG stream text as a table with a column for each cohort. Any other input stays text. */
+function drawInput(key, input) {
   const cohorts = [];
-  for (const line of witness.split("\n")) {
+  for (const line of input.split("\n")) {
     if (line.startsWith('"<')) cohorts.push({ form: line, readings: [] });
     else if (/^\s+\S/.test(line)) cohorts.at(-1)?.readings.push(line.slice(1).replaceAll("\t", "  "));
   }
-  if (!cohorts.length) return el("pre", { dir: "auto" }, witness);
-  const forms = cohorts.map((cohort) => el("th", { scope: "col" }, el("code", {}, cohort.form)));
-  const readings = cohorts.map((cohort) => el("td", {}, el("code", {}, cohort.readings.join("\n"))));
+  if (!cohorts.length) return el("p", { class: "sentence", dir: "auto" }, input);
+  const forms = cohorts.map((cohort) => el("th", { scope: "col" }, code(cohort.form)));
+  const readings = cohorts.map((cohort) => el("td", {}, cohort.readings.map((each) => el("div", {}, code(each)))));
   return [
-    el("div", { class: "scroll" }, el("table", { class: "cohorts" }, el("tr", {}, forms), el("tr", {}, readings))),
-    lazy("as text for vislcg3", () => el("pre", {}, witness)),
+    scrolling(el("table", { class: "cohorts" }, el("tr", {}, forms), el("tr", {}, readings))),
+    lazy(`${key}.text`, "As text for vislcg3", () => el("pre", {}, notation(input))),
   ];
 }
 
-function drawRows(rows) {
-  const classes = { "-": "row old", "+": "row new" };
-  return rows.map(([sign, spans]) => {
-    const words = spans.map(([text, changed]) => (changed ? el(sign === "-" ? "del" : "ins", {}, text) : text));
-    return el("div", { class: classes[sign] ?? "row" }, el("span", {}, sign), el("span", { dir: "auto" }, words));
+/** A line of words. The changed ones are in [brackets], and a made-up one is its readings in <angles>. */
+function drawWords(text) {
+  const words = (part) => part.split(/(<[^<>\s][^<>]*>)/).map((each, index) => (index % 2
+    ? el("span", { class: "made-up", dir: "ltr", title: "A made-up word with these readings" }, notation(each))
+    : each));
+  return text.split(/(?<=^| )\[(\S.*?)\](?= |$)/).map((part, index) =>
+    (index % 2 ? el("mark", {}, words(part)) : words(part)));
+}
+
+function clipped(text) {
+  const letters = [...text];
+  if (letters.length < 3 * UNCHANGED_KEPT) return text;
+  return `${letters.slice(0, UNCHANGED_KEPT).join("")} … ${letters.slice(-UNCHANGED_KEPT).join("")}`;
+}
+
+/** One row of a diff. `style` is "sentence", "lines" for readings, or "source", whose rows have numbers. */
+function drawRow([sign, spans, line], style) {
+  const isCode = style !== "sentence";
+  const isClipped = style === "source" && spans.some(([, changed]) => changed);
+  const words = spans.map(([text, changed]) => {
+    const shown = isCode ? notation(isClipped && !changed ? clipped(text) : text) : text;
+    return changed ? el(sign === "-" ? "del" : "ins", {}, shown) : shown;
   });
+  const isEmpty = style !== "source" && sign !== "…" && spans.every(([text]) => !text);
+  return el("div", { class: `row ${{ "-": "old", "+": "now" }[sign] ?? ""}` },
+    style === "source" && el("span", { class: "number" }, line && String(line)),
+    el("span", { class: "sign" }, sign === "-" ? "−" : sign),
+    isEmpty ? el("span", { class: "faint" }, "(empty)")
+      : el(isCode ? "code" : "span", isCode ? {} : { class: "sentence", dir: "auto" }, words));
+}
+
+function drawRows(key, rows, style) {
+  const list = el("div", { class: `diff ${style}-diff` });
+  return paged(`${key}.rows`, rows, (row) => drawRow(row, style), { noun: "line", first: 24, list });
+}
+
+/** Why a change came about: readings gained and lost, the cells of a table, or plain lines. */
+function drawExplanation(key, text, linked) {
+  function draw(line) {
+    const reading = line.match(/^ *(gained(?= {2})|lost(?= {4})) +(.*?)(?: {4}(.*))?$/);
+    if (reading) {
+      const [, how, tags, why] = reading;
+      return el("div", { class: "reading" },
+        el("span", { class: `how ${how}` }, how), " ", code(tags), " ", why && el("span", { class: "why" }, linked(why)));
+    }
+    const cell = line.match(/^([^:"]+): (\S.*) -> (\S.*)$/);
+    if (cell) {
+      return el("div", { class: "cell" }, code(cell[1]), " ",
+        el("span", {}, el("del", {}, el("bdi", {}, cell[2])), " → ", el("ins", {}, el("bdi", {}, cell[3]))));
+    }
+    return line.startsWith("[") ? el("div", { class: "word" }, drawWords(line)) : el("pre", {}, prose(line));
+  }
+  return paged(`${key}.why`, text.trimEnd().split("\n"), draw, { noun: "line", first: 12 });
 }

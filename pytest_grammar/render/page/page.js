@@ -1,84 +1,122 @@
+// The header, the navigation, and the events that draw the view again.
 
-// The address holds the grammar, the view and the line, so links and the Back button work.
+// With more grammars than this, the navigation lists the views of the current one alone.
+const GRAMMARS_UNFOLDED = 4;
+// Browsers limit how often a page may rewrite its address.
+const SCROLL_PAUSE_MS = 100;
 
-const report = JSON.parse(document.getElementById("data").textContent);
-const [search, outcome, language, main, nav] =
-  ["search", "outcome", "language", "main", "views"].map((id) => document.getElementById(id));
+const [search, outcome, language, main, nav, status] =
+  ["search", "outcome", "language", "main", "views", "status"].map((id) => document.getElementById(id));
 
-function currentFilters() {
-  const fold = (text) => String(text ?? "").normalize("NFC").toLowerCase();
-  const wanted = fold(search.value.trim());
-  return {
-    text: (...texts) => !wanted || texts.some((text) => fold(text).includes(wanted)),
-    outcome: (value) => !outcome.value || value === outcome.value,
-    language: (value) => !language.value || value === language.value,
-  };
-}
-
-function overview(filters) {
-  if (search.value.trim() || outcome.value) {
-    return report.grammars.map((grammar) => el("section", {},
-      el("h2", {}, el("a", { href: address(grammar, "") }, grammar.file)),
-      grammar.causes.length > 0 && filters.outcome("failed") && changesView(grammar, filters),
-      testsView(grammar, filters)));
+function drawNavigation(shown) {
+  const current = shown === "search" ? null : currentGrammar();
+  const tab = (href, isCurrent, ...children) => el("a", { href, "aria-current": isCurrent ? "page" : null }, children);
+  function group(grammar) {
+    const isHere = grammar === current;
+    const worst = worstOutcome([grammar]);
+    const kept = { language: grammar.languages.includes(state.get("language")) && state.get("language") };
+    const isUnfolded = isHere || report.grammars.length <= GRAMMARS_UNFOLDED;
+    return el("div", { class: isHere || report.grammars.length === 1 ? "group here" : "group" },
+      fill(tab(address(grammar, kept), isHere && shown === "grammar",
+        el("span", { class: `mark ${worst}`, role: "img", "aria-label": OUTCOMES[worst].word }, OUTCOMES[worst].mark),
+        baseName(grammar.file)), { class: "file", title: grammar.file }, []),
+      isUnfolded && viewsOf(grammar).map((view) =>
+        tab(address(grammar, { view: view.name, ...kept }), isHere && shown === view.name,
+          view.title, " ", !view.isUncounted && el("span", { class: "size" }, figure(view.size)))));
   }
-  const failing = (grammar) => grammar.tests.some((test) => test.outcome === "failed");
-  return [
-    report.approve && el("p", {}, "To accept these changes: ", el("code", {}, report.approve)),
-    orNothing(report.grammars, [...report.grammars].sort((a, b) => failing(b) - failing(a)).map(overviewCard)),
-  ];
+  nav.replaceChildren();
+  fill(nav, {}, [tab("#", shown === "overview", "Overview"), report.grammars.map(group)]);
 }
 
-function place() {
-  const parameters = new URLSearchParams(location.hash.slice(1));
-  return [report.grammars.find((grammar) => grammar.file === parameters.get("grammar")), parameters];
+function drawFilters(shown) {
+  const grammar = shown === "search" ? null : currentGrammar();
+  const languages = [...new Set((grammar ? [grammar] : report.grammars).flatMap((each) => each.languages))];
+  language.replaceChildren(new Option("every language", ""), ...languages.map((name) => new Option(name, name)));
+  language.value = state.get("language") ?? "";
+  language.hidden = languages.length < 2 || !["search", "overview", "grammar", "tests", "translations"].includes(shown);
+  outcome.value = state.get("outcome") ?? "";
+  outcome.hidden = !["search", "tests", "source"].includes(shown);
 }
 
 function draw() {
-  const [grammar, parameters] = place();
-  const tab = (href, name, current) => el("a", { href, "aria-current": current ? "page" : null }, name);
-  nav.replaceChildren(tab("#", "overview", !grammar));
+  const view = currentView();
   main.replaceChildren();
-  if (!grammar) {
-    outcome.hidden = false;
-    fill(main, {}, overview(currentFilters()));
-    return;
-  }
-  const views = viewsOf(grammar);
-  const [shown, view] = views.find(([name]) => name === parameters.get("view")) ?? views[0];
-  outcome.hidden = !["tests", "source"].includes(shown);
-  fill(nav, {}, [el("strong", {}, grammar.file), views.map(([name]) => tab(address(grammar, name), name, name === shown))]);
-  fill(main, {}, [view(grammar, currentFilters(), parameters)]);
+  fill(main, {}, [view.body]);
+  highlight(main, view.terms ?? []);
+  drawNavigation(view.name);
+  drawFilters(view.name);
+  document.title = `${view.title} · Grammar tests`;
+  status.textContent = view.name === "search" ? view.title : "";
 }
 
 function navigate() {
-  const [grammar, parameters] = place();
-  const languages = [...new Set((grammar?.tests ?? []).map((test) => test.language).filter(Boolean))].sort();
-  language.replaceChildren(new Option("every language", ""), ...languages.map((name) => new Option(name)));
-  language.hidden = languages.length < 2;
-  outcome.value = parameters.get("outcome") ?? "";
-  if (parameters.has("line") || !grammar) search.value = "";
+  readAddress();
+  search.value = state.get("q") ?? "";
   draw();
-  const line = main.querySelector(`[data-line="${Number(parameters.get("line"))}"]`);
-  line?.classList.add("target");
-  line?.querySelector("button")?.click();
-  (line?.querySelector("button") ?? main).focus({ preventScroll: true });
-  if (line) line.scrollIntoView({ block: "center" });
-  else scrollTo(0, 0);
+  const line = main.querySelector(".target");
+  if (!restoreScroll()) {
+    if (line) line.scrollIntoView({ block: "center" });
+    else scrollTo(0, 0);
+  }
+  const followed = main.querySelectorAll("a")[history.state?.followed];
+  (followed ?? line?.querySelector("button") ?? main).focus({ preventScroll: true });
+}
+
+/** Draws the view with other filters. The list is then another, so its layout is dropped. */
+function refine(changes, isStep) {
+  if (isStep) rememberScroll();
+  amend({ ...changes, ...Object.fromEntries(LAYOUT.map((name) => [name, null])) }, isStep);
+  draw();
+  scrollTo(0, 0);
+}
+
+/** Saves the place before a link leaves it, so that Back returns there with the focus on that link. */
+function leave(event) {
+  const anchor = event.target.closest("a");
+  if (!anchor) return;
+  rememberScroll();
+  history.replaceState({ followed: [...main.querySelectorAll("a")].indexOf(anchor) }, "");
+}
+
+function setTheme(theme) {
+  if (theme) document.documentElement.dataset.theme = theme;
+}
+
+/** The theme is the reader's, and so is kept out of the address. A browser may refuse storage to a file. */
+function storedTheme(theme) {
+  try {
+    if (theme) localStorage.setItem("grammar-tests-theme", theme);
+    return localStorage.getItem("grammar-tests-theme");
+  } catch {
+    return theme;
+  }
 }
 
 document.getElementById("theme").addEventListener("click", () => {
-  const root = document.documentElement;
-  const now = root.dataset.theme ?? (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light");
-  root.dataset.theme = now === "dark" ? "light" : "dark";
+  const now = document.documentElement.dataset.theme ?? (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light");
+  setTheme(storedTheme(now === "dark" ? "light" : "dark"));
 });
+document.getElementById("skip").addEventListener("click", () => main.focus());
 document.addEventListener("keydown", (event) => {
-  if (event.key === "/" && event.target !== search) {
+  if (event.key === "/" && event.target !== search && !event.ctrlKey && !event.metaKey) {
     event.preventDefault();
-    search.select();
     search.focus();
+    search.select();
   }
 });
-for (const control of [search, outcome, language]) control.addEventListener("input", draw);
+document.addEventListener("click", leave);
+search.addEventListener("input", () => refine({ q: search.value }, !state.has("q")));
+outcome.addEventListener("change", () => refine({ outcome: outcome.value }));
+language.addEventListener("change", () => refine({ language: language.value }));
+
+let scrollTimer;
+addEventListener("scroll", () => {
+  clearTimeout(scrollTimer);
+  scrollTimer = setTimeout(rememberScroll, SCROLL_PAUSE_MS);
+});
 addEventListener("hashchange", navigate);
+
+history.scrollRestoration = "manual";
+outcome.append(new Option("any outcome", ""), ...Object.entries(OUTCOMES).map(([name, { word }]) => new Option(word, name)));
+setTheme(storedTheme());
 navigate();

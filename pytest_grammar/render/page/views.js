@@ -1,174 +1,206 @@
+// The overview, a grammar's lists, and the page of one item. Each is a title and a body.
 
-// Each view takes a grammar and the filters, and returns elements.
-
-const MARKS = { passed: "✓", failed: "✗", xfailed: "●", skipped: "?" };
-const WORDS = { passed: "passed", failed: "failed", xfailed: "known", skipped: "skipped" };
-// Lines of source on each side of the one asked for. A grammar of 20,000 lines takes seconds to lay out whole.
-const SOURCE_WINDOW = 600;
-
-function address(grammar, view, more = {}) {
-  return `#${new URLSearchParams({ grammar: grammar.file, view, ...more })}`;
-}
-
-function placeLink(grammar, { file, line }) {
-  const text = line ? `${file}:${line}` : file;
-  if (!Object.hasOwn(grammar.sources, file)) return text;
-  return el("a", { href: address(grammar, "source", { file, line: line ?? 1 }) }, text);
-}
-
-function verdictText(test) {
-  const word = test.verdict === "dead" && test.outcome === "xfailed" ? "known dead" : test.verdict;
-  return `${MARKS[test.outcome]} ${word ?? WORDS[test.outcome]}`;
-}
+// What the overview shows of each grammar before "and N more".
+const OVERVIEW = { edits: 20, causes: 5, tests: 5, notes: 5 };
 
 function orNothing(items, elements) {
-  return items.length ? elements : el("p", { class: "faint" }, "Nothing matches.");
+  return items.length ? elements : faint("Nothing matches.");
 }
 
-function figureText(value) {
-  if (value === null || typeof value !== "object") return value?.toLocaleString("en") ?? "none";
-  if (Array.isArray(value)) return value.map(figureText).join(", ");
-  return Object.entries(value).map(([name, each]) => `${name.replaceAll("_", " ")}: ${figureText(each)}`).join("; ");
+function sortedTests(tests) {
+  const order = Object.keys(OUTCOMES);
+  return ranked(tests, (test) => order.indexOf(test.outcome));
 }
 
-function overviewCard(grammar) {
-  const outcomes = groupBy(grammar.tests, (test) => test.outcome);
-  const tallies = Object.keys(MARKS).filter((outcome) => outcomes.has(outcome)).map((outcome) =>
-    el("a", { class: `badge ${outcome}`, href: address(grammar, "tests", { outcome }) },
-      `${MARKS[outcome]} ${outcomes.get(outcome).length.toLocaleString("en")} ${WORDS[outcome]}`));
-  const causes = grammar.causes.slice(0, 3).map((cause) =>
-    el("li", {}, el("a", { href: address(grammar, "changes") }, cause.title)));
-  const alone = (outcomes.get("failed") ?? []).filter((test) => !test.changes && !test.language);
-  const figures = Object.entries(grammar.figures).map(([name, value]) => figureText({ [name]: value }));
-  return el("section", {},
-    el("h2", {}, el("a", { href: address(grammar, "") }, grammar.file), " ",
-      el("span", { class: "faint" }, grammar.formalism)),
-    el("p", {}, tallies, grammar.findings.length > 0 &&
-      el("a", { class: "badge finding", href: address(grammar, "findings") },
-        `! ${counted(grammar.findings.length, "finding")}`)),
-    el("ul", {}, causes,
-      alone.slice(0, 3).map((test) => el("li", {},
-        el("a", { href: address(grammar, "tests", { outcome: "failed" }) }, (test.message ?? test.name).split("\n")[0]))),
-      grammar.notes.map((note) => el("li", { class: "faint" }, note))),
-    figures.length > 0 && lazy("Figures", () => el("pre", {}, figures.join("\n"))),
-    grammar.obsolete.length > 0 &&
-      lazy(`Obsolete golden entries: ${grammar.obsolete.length}`, () => el("pre", {}, grammar.obsolete.join("\n"))));
+function figureLines(grammar) {
+  return Object.entries(grammar.figures).flatMap(([name, value]) => (value?.constructor === Object
+    ? Object.entries(value).map(([part, each]) => `${name} of ${part}: ${figureText(each)}`)
+    : [figureText({ [name]: value })]));
 }
 
-function treeDetails(grammar, tree, cause) {
-  const languages = Object.hasOwn(grammar.translations, tree) ? Object.entries(grammar.translations[tree]) : [];
-  const rows = languages.map(([language, sentences]) =>
-    el("tr", {}, el("th", { scope: "row" }, language), el("td", { dir: "auto" }, sentences.join("\n"))));
-  return [drawTree(tree, cause), el("table", {}, rows)];
-}
-
-function changesView(grammar, filters) {
-  const wording = (change) => change.rows.map(([, spans]) => spans.map(([text]) => text).join("")).join("\n");
-  const causes = grammar.causes
-    .filter((cause) => cause.source !== undefined || filters.language(cause.language))
-    .map((cause) => [cause, cause.changes.filter((each) => filters.text(cause.title, each.subject, wording(each)))])
-    .filter(([cause, changes]) => changes.length || filters.text(cause.title, cause.source));
-  const drawChange = (cause, change) => el("div", { class: "change" },
-    cause.isTree
-      ? lazy(el("code", {}, change.subject), () => treeDetails(grammar, change.subject, cause.name))
-      : el("pre", { dir: "auto" }, change.shown ?? change.subject),
-    change.explanation ? el("pre", {}, change.explanation) : drawRows(change.rows),
-    change.note && el("p", { class: "faint" }, change.note));
-  return orNothing(causes, paged(el("div"), causes, ([cause, changes]) => el("section", {},
-    el("h2", {}, cause.title),
-    cause.line && el("p", {}, placeLink(grammar, cause)),
-    cause.source && el("pre", {}, cause.source),
-    cause.count > cause.changes.length &&
-      el("p", { class: "faint" }, `This page holds the ${cause.changes.length} smallest; the JSON report has all.`),
-    paged(el("div"), changes, (change) => drawChange(cause, change), 3))));
-}
-
-function testDetails(grammar, test) {
-  return [
-    test.message && el("pre", {}, test.message),
-    test.changes && el("p", {}, el("a", { href: address(grammar, "changes") }, counted(test.changes, "change"))),
-    test.blame && el("p", {}, "To blame: ", test.blame.map((place) => [placeLink(grammar, place), " "])),
-    test.witness && [
-      el("p", { class: "faint" }, test.engine ? `An example, checked by ${test.engine}:` : "An example:"),
-      drawWitness(String(test.witness)),
-    ],
-    test.example && treeDetails(grammar, test.example, test.function),
-  ];
-}
-
-function testsView(grammar, filters) {
-  const tests = grammar.tests.filter((test) => filters.outcome(test.outcome) && filters.language(test.language) &&
-    filters.text(test.name, test.message, test.witness, test.example));
-  const order = ["failed", "xfailed", "skipped", "passed"];
-  tests.sort((a, b) => order.indexOf(a.outcome) - order.indexOf(b.outcome));
-  return orNothing(tests, paged(el("div"), tests, (test) => el("div", { class: "entry" }, lazy(
-    [el("span", { class: `badge ${test.outcome}` }, verdictText(test)), el("code", {}, test.name)],
-    () => [test.line && el("p", {}, placeLink(grammar, test)), testDetails(grammar, test)]))));
-}
-
-function translationsView(grammar, filters) {
-  const all = Object.entries(grammar.translations);
-  const languages = Object.keys(all[0][1]).filter(filters.language);
-  const trees = all.filter(([tree, sentences]) => filters.text(tree, ...Object.values(sentences).flat()));
-  const table = el("table", {}, el("tr", {}, ["tree", ...languages].map((name) => el("th", { scope: "col" }, name))));
-  const [, more] = paged(table, trees, ([tree, sentences]) => el("tr", {},
-    el("td", {}, lazy(el("code", {}, tree), () => drawTree(tree))),
-    languages.map((language) => el("td", { dir: "auto" }, sentences[language].join("\n")))));
-  return orNothing(trees, [el("div", { class: "scroll" }, table), more]);
-}
-
-function findingsView(grammar, filters) {
-  const findings = grammar.findings.filter((finding) => filters.text(finding.name, finding.message));
-  return orNothing(findings, paged(el("div"), findings, (finding) => el("div", { class: "entry" },
-    el("span", { class: "badge finding" }, `! ${finding.name}`), placeLink(grammar, finding),
-    el("pre", {}, finding.message))));
-}
-
-function sourceLine(grammar, file, line, text, tests, findings) {
-  const row = el("div", { class: "source-line", "data-line": line });
-  row.classList.toggle("has-failed", tests.some((test) => test.outcome === "failed"));
-  function marker(label, style, content) {
-    let panel;
-    const button = el("button", { type: "button", class: style, "aria-expanded": "false" }, label);
-    button.addEventListener("click", () => {
-      if (panel) panel.hidden = !panel.hidden;
-      else row.append((panel = el("div", { class: "inside" }, content())));
-      button.setAttribute("aria-expanded", String(!panel.hidden));
-    });
-    return button;
+function headline(grammars) {
+  const edits = grammars.flatMap((grammar) => grammar.edits);
+  const [failing, failed, fresh] = [edits.filter((edit) => edit.fails).length, tally(grammars, "failed"), tally(grammars, "new")];
+  if (failing && report.approve) return counted(failing, "edit is not approved yet", "edits are not approved yet");
+  if (failed) return counted(failed, "test fails", "tests fail");
+  if (fresh && grammars.every((grammar) => grammar.isFirstRun || !tally([grammar], "new"))) {
+    const first = grammars.filter((grammar) => grammar.isFirstRun);
+    const which = first.length > 1 ? counted(first.length, "grammar") : baseName(first[0].file);
+    return first.length === grammars.length ? "Nothing is approved yet" : `Nothing is approved yet for ${which}`;
   }
-  return fill(row, {}, [
-    el("a", { href: address(grammar, "source", { file, line }), tabindex: "-1" }, String(line)),
-    el("span", {},
-      tests.map((test) => marker(verdictText(test), test.outcome, () => testDetails(grammar, test))),
-      findings.map((finding) => marker("! finding", "finding", () => el("pre", {}, `${finding.name}: ${finding.message}`)))),
-    el("code", {}, text),
-  ]);
+  if (fresh) return counted(fresh, "new test is not approved yet", "new tests are not approved yet");
+  if (worstOutcome(grammars) === "skipped") return "Nothing was checked";
+  if (report.base) return `Nothing that was tested broke since ${report.base}`;
+  return tally(grammars, "skipped") || tally(grammars, "xfailed") ? "No test fails" : "All tests pass";
 }
 
-function sourceView(grammar, filters, place) {
-  const files = Object.keys(grammar.sources);
-  const file = [place.get("file"), grammar.file].find((name) => files.includes(name)) ?? files[0];
-  const byLine = (items) => groupBy(items.filter((item) => item.file === file), (item) => item.line);
-  const [tests, findings] = [byLine(grammar.tests), byLine(grammar.findings)];
-  const lines = grammar.sources[file].split("\n").map((text, index) => [index + 1, text]).filter(([line, text]) =>
-    filters.text(text) && (filters.outcome(null) || tests.get(line)?.some((test) => filters.outcome(test.outcome))));
-  const start = Math.max(0, lines.findIndex(([line]) => line === Number(place.get("line"))) - SOURCE_WINDOW);
-  const draw = ([line, text]) => sourceLine(grammar, file, line, text, tests.get(line) ?? [], findings.get(line) ?? []);
+function banner(grammars) {
+  const sum = (size) => grammars.reduce((total, grammar) => total + size(grammar), 0);
+  const [edits, changed] = [sum((grammar) => grammar.edits.length), sum((grammar) => grammar.changedCount)];
+  const outcome = worstOutcome(grammars);
+  return el("div", { class: `banner is-${outcome}` },
+    el("h1", {}, headline(grammars)),
+    el("p", {}, joined([
+      edits && `${counted(edits, "edit")}${report.base ? ` since ${report.base}` : ""}`,
+      changed && counted(changed, "changed sentence"),
+      `${counted(sum((grammar) => grammar.tests.length), "test")} in ${counted(grammars.length, "grammar")}`,
+    ], " · ")),
+    report.approve && ["failed", "new"].includes(outcome) &&
+      el("p", {}, "To accept all of this: ", el("code", { class: "command" }, report.approve)));
+}
+
+function tallies(grammar) {
+  const chip = (more, content) => el("a", { href: address(grammar, more) }, content);
+  return el("p", { class: "tallies" },
+    Object.keys(OUTCOMES).filter((outcome) => grammar.byOutcome.has(outcome)).map((outcome) =>
+      chip({ view: "tests", outcome }, badge(outcome, `${figure(tally([grammar], outcome))} ${OUTCOMES[outcome].word}`))),
+    grammar.findings.length > 0 && chip({ view: "findings" }, badge("finding", counted(grammar.findings.length, "finding"))));
+}
+
+function unapprovedNotice(grammar) {
+  const fresh = tally([grammar], "new");
+  const href = address(grammar, grammar.translations.size && grammar.isFirstRun
+    ? { view: "translations" } : { view: "tests", outcome: "new" });
+  return fresh > 0 && el("p", { class: "notice" },
+    grammar.isFirstRun ? "Nothing is approved yet, so there is nothing to compare with. "
+      : `${counted(fresh, "test has", "tests have")} no approved output yet. `,
+    el("a", { href }, "Read what the grammar gives"), ", and approve it if it is right.");
+}
+
+function notes(grammar) {
+  const { id, obsolete } = grammar;
+  const figures = grammar.isFirstRun ? [] : figureLines(grammar); // they measure what is approved
+  const note = (text) => el("li", {}, linkedLine(grammar, text));
+  return el("div", { class: "notes faint" },
+    paged(`${id}.notes`, grammar.notes, note, { noun: "note", first: OVERVIEW.notes, list: el("ul") }),
+    figures.length > 0 && lazy(`${id}.figures`, "Figures", () => el("ul", {}, figures.map(note))),
+    obsolete.length > 0 && lazy(`${id}.obsolete`, counted(obsolete.length, "obsolete golden entry", "obsolete golden entries"),
+      () => paged(`${id}.obsolete`, obsolete, note, { noun: "item", list: el("ul") })));
+}
+
+function contents(grammar, edits) {
+  const row = (edit) => el("li", {}, placeLink(grammar, edit), " ", link(edit, "edit", prose(edit.title)), " ",
+    el("span", { class: "faint" }, editEffect(edit)));
+  return el("div", { class: "contents" },
+    lazy(`${grammar.id}.contents`, `List the ${figure(edits.length)} edits, one on a line`, () => el("ul", {}, edits.map(row))));
+}
+
+/** What is to be mended first, then the edits, then whatever no edit explains. */
+function grammarSection(grammar) {
+  const { id, faults } = grammar;
+  const edits = ranked(grammar.edits.filter(inLanguage), (edit) =>
+    (editOutcome(edit) === "failed" ? 0 : 3) + ["changed", "unseen", "none"].indexOf(edit.effect));
+  const causes = grammar.causes.filter(inLanguage);
+  const underEdits = new Set(grammar.edits.flatMap((edit) => edit.tests));
+  const alone = grammar.alone.filter((test) => inLanguage(test) && !underEdits.has(test));
+  const caption = (items, text) => items.length > 0 && el("p", { class: "caption" }, text);
+  return el("section", { class: "grammar", "data-key": id },
+    el("div", { class: "heading" },
+      el("h2", {}, el("a", { href: address(grammar) }, grammar.file), " ", el("span", { class: "faint" }, grammar.formalism)),
+      tallies(grammar)),
+    unapprovedNotice(grammar),
+    caption(faults, "Mend this first"),
+    paged(`${id}.faults`, faults, faultCard, { noun: "mistake", first: OVERVIEW.causes }),
+    faults.length > 0 && caption(edits, "Edits"),
+    edits.length > EXAMPLES_SHOWN && contents(grammar, edits),
+    paged(`${id}.edits`, edits, editCard, { noun: "edit", first: OVERVIEW.edits, step: 50 }),
+    (edits.length > 0 || faults.length > 0) && caption(causes, "Changes that no edit explains"),
+    paged(`${id}.causes`, causes, causeCard, { noun: "cause", first: OVERVIEW.causes, step: 50 }),
+    caption(alone, "Failed tests"),
+    alone.length > 0 && panel(paged(`${id}.tests`, alone, (test) => testEntry(test, { open: alone.length === 1 }),
+      { noun: "failed test", first: OVERVIEW.tests })),
+    notes(grammar));
+}
+
+function overview(grammars) {
+  return { title: headline(grammars), body: [banner(grammars), grammars.map(grammarSection)] };
+}
+
+function testsView(grammar) {
+  const tests = sortedTests(grammar.tests.filter((test) => hasOutcome(test.outcome) && inLanguage(test)));
+  return [tallies(grammar), orNothing(tests, panel(paged("tests", tests, testEntry, { noun: "test" })))];
+}
+
+function translationsView(grammar) {
+  return panel(translationTable("trees", grammar, [...grammar.translations.keys()]));
+}
+
+function findingsView(grammar) {
+  const groups = [...Map.groupBy(grammar.findings, (finding) => finding.name)];
   return [
-    files.length > 1 && el("p", {}, files.map((name) => [placeLink(grammar, { file: name }), " "])),
-    start > 0 && el("p", {}, "Earlier lines: ", placeLink(grammar, { file, line: lines[start - 1][0] })),
-    orNothing(lines, paged(el("div"), lines.slice(start), draw, 2 * SOURCE_WINDOW)),
+    faint("Likely mistakes. They fail only a strict run, and ", code("ignore"), " in grammar.yaml silences them by name."),
+    groups.map(([name, findings]) => [
+      el("h2", {}, name, " ", el("span", { class: "faint" }, figure(findings.length))),
+      panel(paged(name, findings, findingEntry, { noun: "finding", first: 10 })),
+    ]),
   ];
 }
 
-/** The views that have something to show, the most telling first. */
+/** A grammar's lists that have something to show. */
 function viewsOf(grammar) {
+  const { tests, lines, translations, findings, languages } = grammar;
   return [
-    ["changes", changesView, grammar.causes.length],
-    ["tests", testsView, true],
-    ["source", sourceView, Object.keys(grammar.sources).length],
-    ["translations", translationsView, Object.keys(grammar.translations).length],
-    ["findings", findingsView, grammar.findings.length],
-  ].filter(([, , offered]) => offered);
+    { name: "tests", title: "Tests", size: tests.length, draw: testsView },
+    { name: "source", title: "Source", size: lines.size, draw: sourceView, isUncounted: true },
+    { name: "translations", title: languages.length > 1 ? "Translations" : "Sentences", size: translations.size, draw: translationsView },
+    { name: "findings", title: "Findings", size: findings.length, draw: findingsView },
+  ].filter((view) => view.size);
+}
+
+function changePage(change) {
+  const entry = (test) => testEntry(test, { within: change });
+  return [
+    panel(changeItem(change, undefined, true)),
+    change.edits.map((edit) => editCard(edit, 0)),
+    el("p", { class: "caption" }, "Seen by"),
+    panel(paged("tests", change.tests, entry, { noun: "test", first: OVERVIEW.tests })),
+  ];
+}
+
+function testPage(test) {
+  const edits = test.grammar.edits.filter((edit) => edit.tests.includes(test));
+  return [panel(testEntry(test, { open: true })), edits.map((edit) => editCard(edit))];
+}
+
+// The items that have a page, by their parameter in the address.
+const PAGES = {
+  edit: { title: "Edit", list: "edits", draw: (edit) => editCard(edit, 25) },
+  cause: { title: "Cause", list: "causes", draw: (cause) => causeCard(cause, 25) },
+  fault: { title: "Mistake", list: "faults", draw: (fault) => faultCard(fault, PAGE_SIZE) },
+  change: { title: "Change", list: "changes", draw: changePage },
+  finding: { title: "Finding", list: "findings", draw: (finding) => panel(findingEntry(finding)) },
+  test: { title: "Test", list: "tests", nameOf: (test) => test.name, draw: testPage },
+  function: { title: "Function", list: "tests", nameOf: (test) => test.details.function, draw: testPage },
+};
+
+function titled(title, grammar, body) {
+  const heading = el("h1", {}, title, " ", el("a", { class: "faint", href: address(grammar) }, grammar.file));
+  return { title: `${title}: ${grammar.file}`, body: [heading, body] };
+}
+
+/** A link may be to the report of another run. */
+function missing(what) {
+  const { title, body } = overview(report.grammars);
+  return { title, body: [el("p", { class: "notice" }, `This report has no such ${what}. The link may be from another run.`), body] };
+}
+
+function currentGrammar() {
+  return report.grammars.find((grammar) => grammar.file === state.get("grammar"));
+}
+
+/** The view that the address names. `name` is its place in the navigation. */
+function currentView() {
+  if (fold(state.get("q") ?? "")) return { name: "search", ...searchView() };
+  if (!state.has("grammar")) return { name: "overview", ...overview(report.grammars) };
+  const grammar = currentGrammar();
+  if (!grammar) return missing("grammar");
+  const kind = Object.keys(PAGES).find((name) => state.has(name));
+  if (kind) {
+    const { title, list, draw, nameOf = (item) => item.id } = PAGES[kind];
+    const items = grammar[list].filter((item) => nameOf(item) === state.get(kind));
+    if (!items.length) return missing(title.toLowerCase());
+    return titled(title, grammar, [el("h2", { class: "spoken" }, title), items.map((item) => draw(item))]);
+  }
+  const view = viewsOf(grammar).find(({ name }) => name === state.get("view"));
+  return view ? { name: view.name, ...titled(view.title, grammar, view.draw(grammar)) } : { name: "grammar", ...overview([grammar]) };
 }
