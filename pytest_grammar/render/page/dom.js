@@ -63,7 +63,7 @@ function paged(key, items, draw, { noun, first = PAGE_SIZE, step = PAGE_SIZE, li
     fill(list, {}, rows);
     shown += rows.length;
     button.hidden = shown >= items.length;
-    button.textContent = `and ${counted(items.length - shown, `more ${noun}`)}`;
+    button.textContent = shown ? `and ${counted(items.length - shown, `more ${noun}`)}` : counted(items.length, noun);
     return rows[0];
   }
   button.addEventListener("click", () => {

@@ -4,6 +4,9 @@ const TREE = { character: 8, gap: 16, level: 44, baseline: 16 };
 // A list of lemmas can be a line of many kilobytes. This much is kept on each side of what changed in it.
 const UNCHANGED_KEPT = 90;
 
+// A word that no lexicon gave is written as its readings: <n|v imp>.
+const MADE_UP = /(?<=^|[ [])(<[^<>\s][^<>]*>)(?=$|[ \]])/;
+
 const RTL = "\\u0590-\\u08ff\\ufb1d-\\ufdff\\ufe70-\\ufefc\\u{10800}-\\u{10fff}\\u{1e800}-\\u{1efff}";
 const HAS_RTL = new RegExp(`[${RTL}]`, "u");
 const RTL_WORD = `[${RTL}][${RTL}\\p{M}\\u200c\\u200d]*`;
@@ -89,8 +92,8 @@ function drawInput(key, input) {
 
 /** A line of words. The changed ones are in [brackets], and a made-up one is its readings in <angles>. */
 function drawWords(text) {
-  const words = (part) => part.split(/(<[^<>\s][^<>]*>)/).map((each, index) => (index % 2
-    ? el("span", { class: "made-up", dir: "ltr", title: "A made-up word with these readings" }, notation(each))
+  const words = (part) => part.split(MADE_UP).map((each, index) => (index % 2
+    ? el("span", { class: "made-up", dir: "ltr" }, notation(each.slice(1, -1).replaceAll("|", " | ")))
     : each));
   return text.split(/(?<=^| )\[(\S.*?)\](?= |$)/).map((part, index) =>
     (index % 2 ? el("mark", {}, words(part)) : words(part)));

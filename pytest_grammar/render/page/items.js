@@ -26,6 +26,10 @@ function placeText({ file, line }) {
   return baseName(file) + (line ? `:${line}` : "");
 }
 
+function shortPlace(item) {
+  return item.file === item.grammar.file ? `line ${item.line}` : placeText(item);
+}
+
 function placeLink(grammar, place) {
   return place.file && fill(sourceLink(grammar, place.file, place.line, placeText(place)), { title: place.file }, []);
 }
@@ -45,10 +49,12 @@ function message(grammar, text) {
 }
 
 /** "line 20 no longer removes it: REMOVE Verb ;", with a link to the line and the rule set as code. */
-function linkedReason(grammar, text) {
+function linkedReason(grammar, text, within) {
   const [, line, said, rule] = text.match(/^line (\d+)( [^:]+: )(.*)$/) ?? [];
   if (!line) return linkedLine(grammar, text);
-  return [sourceLink(grammar, grammar.file, line, `line ${line}`), said, code(rule)];
+  const place = sourceLink(grammar, grammar.file, line, `line ${line}`);
+  const isAbove = within?.rows && within.file === grammar.file && within.line === Number(line);
+  return isAbove ? [place, said.slice(0, -2)] : [place, said, code(rule)];
 }
 
 function figureText(value) {
@@ -83,7 +89,7 @@ function changeDetails(key, change) {
 
 function editMention(edit) {
   if (!edit.line) return edit.title;
-  return `${edit.name.includes(" ") ? "the edit" : edit.name} at ${placeText(edit)}`;
+  return `${edit.name.includes(" ") ? "the edit" : edit.name} at ${shortPlace(edit)}`;
 }
 
 /** `within` is the edit, cause or test that the change is listed under. */
@@ -97,9 +103,10 @@ function changeItem(change, within, isWhole = false) {
   const isStream = !change.shown && subject.includes("\n");
   return el("div", { class: "change", "data-key": key },
     el("div", { class: "aside" }, grammar.languages.length > 1 && !within?.language && change.language, " ",
+      MADE_UP.test(change.shown ?? "") && "made-up words, shown by their readings ",
       !isWhole && fill(link(change, "change", "link"), { title: "The address of this change" }, [])),
     !change.isTree && (isStream ? el("pre", {}, notation(subject)) : el("p", { class: "sentence", dir: "auto" }, words)),
-    explanation ? drawExplanation(key, explanation, (text) => linkedReason(grammar, text))
+    explanation ? drawExplanation(key, explanation, (text) => linkedReason(grammar, text, within))
       : drawRows(key, change.rows ?? [], change.isLines ? "lines" : "sentence"),
     change.note && faint(change.note),
     others.length > 0 && faint(change.edits.includes(within) ? "Together with " : "Because of ",
@@ -200,7 +207,7 @@ function gist(test) {
 function testEntry(test, { within, open = false, hint } = {}) {
   const key = within ? `${within.id}.${test.id}` : test.id;
   const sharesLine = test.isRule && testsAt(test.grammar, test.file, test.line).filter((each) => each.isRule).length > 1;
-  const where = test.line && (test.file === test.grammar.file ? `line ${test.line}` : placeText(test));
+  const where = test.line && shortPlace(test);
   const said = hint ?? (test.outcome !== "new" && gist(test));
   const summary = el("span", { class: "title" },
     badge(test.outcome, verdictWord(test)), " ", where && el("span", { class: "where" }, where), " ",

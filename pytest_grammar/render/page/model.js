@@ -6,7 +6,7 @@ const report = JSON.parse(document.getElementById("data").textContent);
 const OUTCOMES = {
   failed: { mark: "✗", word: "failed" },
   new: { mark: "+", word: "not approved yet" },
-  xfailed: { mark: "●", word: "known" },
+  xfailed: { mark: "●", word: "known to fail" },
   skipped: { mark: "?", word: "skipped" },
   passed: { mark: "✓", word: "passed" },
 };

@@ -33,7 +33,8 @@ function drawFilters(shown) {
   const languages = [...new Set((grammar ? [grammar] : report.grammars).flatMap((each) => each.languages))];
   language.replaceChildren(new Option("every language", ""), ...languages.map((name) => new Option(name, name)));
   language.value = state.get("language") ?? "";
-  language.hidden = languages.length < 2 || !["search", "overview", "grammar", "tests", "translations"].includes(shown);
+  const isOffered = languages.length > 1 && ["search", "overview", "grammar", "tests", "translations"].includes(shown);
+  language.hidden = !isOffered && !state.has("language");
   outcome.value = state.get("outcome") ?? "";
   outcome.hidden = !["search", "tests", "source"].includes(shown);
 }

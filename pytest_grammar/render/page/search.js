@@ -35,8 +35,9 @@ const SEARCHED = [
   },
   {
     title: "Tests", noun: "test", items: (grammar) => sortedTests(grammar.tests),
-    names: (test) => [test.name, test.details.function, test.name.match(/^\w+\[(.*)\]$/)?.[1] === test.language
-      ? null : test.name.match(/^\w+\[(.*)\]$/)?.[1], testTitle(test), test.line && placeText(test)],
+    // In `rule[late]` the brackets hold the name, and in `UseN[LangEng]` only the language.
+    names: (test) => [test.name, test.details.function ?? test.name.match(/\[(.*)\]$/)?.[1], testTitle(test),
+      test.line && placeText(test)],
     texts: (test) => [verdictWord(test), test.outcome, test.message, test.example, test.awaited,
       Object.values(test.details).flat().filter((value) => typeof value === "string")],
     passes: (test) => hasOutcome(test.outcome) && inLanguage(test),
@@ -115,7 +116,7 @@ function matches(query, terms) {
     const hits = indexOf(kind).filter(({ item, text }) => terms.every((term) => text.includes(term)) && kind.passes(item));
     return { kind, hits: ranked(hits, rank) };
   });
-  return ranked(found.filter(({ hits }) => hits.length), ({ hits }) => (rank(hits[0]) === 0 ? 0 : 1));
+  return ranked(found.filter(({ hits }) => hits.length), ({ hits }) => Math.min(rank(hits[0]), 2));
 }
 
 /** Marks the terms in the results without touching their elements. A browser that cannot does without. */

@@ -69,10 +69,12 @@ function unapprovedNotice(grammar) {
 
 function notes(grammar) {
   const { id, obsolete } = grammar;
-  const figures = grammar.isFirstRun ? [] : figureLines(grammar); // they measure what is approved
+  const figures = grammar.isFirstRun ? [] : figureLines(grammar);
+  // Figures, and many notes, measure what is approved, and so would only alarm in a first run.
+  const first = grammar.isFirstRun ? 0 : OVERVIEW.notes;
   const note = (text) => el("li", {}, linkedLine(grammar, text));
   return el("div", { class: "notes faint" },
-    paged(`${id}.notes`, grammar.notes, note, { noun: "note", first: OVERVIEW.notes, list: el("ul") }),
+    paged(`${id}.notes`, grammar.notes, note, { noun: "note", first, list: el("ul") }),
     figures.length > 0 && lazy(`${id}.figures`, "Figures", () => el("ul", {}, figures.map(note))),
     obsolete.length > 0 && lazy(`${id}.obsolete`, counted(obsolete.length, "obsolete golden entry", "obsolete golden entries"),
       () => paged(`${id}.obsolete`, obsolete, note, { noun: "item", list: el("ul") })));
@@ -80,7 +82,7 @@ function notes(grammar) {
 
 function contents(grammar, edits) {
   const row = (edit) => el("li", {}, placeLink(grammar, edit), " ", link(edit, "edit", prose(edit.title)), " ",
-    el("span", { class: "faint" }, editEffect(edit)));
+    edit.kind === "rule" && edit.name.includes(" ") && [code(edit.name), " "], el("span", { class: "faint" }, editEffect(edit)));
   return el("div", { class: "contents" },
     lazy(`${grammar.id}.contents`, `List the ${figure(edits.length)} edits, one on a line`, () => el("ul", {}, edits.map(row))));
 }

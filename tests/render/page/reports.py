@@ -76,12 +76,12 @@ def first_run(root):
 
 def since_base(root):
     """A feature grammar that gained a word, and a CG with a rule that kills all the others."""
-    rules = "".join(f"REMOVE (t{number}) IF (1 (n)) ;\n" for number in range(4))
+    rules = "".join(f"REMOVE (t) IF (1 (n{number})) ;\n" for number in range(4))
     write(root, {"g/a.fcfg": PRODUCTIONS, "g/b.rlx": f"SECTION\n{rules}"})
     for words in (["init"], ["add", "."], ["commit", "-m", "Start"]):
         git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.org", *words]
         subprocess.run(git, cwd=root, check=True, capture_output=True)
-    killer = "REMOVE (t0) OR (t1) OR (t2) OR (t3) ;\n"
+    killer = "REMOVE (t) ;\n"
     write(root, {"g/a.fcfg": PRODUCTIONS + "VP -> 'purr'\n", "g/b.rlx": f"SECTION\n{killer}{rules}"})
     return run_pytest(root, "--grammar-dir=g", "--grammar-base=HEAD")
 

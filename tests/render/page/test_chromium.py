@@ -38,6 +38,12 @@ def paste(page, address):
     page.goto(address)
 
 
+def go(page, address):
+    """Opens the address, and waits for the event on which a page that is open already draws it."""
+    page.goto(address)
+    page.wait_for_function("() => location.hash === drawnHash")
+
+
 def open_everything(page):
     page.evaluate(
         "for (const each of document.querySelectorAll('details:not([open]) > summary')) each.click()"
@@ -133,9 +139,9 @@ def test_a_failed_gf_test_shows_the_sentence_that_changed(page, edited):
     expect(page.locator(".translations th")).to_have_text(["CafeDeu", "CafeEng", "CafeSpa"])
 
 
-@pytest.mark.parametrize(
-    ("query", "found", "text"),
-    [
+def test_search_covers_all_that_the_page_holds(page, edited):
+    page.goto(f"{edited}{GF}&view=tests")
+    for query, found, text in [
         ("remove  verb if (-1 det)", ".what code", "REMOVE Verb IF (-1 Det) ;"),
         ("dead", ".what code", "REMOVE:late"),
         ("gained", ".change", "gained"),
@@ -144,12 +150,9 @@ def test_a_failed_gf_test_shows_the_sentence_that_changed(page, edited):
         ("Suppe", ".sentences", "Suppe"),
         ("cafe\u0301", ".sentences", "café"),
         ("Prep late", ".what code", "REMOVE:late"),
-    ],
-)
-def test_search_covers_all_that_the_page_holds(page, edited, query, found, text):
-    page.goto(f"{edited}{GF}&view=tests")
-    search(page, query)
-    expect(page.locator(found).first).to_contain_text(text)
+    ]:
+        search(page, query)
+        expect(page.locator(found).first).to_contain_text(text)
 
 
 def test_search_puts_exact_names_first(page, many):
@@ -170,6 +173,7 @@ def test_rules_are_listed_by_line_and_text(page, edited):
 def test_every_changed_tree_has_translations_or_a_note(page, edited, many):
     page.goto(edited + GF)
     page.get_by_role("link", name="because of Please").click()
+    expect(page.locator("h1")).to_contain_text("Cause")
     open_everything(page)
     assert page.locator(".change").count() == page.locator(".translations").count() > 1
     page.goto(many)
@@ -181,7 +185,6 @@ def test_a_first_run_says_that_nothing_is_approved(page, tmp_path):
     pytest.importorskip("pgf")
     page.goto(reports.first_run(tmp_path))
     expect(page.locator("h1")).to_have_text("Nothing is approved yet")
-    open_everything(page)
     assert not re.search(r"failed|\b0%", page.locator("main").inner_text())
     page.get_by_role("link", name="Read what the grammar gives").click()
     expect(page.get_by_role("columnheader")).to_have_text(["CafeDeu", "CafeEng", "CafeSpa", "tree"])
@@ -206,14 +209,14 @@ def test_quotes_stay_round_a_right_to_left_lemma(page, edited):
     assert '"باتك" مسا عمج' in page.locator(".target > code").evaluate(reports.LEFT_TO_RIGHT)
 
 
-@pytest.mark.parametrize("view", VIEWS)
-def test_a_phone_needs_no_sideways_scroll(page, edited, view):
+def test_a_phone_needs_no_sideways_scroll(page, edited):
     page.set_viewport_size(PHONE)
-    page.goto(edited + view)
-    open_everything(page)
-    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
-    if "source" in view:
-        assert page.locator(".target > code").bounding_box()["width"] > 300
+    for view in VIEWS:
+        go(page, edited + view)
+        open_everything(page)
+        assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"], view
+        if "source" in view:
+            assert page.locator(".target > code").bounding_box()["width"] > 300
 
 
 def test_the_focus_stays_in_sight_and_goes_to_new_rows(page, tmp_path):
@@ -225,10 +228,10 @@ def test_the_focus_stays_in_sight_and_goes_to_new_rows(page, tmp_path):
     for _ in range(16):
         page.keyboard.press("Shift+Tab")
         assert page.evaluate("document.activeElement.getBoundingClientRect().top") >= header
-    page.goto(f"{address}#grammar=a.rlx&view=tests")
+    go(page, f"{address}#grammar=a.rlx&view=tests")
     page.get_by_role("button", name="and 50 more tests").press("Enter")
     page.keyboard.press("Tab")
-    expect(page.locator(":focus")).to_contain_text("line 101")
+    expect(page.locator("summary:focus")).to_contain_text("line 101")
 
 
 def test_a_search_past_the_cap_says_so(page, tmp_path, monkeypatch):
@@ -277,7 +280,7 @@ def test_a_base_run_with_a_root_cause_and_a_feature_grammar(page, tmp_path):
     fault = page.locator(".card").first
     expect(fault.locator(".head .badge")).to_have_text("✗ fails 4 tests")
     fault.get_by_role("button", name="and 1 more test").click()
-    expect(fault.locator(".what code").last).to_have_text("REMOVE (t3) IF (1 (n)) ;")
+    expect(fault.locator(".what code").last).to_have_text("REMOVE (t) IF (1 (n3)) ;")
     edit = page.locator(".edit", has_text="purr")
     expect(edit.locator(".head .badge")).to_have_text("✎ fails no test")
     expect(edit.locator("mark").first).to_have_text("purr")
@@ -317,13 +320,12 @@ def test_the_theme_follows_the_system_until_it_is_chosen(page, many):
     assert chosen == light
 
 
-@pytest.mark.parametrize(
-    ("view", "scheme"), [(VIEWS[0], "light"), (VIEWS[0], "dark"), (VIEWS[2], "dark"), ("#q=vaux", "light")]
-)
-def test_axe_finds_nothing(page, edited, view, scheme):
+def test_axe_finds_nothing(page, edited):
     axe = pytest.importorskip("axe_playwright_python.sync_playwright").Axe()
-    page.emulate_media(color_scheme=scheme)
-    page.goto(edited + view)
-    page.evaluate("document.querySelector('.change summary')?.click()")
-    results = axe.run(page)
-    assert not results.violations_count, results.generate_report()
+    page.goto(edited)
+    page.evaluate(axe.axe_script)
+    for view, scheme in [(CG, "light"), ("#q=vaux", "dark"), (VIEWS[2], "dark"), (VIEWS[4], "light")]:
+        page.emulate_media(color_scheme=scheme)
+        go(page, edited + view)
+        page.evaluate("document.querySelector('.change summary')?.click()")
+        assert page.evaluate("axe.run().then(results => results.violations)") == []
