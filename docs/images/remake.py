@@ -6,23 +6,42 @@ import sys
 import tempfile
 from pathlib import Path
 
+import yaml
 from playwright.sync_api import sync_playwright
 
 HERE = Path(__file__).parent
 # Each is the old text and the new.
-EDITS = [("LIST Verb = v ;", "LIST Verb = v ;")]
-SIZE = {"width": 1000, "height": 600}
+EDITS = [
+    ('"may" "must" "will"', '"may" "will"'),
+    ("Verb IF (-1 Det) ;", "Verb IF (-1C Det) ;"),
+]
+# A corpus for the copy, so that the picture has real sentences.
+CORPUS = """\
+^We/we<prn>$ ^saw/see<v><past>$ ^her/her<det>/she<prn>$ ^duck/duck<n>/duck<v><inf>$ ^./.<sent>$
+^They/they<prn>$ ^must/must<vaux>$ ^never/never<adv>$ ^walk/walk<n>/walk<v><inf>$ ^./.<sent>$
+"""
+SIZE = {"width": 1040, "height": 660}
+
+
+def run_pytest(project, option):
+    subprocess.run([sys.executable, "-m", "pytest", "-q", "--no-summary", option], cwd=project)
 
 
 def edited_report(project):
     grammar = project / "grammars" / "english.rlx"
+    grammar.with_name("picture.txt").write_text(CORPUS, encoding="utf-8")
+    file = grammar.with_name("grammar.yaml")
+    settings = yaml.safe_load(file.read_bytes())
+    settings.setdefault(grammar.name, {}).setdefault("corpora", []).append("picture.txt")
+    file.write_text(yaml.safe_dump(settings), encoding="utf-8")
+    run_pytest(project, "--grammar-approve")
     text = grammar.read_text(encoding="utf-8")
     for old, new in EDITS:
         if old not in text:
             sys.exit(f"{grammar.name} no longer has `{old}`")
         text = text.replace(old, new)
     grammar.write_text(text, encoding="utf-8")
-    subprocess.run([sys.executable, "-m", "pytest", "-q", "--grammar-html=report.html"], cwd=project)
+    run_pytest(project, "--grammar-html=report.html")
     return project / "report.html"
 
 

@@ -221,7 +221,8 @@ class Controller:
             from pytest_grammar.runner.translations import translations
 
             translated = translations(run, self._options())
-            page = html_report(self._with_errors(run), translated, approve_command(self._config))
+            command, base = approve_command(self._config), self._config.option.grammar_base
+            page = html_report(self._with_errors(run), translated, command, base)
             if self._write(run, absolute(self._config, name), page):
                 self._terminal.remarks.append(f"HTML report: {absolute(self._config, name).as_uri()}")
         if os.environ.get("GITHUB_ACTIONS") == "true" and (run.answers or self._errors):

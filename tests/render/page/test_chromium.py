@@ -277,6 +277,7 @@ def test_from_a_dead_rule_to_its_blame_and_a_witness_by_keyboard(page, edited):
 def test_a_base_run_with_a_root_cause_and_a_feature_grammar(page, tmp_path):
     pytest.importorskip("nltk")
     page.goto(reports.since_base(tmp_path))
+    expect(page.locator(".banner")).to_contain_text("2 edits since HEAD")
     fault = page.locator(".card").first
     expect(fault.locator(".head .badge")).to_have_text("✗ fails 4 tests")
     fault.get_by_role("button", name="and 1 more test").click()
