@@ -66,13 +66,13 @@ def chosen(repository: str, grammar: str, folder: Path, options: argparse.Namesp
         (folder / "probe.cg3").write_text(text, encoding="utf-8")
         return bool(text) and judge.loads(folder / "probe.cg3")
 
+    def source(revision: str) -> str:
+        return git(repository, "show", f"{revision}:{grammar}").decode(errors="replace")
+
     names = git(repository, "log", "--no-merges", "--format=%h", "--", grammar).decode().split()
     commits = (
-        Commit(
-            name,
-            *(git(repository, "show", f"{name}{up}:{grammar}").decode(errors="replace") for up in ("^", "")),
-        )
-        for name in names
+        Commit(name, source(f"{earliest}^"), source(name))
+        for name, earliest in zip(names, names[options.span - 1 :], strict=False)
     )
     eligible = (each for each in commits if loads(each.old) and loads(each.new))
     yield from itertools.islice(eligible, options.skip, options.skip + options.count)
@@ -209,6 +209,7 @@ def main() -> None:
     parser.add_argument("--skip", type=int, default=0)
     parser.add_argument("--count", type=int, default=12)
     parser.add_argument("--layout", type=int, default=2)
+    parser.add_argument("--span", type=int, default=1, help="take so many commits together as one")
     parser.add_argument("--reports", type=Path, help="a folder for each commit's report")
     options = parser.parse_args()
     total: Counter[str] = Counter()
