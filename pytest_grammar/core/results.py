@@ -99,6 +99,7 @@ class Change:
     shown: str | None = None  # the subject as one line of words, with the changed word in [brackets]
     # An edit's best example has the lowest: 0 its rule's own, 1 from a corpus, 2 real words, 3 invented ones.
     rank: int = 0
+    is_table: bool = False  # it is to a word's inflection table, and not to a sentence
 
 
 @dataclass(frozen=True, slots=True)
@@ -108,6 +109,15 @@ class Finding:
     name: str
     place: Place
     message: str
+    # The single findings, where one stands for several. Each is known or new on its own.
+    parts: tuple[Finding, ...] = ()
+    language: str | None = None  # where one grammar has several, and it is about one
+    # It tells of this checkout or of the goldens, not of the grammar, so it never counts as known.
+    is_transient: bool = False
+
+    def order(self) -> tuple[str, int, str, str]:
+        """The key that sorts findings by place."""
+        return self.place.file, self.place.line or 0, self.name, self.message
 
 
 @dataclass(frozen=True, slots=True)
@@ -138,6 +148,9 @@ class Result:
     # A failure with `changes` or `unapproved` is only a difference, which passes under a base, unless this
     # says that something broke too, as when a linearisation is lost. Any other failure is a fault as it is.
     broken: bool = False
+    # It is a fault, such as a dead rule, a loop or a failing example, that approval records as known.
+    # The test then xfails.
+    known_once_approved: bool = False
     root_cause: RootCause | None = None
     approved: bool = False  # set by the runner: this run approved its failure or its edits
 

@@ -40,7 +40,7 @@ from pytest_grammar.gf.check.summary import (
     Summary,
     category_changes,
     coverage_note,
-    finding_messages,
+    grouped_findings,
     summarise,
 )
 from pytest_grammar.gf.check.treebanks import Line, read_treebank
@@ -482,11 +482,14 @@ class _Suite:
         return None if language is None else output(self._linearizer(language), subject)
 
     def overview(self) -> Overview:
-        findings = [*self._staleness(), *gftest_files.misspellings(self._gftest_cases)]
+        findings = [
+            *(replace(each, is_transient=True) for each in self._staleness()),
+            *gftest_files.misspellings(self._gftest_cases),
+        ]
         notes = list(gftest_files.passed_over_note(self._gftest_cases))
         obsolete = []
         coverage = {}
-        summaries = []
+        summaries = {}
         if not has_start_category(self._grammar, self._settings):
             notes.append(f"no start category is set, so sentences are of {names.quoted_list(self._starts)}")
         is_selected = self._request.is_selected
@@ -499,7 +502,7 @@ class _Suite:
         for language in self._languages:
             if (summary := self._summaries.get(language)) is None:
                 continue
-            summaries.append(summary)
+            summaries[language] = summary
             if self._request.base:
                 continue  # only what differs from it was run
             golden = self._golden(language)
@@ -517,7 +520,9 @@ class _Suite:
                 ("with all its tests approved, " if is_forecast else "") + coverage_note(language, summary)
             )
             changed = category_changes(self._grammar.languages[language], golden)
-            findings += [Finding("changed-category", self._place, message) for message in changed]
+            findings += [
+                Finding("changed-category", self._place, message, is_transient=True) for message in changed
+            ]
             removed = [name for name in golden.functions if name not in functions]
             if removed:
                 verb = "were" if len(removed) > 1 else "was"
@@ -526,12 +531,16 @@ class _Suite:
             classified = sorted(self._paradigms.classified(language) & golden.functions.keys())
             obsolete += self._obsolete(language, golden, [*removed, *classified])
             obsolete += self._paradigms.obsolete(language)
-        messages = finding_messages(summaries, self._request.path.name)
-        findings += [Finding(name, self._place, message) for name, message in messages.items()]
+        findings += grouped_findings(summaries, self._place)
         for file in self._request.goldens.names():
             if (language := file.removesuffix(".yaml")) not in (*self._grammar.languages, *self._broken):
                 findings.append(
-                    Finding("removed-language", self._place, f"{language} was removed from the grammar")
+                    Finding(
+                        "removed-language",
+                        self._place,
+                        f"{language} was removed from the grammar",
+                        is_transient=True,
+                    )
                 )
                 obsolete.append(GoldenUpdate(file, (), None))
         return Overview(tuple(findings), tuple(notes), tuple(obsolete), {"coverage": coverage})

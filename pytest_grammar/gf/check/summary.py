@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from pytest_grammar.core.cache import file_digest, recall, remember
 from pytest_grammar.core.phrases import count
+from pytest_grammar.core.results import Finding, Place
 from pytest_grammar.gf.check.findings import FindingsCollector
 from pytest_grammar.gf.check.goldens import Golden, describe
 from pytest_grammar.gf.check.results import LanguageResults
@@ -30,7 +30,7 @@ class Summary(NamedTuple):
     covered: int  # (concrete function, field) pairs that the sentences show, and dropped fields they fill
     reachable: int  # those that a sentence can show
     total: int
-    counts: dict[str, int]  # of findings, by name
+    messages: dict[str, list[str]]  # of the findings, by name
     first: dict[str, str]  # the first finding of each name
     unfilled: int = 0  # the dropped fields among those that are reachable and not covered
     missing: int = 0  # functions with no `lin`
@@ -66,6 +66,9 @@ def _compute(results: LanguageResults) -> Summary:
     showing = {version: fields | coverage.of(version) for version, fields in analysis.showing.items()}
     collector = FindingsCollector(analysis)
     findings = list(collector.findings(_wanted(analysis), _PARSING_SECONDS))
+    messages: dict[str, list[str]] = {}
+    for finding in findings:
+        messages.setdefault(finding.name, []).append(finding.message)
     dropped = analysis.dropped_fields
     drops = [drop for drop, sites in dropped.sites.items() if sites[0].in_sentence]
     untested = dropped.untested(map(Probe, coverage.trees), drops)
@@ -77,7 +80,7 @@ def _compute(results: LanguageResults) -> Summary:
         total=filled
         + unfilled
         + sum(len(analysis.concrete.functions[version].sequences) for version in showing),
-        counts=dict(Counter(finding.name for finding in findings)),
+        messages=messages,
         first={s.name: f"{analysis.concrete.name}: {s.message}\n  {s.example}" for s in reversed(findings)},
         unfilled=unfilled,
         missing=len(analysis.grammar.abstract.functions.keys() - analysis.concrete.productions_of.keys()),
@@ -100,20 +103,23 @@ def _key(analysis: Analysis, stored: list[str]) -> str:
     return "\n".join([*files, analysis.concrete.name, *settings, "", *sorted(set(stored))])
 
 
-def finding_messages(summaries: Sequence[Summary], file: str) -> dict[str, str]:
-    """One message for each name of finding: the first of that name, and a count of the rest.
+def grouped_findings(summaries: Mapping[str, Summary], place: Place) -> Iterator[Finding]:
+    """From each language's summary, one finding for each name: the first, and a count of the rest.
 
     A resource grammar has hundreds of findings.
     """
-    messages = {}
     for name in FINDINGS:
-        if number := sum(summary.counts.get(name, 0) for summary in summaries):
-            messages[name] = next(summary.first[name] for summary in summaries if name in summary.counts)
-            if number > 1:
-                messages[name] += (
-                    f"\n  {number - 1:,} more: pytest-grammar gf inspect {file} --findings {name}"
-                )
-    return messages
+        parts = tuple(
+            Finding(name, place, f"{language}: {message}", language=language)
+            for language, summary in summaries.items()
+            for message in summary.messages.get(name, ())
+        )
+        if parts:
+            text = next(summary.first[name] for summary in summaries.values() if name in summary.first)
+            if parts[1:]:
+                command = f"pytest-grammar gf inspect {Path(place.file).name} --findings {name}"
+                text += f"\n  {len(parts) - 1:,} more: {command}"
+            yield Finding(name, place, text, parts)
 
 
 def coverage_note(language: str, summary: Summary) -> str:

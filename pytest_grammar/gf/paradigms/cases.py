@@ -369,7 +369,14 @@ def _compared(
     result: Result, where: str, item: Item, old: tables.Table | None, new: tables.Table, update: GoldenUpdate
 ) -> Result:
     if old is None:
-        change = Change(item.expression, (), (tables.to_text(new),), updates=(update,), shown=item.expression)
+        change = Change(
+            item.expression,
+            (),
+            (tables.to_text(new),),
+            updates=(update,),
+            shown=item.expression,
+            is_table=True,
+        )
         message = f"{where}  `{item.expression}` has no approved table"
         return replace(result, outcome="failed", message=message, changes=(change,), unapproved=True)
     if cells := tables.differences(old, new):

@@ -100,7 +100,14 @@ def change_of(word: str, cells: Sequence[Difference]) -> Change:
     first = cells[0]
     lines = [f"{cell.label}: {_shown(cell.old)} -> {_shown(cell.new)}" for cell in cells]
     subject = word if first.label == WHOLE else f"{word}{LABEL_SEPARATOR}{first.label}"
-    return Change(subject, variants(first.old), variants(first.new), explanation="\n".join(lines), shown=word)
+    return Change(
+        subject,
+        variants(first.old),
+        variants(first.new),
+        explanation="\n".join(lines),
+        shown=word,
+        is_table=True,
+    )
 
 
 def variants(form: str | None) -> tuple[str, ...]:
