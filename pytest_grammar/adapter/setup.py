@@ -13,6 +13,7 @@ from pytest_grammar.adapter.collection import CollectionHooks
 from pytest_grammar.adapter.gc_tuning import GcTuning
 from pytest_grammar.adapter.scheduling import Scheduling
 from pytest_grammar.adapter.selection import absolute, select
+from pytest_grammar.adapter.short_protocol import ShortProtocol
 from pytest_grammar.adapter.transport import Transport
 from pytest_grammar.core.contract import formalism_for
 from pytest_grammar.core.errors import GrammarError
@@ -67,6 +68,7 @@ def activate(config: pytest.Config) -> None:
     register(Transport(config.invocation_params.dir), "grammar-transport")
     if not selection.has_python_tests():
         register(GcTuning(config), "grammar-gc-tuning")
+    register(ShortProtocol(config), "grammar-short-protocol")
     if not hasattr(config, "workerinput"):
         from pytest_grammar.adapter.controller import Controller
 

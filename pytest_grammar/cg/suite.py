@@ -20,6 +20,7 @@ from pytest_grammar.cg.syntax.parser import read_grammar
 from pytest_grammar.cg.verdicts.cases import RuleTests
 from pytest_grammar.cg.workbench.trigger.cases import TriggerTests
 from pytest_grammar.core.errors import GrammarError
+from pytest_grammar.core.kept import kept
 from pytest_grammar.core.results import Case, GoldenUpdate, Overview, Result
 from pytest_grammar.core.run import relative_path
 from pytest_grammar.core.suite import Request, Suite
@@ -35,7 +36,7 @@ class _GrammarSuite:
     def __init__(self, request: Request[Settings]) -> None:
         self._request = request
         self._lexicon_path = request.lexicon or request.settings.lexicon
-        self._grammar = grammar = read_grammar(request.path)
+        self._grammar = grammar = kept("grammar", request.settings, lambda: read_grammar(request.path))
         self._rules = rules = RuleTests(request, grammar, self._lexicon)
         self._outputs = OutputTests(request, rules)
         rules.was_known = self._outputs.knows

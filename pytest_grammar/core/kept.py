@@ -49,6 +49,11 @@ _in_use: ContextVar[Kept | None] = ContextVar("kept", default=None)
 
 
 def kept(name: str, key: object, compute: Callable[[], T]) -> T:
-    """The value of `compute`, from an earlier check if a `Kept` is in use. Callers must not change it."""
+    """The value of `compute`, from an earlier check if a `Kept` is in use. Do not change it."""
     store = _in_use.get()
     return compute() if store is None else store.get(name, key, compute)
+
+
+def kept_table(name: str) -> dict[Any, Any]:
+    """A table for a pure function's results, which later checks go on filling if a `Kept` is in use."""
+    return kept(name, None, dict)

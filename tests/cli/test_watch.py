@@ -83,7 +83,7 @@ def test_saves_of_a_cg_with_goldens(example, watch):
     said = session.until()
     assert "as before: grammars/english.rlx:20" in said
     assert said.index(f"english.rlx:{line}  new rule") < said.index("can never fire")
-    assert "2 edits since approval; 1 failed" in said or "2 edits since approval; 2 failed" in said
+    assert "2 edits since approval; 2 failed" in said
     assert "gained" not in said
     assert "gained" in session.press("v")
 
@@ -146,6 +146,16 @@ def test_every_file_that_a_cg_reads_is_watched_without_goldens_or_git(pytester, 
     session.until("new.rlx")
     session.quit()
     assert not (folder / "__golden__").exists()
+
+
+def test_a_later_stage_follows_the_earlier_ones(pytester, watch):
+    for name, text in (("a", "ADD (v) (n) ;\n"), ("b", "ADD (x) (y) ;\n"), ("c", RULES)):
+        (pytester.path / f"{name}.rlx").write_text(text)
+    (pytester.path / "grammar.yaml").write_text("b.rlx:\n  after: a.rlx\nc.rlx:\n  after: b.rlx\n")
+    session = watch("c.rlx")
+    session.until()
+    save(pytester.path / "a.rlx", "(v)", "(w)")
+    assert "c.rlx, after a change to a.rlx" in session.until()
 
 
 def test_without_goldens_it_follows_head(example, watch):

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import difflib
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -20,6 +20,7 @@ from pytest_grammar.cg.grammar.declarations import changed_declarations
 from pytest_grammar.cg.grammar.keys import rule_key
 from pytest_grammar.cg.grammar.model import Rule
 from pytest_grammar.cg.grammar.sets import digest_of
+from pytest_grammar.core.kept import kept_table
 from pytest_grammar.core.results import EditChange
 
 # The share of its words that an edited rule keeps: where it stood, and if it has moved too.
@@ -75,6 +76,7 @@ class Matching:
         self.old, self.new = old, new
         self.renamed = renamed_names(old, new)
         self._tokens: dict[Statement, tuple[str, ...]] = {}
+        self._by_text: dict[Hashable, tuple[str, ...]] = {} if self.renamed else kept_table("tokens")
         self._new_ones = set(new.statements)
         self.former: dict[Statement, Statement] = {}  # of a new statement, the old one that it was
         self._edits: dict[Statement, SourceEdit] = {}  # by their old and their new statement
@@ -92,7 +94,12 @@ class Matching:
     def tokens(self, statement: Statement) -> tuple[str, ...]:
         """What two statements share when they differ only in layout and names."""
         if statement not in self._tokens:
-            tokens = statement.tokens({} if statement in self._new_ones else self.renamed)
+            renamed = {} if statement in self._new_ones else self.renamed
+            # Nearly every statement is in both versions, and is split into words once.
+            key = statement.head, statement.body, statement.set_names, bool(renamed)
+            if key not in self._by_text:
+                self._by_text[key] = statement.tokens(renamed)
+            tokens = self._by_text[key]
             if self.new.has_jumps and statement.role in ("rule", "header"):
                 tokens += (statement.name if statement.rules else statement.body,)
             self._tokens[statement] = tokens

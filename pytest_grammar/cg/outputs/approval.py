@@ -18,6 +18,7 @@ from pytest_grammar.cg.outputs.lexicon_file import lexicon_updates
 from pytest_grammar.cg.outputs.old_version import ApprovedVersion
 from pytest_grammar.cg.outputs.report import Report, Today
 from pytest_grammar.cg.outputs.rules_file import LINE_WIDTH, RulesFile, StoredStatement, wrapped
+from pytest_grammar.cg.outputs.witness_reach import WitnessRuns, Written, written_on
 from pytest_grammar.cg.replay.engines import Declined, Replayer
 from pytest_grammar.cg.replay.record import Record
 from pytest_grammar.cg.streams.cg_format import Passage
@@ -42,7 +43,8 @@ class Approval:
         statements = today.version.statements
         entries = [replace(self._entry(each, each.text), marks=marks(each)) for each in statements]
         rules = [each.rules[0] if each.rules else None for each in statements]
-        entries = self._with_witnesses(entries, rules, rules, today.verdicts.replayer)
+        written: dict[Record, Written] = {}
+        entries = self._with_witnesses(entries, rules, rules, today.verdicts.replayer, written)
         if old and not old.has_edits:
             # Layout and names are no edit, so the approved text stays.
             new = dict(zip(statements, entries, strict=True))
@@ -51,7 +53,12 @@ class Approval:
                 replace(new[successor[each]], lines=self._entry(each, each.text).lines)
                 for each in old.matching.old.statements
             ]
-        return RulesFile(entries)
+        file = RulesFile(entries)
+        if old is None or old.has_edits or old.is_todays:
+            # These runs were of the very grammar that is stored, so the next check need not repeat them.
+            runs = WitnessRuns(today.request.cache_dir, file.text(), today.verdicts.replayer)
+            runs.save([written.get(each.witness) for each in entries if each.witness])
+        return file
 
     def corpus_file(self, corpus: CorpusText, sentences: Sequence[CorpusSentence]) -> GoldenUpdate:
         """The update that stores a corpus's sentences, or a few of them for each rule."""
@@ -78,7 +85,7 @@ class Approval:
         touched = {rule for edit in made for rule in edit.new_rules}
         todays = [each.rules[0] if each.rules and each.rules[0] in touched else None for each in statements]
         with contextlib.closing(RuleDecider(grammar, engine=today.request.engine)) as between:
-            entries = self._with_witnesses(entries, rules, todays, between.replayer)
+            entries = self._with_witnesses(entries, rules, todays, between.replayer, {})
             corpora = [
                 each
                 for corpus in today.corpora.values()
@@ -150,11 +157,12 @@ class Approval:
         rules: Sequence[Rule | None],
         todays: Sequence[Rule | None],
         replayer: Replayer,
+        written: dict[Record, Written],
     ) -> list[StoredStatement]:
         """The entries, with the replayer's output on their witnesses.
 
         `rules` has each entry's rule in the replayer's grammar. `todays` has it in today's, if it may get a
-        new witness when the stored one no longer fires it or a better one is at hand.
+        new witness when the stored one no longer fires it or a better one is at hand. `written` is filled in.
         """
         found = list(entries)
         stored = {at: each.witness for at, each in enumerate(entries) if each.witness and rules[at]}
@@ -165,6 +173,7 @@ class Approval:
             if isinstance(outcome, Declined):
                 serving.add(at)
                 continue
+            written[outcome.record] = written_on(outcome.record, outcome, replayer.grammar)
             fires = _fires(rules[at], outcome.fired)
             found[at] = replace(found[at], witness=outcome.record if fires else None)
             if fires and not (todays[at] and self._is_outdated(stored[at])):
@@ -176,6 +185,7 @@ class Approval:
                 found[at].witness and _has_invented(fresh[at]) and _has_invented(stored[at].passage())
             )
             if not isinstance(outcome, Declined) and _fires(rules[at], outcome.fired) and not is_no_better:
+                written[outcome.record] = written_on(outcome.record, outcome, replayer.grammar)
                 found[at] = replace(found[at], witness=outcome.record)
         return found
 

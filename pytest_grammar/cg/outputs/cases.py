@@ -32,6 +32,7 @@ from pytest_grammar.cg.verdicts.cases import DEAD_FILE, RuleTests
 from pytest_grammar.core.cache import cached
 from pytest_grammar.core.errors import GrammarError
 from pytest_grammar.core.golden import FOLDER
+from pytest_grammar.core.kept import kept
 from pytest_grammar.core.memory import collector_slowed
 from pytest_grammar.core.phrases import ITEMS_SHOWN, count
 from pytest_grammar.core.results import Case, GoldenUpdate, Place, Result
@@ -155,7 +156,10 @@ class OutputTests:
         if request.base and request.base.path:
             old = BaseVersion(request, self._today.version, request.base, request.base.path)
         elif rules_file.FILE in self._golden_names:
-            file = rules_file.read_rules_file(request.goldens, self._folder)
+            stored = request.goldens.read(rules_file.FILE)
+            file = kept(
+                "rules file", stored, lambda: rules_file.read_rules_file(request.goldens, self._folder)
+            )
             lexicons = approved_lexicons(request.goldens, self._today.lexicons)
             old = ApprovedVersion(request, self._today.version, file, self._folder, lexicons)
         try:
@@ -202,8 +206,8 @@ class OutputTests:
 
         def facts() -> dict[str, Any] | None:
             found.append(tally := check())
-            kept = ("noun", "checked", "has_old_version", "notes", "details")
-            return {name: getattr(tally, name) for name in kept} if tally.is_clean else None
+            fields = ("noun", "checked", "has_old_version", "notes", "details")
+            return {name: getattr(tally, name) for name in fields} if tally.is_clean else None
 
         key = digest_of([*self._grammar_key, json.dumps(stored)])
         known = cached(request.cache_dir, f"outputs-{digest_of([case.name])}.json", key, facts)

@@ -23,11 +23,13 @@ from pytest_grammar.cg.outputs.corpus_file import sentence_text
 from pytest_grammar.cg.outputs.rules_file import FILE, RESTORE, RulesFile, StoredStatement
 from pytest_grammar.cg.replay.engines import Declined
 from pytest_grammar.cg.settings import Settings
+from pytest_grammar.cg.solver.queries import GrammarIndex
 from pytest_grammar.cg.streams.cg_format import Passage
 from pytest_grammar.cg.syntax.parser import parse_grammar, read_grammar
 from pytest_grammar.cg.verdicts.decider import RuleDecider
 from pytest_grammar.core.cache import file_digest
 from pytest_grammar.core.errors import GrammarError, InputError
+from pytest_grammar.core.kept import kept
 from pytest_grammar.core.run import relative_path
 from pytest_grammar.core.suite import Base, Request
 from pytest_grammar.core.text import read_bytes
@@ -75,18 +77,26 @@ class OldVersion:
     @cached_property
     def matching(self) -> Matching:
         """The old statements beside today's. Raises InputError when the old version does not load."""
-        if self._is_todays:
+        if self.is_todays:
             return Matching(self._new, self._new)
-        return Matching(Version(self._grammar()), self._new)
+        grammar = self._grammar()
+        old = kept("old version", grammar, lambda: Version(grammar))
+        return kept("matching", (old, self._new), lambda: Matching(old, self._new))
 
     @property
     def has_edits(self) -> bool:
-        return not self._is_todays and bool(self.matching.edits)
+        return not self.is_todays and bool(self.matching.edits)
 
     @cached_property
     def verdicts(self) -> RuleDecider:
         """What decides and replays the old rules."""
-        return RuleDecider(self.matching.old.grammar, self._request.settings, engine=self._request.engine)
+        request = self._request
+        return RuleDecider(self._index.grammar, request.settings, engine=request.engine, index=self._index)
+
+    @cached_property
+    def _index(self) -> GrammarIndex:
+        grammar = self.matching.old.grammar
+        return kept("old index", grammar, lambda: GrammarIndex(grammar))
 
     def close(self) -> None:
         if "verdicts" in vars(self):
@@ -104,7 +114,8 @@ class OldVersion:
         raise NotImplementedError
 
     @cached_property
-    def _is_todays(self) -> bool:
+    def is_todays(self) -> bool:
+        """Whether it is known, without parsing it, to have today's statements to the letter."""
         return False
 
 
@@ -145,17 +156,20 @@ class ApprovedVersion(OldVersion):
     @cached_property
     def _entries(self) -> dict[Statement, StoredStatement]:
         statements, stored = self.matching.old.statements, self.file.statements
-        if self._is_todays:
+        if self.is_todays:
             return dict(zip(statements, stored, strict=True))
         return {each: stored[(each.place.line or 1) - 1] for each in statements}
 
     @cached_property
-    def _is_todays(self) -> bool:
+    def is_todays(self) -> bool:
         return [each.text for each in self.file.statements] == [each.text for each in self._new.statements]
 
     def _grammar(self) -> Grammar:
         try:
-            return parse_grammar(self.file.grammar_text(), self._path)
+            text = self.file.grammar_text()
+            return kept(
+                "old grammar", (text, self._request.settings), lambda: parse_grammar(text, self._path)
+            )
         except InputError as error:
             raise InputError(
                 self._path, f"the approved grammar in it does not load: {error.cause}", hint=RESTORE
@@ -187,7 +201,7 @@ class BaseVersion(OldVersion):
         def lexicon() -> Lexicon | None:
             return available_words(grammar, self.lexicon, self._base.settings, cache, request.progress)
 
-        return RuleDecider(grammar, self._base.settings, lexicon, request.engine, cache)
+        return RuleDecider(grammar, self._base.settings, lexicon, request.engine, cache, self._index)
 
     def knows(self, rule: Rule, fault: str) -> bool:
         if not self.has_edits and self._has_todays_words:
@@ -256,4 +270,5 @@ class BaseVersion(OldVersion):
         return relative_path(same, request.path.parent) if same else relative_path(file, self._path.parent)
 
     def _grammar(self) -> Grammar:
-        return read_grammar(self._path, self._base.settings.options)
+        path, options = self._path, self._base.settings.options
+        return kept("old grammar", (path, options), lambda: read_grammar(path, options))

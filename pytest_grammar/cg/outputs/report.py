@@ -31,7 +31,9 @@ from pytest_grammar.cg.outputs.old_version import (
 )
 from pytest_grammar.cg.outputs.outcome import Tally
 from pytest_grammar.cg.outputs.real_words import RealWords
-from pytest_grammar.cg.replay.engines import Declined, Replayer
+from pytest_grammar.cg.outputs.rules_file import FILE
+from pytest_grammar.cg.outputs.witness_reach import WitnessRuns, within_reach
+from pytest_grammar.cg.replay.engines import Declined, Outcome, Replayer
 from pytest_grammar.cg.replay.record import Record
 from pytest_grammar.cg.settings import Settings
 from pytest_grammar.cg.streams.cg_format import Passage
@@ -40,6 +42,7 @@ from pytest_grammar.cg.workbench.compare.pairs import paired
 from pytest_grammar.cg.workbench.session import joined
 from pytest_grammar.core.errors import GrammarError
 from pytest_grammar.core.formalisms import has_grammar_suffix
+from pytest_grammar.core.kept import kept
 from pytest_grammar.core.results import Change, Edit, EditChange
 from pytest_grammar.core.run import relative_path
 from pytest_grammar.core.suite import Request
@@ -59,7 +62,8 @@ class Today:
 
     @cached_property
     def version(self) -> Version:
-        return Version(self.verdicts.grammar)
+        grammar = self.verdicts.grammar
+        return kept("version", grammar, lambda: Version(grammar))
 
     @property
     def lexicon(self) -> Path | None:
@@ -221,15 +225,25 @@ class Report:
             if not isinstance(outcome, Declined):
                 yield outcome.record, Passage(after)
 
+    @cached_property
+    def _witness_outcomes(self) -> list[tuple[Record, Outcome, Outcome]]:
+        """Each witness that may not give its stored output, with its outcome in the old and new version."""
+        old, request, doubted = self._old, self._today.request, self._witnesses
+        if doubted and isinstance(old, ApprovedVersion) and (old.has_edits or old.is_todays):
+            listed = [each.witness for each in old.file.statements if each.witness]
+            runs = WitnessRuns(request.cache_dir, request.goldens.read(FILE)["grammar"], self._replayer)
+            reached = within_reach(old.matching, listed, runs.written(listed, self._old_replayer))
+            # One is run in any case, to learn whether today's grammar runs at all.
+            doubted = list(dict.fromkeys([listed[0], *reached]))
+        passages = [each.passage() for each in doubted]
+        now = list(self._replayer.play(passages))
+        was = self._old_replayer.play(passages) if old.has_edits else now
+        return list(zip(doubted, was, now, strict=True))
+
     def _drifted_witnesses(self, tally: Tally) -> Iterator[Change]:
         """The stored witnesses on which not even the old grammar gives the stored output."""
-        passages = [each.passage() for each in self._witnesses]
-        outcomes = zip(
-            self._witnesses, self._old_replayer.play(passages), self._replayer.play(passages), strict=True
-        )
-        if not self._old.has_edits:
-            outcomes = zip(self._witnesses, found := list(self._replayer.play(passages)), found, strict=True)
-        for stored, was, now in outcomes:
+        tally.checked += len(self._witnesses) - len(self._witness_outcomes)
+        for stored, was, now in self._witness_outcomes:
             if isinstance(now, Declined):
                 tally.decline(now, stored.passage())
                 continue
@@ -365,9 +379,19 @@ class Report:
         )
         comparison = EditComparison(matching, resources)
         comparison.add(self._corpus_differences.values())
-        comparison.play(each.passage() for each in self._witnesses)
+        comparison.play(
+            stored.passage()
+            for at, (stored, was, now) in enumerate(self._witness_outcomes)
+            if at == 0 or not _are_alike(was, now)
+        )
         comparison.finish()
         return comparison
+
+
+def _are_alike(was: Outcome, now: Outcome) -> bool:
+    if isinstance(was, Declined) or isinstance(now, Declined):
+        return False
+    return was.record.output() == now.record.output()
 
 
 def _judge(corpus: CorpusText) -> Callable[..., int | None]:

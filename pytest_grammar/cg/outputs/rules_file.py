@@ -60,10 +60,14 @@ class RulesFile:
         """The grammar, with statement N on line N + 1."""
         return "".join(each.text + "\n" for each in self.statements)
 
+    def text(self) -> str:
+        """The grammar with its witnesses, as the file holds it."""
+        # END keeps the blank line after the last statement, which YAML would drop.
+        return "".join(map(_formatted, self.statements)) + "END\n"
+
     def update(self) -> GoldenUpdate:
         """The update that writes the file."""
-        # END keeps the blank line after the last statement, which YAML would drop.
-        return GoldenUpdate(FILE, (), {"grammar": "".join(map(_formatted, self.statements)) + "END\n"})
+        return GoldenUpdate(FILE, (), {"grammar": self.text()})
 
 
 def read_rules_file(goldens: Goldens, folder: Path) -> RulesFile:

@@ -18,6 +18,7 @@ _SPACE = re.compile(f"[{SPACES}]")
 _MAX_REPEATS = 10_000
 _REPEATS = f"{{0,{_MAX_REPEATS}}}"
 _BLANK = re.compile(f"(?:[{SPACES}]+|#[^\n\v\f\u2028\u2029]*){_REPEATS}")
+_PLAIN = frozenset(map(chr, range(ord("!"), ord("~") + 1))) - {"#"}
 _QUOTATION = rf'"[^"\\\n]*(?:\\.[^"\\\n]*){_REPEATS}"'
 _QUOTED = re.compile(_QUOTATION)
 _BARE = f"(?:[^{SPACES};\\\\%s]+|\\\\.?){_REPEATS}"
@@ -64,6 +65,13 @@ class Scanner:
 
     def peek(self) -> str:
         """Pass spaces and comments, and return the next character; empty at the end of the file."""
+        # Nearly always there is no blank or one space, and this is the parser's commonest call.
+        ahead = self.text[self.at : self.at + 2]
+        if ahead[:1] in _PLAIN:
+            return ahead[0]
+        if ahead[1:] in _PLAIN and ahead[0] == " ":
+            self.at += 1
+            return ahead[1]
         start, self.at = self.at, self._end_of(_BLANK)
         while self.at - start >= _MAX_REPEATS:
             start, self.at = self.at, self._end_of(_BLANK)
@@ -138,7 +146,10 @@ class Scanner:
 
     def one_line(self, start: int, end: int) -> str:
         """A stretch of the text without its comments and layout."""
-        return _LAYOUT.sub(lambda found: found[1] or " ", self.text[start:end]).strip()
+        text = self.text[start:end]
+        if "#" not in text and "  " not in text and text.isprintable():  # so its only blank is the space
+            return text.strip()
+        return _LAYOUT.sub(lambda found: found[1] or " ", text).strip()
 
     def error(self, cause: str, hint: str, at: int | None = None) -> InputError:
         """An error at an offset, by default the cursor's.

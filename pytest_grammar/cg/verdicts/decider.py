@@ -34,11 +34,13 @@ class RuleDecider:
         lexicon: Callable[[], Lexicon | None] = lambda: None,
         engine: EngineChoice = "auto",
         cache_dir: Path | None = None,
+        index: GrammarIndex | None = None,
     ) -> None:
+        """`index` is the grammar's, where the caller has one already."""
         self.grammar = grammar
         self.settings = settings or Settings()
-        self.grammar_index = GrammarIndex(grammar)
         self.engine_choice = engine
+        self.grammar_index = index or GrammarIndex(grammar)
         self._lexicon = lexicon
         self._cache_dir = cache_dir
         self.replayer = Replayer(grammar, lambda: self.grammar_index.engine, engine)
