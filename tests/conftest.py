@@ -47,7 +47,7 @@ def outside_github_actions(monkeypatch):
 
 @pytest.fixture
 def example(pytester, monkeypatch) -> Example:
-    """A copy of the example project's grammars and goldens, in the working folder."""
+    """A copy of the example project's GF grammar and plain CG, with their goldens, in the working folder."""
     monkeypatch.setenv("COLUMNS", "120")
     monkeypatch.delenv("CI", raising=False)
     return Example(pytester)

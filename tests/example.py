@@ -13,17 +13,25 @@ REPOSITORY = Path(__file__).parent.parent
 PYTEST = [sys.executable, "-m", "pytest"]
 COMMAND = [sys.executable, "-m", "pytest_grammar"]
 DEAD_RULE = "REMOVE:late Verb IF (-1C Det) (1 Prep) ;\n"
+GRAMMARS = REPOSITORY / "example_project" / "grammars"
+PLAIN = REPOSITORY / "tests" / "plain_example"
 
 
 class Example:
-    def __init__(self, pytester):
+    """A copy of the example project's grammars.
+
+    Unless it is `whole`, it has only the GF grammar and a CG with no settings, which run faster.
+    """
+
+    def __init__(self, pytester, whole=False):
         pytest.importorskip("pgf")
         self.pytester = pytester
         self.root = pytester.path
         self.folder = self.root / "grammars"
-        shutil.copytree(
-            REPOSITORY / "example_project" / "grammars", self.folder, copy_function=shutil.copyfile
-        )
+        left_out = None if whole else shutil.ignore_patterns("english*", "*.fcfg")
+        shutil.copytree(GRAMMARS, self.folder, ignore=left_out, copy_function=shutil.copyfile)
+        if not whole:
+            shutil.copytree(PLAIN, self.folder, dirs_exist_ok=True, copy_function=shutil.copyfile)
         self.cg = self.folder / "english.rlx"
         self.pgf = self.folder / "Cafe.pgf"
         self.spanish = self.folder / "__golden__" / "Cafe.pgf" / "CafeSpa.yaml"

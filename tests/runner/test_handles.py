@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from pytest_grammar import GrammarError
+from tests.example import PLAIN
 
 EXAMPLE = Path(__file__).parents[2] / "example_project" / "grammars"
 
@@ -19,7 +20,7 @@ def test_a_cg_runs_on_a_stream(grammar):
 
 def test_plain_text_needs_an_analyser(grammar):
     with pytest.raises(GrammarError, match="give an analyser"):
-        grammar(EXAMPLE / "english.rlx").run("the walk")
+        grammar(PLAIN / "english.rlx").run("the walk")
 
 
 def test_an_edited_grammar_is_opened_again(grammar, tmp_path):

@@ -25,29 +25,39 @@ grammar: |
   SECTION
 
   REMOVE:no_verb_after_det Verb IF (-1 Det) ;
-  # "<w1>" | "w1" det
-  # "<w2>" | -"w2a" v | "w2b"
+  # "<the>" | "the" det
+  # "<walk>" | "walk" n sg | -"walk" v imp | -"walk" v inf | -"walk" v pres
 
   SELECT:imperative Verb + (imp) IF (-1 BOS) (NOT 1 Verb) ;
-  # "<w1>" | "w1a" v imp | -"w1b"
+  # "<walk>" | -"walk" n sg | "walk" v imp | -"walk" v inf | -"walk" v pres
+  # "<home>" | "home" adv | "home" n sg
 
   SELECT:verb_after_modal Verb + (inf) IF (*-1 Modal BARRIER Noun OR Verb) ;
-  # "<w1>" | "can"
-  # "<w2>" | "w2a" v inf | -"w2b"
+  # "<they>" | "they" prn
+  # "<must>" | "must" vaux
+  # "<never>" | "never" adv
+  # "<walk>" | -"walk" n sg | -"walk" v imp | "walk" v inf | -"walk" v pres
 
   SELECT:adjective_before_noun Adj IF (0 Adv) (1C Noun) ;
-  # "<w1>" | "w1a" adj adv | -"w1b"
-  # "<w2>" | "w2" n
+  # "<a>" | "a" det
+  # "<fast>" | "fast" adj | -"fast" adv
+  # "<train>" | "train" n sg
 
   SELECT:head_noun Noun IF (*-1C Det BARRIER (*) - Modifier) (NOT 1 Noun) ;
-  # "<w1>" | "w1" det
-  # "<w2>" | "w2a" n | -"w2b"
+  # "<the>" | "the" det
+  # "<very>" | "very" adv
+  # "<long>" | "long" adj | -"long" adv
+  # "<walk>" | "walk" n sg | -"walk" v imp | -"walk" v inf | -"walk" v pres
 
   REMOVE:no_det_without_noun Det IF (0 Pron) (NOT 1 Noun OR Modifier) ;
-  # "<w1>" | -"w1a" det prn | "w1b"
+  # "<we>" | "we" prn
+  # "<saw>" | "saw" n sg | "see" v past
+  # "<her>" | -"her" det | "her" prn
+  # "<after>" | "after" pr
+  # "<work>" | "work" n sg | -"work" v imp | -"work" v inf | -"work" v pres
 
   REMOVE:no_verb_after_prep Verb IF (-1C Prep) (0 Noun) ;
-  # "<w1>" | "w1" pr
-  # "<w2>" | -"w2a" v n | "w2b"
+  # "<after>" | "after" pr
+  # "<work>" | "work" n sg | -"work" v imp | -"work" v inf | -"work" v pres
 
   END
