@@ -8,7 +8,6 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import yaml
@@ -83,11 +82,19 @@ def report(folder, grammar):
     run_pytest(folder, copy.name, "--grammar-html=report.html", expect=1)
     with sync_playwright() as driver:
         page = driver.chromium.launch(executable_path=shutil.which("chromium")).new_page()
-        start = time.perf_counter()
-        page.goto(f"{(folder / 'report.html').as_uri()}#grammar={copy.name}&view=changes")
+        session = page.context.new_cdp_session(page)
+        session.send("Performance.enable", {"timeDomain": "threadTicks"})
+
+        def busy():
+            metrics = session.send("Performance.getMetrics")["metrics"]
+            return next(each["value"] for each in metrics if each["name"] == "TaskDuration")
+
+        page.goto((folder / "report.html").as_uri())
         page.locator("ins").first.wait_for()
+        opened = busy()
+        page.get_by_label("Search").fill("e")
         size = (folder / "report.html").stat().st_size / 1e6
-        print(f"{size:.1f} MB report opens in {time.perf_counter() - start:.2f} s of wall time")
+        print(f"{size:.1f} MB report: opens in {opened:.2f} s, first search {busy() - opened:.2f} s")
 
 
 if __name__ == "__main__":

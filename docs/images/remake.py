@@ -20,7 +20,7 @@ CORPUS = """\
 ^We/we<prn>$ ^saw/see<v><past>$ ^her/her<det>/she<prn>$ ^duck/duck<n>/duck<v><inf>$ ^./.<sent>$
 ^They/they<prn>$ ^must/must<vaux>$ ^never/never<adv>$ ^walk/walk<n>/walk<v><inf>$ ^./.<sent>$
 """
-SIZE = {"width": 1040, "height": 660}
+SIZE = {"width": 1040, "height": 830}
 
 
 def run_pytest(project, option):

@@ -18,6 +18,8 @@ from pytest_grammar.render.words import CONTEXT_LINES, diff_rows
 
 # Keeps the page of a resource grammar to a few megabytes; the JSON report has every change.
 MAX_CHANGES = 5_000
+# The `Change.rank` of a corpus's sentence. What ranks after it need not be a sentence.
+CORPUS_RANK = 1
 
 ChangeKey: TypeAlias = tuple[str | None, str, tuple[str, ...], tuple[str, ...]]
 
@@ -32,12 +34,20 @@ def example_key(example: Example) -> ChangeKey:
     return change_key(example.change, example.answers[0])
 
 
+def distinct(examples: Sequence[Example]) -> list[Example]:
+    """The best example of each kind of difference. Of inputs, only those as real as the first count."""
+    if not examples or traits_of(examples[0].answers[0].result.case).subject == "tree":
+        return [group[0] for group in alike_groups(examples)]
+    firsts: dict[object, Example] = {}
+    for each in examples:
+        if each.change.rank <= max(examples[0].change.rank, CORPUS_RANK):
+            firsts.setdefault(each.change.explanation or example_key(each), each)
+    return list(firsts.values())
+
+
 def varied(examples: Sequence[Example]) -> list[Example]:
-    """The examples, with one of each kind of difference first if they are the sentences of trees."""
-    if not examples or traits_of(examples[0].answers[0].result.case).subject != "tree":
-        return list(examples)
-    firsts = {id(group[0]): group[0] for group in alike_groups(examples)}
-    return [*firsts.values(), *(each for each in examples if id(each) not in firsts)]
+    """The examples, with the `distinct` ones first."""
+    return list({id(each): each for each in (*distinct(examples), *examples)}.values())
 
 
 def held_changes(answers: Sequence[Answer]) -> dict[ChangeKey, Example]:

@@ -19,6 +19,7 @@ from pytest_grammar.core.run import Answer, Run
 from pytest_grammar.core.text import read_text
 from pytest_grammar.render.html_changes import (
     change_key,
+    distinct,
     example_key,
     held_changes,
     output_rows,
@@ -170,7 +171,8 @@ class _GrammarData:
 
     def _examples(self, examples: Sequence[Example]) -> Item:
         keys = map(example_key, varied(examples))
-        return {"count": len(examples), "changes": [self._change_at[k] for k in keys if k in self._change_at]}
+        held = [self._change_at[key] for key in keys if key in self._change_at]
+        return {"count": len(examples), "distinct": len(distinct(examples)), "changes": held}
 
     def _tests(self, answers: Iterable[Answer]) -> list[int]:
         return [self._test_at[answer.id] for answer in answers]

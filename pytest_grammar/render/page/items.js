@@ -98,7 +98,7 @@ function changeItem(change, within, isWhole = false) {
   const key = within ? `${within.id}.${change.id}` : change.id;
   const others = change.edits.filter((edit) => edit !== within);
   const words = change.shown ? drawWords(change.shown) : subject;
-  const hasDetails = change.isTree || explanation || subject.includes("\n");
+  const hasDetails = change.isTree || subject.includes("\n") || (explanation && (change.isLines || change.rows?.length > 2));
   const label = change.isTree ? code(subject) : change.isLines ? "All readings" : "Details";
   const isStream = !change.shown && subject.includes("\n");
   return el("div", { class: "change", "data-key": key },
@@ -115,7 +115,8 @@ function changeItem(change, within, isWhole = false) {
     hasDetails && lazy(key, label, () => changeDetails(key, change), isWhole));
 }
 
-function changeList(owner, first = EXAMPLES_SHOWN) {
+/** By default, sentences that differ as an earlier one does wait behind the button. */
+function changeList(owner, first = Math.min(EXAMPLES_SHOWN, owner.distinct ?? Infinity)) {
   const draw = (change) => changeItem(change, owner);
   const held = owner.changes.length;
   return [
@@ -132,7 +133,7 @@ function card(item, kind, outcome, verdict, title, ...body) {
     body);
 }
 
-function editCard(edit, first = EXAMPLES_SHOWN) {
+function editCard(edit, first) {
   const scores = [edit.better && `${figure(edit.better)} better`, edit.worse && `${figure(edit.worse)} worse`].filter(Boolean);
   const unwell = edit.tests.filter((test) => test.outcome !== "passed");
   return card(edit, "edit", editTone(edit), editVerdict(edit), edit.title,
@@ -144,7 +145,7 @@ function editCard(edit, first = EXAMPLES_SHOWN) {
     paged(`${edit.id}.tests`, unwell, (test) => testEntry(test, { within: edit }), { noun: "test", first: EXAMPLES_SHOWN }));
 }
 
-function causeCard(cause, first = EXAMPLES_SHOWN) {
+function causeCard(cause, first) {
   const [outcome, verdict] = cause.fails ? ["failed", "fails"] : ["edited", "fails no test"];
   return card(cause, "cause", outcome, verdict, causeTitle(cause), changeList(cause, first));
 }

@@ -16,7 +16,7 @@ function resolve(grammar) {
   grammar.lines = new Map(Object.entries(grammar.sources).map(([file, text]) =>
     [file, text.replace(/\r?\n$/, "").split(/\r?\n/)]));
   grammar.translations = new Map(Object.entries(grammar.translations));
-  grammar.languages = [...new Set(tests.map((test) => test.language).filter(Boolean))].sort();
+  grammar.languages = [...new Set(tests.flatMap(languagesOf))].sort();
   grammar.byOutcome = Map.groupBy(tests, (test) => test.outcome);
   grammar.alone = grammar.alone.map((index) => tests[index]);
   for (const item of [...tests, ...edits, ...causes, ...faults, ...changes, ...findings]) {
@@ -32,7 +32,14 @@ function resolve(grammar) {
   for (const fault of faults) for (const test of fault.tests) test.fault = fault;
   const byFile = Map.groupBy(tests.filter((test) => test.line), (test) => test.file);
   grammar.testsAt = new Map([...byFile].map(([file, own]) => [file, Map.groupBy(own, (test) => test.line)]));
-  for (const edit of edits) edit.tests = linesOf(edit).flatMap((line) => testsAt(grammar, edit.file, line));
+  // An edit's tests are those of its own rules, and the failures that are blamed on them.
+  const blames = tests.filter((test) => test.outcome === "failed").flatMap((test) =>
+    (test.blame ?? []).map((place) => ({ ...place, test })));
+  const blamesAt = Map.groupBy(blames, ({ file, line }) => `${file}:${line}`);
+  for (const edit of edits) {
+    const blamed = (line) => (blamesAt.get(`${edit.file}:${line}`) ?? []).map(({ test }) => test);
+    edit.tests = [...new Set(linesOf(edit).flatMap((line) => [...testsAt(grammar, edit.file, line), ...blamed(line)]))];
+  }
 }
 
 /** The numbers of the lines that a rule or an edit stands on. */
@@ -101,10 +108,15 @@ function causeTitle(cause) {
     name ? `, because of ${name}` : ""}`;
 }
 
+/** A treebank's case can be of several languages. */
+function languagesOf(item) {
+  return item.language?.split(", ") ?? [];
+}
+
 function inLanguage(item) {
   const wanted = state.get("language");
   if (!wanted) return true;
-  return item.language ? item.language === wanted : !item.changes.length || item.changes.some(inLanguage);
+  return item.language ? languagesOf(item).includes(wanted) : !item.changes.length || item.changes.some(inLanguage);
 }
 
 function hasOutcome(outcome) {
@@ -113,4 +125,4 @@ function hasOutcome(outcome) {
 
 report.grammars.forEach(resolve);
 report.grammars = ranked(report.grammars, (grammar) =>
-  (tally([grammar], "failed") ? 0 : 2) + (grammar.edits.length || tally([grammar], "new") ? 0 : 1));
+  (grammar.faults.length ? 0 : tally([grammar], "failed") ? 2 : 4) + (grammar.edits.length || tally([grammar], "new") ? 0 : 1));

@@ -44,6 +44,7 @@ function banner(grammars) {
       edits && `${counted(edits, "edit")}${report.base ? ` since ${report.base}` : ""}`,
       changed && counted(changed, "changed sentence"),
       `${counted(sum((grammar) => grammar.tests.length), "test")} in ${counted(grammars.length, "grammar")}`,
+      outcome === "failed" && edits && counted(tally(grammars, "failed"), "test fails", "tests fail"),
     ], " · ")),
     report.approve && ["failed", "new"].includes(outcome) &&
       el("p", {}, "To accept all of this: ", el("code", { class: "command" }, report.approve)));
@@ -106,7 +107,7 @@ function grammarSection(grammar) {
     faults.length > 0 && caption(edits, "Edits"),
     edits.length > EXAMPLES_SHOWN && contents(grammar, edits),
     paged(`${id}.edits`, edits, editCard, { noun: "edit", first: OVERVIEW.edits, step: 50 }),
-    (edits.length > 0 || faults.length > 0) && caption(causes, "Changes that no edit explains"),
+    (edits.length > 0 || faults.length > 0) && caption(causes, "Other changes"),
     paged(`${id}.causes`, causes, causeCard, { noun: "cause", first: OVERVIEW.causes, step: 50 }),
     caption(alone, "Failed tests"),
     alone.length > 0 && panel(paged(`${id}.tests`, alone, (test) => testEntry(test, { open: alone.length === 1 }),

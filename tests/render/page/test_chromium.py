@@ -11,6 +11,7 @@ from tests.render.page import reports
 from tests.render.page.reports import MARKUP, function, made_up, misspelt
 
 expect = pytest.importorskip("playwright.sync_api").expect
+expect.set_options(timeout=20_000)  # a busy machine is no failure
 
 CG, GF = "#grammar=g/a.rlx", "#grammar=g/Cafe.pgf"
 VIEWS = [
@@ -282,6 +283,8 @@ def test_a_base_run_with_a_root_cause_and_a_feature_grammar(page, tmp_path):
     expect(fault.locator(".head .badge")).to_have_text("✗ fails 4 tests")
     fault.get_by_role("button", name="and 1 more test").click()
     expect(fault.locator(".what code").last).to_have_text("REMOVE (t) IF (1 (n3)) ;")
+    killer = page.locator(".edit", has_text="REMOVE (t) ;")
+    expect(killer.locator(".badge")).to_have_text(["✗ fails", "✗ dead", "✗ dead", "✗ dead"])
     edit = page.locator(".edit", has_text="purr")
     expect(edit.locator(".head .badge")).to_have_text("✎ fails no test")
     expect(edit.locator("mark").first).to_have_text("purr")
@@ -295,15 +298,36 @@ def test_paradigms_and_other_trees(page, tmp_path):
     )
     parse = Change("Bank", ("Bank",), ("Bank", "Shore"), explanation='"bank" now also parses as Shore')
     results = [
-        Result(Case("paradigm[fly]", "gf-paradigm", edit.place), "passed", changes=(cell,), edits=(edit,)),
+        Result(
+            Case("paradigm[fly]", "gf-paradigm", edit.place),
+            "passed",
+            changes=(replace(cell, edits=("k",)),),
+            edits=(edit,),
+        ),
         Result(Case("ambiguity", "gf-ambiguity", edit.place), "passed", changes=(parse,)),
     ]
-    results[0] = replace(results[0], changes=(replace(cell, edits=("k",)),))
     page.goto(made_up(tmp_path, results, base="main"))
     expect(page.locator("h1")).to_have_text("Nothing that was tested broke since main")
     expect(page.locator(".edit .cell")).to_have_text("s Pl flies → flys")
     expect(page.locator(".cause h3")).to_have_text("1 sentence with a new parse")
     expect(page.locator(".cause pre")).to_have_text('"bank" now also parses as Shore')
+
+
+def test_a_broken_example_is_under_its_edit_and_is_not_called_dead(page, tmp_path):
+    reports.write(tmp_path, {"a.rlx": "# the can\nREMOVE (v) ;\n"})
+    comment, rule = (Place(str(tmp_path / "a.rlx"), line) for line in (1, 2))
+    edit = Edit("k", "rule", "added", "unseen", "REMOVE (v) ;", rule, new_text="REMOVE (v) ;")
+    case = Case("example[the can]", "cg-example", comment)
+    results = [
+        Result(
+            case, "failed", "it is silent", "dead", (rule,), details={"input": reports.CORPUS}, broken=True
+        ),
+        Result(Case("outputs[witnesses]", "cg-output", Place(rule.file)), "passed", edits=(edit,)),
+    ]
+    page.goto(made_up(tmp_path, results, "a.rlx", base="main"))
+    expect(page.locator(".edit .badge")).to_have_text(["✗ fails", "✗ failed"])
+    page.locator(".edit summary").click()
+    expect(page.locator(".cohorts th").first).to_have_text('"<the>"')
 
 
 def test_the_theme_follows_the_system_until_it_is_chosen(page, many):

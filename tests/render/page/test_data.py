@@ -1,6 +1,6 @@
 """What the page holds, without a browser."""
 
-from pytest_grammar.core.results import WHOLE_GRAMMAR, Case, Edit, Place, Result
+from pytest_grammar.core.results import WHOLE_GRAMMAR, Case, Change, Edit, Place, Result
 from pytest_grammar.render import html_changes
 from pytest_grammar.render.html_changes import source_rows
 from pytest_grammar.render.html_data import grammar_data
@@ -46,6 +46,16 @@ def test_past_the_cap_every_test_keeps_a_change_and_causes_share_the_rest(tmp_pa
     data = data_of(tmp_path, [*big, function("G", *(misspelt("Small", n) for n in range(4)))])
     assert all(test["changes"] for test in data["tests"])
     assert [(len(cause["changes"]), cause["count"]) for cause in data["causes"]] == [(16, 50), (4, 4)]
+
+
+def test_a_sentence_that_shows_nothing_new_comes_later(tmp_path):
+    told = [("a b", "lost n", 1), ("a b c", "lost n", 1), ("a b c d", "lost v", 1), ("<x>", "lost x", 3)]
+    changes = tuple(Change(text, ("x",), ("y",), explanation=why, rank=rank) for text, why, rank in told)
+    result = Result(Case("outputs[a]", "cg-output", Place("a.rlx")), "failed", changes=changes)
+    data = data_of(tmp_path, [result], "a.rlx")
+    [cause] = data["causes"]
+    assert [data["changes"][at]["subject"] for at in cause["changes"]] == ["a b", "a b c d", "a b c", "<x>"]
+    assert cause["distinct"] == 2
 
 
 def test_an_address_survives_other_changes(tmp_path):
