@@ -1,4 +1,4 @@
-"""`pytest-grammar fcfg flow`: reads the options, calls `fcfg.commands` and prints."""
+"""`pytest-grammar fcfg flow` and `generate`: reads the options, calls `fcfg.commands` and prints."""
 
 from __future__ import annotations
 
@@ -7,9 +7,20 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from pytest_grammar.cli.common import json_stream
+from pytest_grammar.cli.common import absolute, json_document, json_stream
+from pytest_grammar.cli.gf_formats import grid
+from pytest_grammar.cli.sheet_output import (
+    SHEET_FORMATS,
+    add_output_options,
+    chosen_format,
+    emit,
+    format_sheet,
+    positive,
+)
+from pytest_grammar.core.sheets import SheetRow
 from pytest_grammar.fcfg.optional_nltk import require_nltk
-from pytest_grammar.fcfg.settings import DEFAULT_FLOW_LIMIT
+from pytest_grammar.fcfg.settings import DEFAULT_FLOW_LIMIT, DEFAULT_SENTENCE_LIMIT
+from pytest_grammar.render.safe import inert
 
 
 def register(subparsers: Any) -> None:
@@ -35,6 +46,25 @@ def register(subparsers: Any) -> None:
         f"(default: all for chosen productions, else {DEFAULT_FLOW_LIMIT})",
     )
     flow.set_defaults(handler=_flow)
+    summary = "list the grammar's sentences, shortest first, with its features respected"
+    _add_generate(commands.add_parser("generate", help=summary, description=summary))
+
+
+def _add_generate(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("grammar", type=absolute, help="an .fcfg file")
+    add(
+        "-n",
+        "--limit",
+        type=positive,
+        default=DEFAULT_SENTENCE_LIMIT,
+        metavar="N",
+        help="at most N sentences (default: %(default)s)",
+    )
+    add("--max-words", type=positive, metavar="N", help="only sentences of at most N words")
+    add("-s", "--start", metavar="CAT", help="the category of the sentences, such as 'NP[NUM=pl]'")
+    add_output_options(parser)
+    parser.set_defaults(handler=_generate)
 
 
 def _count(text: str) -> int:
@@ -61,3 +91,36 @@ def _flow(arguments: argparse.Namespace) -> int:
     else:
         sys.stdout.writelines(as_dot(report) if arguments.format == "dot" else as_text(report))
     return 0
+
+
+def _generate(arguments: argparse.Namespace) -> int:
+    path, form = arguments.grammar, chosen_format(arguments)
+    require_nltk(path)
+    from pytest_grammar.fcfg.commands.generate import generate
+
+    sentences, is_cut, is_exhaustive = generate(
+        path, limit=arguments.limit, max_words=arguments.max_words, start=arguments.start, best=arguments.best
+    )
+    if form in SHEET_FORMATS:
+        text = format_sheet([SheetRow(each.tree, path.name, each.sentence) for each in sentences], form)
+    elif form == "json":
+        listed = [each._asdict() for each in sentences]
+        text = json_document(
+            {"sentences": listed, "complete": is_exhaustive and not (is_cut or arguments.best)}
+        )
+    elif form == "text":
+        text = inert("\n".join(each.sentence for each in sentences))
+    else:
+        text = inert("\n".join(grid(("sentence", "tree"), sentences, form)))
+    if text:
+        emit(text, form, arguments.output)
+    remarks = [f"these are the first {len(sentences):,}; --limit gives more"] if is_cut else []
+    if not is_exhaustive:
+        remarks.append(
+            "not every phrase was built, so some sentences may be missing; raise `budgets: generation`"
+        )
+    elif not sentences:
+        remarks.append("has no such sentence")
+    for remark in remarks:
+        print(inert(f"{path.name}  {remark}"), file=sys.stderr)
+    return 0 if sentences else 1

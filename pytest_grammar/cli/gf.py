@@ -10,8 +10,16 @@ from typing import Any
 
 from pytest_grammar.cli.common import absolute
 from pytest_grammar.cli.gf_formats import format_topics, format_trees
+from pytest_grammar.cli.sheet_output import (
+    SHEET_FORMATS,
+    add_output_options,
+    chosen_format,
+    emit,
+    format_sheet,
+)
+from pytest_grammar.core.errors import GrammarError
 from pytest_grammar.gf.commands.inspect import inspect_grammar
-from pytest_grammar.gf.commands.trees import show_trees
+from pytest_grammar.gf.commands.trees import sheet_rows, show_trees
 from pytest_grammar.gf.settings import INSPECTED_FINDINGS, MAX_COUNTED_SIZE
 from pytest_grammar.render.progress import Progress
 
@@ -46,7 +54,12 @@ def _add_trees(parser: argparse.ArgumentParser) -> None:
     _add_list(parser, "-c", "--category", metavar="CAT", help="every function that makes this category")
     parser.add_argument("-t", "--tree", action="append", default=[], help="put this tree in its contexts")
     parser.add_argument("--tables", action="store_true", help="show whole inflection tables too")
-    parser.add_argument("--format", choices=("text", "markdown", "org", "json"), default="text")
+    parser.add_argument(
+        "--gloss",
+        metavar="LANG",
+        help="a sheet's translations: a language, or another .pgf of the same trees",
+    )
+    add_output_options(parser)
     parser.set_defaults(handler=_trees)
 
 
@@ -91,19 +104,30 @@ def _showing_progress(grammar: Path) -> Iterator[None]:
 
 
 def _trees(arguments: argparse.Namespace) -> int:
+    form = chosen_format(arguments)
+    if arguments.best and (arguments.tree or arguments.tables):
+        raise GrammarError("--best chooses its own sentences, so it cannot go with --tree or --tables")
+    if arguments.gloss and form not in SHEET_FORMATS:
+        raise GrammarError("--gloss is for --format csv or html; in the others, give -l a second language")
+    choice = {
+        "functions": arguments.function,
+        "categories": arguments.category,
+        "trees": arguments.tree,
+        "whole_tables": arguments.tables,
+        "languages": arguments.language,
+        "start": arguments.start,
+        "keep_out": arguments.keep_out,
+        "best": arguments.best,
+    }
     with _showing_progress(arguments.grammar):
-        report = show_trees(
-            arguments.grammar,
-            functions=arguments.function,
-            categories=arguments.category,
-            trees=arguments.tree,
-            whole_tables=arguments.tables,
-            languages=arguments.language,
-            start=arguments.start,
-            keep_out=arguments.keep_out,
-        )
-    print(format_trees(report, arguments.format))
-    return _EXIT_NEGATIVE if report.is_empty else 0
+        if form in SHEET_FORMATS:
+            rows = sheet_rows(arguments.grammar, gloss=arguments.gloss, **choice)
+            text, is_empty = format_sheet(rows, form), not rows
+        else:
+            report = show_trees(arguments.grammar, **choice)
+            text, is_empty = format_trees(report, form), report.is_empty
+    emit(text, form, arguments.output)
+    return _EXIT_NEGATIVE if is_empty else 0
 
 
 def _inspect(arguments: argparse.Namespace) -> int:

@@ -60,27 +60,29 @@ def _aligned(rows: dict[str, tuple[str, ...]]) -> Iterator[str]:
         yield f"    {label:{width}}  {_variants(texts)}"
 
 
-def _markdown(section: Section, languages: Sequence[str]) -> Iterator[str]:
-    def escape(text: str) -> str:
-        return _MARKDOWN_SYNTAX.sub(r"\\\g<0>", text)
+def _in_markdown(text: str) -> str:
+    return _MARKDOWN_SYNTAX.sub(r"\\\g<0>", text)
 
-    yield from (f"## {escape(f'{section.title} : {section.type}')}", "")
+
+def _in_org(text: str) -> str:
+    # A zero-width space is Org's own way to keep brackets from becoming a link, and `@@` an export.
+    return re.sub(r"(?<=([\[@{]))(?=\1)", "\u200b", text.replace("|", "\\vert{}"))
+
+
+def _markdown(section: Section, languages: Sequence[str]) -> Iterator[str]:
+    yield from (f"## {_in_markdown(f'{section.title} : {section.type}')}", "")
     for title, header, rows in _grids(section, languages):
         if title:
-            yield from (f"### {escape(title)}", "")
-        yield from _grid(header, rows, escape, "|" + "---|" * len(header))
+            yield from (f"### {_in_markdown(title)}", "")
+        yield from grid(header, rows, "markdown")
 
 
 def _org(section: Section, languages: Sequence[str]) -> Iterator[str]:
-    def escape(text: str) -> str:
-        # A zero-width space is Org's own way to keep brackets from becoming a link, and `@@` an export.
-        return re.sub(r"(?<=([\[@{]))(?=\1)", "\u200b", text.replace("|", "\\vert{}"))
-
-    yield f"* {escape(f'{section.title} : {section.type}')}"
+    yield f"* {_in_org(f'{section.title} : {section.type}')}"
     for title, header, rows in _grids(section, languages):
         if title:
-            yield f"** {escape(title)}"
-        yield from _grid(header, rows, escape, "|" + "+".join(["---"] * len(header)) + "|")
+            yield f"** {_in_org(title)}"
+        yield from grid(header, rows, "org")
 
 
 def _grids(section: Section, languages: Sequence[str]) -> Iterator[tuple[str, list[str], list[list[str]]]]:
@@ -91,7 +93,10 @@ def _grids(section: Section, languages: Sequence[str]) -> Iterator[tuple[str, li
         yield tree, ["field", language], [[label, _variants(texts)] for label, texts in forms.items()]
 
 
-def _grid(header: list[str], rows: list[list[str]], escape: Callable[[str], str], rule: str) -> Iterator[str]:
+def grid(header: Sequence[str], rows: Sequence[Sequence[str]], form: str) -> Iterator[str]:
+    """The lines of a table in `markdown` or `org`, and an empty one after them."""
+    escape, joint = (_in_org, "+") if form == "org" else (_in_markdown, "|")
+    rule = f"|{joint.join(['---'] * len(header))}|"
     lines = [f"| {' | '.join(map(escape, row))} |" for row in (header, *rows)]
     yield from (lines[0], rule, *lines[1:], "")
 

@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from pytest_grammar.cli.common import EXIT_BAD_INPUT, absolute, add_cg_options, wants_colour
+from pytest_grammar.cli.review_import import import_lines
 from pytest_grammar.cli.review_text import listing, outcome_lines
+from pytest_grammar.core.errors import GrammarError
 from pytest_grammar.core.phrases import abridged
 from pytest_grammar.render.progress import Progress
 from pytest_grammar.render.safe import inert
@@ -17,6 +19,7 @@ from pytest_grammar.render.summary import Failures
 from pytest_grammar.runner.grammar import Options
 from pytest_grammar.runner.ignored_files import keep_goldens_in_git
 from pytest_grammar.runner.review import Decision, Review, start_review
+from pytest_grammar.runner.sheets.importing import import_sheet
 
 
 def register(subparsers: Any) -> None:
@@ -42,7 +45,14 @@ def register(subparsers: Any) -> None:
         default=[],
         nargs=2,
         metavar=("NAME", "TEXT"),
-        help="record TEXT as the right output of one changed tree or input; repeatable",
+        help="record TEXT as the right output of one tree or input, changed or approved; repeatable",
+    )
+    add(
+        "--import",
+        dest="sheet",
+        type=absolute,
+        metavar="FILE",
+        help="take back a speaker's sheet, from `gf trees` or `fcfg generate`",
     )
     rest = parser.add_mutually_exclusive_group()
     rest.add_argument("--accept-all", action="store_true", help="accept whatever no other flag names")
@@ -53,9 +63,14 @@ def register(subparsers: Any) -> None:
 
 
 def _review(arguments: Namespace) -> int:
-
     flags = ("accept", "reject", "skip", "correct", "accept_all", "reject_all")
     by_flag = any(getattr(arguments, flag) for flag in flags)
+    if arguments.sheet:
+        if by_flag or arguments.list or arguments.keyword:
+            raise GrammarError(
+                "--import takes a whole sheet and decides nothing else; run the review after it"
+            )
+        return _import(arguments)
     by_key = not by_flag and not arguments.list and sys.stdin.isatty() and sys.stdout.isatty()
     review = _pending(arguments, hide_rejected=by_key and not arguments.again)
     if by_flag:
@@ -86,6 +101,20 @@ def _review(arguments: Namespace) -> int:
     if errors:
         return EXIT_BAD_INPUT
     return 0 if review.is_settled() else 1
+
+
+def _import(arguments: Namespace) -> int:
+    root = Path.cwd()
+    with contextlib.closing(Progress()) as progress, progress.working(arguments.sheet.name):
+        report = import_sheet(arguments.sheet, [*arguments.paths, *arguments.grammar_dir] or [root])
+    lines = import_lines(report, arguments.sheet.name, root)
+    for line in (*lines, *keep_goldens_in_git(report.written, root)):
+        print(inert(line))
+    for message in report.errors:
+        print(inert(message), file=sys.stderr)
+    if report.misfits:
+        return EXIT_BAD_INPUT if report.errors else 1
+    return 0
 
 
 def _saved(review: Review) -> list[Path]:

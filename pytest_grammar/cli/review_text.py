@@ -84,7 +84,7 @@ def tally(review: Review) -> str:
 
 def outcome_lines(review: Review, written: Sequence[Path]) -> list[str]:
     """The closing lines: what was decided, what was written, and what still fails."""
-    lines = [tally(review) if review.items else "Nothing to review."]
+    lines = [tally(review) if review.items or review.decisions else "Nothing to review."]
     lines += [inert(f"wrote {review.run.relative(path)}") for path in written]
     if review.chosen("rejected"):
         lines.append("A rejected change fails until the grammar is mended.")

@@ -16,6 +16,7 @@ from typing import Any, Generic, Literal
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.formalisms import FORMALISMS, SUFFIXES, formalism_of
 from pytest_grammar.core.results import WHOLE_GRAMMAR, Case, Kind, Result
+from pytest_grammar.core.sheets import SheetSupport
 from pytest_grammar.core.suite import EngineChoice, OnProgress, Request, SettingsT, Suite
 
 
@@ -91,6 +92,7 @@ class Formalism(Generic[SettingsT]):
     compare: Callable[[DiffRequest[SettingsT]], Sequence[Result]] | None = None
     # Opens a grammar as the object that the `grammar` fixture gives to tests. Raises GrammarError.
     open_handle: Callable[[Path, EngineChoice], AbstractContextManager[object]] | None = None
+    sheets: SheetSupport | None = None  # for `review --import`
 
 
 _WHOLE_GRAMMAR_TRAITS = KindTraits()

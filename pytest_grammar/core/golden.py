@@ -24,7 +24,8 @@ from pytest_grammar.core.yaml_writer import dump_yaml
 FOLDER = "__golden__"
 FORMAT = 2
 # Typed by a reviewer, so no suite sees it. The hyphen keeps it apart from the names of languages.
-CORRECTIONS = "reviewer-corrections.yaml"
+REVIEWER_PREFIX = "reviewer-"
+CORRECTIONS = f"{REVIEWER_PREFIX}corrections.yaml"
 # Another approval holds the lock only while it writes: seconds, even for a resource grammar.
 LOCK_TIMEOUT_SECONDS = 120
 
@@ -48,9 +49,9 @@ class GoldenFolder:
         self.written: list[Path] = []  # so far, even if `apply` was interrupted
 
     def names(self) -> Sequence[str]:
-        """The golden files there are, sorted, without the reviewer's corrections."""
+        """The golden files there are, sorted, without those of reviewers."""
         found = (path.name for path in self.path.glob("*.yaml"))
-        return sorted(name for name in found if name != CORRECTIONS and _FILE_NAME.fullmatch(name))
+        return sorted(name for name in found if not _is_reviewers(name) and _FILE_NAME.fullmatch(name))
 
     def read(self, name: str) -> Mapping[str, Any]:
         """A file's entries without its format number; empty when it is missing. Raises InputError."""
@@ -130,7 +131,7 @@ class MemoryGoldens:
         self._files: dict[str, dict[str, Any]] = {}
 
     def names(self) -> Sequence[str]:
-        return sorted(name for name, entries in self._files.items() if entries and name != CORRECTIONS)
+        return sorted(name for name, entries in self._files.items() if entries and not _is_reviewers(name))
 
     def read(self, name: str) -> Mapping[str, Any]:
         return self._files.get(name, {})
@@ -182,6 +183,10 @@ def entry_changes(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[tuple[
             keys = tuple(itertools.takewhile(lambda step: isinstance(step, str), steps))
             found[keys] = _ENTRY_CHANGES.get(kind, "changed")
     return dict(sorted(found.items()))
+
+
+def _is_reviewers(name: str) -> bool:
+    return name.startswith(REVIEWER_PREFIX)
 
 
 def _remove(parent: dict[str, Any], keys: tuple[str, ...]) -> None:

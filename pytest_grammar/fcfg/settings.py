@@ -18,6 +18,12 @@ FINDINGS: tuple[str, ...] = (
     "odd-word",
 )
 
+# The output of a sentence that the grammar does not have.
+NO_PARSE = "no parse"
+
+# `fcfg generate --limit`: as many as a reader gets through at one sitting.
+DEFAULT_SENTENCE_LIMIT = 200
+
 # `fcfg flow --limit`. A daughter of a large grammar has thousands of origins; all of them would be gigabytes.
 DEFAULT_FLOW_LIMIT = 10
 

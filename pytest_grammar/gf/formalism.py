@@ -10,6 +10,7 @@ from pathlib import Path
 
 from pytest_grammar.core.contract import DiffRequest, Formalism, KindTraits, Sources
 from pytest_grammar.core.results import Result
+from pytest_grammar.core.sheets import SheetGrammar, SheetSupport
 from pytest_grammar.core.suite import EngineChoice, Request, Suite
 from pytest_grammar.gf.settings import FINDINGS, Settings
 
@@ -67,6 +68,12 @@ def _open_handle(path: Path, engine: EngineChoice) -> AbstractContextManager[obj
     return open_handle(path, engine)
 
 
+def _open_for_sheet(path: Path) -> AbstractContextManager[SheetGrammar]:
+    from pytest_grammar.gf.commands.sheets import open_for_sheet
+
+    return open_for_sheet(path)
+
+
 FORMALISM = Formalism(
     settings=Settings,
     findings=FINDINGS,
@@ -84,6 +91,7 @@ FORMALISM = Formalism(
     group_of_test=_language_of_test,
     compare=_compare,
     open_handle=_open_handle,
+    sheets=SheetSupport(_open_for_sheet),
     reads_base=True,
     unseen_edits_fail=False,
     is_spaced=_is_spaced,

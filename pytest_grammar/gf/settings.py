@@ -73,6 +73,10 @@ class Settings:
     keep_out_of_contexts: tuple[str, ...] = field(
         default=(), metadata={"doc": "Functions, or wildcards, that the tests of other functions do not use."}
     )
+    prefer: tuple[str, ...] = field(
+        default=(),
+        metadata={"doc": "Words, wildcards or trees that `gf trees --best` uses before any others."},
+    )
     treebanks: tuple[Path, ...] = field(
         default=(), metadata={"doc": "Files of trees, or `.gftest` files, to run as tests."}
     )

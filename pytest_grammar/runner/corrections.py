@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from functools import cached_property
 
+from pytest_grammar.core.contract import formalism_for
 from pytest_grammar.core.errors import InputError
-from pytest_grammar.core.golden import CORRECTIONS
+from pytest_grammar.core.golden import CORRECTIONS, GoldenFolder
 from pytest_grammar.core.results import Case, Change, Finding, GoldenUpdate, Place, Result
 from pytest_grammar.core.suite import Goldens, Suite
+from pytest_grammar.runner.sheets.expectations import STALE, Expectations
+from pytest_grammar.runner.sheets.stored import Judgement, StoredSheets
 
-STALE = "stale-correction"
 _KEY = "corrections"
 
 
@@ -20,10 +23,14 @@ def correction_update(case: Case, subject: str, text: str) -> GoldenUpdate:
 
 
 class Corrections:
-    """One grammar's corrections: the right output, by test name and then by tree or input."""
+    """One grammar's corrections: the right output, by test name and then by tree or input.
+
+    The verdicts of imported sheets apply too, wherever no correction was typed.
+    """
 
     def __init__(self, goldens: Goldens, place: Place) -> None:
         self._place = place
+        self._goldens = goldens
         self._wanted: Mapping[str, Mapping[str, str]] = goldens.read(CORRECTIONS).get(_KEY) or {}
         if not isinstance(self._wanted, dict) or not all(
             isinstance(texts, dict) and all(isinstance(text, str) for text in texts.values())
@@ -31,12 +38,29 @@ class Corrections:
         ):
             raise InputError(place.file, "must map each test to lines of the form `input: right output`")
 
+    @cached_property
+    def _sheets(self) -> Expectations | None:
+        folder = self._goldens
+        if not isinstance(folder, GoldenFolder) or not (stored := StoredSheets(folder)).current:
+            return None
+        support = formalism_for(folder.path.parent.with_name(folder.path.name)).sheets
+        return Expectations(stored, str(folder.path), support.no_parse) if support else None
+
+    def typed_for(self, language: str, subject: str) -> str | None:
+        """The correction of a subject in any of a language's tests."""
+        own = (texts for name, texts in self._wanted.items() if name.endswith(f"[{language}]"))
+        return next((texts[subject] for texts in own if subject in texts), None)
+
+    def notes(self, suite: Suite) -> list[str]:
+        """The summary's counts of what speakers have read. Raises GrammarError."""
+        return self._sheets.notes(suite) if self._sheets else []
+
     def applied(self, result: Result, suite: Suite) -> Result:
         """The result with the corrections taken into account.
 
         A corrected sentence xfails until the grammar gives it, whatever was approved.
         """
-        if not self._wanted:
+        if not self._wanted and not self._sheets:
             return result
         wanted = self._wanted.get(result.case.name, {})
         outputs = {subject: suite.output(result.case, subject) for subject in wanted}
@@ -55,10 +79,13 @@ class Corrections:
         )
         if settled and not result.changes and not result.unapproved:
             result = replace(result, outcome="passed", message="")
-        if not unmet:
-            return result
         result = replace(result, awaited=tuple(unmet))
-        return awaiting(result) if result.outcome == "passed" else result
+        if self._sheets:
+            result = self._sheets.applied(result, suite, self._overrules)
+        return awaiting(result) if result.awaited and result.outcome == "passed" else result
+
+    def _overrules(self, judgement: Judgement) -> bool:
+        return self.typed_for(judgement.language, judgement.subject) is not None
 
     def _is_settled(self, change: Change, result: Result) -> bool:
         """Whether a correction decides this change, so that it needs no approval.
@@ -67,6 +94,11 @@ class Corrections:
         """
         # Which tests of a language show a sentence depends on what is blamed for it, so all of them count.
         language = f"[{result.language}]"
+        imported = (
+            self._sheets.corrections.get((result.language or "", change.subject)) if self._sheets else None
+        )
+        if imported and not self._overrules(imported):
+            return not _gives(change.old, imported.correction) and _gives(change.new, imported.correction)
         return any(
             change.subject in texts and not _gives(change.old, texts[change.subject])
             for name, texts in self._wanted.items()

@@ -93,7 +93,8 @@ class GrammarRunner:
             for key, line in misspelt_sections(self.path)
         ]
         stale = self._corrections.stale({case.name for case in suite.cases()})
-        return replace(overview, findings=(*self._kept(overview.findings), *misspelt, *stale))
+        notes = (*self._corrections.notes(suite), *overview.notes)
+        return replace(overview, findings=(*self._kept(overview.findings), *misspelt, *stale), notes=notes)
 
     def output(self, case: Case, subject: str) -> tuple[str, ...] | None:
         """What the grammar now gives for a subject; None when it is no longer a valid input."""

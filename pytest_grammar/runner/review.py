@@ -16,7 +16,7 @@ from pytest_grammar.core.contract import traits_of
 from pytest_grammar.core.errors import GrammarError
 from pytest_grammar.core.golden import GoldenFolder
 from pytest_grammar.core.phrases import did_you_mean, nearest
-from pytest_grammar.core.results import Change, GoldenUpdate, Place
+from pytest_grammar.core.results import WHOLE_GRAMMAR, Change, GoldenUpdate, Place
 from pytest_grammar.core.run import Answer, Run
 from pytest_grammar.runner.batch import create_cache, grammars_at, pytest_cache, run_grammar
 from pytest_grammar.runner.corrections import correction_update
@@ -152,12 +152,12 @@ class Review:
         Raises GrammarError for a pattern that matches nothing.
         """
         for name, text in correct:
-            items = _matching(self._sentences(), name, self.run)
+            items = _matching(self._sentences(), name, self.run) or self._unchanged(name)
             if not items:
                 self._named(name)
             if len(items) != 1:
                 raise GrammarError(
-                    f"--correct needs one changed sentence, but `{name}` names {len(items)}; "
+                    f"--correct needs one sentence, but `{name}` names {len(items)}; "
                     "give its tree or input, and choose the language with -k"
                 )
             if not text.strip():
@@ -211,6 +211,27 @@ class Review:
         own = [item for item in self.items if item.change and not item.report]
         return [*own, *(Item(each.answers[0].grammar, each.answers, each.change) for each in explained)]
 
+    def _unchanged(self, subject: str) -> list[Item]:
+        """An item for each language in which this is a tree of the grammar, or an input that is approved."""
+        found: dict[tuple[Path, str | None], Item] = {}
+        head = subject.partition(" ")[0]
+        for grammar, answers in self.run.by_grammar().items():
+            folder = GoldenFolder(grammar)
+            usable = (a for a in answers if not a.result.error and a.result.case.kind != WHOLE_GRAMMAR)
+            tests = [a for a in usable if not traits_of(a.result.case).is_rule]
+            paths = [p for name in folder.names() if tests for p in _paths_to(subject, folder.read(name))]
+            # The test that stores it comes first, then that of its outermost function.
+            owners = {key for path in paths for key in path}
+            tests.sort(key=lambda a: (owners.isdisjoint(_name_parts(a)), head not in _name_parts(a)))
+            with contextlib.closing(GrammarRunner(grammar, self._options)) as runner:
+                for answer in tests:
+                    case, key = answer.result.case, (grammar, answer.language)
+                    if key not in found and (paths or traits_of(case).subject == "tree"):
+                        output = runner.output(case, subject)
+                        if output is not None:
+                            found[key] = Item(grammar, (answer,), Change(subject, output, output))
+        return list(found.values())
+
     def _named(self, name: str) -> list[Item]:
         if items := self.matching(name):
             return items
@@ -250,12 +271,14 @@ class Review:
             for answer in item.answers:
                 by_test.setdefault(answer.id, []).append(item)
         accepted, settled = set(self.chosen("accepted")), self._settled()
-        everything = settled.issuperset(own)
+        everything = bool(own) and settled.issuperset(own)
+        # A speaker's sentence may be another test's too, where an edit explains its change.
+        explained = {_identity(c) for answer in answers for c in answer.result.changes if c.edits}
         for answer in answers:
             items = by_test.get(answer.id, [])
             taken = {_identity(i.change) for i in items if i.change and not i.report and i in accepted}
             for change in answer.result.changes:
-                if all_edits if change.edits else _identity(change) in taken:
+                if all_edits if _identity(change) in explained else _identity(change) in taken:
                     yield from change.updates
             is_whole = all_edits if answer.result.edits else bool(items) and settled.issuperset(items)
             if everything or is_whole:
@@ -290,6 +313,20 @@ def _matching(items: Iterable[Item], pattern: str, run: Run) -> list[Item]:
     glob = pattern.replace("[", "[[]")
     exact = [item for item, own in names.items() if pattern in own]
     return exact or [item for item, own in names.items() if any(fnmatchcase(name, glob) for name in own)]
+
+
+def _paths_to(text: str, value: object, keys: tuple[str, ...] = ()) -> Iterator[tuple[str, ...]]:
+    """The keys that lead to each place where a golden file has this text, as a key or as a value."""
+    if isinstance(value, dict):
+        for key, inner in value.items():
+            yield from [keys] if key.strip() == text.strip() else _paths_to(text, inner, (*keys, key))
+    elif isinstance(value, str) and value.strip() == text.strip():
+        yield keys
+
+
+def _name_parts(answer: Answer) -> list[str]:
+    """`Soup` and `CafeSpa` of `Soup[CafeSpa]`."""
+    return answer.result.case.name.removesuffix("]").split("[", 1)
 
 
 def _place_names(place: Place, end_line: int | None, run: Run) -> list[str]:

@@ -22,10 +22,9 @@ from pytest_grammar.fcfg.grammar.model import Grammar, Production
 from pytest_grammar.fcfg.grammar.notation import MAX_LISTED, join_words, split_words
 from pytest_grammar.fcfg.grammar.sentences import Sentence, read_sentences
 from pytest_grammar.fcfg.nltk_bridge.parsing import Parsed, Unparsed, count_of
-from pytest_grammar.fcfg.settings import Settings
+from pytest_grammar.fcfg.settings import NO_PARSE, Settings
 
 # Shown as the output of a sentence that has none; a golden file stores an empty list.
-NO_PARSE = "no parse"
 # Stands for the old output of a witness whose parses were not stored.
 SOME_PARSE = "at least one parse"
 

@@ -8,8 +8,8 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Collection, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
-from typing import Any
+from itertools import chain, islice, product
+from typing import Any, TypeAlias
 
 from nltk.featstruct import FeatDict
 from nltk.grammar import Production as NltkProduction
@@ -37,6 +37,10 @@ class _Node:
     matched: int = 0
     parts: int = 0  # the size of the category, or of those matched
     ways: list[tuple[_Node, ...]] = field(default_factory=list)
+
+
+# For each node and each length, its strings of words, each with the productions that give it.
+_Phrases: TypeAlias = dict[_Node, list[dict[tuple[str, ...], Derivation]]]
 
 
 class Generation:
@@ -74,6 +78,30 @@ class Generation:
             row = [*way[:position], *row, *way[position + 1 :]]
         tree = tuple(islice(_productions(row), longest + 1))
         return tree if len(tree) <= longest else None
+
+    def sentences(self, most: int, longest: int) -> Iterator[Derivation]:
+        """A derivation of each sentence of 1 to `longest` words, shortest first.
+
+        Past the first `most`, some are left out. The untested features are not looked at.
+        """
+        nodes = [
+            node for node in (*self._beginnings.values(), *self._nodes.values()) if node in self._parents
+        ]
+        phrases: _Phrases = {node: [] for node in nodes}
+        most_words = max((len(node.production.words) for node in nodes if node.production), default=0)
+        last_found = 0
+        for length in range(longest + 1):
+            # A phrase is two shorter ones and a production's words, so after a gap this long there is none.
+            if length > 2 * last_found + most_words:
+                return
+            for node in nodes:
+                phrases[node].append({})
+            while sum(_extend(node, length, phrases, most) for node in nodes):
+                last_found = length
+            found = {
+                w: tree for node in reversed(self._sentences) for w, tree in phrases[node][length].items()
+            }
+            yield from (found[each] for each in sorted(found) if each)
 
     def _stripped(self, structure: Any) -> Any:
         if not any(feature_name(key) in self._untested for key in structure):
@@ -153,6 +181,35 @@ class Generation:
                         parents[part] = node, way, position
                         pending.append(part)
         return parents
+
+
+def _extend(node: _Node, length: int, phrases: _Phrases, most: int) -> bool:
+    """Adds to a node's phrases of this length, up to `most` of them, and returns whether any is new."""
+    own = phrases[node][length]
+    before = len(own)
+    tail = _words_after(node.production, node.matched) if node.production else ()
+    rest = length - len(tail)
+    for way in node.ways if rest >= 0 else ():
+        for lengths in ([] if rest else [()], [(rest,)], [(n, rest - n) for n in range(rest + 1)])[len(way)]:
+            for parts in product(*(phrases[part][n].items() for part, n in zip(way, lengths, strict=True))):
+                if len(own) >= most:
+                    return len(own) > before
+                words = (*chain.from_iterable(words for words, _ in parts), *tail)
+                if words not in own:
+                    beginning = (node.production,) if node.production and not way else ()
+                    own[words] = (*beginning, *chain.from_iterable(tree for _, tree in parts))
+    return len(own) > before
+
+
+def _words_after(production: Production, daughters: int) -> tuple[str, ...]:
+    """The words that a production has after so many daughters, and before the next."""
+    runs: list[list[str]] = [[]]
+    for symbol in production.rhs:
+        if isinstance(symbol, str):
+            runs[-1].append(symbol)
+        else:
+            runs.append([])
+    return tuple(runs[daughters])
 
 
 def _signature(bindings: Bindings) -> Hashable:

@@ -92,7 +92,8 @@ class ProductionDecider:
         )
 
     @cached_property
-    def _generation(self) -> Generation:
+    def generation(self) -> Generation:
+        """Every category that NLTK can build within the budget."""
         return Generation(self._grammar, self._untested, self.shares, self._budgets.generation)
 
     @cached_property
@@ -139,10 +140,10 @@ class ProductionDecider:
             not self.shares or self._lenient.refutes(found.conditions, found.depth, self._budgets.search)
         ):
             return Dead(self._explainer.explain(production, found.conditions, found.depth))
-        if self._generation.used(production):
-            derivation = self._generation.derivation(production, MAX_DERIVATION)
+        if self.generation.used(production):
+            derivation = self.generation.derivation(production, MAX_DERIVATION)
             return self._replay(derivation) if derivation else _TOO_LONG
-        if not self._generation.finished:
+        if not self.generation.finished:
             return found if isinstance(found, Unknown) else _SHARING
         if isinstance(found, _Refuted):
             return Dead(self._explainer.explain(production, found.conditions, found.depth))

@@ -8,19 +8,24 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pytest_grammar.core.errors import InputError
-from pytest_grammar.gf.check.goldens import label_of
+from pytest_grammar.core.sheets import SheetRow
+from pytest_grammar.gf.check.goldens import Item, is_row, label_of, split_subject
+from pytest_grammar.gf.check.recheck import output
 from pytest_grammar.gf.check.treebanks import tree_hint
-from pytest_grammar.gf.commands.loading import loaded
+from pytest_grammar.gf.commands.loading import LoadedGrammar, loaded
 from pytest_grammar.gf.generate.analysis import Analysis
+from pytest_grammar.gf.generate.best import best_trees
 from pytest_grammar.gf.generate.dependent import Retyper
 from pytest_grammar.gf.generate.parameters import ParameterContexts
+from pytest_grammar.gf.generate.plain import PlainAnalysis
 from pytest_grammar.gf.generate.planner import plan
 from pytest_grammar.gf.generate.probes import Probe
 from pytest_grammar.gf.linearise.coverage import uses
 from pytest_grammar.gf.linearise.derive import Language, bits
 from pytest_grammar.gf.linearise.runtime import Linearizer, Runtime
 from pytest_grammar.gf.pgf import names
-from pytest_grammar.gf.pgf.trees import BadTreeError, Tree
+from pytest_grammar.gf.pgf.model import Grammar
+from pytest_grammar.gf.pgf.trees import BadTreeError, Forest, Tree
 
 
 class Sentence(NamedTuple):
@@ -69,20 +74,100 @@ def show_trees(
     languages: Sequence[str] = (),
     start: str | None = None,
     keep_out: Sequence[str] = (),
+    best: int | None = None,
 ) -> TreesReport:
     """A section for each of the trees, then for each function that is named or makes a named category.
 
-    With none of the three, every function has one. Raises GrammarError on bad input.
+    With none of the three, every function has one. With `best`, the functions share one section of
+    that many sentences. Raises GrammarError on bad input.
     """
-    with loaded(path, languages, start, keep_out) as (grammar, settings, chosen):
-        if not chosen:
-            raise InputError(path, "has no language to show", hint="compile a concrete syntax into it")
+    with loaded(path, languages, start, keep_out) as opened:
+        return _report(opened, functions, categories, trees, whole_tables, best)
+
+
+def sheet_rows(
+    path: Path,
+    *,
+    functions: Sequence[str] = (),
+    categories: Sequence[str] = (),
+    trees: Sequence[str] = (),
+    whole_tables: bool = False,
+    languages: Sequence[str] = (),
+    start: str | None = None,
+    keep_out: Sequence[str] = (),
+    best: int | None = None,
+    gloss: str | None = None,
+) -> list[SheetRow]:
+    """What `show_trees` shows, as a row for each variant of a sentence or of a form. Raises GrammarError.
+
+    `gloss` is a language, or another PGF of the same trees. Without it, of several `languages` the first is
+    read and the others are its gloss; failing that, the gloss is English or the first other language.
+    """
+    with loaded(path, languages, start, keep_out) as opened, contextlib.ExitStack() as stack:
+        grammar = glossing = opened.grammar
+        read, glosses = opened.languages, list[str]()
+        if gloss and gloss.endswith(".pgf"):
+            glossing = stack.enter_context(loaded(Path(gloss), (), None, ())).grammar
+        elif gloss:
+            glosses = names.languages(grammar, [gloss])
+            read = [name for name in read if name not in glosses] or read
+        elif languages:
+            read, glosses = read[:1], read[1:]
+        report = _report(opened._replace(languages=read), functions, categories, trees, whole_tables, best)
+        rows: list[SheetRow] = []
+        for language in read:
+            others = [name for name in glossing.languages if glossing is not grammar or name != language]
+            chosen = glosses or sorted(others, key=lambda name: not name.endswith("Eng"))[:1]
+            translators = [_linearizer(glossing, name) for name in chosen]
+            rows += (
+                SheetRow(subject, language, text, _gloss(translators, subject))
+                for subject, text in _texts(report, language)[:best]
+            )
+        return rows
+
+
+def _report(
+    opened: LoadedGrammar,
+    functions: Sequence[str],
+    categories: Sequence[str],
+    trees: Sequence[str],
+    whole_tables: bool,
+    best: int | None,
+) -> TreesReport:
+    grammar, settings, chosen = opened
+    if not chosen:
+        raise InputError(grammar.path, "has no language to show", hint="compile a concrete syntax into it")
+    named = names.functions(grammar, functions, categories) if functions or categories or trees else None
+    if best is None:
         builder = SectionBuilder(Analysis(grammar, chosen[0], settings), chosen[1:], whole_tables)
-        if functions or categories or trees:
-            named = names.functions(grammar, functions, categories)
-        else:
-            named = list(grammar.abstract.functions)
-        return TreesReport(chosen, [*map(builder.of_tree, trees), *builder.of_functions(named)])
+        sections = builder.of_functions(list(grammar.abstract.functions) if named is None else named)
+        return TreesReport(chosen, [*map(builder.of_tree, trees), *sections])
+    plain = PlainAnalysis(grammar, chosen[0], settings)
+    builder = SectionBuilder(plain, chosen[1:], whole_tables)
+    sentences = list(map(builder.sentence, best_trees(plain, best, named)))
+    section = Section(f"best {len(sentences)}", ", ".join(plain.starts), sentences, [])
+    return TreesReport(chosen, [*map(builder.of_tree, trees), section])
+
+
+def _texts(report: TreesReport, language: str) -> list[tuple[str, str]]:
+    """Each subject of the report with each of its texts, once. There is nothing to read in an empty one."""
+    found: dict[str, tuple[str, ...]] = {}
+    for section in report.sections:
+        found.update((sentence.tree, sentence.texts[language]) for sentence in section.sentences)
+        for table in (table for table in section.tables if table.language == language):
+            found.update((Item(table.tree, label, ()).subject, texts) for label, texts in table.rows.items())
+    return [(subject, text) for subject, texts in found.items() for text in texts if text.strip()]
+
+
+def _linearizer(grammar: Grammar, language: str) -> Linearizer:
+    return Linearizer(Runtime(grammar), Language(grammar.languages[language], Forest(grammar.abstract)))
+
+
+def _gloss(translators: Sequence[Linearizer], subject: str) -> str:
+    """A subject in the other languages. A form of a table is glossed by its tree, as labels differ."""
+    tree, _ = next(split_subject(subject)) if is_row(subject) else (subject, None)
+    found = (output(each, subject) or output(each, tree) for each in translators)
+    return " / ".join(texts[0] for texts in found if texts)
 
 
 class SectionBuilder:
@@ -143,14 +228,17 @@ class SectionBuilder:
                         shown.update(field for derivation, field in used if derivation.tree is tree)
                         yield sentence
 
+    def sentence(self, tree: Tree) -> Sentence:
+        """A tree in all the languages."""
+        texts = {each.language.name: _sentence(each, tree) for each in self._linearizers}
+        return Sentence(self._analysis.forest.show(tree), texts)
+
     def _section(self, title: str, type_: str, probes: Iterable[Probe], tabled: list[Tree]) -> Section:
-        show = self._analysis.forest.show
         section = Section(title, type_, [], [])
         rows: dict[Tree, list[Probe]] = {}
         for probe in sorted(probes, key=lambda probe: probe.tree.size):
             if probe.field is None:
-                texts = {each.language.name: _sentence(each, probe.tree) for each in self._linearizers}
-                section.sentences.append(Sentence(show(probe.tree), texts))
+                section.sentences.append(self.sentence(probe.tree))
             else:
                 rows.setdefault(probe.tree, []).append(probe)
         for tree in tabled:

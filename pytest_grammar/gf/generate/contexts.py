@@ -131,7 +131,8 @@ class Contexts:
     def _cost(self, place: tuple[Production, int]) -> int:
         production, hole = place
         others = (argument for position, argument in enumerate(production.arguments) if position != hole)
-        return self.reach.ways[production.category][0].cost + sum(self.samples.of[a][0].cost for a in others)
+        above = self.reach.ways[production.category][0].cost + self.samples.own_cost(production)
+        return above + sum(self.samples.of[a][0].cost for a in others)
 
     def alternatives(self, tree: Tree, category: int, field: int) -> Iterator[Tree]:
         """Other sentences that may show the field, for when the smallest does not serve."""

@@ -84,9 +84,10 @@ class Reach:
 
     def _descend(self, production: Production, fields: int, cost: int, passed: dict[int, int]) -> None:
         costs = [self.samples.of[argument][0].cost for argument in production.arguments]
+        whole = cost + self.samples.own_cost(production) + sum(costs)
         for position, read in self.read_by(production.function, fields).items():
             argument = production.arguments[position]
-            total = cost + 1 + sum(costs) - costs[position]
+            total = whole - costs[position]
             offered = self._offered.get((argument, total), 0)
             if read & ~(offered | passed.get(argument, 0)):
                 self._offered[argument, total] = offered | read

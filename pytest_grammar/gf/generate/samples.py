@@ -7,7 +7,7 @@ a production is tried only when its arguments could split fields that are still 
 from __future__ import annotations
 
 import heapq
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
@@ -50,9 +50,14 @@ class Sample(NamedTuple):
 
 
 class Samples:
-    """The samples of every concrete category and coercion. `of[category]` has the smallest first."""
+    """The samples of every concrete category and coercion. `of[category]` has the smallest first.
 
-    def __init__(self, language: Language, avoided: Collection[str] = ()) -> None:
+    A function costs 1, unless it is `avoided` or has one of the `costs`.
+    """
+
+    def __init__(
+        self, language: Language, avoided: Collection[str] = (), costs: Mapping[str, int] | None = None
+    ) -> None:
         self.language = language
         self.values = FieldValues(language)
         self.binders = Binders(language.forest)
@@ -60,7 +65,7 @@ class Samples:
         self.joint: dict[int, Partition] = {}  # what the category's samples tell apart between them
         self.words: dict[int, list[Sample]] = {}  # every tree of one node, best first
         self.live: list[Production] = []  # the productions that have a tree, smallest first
-        self._avoided = avoided
+        self._costs = {**(costs or {}), **dict.fromkeys(avoided, _AVOIDED_COST)}
         self._spares: dict[int, list[Sample]] = {}
         self._find_words()
         self._find_smallest()
@@ -70,8 +75,9 @@ class Samples:
         """The sample of a tree that is already derived."""
         return Sample(cost, tree, derivation, self.values.partition_of(derivation))
 
-    def _own_cost(self, production: Production) -> int:
-        return _AVOIDED_COST if self.language.function_name(production.function) in self._avoided else 1
+    def own_cost(self, production: Production) -> int:
+        """What a production costs without its arguments."""
+        return self._costs.get(self.language.function_name(production.function), 1)
 
     def make(self, production: Production, arguments: tuple[Sample, ...]) -> Sample | None:
         """The production applied to samples; None when the tree or its strings are too large."""
@@ -83,7 +89,7 @@ class Samples:
         sequences = self.language.concrete.functions[production.function].sequences
         children = tuple(argument.derivation for argument in arguments)
         derivation = Derivation(tree, production.category, production.function, sequences, children)
-        cost = self._own_cost(production) + sum(argument.cost for argument in arguments)
+        cost = self.own_cost(production) + sum(argument.cost for argument in arguments)
         if len(self.language.match(name, tuple(child.category for child in children))) > 1:
             cost += _VARIANTS_COST
         sample = self.sample(tree, derivation, cost)
@@ -155,7 +161,7 @@ class Samples:
         if production.category in self.of:
             return None
         arguments = tuple(self.of[argument][0] for argument in production.arguments)
-        cost = self._own_cost(production) + sum(argument.cost for argument in arguments)
+        cost = self.own_cost(production) + sum(argument.cost for argument in arguments)
         if (
             any(r.cost < cost for r in offers)
             or sum(r.cost <= cost + _VARIANTS_COST for r in offers) >= _TIES_COMPARED
@@ -172,7 +178,7 @@ class Samples:
         for category, words in self.words.items():
             for word in words:
                 self._keep_if_it_splits(word, category)
-        phrases = [p for p in self.live if p.arguments and p.category in self.of and self._own_cost(p) == 1]
+        phrases = [p for p in self.live if p.arguments and p.category in self.of and self.own_cost(p) == 1]
         bounds: dict[tuple[int, tuple[Partition, ...]], Partition] = {}
         tried = set()
         for _ in range(_MAX_ROUNDS):

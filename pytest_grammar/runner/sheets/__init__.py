@@ -1,0 +1,1 @@
+"""Sheets that come back from a speaker: reading them, storing their verdicts, and testing by those."""
