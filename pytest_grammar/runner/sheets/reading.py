@@ -34,8 +34,8 @@ _SPELLINGS: dict[Verdict, str] = {
     "accept accepted approved grammatical valid ja sí si sì sim oui да kyllä jah tak wahr vrai verdadero "
     "verdadeiro vero waar sant tosi истина richtig correcto correcta bien goed juist rätt oikein",
     "wrong": "wrong w incorrect bad no n false 0 0.0 0,0 0.00 * ✗ ✘ ❌ ✖ ☒ 👎 corrected reject rejected "
-    "error ungrammatical invalid nok nein nej nee nei non não нет ei nie falsch faux falso onwaar falskt epätosi "
-    "ложь incorrecto incorrecta mal fout fel väärin",
+    "error ungrammatical invalid nok nein nej nee nei non não нет ei nie falsch faux falso onwaar "
+    "falskt epätosi ложь incorrecto incorrecta mal fout fel väärin",
     "unread": "unread ? ?? - – — n/a #n/a na null unsure maybe skip skipped",
 }
 _VERDICTS: dict[str, Verdict] = {
