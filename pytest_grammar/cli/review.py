@@ -19,7 +19,7 @@ from pytest_grammar.render.summary import Failures
 from pytest_grammar.runner.grammar import Options
 from pytest_grammar.runner.ignored_files import keep_goldens_in_git
 from pytest_grammar.runner.review import Decision, Review, start_review
-from pytest_grammar.runner.sheets.importing import import_sheet
+from pytest_grammar.runner.sheet_import import import_sheet
 
 
 def register(subparsers: Any) -> None:

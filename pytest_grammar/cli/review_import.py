@@ -9,8 +9,8 @@ from pathlib import Path
 from pytest_grammar.core.phrases import count
 from pytest_grammar.core.run import relative_path
 from pytest_grammar.core.sheets import normal
+from pytest_grammar.runner.sheet_import import ImportReport
 from pytest_grammar.runner.sheets.expectations import objection_lines, tally
-from pytest_grammar.runner.sheets.importing import ImportReport
 
 
 def import_lines(report: ImportReport, name: str, root: Path) -> Iterator[str]:

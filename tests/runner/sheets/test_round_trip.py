@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import shutil
 
 import pytest
@@ -9,7 +10,7 @@ import pytest
 from pytest_grammar.core.sheets import SheetRow, as_text_cell, from_text_cell
 from pytest_grammar.render.sheet import sheet_csv
 from pytest_grammar.runner.sheets.reading import read_sheet, verdict_of
-from tests.example import command
+from tests.example import REPOSITORY, command
 
 SOUP = "Please (One (With Cold Soup))"
 COFFEE = "Please (Two Coffee)"
@@ -200,3 +201,13 @@ def test_a_sheet_is_not_written_over(example):
     (example.root / "out.csv").write_text("answers")
     assert command("gf", "trees", example.pgf, "-o", "out.csv")[0] == 2
     assert (example.root / "out.csv").read_text() == "answers"
+
+
+def test_the_manuals_examples(example):
+    page = (REPOSITORY / "docs/speakers.md").read_text(encoding="utf-8")
+    (example.root / "answers.csv").write_text(re.findall("```csv\n(.*?)```", page, re.S)[0], encoding="utf-8")
+    runs = re.findall(r"^\$ pytest-grammar (.*)\n((?:[^$`].*\n)*)", page, re.M)
+    assert len(runs) == 4
+    for words, printed in runs:
+        code, said = command(*words.split())
+        assert code == 0 and said.startswith(printed)
