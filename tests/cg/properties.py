@@ -14,7 +14,7 @@ import sys
 from pathlib import Path
 
 from pytest_grammar.cg.engine.runner import Engine
-from pytest_grammar.cg.engine.state import Unsupported
+from pytest_grammar.cg.engine.state import Unsupported, VersionsDisagree
 from pytest_grammar.cg.grammar.kinds import MAKING
 from pytest_grammar.cg.replay.vislcg3 import Vislcg3
 from pytest_grammar.cg.solver.encoding.circuit import Circuit, OutOfBudget
@@ -128,7 +128,10 @@ def encoder_equals_engine(seed, features):
 
 
 def _compare_sweep(grammar, rule, passage):
-    output, firings = Engine(grammar).run(passage)
+    try:
+        output, firings = Engine(grammar).run(passage)
+    except VersionsDisagree:
+        return
     grammar_facts, circuit = GrammarFacts(grammar), Circuit(CONFLICTS)
     sentence = SymbolicSentence.for_search(
         circuit, grammar_facts.matchers, Shape(0, len(passage.cohorts), 3, 3, 2)

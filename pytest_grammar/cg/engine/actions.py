@@ -37,6 +37,8 @@ Hits: TypeAlias = list[tuple[ReadingState, Attempt]]
 
 # Twice the longest window that input can make.
 MAX_COHORTS = 1000
+# Cohorts added to added ones, each to the last. Telling a loop by MAX_COHORTS alone takes a second.
+MAX_GENERATIONS = 100
 
 _POSTPONING = frozenset({RuleFlag.DELAYED, RuleFlag.IGNORED})
 
@@ -414,10 +416,10 @@ class RuleApplier:
             tags = self.editor.texts(rule.new_tags, attempt)
             if not tags or not is_wordform(tags[0]) or "addcohort-attach" in self.grammar.options:
                 raise Unsupported("ADDCOHORT without a wordform, or with addcohort-attach")
-            if len(words) > MAX_COHORTS:
+            if len(words) > MAX_COHORTS or word.generation >= MAX_GENERATIONS:
                 raise Endless("a window that grows without end")
             copied = list(word.readings[0].profile.tags[2:])
-            new = CohortState(tags[0], [], window)
+            new = CohortState(tags[0], [], window, generation=word.generation + 1)
             self.editor.add_readings(
                 rule, new, [t for tag in tags[1:] for t in (copied if tag == "*" else [tag])]
             )

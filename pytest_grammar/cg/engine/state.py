@@ -134,10 +134,7 @@ class CohortState:
     failed: frozenset[ReadingSet] = frozenset()  # of the grammar's contested sets
     enclosed: list[CohortState] = field(default_factory=list)  # a parenthesis after it that is hidden for now
     gone: list[CohortState] = field(default_factory=list)  # cohorts after it that REMCOHORT took out
-
-    @property
-    def lines(self) -> list[ReadingState]:
-        return self.readings
+    generation: int = 0  # of a cohort that a rule added: one more than that of the rule's target
 
 
 @dataclass(eq=False, slots=True)

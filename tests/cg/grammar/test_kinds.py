@@ -41,7 +41,8 @@ def test_a_keyword_written_as_a_string_is_found(code):
 
 
 def test_no_keyword_is_written_as_a_string():
-    paths = Path(cg.__file__).parent.rglob("*.py")
+    # A regular expression has kinds and flags of its own.
+    paths = (path for path in Path(cg.__file__).parent.rglob("*.py") if path.parent.name != "icu")
     found = {path.name: list(untyped_comparisons(path.read_bytes())) for path in paths}
     assert {name: strings for name, strings in found.items() if strings} == {}
 

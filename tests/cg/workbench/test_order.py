@@ -36,9 +36,9 @@ def test_a_rule_goes_past_all_that_cover_it_and_no_further(patched):
 
 
 def test_a_shadowed_rule(desk):
-    answer = desk.ask(
-        "order", desk.write("g.rlx", f"SECTION\n{BROAD}\nSUBSTITUTE (x) (det) (x) ;\n{NARROW}\n")
-    )
+    select = "SELECT (adj) IF (NOT 0 (det))"
+    rules = f"{select} ;\nREMOVE (det) IF (-1 (pr)) ;\n{select} (1 (n)) ;"
+    answer = desk.ask("order", desk.write("g.rlx", f"SECTION\n{rules}\n"))
     assert [(move["was"], move["revives"]["line"]) for move in answer["moves"]] == [("shadowed", 4)]
 
 
