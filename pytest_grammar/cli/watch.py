@@ -89,6 +89,7 @@ class _Session:
             progress=self._between_steps,
         )
         self._grammars: dict[Path, WatchedGrammar] = {}
+        self._gone: dict[Path, WatchedGrammar] = {}  # a slow save by renaming brings one back
         self._printers: dict[Path, CheckPrinter] = {}
         self._waiting: dict[Path, list[Path]] = {}  # the grammars to check, each with the files saved
         self._checking: WatchedGrammar | None = None
@@ -111,6 +112,10 @@ class _Session:
         """Returns when the user quits."""
         stop = _KEYS if sys.stdin.isatty() else "Ctrl-C stops it"
         self._say([f"Watching {self._names(self._grammars)}. {stop}."])
+        if len(self._grammars) > 1:
+            with contextlib.suppress(Superseded), self._progress.working("reading the grammars"):
+                for grammar in self._grammars.values():
+                    grammar.load()
         while not self._is_quitting:
             self._woken.clear()
             self._look()
@@ -126,12 +131,13 @@ class _Session:
         for path in self._grammars.keys() - set(found):
             # One that has goldens still owes them, and its check says that it is missing.
             if path.exists() or self._grammars[path].last.base is not None:
-                del self._grammars[path]
+                self._gone[path] = self._grammars.pop(path)
                 self._waiting.pop(path, None)
                 self._say([f"{self._names([path])} is no longer among the grammars"])
         for path in found:
             if path not in self._grammars:
-                self._grammars[path] = WatchedGrammar(
+                gone = self._gone.pop(path, None)
+                self._grammars[path] = gone or WatchedGrammar(
                     path, self._root, self._options, self._revision, self._scratch
                 )
                 self._printers[path] = CheckPrinter(colour=wants_colour(), everything=self._verbose)
@@ -164,8 +170,8 @@ class _Session:
             self._woken.clear()
             self._watch_folders()
             self._looked = time.monotonic()
-            # Not those that wait already, or two grammars that share a file would end each other's checks.
-            others = (each for path, each in self._grammars.items() if path not in self._waiting)
+            # Not those known to be saved, or two grammars that share a file would end each other's checks.
+            others = (each for path, each in self._grammars.items() if not self._waiting.get(path))
             if any(each.changed_files() for each in (self._checking, *others)):
                 raise Superseded
 

@@ -22,6 +22,7 @@ from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.formalisms import FORMALISMS, SETTINGS_FILE, formalism_of, has_grammar_suffix
 from pytest_grammar.core.golden import FOLDER
 from pytest_grammar.core.phrases import did_you_mean, nearest
+from pytest_grammar.core.reads import note
 from pytest_grammar.core.recognition import FORMALISM_KEY, folded, sections_for
 from pytest_grammar.core.text import read_text
 from pytest_grammar.core.workspace import is_readable
@@ -199,6 +200,8 @@ class _SettingsFile:
         folder = self.path.parent
         pattern = str(path.relative_to(folder) if path.is_relative_to(folder) else path)
         found = [] if os.path.exists(path) else glob.glob(pattern, root_dir=folder, recursive=True)
+        if glob.has_magic(pattern):
+            note(("listing", os.path.abspath(folder), pattern))
         if "**" in pattern:  # it also matches the folders on the way, and our own files
             found = [name for name in set(found) if FOLDER not in Path(name).parts]
             found = [name for name in found if os.path.isfile(folder / name)] or found

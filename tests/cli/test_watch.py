@@ -158,6 +158,19 @@ def test_a_later_stage_follows_the_earlier_ones(pytester, watch):
     assert "c.rlx, after a change to a.rlx" in session.until()
 
 
+def test_a_grammar_that_goes_and_comes_back_keeps_its_start(pytester, watch):
+    for name in "ab":
+        (pytester.path / f"{name}.rlx").write_text(RULES)
+    session = watch()
+    session.until()
+    session.until()
+    (pytester.path / "b.rlx").unlink()
+    session.until("b.rlx is no longer among the grammars")
+    (pytester.path / "new~").write_text(RULES.replace("-1", "-2"))
+    (pytester.path / "new~").rename(pytester.path / "b.rlx")
+    assert "1 edit since the start" in session.until()
+
+
 def test_without_goldens_it_follows_head(example, watch):
     example.forget_goldens()
     example.commit()
@@ -182,6 +195,7 @@ def test_a_save_during_a_check_is_not_lost(pytester, watch):
     session.until(r"\(-3 Det\)")
     assert "1 edit since the start" in session.until()
     grammar.write_text(grammar.read_text())  # no change, so no check
+    grammar.with_name("g.rlx~").write_text("an editor's backup")
     session.press("?", "Keys")
     assert "---" not in session.quit()
 
@@ -198,6 +212,11 @@ def test_a_feature_grammar(pytester, watch):
     said = session.until()
     assert "we runs" in said
     assert "1 edit since the start" in said
+    (pytester.path / "a.txt").write_text("it runs\n")
+    (pytester.path / "grammar.yaml").write_text("g.fcfg:\n  sentences: ['*.txt']\n")
+    session.until()
+    (pytester.path / "b.txt").write_text("* it runs\n")
+    assert "1 xfailed" in session.until()  # it was parsed at the start too
 
 
 def test_a_compiled_gf_grammar(example, watch):

@@ -16,7 +16,7 @@ from pytest_grammar.core.suite import Base
 from pytest_grammar.core.text import read_bytes
 from pytest_grammar.runner.base import Revision, paths_in, with_paths
 from pytest_grammar.runner.checkout import note_head
-from pytest_grammar.runner.grammar import GrammarRunner, Options, settings_for
+from pytest_grammar.runner.grammar import GrammarRunner, Options, cache_folder, settings_for
 
 HEAD = "HEAD"
 START = "the start"
@@ -30,6 +30,8 @@ class Bases:
         self._options = options
         self._revision = revision
         self._scratch = scratch
+        # Its own, since grammars that share a file may first load at different times.
+        self._copies = cache_folder(scratch / "start", grammar)
         self._start: Base[Any] | None = None
 
     def current(self) -> Base[Any] | None:
@@ -74,4 +76,4 @@ class Bases:
                 write_atomically(self._copy_of(file), read_bytes(file))
 
     def _copy_of(self, path: Path) -> Path:
-        return self._scratch.joinpath("start", *(path.parent.resolve() / path.name).parts[1:])
+        return self._copies.joinpath(*(path.parent.resolve() / path.name).parts[1:])

@@ -62,6 +62,15 @@ class WatchedGrammar:
             found.update(paths if kind == "listing" else (path.parent for path in paths))
         return found
 
+    def load(self) -> None:
+        """Reads the grammar and finds its old version, so that a save before its first check is noticed."""
+        with self._kept.in_use(), recording() as self._reads:
+            self._note_own_files()
+            runner = GrammarRunner(self.path, self._options)
+            with contextlib.suppress(Exception), contextlib.closing(runner):  # its check reports the error
+                self._bases.current()
+                runner.cases()
+
     def check(self, show: Callable[[Run], None]) -> None:
         """Runs every test, and shows the answers of each stage as it ends. An error is a failed answer."""
         self.last = check = Check(Run(self.last.run.root))
@@ -124,26 +133,33 @@ class WatchedGrammar:
             note(("content", str(file), ""))
 
     def _users_reads(self) -> Reads:
-        """What was read, but for programs, pipes, and the files that a check makes itself."""
+        """What was read, but for programs, pipes, and the files that a check makes itself.
+
+        A look at all of a folder's files only serves a hint, and an editor's backups would end every check.
+        """
         cache = self._options.cache
         return {
             (kind, name, pattern): found
             for (kind, name, pattern), found in self._reads.items()
             if kind != "program"
+            and (kind, pattern) != ("listing", "*")
+            and (kind, found) != ("is_file", "file")
             and not (is_scratch(path := Path(name)) or (cache and path.is_relative_to(cache)))
             and not (os.path.exists(path) and path.is_fifo())
         }
 
 
 def _stages(cases: Sequence[Case], run: Run) -> Iterator[list[Case]]:
-    """The tests that tell what the edits do; then the edited rules; then the other rules.
+    """The tests of whole files, which tell what edits do; the edited rules; examples; the other rules.
 
     `run` must have a stage's answers before the next is asked for.
     """
-    yield [case for case in cases if not traits_of(case).is_rule]
+    others = [case for case in cases if not traits_of(case).is_rule]
+    yield [case for case in others if case.place.line is None]
     edits = [edit for each in run.answers for edit in each.result.edits]
     rules = {case: any(_is_within(case, edit) for edit in edits) for case in cases if traits_of(case).is_rule}
     yield [case for case, is_edited in rules.items() if is_edited]
+    yield [case for case in others if case.place.line is not None]
     yield [case for case, is_edited in rules.items() if not is_edited]
 
 
