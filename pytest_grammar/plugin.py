@@ -44,6 +44,9 @@ def pytest_configure(config: pytest.Config) -> None:
     for marker, name in FORMALISMS.items():
         config.addinivalue_line("markers", f"{marker}: a {name} test")
     if _is_wanted(config):
+        from pytest_grammar.adapter.imports import import_plainly
+
+        import_plainly()
         from pytest_grammar.adapter.setup import activate
 
         activate(config)
