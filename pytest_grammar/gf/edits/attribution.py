@@ -7,9 +7,11 @@ are compiled with one taken back: it is a cause if the sentence is then another.
 from __future__ import annotations
 
 import functools
+import itertools
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 from pytest_grammar.core.errors import GrammarError
 from pytest_grammar.gf.check.recheck import Difference, output
@@ -28,9 +30,19 @@ MIN_TOKEN_BUDGET = 40_000
 # What a compilation costs besides the modules that it compiles: a share of all, for linking, and a start.
 _LINKING_SHARE = 0.15
 _START_TOKENS = 1_000
+# So many groups tell 35 edits apart.
+_MAX_GROUPS = 7
 _TYPES = ("lincat", "param")
 
 _Keys = tuple[str, ...]
+_Disputes = dict[_Keys, list[Difference]]  # the differences that have these several suspects
+
+
+class _Trial(NamedTuple):
+    """Today's language with some edits taken back."""
+
+    absent: frozenset[str]
+    linearizer: Linearizer
 
 
 class Attribution:
@@ -99,13 +111,13 @@ class Attribution:
     def of_differences(self, differences: Sequence[Difference]) -> list[_Keys]:
         """For each difference, the edits that cause it; none when no edit of these sources can."""
         suspects = [self._suspects(difference) for difference in differences]
-        disputes: dict[_Keys, list[Difference]] = {}
+        disputes: _Disputes = {}
         for difference, keys in zip(differences, suspects, strict=True):
             if len(keys) > 1:
                 disputes.setdefault(keys, []).append(difference)
-        without = self._without_each(disputes) if self._comparison else {}
+        trials = self._trials(disputes) if self._comparison else []
         return [
-            self._with_auxiliaries(_causes(difference, keys, without))
+            self._with_auxiliaries(_causes(difference, keys, trials))
             for difference, keys in zip(differences, suspects, strict=True)
         ]
 
@@ -137,32 +149,54 @@ class Attribution:
 
         return of
 
-    def _without_each(self, disputes: dict[_Keys, list[Difference]]) -> dict[str, Linearizer]:
-        """For as many disputed edits as the budget allows, the grammar without it."""
-        today = self._sources.new
-        total = _tokens(today, today.modules)
-        budget = float(max(total, MIN_TOKEN_BUDGET))
-        found: dict[str, Linearizer] = {}
-        for batch in self._batches(disputes):
-            own = (d for keys, each in disputes.items() if not set(batch).isdisjoint(keys) for d in each)
-            functions = {name for difference in own for name in difference.probe.tree.functions()}
-            needed = (o for key in batch for o in self._auxiliaries(key) if self._edits[o].new is None)
-            version = with_only(self._sources.reverted([*batch, *dict.fromkeys(needed)]), today, functions)
-            budget -= _START_TOKENS + total * _LINKING_SHARE + _tokens(version, stale_modules(version, today))
-            if budget < 0 and found:
-                break
-            try:
-                grammar = self._builder.compile(version)
-                concrete = grammar.languages[self._builder.search.main.name]
-                linearizer = Linearizer(Runtime(grammar), Language(concrete, Forest(grammar.abstract)))
-            except GrammarError:
-                if budget < 0:
-                    break
-                continue  # it cannot stand without another edit
-            found |= dict.fromkeys(batch, linearizer)
-        return found
+    def _trials(self, disputes: _Disputes) -> list[_Trial]:
+        """The grammar without each disputed edit, as far as the budget allows.
 
-    def _batches(self, disputes: dict[_Keys, list[Difference]]) -> list[list[str]]:
+        Where it does not allow for all, they are first taken back in groups.
+        """
+        today = self._sources.new
+        budget = float(max(_tokens(today, today.modules), MIN_TOKEN_BUDGET))
+        batches = self._batches(disputes)
+        alone = [each for each in batches if self._edits[each[0]].binding.keyword not in _TYPES]
+        trials: list[_Trial] = []
+        if alone and len(alone) * self._cost(self._without(alone[0], disputes)) > budget:
+            groups = separating_groups(alone)
+            trials += filter(None, (self._trial(each, self._without(each, disputes)) for each in groups))
+            if groups and len(trials) == len(groups):
+                return trials
+            budget -= budget * len(trials) / max(len(groups), 1)
+        for batch in batches:
+            version = self._without(batch, disputes)
+            budget -= self._cost(version)
+            if budget < 0 and trials:
+                break
+            trials += filter(None, [self._trial(batch, version)])
+            if budget < 0:
+                break
+        return trials
+
+    def _without(self, edits: Sequence[str], disputes: _Disputes) -> SourceVersion:
+        """The sources with these edits taken back, and only the functions of their disputed sentences."""
+        own = (d for keys, each in disputes.items() if not set(edits).isdisjoint(keys) for d in each)
+        functions = {name for difference in own for name in difference.probe.tree.functions()}
+        needed = (o for key in edits for o in self._auxiliaries(key) if self._edits[o].new is None)
+        reverted = self._sources.reverted([*edits, *dict.fromkeys(needed)])
+        return with_only(reverted, self._sources.new, functions)
+
+    def _cost(self, version: SourceVersion) -> float:
+        today = self._sources.new
+        linking = _tokens(today, today.modules) * _LINKING_SHARE
+        return _START_TOKENS + linking + _tokens(version, stale_modules(version, today))
+
+    def _trial(self, edits: Sequence[str], version: SourceVersion) -> _Trial | None:
+        try:
+            grammar = self._builder.compile(version)
+            language = Language(grammar.languages[self._builder.search.main.name], Forest(grammar.abstract))
+            return _Trial(frozenset(edits), Linearizer(Runtime(grammar), language))
+        except GrammarError:
+            return None  # they cannot be taken back without another edit
+
+    def _batches(self, disputes: _Disputes) -> list[list[str]]:
         """The disputed edits, those of most sentences first. `lin`s that share no sentence go together."""
         weights: Counter[str] = Counter()
         rivals: dict[str, set[str]] = {}
@@ -189,15 +223,34 @@ class Attribution:
         return tuple(k for k, e in self._edits.items() if (e.binding.module, e.binding.name) in definitions)
 
 
-def _causes(difference: Difference, suspects: _Keys, without: dict[str, Linearizer]) -> _Keys:
-    """The suspects whose absence changes the sentence, and those not tried unless one explains it all."""
+def separating_groups(batches: Sequence[Sequence[str]]) -> list[list[str]]:
+    """Fewer groups than batches, such that for any two batches a group has the first and not the second.
+
+    So a sentence with one cause clears all the others. It is empty when there are too few batches to gain.
+    """
+    for size in range(2, min(len(batches), _MAX_GROUPS + 1)):
+        choices = list(itertools.combinations(range(size), size // 2))
+        if len(choices) >= len(batches) or size == _MAX_GROUPS:
+            chosen = list(zip(batches, choices, strict=False))
+            return [[key for batch, own in chosen if n in own for key in batch] for n in range(size)]
+    return []
+
+
+def _causes(difference: Difference, suspects: _Keys, trials: Sequence[_Trial]) -> _Keys:
+    """The suspects whose absence changes the sentence, and those not cleared unless others explain it all."""
     if len(suspects) < 2:
         return suspects
-    outputs = {key: output(without[key], difference.new.subject) for key in suspects if key in without}
-    shown = tuple(key for key, texts in outputs.items() if texts != difference.new.texts)
-    if difference.old.texts in outputs.values():
-        return shown
-    return tuple(key for key in suspects if key in shown or key not in outputs) or suspects
+    outputs = [
+        (absent, output(trial.linearizer, difference.new.subject))
+        for trial in trials
+        if (absent := trial.absent.intersection(suspects))
+    ]
+    cleared = {key for absent, texts in outputs if texts == difference.new.texts for key in absent}
+    changing = [(absent - cleared, texts) for absent, texts in outputs if absent - cleared]
+    explaining = {key for absent, texts in changing if texts == difference.old.texts for key in absent}
+    shown = {key for absent, _ in changing if len(absent) == 1 for key in absent}
+    left = explaining | shown if explaining else set(suspects) - cleared
+    return tuple(key for key in suspects if key in left) or suspects
 
 
 def _tokens(version: SourceVersion, modules: Collection[str]) -> int:

@@ -15,7 +15,7 @@ from pytest_grammar.core.programs import find_program
 from pytest_grammar.gf.pgf.model import Grammar
 from pytest_grammar.gf.pgf.objects import object_keys, objects_in, unpack_objects
 from pytest_grammar.gf.pgf.reader import read_grammar
-from pytest_grammar.gf.pgf.sources import INSTALL_GF, run_gf
+from pytest_grammar.gf.pgf.sources import INSTALL_GF, make_quietly
 from pytest_grammar.gf.settings import Settings
 from pytest_grammar.gf.source.search import SearchPath
 from pytest_grammar.gf.source.version import ModuleVersion, SourceVersion
@@ -74,15 +74,16 @@ class Builder:
         settings = self.write(version)
         search = SearchPath(settings.sources[0], settings.source_path)
         folder, now = search.main.path.parent, time.time()
-        for name, key in object_keys(search).items():
+        keys = object_keys(search)
+        for name, key in keys.items():
             if key in self._objects and Path(name).name == name:
                 (folder / f"{name}.gfo").write_bytes(self._objects[key])
                 os.utime(folder / f"{name}.gfo", (now, now))
         try:
-            run_gf(program, settings, folder, self._timeout)
+            made = make_quietly(program, settings, folder, self._timeout)
         finally:
-            self._objects.update(objects_in(folder, search))
-        return read_grammar(folder / "grammar.pgf")
+            self._objects.update(objects_in(folder, keys))
+        return read_grammar(made)
 
 
 def stale_modules(version: SourceVersion, today: SourceVersion) -> list[str]:

@@ -43,7 +43,9 @@ def unshown_effect(
 
 def is_in_a_paradigm(edit: SourceEdit, edits: SourceEdits) -> bool:
     """Whether the edit may change other words than the grammar has."""
-    return edit.binding.keyword in ("oper", "param") and any(map(_makes_words, edits.users(edit)))
+    binding = edit.binding
+    is_type = [token.text for token in binding.tokens[:3]] in ([":", "Type", "="], [":", "PType", "="])
+    return binding.keyword in ("oper", "param") and not is_type and any(map(_makes_words, edits.users(edit)))
 
 
 def _makes_words(binding: Binding) -> bool:

@@ -26,6 +26,8 @@ WORDS_SHOWN = 5
 _REAL, _INVENTED = 2, 3
 # The words that differ are computed again for each edit, to tell which one causes what.
 _WORDS_ATTRIBUTED = 60
+# What gf leaves in a cell that it has no form for.
+_ERROR = "Predef.error"
 
 
 @dataclass(frozen=True)
@@ -76,7 +78,10 @@ class _Search:
         return Search(found, reasons)
 
     def _fails(self, call: Call) -> bool:
-        return isinstance(self._before[call], Failure) or isinstance(self._after[call], Failure)
+        return any(
+            isinstance(value, Failure) or any(_ERROR in cell for cell in value.values())
+            for value in (self._before[call], self._after[call])
+        )
 
     def _change(self, call: Call, rank: int) -> Change:
         cells = self._cells(self._before[call], self._after[call])

@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import io
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from pytest_grammar.core.files import has_link
@@ -29,15 +29,15 @@ def object_keys(search: SearchPath) -> dict[str, str]:
     }
 
 
-def objects_in(folder: Path, search: SearchPath) -> dict[str, bytes]:
+def objects_in(folder: Path, keys: Mapping[str, str]) -> dict[str, bytes]:
     """The `.gfo` files that `gf` has just written into a folder, by their `object_keys`."""
-    files = {key: folder / f"{name}.gfo" for name, key in object_keys(search).items()}
+    files = {key: folder / f"{name}.gfo" for name, key in keys.items()}
     return {key: file.read_bytes() for key, file in files.items() if file.is_file()}
 
 
 def pack_objects(folder: Path, searches: Sequence[SearchPath]) -> bytes:
     """An archive of `objects_in` the folder."""
-    objects = {key: data for search in searches for key, data in objects_in(folder, search).items()}
+    objects = {key: data for each in searches for key, data in objects_in(folder, object_keys(each)).items()}
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         for key, data in objects.items():

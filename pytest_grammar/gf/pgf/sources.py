@@ -14,7 +14,7 @@ from typing import TypeGuard
 from pytest_grammar.core.cache import file_digest, load_json, recall, remember, save_json
 from pytest_grammar.core.errors import InputError, ProgramError
 from pytest_grammar.core.files import make_plain_folder, write_atomically
-from pytest_grammar.core.programs import find_program, run_program
+from pytest_grammar.core.programs import Finished, find_program, run_program
 from pytest_grammar.core.text import read_bytes
 from pytest_grammar.gf.pgf.compile_errors import CompileError, compile_error
 from pytest_grammar.gf.pgf.objects import objects_file, pack_objects
@@ -29,6 +29,7 @@ INSTALL_GF = "install GF from https://github.com/GrammaticalFramework/gf-core/re
 _HARMLESS_OPTION = re.compile(
     rb"--?(path=|coding=|optimize=|startcat=|language=|lexer=|unlexer=|case_sensitive|(no-)?cse$|(no-)?pmcfg$)"
 )
+_MADE = "grammar.pgf"
 _READ_MODULES = re.compile(r"^all modules: *(\[.*\])", re.MULTILINE)
 _READ_FOLDERS = re.compile(r"^module search path: *(\[.*\])", re.MULTILINE)
 _HASKELL_STRING = re.compile(r'"((?:[^"\\]|\\.)*)"')
@@ -124,19 +125,30 @@ def run_gf(
     `folder` takes the `.gfo` files. It must hold none that is out of date, since gf compares dates, and
     misses an edit made in the second of its last run.
     """
-    searches = _search_paths(settings)
-    options = ["--make", "--name=grammar", "--output-dir=.", "--gfo-dir=.", *library_options()]
+    finished = _make(program, settings, folder, timeout, "--verbose=2")
+    if finished.returncode != 0 or not (folder / _MADE).is_file():
+        # Again for the error alone. The modules before the faulty one are compiled by now.
+        return make_quietly(program, settings, folder, timeout).read_bytes(), [[], []]
+    said = finished.stdout + finished.stderr
+    folders = [each for each in _strings(_READ_FOLDERS.findall(said)) if os.path.isabs(each)]
+    return (folder / _MADE).read_bytes(), [_strings(_READ_MODULES.findall(said)), folders]
+
+
+def make_quietly(program: str, settings: Settings, folder: Path, timeout: float) -> Path:
+    """The PGF that `run_gf` would make in the folder, without asking what gf read. Raises CompileError."""
+    finished = _make(program, settings, folder, timeout, "--quiet")
+    if finished.returncode != 0 or not (folder / _MADE).is_file():
+        raise compile_error(finished.stdout + finished.stderr, _search_paths(settings))
+    return folder / _MADE
+
+
+def _make(program: str, settings: Settings, folder: Path, timeout: float, verbosity: str) -> Finished:
+    _search_paths(settings)  # refuses harmful options
+    options = [verbosity, "--make", "--name=grammar", "--output-dir=.", "--gfo-dir=.", *library_options()]
     # Each -i goes before the last. --path would replace them, and the source's own `--# -path` line.
     options += [word for path in reversed(settings.source_path) for word in ("-i", str(path))]
-    made, arguments = folder / "grammar.pgf", [*options, *map(str, settings.sources)]
-    finished = run_program([program, "--verbose=2", *arguments], timeout=timeout, cwd=folder, accept=None)
-    if finished.returncode == 0 and made.is_file():
-        said = finished.stdout + finished.stderr
-        folders = [each for each in _strings(_READ_FOLDERS.findall(said)) if os.path.isabs(each)]
-        return made.read_bytes(), [_strings(_READ_MODULES.findall(said)), folders]
-    # Again for the error alone. The modules before the faulty one are compiled by now.
-    finished = run_program([program, "--quiet", *arguments], timeout=timeout, cwd=folder, accept=None)
-    raise compile_error(finished.stdout + finished.stderr, searches)
+    arguments = [program, *options, *map(str, settings.sources)]
+    return run_program(arguments, timeout=timeout, cwd=folder, accept=None)
 
 
 def _strings(lists: Iterable[str]) -> list[str]:

@@ -41,7 +41,7 @@ class SearchPath:
     def module(self, name: str) -> Module | None:
         """The module of this name; None when its source is not on the path."""
         if name not in self._modules:
-            path = next((path for path in self.files(name) if path.suffix == ".gf"), None)
+            path = next(filter(is_file, (folder / f"{name}.gf" for folder in self.folders)), None)
             self._modules[name] = None if path is None else Module(path, read_bytes(path))
         return self._modules[name]
 
