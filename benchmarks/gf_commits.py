@@ -8,6 +8,7 @@ Each check has an empty cache, as in CI. Times are CPU time.
 """
 
 import argparse
+import difflib
 import io
 import json
 import re
@@ -19,12 +20,20 @@ import tarfile
 import tempfile
 from pathlib import Path
 
-from benchmarks.gf_judge import paradigm_difference, tree_difference
+from benchmarks.gf_judge import confirms, paradigm_difference, tree_difference
 
 LANGUAGES = {"malay": "May", "hungarian": "Hun", "korean": "Kor", "slovak": "Slo"}
 INCLUDED = ["../abstract", "../common", "../api", "../prelude"]
 # These modules are no part of `Lang`.
 OUTSIDE_LANG = re.compile(r"/(All|Extend|Extra|Missing|Symbol|Dict|Documentation|Markup|Irreg|Names)\w*\.gf$")
+COMMENT = re.compile(r'("(?:[^"\\\n]|\\.)*")|--[^\n]*|\{-.*?-\}', re.DOTALL)
+# Commits that release 0.1.0 missed or misread, and a refactoring. They are always replayed.
+HARD = {
+    "hungarian": ("6115d443", "1d50cc8b", "382279fb", "9922d750", "84985b91"),
+    "malay": ("2ec3bdc8", "12bc4ccd"),
+}
+# Of a report's changes, so many are put to the judge.
+CHANGES_CONFIRMED = 3
 
 
 def git(folder, *arguments):
@@ -85,24 +94,32 @@ def compiled(repository, commit, language, folder):
     return (source / "Lang.pgf", seconds) if finished.returncode == 0 else None
 
 
-def edited_lines(diff):
-    """For each file's name, the ranges of its new lines that the diff touches."""
-    ranges, name = {}, ""
-    for line in diff.splitlines():
-        if line.startswith("diff --git"):
-            name = Path(line.split()[-1]).name
-        elif hunk := re.match(r"@@ \S+ \+(\d+)(?:,(\d+))?", line):
-            start, length = int(hunk[1]), int(hunk[2] or 1)
-            ranges.setdefault(name, []).append((start, start + (length - 1 if length else 1)))
-    return ranges
+def code_lines(file):
+    """A module's lines with no comments or layout, so that what comes out of a comment counts as edited."""
+    text = file.read_text("utf-8", "replace") if file.exists() else ""
+    bare = COMMENT.sub(lambda match: match[1] or "\n" * match[0].count("\n"), text)
+    return [
+        (number, "".join(line.split())) for number, line in enumerate(bare.split("\n"), 1) if line.strip()
+    ]
 
 
-def has_exact_causes(report, diff):
-    """Whether each change names edits, and git's diff touches the lines of each."""
-    ranges = edited_lines(diff)
+def edited_lines(old, new):
+    """The ranges of a module's new lines whose code differs from the old module's."""
+    before, after = code_lines(old), code_lines(new)
+    matcher = difflib.SequenceMatcher(None, *([text for _, text in each] for each in (before, after)), False)
+    numbers = [0, *(number for number, _ in after), sys.maxsize]
+    return [
+        (numbers[start + 1], numbers[stop]) if stop > start else (numbers[start], numbers[start + 1])
+        for kind, _, _, start, stop in matcher.get_opcodes()
+        if kind != "equal"
+    ]
+
+
+def has_exact_causes(report, old_folder, new_folder):
+    """Whether each change names edits, and the code on the lines of each was edited."""
 
     def is_edited(edit):
-        own = ranges.get(Path(edit["file"]).name, [])
+        own = edited_lines(old_folder / edit["file"], new_folder / edit["file"])
         if edit["line"] is None:
             return bool(own)
         return any(start <= edit["end_line"] and edit["line"] <= end for start, end in own)
@@ -148,13 +165,17 @@ def replay(repository, commit, language, scratch, against_base):
     finished, seconds = timed([*pytest, *options], project)
     (scratch / "output.txt").write_text(finished.stdout + finished.stderr)
     report = json.loads((project / "report.json").read_bytes())
-    shown = any(test.get("changes") for test in report["tests"])
+    changes = [change for test in report["tests"] for change in test.get("changes", [])]
+    subjects = [change.get("tree") or change["input"] for change in changes[:CHANGES_CONFIRMED]]
+    shown = bool(changes)
     return {
         "judged": judged,
+        "confirmed": not judged and any(confirms(each, old[0], new[0], code, INCLUDED) for each in subjects),
         "shown": shown,
-        "exact": shown and has_exact_causes(report, diff),
+        "exact": shown and has_exact_causes(report, scratch / "old", scratch / "new"),
         "fails": shown or finished.returncode != 0,  # under a base, a change fails only a strict run
         "edits": len(report["edits"]),
+        "causes": {report["edits"][n]["name"] for change in changes for n in change.get("edits", [])},
         "seconds": seconds,
         "allowed": 3 * new[1] + 3,
     }
@@ -165,14 +186,17 @@ def replayed(options, scratch):
         commits = list(candidates(options.repository, language))
         steps = [len(commits) * n // options.each for n in range(options.each + 1)]
         groups = [commits[start:stop] for start, stop in zip(steps, steps[1:], strict=False)]
+        hard = HARD.get(language, ())
+        groups = [[c] for c in hard] + [[c for c in group if not c.startswith(hard)] for group in groups]
         if options.only:
             groups = [[commit] for commit in commits if commit.startswith(tuple(options.only))]
         for group in groups:
             for commit in group:
                 if row := replay(options.repository, commit, language, scratch / commit, options.base):
-                    flags = " ".join(f"{key} {row[key]:d}" for key in ("shown", "exact", "fails", "edits"))
+                    keys = ("shown", "confirmed", "exact", "fails", "edits")
+                    flags = " ".join(f"{key} {row[key]:d}" for key in keys)
                     times = f"{row['seconds']:4.1f} of {row['allowed']:4.1f} s"
-                    print(f"{language:9} {commit} {flags:34} {times}  {row['judged']!s:.100}", flush=True)
+                    print(f"{language:9} {commit} {flags:46} {times}  {row['judged']!s:.100}", flush=True)
                     yield row
                     break
 
@@ -190,14 +214,17 @@ def main():
         rows = list(replayed(options, (options.keep or Path(scratch)).resolve()))
     changing = [row for row in rows if row["judged"]]
     shown = [row for row in rows if row["shown"]]
-    others = [row for row in rows if not row["judged"]]
+    others = [row for row in rows if not row["judged"] and not row["confirmed"]]
     print(
         f"change a sentence or a form, and are shown: {sum(r['shown'] for r in changing)} of {len(changing)}"
     )
     print(
         f"causes are all edited definitions, at their lines: {sum(r['exact'] for r in shown)} of {len(shown)}"
     )
-    print(f"the judge finds no difference, and they fail: {sum(r['fails'] for r in others)} of {len(others)}")
+    print(f"the judge finds none, but confirms a reported change: {sum(r['confirmed'] for r in rows)}")
+    print(
+        f"it neither finds nor confirms one, and they fail: {sum(r['fails'] for r in others)} of {len(others)}"
+    )
     print(f"within 3 `gf -make`s and 3 s: {sum(r['seconds'] <= r['allowed'] for r in rows)} of {len(rows)}")
 
 

@@ -90,6 +90,29 @@ def paradigm_difference(old_module, new_module, diff, include):
     return None
 
 
+def confirms(subject, old_pgf, new_pgf, code, include):
+    """Whether a reported tree, row or paradigm's call really differs between the two versions."""
+    tree, _, label = subject.partition(" ! ")
+    if re.match(r'[\w.]+ .*"', tree):
+        for module in (f"Paradigms{code}.gf", f"Res{code}.gf"):
+            was, now = (_forms(each.with_name(module), [tree], include) for each in (old_pgf, new_pgf))
+            if was and now and any(was[0][label] != now[0][label] for label in was[0].keys() & now[0].keys()):
+                return True
+    try:
+        expression = pgf.readExpr(tree)
+        grammars = [pgf.readPGF(str(path)) for path in (old_pgf, new_pgf)]
+        languages = [next(iter(grammar.languages.values())) for grammar in grammars]
+        for grammar in grammars:
+            grammar.inferExpr(expression)  # the runtime aborts on an ill-typed tree
+    except (pgf.PGFError, pgf.TypeError):
+        return False
+    if label:
+        was, now = (each.tabularLinearize(expression).get(label) for each in languages)
+        return None not in (was, now) and was != now
+    was, now = (each.linearize(expression) for each in languages)
+    return was != now
+
+
 def _forms(module, calls, include):
     script = [f"i -retain {module.name}", *(f'ps "@@"\ncc -table -unqual {call}' for call in calls)]
     command = ["gf", "--run", *(word for folder in include for word in ("-i", folder))]
@@ -98,7 +121,7 @@ def _forms(module, calls, include):
     ).stdout
     # A line is `s . Sg => form`. Those of parameters, which have no strings, end in a capitalised name.
     rows = (
-        re.findall(r"^(\w.*) (?:=>|\.) ((?![A-Z(<{]).*)$", part, re.MULTILINE)
+        re.findall(r"^(\w.*) (?:=>|\.) ((?:Predef.error|(?![A-Z(<{])).*)$", part, re.MULTILINE)
         for part in said.split("@@")[1:]
     )
     return [dict(each) for each in rows]
