@@ -221,10 +221,8 @@ def main():
     print(
         f"causes are all edited definitions, at their lines: {sum(r['exact'] for r in shown)} of {len(shown)}"
     )
-    print(f"the judge finds none, but confirms a reported change: {sum(r['confirmed'] for r in rows)}")
-    print(
-        f"it neither finds nor confirms one, and they fail: {sum(r['fails'] for r in others)} of {len(others)}"
-    )
+    print(f"the judge only confirms a reported change: {sum(r['confirmed'] for r in rows)}")
+    print(f"it finds and confirms none, and they fail: {sum(r['fails'] for r in others)} of {len(others)}")
     print(f"within 3 `gf -make`s and 3 s: {sum(r['seconds'] <= r['allowed'] for r in rows)} of {len(rows)}")
 
 

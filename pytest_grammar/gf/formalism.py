@@ -16,7 +16,7 @@ from pytest_grammar.gf.settings import FINDINGS, Settings
 
 
 def _open_suite(request: Request[Settings]) -> Suite:
-    from pytest_grammar.gf.suite import open_suite
+    from pytest_grammar.gf.suite.cases import open_suite
 
     return open_suite(request)
 
@@ -92,7 +92,6 @@ FORMALISM = Formalism(
     compare=_compare,
     open_handle=_open_handle,
     sheets=SheetSupport(_open_for_sheet),
-    reads_base=True,
     unseen_edits_fail=False,
     is_spaced=_is_spaced,
 )

@@ -18,7 +18,7 @@ def accepts(data, path):
     from pytest_grammar.core.golden import MemoryGoldens
     from pytest_grammar.core.suite import Request
     from pytest_grammar.gf.settings import Settings
-    from pytest_grammar.gf.suite import open_suite
+    from pytest_grammar.gf.suite.cases import open_suite
 
     path.write_bytes(data)
     goldens = MemoryGoldens()
@@ -57,7 +57,7 @@ def main():
         import atheris
 
         with atheris.instrument_imports(include=["pytest_grammar.gf"]):
-            import pytest_grammar.gf.suite  # noqa: F401
+            import pytest_grammar.gf.suite.cases  # noqa: F401
         atheris.Setup(sys.argv, lambda data: accepts(data, path), custom_mutator=mutate)
         atheris.Fuzz()
 

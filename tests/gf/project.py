@@ -8,7 +8,7 @@ from pytest_grammar.core.golden import GoldenFolder
 from pytest_grammar.core.results import Overview, Result
 from pytest_grammar.core.suite import Request
 from pytest_grammar.gf.settings import PARSING_FINDINGS, Settings
-from pytest_grammar.gf.suite import open_suite
+from pytest_grammar.gf.suite.cases import open_suite
 from tests.gf.edits import COMPILED
 
 

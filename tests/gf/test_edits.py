@@ -1,10 +1,12 @@
 """Edits of GF sources, from the user's side. All but the last few need `gf`."""
 
+import itertools
 import shutil
 import subprocess
 
 import pytest
 
+from pytest_grammar.gf.edits import attribution
 from tests.example import command
 
 ABSTRACT = """abstract T = {
@@ -131,6 +133,35 @@ def test_an_edit_is_not_accepted_without_the_oper_that_it_needs(sources):
 def test_taking_an_edit_back_clears_one_that_only_reaches_the_sentence(sources):
     sources.edit(BEG, ("_ => w}", '_ => w + ""}'))
     assert sources.check() == (1, {"Ask": "changed", "word": "unseen"})
+
+
+def test_more_edits_than_the_budget_covers_are_taken_back_in_groups(unapproved, monkeypatch):
+    monkeypatch.setattr(attribution, "MIN_TOKEN_BUDGET", 0)
+    opers = "".join(f'oper {c} : Str -> Str = \\w -> w + "1" ;\n' for c in "defghijk")
+    cases = " ; ".join(f'_ + "{c}" => {c} w' for c in "defghijk")
+    word = f"oper word : Str -> {{s : Str}} = \\w -> {{s = case w of {{{cases}}}}} ;"
+    unapproved.write({"Res.gf": f"resource Res = {{ {opers} {word} }}"})
+    unapproved.approve()
+    unapproved.edit(('"1"', '"2"'))
+    unapproved.check()
+    assert unapproved.changes()["we ask1 her to leave", "we ask2 her to leave"] == {"k"}
+
+
+@pytest.mark.parametrize("size", [5, 6, 7, 20, 35])
+def test_for_any_two_edits_a_group_has_only_the_first(size):
+    names = [str(number) for number in range(size)]
+    groups = attribution.separating_groups([[name] for name in names])
+    assert len(groups) < size
+    for first, second in itertools.permutations(names, 2):
+        assert any(first in group and second not in group for group in groups)
+
+
+def test_a_finding_stands_at_the_lin_in_force(unapproved):
+    override = "concrete TEng of T = Base - [Do] ** {\n\n  lin Do v o = {v = v.s ; adv = []} ;\n}"
+    unapproved.write({"Base.gf": ENGLISH.replace("TEng", "Base"), "TEng.gf": override})
+    unapproved.check()
+    (finding,) = (each for each in unapproved.example.report["findings"] if each["name"] == "erased-argument")
+    assert (finding["file"], finding["line"]) == ("grammars/TEng.gf", 3)
 
 
 def test_a_function_is_tried_inside_itself_and_the_tree_is_then_stored(unapproved):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -30,7 +30,7 @@ class Summary(NamedTuple):
     covered: int  # (concrete function, field) pairs that the sentences show, and dropped fields they fill
     reachable: int  # those that a sentence can show
     total: int
-    messages: dict[str, list[str]]  # of the findings, by name
+    messages: dict[str, list[list[str]]]  # by name, each finding's subject and message
     first: dict[str, str]  # the first finding of each name
     unfilled: int = 0  # the dropped fields among those that are reachable and not covered
     missing: int = 0  # functions with no `lin`
@@ -66,9 +66,9 @@ def _compute(results: LanguageResults) -> Summary:
     showing = {version: fields | coverage.of(version) for version, fields in analysis.showing.items()}
     collector = FindingsCollector(analysis)
     findings = list(collector.findings(_wanted(analysis), _PARSING_SECONDS))
-    messages: dict[str, list[str]] = {}
+    messages: dict[str, list[list[str]]] = {}
     for finding in findings:
-        messages.setdefault(finding.name, []).append(finding.message)
+        messages.setdefault(finding.name, []).append([finding.subject, finding.message])
     dropped = analysis.dropped_fields
     drops = [drop for drop, sites in dropped.sites.items() if sites[0].in_sentence]
     untested = dropped.untested(map(Probe, coverage.trees), drops)
@@ -103,23 +103,31 @@ def _key(analysis: Analysis, stored: list[str]) -> str:
     return "\n".join([*files, analysis.concrete.name, *settings, "", *sorted(set(stored))])
 
 
-def grouped_findings(summaries: Mapping[str, Summary], place: Place) -> Iterator[Finding]:
+def grouped_findings(
+    summaries: Mapping[str, Summary], place: Place, places_of: Callable[[str], Mapping[str, Place]]
+) -> Iterator[Finding]:
     """From each language's summary, one finding for each name: the first, and a count of the rest.
 
-    A resource grammar has hundreds of findings.
+    A resource grammar has hundreds of findings. One whose definition is not in the sources stands at `place`.
     """
+    places = {language: places_of(language) for language, each in summaries.items() if each.messages}
     for name in FINDINGS:
         parts = tuple(
-            Finding(name, place, f"{language}: {message}", language=language)
+            Finding(
+                name,
+                places[language].get(subject, place),
+                f"{language}: {message}",
+                language=language,
+            )
             for language, summary in summaries.items()
-            for message in summary.messages.get(name, ())
+            for subject, message in summary.messages.get(name, ())
         )
         if parts:
             text = next(summary.first[name] for summary in summaries.values() if name in summary.first)
             if parts[1:]:
                 command = f"pytest-grammar gf inspect {Path(place.file).name} --findings {name}"
                 text += f"\n  {len(parts) - 1:,} more: {command}"
-            yield Finding(name, place, text, parts)
+            yield Finding(name, parts[0].place, text, parts)
 
 
 def coverage_note(language: str, summary: Summary) -> str:

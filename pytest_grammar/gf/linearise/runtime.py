@@ -32,7 +32,8 @@ def import_pgf() -> Any:
     except ImportError:
         raise ProgramError(
             "GF grammars need the `pgf` package, which is not installed\n"
-            "  run `pip install 'pgf>=1.1,<2'`; wheels exist for Linux x86_64 and macOS (on Windows, use WSL)"
+            "  run `pip install 'pgf>=1.1,<2'`; it has wheels for Linux x86_64 and macOS\n"
+            "  on Windows, use WSL; with Python 3.15 or later, which has no wheel, use 3.14 or earlier"
         ) from None
     return pgf
 

@@ -160,5 +160,5 @@ def test_capitalising_an_empty_word_does_not_reach_the_runtime(project):
 
 def test_without_pgf_the_message_says_what_to_install(project, monkeypatch):
     monkeypatch.setitem(sys.modules, "pgf", None)
-    with pytest.raises(ProgramError, match="pip install 'pgf"):
+    with pytest.raises(ProgramError, match=r"pip install 'pgf.*\n.*Python 3\.15"):
         project.use("Zoo").check()
