@@ -43,6 +43,5 @@ FORMALISM = Formalism(
     open_suite=_open_suite,
     suggested_settings={"lexicon": "a .dix file, a compiled analyser, or a list of readings"},
     included_files=_included_files,
-    reads_base=True,
     open_handle=_open_handle,
 )

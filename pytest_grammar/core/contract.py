@@ -78,8 +78,6 @@ class Formalism(Generic[SettingsT]):
     # Settings, each with an example, that `init` writes as comments.
     suggested_settings: Mapping[str, str] = field(default_factory=dict)
     sources: Sources | None = None
-    # Whether its suites compare with `Request.base`. If not, the old version is approved in memory first.
-    reads_base: bool = False
     # Whether an edit to the source that no input shows fails until it is approved. If not, it is a note.
     unseen_edits_fail: bool = True
     # From the keys that lead to a mapping of a golden file, whether blank lines part its entries.

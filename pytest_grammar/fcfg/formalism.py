@@ -31,7 +31,6 @@ FORMALISM = Formalism(
     findings=FINDINGS,
     kinds={"fcfg-rule": KindTraits(is_rule=True), "fcfg-output": KindTraits()},
     open_suite=open_suite,
-    reads_base=True,
     open_handle=_open_handle,
     sheets=SheetSupport(_open_for_sheet, NO_PARSE),
     suggested_settings={"sentences": "sentences.txt"},

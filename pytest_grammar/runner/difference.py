@@ -35,7 +35,7 @@ def difference(old: str, new: Path, options: Options, limits: Limits, root: Path
         base = old_version(old, new, root, scratch)
         assert base.path is not None
         are_files = base.path.is_file() and new.is_file()
-        has_no_old_sources = not (formalism.reads_base and base.path.is_relative_to(scratch))
+        has_no_old_sources = not base.path.is_relative_to(scratch)
         if formalism.compare and (limits != Limits() or (are_files and has_no_old_sources)):
             cache = cache_folder(options.cache, new) if options.cache else None
             request = DiffRequest(

@@ -25,7 +25,6 @@ from pytest_grammar.core.suite import (
     Suite,
     no_progress,
 )
-from pytest_grammar.runner.approved_base import ApprovedBase
 from pytest_grammar.runner.corrections import Corrections
 from pytest_grammar.runner.outcomes import Policy, judged
 
@@ -63,7 +62,6 @@ class GrammarRunner:
         self._goldens = goldens
         self._suite: Suite | None = None
         self._base: Base[Any] | None = None
-        self._approved_base: ApprovedBase | None = None
 
     def cases(self) -> Sequence[Case]:
         """Every test of the grammar. Raises GrammarError."""
@@ -74,8 +72,6 @@ class GrammarRunner:
         try:
             suite = self._open()
             result = suite.run(case)
-            if self._approved_base:
-                result = self._approved_base.since_then(result, suite.cases())
             result = judged(self._corrections.applied(result, suite), self._policy)
         except Exception as error:
             return self.failure(case, error)
@@ -167,9 +163,6 @@ class GrammarRunner:
                 is_selected=lambda name: self.selected is None or name in self.selected,
                 base=self._base,
             )
-            if self._base and not formalism.reads_base:
-                self._approved_base = self._approved_base or ApprovedBase(formalism, request, self._base)
-                request = replace(request, goldens=self._approved_base.goldens, base=None)
             self._suite = formalism.open_suite(request)
         return self._suite
 
