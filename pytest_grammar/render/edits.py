@@ -96,7 +96,10 @@ def edit_lines(reports: Sequence[EditReport], run: Run, *, colour: bool, everyth
         if has_failures and not report.edit.fails and report.edit.place not in failed_at:
             title += " (passes)"
         lines.append(f"\x1b[1m{title}\x1b[0m" if colour else title)
-        if everything or rank < EDITS_IN_FULL:
+        if not everything and rank < EDITS_IN_FULL and (twin := _twin(report, ordered[:EDITS_IN_FULL])):
+            lines += edit_body(report, run, examples=0, colour=colour)
+            lines.append(inert(f"  the same changes as {_mention(twin, run, with_name=True)}"))
+        elif everything or rank < EDITS_IN_FULL:
             lines += edit_body(report, run, examples=None if everything else 1, colour=colour)
         else:
             lines += map(inert, _source_lines(report.edit, 1)[-1:])
@@ -105,6 +108,19 @@ def edit_lines(reports: Sequence[EditReport], run: Run, *, colour: bool, everyth
     if not everything and len(ordered) > EDITS_IN_FULL:
         lines.append("-v shows every edit in full.")
     return lines
+
+
+def _twin(report: EditReport, shown: Sequence[EditReport]) -> Edit | None:
+    """Another edit that changes just the same trees, and under which they are shown.
+
+    That is the first one that is not new, since a new definition acts through those that use it.
+    """
+    if not report.examples or traits_of(report.answers[0].result.case).subject != "tree":
+        return None
+    changes = [each.change for each in report.examples]
+    alike = (each for each in shown if [example.change for example in each.examples] == changes)
+    first = min(alike, key=lambda each: (each.edit.change == "added", each.edit.kind != "lin"))
+    return None if first is report else first.edit
 
 
 def failure_text(result: Result, everything: bool = False) -> str:

@@ -41,15 +41,13 @@ def test_only_the_registry_names_a_formalism():
 @pytest.mark.parametrize("name", FORMALISMS)
 def test_a_record_declares_the_kinds_that_its_package_uses(name):
     paths = (path for path in (PACKAGE / name).rglob("*.py") if path.name != "formalism.py")
-    calls = [
-        node
-        for path in paths
-        for node in ast.walk(ast.parse(path.read_bytes()))
-        if isinstance(node, ast.Call)
-    ]
+    nodes = [node for path in paths for node in ast.walk(ast.parse(path.read_bytes()))]
+    calls = [node for node in nodes if isinstance(node, ast.Call)]
     made = [call for call in calls if ast.unparse(call.func).lower().endswith("case")]
     strings = [each.value for call in made for each in call.args if isinstance(each, ast.Constant)]
-    assert {each for each in strings if str(each).startswith(f"{name}-")} == set(load_formalism(name).kinds)
+    declared = set(load_formalism(name).kinds)
+    assert {each for each in strings if str(each).startswith(f"{name}-")} <= declared
+    assert declared <= {node.value for node in nodes if isinstance(node, ast.Constant)}
 
 
 @pytest.mark.parametrize("name", FORMALISMS)

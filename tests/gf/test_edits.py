@@ -123,6 +123,8 @@ def test_an_edit_is_not_accepted_without_the_oper_that_it_needs(sources):
     sources.edit(
         ('word "ask"', "beg"), ("  oper word", '  oper beg : {s : Str} = {s = "beg"} ;\n  oper word'), SHORTER
     )
+    sources.check()
+    assert "the same changes as Ask at grammars/TEng.gf:9" in sources.printed
     before = sources.golden.read_bytes()
     assert "accept oper beg with it" in command("review", "grammars", "--accept", "Ask")[1]
     assert sources.golden.read_bytes() == before
