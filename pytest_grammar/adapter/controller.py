@@ -30,6 +30,7 @@ from pytest_grammar.render.safe import id_part
 from pytest_grammar.render.summary import entry_change_lines, entry_name, finding_groups
 from pytest_grammar.runner.grammar import Options
 from pytest_grammar.runner.ignored_files import keep_goldens_in_git
+from pytest_grammar.runner.known_findings import record_updates, sort_findings
 
 # The names under which errors of the run as a whole stand in reports.
 BASE = "base"
@@ -88,6 +89,7 @@ class Controller:
             self._check_orphans(run)
             if self._config.option.grammar_strict and not self._config.option.grammar_approve:
                 self._require_goldens(run)
+        self._sort_findings(run)
         if self._config.option.grammar_approve and run.answers:
             if _was_interrupted(session):
                 self._terminal.remarks.append("the run was interrupted, so no golden file was written")
@@ -127,6 +129,16 @@ class Controller:
                 self._terminal.remarks.append(message)
         if run.answers and not run.failures() and not self._errors:
             self._terminal.remarks.append(f"Nothing that was tested broke since {base}.")
+
+    def _sort_findings(self, run: Run) -> None:
+        for grammar in run.by_grammar():
+            try:
+                with self._progress.working("looking for new findings"):
+                    sort_findings(run, grammar, self._options())
+            except GrammarError as error:
+                self._fail(run, grammar, GOLDENS, str(error))
+            except Exception as error:  # the goldens and reports are still to be written
+                self._fail(run, grammar, GOLDENS, describe_bug(error))
 
     def _check_orphans(self, run: Run) -> None:
         for folder, reason in self._selection.orphans.items():
@@ -179,7 +191,11 @@ class Controller:
             obsolete = overview.obsolete if overview and covered else ()
             try:
                 updates = [*obsolete, *(update for message in messages for update in message.updates)]
-                self._write_goldens(folders[grammar], updates, run)
+                folder = folders[grammar]
+                self._write_goldens(folder, updates, run)
+                if folder.names():
+                    is_whole = covered and overview is not None
+                    self._write_goldens(folder, record_updates(run, grammar, folder, is_whole=is_whole), run)
             except GrammarError as error:
                 self._fail(run, grammar, GOLDENS, str(error))
                 continue
@@ -200,7 +216,16 @@ class Controller:
             self._terminal.remarks += entry_change_lines(run.relative(path), old, new)
 
     def _warn(self, run: Run) -> None:
-        for finding, text in finding_groups(run, everything=self._config.option.verbose > 0):
+        """Puts every finding through pytest's filters. Known ones are then left out, unless with -v."""
+        is_verbose = self._config.option.verbose > 0
+        findings = run.findings()
+        unknown = [each for each in findings if is_verbose or each not in run.known_findings]
+        shown = {
+            (first.place.file, first.name): (first.place.line or 1, text)
+            for first, text in finding_groups(unknown, run, everything=is_verbose)
+        }
+        for finding, text in finding_groups(findings, run, everything=is_verbose):
+            group = finding.place.file, finding.name
             file, line = id_part(run.relative(finding.place.file)), finding.place.line or 1
             # pytest's filters are in force here. Recording by hand keeps Python from quoting the file's line.
             with warnings.catch_warnings(record=True) as caught:
@@ -208,8 +233,11 @@ class Controller:
                     warnings.warn_explicit(text, GrammarWarning, file, line)
                 except GrammarWarning:
                     self._fail(run, Path(finding.place.file), finding.name, f"{file}:{line}: {text}", line)
-            for warning in caught:
-                warning.line = ""
+            if caught:
+                self._terminal.warned.add(group)
+            if caught and group in shown:
+                line, text = shown[group]
+                warning = warnings.WarningMessage(GrammarWarning(text), GrammarWarning, file, line, line="")
                 self._config.hook.pytest_warning_recorded.call_historic(
                     kwargs={"warning_message": warning, "when": "runtest", "nodeid": file, "location": None}
                 )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import shlex
+import shutil
 from collections.abc import Generator
 from typing import Any
 
@@ -12,17 +13,20 @@ from pytest_grammar.adapter.run_errors import is_run_error
 from pytest_grammar.adapter.transport import message_of
 from pytest_grammar.core.phrases import count
 from pytest_grammar.core.run import Run
+from pytest_grammar.render.last_screen import standing_findings_lines, summary_lines
 from pytest_grammar.render.safe import inert
-from pytest_grammar.render.summary import (
-    Failures,
-    difference_lines,
-    note_lines,
-    root_cause_lines,
-    unapproved_lines,
-)
+from pytest_grammar.render.screen import Screen
+from pytest_grammar.render.summary import Failures
 
 # Up to this many failures that the summary covers are still named in pytest's closing list.
 MAX_LISTED = 10
+# The summary is for a screen of this many rows, whatever the terminal's height; a log gets the most.
+MIN_ROWS, MAX_ROWS = 24, 30
+MIN_COLUMNS = 80
+# The summary's heading, pytest's final count, and the next prompt.
+OTHER_ROWS = 3
+
+_ERROR = "ERROR: "
 
 
 class Terminal:
@@ -34,23 +38,21 @@ class Terminal:
         self.remarks: list[str] = []
         self.errors: list[str] = []  # these fail the run, though no test failed
         self.commands: list[str] = []  # for GitHub's runner
+        self.warned: set[tuple[str, str]] = set()  # the file and name of findings that no filter hides
+        self._unlisted = 0
         self._verbose = config.option.verbose > 0
         self._all_failed: list[Any] = []
         self._set_ups: list[Any] = []  # and teardowns
 
     @pytest.hookimpl(wrapper=True, tryfirst=True, specname="pytest_terminal_summary")
     def pytest_terminal_summary_fold(self, terminalreporter: Any) -> Generator[None, Any, Any]:
-        """Hides the failures that the summary covers, while pytest prints its own sections from `stats`."""
+        """Hides the failures that the summary covers, while pytest prints its sections; then prints it."""
         stats = terminalreporter.stats
         self._failures = Failures.of(self.run)
         self._all_failed = stats.get("failed", [])
         if self._all_failed and not self._verbose:
             single = {answer.id for answer in self._failures.shown_singly()}
             stats["failed"] = [r for r in self._all_failed if r.nodeid in single or not message_of(r)]
-        if self._failures.root_causes and stats.get("failed") and not self._config.option.no_summary:
-            terminalreporter.write_sep("=", "mend this first", bold=True)
-            for line in root_cause_lines(self._failures, self.run):
-                terminalreporter.write_line(line)
         # For each failure, pytest looks through every set-up and teardown for captured output.
         self._set_ups = stats.get("", [])
         errors = stats.get("error", [])
@@ -67,37 +69,59 @@ class Terminal:
                 stats["failed"] = self._all_failed
             for command in self.commands:
                 terminalreporter.write_line(command)
+            self._print(terminalreporter)
 
     def pytest_terminal_summary(self, terminalreporter: Any) -> None:
-        """Prints the summary, between pytest's failures and its closing list."""
+        """Puts back what pytest's closing list and other plugins read."""
         terminalreporter.stats[""] = self._set_ups  # --durations reads them
-        folded = len(self._all_failed) - len(terminalreporter.stats.get("failed", ()))
-        if folded and (folded <= MAX_LISTED or self._config.option.reportchars != "fE"):
+        self._unlisted = len(self._all_failed) - len(terminalreporter.stats.get("failed", ()))
+        if self._unlisted and (self._unlisted <= MAX_LISTED or self._config.option.reportchars != "fE"):
             terminalreporter.stats["failed"] = self._all_failed
-            folded = 0
-        lines = [] if self._config.option.no_summary else self._lines(terminalreporter.hasmarkup, folded)
-        if lines or self.errors:
+            self._unlisted = 0
+
+    def _print(self, terminalreporter: Any) -> None:
+        """Prints the summary, after all of pytest's sections and before its final count."""
+        errors = [inert(_ERROR + error) for error in self.errors]
+        lines = errors if self._config.option.no_summary else self._lines(terminalreporter, errors)
+        if lines:
             terminalreporter.write_sep("=", "grammar summary", bold=True)
         for line in lines:
-            terminalreporter.write_line(line)
-        for error in self.errors:
-            terminalreporter.write_line(inert(f"ERROR: {error}"), red=True)
+            terminalreporter.write_line(line, red=line.startswith(_ERROR))
 
-    def _lines(self, colour: bool, unlisted: int) -> list[str]:
-        run, failures = self.run, self._failures
-        lines = difference_lines(failures, run, colour=colour, everything=False, every_edit=self._verbose)
-        lines += unapproved_lines(failures.unapproved, run)
-        for message, answers in failures.errors.items():
-            if len(answers) > 1:
-                lines.append(inert(f"{len(answers):,} tests failed on {message.splitlines()[0]}"))
-        if unlisted:
-            lines.append(f"This stands for {count(unlisted, 'failed test')}; -v shows each in full.")
-        lines += note_lines(run, everything=self._verbose)
-        lines += map(inert, self.remarks)
+    def _lines(self, terminalreporter: Any, errors: list[str]) -> list[str]:
+        run = self.run
+        closing = []
+        if self._unlisted:
+            closing.append(f"This stands for {count(self._unlisted, 'failed test')}; -v shows each in full.")
         if run.is_approvable():
-            lines.append(inert(f"To accept all of this:  {approve_command(self._config)}"))
-            lines.append(inert(f"To decide one by one:   {review_command(self._config)}"))
-        return lines
+            closing.append(inert(f"To accept all of this:  {approve_command(self._config)}"))
+            closing.append(inert(f"To decide one by one:   {review_command(self._config)}"))
+        # Findings are warnings: -W, --disable-warnings and -r hide them here too.
+        warned = self.warned if terminalreporter.hasopt("w") else set()
+        findings = [each for each in run.findings() if (each.place.file, each.name) in warned]
+        new = dict.fromkeys(each for each in run.new_findings if (each.place.file, each.name) in warned)
+        known = [each for each in findings if each in run.known_findings]
+        untold = [f for f in findings if f not in run.known_findings and new.keys().isdisjoint([f, *f.parts])]
+        base = self._config.option.grammar_base
+        lines = summary_lines(
+            run,
+            self._failures,
+            None if self._verbose else _screen(bool(terminalreporter.isatty), closing),
+            colour=terminalreporter.hasmarkup,
+            findings=list(new),
+            standing=standing_findings_lines(known, untold, base, are_shown=self._verbose),
+            errors=errors,
+            remarks=[inert(remark) for remark in self.remarks],
+        )
+        return lines + closing
+
+
+def _screen(is_terminal: bool, closing: list[str]) -> Screen:
+    """The room that the closing lines leave."""
+    size = shutil.get_terminal_size()
+    rows = min(max(size.lines, MIN_ROWS), MAX_ROWS) if is_terminal else MAX_ROWS
+    whole = Screen(max(size.columns, MIN_COLUMNS), rows - OTHER_ROWS)
+    return Screen(whole.width, whole.height - whole.rows(closing))
 
 
 def approve_command(config: pytest.Config) -> str:

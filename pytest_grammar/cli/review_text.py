@@ -32,14 +32,17 @@ def group_title(group: Group, review: Review) -> str:
 
 
 def _faults_title(group: Group) -> str:
-    """What a group of dead rules and failing examples is."""
-    cases = [answer.result.case for item in group.items for answer in item.answers]
-    rules = sum(traits_of(case).is_rule for case in cases)
-    dead = f"{count(rules, 'rule')} can never fire"
-    if rules == len(cases):
-        return f"{dead}; accepting records a rule as known"
-    failing = count(len(cases) - rules, "example fails", "examples fail")
-    return f"{f'{dead} and {failing}' if rules else failing}; accepting records one as known"
+    """What a group of dead rules, loops and failing examples is."""
+    results = [answer.result for item in group.items for answer in item.answers]
+    rules = sum(traits_of(each.case).is_rule for each in results)
+    dead = sum(each.verdict == "dead" for each in results)
+    faults = [
+        (dead, "rule can never fire", "rules can never fire"),
+        (rules - dead, "rule runs without end", "rules run without end"),
+        (len(results) - rules, "example fails", "examples fail"),
+    ]
+    told = " and ".join(count(*fault) for fault in faults if fault[0])
+    return f"{told}; accepting records {'a rule' if rules == len(results) else 'one'} as known"
 
 
 def item_lines(item: Item, review: Review, *, colour: bool, everything: bool = True) -> list[str]:
@@ -52,7 +55,7 @@ def item_lines(item: Item, review: Review, *, colour: bool, everything: bool = T
     if item.change:
         return [inert(f"  {answer.id}"), *change_lines(item.change, colour=colour, everything=True)]
     text = answer.result.message
-    if answer.result.verdict == "dead":  # its message opens with its place
+    if answer.result.known_once_approved:  # its message opens with its place
         return [f"  {line}" for line in inert(text.rstrip()).split("\n")]
     entries = {each.keys[-1]: each.value for each in answer.result.updates if each.keys and each.value}
     text = dump_yaml(entries) or text

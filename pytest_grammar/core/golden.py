@@ -26,6 +26,8 @@ FORMAT = 2
 # Typed by a reviewer, so no suite sees it. The hyphen keeps it apart from the names of languages.
 REVIEWER_PREFIX = "reviewer-"
 CORRECTIONS = f"{REVIEWER_PREFIX}corrections.yaml"
+# Starts the names of the files that record known findings. No suite sees these either.
+FINDINGS_PREFIX = "known-findings-"
 # Another approval holds the lock only while it writes: seconds, even for a resource grammar.
 LOCK_TIMEOUT_SECONDS = 120
 
@@ -49,9 +51,15 @@ class GoldenFolder:
         self.written: list[Path] = []  # so far, even if `apply` was interrupted
 
     def names(self) -> Sequence[str]:
-        """The golden files there are, sorted, without those of reviewers."""
-        found = (path.name for path in self.path.glob("*.yaml"))
-        return sorted(name for name in found if not _is_reviewers(name) and _FILE_NAME.fullmatch(name))
+        """The golden files there are, sorted, without those of reviewers and the known findings."""
+        return [name for name in self._all() if not (_is_reviewers(name) or name.startswith(FINDINGS_PREFIX))]
+
+    def findings_files(self) -> Sequence[str]:
+        """The files that record known findings, sorted."""
+        return [name for name in self._all() if name.startswith(FINDINGS_PREFIX)]
+
+    def _all(self) -> list[str]:
+        return sorted(path.name for path in self.path.glob("*.yaml") if _FILE_NAME.fullmatch(path.name))
 
     def read(self, name: str) -> Mapping[str, Any]:
         """A file's entries without its format number; empty when it is missing. Raises InputError."""
@@ -100,6 +108,8 @@ class GoldenFolder:
             return False
         if after:
             is_spaced = formalism_for(self.path).is_spaced if formalism_of(self.path) else lambda keys: False
+            if path.name.startswith(FINDINGS_PREFIX):
+                is_spaced = bool  # below the top
             text = dump_yaml(arranged(after, before, updates, is_spaced))
             write_atomically(path, f"{_FORMAT_KEY}: {FORMAT}\n{text}".encode(), durable=True)
         else:

@@ -29,6 +29,9 @@ class Run:
     root: Path  # reports give paths relative to it
     answers: list[Answer] = field(default_factory=list)
     overviews: dict[Path, Overview] = field(default_factory=dict)
+    # Against the approval or the base. A finding with no old version to tell by is in neither.
+    new_findings: list[Finding] = field(default_factory=list)  # single ones: see `Finding.parts`
+    known_findings: set[Finding] = field(default_factory=set)
 
     def failures(self) -> list[Answer]:
         return [answer for answer in self.answers if answer.result.outcome == "failed"]
@@ -44,13 +47,13 @@ class Run:
             grouped.setdefault(answer.grammar, []).append(answer)
         return grouped
 
-    def findings(self) -> list[Finding]:
-        """Every finding once, in order of place."""
-        found = {finding for answer in self.answers for finding in answer.result.findings}
-        found.update(finding for overview in self.overviews.values() for finding in overview.findings)
-        return sorted(
-            found, key=lambda each: (each.place.file, each.place.line or 0, each.name, each.message)
+    def findings(self, grammar: Path | None = None) -> list[Finding]:
+        """Every finding of the run, or of one grammar, once and in order of place."""
+        found = {each for a in self.answers if grammar in (None, a.grammar) for each in a.result.findings}
+        found.update(
+            each for path, o in self.overviews.items() if grammar in (None, path) for each in o.findings
         )
+        return sorted(found, key=Finding.order)
 
     def notes(self, grammar: Path, answers: list[Answer]) -> list[str]:
         """The notes on a grammar, then those of its tests, each once."""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import regex
 
 from pytest_grammar.core.phrases import count
@@ -38,6 +40,13 @@ def change_lines(change: Change, *, colour: bool = False, everything: bool = Fal
     return [*(f"  {line}" for line in subject), *(f"    {line}" for line in body)]
 
 
+def counted_changes(changes: Sequence[Change]) -> str:
+    """How many things the changes are to: `3 sentences and 1 table`."""
+    tables = sum(change.is_table for change in changes)
+    sizes = {"sentence": len(changes) - tables, "table": tables}
+    return " and ".join(count(size, noun) for noun, size in sizes.items() if size)
+
+
 def visible(changed: str) -> str:
     """A changed span, with its spaces and zero-width characters spelt out."""
     return _UNSEEN.sub(lambda found: "␣" if found[0] == " " else code_point(found[0]), changed)
@@ -69,12 +78,13 @@ def _marks(spans: list[Span], *, is_shifted: bool) -> list[str]:
     if not words:
         return []
     plain = "".join(text for text, _ in spans)
-    if is_shifted or _columns(plain) > MAX_UNDERLINED or _UNALIGNED.search(plain):
+    if is_shifted or columns(plain) > MAX_UNDERLINED or _UNALIGNED.search(plain):
         return [inert(f"  ^ changed: {_isolated(' '.join(words))}")]
-    return ["  " + "".join(("^" if changed else " ") * _columns(text) for text, changed in spans).rstrip()]
+    return ["  " + "".join(("^" if changed else " ") * columns(text) for text, changed in spans).rstrip()]
 
 
-def _columns(text: str) -> int:
+def columns(text: str) -> int:
+    """The columns that the text takes in a terminal."""
     return len(text) + len(_WIDE.findall(text))
 
 

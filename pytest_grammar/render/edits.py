@@ -12,7 +12,7 @@ from pytest_grammar.core.contract import traits_of
 from pytest_grammar.core.phrases import count
 from pytest_grammar.core.results import Edit, Result
 from pytest_grammar.core.run import Answer, Run
-from pytest_grammar.render.changes import change_lines
+from pytest_grammar.render.changes import change_lines, counted_changes
 from pytest_grammar.render.likeness import KINDS_SHOWN, alike_groups, more_like_it, other_differences
 from pytest_grammar.render.safe import inert, one_line
 
@@ -38,7 +38,8 @@ def edit_title(report: EditReport, run: Run) -> str:
         if is_of_trees and edit.change == "added" and not any(each.change.old for each in report.examples):
             title += f", with {count(size, 'new sentence')}"
         else:
-            title += f", and {count(size, 'sentence changes', 'sentences change')}"
+            real = [each.change for each in report.examples if each.change.rank < MADE_UP]
+            title += f", and {counted_changes(real)} {'changes' if size == 1 else 'change'}"
     elif report.examples:
         title += ", shown on made-up words"
     scores = [
@@ -52,7 +53,7 @@ def edit_title(report: EditReport, run: Run) -> str:
 def edit_body(report: EditReport, run: Run, *, examples: int | None, colour: bool = False) -> list[str]:
     """The lines below an edit's title: its source, its reasons, and its best examples (None for all)."""
     everything = examples is None
-    lines = [inert(line) for line in _source_lines(report.edit, None if everything else SOURCE_LINES)]
+    lines = [inert(line) for line in source_lines(report.edit, None if everything else SOURCE_LINES)]
     lines += [inert(f"  {line}") for reason in report.edit.reasons for line in reason.split("\n")]
     groups = [[example] for example in report.examples[:examples]]
     is_of_trees = traits_of(report.answers[0].result.case).subject == "tree"
@@ -102,7 +103,7 @@ def edit_lines(reports: Sequence[EditReport], run: Run, *, colour: bool, everyth
         elif everything or rank < EDITS_IN_FULL:
             lines += edit_body(report, run, examples=None if everything else 1, colour=colour)
         else:
-            lines += map(inert, _source_lines(report.edit, 1)[-1:])
+            lines += map(inert, source_lines(report.edit, 1)[-1:])
     if len(named) < len(ordered):
         lines.append(f"and {count(len(ordered) - len(named), 'more edit')}")
     if not everything and len(ordered) > EDITS_IN_FULL:
@@ -142,7 +143,7 @@ def failure_text(result: Result, everything: bool = False) -> str:
     return "\n".join(lines)
 
 
-def _source_lines(edit: Edit, most: int | None) -> list[str]:
+def source_lines(edit: Edit, most: int | None) -> list[str]:
     """The lines of source that differ, the old ones marked `was` and the new ones by their numbers."""
     if not (edit.old_text and edit.new_text) and _bare(edit.old_text or edit.new_text) in edit.headline:
         return []  # the title has all of it

@@ -46,7 +46,8 @@ class _Problem:
 
 def annotation_commands(run: Run) -> list[str]:
     """Workflow commands, causes first. `run.root` must be the repository's root."""
-    findings = [_Problem(each.place, each.name, each.message) for each in run.findings()]
+    new_first = sorted(run.findings(), key=run.known_findings.__contains__)
+    findings = [_Problem(each.place, each.name, each.message) for each in new_first]
     commands = []
     found = list(_problems(run, examples=1))
     levels = {

@@ -14,7 +14,7 @@ from pytest_grammar.core.golden import FOLDER, entry_changes
 from pytest_grammar.core.phrases import ITEMS_SHOWN, abridged, count
 from pytest_grammar.core.results import Change, Finding, GoldenUpdate, Overview, Place, RootCause
 from pytest_grammar.core.run import Answer, Run
-from pytest_grammar.render.changes import change_lines
+from pytest_grammar.render.changes import change_lines, counted_changes
 from pytest_grammar.render.edits import edit_lines
 from pytest_grammar.render.likeness import KINDS_SHOWN, alike_groups, more_like_it, other_differences
 from pytest_grammar.render.safe import inert, one_line
@@ -103,7 +103,7 @@ def cause_title(cause: Cause, run: Run) -> str:
     """One line that says where, how many sentences changed, and why."""
     where = run.place_text(cause.place or Place(str(cause.grammar)))
     how = traits_of(cause.case).without_cause if cause.name is None else "changed"
-    changed = f"{count(len(cause.examples), 'sentence')} {how}"
+    changed = f"{counted_changes([each.change for each in cause.examples])} {how}"
     language = f" in {cause.language}" if cause.language else ""
     return one_line(f"{where}: {changed}{language}" + (f", because of {cause.name}" if cause.name else ""))
 
@@ -111,7 +111,7 @@ def cause_title(cause: Cause, run: Run) -> str:
 def cause_lines(causes: Sequence[Cause], run: Run, *, colour: bool, everything: bool) -> list[str]:
     """Each cause's title and examples, cut to about a screen unless `everything` is set."""
     in_full = everything or sum(len(cause.examples) for cause in causes) <= EXAMPLES_SHOWN
-    groups = [[cause] for cause in causes] if in_full else _by_changed_letters(causes)
+    groups = [[cause] for cause in causes] if in_full else by_changed_letters(causes)
     named = groups if everything else groups[:CAUSES_NAMED]
     lines = []
     for rank, (cause, *alike) in enumerate(named):
@@ -120,25 +120,34 @@ def cause_lines(causes: Sequence[Cause], run: Run, *, colour: bool, everything: 
         if in_full:
             for example in cause.examples:
                 lines += change_lines(example.change, colour=colour, everything=everything)
-        elif rank < EXAMPLES_SHOWN:
-            # Only a sentence is compared word by word, and one of many causes gets one example.
-            is_of_trees = traits_of(cause.case).subject == "tree"
-            kinds = alike_groups(cause.examples) if is_of_trees else [list(cause.examples)]
-            most = KINDS_SHOWN if len(named) <= KINDS_SHOWN else 1
-            for kind in kinds[:most]:
-                lines += [*change_lines(kind[0].change, colour=colour), *more_like_it(kind)]
-            lines += other_differences(kinds[most:])
-        if alike:
-            others = count(sum(len(each.examples) for each in alike), "sentence")
-            names = abridged([each.name or "" for each in alike])
-            lines.append("  " + inert(one_line(f"the same edit is in {others} of {names}")))
-            lines.append("  (look at what these share, such as an oper or a paradigm)")
+        else:
+            kinds = KINDS_SHOWN if len(named) <= KINDS_SHOWN else 1
+            lines += cause_group_lines([cause, *alike], kinds if rank < EXAMPLES_SHOWN else 0, colour=colour)
     if len(named) < len(groups):
         lines.append(f"and {count(sum(map(len, groups[len(named) :])), 'more cause')}")
     return lines
 
 
-def _by_changed_letters(causes: Sequence[Cause]) -> list[list[Cause]]:
+def cause_group_lines(group: Sequence[Cause], most: int, *, colour: bool) -> list[str]:
+    """Examples of the first cause, for at most so many kinds of difference; then the causes like it."""
+    cause, *alike = group
+    lines = []
+    if most:
+        # Only a sentence is compared word by word.
+        is_of_trees = traits_of(cause.case).subject == "tree"
+        kinds = alike_groups(cause.examples) if is_of_trees else [list(cause.examples)]
+        for kind in kinds[:most]:
+            lines += [*change_lines(kind[0].change, colour=colour), *more_like_it(kind)]
+        lines += other_differences(kinds[most:])
+    if alike:
+        others = counted_changes([example.change for each in alike for example in each.examples])
+        names = abridged([each.name or "" for each in alike])
+        lines.append("  " + inert(one_line(f"the same edit is in {others} of {names}")))
+        lines.append("  (look at what these share, such as an oper or a paradigm)")
+    return lines
+
+
+def by_changed_letters(causes: Sequence[Cause]) -> list[list[Cause]]:
     """The causes, grouped where their first examples lost and gained the same letters.
 
     One typo in a paradigm is compiled into hundreds of functions, and needs one example.
@@ -175,7 +184,7 @@ def unapproved_lines(answers: Sequence[Answer], run: Run) -> list[str]:
     return [inert(line) for line in lines]
 
 
-def note_lines(run: Run, *, everything: bool) -> list[str]:
+def note_lines(run: Run, *, everything: bool, most: int | None = NOTES_SHOWN) -> list[str]:
     """The grammars' notes and obsolete entries. A note that several grammars make is given once."""
     by_grammar = {grammar: run.notes(grammar, answers) for grammar, answers in run.by_grammar().items()}
     made_by: dict[str, list[str]] = {}
@@ -185,7 +194,7 @@ def note_lines(run: Run, *, everything: bool) -> list[str]:
     lines = []
     for grammar, notes in by_grammar.items():
         name, overview = run.relative(grammar), run.overviews.get(grammar, Overview())
-        shown = notes if everything else notes[:NOTES_SHOWN]
+        shown = notes if everything else notes[:most]
         for note in shown:
             makers = made_by[note]
             if len(makers) == len(by_grammar) > 1 or (len(makers) == 1 and grammar.name in note):
@@ -215,17 +224,17 @@ def entry_name(update: GoldenUpdate) -> str:
     return one_line(f"{update.keys[-1]} ({update.file})" if update.keys else update.file)
 
 
-def finding_groups(run: Run, *, everything: bool) -> list[tuple[Finding, str]]:
+def finding_groups(findings: Sequence[Finding], run: Run, *, everything: bool) -> list[tuple[Finding, str]]:
     """One warning for each file and name: its first finding, and a text that stands for them all."""
     groups: dict[tuple[str, str], list[Finding]] = {}
-    for finding in run.findings():
+    for finding in findings:
         groups.setdefault((finding.place.file, finding.name), []).append(finding)
     warnings = []
-    for (_, name), findings in groups.items():
-        lines = [f"{name}: {findings[0].message}"]
-        shown = findings if everything else findings[:FINDINGS_SHOWN]
+    for (_, name), own in groups.items():
+        lines = [f"{name}: {own[0].message}"]
+        shown = own if everything else own[:FINDINGS_SHOWN]
         lines += [f"{run.place_text(each.place)}: {name}: {each.message}" for each in shown[1:]]
-        if len(shown) < len(findings):
-            lines.append(f"and {len(findings) - len(shown):,} more; -v shows them")
-        warnings.append((findings[0], inert("\n".join(lines))))
+        if len(shown) < len(own):
+            lines.append(f"and {len(own) - len(shown):,} more; -v shows them")
+        warnings.append((own[0], inert("\n".join(lines))))
     return warnings

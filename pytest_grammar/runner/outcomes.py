@@ -46,7 +46,7 @@ def judged(result: Result, policy: Policy) -> Result:
 
 
 def _only_differs(result: Result) -> bool:
-    is_fault = result.broken or result.error is not None or result.verdict == "dead"
+    is_fault = result.broken or result.error is not None or result.known_once_approved
     return result.outcome == "failed" and not is_fault and bool(result.changes or result.unapproved)
 
 
@@ -92,7 +92,7 @@ def approved(result: Result) -> Result:
     result = replace(result, unapproved=False, approved=True, edits=edits)
     if result.outcome != "failed":
         return result
-    if result.verdict == "dead":
+    if result.known_once_approved:
         return replace(result, outcome="xfailed")
     return awaiting(result) if result.awaited else replace(result, outcome="passed", message="")
 

@@ -21,6 +21,7 @@ from pytest_grammar.core.run import Answer, Run
 from pytest_grammar.runner.batch import create_cache, grammars_at, pytest_cache, run_grammar
 from pytest_grammar.runner.corrections import correction_update
 from pytest_grammar.runner.grammar import GrammarRunner, Options
+from pytest_grammar.runner.known_findings import record_updates
 
 Choice = Literal["accepted", "rejected", "skipped", "corrected"]
 
@@ -99,8 +100,11 @@ class Review:
     `run` must have been made with `approving`, so that its results carry their updates.
     """
 
-    def __init__(self, run: Run, options: Options, cache: Path, *, hide_rejected: bool) -> None:
+    def __init__(
+        self, run: Run, options: Options, cache: Path, *, hide_rejected: bool, is_partial: bool = False
+    ) -> None:
         self.run = run
+        self._is_partial = is_partial
         self._options = options
         self.decisions: dict[Item, Decision] = {}
         self.written: list[Path] = []  # by `save`, even if it was interrupted
@@ -197,9 +201,16 @@ class Review:
             folder = GoldenFolder(grammar)
             try:
                 folder.apply(own)
+                if folder.names() and self._settled() >= {i for i in self._all if i.grammar == grammar}:
+                    folder.apply(record_updates(self.run, grammar, folder, is_whole=self._is_whole(grammar)))
             finally:
                 self.written += folder.written
         return self.written
+
+    def _is_whole(self, grammar: Path) -> bool:
+        """Whether all of the grammar's tests were run, and answered."""
+        answers = self.run.by_grammar().get(grammar, [])
+        return not self._is_partial and not any(answer.result.error for answer in answers)
 
     def _settled(self) -> set[Item]:
         """The items that need nothing more. Correcting one sentence of an edit does not accept the edit."""
@@ -251,7 +262,7 @@ class Review:
         # A test's own updates approve all its edits, and may record the dead rules too. So they wait until
         # none of those is left.
         left = (answer.result for item in own if item not in settled for answer in item.answers)
-        all_edits = not any(result.edits or result.verdict == "dead" for result in left)
+        all_edits = not any(result.edits or result.known_once_approved for result in left)
         yield from self._tests_updates(answers, own, all_edits=all_edits)
         if not all_edits and (keys := [i.report.edit.key for i in own if i.report and i in accepted]):
             with contextlib.closing(GrammarRunner(grammar, self._options)) as runner:
@@ -305,7 +316,7 @@ def start_review(
         raise GrammarError(f"no test has `{keyword}` in its id" if keyword else "no tests")
     if keyword:  # a part of a grammar does not cover its obsolete entries
         run.overviews = {path: replace(overview, obsolete=()) for path, overview in run.overviews.items()}
-    return Review(run, options, cache, hide_rejected=hide_rejected)
+    return Review(run, options, cache, hide_rejected=hide_rejected, is_partial=bool(keyword))
 
 
 def _matching(items: Iterable[Item], pattern: str, run: Run) -> list[Item]:
@@ -350,14 +361,14 @@ def _groups(run: Run) -> Iterator[Group]:
         yield Group(cause, tuple(Item(cause.grammar, each.answers, each.change) for each in cause.examples))
     for grammar, answers in Run(run.root, approvable).by_grammar().items():
         whole = [answer for answer in answers if not (answer.result.changes or answer.result.edits)]
-        dead = [Item(grammar, (answer,)) for answer in whole if answer.result.verdict == "dead"]
+        dead = [Item(grammar, (answer,)) for answer in whole if answer.result.known_once_approved]
         yield Group("dead", tuple(dead))
         new = [
             Item(grammar, each.answers, each.change)
             for each in examples_of(answers)
             if not (each.change.old or each.change.edits)
         ]
-        new += [Item(grammar, (answer,)) for answer in whole if answer.result.verdict != "dead"]
+        new += [Item(grammar, (answer,)) for answer in whole if not answer.result.known_once_approved]
         yield Group("new", tuple(new))
     broken = {answer.grammar for answer in run.answers if answer.result.error}
     for grammar, overview in run.overviews.items():

@@ -51,7 +51,7 @@ def summary(run):
         (result_of(edit(kind="lexicon"), broken=True), "FFFF"),
         (result_of(edit(), broken=True), "FFFF"),
         (Result(CASE, "failed", "no approved output", unapproved=True), "FF.F"),
-        (Result(CASE, "failed", "dead", verdict="dead", unapproved=True), "FFFF"),
+        (Result(CASE, "failed", "dead", verdict="dead", unapproved=True, known_once_approved=True), "FFFF"),
     ],
 )
 def test_what_fails(result, fails):

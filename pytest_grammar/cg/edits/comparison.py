@@ -22,6 +22,7 @@ from pytest_grammar.cg.lexicon.model import Lexicon
 from pytest_grammar.cg.replay.engines import Declined, Replayer
 from pytest_grammar.cg.settings import Settings
 from pytest_grammar.cg.streams.cg_format import Passage
+from pytest_grammar.cg.syntax.command_line import SETTING, as_in_settings
 from pytest_grammar.cg.verdicts.decider import RuleDecider
 from pytest_grammar.cg.workbench.compare.command import Comparison
 from pytest_grammar.cg.workbench.shrinking import shrunk
@@ -347,16 +348,20 @@ class EditComparison:
             reasons = ["no words of the lexicon were found that show it, so these are made up"]
         better, worse = self._judged(edit)
         role = edit.statement.role if edit.statement else "declaration"
+        name, texts = wording.name(edit), [each.text if each else "" for each in (edit.old, new)]
+        if edit.statement and edit.statement.keyword == SETTING:
+            name, texts = "options", [as_in_settings(text) for text in texts]
+            headline = f"the setting `options` was {edit.change}"
         return Edit(
             edit.key,
             role if role in ("rule", "set") else "declaration",
             edit.change,
             effect,
-            wording.name(edit),
+            name,
             new.place if new else Place(self._file_of_removed(edit)),
             new.end_line if new else None,
-            edit.old.text if edit.old else "",
-            new.text if new else "",
+            texts[0],
+            texts[1],
             headline,
             tuple(reasons),
             better,

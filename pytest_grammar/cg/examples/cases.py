@@ -24,7 +24,7 @@ from pytest_grammar.cg.workbench.explain.word import explain_word, word_lines
 from pytest_grammar.cg.workbench.session import GrammarSession, Setup
 from pytest_grammar.core.errors import GrammarError, InputError
 from pytest_grammar.core.phrases import abridged, count
-from pytest_grammar.core.results import Case, GoldenUpdate, Outcome, Result, Verdict
+from pytest_grammar.core.results import Case, GoldenUpdate, Outcome, Result
 from pytest_grammar.core.suite import Base, Request
 
 KIND = "cg-example"
@@ -69,7 +69,7 @@ class ExampleTests:
             case,
             outcome,
             "" if outcome == "passed" else "\n".join(self._message(example, found, outcome, is_lost)),
-            _verdict(status, outcome),
+            "unknown" if outcome == "skipped" and status is not Status.REMARK else None,  # fails if strict
             blame=tuple(rule.place for rule in example.rules[:1]) if outcome == "failed" else (),
             updates=updates,
             example=example.sentence.title,
@@ -79,6 +79,7 @@ class ExampleTests:
                 "reason": found.why or None,
             },
             broken=outcome == "failed",
+            known_once_approved=status is Status.FAILS,
         )
 
     def witness(self, rule: Rule) -> Passage | None:
@@ -193,13 +194,6 @@ class ExampleTests:
             name: Status.HOLDS if each.status is Status.HOLDS else Status.FAILS
             for name, each in judged.items()
         }
-
-
-def _verdict(status: Status, outcome: Outcome) -> Verdict | None:
-    """That of a rule which is treated alike: approval makes `dead` known, and `unknown` fails if strict."""
-    if outcome == "skipped":
-        return None if status is Status.REMARK else "unknown"
-    return "dead" if status is Status.FAILS else None
 
 
 def _key(name: str) -> str:

@@ -35,6 +35,12 @@ def configured_options(grammar: Path) -> tuple[str, ...]:
     return load_settings(grammar, Settings).options
 
 
+def as_in_settings(statement: str) -> str:
+    """Our statement for the setting, in the form that grammar.yaml has. No statement gives no text."""
+    words = re.sub(r"\\(.)", r"\1", statement.partition("+=")[2].strip().removesuffix(";")).split()
+    return f"options: [{', '.join(words)}]" if words else ""
+
+
 class CommandLineReader:
     """Gathers the options of one grammar."""
 

@@ -90,6 +90,7 @@ class RuleTests:
             blame,
             updates=tuple(updates),
             details=details,
+            known_once_approved=decision.verdict == "dead" or bool(decision.loops_on),
             root_cause=cause,
         )
 

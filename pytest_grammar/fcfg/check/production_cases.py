@@ -107,6 +107,7 @@ class ProductionTests:
             blame=tuple(map(self._grammar.place, verdict.reason.blame)),
             updates=updates,
             details={**details, "reason": verdict.reason.summary},
+            known_once_approved=True,
             root_cause=None if known_dead else self._root_causes.of(production),
         )
 
