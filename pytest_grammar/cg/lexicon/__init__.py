@@ -6,8 +6,9 @@ Out: a `Lexicon`. Read `model.py` first, then `load.py`.
     formats          which format a file has, and which file lies beside a grammar
     lists            lists of readings and tags, and lexc files
     fst/             analysers as graphs
-    from_analyser    an analyser as a lexicon
-    representatives  the words that stand for an analyser
+    representatives  reads an analyser once, whatever the grammar names
+    stored/          what that found, as the cache holds it
+    from_analyser    a grammar's lexicon, made of that
     word_classes     which words a grammar can tell apart; pattern_group makes that fast
     any_case         whether a pattern may match a word in some letter case
     serialise        a lexicon as JSON, for the cache

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
+import functools
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +16,12 @@ from pytest_grammar.cg.lexicon.formats import LexiconFormat, format_of, likely_l
 from pytest_grammar.cg.lexicon.from_analyser import lexicon_of
 from pytest_grammar.cg.lexicon.lists import is_reading_list, read_lexc, read_reading_list, read_tag_list
 from pytest_grammar.cg.lexicon.model import Entry, Lexicon
+from pytest_grammar.cg.lexicon.representatives import STAGES, survey_of
 from pytest_grammar.cg.lexicon.serialise import from_json, to_json
+from pytest_grammar.cg.lexicon.stored.look_ups import LookUps
+from pytest_grammar.cg.lexicon.stored.survey import Survey
 from pytest_grammar.cg.lexicon.word_classes import WordClasses
-from pytest_grammar.core.cache import cached
+from pytest_grammar.core.cache import cached, forget
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.memory import collector_paused
 from pytest_grammar.core.suite import OnProgress, no_progress
@@ -26,6 +31,8 @@ __all__ = ["likely_lexicon", "load_lexicon"]
 
 # About 300 MB. A corpus proves nothing, so its later words would only add more examples.
 MAX_CORPUS_WORDS = 300_000
+# Besides the newest. Each takes about as much room as the dictionary.
+SURVEYS_KEPT = 3
 
 
 def load_lexicon(
@@ -67,24 +74,66 @@ def _load_words(
 ) -> Lexicon:
     """The lexicon of an analyser or a corpus, from the cache if it is there."""
     word_classes = WordClasses(grammar)
-    key = digest_of([path.name, word_classes.digest])
+    key = digest_of([path.name, word_classes.digest, word_classes.tags_digest])
     name = digest_of([str(path), str(grammar.path)])
 
     def restored(stored: dict[str, Any]) -> Lexicon:
         return from_json(stored, path)
 
-    def read() -> Lexicon:
-        progress(f"reading {path.name}", 0, 0)
-        if file_format == "corpus":
-            return _corpus_lexicon(path, grammar, word_classes)
-        return lexicon_of(path, read_transducer(path, file_format), word_classes, progress)
+    @functools.cache
+    def look_ups() -> LookUps:
+        survey = _survey(path, file_format, word_classes, cache_dir, progress)
+        return LookUps(survey, cache_dir, f"look-ups-{name}.json")
 
-    def reduce() -> Lexicon:
-        lexicon = cached(cache_dir, f"lexicon-{name}.json", key, read, to_json, restored)
+    def read_corpus_words() -> Lexicon:
+        progress(f"reading {path.name}", 0, 0)
+        return _corpus_lexicon(path, grammar, word_classes)
+
+    def read() -> Lexicon:
+        if file_format == "corpus":
+            corpus_key = digest_of([path.name, word_classes.digest])
+            lexicon = cached(
+                cache_dir, f"lexicon-{name}.json", corpus_key, read_corpus_words, to_json, restored
+            )
+        else:
+            lexicon = lexicon_of(path, look_ups(), word_classes)
+            lexicon = dataclasses.replace(lexicon, source=digest_of([look_ups().survey.digest, key]))
+            look_ups().save()
         return _without_unnoticed(lexicon, word_classes)
 
-    # An edit that brings in a new tag costs the second step only.
-    return cached(cache_dir, f"words-{name}.json", key + word_classes.tags_digest, reduce, to_json, restored)
+    lexicon = cached(cache_dir, f"words-{name}.json", key, read, to_json, restored)
+    return lexicon if file_format == "corpus" else dataclasses.replace(lexicon, look_ups=look_ups)
+
+
+def _survey(
+    path: Path,
+    file_format: LexiconFormat,
+    word_classes: WordClasses,
+    cache_dir: Path | None,
+    progress: OnProgress,
+) -> Survey:
+    """The analyser's survey. It is cached for a few sets of patterns, since an old version may have others."""
+
+    def reached(stage: int) -> None:
+        progress(f"reading {path.name}", stage, STAGES)
+
+    def read() -> Survey:
+        progress(f"reading {path.name}", 0, 0)
+        survey = survey_of(read_transducer(path, file_format), word_classes, reached)
+        reached(STAGES)
+        _forget_old_surveys(cache_dir)
+        return survey
+
+    key = digest_of([str(path), word_classes.patterns_digest])
+    with collector_paused():
+        return cached(cache_dir, f"analyser-{key}.json", key, read, vars, lambda stored: Survey(**stored))
+
+
+def _forget_old_surveys(cache_dir: Path | None) -> None:
+    with contextlib.suppress(OSError):
+        files = cache_dir.glob("analyser-*.json") if cache_dir else ()
+        for file in sorted(files, key=lambda each: -each.stat().st_mtime)[SURVEYS_KEPT:]:
+            forget(file)
 
 
 def _without_unnoticed(lexicon: Lexicon, word_classes: WordClasses) -> Lexicon:

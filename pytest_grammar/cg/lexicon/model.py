@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from pytest_grammar.cg.lexicon.fst.transducer import Completeness
 from pytest_grammar.cg.streams.cg_format import Reading
+
+if TYPE_CHECKING:
+    from pytest_grammar.cg.lexicon.stored.look_ups import LookUps
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,5 +57,8 @@ class Lexicon:
     # These two are about the analyser again.
     has_open_compounds: bool = False  # what a regular expression matches may be part of a compound
     spelt_tags: frozenset[str] = frozenset()  # written letter by letter, so that they end up in a lemma
+    source: str = ""  # a digest of all that it was made from, if that is known
+    # Gives the analyser that it was read from, for the words that `entries` lacks.
+    look_ups: Callable[[], LookUps] | None = field(default=None, compare=False, repr=False)
     # Every earlier stage is known, so a mapping tag too must be one of `tags` or `extra_tags`.
     follows_stages: bool = False

@@ -39,6 +39,7 @@ class PatternGroup:
         self._tests = [_test(1 << at, tag.pattern) for at, tag in enumerate(self.tags) if tag.pattern]
         self._decided: dict[tuple[str, str], tuple[int, list[_Test]]] = {}
         self._decided_in_each_case: dict[tuple[str, str], tuple[tuple[int, ...], list[str]]] = {}
+        self._by_ends: dict[tuple[str, str], tuple[tuple[int, ...], re.Pattern[str] | None]] = {}
         self._any_case = [(test.bit, AnyCase(test.pattern)) for test in self._tests]
         self._in_mixed_case: dict[str, list[tuple[int, AnyCase]]] = {}
 
@@ -57,12 +58,26 @@ class PatternGroup:
         """
         if not self._tests:
             return ()
+        ends = _ends(text)
+        if ends not in self._by_ends:
+            self._by_ends[ends] = self._kind_by_ends(text)
+        kind, needs = self._by_ends[ends]
+        if needs is None or not (needs.search(text.casefold()) or needs.search(fold(text))):
+            return kind
         usual = self._in_usual_cases(text)
         bits, folded = usual[0] | usual[1] | usual[2] | usual[3], fold(text)
         for bit, pattern in self._may_open_in_any_case(_ends(text)[0]):
             if not bit & bits and pattern.needed in folded and pattern.matches(text):
                 bits |= bit
         return (*usual, bits)
+
+    def _kind_by_ends(self, text: str) -> tuple[tuple[int, ...], re.Pattern[str] | None]:
+        """The kind of the texts with this one's ends, and what a folded text holds if it may have another."""
+        usual, needs = self._decide_in_each_case(text)
+        bits = usual[0] | usual[1] | usual[2] | usual[3]
+        in_any_case = self._may_open_in_any_case(_ends(text)[0])
+        wanted = sorted({*needs, *(pattern.needed for bit, pattern in in_any_case if not bit & bits)})
+        return (*usual, bits), re.compile("|".join(map(re.escape, wanted))) if wanted else None
 
     def _may_open_in_any_case(self, opening: str) -> list[tuple[int, AnyCase]]:
         if not opening:

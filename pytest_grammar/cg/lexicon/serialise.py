@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from pytest_grammar.cg.grammar.sets import digest_of
 from pytest_grammar.cg.lexicon.model import Entry, Lexicon
 from pytest_grammar.cg.streams.cg_format import Reading, chain_readings
 
@@ -37,6 +39,7 @@ def to_json(lexicon: Lexicon) -> dict[str, Any]:
         "unnoticed": sorted(lexicon.unnoticed),
         "has_open_compounds": lexicon.has_open_compounds,
         "spelt_tags": sorted(lexicon.spelt_tags),
+        "source": lexicon.source,
     }
 
 
@@ -66,4 +69,10 @@ def from_json(stored: dict[str, Any], path: Path) -> Lexicon:
         frozenset(stored["unnoticed"]),
         stored["has_open_compounds"],
         frozenset(stored["spelt_tags"]),
+        source=stored["source"],
     )
+
+
+def lexicon_digest(lexicon: Lexicon) -> str:
+    """A digest of all in the lexicon that a verdict can depend on."""
+    return lexicon.source or digest_of([json.dumps({**to_json(lexicon), "description": ""})])

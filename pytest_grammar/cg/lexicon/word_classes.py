@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import copy
 import itertools
-import re
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 
 from pytest_grammar.cg.engine.matching import text_matches
 from pytest_grammar.cg.grammar.model import Grammar
@@ -13,6 +13,7 @@ from pytest_grammar.cg.grammar.tags import Tag, TagKind, is_lemma, is_wordform, 
 from pytest_grammar.cg.lexicon.fst.transducer import fold
 from pytest_grammar.cg.lexicon.model import Entry
 from pytest_grammar.cg.lexicon.pattern_group import PatternGroup
+from pytest_grammar.cg.streams.apertium_format import parse_reading
 from pytest_grammar.cg.streams.cg_format import Reading
 
 # A rule that compares lemmas needs two words that are alike but for theirs, and a third for a barrier.
@@ -23,8 +24,6 @@ LEMMAS_IN_FULL = 30
 MIN_LEMMA_IN_FULL = 6
 # For estimates of cost: so many patterns on whole lines count as one match.
 _LINE_PATTERNS_A_MATCH = 10
-
-_PLAIN_ANALYSIS = re.compile(r"[^<+\\]+(?:<[^<>]*>)+(?:\+.*)?")
 
 
 class WordClasses:
@@ -63,13 +62,24 @@ class WordClasses:
         self._special = [tag for tag in tags.values() if tag.kind is not TagKind.PLAIN]
         self._folded = set(map(fold, (*self.lemmas, *self.forms)))
         self._lemma_classes: dict[str, Hashable] = {}
+        self._after_stem: dict[str, tuple[str, tuple[str, ...], Hashable]] = {}
+
+    def without_names(self) -> WordClasses:
+        """The classes that the grammar's patterns alone make."""
+        other = copy.copy(self)
+        other.lemmas, other.forms, other._folded, other._lemma_classes = [], [], set(), {}
+        return other
+
+    @property
+    def patterns_digest(self) -> str:
+        """A digest of all that `cost` depends on, and `rough_class` when there are no names."""
+        return digest_of(tag.key for tag in (*self._patterns.tags, *self._line_patterns.tags))
 
     @property
     def digest(self) -> str:
         """A digest of all that `reduce` depends on. Plain tags are left out, so most edits keep it."""
-        patterns = (tag.key for tag in (*self._patterns.tags, *self._line_patterns.tags))
         switches = str((self.ltr, self.sees_parts, self.compares_texts))
-        return digest_of([*self.lemmas, *self.forms, *patterns, switches])
+        return digest_of([*self.lemmas, *self.forms, self.patterns_digest, switches])
 
     @property
     def tags_digest(self) -> str:
@@ -87,15 +97,10 @@ class WordClasses:
             return True
         return any(text_matches(special, tag) for special in self._special)
 
-    def reduce(
-        self,
-        entries: Iterable[Entry],
-        hidden: frozenset[str] = frozenset(),
-        also: Callable[[str], Hashable] = bool,
-    ) -> tuple[Entry, ...]:
+    def reduce(self, entries: Iterable[Entry], hidden: frozenset[str] = frozenset()) -> tuple[Entry, ...]:
         """The first entry of each class, or the first few if the grammar compares lemmas.
 
-        `hidden` tags do not count; what `also` makes of an entry's form does.
+        `hidden` tags do not count.
         """
         limit = WORDS_WHEN_COMPARED if self.compares_texts else 1
         classes: dict[Hashable, set[str]] = {}
@@ -104,7 +109,7 @@ class WordClasses:
         for entry in entries:
             readings = frozenset([self._reading_class(entry.form, each, hidden) for each in entry.readings])
             as_part = frozenset([self._reading_class(entry.form, each, hidden) for each in entry.as_part])
-            word_class = self.text_class(entry.form), readings, as_part, entry.is_open, also(entry.form)
+            word_class = self.text_class(entry.form), readings, as_part, entry.is_open
             lemmas = classes.setdefault(word_class, set())
             lemma = entry.readings[0].tags[0] if entry.readings else ""
             if lemma not in lemmas and (len(lemmas) < limit or lemma in in_full):
@@ -122,17 +127,30 @@ class WordClasses:
         reduced = self.reduce((Entry("", (reading,)) for reading in readings), hidden)
         return tuple(entry.readings[0] for entry in reduced)
 
-    def rough_class(self, form: str, analyses: Iterable[str]) -> Hashable:
-        """A key that tells apart all the words that `reduce` does and a few more, without parsing them."""
+    def rough_class(self, form: str, analyses: Iterable[str], lemmas: list[str]) -> Hashable:
+        """A key that tells apart all the words that `reduce` does and a few more, with little parsing.
+
+        The analyses' lemmas are added to `lemmas`.
+        """
+        kinds = []
+        for analysis in analyses:
+            own, tags = self.parts_of(analysis)
+            lemmas += own
+            kinds.append((tags, *map(self._lemma_class, own)))
         if self._line_patterns.tags:
             return form, frozenset(analyses)
-        return self.text_class(f'"<{form}>"'), frozenset(map(self._analysis_class, analyses))
+        return self.text_class(f'"<{form}>"'), frozenset(kinds)
 
-    def _analysis_class(self, analysis: str) -> Hashable:
-        lemma, _, tags = analysis.partition("<")
-        if self.compares_texts or not _PLAIN_ANALYSIS.fullmatch(analysis):
-            return analysis
-        return self._lemma_class(f'"{lemma}"'), tags
+    def parts_of(self, analysis: str) -> tuple[tuple[str, ...], Hashable]:
+        """The quoted lemma of each part of the analysis, and a key for the tags of them all."""
+        stem, _, rest = analysis.partition("<")
+        if not (stem and rest) or "\\" in stem or "+" in stem:
+            return _parts_of(analysis)
+        if rest not in self._after_stem:
+            (first, *later), tags = _parts_of(f"x<{rest}")
+            self._after_stem[rest] = first[2:], tuple(later), repr(tags)
+        queue, others, tags = self._after_stem[rest]
+        return (f'"{stem}{queue}', *others), tags
 
     def _lemma_class(self, lemma: str) -> Hashable:
         if lemma not in self._lemma_classes:
@@ -151,7 +169,13 @@ class WordClasses:
 
     def text_class(self, text: str) -> Hashable:
         """The class of a quoted lemma or form. One that the grammar names is a class of its own."""
-        return text if fold(text) in self._folded else self._patterns.kind(text)
+        return text if self._folded and fold(text) in self._folded else self._patterns.kind(text)
+
+
+def _parts_of(analysis: str) -> tuple[tuple[str, ...], Hashable]:
+    levels = [level.tags for level in parse_reading(analysis, True).levels()]
+    # CG-3 takes a lemma such as <x> for a wordform, which a lexicon must get to see.
+    return tuple([each[0] for each in levels]), tuple([(is_wordform(each[0]), *each[1:]) for each in levels])
 
 
 def _sets_of(grammar: Grammar) -> Iterator[ReadingSet]:

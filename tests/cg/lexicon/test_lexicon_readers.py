@@ -375,7 +375,7 @@ def test_an_lttoolbox_generator_is_refused(tmp_path):
         load_lexicon(tmp_path / "x.bin", parse_grammar(ALL_TAGS))
 
 
-def test_the_cache_outlives_an_edited_rule_but_not_a_new_lemma_or_word(tmp_path, monkeypatch):
+def test_an_analyser_is_read_again_for_a_new_word_but_not_for_a_new_lemma(tmp_path, monkeypatch):
     path, reads, read = write(tmp_path / "x.dix", DICTIONARY), [], load.read_transducer
     monkeypatch.setattr(load, "read_transducer", lambda *given: reads.append(1) or read(*given))
 
@@ -385,7 +385,7 @@ def test_the_cache_outlives_an_edited_rule_but_not_a_new_lemma_or_word(tmp_path,
         assert cached == load_lexicon(path, parse_grammar(text))
         return bool(count)
 
-    assert [is_read(text) for text in ("REMOVE (n) ;", "SELECT (v sg) ;", 'SELECT ("tie") ;')] == [1, 0, 1]
+    assert [is_read(text) for text in ("REMOVE (n) ;", "SELECT (v sg) ;", 'SELECT ("tie") ;')] == [1, 0, 0]
     write(path, DICTIONARY.replace("boat", "ship"))
     assert is_read('SELECT ("tie") ;')
 

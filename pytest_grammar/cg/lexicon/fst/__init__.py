@@ -8,9 +8,10 @@ Read `transducer.py` first.
     att                      a compiled analyser as a transducer
     spelt_tags               the tags that it writes letter by letter
     expansion                all its words
+    word_graph, shapes       its graph for walks that follow lemmas and tags
     graph_facts              all its combinations of tags
     ambiguity_classes        a word of each class, when there are too many words to list
-    lemma_forms              all the forms of some lemmas
+    lemma_forms              the tags and forms of one lemma
 
 The *shape* of an analysis is its tags, with x for each lemma: `x<n><sg>`. An *open* word is one that a loop
 or a character class matches, such as a number; the others are *listed*.

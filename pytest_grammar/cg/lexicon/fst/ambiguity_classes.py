@@ -12,7 +12,7 @@ from collections.abc import Hashable, Iterable, Iterator
 from typing import TypeAlias
 
 from pytest_grammar.cg.lexicon.fst.expansion import Expansion, OpenWords
-from pytest_grammar.cg.lexicon.fst.graph_facts import extend_shape, shape_of
+from pytest_grammar.cg.lexicon.fst.shapes import extend_shape, shape_of
 from pytest_grammar.cg.lexicon.fst.transducer import Overflow, lower, upper
 
 # About 10 s and 300 MB.

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import TypeAlias
 
-from pytest_grammar.cg.lexicon.fst.graph_facts import extend_shape, shape_of
+from pytest_grammar.cg.lexicon.fst.shapes import extend_shape, shape_of
 from pytest_grammar.cg.lexicon.fst.transducer import (
     FLAG,
     Arc,

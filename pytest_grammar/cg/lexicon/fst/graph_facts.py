@@ -2,111 +2,92 @@
 
 from __future__ import annotations
 
-import functools
-import re
 from collections import deque
-from collections.abc import Collection
-from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from pytest_grammar.cg.lexicon.fst.transducer import FLAG, Transducer, fold
+from pytest_grammar.cg.lexicon.fst.shapes import extend_shape, shape_of, split_output
+from pytest_grammar.cg.lexicon.fst.word_graph import START, WordGraph
 
-# About 5 s and 300 MB. An analyser whose derivations loop has endless combinations of tags.
+# About 5 s and 300 MB.
 MAX_VISITS = 2_000_000
 MAX_SHAPES = 200_000
 MAX_SHAPE_CHARACTERS = 500
-# Enough to show a lemma in each of its roles, and not every form of a verb with its clitics.
-FORMS_PER_LEMMA = 200
-
-_PIECE = re.compile(r"(<[^>]*>)|\\(.)|(.)", re.DOTALL)
+# An analyser whose derivations loop has endless combinations of tags, and the walk only collects examples.
+EXAMPLE_VISITS = 100_000
 
 
-@dataclass
-class GraphFacts:
-    """The shapes and lemmas that a walk found. They are all there are only if it `is_complete`."""
+class GraphFacts(NamedTuple):
+    """The shapes that a walk found. They are all there are only if it `is_complete`."""
 
-    # The tags of each reading or sub-reading, with x for its lemma (`x<n><sg>`), and a word that has it.
-    shapes: dict[str, str] = field(default_factory=dict)
-    lemmas: dict[str, list[str]] = field(default_factory=dict)  # those asked for, with words that have them
-    shapes_of_lemmas: dict[str, set[str]] = field(default_factory=dict)
-    is_complete: bool = True
+    shapes: dict[str, str]  # of each reading or sub-reading, with a word that has it
+    is_complete: bool
 
 
-def graph_facts_of(transducer: Transducer, lemmas: Collection[str], with_tags: bool) -> GraphFacts:
-    """The analyser's shapes, and the words and shapes of the `lemmas`, which are folded and unquoted.
-
-    Without `with_tags`, every shape is empty, so endless combinations do not stop the walk. Flag diacritics
-    are ignored, which only adds words.
-    """
-    result = GraphFacts()
-    prefixes = prefixes_of(lemmas)
-    endings = transducer.endings
-
-    def record(lemma: str | None, shape: str, form: str) -> None:
-        result.shapes.setdefault(shape, form)
-        if lemma is not None and lemma in lemmas:
-            result.shapes_of_lemmas.setdefault(lemma, set()).add(shape)
-            forms = result.lemmas.setdefault(lemma, [])
-            if len(forms) < FORMS_PER_LEMMA:
-                forms.append(form)
-
-    # The lemma so far is None once it can be none of those asked for.
-    queue: deque[tuple[int, str | None, str, str]] = deque([(0, "", "", "")])
-    seen: set[tuple[int, str | None, str]] = set()
+def graph_facts_of(graph: WordGraph, size: int) -> GraphFacts:
+    """The shapes in a graph of `size` states. Flag diacritics are ignored, which only adds words."""
+    shapes: dict[str, str] = {}
+    moves = [_moves(graph, state) for state in range(size)]
+    ends = [graph.state(state) for state in range(size)]
+    visits = min(MAX_VISITS, EXAMPLE_VISITS) if _tags_loop(moves) else MAX_VISITS
+    queue = deque([(START, "", "")])
+    seen: set[tuple[int, str]] = set()
     while queue:
-        state, lemma_before, shape_before, form = queue.popleft()
-        if state in transducer.finals:
-            record(lemma_before, shape_before, form)
-        for character, output, target in transducer.arcs[state]:
-            if target not in endings:
-                continue
-            lemma, shape = lemma_before, shape_before
-            for at, (letters, more) in enumerate(split_output(output) if output else ()):
-                if at:
-                    record(lemma, shape, form + character + endings[target])
-                    lemma, shape = "", ""
-                if letters and lemma is not None:
-                    lemma = lemma + letters if lemma + letters in prefixes else None
-                shape = extend_shape(shape, more) if with_tags else ""
-            if (target, lemma, shape) not in seen:
-                seen.add((target, lemma, shape))
-                queue.append((target, lemma, shape, form + character))
-        if (
-            len(seen) > MAX_VISITS
-            or len(result.shapes) > MAX_SHAPES
-            or len(shape_before) > MAX_SHAPE_CHARACTERS
-        ):
-            result.is_complete = False
-            break
-    return result
+        state, before, form = queue.popleft()
+        if ends[state].is_final:
+            shapes.setdefault(before, form)
+        for (written, target), read in moves[state].items():
+            shape = extend_shape(before, written[0])
+            for later in written[1:]:
+                shapes.setdefault(shape, form + read + ends[target].ending)
+                shape = later
+            if (target, shape) not in seen:
+                seen.add((target, shape))
+                queue.append((target, shape, form + read))
+        if len(seen) > visits or len(shapes) > MAX_SHAPES or len(before) > MAX_SHAPE_CHARACTERS:
+            for state, shape, form in queue:
+                if ends[state].is_final:
+                    shapes.setdefault(shape, form)
+            return GraphFacts(shapes, False)
+    return GraphFacts(shapes, True)
 
 
-def prefixes_of(lemmas: Collection[str]) -> set[str]:
-    """Every beginning of each lemma, from the empty one to the whole."""
-    return {lemma[:length] for lemma in lemmas for length in range(len(lemma) + 1)}
+def _moves(graph: WordGraph, state: int) -> dict[tuple[tuple[str, ...], int], str]:
+    """For the shapes that the state's arcs write between + signs and their targets, the shortest input."""
+    found: dict[tuple[tuple[str, ...], int], str] = {}
+    for read, output, target, _ in sorted(graph.arcs(state), key=lambda arc: len(arc[0])):
+        written = tuple([each for _, each in split_output(output)]) if "+" in output else (shape_of(output),)
+        found.setdefault((written or ("",), target), read)
+    return found
 
 
-@functools.lru_cache(maxsize=1 << 16)
-def split_output(output: str) -> tuple[tuple[str, str], ...]:
-    """For each stretch between + signs, its folded letters and its shape."""
-    if output.startswith(FLAG):
-        return ()
-    if output.isalnum():
-        return ((fold(output), "x"),)
-    parts = [("", "")]
-    for tag, escaped, plain in _PIECE.findall(output):
-        letters, shape = parts[-1]
-        if "+" in (escaped, plain):
-            parts.append(("", ""))
-        else:
-            parts[-1] = letters + fold(escaped + plain), extend_shape(shape, tag or "x")
-    return tuple(parts)
-
-
-def shape_of(output: str) -> str:
-    """The shape of what an arc writes."""
-    return "+".join([shape for _, shape in split_output(output)])
-
-
-def extend_shape(shape: str, more: str) -> str:
-    """The two shapes joined, with one x where two stretches of a lemma meet."""
-    return shape + more[1:] if shape[-1:] == "x" == more[:1] else shape + more
+def _tags_loop(moves: list[dict[tuple[tuple[str, ...], int], str]]) -> bool:
+    """Whether a loop within one part of a word writes a tag, by Kosaraju's strongly connected components."""
+    leaving = [[target for written, target in each if len(written) == 1] for each in moves]
+    arriving: list[list[int]] = [[] for _ in moves]
+    finished: list[int] = []
+    seen: set[int] = set()
+    for root in range(len(moves)):
+        stack = [] if root in seen else [(root, iter(leaving[root]))]
+        seen.add(root)
+        while stack:
+            state, rest = stack[-1]
+            for target in rest:
+                arriving[target].append(state)
+                if target not in seen:
+                    seen.add(target)
+                    stack.append((target, iter(leaving[target])))
+                    break
+            else:
+                finished.append(stack.pop()[0])
+    component: dict[int, int] = {}
+    for root in reversed(finished):
+        members = [root]
+        for state in members:
+            if state not in component:
+                component[state] = root
+                members += arriving[state]
+    return any(
+        len(written) == 1 and "<" in written[0] and component[state] == component[target]
+        for state, each in enumerate(moves)
+        for written, target in each
+    )

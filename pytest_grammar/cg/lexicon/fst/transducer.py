@@ -108,12 +108,15 @@ class Transducer:
         """The partial analyses before any character is read."""
         return self._closure([(0, "", frozenset())])
 
+    def arcs_of(self, state: int) -> list[Arc]:
+        return self.arcs[state]
+
     def leaving(self, state: int) -> dict[str, list[Arc]]:
         """The state's arcs by the character that they read."""
         found = self._index.get(state)
         if found is None:
             found = self._index[state] = {}
-            for arc in self.arcs[state]:
+            for arc in self.arcs_of(state):
                 found.setdefault(arc[0], []).append(arc)
         return found
 
@@ -223,6 +226,11 @@ def upper(text: str) -> str:
     A letter whose capital would not read back as that letter stays as it is.
     """
     return text.upper() if text.isascii() else text.translate(_CAPITALS)
+
+
+def in_usual_cases(form: str) -> tuple[str, str, str]:
+    """The form as it is, with a capital first, and in capitals."""
+    return form, upper(form[:1]) + form[1:], upper(form)
 
 
 class _Capitals(dict[int, str]):
