@@ -71,6 +71,7 @@ def lexicon_of(path: Path, look_ups: LookUps, word_classes: WordClasses) -> Lexi
         tuple(survey.extra_tags),
         has_open_compounds=survey.has_open_compounds,
         spelt_tags=frozenset(survey.spelt_tags),
+        is_ltr=word_classes.ltr,
     )
     if lemma or not survey.knows_words:
         return lexicon

@@ -112,7 +112,7 @@ def _survey(
     cache_dir: Path | None,
     progress: OnProgress,
 ) -> Survey:
-    """The analyser's survey. It is cached for a few sets of patterns, since an old version may have others."""
+    """The analyser's survey. It is cached for a few sets of patterns: an old version may have others."""
 
     def reached(stage: int) -> None:
         progress(f"reading {path.name}", stage, STAGES)

@@ -57,7 +57,8 @@ class Lexicon:
     # These two are about the analyser again.
     has_open_compounds: bool = False  # what a regular expression matches may be part of a compound
     spelt_tags: frozenset[str] = frozenset()  # written letter by letter, so that they end up in a lemma
-    source: str = ""  # a digest of all that it was made from, if that is known
+    is_ltr: bool = False  # the grammar's order of sub-readings
+    source: str = ""  # a digest of all that its entries were made from, if that is known
     # Gives the analyser that it was read from, for the words that `entries` lacks.
     look_ups: Callable[[], LookUps] | None = field(default=None, compare=False, repr=False)
     # Every earlier stage is known, so a mapping tag too must be one of `tags` or `extra_tags`.

@@ -67,9 +67,8 @@ def survey_of(transducer: Transducer, word_classes: WordClasses, reached: Callab
     reached(1)
     words = _Representatives(transducer, word_classes.without_names())
     expansion = words.expansion
-    states = word_states(
-        transducer, *((expansion.open_arcs, expansion.before_open) if expansion else ((), ()))
-    )
+    open_arcs, before_open = (expansion.open_arcs, expansion.before_open) if expansion else ((), ())
+    states = word_states(transducer, open_arcs, before_open)
     facts = graph_facts_of(WordGraph(states), len(states))
     reached(2)
     words.choose(facts)

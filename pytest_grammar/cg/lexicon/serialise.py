@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +40,7 @@ def to_json(lexicon: Lexicon) -> dict[str, Any]:
         "unnoticed": sorted(lexicon.unnoticed),
         "has_open_compounds": lexicon.has_open_compounds,
         "spelt_tags": sorted(lexicon.spelt_tags),
+        "is_ltr": lexicon.is_ltr,
         "source": lexicon.source,
     }
 
@@ -69,10 +71,13 @@ def from_json(stored: dict[str, Any], path: Path) -> Lexicon:
         frozenset(stored["unnoticed"]),
         stored["has_open_compounds"],
         frozenset(stored["spelt_tags"]),
+        is_ltr=stored["is_ltr"],
         source=stored["source"],
     )
 
 
 def lexicon_digest(lexicon: Lexicon) -> str:
     """A digest of all in the lexicon that a verdict can depend on."""
-    return lexicon.source or digest_of([json.dumps({**to_json(lexicon), "description": ""})])
+    known = replace(lexicon, entries=()) if lexicon.source else lexicon
+    stored = {**to_json(known), "description": ""}
+    return digest_of([json.dumps([stored, len(lexicon.entries), lexicon.follows_stages])])

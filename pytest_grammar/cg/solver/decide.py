@@ -73,13 +73,24 @@ def decide(queries: RuleQueries, vocabulary: Vocabulary, budgets: Budgets) -> De
     if rule not in queries.grammar_index.positions:
         return Decision("dead", reason="it stands in the NULL-SECTION, which never runs")
     try:
-        return _Decider(queries, vocabulary, budgets).decide()
+        decision = _Decider(queries, vocabulary, budgets).decide()
+        if decision.verdict == "unknown" and vocabulary.lexicon:
+            return _dead_on_any_words(queries, budgets) or decision
+        return decision
     except RecursionError:
         return Decision("unknown", reason="the rule, with those in its way, is too deeply nested")
     except UnsureMatch as error:
         return Decision("unknown", reason=f"it depends on {error.feature}")
     except PatternError as error:
         return Decision("unknown", reason=str(error))
+
+
+def _dead_on_any_words(queries: RuleQueries, budgets: Budgets) -> Decision | None:
+    """The verdict without a lexicon, if it is dead. Made-up words meet other rules in the way."""
+    loop = queries.loop
+    decision = _Decider(queries, Vocabulary(queries.grammar_facts.matchers), budgets).decide()
+    queries.loop = loop  # one on made-up words is not the lexicon's
+    return decision if decision.verdict == "dead" else None
 
 
 class _Decider:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from pytest_grammar.cg.grammar.model import Rule
 from pytest_grammar.cg.streams.cg_format import Passage
@@ -26,3 +27,4 @@ class Decision:
     movable: bool = False  # it was seen to fire when placed above the first rule to blame
     loops_on: Passage | None = None  # an input on which the rule keeps the grammar running without end
     shadowed_by: tuple[Rule, ...] = ()  # would kill it, were it not for the rules between them and it
+    asked: list[Any] | None = field(default=None, compare=False, repr=False)  # of the lexicon, for the cache

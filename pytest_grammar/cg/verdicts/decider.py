@@ -2,24 +2,23 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 from pytest_grammar.cg.grammar.model import Grammar, Rule
 from pytest_grammar.cg.grammar.sets import digest_of
-from pytest_grammar.cg.lexicon.model import Entry, Lexicon
+from pytest_grammar.cg.lexicon.model import Lexicon
 from pytest_grammar.cg.replay.engines import Replayer
 from pytest_grammar.cg.replay.loops import looping_rules, may_loop
 from pytest_grammar.cg.settings import Settings
 from pytest_grammar.cg.solver.decision import Decision
 from pytest_grammar.cg.solver.queries import GrammarIndex, RuleQueries
 from pytest_grammar.cg.solver.words.vocabulary import Vocabulary
-from pytest_grammar.cg.streams.cg_format import Passage, Reading
+from pytest_grammar.cg.streams.cg_format import Passage
 from pytest_grammar.cg.verdicts.cache import VerdictCache
+from pytest_grammar.cg.verdicts.lexicon_answers import LexiconAnswers
 from pytest_grammar.core.errors import ProgramError
 from pytest_grammar.core.suite import EngineChoice
 
@@ -60,7 +59,7 @@ class RuleDecider:
                 self._lexicon()  # an unusable one fails every rule alike
                 decision = Decision("live", witness, self.replayer.name)
             else:
-                decision = self._cache.get(rule) or self._work_out(rule)
+                decision = self._stored(rule) or self._work_out(rule)
                 decision = self.revised(rule, decision)
             self._decided[rule] = self._with_builtin_loop(rule, decision)
         return self._decided[rule]
@@ -70,6 +69,9 @@ class RuleDecider:
         self.replayer.close()
         if "_cache" in vars(self):
             self._cache.save()
+        for name in ("_answers", "vocabulary"):
+            if opened := vars(self).get(name):
+                opened.close()
 
     @cached_property
     def vocabulary(self) -> Vocabulary:
@@ -80,17 +82,27 @@ class RuleDecider:
 
         return LexicalVocabulary(self.grammar_index.grammar_facts, lexicon, self.settings.extra_tags)
 
+    def _stored(self, rule: Rule) -> Decision | None:
+        """The cached decision, if both the other rules and the lexicon still give it the same answers."""
+        decision = self._cache.get(rule)
+        if decision and decision.asked and self._answers and not self._answers.hold(decision.asked):
+            return None
+        return decision
+
     def _work_out(self, rule: Rule) -> Decision:
         # Imported late: a run that finds every verdict in the cache needs no solver.
         from pytest_grammar.cg.solver.decide import decide
 
         vislcg3_fired = self.replayer.vislcg3_fired if self._vislcg3_program else None
         queries = RuleQueries(self.grammar_index, rule, vislcg3_fired)
+        words = self._answers.logged() if self._answers else None
         try:
-            decision = decide(queries, self.vocabulary, self.settings.budgets)
+            decision = decide(queries, words or self.vocabulary, self.settings.budgets)
             decision = self._with_vislcg3_loop(queries, decision)
         except ProgramError as error:
             return Decision("unknown", reason=" ".join(str(error).split()))
+        if words and self._answers:
+            decision = replace(decision, asked=self._answers.stamped(words.log()))
         self._cache.put(queries, decision)
         return decision
 
@@ -122,30 +134,21 @@ class RuleDecider:
         return replace(decision, loops_on=next(inputs, None))
 
     @cached_property
+    def _answers(self) -> LexiconAnswers | None:
+        lexicon = self._lexicon()
+        return lexicon and LexiconAnswers(lexicon, self.grammar, lambda: self.vocabulary, self._cache_dir)
+
+    @cached_property
     def _vislcg3_program(self) -> str | None:
         return self.replayer.vislcg3_program()
 
     @cached_property
     def _cache(self) -> VerdictCache:
         program = self._vislcg3_program
-        lexicon = self._lexicon()
         key = (
             self.grammar_index.grammar_facts.signature(),
             repr((self.settings.budgets, self.settings.extra_tags)),
             repr(Path(program).stat().st_mtime_ns if program else None),
-            _lexicon_digest(lexicon) if lexicon else "",
+            repr(self._lexicon() is None),
         )
         return VerdictCache(self._cache_dir, self.grammar_index, digest_of(key))
-
-
-def _lexicon_digest(lexicon: Lexicon) -> str:
-    contents = (value for name, value in vars(lexicon).items() if name not in ("path", "description"))
-    return digest_of(json.dumps(each, default=_in_order, sort_keys=True) for each in contents)
-
-
-def _in_order(value: frozenset[Any] | Entry | Reading) -> Any:
-    if isinstance(value, frozenset):
-        return sorted(value)
-    if isinstance(value, Entry):
-        return value.form, value.readings, value.is_open, value.as_part
-    return value.tags, value.sub

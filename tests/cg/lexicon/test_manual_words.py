@@ -15,7 +15,7 @@ from tests.cg.words import cg, write
 DOCS = Path(__file__).parents[3] / "docs"
 
 
-@pytest.mark.parametrize("name", ["cg-lexicons.md", "cg-run.md"])
+@pytest.mark.parametrize("name", ["cg-lexicons.md", "cg-pipelines.md", "cg-run.md"])
 def test_examples(pytester, monkeypatch, name):
     monkeypatch.setenv("COLUMNS", "200")
     page = (DOCS / name).read_text(encoding="utf-8")

@@ -55,7 +55,7 @@ def lemma_shapes(
 
 
 def unlisted_forms(graph: WordGraph, lemma: str, is_listed: bool) -> list[str] | None:
-    """The lemma's forms, but for those on closed arcs if the analyser `is_listed`; None if not all are known."""
+    """The lemma's forms, less the listed ones if the analyser `is_listed`; None unless all are known."""
     if _follows_a_join(graph, lemma):
         return None
     forms: dict[str, str] = {}

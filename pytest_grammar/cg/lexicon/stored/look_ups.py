@@ -7,9 +7,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from pytest_grammar.cg.grammar.sets import digest_of
 from pytest_grammar.cg.lexicon.fst.lemma_forms import lemma_shapes, unlisted_forms
 from pytest_grammar.cg.lexicon.fst.transducer import Arc, Overflow, Transducer
 from pytest_grammar.cg.lexicon.fst.word_graph import WordGraph
+from pytest_grammar.cg.lexicon.fst.word_search import forms_with, stems
 from pytest_grammar.cg.lexicon.stored.packed import Packed, pack
 from pytest_grammar.cg.lexicon.stored.survey import Survey
 from pytest_grammar.core.cache import recall, remember
@@ -34,6 +36,7 @@ class LookUps:
         self.survey = survey
         self._place = folder, name, survey.digest
         self._is_dirty = False
+        self._stems = functools.cache(lambda lemma: stems(self._graph, lemma))
         self.alphabet: list[str] = survey.transducer["alphabet"]
 
     def analyses(self, form: str) -> list[str] | None:
@@ -53,6 +56,15 @@ class LookUps:
     def lemma(self, lemma: str) -> LemmaFacts:
         """The facts of a lemma, which is folded and has no quotes."""
         return LemmaFacts(*self._answer(f"lemma {lemma}", lambda: self._lemma_facts(lemma)))
+
+    def forms_with(self, lemma: str | None, wanted: list[list[str]], refused: list[str]) -> list[str]:
+        """Some forms that likely have the folded lemma, a tag of each `wanted` group, and none `refused`."""
+
+        def search() -> list[str]:
+            return forms_with(self._graph, self._stems(lemma), wanted, refused)
+
+        found: list[str] = self._answer(f"search {digest_of([repr((lemma, wanted, refused))])}", search)
+        return found
 
     def save(self) -> None:
         if self._is_dirty:

@@ -34,12 +34,23 @@ SlotConstraint = tuple[int, Constraint]
 ALL_READINGS = -1
 
 
+class Wanted(NamedTuple):
+    """What a model requires of one cohort, apart from the sentence: a question for the lexicon."""
+
+    cohort: tuple[Constraint, ...]
+    readings: tuple[tuple[int, tuple[Constraint, ...]], ...]  # each with its slot
+
+
 class CohortConstraints(NamedTuple):
     """All that a model requires of one cohort."""
 
     word: SymbolicCohort
     cohort: list[Constraint]  # of its wordform, and the text after it
     readings: dict[int, list[Constraint]]  # by slot
+
+    @property
+    def wanted(self) -> Wanted:
+        return Wanted(tuple(self.cohort), tuple([(slot, tuple(own)) for slot, own in self.readings.items()]))
 
 
 def constraints_of(word: SymbolicCohort, needed: set[int]) -> CohortConstraints:

@@ -8,12 +8,14 @@ from __future__ import annotations
 
 import functools
 import itertools
-import random
 import re
 from collections.abc import Collection, Iterable, Sequence
+from typing import Literal, NamedTuple
 
+from pytest_grammar.cg.grammar.sets import digest_of
 from pytest_grammar.cg.lexicon.fst.transducer import upper
 from pytest_grammar.cg.lexicon.model import Entry, Lexicon
+from pytest_grammar.cg.lexicon.serialise import lexicon_digest
 from pytest_grammar.cg.solver.encoding.grammar_facts import GrammarFacts
 from pytest_grammar.cg.solver.encoding.matchers import Matcher
 from pytest_grammar.cg.solver.encoding.sentence import SymbolicCohort
@@ -22,11 +24,13 @@ from pytest_grammar.cg.solver.words.constraints import (
     CohortConstraints,
     Constraint,
     SlotConstraint,
+    Wanted,
     by_slot,
     excluding,
     levels_required,
     meets,
 )
+from pytest_grammar.cg.solver.words.from_graph import AnalyserWords
 from pytest_grammar.cg.solver.words.invented import WordInventor
 from pytest_grammar.cg.solver.words.lexicon_clauses import LexiconClauses
 from pytest_grammar.cg.solver.words.lexicon_scope import LexicalScope
@@ -37,6 +41,17 @@ from pytest_grammar.cg.streams.cg_format import Cohort, Reading, chain_readings
 
 # Of the patterns on one reading, tried as the start of an unknown word.
 MAX_SAMPLES = 20
+# Searches of the analyser's graph for one cohort. Each asks for what the words of the last one lacked.
+MAX_GRAPH_SEARCHES = 3
+# Another word than the simplest is one of so many that fit.
+OTHER_WORDS = 50
+
+
+class Unmet(NamedTuple):
+    """Why no word was found: no `reading` or `word` meets these constraints, or each has `more` readings."""
+
+    kind: Literal["reading", "word", "more"]
+    items: list[SlotConstraint]
 
 
 class LexicalVocabulary(Vocabulary):
@@ -48,19 +63,31 @@ class LexicalVocabulary(Vocabulary):
         self.lexicon = self._lexicon = lexicon
         self._scope = LexicalScope(grammar_facts.matchers, lexicon, extra_tags)
         self.has_entries = bool(lexicon.entries)
-        self.facts = LexiconClauses(self._scope) if lexicon.complete != "nothing" else None
+        self._analyser = AnalyserWords(lexicon, self.matchers)
+        self.clauses = LexiconClauses(self._scope)
+        self.facts = self.clauses if lexicon.complete != "nothing" else None
         self.inventor = WordInventor(
             grammar_facts.matchers, lambda text: text in lexicon.tags or self._scope.is_extra(text)
         )
         # Puts an earlier stage's tags on a reading.
         self._tag_adder = WordInventor(grammar_facts.matchers, self._scope.is_extra)
 
+    @functools.cached_property
+    def signature(self) -> str:
+        """A digest of all that a decision takes from the lexicon besides the answers to its questions."""
+        lexicon = self._lexicon
+        facts = lexicon.complete, lexicon.follows_stages, self._scope.extra_tags, self._has_unknown_words
+        return digest_of([repr(facts), "" if self.has_entries else lexicon_digest(lexicon)])
+
+    def close(self) -> None:
+        self._analyser.save()
+
     def rules_out(self, matcher: Matcher) -> bool:
         return self._scope.rules_out(matcher)
 
     def realise(self, required: CohortConstraints, name: str, variant: int) -> Cohort | None:
         if self.has_entries:
-            return self._from_entries(required, name, variant)
+            return self.applied(required, self.choose(required.wanted, name, variant))
         if not self._lexicon.combinations:
             return self.inventor.realise(required, name)
         return self._from_combinations(required, name)
@@ -80,39 +107,51 @@ class LexicalVocabulary(Vocabulary):
                 bases[slot, level] = table.first(table.groups_with(rows))[0].readings[0].tags
         return self._tag_adder.realise(required, name, bases)
 
-    def _from_entries(self, required: CohortConstraints, name: str, variant: int) -> Cohort | None:
-        """An entry or an unknown word that meets the constraints; None after excluding them."""
-        table = self._entries
-        readings = {slot: self._scope.lexical(constraints) for slot, constraints in required.readings.items()}
-        fitting_rows = [table.fitting(constraints) for constraints in readings.values()]
-        shared = [
-            each
-            for each in next(iter(readings.values()))
-            if all(each in others for others in readings.values())
-        ]
-        items = [(ALL_READINGS, constraint) for constraint in (*required.cohort, *shared)]
+    def choose(self, wanted: Wanted, name: str, variant: int) -> Cohort | Unmet:
+        """A word of the lexicon, or an unknown word, that meets the constraints; or why there is none."""
+        readings = {slot: self._scope.lexical(constraints) for slot, constraints in wanted.readings}
+        first, *others = readings.values()
+        shared = set(first).intersection(*others)
+        items = [(ALL_READINGS, each) for each in (*wanted.cohort, *filter(shared.__contains__, first))]
         items += ((slot, constraint) for slot, constraints in readings.items() for constraint in constraints)
-        groups = self._groups_for(items)
-        # Best is a word each of whose readings is like one of the model's.
-        exact = groups & ~table.groups_with(table.rows & ~functools.reduce(int.__or__, fitting_rows))
-        if exact:
-            # The simplest word first. After a spurious model, as $$ can give, any other.
-            exact = exact & self._as_listed or exact
-            skipped = int(random.Random(f"{variant} {name}").random() * exact.bit_length()) if variant else 0
-            return self._cohort_of(required, fitting_rows, *table.first(exact >> skipped << skipped))
-        if unknown := self._unknown_word(required, name):
-            return unknown
-        if groups:
-            _require_another_reading(required, items, readings.values())
+        tables = [self._entries]
+        while True:
+            table = tables[-1]
+            fitting_rows = [table.fitting(constraints) for constraints in readings.values()]
+            groups = _groups_for(table, items)
+            # Best is a word each of whose readings is like one of the model's.
+            if exact := groups & ~table.groups_with(table.rows ^ functools.reduce(int.__or__, fitting_rows)):
+                if table is self._entries:
+                    exact = exact & self._as_listed or exact
+                # The simplest word first. After a spurious model, as $$ can give, any other.
+                chosen = _any_of(table, exact, f"{variant} {name}") if variant else table.first(exact)
+                return self._cohort_of(wanted, fitting_rows, *chosen)
+            if len(tables) == 1 and (unknown := self._unknown_word(wanted, name)):
+                return unknown
+            if groups:
+                return Unmet("more", items)
+            conflict = _conflict_in(items, tables)
+            found = self._analyser.table_for(conflict) if len(tables) <= MAX_GRAPH_SEARCHES else None
+            if found is None or not _groups_for(found, conflict):
+                return Unmet("word", conflict)
+            tables.append(found)
+
+    def applied(self, required: CohortConstraints, choice: Cohort | Unmet) -> Cohort | None:
+        """The cohort that `choose` gave; None after adding clauses against what it could not meet."""
+        if not isinstance(choice, Unmet):
+            return choice
+        if choice.kind == "more":
+            readings = [*map(self._scope.lexical, required.readings.values())]
+            _require_another_reading(required, choice.items, readings)
+        elif choice.kind == "word":
+            self._forbid_word(required, choice.items)
         else:
-            self._forbid_word(required, items)
+            self._forbid_reading(required.word, [constraint for _, constraint in choice.items])
         return None
 
-    def _forbid_word(self, required: CohortConstraints, items: list[SlotConstraint]) -> None:
-        """Adds clauses against the few of these constraints that no entry meets together."""
+    def _forbid_word(self, required: CohortConstraints, conflict: list[SlotConstraint]) -> None:
+        """Adds clauses against constraints that no entry meets together."""
         word = required.word
-        ordered = sorted(items, key=lambda item: (item[0] == ALL_READINGS, not item[1].value))
-        conflict = smallest(ordered, lambda kept: not self._groups_for(kept))
         slots = by_slot(conflict)
         if len(slots) == 1 and ALL_READINGS not in slots:
             self._forbid_reading(word, [constraint for _, constraint in conflict])
@@ -129,37 +168,32 @@ class LexicalVocabulary(Vocabulary):
         A wordform that no entry has can still be an unknown word.
         """
         forms = [constraint for _, constraint in conflict if constraint.is_on_form]
-        if (
-            not forms
-            or self._lexicon.complete != "entries"
-            or any(c.value and c not in forms for _, c in conflict)
-        ):
+        if not forms or not self._has_unknown_words or any(c.value and c not in forms for _, c in conflict):
             return []
         lone = word.sentence.circuit.all(-each for each in word.present[1:])
         return [] if word.sentence.circuit.holds(lone) or len(word.present) < 2 else [-word.present[1]]
 
     def _cohort_of(
-        self, required: CohortConstraints, fitting_rows: list[int], group: Group, first_row: int
-    ) -> Cohort | None:
+        self, required: Wanted, fitting_rows: list[int], group: Group, first_row: int
+    ) -> Cohort | Unmet:
         """The entry as a cohort, with the tags that the model needs from an earlier stage."""
         assert group.form is not None
         text = self.inventor.text(required.cohort)
         readings = list(group.readings)
-        for rows, constraints in zip(fitting_rows, required.readings.values(), strict=True):
+        for rows, (slot, constraints) in zip(fitting_rows, required.readings, strict=True):
             added = [c for c in constraints if c.matcher and not c.level and self._scope.is_added(c.matcher)]
             at = next(at for at in range(len(readings)) if rows >> (first_row + at) & 1)
             if any(c.value for c in added):
                 tags = self._tag_adder.reading(added, group.form, False, "", readings[at].tags)
                 if tags is None:
-                    self._forbid_reading(required.word, added)
-                    return None
+                    return Unmet("reading", [(slot, each) for each in added])
                 readings[at] = Reading(tags, readings[at].sub)
         return Cohort(group.form, tuple(readings), text or "")
 
-    def _unknown_word(self, required: CohortConstraints, name: str) -> Cohort | None:
+    def _unknown_word(self, required: Wanted, name: str) -> Cohort | None:
         """A word that the analyser does not know and that meets the constraints, if there is one."""
-        (constraints, *others), known = required.readings.values(), self._lexicon.forms_known or ()
-        if others or self._lexicon.complete != "entries" or any(c.level and c.value for c in constraints):
+        ((_, constraints), *others), known = required.readings, self._lexicon.forms_known or ()
+        if others or not self._has_unknown_words or any(c.level and c.value for c in constraints):
             return None
         own = [c for c in constraints if not c.level]
         # The lemma is the form after a star, so a pattern for the lemma says what the form must be.
@@ -172,20 +206,10 @@ class LexicalVocabulary(Vocabulary):
                 form not in self._forms
                 and form not in known
                 and self.inventor.meets([*own, *(c for c in required.cohort if c.is_on_form)], form, [lemma])
+                and (self._lexicon.complete == "entries" or self._analyser.lacks(form))
             ):
                 return Cohort(form, (Reading((lemma,)),), self.inventor.text(required.cohort) or "")
         return None
-
-    def _groups_for(self, items: Iterable[SlotConstraint]) -> int:
-        """The end bits of the entries that meet all these constraints."""
-        table = self._entries
-        groups = table.ends
-        for slot, constraints in by_slot(items).items():
-            rows = table.fitting(constraints)
-            groups &= (
-                ~table.groups_with(table.rows ^ rows) if slot == ALL_READINGS else table.groups_with(rows)
-            )
-        return groups
 
     def _forbid_reading(self, word: SymbolicCohort, constraints: list[Constraint]) -> None:
         """Adds clauses: no reading of any cohort in the sentence meets all these constraints."""
@@ -194,6 +218,12 @@ class LexicalVocabulary(Vocabulary):
                 word.sentence.circuit.clause(
                     [-each.is_real, -present, *(-c.literal(each, slot) for c in constraints)]
                 )
+
+    @property
+    def _has_unknown_words(self) -> bool:
+        """Whether a form can be known to have no analysis."""
+        lexicon = self._lexicon
+        return lexicon.complete == "entries" or (lexicon.forms_known is not None and bool(lexicon.look_ups))
 
     @functools.cached_property
     def _whole_words(self) -> list[Entry]:
@@ -237,6 +267,30 @@ class LexicalVocabulary(Vocabulary):
             self._lexicon,
             lenient=True,
         )
+
+
+def _groups_for(table: WordTable, items: Iterable[SlotConstraint]) -> int:
+    """The end bits of the words that meet all these constraints."""
+    groups = table.ends
+    for slot, constraints in by_slot(items).items():
+        rows = table.fitting(constraints)
+        groups &= ~table.groups_with(table.rows ^ rows) if slot == ALL_READINGS else table.groups_with(rows)
+    return groups
+
+
+def _conflict_in(items: list[SlotConstraint], tables: list[WordTable]) -> list[SlotConstraint]:
+    """A few of the constraints that no word in the tables meets together."""
+    ordered = sorted(items, key=lambda item: (item[0] == ALL_READINGS, not item[1].value))
+    return smallest(ordered, lambda kept: not any(_groups_for(each, kept) for each in tables))
+
+
+def _any_of(table: WordTable, groups: int, seed: str) -> tuple[Group, int]:
+    """One of the first groups, chosen by its form, so that other words seldom change the choice."""
+    found: list[tuple[Group, int]] = []
+    while groups and len(found) < OTHER_WORDS:
+        found.append(table.first(groups))
+        groups &= groups - 1
+    return min(found, key=lambda each: digest_of([seed, each[0].form or ""]))
 
 
 def _require_another_reading(

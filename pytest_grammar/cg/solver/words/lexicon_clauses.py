@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from pytest_grammar.cg.solver.encoding.matchers import Carrier
+from pytest_grammar.cg.solver.encoding.sentence import SymbolicCohort
 from pytest_grammar.cg.solver.words.constraints import (
     CohortConstraints,
     Constraint,
     SlotConstraint,
+    Wanted,
     by_slot,
     excluding,
 )
@@ -24,6 +27,19 @@ from pytest_grammar.cg.streams.cg_format import Reading
 MAX_LEVELS = 10
 
 
+class Conflict(NamedTuple):
+    """A few of a cohort's constraints that no word meets together."""
+
+    fact: LexicalFact
+    items: list[SlotConstraint]
+    is_in_reading: bool  # no one reading meets them, whatever its word
+
+    def refutation(self, word: SymbolicCohort) -> Refutation:
+        if self.is_in_reading:
+            return Refutation(self.fact, [-each.literal(word, slot) for slot, each in self.items])
+        return Refutation(self.fact, excluding(word, self.items))
+
+
 class LexiconClauses:
     """The `LexicalFacts` of one lexicon.
 
@@ -36,13 +52,17 @@ class LexiconClauses:
         self.matchers = scope.matchers
 
     def refutation_of(self, required: CohortConstraints) -> Refutation | None:
+        conflict = self.conflict_of(required.wanted)
+        return conflict.refutation(required.word) if conflict else None
+
+    def conflict_of(self, required: Wanted) -> Conflict | None:
         """Why no word can meet the constraints; None when one may. The simplest reason comes first."""
-        lexicon, word = self._lexicon, required.word
-        readings = {slot: self._scope.lexical(own) for slot, own in required.readings.items()}
+        lexicon = self._lexicon
+        readings = {slot: self._scope.lexical(own) for slot, own in required.readings}
         for slot, own in readings.items():
             if conflict := self._conflict_in_reading(own):
-                clause = [-each.literal(word, slot) for each in conflict]
-                return Refutation(self._fact_about_reading(conflict, own), clause)
+                fact = self._fact_about_reading(conflict, own)
+                return Conflict(fact, [(slot, each) for each in conflict], True)
         if lexicon.complete != "entries" and not (lexicon.listed_forms and required.cohort):
             return None
         items = [(slot, each) for slot, own in readings.items() for each in (*required.cohort, *own)]
@@ -56,7 +76,7 @@ class LexiconClauses:
         if len(slots) == 1:
             ((slot, conflict),) = slots.items()
             fact = self._fact_about_reading(conflict, [*required.cohort, *readings[slot]])
-        return Refutation(fact, excluding(word, conflicting))
+        return Conflict(fact, conflicting, False)
 
     def _fact_about_reading(self, conflict: list[Constraint], own: list[Constraint]) -> LexicalFact:
         """The fact against the `conflict`, with a hint only if it serves the reading's `own` constraints."""

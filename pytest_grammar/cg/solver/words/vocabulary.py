@@ -46,6 +46,9 @@ class Vocabulary:
     def __init__(self, matchers: Matchers) -> None:
         self.inventor = WordInventor(matchers)
 
+    def close(self) -> None:
+        """Saves what was looked up."""
+
     def rules_out(self, matcher: Matcher) -> bool:
         """Whether no word meets the matcher, so that a search need not try it."""
         return False

@@ -232,7 +232,7 @@ class WordTable:
         return self._mask(row for end, count in chosen for row in range(end - count, end))
 
     def _mask(self, rows: Iterable[int]) -> int:
-        digits, one = bytearray(b"0" * (self._size + 1)), ord("1")
+        bits = bytearray(self._size // 8 + 1)
         for row in rows:
-            digits[row] = one
-        return int(digits[::-1], 2)
+            bits[row >> 3] |= 1 << (row & 7)
+        return int.from_bytes(bits, "little")
