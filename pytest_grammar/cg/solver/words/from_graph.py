@@ -51,9 +51,7 @@ class AnalyserWords:
     def _forms(self, look_ups: LookUps, constraints: list[Constraint]) -> list[str]:
         """Forms for the one part of a reading that is required to have the most."""
         levels = [each.level for each in constraints if each.value and each.matcher and not each.is_on_form]
-        if not levels:
-            return []
-        level = max(levels, key=levels.count)
+        level = max(levels, key=levels.count, default=0)
         tested = [(each.matcher, each.value) for each in constraints if each.matcher and each.level == level]
         on_tags = [
             (self._tags(matcher), value) for matcher, value in tested if matcher.carrier is Carrier.TAG
@@ -65,7 +63,7 @@ class AnalyserWords:
             for matcher, value in tested
             if value and matcher.carrier is Carrier.LEMMA and matcher.is_finite
         ]
-        if not all(wanted) or not (wanted or named):
+        if not all(wanted) or not (wanted or named or refused):
             return []
         if not named:
             return look_ups.forms_with(None, wanted, refused)
