@@ -63,11 +63,14 @@ class WordClasses:
         self._folded = set(map(fold, (*self.lemmas, *self.forms)))
         self._lemma_classes: dict[str, Hashable] = {}
         self._after_stem: dict[str, tuple[str, tuple[str, ...], Hashable]] = {}
+        self._plain_stems: dict[str, tuple[str, Hashable]] = {}  # each as a lemma, with its class
+        self._plain_tags: dict[str, Hashable] = {}
 
     def without_names(self) -> WordClasses:
         """The classes that the grammar's patterns alone make."""
         other = copy.copy(self)
-        other.lemmas, other.forms, other._folded, other._lemma_classes = [], [], set(), {}
+        other.lemmas, other.forms, other._folded = [], [], set()
+        other._lemma_classes, other._plain_stems = {}, {}
         return other
 
     @property
@@ -132,9 +135,18 @@ class WordClasses:
 
         The analyses' lemmas are added to `lemmas`.
         """
-        kinds = []
+        kinds: list[Hashable] = []
         for analysis in analyses:
+            # Most analyses are a stem and tags, and both have been seen before.
+            stem, _, rest = analysis.partition("<")
+            if stem in self._plain_stems and rest in self._plain_tags:
+                lemma, lemma_class = self._plain_stems[stem]
+                lemmas.append(lemma)
+                kinds.append((self._plain_tags[rest], lemma_class))
+                continue
             own, tags = self.parts_of(analysis)
+            if stem and rest and own == (f'"{stem}"',):
+                self._plain_stems[stem], self._plain_tags[rest] = (own[0], self._lemma_class(own[0])), tags
             lemmas += own
             kinds.append((tags, *map(self._lemma_class, own)))
         if self._line_patterns.tags:

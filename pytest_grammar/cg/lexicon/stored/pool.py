@@ -55,7 +55,7 @@ def is_marked(word: AnalysedWord) -> bool:
 
 def pool_data(words: Iterable[AnalysedWord], word_classes: WordClasses, are_parts: bool) -> dict[str, Any]:
     """The JSON data of a `Pool`. If the words `are_parts` of compounds, their forms do not count."""
-    ordered = sorted(words, key=lambda word: fold(word.form))
+    ordered = sorted(words, key=lambda word: fold(word[0]))
     members: dict[Hashable, list[int]] = defaultdict(list)
     by_lemma: dict[str, list[int]] = defaultdict(list)
     for number, word in enumerate(ordered):
@@ -63,11 +63,11 @@ def pool_data(words: Iterable[AnalysedWord], word_classes: WordClasses, are_part
         members[_class_of(word, word_classes, are_parts, lemmas)].append(number)
         for lemma in set(lemmas):
             by_lemma[lemma].append(number)
-    order = _order(are_parts)
-    classes = [sorted(each, key=lambda number: order(ordered[number].form)) for each in members.values()]
+    ranks = list(map(_order(are_parts), map(operator.itemgetter(0), ordered)))
+    classes = [sorted(each, key=ranks.__getitem__) for each in members.values()]
     return {
         "are_parts": are_parts,
-        "words": pack(ordered),
+        "words": pack([word if any(word[2:]) else word[:2] for word in ordered]),
         "classes": pack(classes),
         "best": pack([(each[0], ordered[each[0]]) for each in classes]),
         "lemmas": pack(sorted((fold(lemma), numbers) for lemma, numbers in by_lemma.items())),
