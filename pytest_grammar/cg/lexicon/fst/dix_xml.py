@@ -37,6 +37,8 @@ _PARAMETERS = {
 _PARENTS.update(dict.fromkeys(_PARAMETERS, (*_SIDES, "g")))
 _ANY_PARAMETER = re.compile(f"[{''.join(_PARAMETERS.values())}]")
 _GROUP = "group"  # of a metadix: what it holds belongs to one variant
+# A group within an entry's text is kept as these marks, round the variant's name and its text.
+_IN_GROUP = re.compile("\x1c([^\x1d]*)\x1d([^\x1e]*)\x1e")
 _DECLARED_ENCODING = re.compile(
     rb"""<\?xml[^>]*encoding=["']((?:iso-8859|windows|koi8|euc|gb|big5|shift)[\w-]*)["']""", re.IGNORECASE
 )
@@ -163,6 +165,7 @@ class _Reader:
         self.tags: set[str] = set()
         self.paradigms: dict[str, Reference] = {}
         self.paradigm_name = ""
+        self.variants: dict[str, None] = {}  # those of the groups within entries, so far
         self.with_parameters: set[str] = set()  # the names of such paradigms
         self.filled: dict[tuple[Reference, tuple[str, ...]], Reference] = {}
         self.entries: list[tuple[Piece, ...]] = []
@@ -184,7 +187,13 @@ class _Reader:
             self.dictionary.has_alternatives = True
             self.open_names.append(parent)
             return
-        if parent not in _PARENTS.get(name, ()):
+        if name == _GROUP and parent in _SIDES:
+            self.dictionary.has_alternatives = True
+            self.open_names.append(name)
+            self.variants[variant := " ".join(attributes.values())] = None
+            self.text(f"\x1c{variant}\x1d", is_sign=True)
+            return
+        if (self.side if parent == _GROUP else parent) not in _PARENTS.get(name, ()):
             raise self.misplaced(name, parent)
         if name == "e" and not self.is_used(attributes):
             self.skipped_depth = 1
@@ -284,18 +293,29 @@ class _Reader:
         if len(self.surface) + len(self.analysis) > MAX_ENTRY_CHARACTERS:
             raise self.error(f"this entry has more than {MAX_ENTRY_CHARACTERS:,} characters")
 
+    def pair(self) -> Piece:
+        """The texts that have been read; if they hold groups, a choice between their variants."""
+        texts = self.surface, self.analysis
+        if not self.variants or not any(map(_IN_GROUP.search, texts)):
+            return DixPair(*texts)
+
+        def chosen(text: str, variant: str) -> str:
+            return _IN_GROUP.sub(lambda found: found[2] if found[1] == variant else "", text)
+
+        pairs = (DixPair(*(chosen(text, variant) for text in texts)) for variant in self.variants)
+        return Reference(tuple((each,) for each in dict.fromkeys(pairs)))
+
     def close(self, name: str) -> None:
         if self.skipped_depth:
             self.skipped_depth -= 1
             return
-        self.open_names.pop()
+        if self.open_names.pop() == _GROUP:
+            self.text("\x1e", is_sign=True)
         if name in _SIDES:
             self.side = ""
         if name in ("p", "i", "ig", "re"):
             line = self.parser.CurrentLineNumber
-            self.pieces.append(
-                Expression(self.surface, line) if name == "re" else DixPair(self.surface, self.analysis)
-            )
+            self.pieces.append(Expression(self.surface, line) if name == "re" else self.pair())
             self.surface = self.analysis = ""
         elif name == "e":
             # lt-comp drops an entry whose paradigm is empty in this direction.
