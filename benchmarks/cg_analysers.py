@@ -74,7 +74,9 @@ def measure(argument, scratch):
     (folder / "grammar.yaml").write_text(f"{source.name}:\n  lexicon: {lexicon}\n")
     peer = dix and lt_comp(dix)
     runs = {"first": check(folder, "--grammar-approve", "--grammar-json=report.json")}
-    tests = [test for test in json.loads((folder / "report.json").read_text())["tests"] if test.get("verdict")]
+    tests = [
+        test for test in json.loads((folder / "report.json").read_text())["tests"] if test.get("verdict")
+    ]
     check(folder)  # an approval leaves the output test to be run once more
     runs["unchanged"] = check(folder)
     shutil.copytree(folder, approved := scratch / f"{folder.name}.approved")
