@@ -124,9 +124,12 @@ def _survey(
         _forget_old_surveys(cache_dir)
         return survey
 
+    def restored(stored: dict[str, Any]) -> Survey:
+        return Survey(**stored)
+
     key = digest_of([str(path), word_classes.patterns_digest])
     with collector_paused():
-        return cached(cache_dir, f"analyser-{key}.json", key, read, vars, lambda stored: Survey(**stored))
+        return cached(cache_dir, f"analyser-{key}.json", key, read, lambda survey: vars(survey), restored)
 
 
 def _forget_old_surveys(cache_dir: Path | None) -> None:

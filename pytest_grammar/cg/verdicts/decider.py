@@ -135,8 +135,9 @@ class RuleDecider:
 
     @cached_property
     def _answers(self) -> LexiconAnswers | None:
-        lexicon = self._lexicon()
-        return lexicon and LexiconAnswers(lexicon, self.grammar, lambda: self.vocabulary, self._cache_dir)
+        if (lexicon := self._lexicon()) is None:
+            return None
+        return LexiconAnswers(lexicon, self.grammar, lambda: self.vocabulary, self._cache_dir)
 
     @cached_property
     def _vislcg3_program(self) -> str | None:

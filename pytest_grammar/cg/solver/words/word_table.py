@@ -64,6 +64,15 @@ class _Texts:
         return found
 
     @functools.cached_property
+    def _by_first_letter(self) -> dict[str, list[tuple[str, str]]]:
+        """Each text after its folded spelling, by its opening quote and first letter."""
+        found: dict[str, list[tuple[str, str]]] = defaultdict(list)
+        for folded, texts in self._spellings.items():
+            for text in texts:
+                found[text[:-2][:3] if text.endswith('>"') else text[:-1][:2]].append((folded, text))
+        return found
+
+    @functools.cached_property
     def _as_listed(self) -> ByOpening:
         return ByOpening(self.rows)
 
@@ -80,8 +89,9 @@ class _Texts:
         for tag in matcher.patterns:
             if tag.kind is TagKind.REGEX and tag.pattern:
                 pattern = AnyCase(tag.pattern)
-                alike = (texts for folded, texts in self._spellings.items() if pattern.needed in folded)
-                found.update(filter(pattern.matches, itertools.chain.from_iterable(alike)))
+                for opening in filter(pattern.may_start_with, self._by_first_letter):
+                    alike = (text for key, text in self._by_first_letter[opening] if pattern.needed in key)
+                    found.update(filter(pattern.matches, alike))
         return found
 
 
