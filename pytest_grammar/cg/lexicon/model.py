@@ -2,16 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from pytest_grammar.cg.lexicon.fst.transducer import Completeness
 from pytest_grammar.cg.streams.cg_format import Reading
 
-if TYPE_CHECKING:
-    from pytest_grammar.cg.lexicon.stored.look_ups import LookUps
+
+class WordFinder(Hashable, Protocol):
+    """What a search may ask of the analyser behind a lexicon. `stored/look_ups.py` answers."""
+
+    def analyses(self, form: str) -> list[str] | None: ...
+
+    def as_compound(self, form: str) -> list[str] | None: ...
+
+    def forms_with(self, lemma: str | None, wanted: list[list[str]], refused: list[str]) -> list[str]: ...
+
+    def save(self) -> None: ...
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,6 +69,6 @@ class Lexicon:
     is_ltr: bool = False  # the grammar's order of sub-readings
     source: str = ""  # a digest of all that its entries were made from, if that is known
     # Gives the analyser that it was read from, for the words that `entries` lacks.
-    look_ups: Callable[[], LookUps] | None = field(default=None, compare=False, repr=False)
+    look_ups: Callable[[], WordFinder] | None = field(default=None, compare=False, repr=False)
     # Every earlier stage is known, so a mapping tag too must be one of `tags` or `extra_tags`.
     follows_stages: bool = False

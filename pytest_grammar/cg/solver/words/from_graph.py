@@ -6,8 +6,7 @@ import functools
 
 from pytest_grammar.cg.lexicon.from_analyser import entry_of
 from pytest_grammar.cg.lexicon.fst.transducer import fold
-from pytest_grammar.cg.lexicon.model import Lexicon
-from pytest_grammar.cg.lexicon.stored.look_ups import LookUps
+from pytest_grammar.cg.lexicon.model import Lexicon, WordFinder
 from pytest_grammar.cg.lexicon.stored.pool import AnalysedWord
 from pytest_grammar.cg.solver.encoding.matchers import Carrier, Matcher, Matchers
 from pytest_grammar.cg.solver.words.constraints import ALL_READINGS, Constraint, SlotConstraint, by_slot
@@ -45,10 +44,10 @@ class AnalyserWords:
             look_ups.save()
 
     @functools.cached_property
-    def _look_ups(self) -> LookUps | None:
+    def _look_ups(self) -> WordFinder | None:
         return self._lexicon.look_ups() if self._lexicon.look_ups else None
 
-    def _forms(self, look_ups: LookUps, constraints: list[Constraint]) -> list[str]:
+    def _forms(self, look_ups: WordFinder, constraints: list[Constraint]) -> list[str]:
         """Forms for the one part of a reading that is required to have the most."""
         levels = [each.level for each in constraints if each.value and each.matcher and not each.is_on_form]
         level = max(levels, key=levels.count, default=0)
@@ -73,7 +72,7 @@ class AnalyserWords:
     def _tags_of(self, matcher: Matcher) -> list[str]:
         return sorted(filter(matcher.matches, self._lexicon.tags))
 
-    def _table_of(self, look_ups: LookUps, forms: tuple[str, ...]) -> WordTable:
+    def _table_of(self, look_ups: WordFinder, forms: tuple[str, ...]) -> WordTable:
         words = (AnalysedWord(form, look_ups.analyses(form) or ()) for form in forms if form.isprintable())
         entries = [entry_of(word, self._lexicon.is_ltr) for word in words if word.form]
         entries.sort(key=lambda entry: (len(entry.readings), len(entry.form)))
