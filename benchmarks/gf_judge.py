@@ -106,7 +106,7 @@ def confirms(subject, old_pgf, new_pgf, code, include):
             grammar.inferExpr(expression)  # the runtime aborts on an ill-typed tree
     except (pgf.PGFError, pgf.TypeError):
         return False
-    if label:
+    if label and label != "linref":
         was, now = (each.tabularLinearize(expression).get(label) for each in languages)
         return None not in (was, now) and was != now
     was, now = (each.linearize(expression) for each in languages)

@@ -158,6 +158,18 @@ def test_for_any_two_edits_a_group_has_only_the_first(size):
         assert any(first in group and second not in group for group in groups)
 
 
+def test_a_renamed_constructor_is_not_blamed_beside_a_real_edit(unapproved):
+    unapproved.edit(
+        ("  oper word", "  param P = Old | Other ;\n  oper word"), ("{s = case", "{p = Old ; s = case")
+    )
+    unapproved.edit(("-> {s : Str}", "-> {s : Str ; p : P}"))
+    unapproved.approve()
+    unapproved.edit(("Old", "New"), BEG)
+    unapproved.edit(('word "beg"', 'word "beg" ** {p = New}'))
+    unapproved.check()
+    assert unapproved.changes()["we ask her to leave", "we beg her to leave"] == {"Ask"}
+
+
 def test_a_finding_stands_at_the_lin_in_force(unapproved):
     override = "concrete TEng of T = Base - [Do] ** {\n\n  lin Do v o = {v = v.s ; adv = []} ;\n}"
     unapproved.write({"Base.gf": ENGLISH.replace("TEng", "Base"), "TEng.gf": override})

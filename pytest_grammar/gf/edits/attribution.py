@@ -126,6 +126,7 @@ class Attribution:
         narrowed = [self._comparison.differing_in(difference.probe)] if self._comparison else []
         for names in (*narrowed, held & self._comparison.differing if self._comparison else held):
             keys = sorted({key for name in names for key in self._reaching.get(name, ())})
+            keys = [key for key in keys if key not in self._sources.only_renaming] or keys
             # A removed oper acts by itself when its users now mean another of that name.
             if keys := [key for key in keys if not self._edits[key].is_auxiliary] or keys:
                 return tuple(keys)

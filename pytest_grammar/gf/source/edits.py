@@ -88,6 +88,19 @@ class SourceEdits:
         self.edits = {edit.key: edit for edit in edits}
         self._users: dict[str, list[Binding]] = {}
 
+    @cached_property
+    def only_renaming(self) -> set[str]:
+        """The keys of the edits that do no more than give a param's constructors other names."""
+        pairs = {key: (e.old, e.new) for key, e in self.edits.items() if e.old and e.new}
+        names: dict[str, str] = {}
+        for was, now in pairs.values():
+            if was.keyword == "param" and len(was.defines) == len(now.defines):
+                own = {a: b for a, b in zip(was.defines, now.defines, strict=True) if a not in now.defines}
+                names |= own if was.digest_with(own) == now.digest else {}
+        return {
+            key for key, (was, now) in pairs.items() if was.digest != now.digest == was.digest_with(names)
+        }
+
     def users(self, edit: SourceEdit) -> list[Binding]:
         """The edited definition, and those that use it in either version, directly or not."""
         if edit.key not in self._users:
