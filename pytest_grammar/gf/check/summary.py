@@ -108,19 +108,20 @@ def grouped_findings(
 ) -> Iterator[Finding]:
     """From each language's summary, one finding for each name: the first, and a count of the rest.
 
-    A resource grammar has hundreds of findings. One whose definition is not in the sources stands at `place`.
+    A resource grammar has hundreds of findings. Each stands at its definition, or else in its language's
+    main module; with no sources, at `place`.
     """
     places = {language: places_of(language) for language, each in summaries.items() if each.messages}
     for name in FINDINGS:
         parts = tuple(
             Finding(
                 name,
-                places[language].get(subject, place),
+                own.get(subject) or own.get(language, place),
                 f"{language}: {message}",
                 language=language,
             )
-            for language, summary in summaries.items()
-            for subject, message in summary.messages.get(name, ())
+            for language, own in places.items()
+            for subject, message in summaries[language].messages.get(name, ())
         )
         if parts:
             text = next(summary.first[name] for summary in summaries.values() if name in summary.first)

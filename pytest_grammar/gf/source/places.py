@@ -7,8 +7,11 @@ from pytest_grammar.gf.source.search import SearchPath, is_in_library
 
 
 def definition_places(search: SearchPath) -> dict[str, Place]:
-    """The line of each `lin` and `lincat` in force, but for those of libraries. Raises InputError."""
-    places: dict[str, Place] = {}
+    """The line of each `lin` and `lincat` in force, but for those of libraries. Raises InputError.
+
+    The language's own name gives its main module.
+    """
+    places = {search.main.name: Place(str(search.main.path))}
     edits_library = is_in_library(search.main.path)
     for name, steps in search.ancestors().items():
         module = search.module(name)
