@@ -7,7 +7,8 @@ installed outside the checkout, from its last commit. Then for each repository: 
 commands that it prints, commit, clone again, and run the shell steps of the workflow and of its action.
 
 Steps that install system packages or download are passed over, so vislcg3, HFST and `gf` must be on PATH,
-and GF_LIB_PATH set where the resource grammar library is needed.
+and GF_LIB_PATH set where the resource grammar library is needed. The steps that install pytest-grammar are
+the same for every repository, so they run for the first, and the others use what that installed.
 """
 
 import argparse
@@ -16,6 +17,7 @@ import os
 import re
 import resource
 import shlex
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -57,7 +59,7 @@ def shell(name, script, folder, environment=None):
         errors="replace",
         timeout=TIMEOUT_SECONDS,
     )
-    print(f"$ {script if len(script) < 400 else name}\n{done.stdout[-4000:]}", file=sys.stderr)
+    print(f"$ {script if len(script) < 400 else name}\n{done.stdout[-8000:]}", file=sys.stderr)
     if done.returncode:
         raise Failed(f"{name} exits {done.returncode}")
     return done.stdout
@@ -70,6 +72,8 @@ def cpu_seconds():
 
 def install(scratch):
     """Installs from a clone whose remote is on this machine. Returns the folder of its programs."""
+    if (scratch / "user" / "bin" / "pytest-grammar").exists():
+        return scratch / "user" / "bin"
     shell("clone", f"git clone -q --bare {shlex.quote(str(CHECKOUT))} source.git", scratch)
     shell("clone", "git -C source.git remote remove origin", scratch)
     url = shlex.quote(f"git+{(scratch / 'source.git').as_uri()}")
@@ -78,13 +82,21 @@ def install(scratch):
 
 
 def run_workflow(clone, temp, base):
-    """Runs the workflow's shell steps, for a pull request if there is a base. Returns the JSON report."""
+    """Runs the workflow's shell steps, for a pull request if there is a base.
+
+    Returns the JSON report, and the CPU seconds of building and testing.
+    """
     temp.mkdir(exist_ok=True)
     workflow = yaml.safe_load((clone / ".github" / "workflows" / "grammar.yml").read_bytes())
     *first, ours = workflow["jobs"]["grammar"]["steps"]
-    for step in first:
-        if "run" in step and not (clone / ours["uses"]).exists():
-            shell("the workflow's install", step["run"], clone)
+    package, kept = clone / Path(ours["uses"]).parts[0], temp / "package"
+    if not kept.exists():
+        for step in first:
+            if "run" in step:
+                shell("the workflow's install", step["run"], clone)
+        shutil.copytree(package, kept)
+    elif not package.exists():
+        shutil.copytree(kept, package)
     action = yaml.safe_load((clone / ours["uses"] / "action.yml").read_bytes())
     inputs = (
         {name: each["default"] for name, each in action["inputs"].items()} | ours["with"] | {"base": base}
@@ -94,26 +106,31 @@ def run_workflow(clone, temp, base):
     files = {name: temp / name for name in ("GITHUB_OUTPUT", "GITHUB_ENV", "GITHUB_STEP_SUMMARY")}
     runner = {"GITHUB_WORKSPACE": clone, "GITHUB_ACTION_PATH": clone / ours["uses"], "RUNNER_TEMP": temp}
     environment = {name: str(path) for name, path in (files | runner).items()} | {"GITHUB_ACTIONS": "true"}
+    start = cpu_seconds()
     for step in action["runs"]["steps"]:
         if "run" not in step or step["id"] in SYSTEM_STEPS:
             continue
         if "if" in step and not values[re.fullmatch(r"(\S+) != ''", step["if"])[1]]:
             continue
-        # An environment that an earlier repository's run installed is the same, and takes long to make.
         if step["id"] == "install" and (installed := temp / "grammar-venv" / "bin" / "pytest").exists():
             values["steps.install.outputs.pytest"] = str(installed)
             continue
         files["GITHUB_OUTPUT"].write_text("")
         own = {name: values.get(text.strip("${ }"), "") for name, text in step.get("env", {}).items()}
         shell(f"the action's step `{step['id']}`", step["run"], clone, environment | own)
+        if step["id"] == "install":
+            start = cpu_seconds()
         for key, value in re.findall(r"(\w+)=(.*)", files["GITHUB_OUTPUT"].read_text()):
             values[f"steps.{step['id']}.outputs.{key}"] = value
-    return json.loads(Path(values["steps.test.outputs.reports"], "report.json").read_bytes())
+    report = json.loads(Path(values["steps.test.outputs.reports"], "report.json").read_bytes())
+    return report, cpu_seconds() - start
 
 
 def try_repository(source, words, scratch, row, *, pull_request):
     """Fills the row as far as the steps succeed. Raises Failed."""
     mine, fresh, temp = scratch / "mine" / source.name, scratch / "fresh" / source.name, scratch / "runner"
+    for earlier in (mine, fresh):
+        shutil.rmtree(earlier, ignore_errors=True)
     shell("clone", shlex.join(["git", "clone", "-q", str(source), str(mine)]), scratch)
     times = [cpu_seconds()]
     printed = shell("init", f"pytest-grammar init {words}", mine)
@@ -137,8 +154,8 @@ def try_repository(source, words, scratch, row, *, pull_request):
     if not goldens[0] or goldens[0] != goldens[1]:
         raise Failed("the clone lacks golden files")
     shell("clean", "rm -rf runner/grammar-cache", scratch)
-    report = run_workflow(fresh, temp, "")
-    times.append(cpu_seconds())
+    report, seconds = run_workflow(fresh, temp, "")
+    times.append(times[-1] + seconds)
     outcomes = Counter(test["outcome"] for test in report["tests"])
     row["tests"] = ", ".join(f"{number:,} {outcome}" for outcome, number in outcomes.most_common())
     row[COLUMNS[-2]] = ", ".join(f"{end - start:.0f}" for start, end in zip(times, times[1:], strict=False))
@@ -152,9 +169,10 @@ def main():
     )
     parser.add_argument("clones", nargs="+", metavar="CLONE[:WORDS]")
     parser.add_argument("--pull-request", action="store_true", help="also run the commit as a pull request")
-    parser.add_argument("--keep", type=Path, metavar="DIR", help="work in this new folder, and keep it")
+    parser.add_argument("--keep", type=Path, metavar="DIR", help="work here, with what is installed here")
     arguments = parser.parse_args()
     rows = []
+    print(f"| {' | '.join(COLUMNS)} |\n{'|---' * len(COLUMNS)}|")
     with tempfile.TemporaryDirectory() as name:
         scratch = (arguments.keep or Path(name)).resolve()
         scratch.mkdir(exist_ok=True)
@@ -167,9 +185,7 @@ def main():
                 try_repository(source, words, scratch, rows[-1], pull_request=arguments.pull_request)
             except (Failed, subprocess.TimeoutExpired) as error:
                 rows[-1]["workflow"] = f"FAILS: {error}"
-    print(f"| {' | '.join(COLUMNS)} |\n{'|---' * len(COLUMNS)}|")
-    for row in rows:
-        print(f"| {' | '.join(str(row.get(column, '')) for column in COLUMNS)} |")
+            print(f"| {' | '.join(str(rows[-1].get(column, '')) for column in COLUMNS)} |", flush=True)
     return int(any(row["workflow"] != "passes" for row in rows))
 
 
