@@ -57,7 +57,7 @@ class Corpus:
     path: Path = field(metadata={"doc": "A CG stream, an Apertium stream, or plain text."})
     gold: Path | None = field(default=None, metadata={"doc": "The same words with their right readings."})
     analyser: Path | None = field(
-        default=None, metadata={"doc": "What analyses plain text; by default the lexicon, if it can."}
+        default=None, metadata={"doc": "What analyses it; by default the grammar's analyser or lexicon."}
     )
     per_rule: int | None = field(
         default=None, metadata={"doc": "Store only so many of its sentences for each rule; by default, all."}
@@ -103,3 +103,6 @@ class Settings:
     )
     budgets: Budgets = field(default=Budgets(), metadata={"doc": "When to give up on a rule."})
     ignore: tuple[str, ...] = field(default=(), metadata={"doc": "Names of findings to leave out."})
+    analyser: Path | None = field(
+        default=None, metadata={"doc": "What analyses plain text, where the lexicon cannot."}
+    )

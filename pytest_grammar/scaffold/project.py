@@ -22,6 +22,7 @@ class Project:
     present: list[Path]  # every grammar that a search of its folders finds, chosen or not
     kind: str = "a grammar"  # with its article, as in "an Apertium"
     settings: dict[Path, dict[str, Setting]] = field(default_factory=dict)  # by chosen grammar
+    hints: dict[Path, dict[str, Setting]] = field(default_factory=dict)  # settings written as comments
     build: list[str] = field(default_factory=list)  # shell commands, run at the top
     packages: dict[str, str] = field(default_factory=dict)  # Debian's, by the program that is needed
     needs_library: bool = False  # GF's resource grammar library

@@ -25,11 +25,13 @@ def settings_text(project: Project, folder: Path, before: str | None) -> str:
     document = Document(_TITLE if before is None else before)
     for grammar in project.grammars:
         if grammar.parent == folder:
-            _add_grammar(document, grammar, project.settings[grammar])
+            _add_grammar(document, grammar, project.settings[grammar], project.hints.get(grammar, {}))
     return document.finished()
 
 
-def _add_grammar(document: Document, grammar: Path, wanted: Mapping[str, Setting]) -> None:
+def _add_grammar(
+    document: Document, grammar: Path, wanted: Mapping[str, Setting], hints: Mapping[str, Setting]
+) -> None:
     applying, given = _settings_given(document, grammar)
     own = next((name for name in applying if name == grammar.name or not glob.has_magic(name)), None)
     if not document.is_new(grammar.name) and not applying:
@@ -50,7 +52,7 @@ def _add_grammar(document: Document, grammar: Path, wanted: Mapping[str, Setting
         for key, written in added.items():
             document.add((own,), key, written)
     elif added or not applying:
-        document.add((), grammar.name, added, _hints(grammar, {*given, *added}))
+        document.add((), grammar.name, added, _hints(grammar, {*given, *added}, hints))
 
 
 def _settings_given(document: Document, grammar: Path) -> tuple[list[str], dict[str, str]]:
@@ -70,9 +72,9 @@ def _extend(document: Document, keys: tuple[str, str], grammar: Path, items: Seq
             document.append(keys, _written(item, grammar))
 
 
-def _hints(grammar: Path, given: set[str]) -> list[str]:
+def _hints(grammar: Path, given: set[str], own: Mapping[str, Setting]) -> list[str]:
     taken = given | _INPUTS if given & _INPUTS else given
-    hints = formalism_for(grammar).suggested_settings
+    hints = {**formalism_for(grammar).suggested_settings, **{key: _written(own[key], grammar) for key in own}}
     return [f"{key}: {hint}" for key, hint in hints.items() if key not in taken]
 
 

@@ -1,7 +1,9 @@
 """The settings that are read from Apertium's and GiellaLT's own files."""
 
+import re
 import shutil
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -97,6 +99,47 @@ def test_apertiums_modes_and_tests(example):
     assert written["apertium-xxx.lex.rlx"] is None
     assert "it follows lt-proc xxx.autobil.bin" in printed
     assert len(follow(example, printed)) == 3
+
+
+def test_a_tagged_text_is_its_own_gold(example):
+    tagged = '"<the>"\n\t"the" det\n"<can>"\n\t"can" n\n'
+    texts = {
+        "tagged": tagged,
+        "ambiguous": tagged + '\t"can" v\n',
+        "other-tags": tagged.replace(" det", " DT").replace(" n", " NN"),
+    }
+    files = {"apertium-xxx.xxx.rlx": CG, "apertium-xxx.xxx.dix": DIX}
+    repository(example, files | {f"texts/{name}.txt": text for name, text in texts.items()})
+    printed = command("init")[1]
+    assert settings(example)["apertium-xxx.xxx.rlx"]["corpora"] == [
+        "texts/other-tags.txt",
+        {"path": "texts/tagged.txt", "gold": "texts/tagged.txt"},
+        "texts/ambiguous.txt",
+    ]
+    follow(example, printed)
+
+
+@pytest.mark.skipif(not shutil.which("hfst-pmatch2fst"), reason="needs HFST")
+def test_giellalts_examples_run_once_the_advice_is_followed(example):
+    script = 'Define word {the}:[{the} " det"] | {can}:[{can} [" n" | " v"]] ;\nregex word EndTag(token) ;\n'
+    tokeniser = "tools/tokenisers/tokeniser-disamb-gt-desc"
+    files = {
+        "src/cg3/disambiguator.cg3": "SECTION\nREMOVE (v) IF (-1 (det)) ;\n## the can\n",
+        "src/cg3/functions.cg3": "SECTION\nMAP (@SUBJ) (n) IF (NOT 0 (v)) ;\n## the can\n",
+        "src/fst/morphology/root.lexc": "Multichar_Symbols +det +v +n\nLEXICON Root\n",
+        f"{tokeniser}.pmscript": script,
+    }
+    repository(example, files)
+    printed = command("init")[1]
+    assert "./configure --enable-tokenisers" in printed
+    written = Path("src/cg3/grammar.yaml")
+    written.write_text(re.sub("# (analyser|examples)", r"\1", written.read_text()))
+    subprocess.run(["hfst-pmatch2fst", "-o", f"{tokeniser}.pmhfst"], input=script, text=True, check=True)
+    follow(example, printed)
+    for name in ("disambiguator", "functions"):
+        assert f"src/cg3/{name}.cg3::example[the can]" in example.ids("passed")
+    explained = command("cg", "explain", "src/cg3/disambiguator.cg3", "--text", "the can", "--word", "can")
+    assert 'removed  "can" v' in explained[1]
 
 
 @needs_make

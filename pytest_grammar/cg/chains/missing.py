@@ -21,7 +21,8 @@ class MissingFiles:
     def __init__(self, request: Request[Settings], is_known: Callable[[Rule, str], bool]) -> None:
         settings, folder = request.settings, request.path.parent
         lexicon = request.lexicon or settings.lexicon
-        analysers = dict.fromkeys(filter(None, (lexicon, *(each.analyser for each in settings.corpora))))
+        named = (lexicon, settings.analyser, *(each.analyser for each in settings.corpora))
+        analysers = dict.fromkeys(filter(None, named))
         unbuilt = list(filter(None, (missing_file(each, folder) for each in analysers)))
         stages = list(unusable_stages(settings, folder))
         self._request = request

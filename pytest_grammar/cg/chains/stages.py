@@ -55,12 +55,12 @@ def stages_of(settings: Settings) -> tuple[Stage, ...]:
 def inherited(
     grammar: Path, settings: Settings, settings_of: Callable[[Path], Settings] | None = None
 ) -> Settings:
-    """The grammar's settings, with its earlier stages and their lexicon, extra tags and corpora.
+    """The grammar's settings, with its earlier stages and their lexicon, analyser, extra tags and corpora.
 
     A gold corpus is not inherited: it says what one stage should give. Raises InputError for a cycle.
     """
     if settings.after is None:
-        return settings
+        return _with_analyser(settings)
     chain = {os.path.realpath(grammar): (grammar, settings)}
     path, own = grammar, settings
     while own.after:
@@ -78,13 +78,15 @@ def inherited(
     chained = ChainedSettings(
         **vars(settings), stages=tuple(Stage(at, each.options, _splits(each)) for at, each in earlier)
     )
-    return replace(
+    chained = replace(
         chained,
+        analyser=next((each.analyser for each in reversed(every) if each.analyser), None),
         lexicon=next((each.lexicon for each in reversed(every) if each.lexicon), None),
         extra_tags=tuple(dict.fromkeys(tag for each in every for tag in each.extra_tags)),
         corpora=tuple(by_path.values()),
         mwesplit=_splits(settings),
     )
+    return _with_analyser(chained)
 
 
 def inherited_at(base: Base[Settings]) -> Base[Settings]:
@@ -113,6 +115,14 @@ def unusable_stages(settings: Settings, seen_from: Path) -> Iterator[InputError]
 def is_hand_tagged(corpus: Corpus) -> bool:
     """Whether the file has the right readings of its words, which are to be analysed afresh."""
     return corpus.gold == corpus.path or isinstance(corpus, _UnscoredTagged)
+
+
+def _with_analyser(settings: Settings) -> Settings:
+    """The settings, with their analyser given to each corpus that has none."""
+    if settings.analyser is None:
+        return settings
+    corpora = (replace(each, analyser=each.analyser or settings.analyser) for each in settings.corpora)
+    return replace(settings, corpora=tuple(corpora))
 
 
 def _without_gold(corpus: Corpus) -> Corpus:

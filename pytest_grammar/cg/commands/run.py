@@ -32,7 +32,7 @@ def read_input(
 ) -> InputStream:
     """The stream in the file, which errors call `name`. Its format is detected unless `kind` gives it.
 
-    Plain text goes through `analyser`, or else through the lexicon of the grammar's settings, and then
+    Plain text goes through `analyser`, or else through what the grammar's settings give, and then
     through the earlier stages that they name.
     """
     chunks = decode_chunks(file, name)
@@ -48,7 +48,7 @@ def read_input(
     from pytest_grammar.core.settings import load_settings
 
     settings = inherited(grammar.path, load_settings(grammar.path, Settings))
-    analyser = analyser or settings.lexicon
+    analyser = analyser or settings.analyser or settings.lexicon
     words = analysed("".join(chunks), name, grammar, analyser)
     return InputStream(Feed(grammar, settings, "builtin").analysed(words, analyser), is_apertium=False)
 

@@ -18,7 +18,9 @@ MAX_UNKNOWN = 0.34
 
 
 def analyser_of(settings: Settings, lexicon: Path | None = None) -> Path | None:
-    """The lexicon; where that is only a list of words, or there is none, the analyser of a corpus."""
+    """The `analyser`, or the lexicon; where that is only a list of words, or none, a corpus's analyser."""
+    if settings.analyser:
+        return settings.analyser
     lexicon = lexicon or settings.lexicon
     other = next((each.analyser for each in settings.corpora if each.analyser), None)
     with contextlib.suppress(InputError):  # whatever reads the file says what is wrong with it

@@ -59,7 +59,8 @@ class OutputTests:
             for name, each in named.items()
         }
         files = {name: CorpusFile(name, request.goldens, self._folder) for name in corpora}
-        real_words = RealWords(lexicon, list(corpora.values()), self._replayer, feed)
+        analyser = request.settings.analyser or lexicon
+        real_words = RealWords(analyser, list(corpora.values()), self._replayer, feed)
         self._today = Today(request, rules.verdicts, corpora, files, real_words)
         self._corpora = {f"outputs[{name}]": corpus for name, corpus in corpora.items()}
         self._format_1 = Format1(request.goldens, self._folder, self._replayer, request.progress)

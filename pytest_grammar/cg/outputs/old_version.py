@@ -41,8 +41,9 @@ _XML_COMMENT = re.compile(rb"<!--.*?-->", re.DOTALL)
 
 
 def lexicon_files(settings: Settings, lexicon: Path | None) -> list[Path]:
-    """The lexicon, and the other analysers of the corpora."""
-    return list(dict.fromkeys(filter(None, (lexicon, *(each.analyser for each in settings.corpora)))))
+    """The lexicon, and the other analysers."""
+    named = (lexicon, settings.analyser, *(each.analyser for each in settings.corpora))
+    return list(dict.fromkeys(filter(None, named)))
 
 
 def lexicon_digest(path: Path) -> str:

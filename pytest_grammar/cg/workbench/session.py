@@ -61,7 +61,7 @@ class GrammarSession:
     @property
     def analyser(self) -> Path | None:
         """The file that analyses plain text: the lexicon that was asked for, or else the settings' own."""
-        return self.setup.lexicon or self.verdicts.settings.lexicon
+        return self.setup.lexicon or self.verdicts.settings.analyser or self.verdicts.settings.lexicon
 
     @functools.cached_property
     def sees_removed_readings(self) -> bool:

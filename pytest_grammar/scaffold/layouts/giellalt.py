@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import shlex
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from xml.etree import ElementTree
 
 from pytest_grammar.scaffold.layouts.apertium import options_in
 from pytest_grammar.scaffold.layouts.makefile import Makefile
-from pytest_grammar.scaffold.layouts.pipelines import Pipeline, Stage, place_grammars, read_xml
+from pytest_grammar.scaffold.layouts.pipelines import Pipeline, Stage, chain, place_grammars, read_xml
 from pytest_grammar.scaffold.project import Project
 
 _SYNTAX_FOLDERS = ("src/cg3", "src/syntax")
@@ -24,6 +25,14 @@ _USUAL_ORDERS = (
 _MARKS = ("<*>",)
 _MARKERS = ("blanktag", "cgspell", "divvun-blanktag", "divvun-cgspell")
 _NO_NEW_TAGS = ("mwesplit", "cg-mwesplit", "prefs")
+_TOKENISER = "tools/tokenisers/tokeniser-disamb-gt-desc.pmhfst"
+# What a language's configure script asks for. autogen.sh clones giella-core and the shared lexicons.
+_INSTALLS = (
+    "curl -fsSL https://apertium.projectjj.com/apt/install-nightly.sh | sudo bash",
+    "sudo apt-get install -qq -y apertium-all-dev cg3 hfst gawk icu-devtools",
+    "pipx install git+https://github.com/divvun/giellaltlextools",
+)
+_BUILD = "./autogen.sh && ./configure --enable-tokenisers && make"
 
 
 def grammars_of(home: Path, grammars: Sequence[Path], project: Project) -> list[Path]:
@@ -50,7 +59,33 @@ def configure(home: Path, project: Project) -> set[Path]:
         stages = [Stage(path.name, path) for path in found if path]
         marks = [Stage("blanktag", adds=_MARKS)] if "grammarchecker" in order else []
         pipelines.append(Pipeline("the usual order", None, (*marks, *stages), drawbacks=2))
-    return place_grammars(pipelines, project, give_lexicon)
+    placed = place_grammars(pipelines, project, give_lexicon)
+    _offer_examples(home, placed, project)
+    return placed
+
+
+def _offer_examples(home: Path, grammars: set[Path], project: Project) -> None:
+    """Writes as comments the settings that run the examples, and says how to build their tokeniser.
+
+    They are not switched on, because that build fetches other repositories and is slow.
+    """
+    tokeniser = home / _TOKENISER
+    if tokeniser.with_suffix(".pmscript") not in project.files:
+        return
+    firsts = {grammar: [*chain(grammar, project)][-1] for grammar in grammars}
+    fed = {grammar: first for grammar, first in firsts.items() if "lexicon" in project.settings[first]}
+    for grammar, first in fed.items():
+        project.hints[grammar] = {"analyser": tokeniser} if grammar == first else {}
+        project.hints[grammar]["examples"] = "comments"
+    if fed:
+        build = _BUILD if home == project.root else f"(cd {shlex.quote(project.argument(home))} && {_BUILD})"
+        project.notes.append(
+            f"The examples beside the rules are not run yet: they need {tokeniser.name}. To run them,\n"
+            "  1. take the # from `analyser` and `examples` in each grammar.yaml;\n"
+            f"  2. build it, with `{build}`;\n"
+            "  3. add these lines to the workflow's `build`, with whatever else configure asks for:\n"
+            + "\n".join(f"       {line}" for line in (*_INSTALLS, build))
+        )
 
 
 def _pipelines(home: Path, project: Project) -> list[Pipeline]:

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Iterable
 from pathlib import Path
 
+from pytest_grammar.cg.lexicon.corpus import corpus_format, read_corpus, read_inputs, right_readings
 from pytest_grammar.cg.streams.detect import detect_format
-from pytest_grammar.core.errors import InputError
+from pytest_grammar.cg.streams.scoring import Score, score_cohort
+from pytest_grammar.cg.syntax.parser import read_grammar
+from pytest_grammar.core.errors import GrammarError, InputError
 from pytest_grammar.core.phrases import abridged
 from pytest_grammar.core.text import read_text
 from pytest_grammar.scaffold.layouts.pipelines import chain
@@ -18,6 +22,10 @@ MAX_STORED_BYTES = 30_000
 # Of further texts only a few sentences a rule are stored, but all are run: some seconds for this much.
 MAX_RUN_BYTES = 200_000
 SENTENCES_PER_RULE = 2
+# Annotators leave a few words open; an analyser leaves a third or more.
+MAX_AMBIGUOUS_SHARE = 0.05
+# With fewer of a tagged text's readings among the analyser's, the two use other tags.
+MIN_RECALL = 0.5
 
 _FOLDERS = ("corpus", "corpora", "texts")
 _SUFFIXES = (".txt", ".cg", ".tagged", ".vislcg")
@@ -48,8 +56,10 @@ def add_corpora(home: Path, tests: Iterable[tuple[Path, Path, Path | None]], pro
                 too_long.add(text)
             elif _can_run(text, grammar, project):
                 total += text.stat().st_size
-                sampled: Setting = {"path": text, "per_rule": SENTENCES_PER_RULE}
-                corpora.setdefault(grammar, []).append(text if total <= MAX_STORED_BYTES else sampled)
+                more: dict[str, Setting] = {"gold": text} if _is_gold(text, grammar, project) else {}
+                if total > MAX_STORED_BYTES:
+                    more["per_rule"] = SENTENCES_PER_RULE
+                corpora.setdefault(grammar, []).append({"path": text, **more} if more else text)
     for grammar, own in corpora.items():
         project.settings[grammar]["corpora"] = own
     if too_long:
@@ -66,6 +76,30 @@ def add_examples(grammar: Path, project: Project) -> None:
 def _has_analyser(grammar: Path, project: Project) -> bool:
     lexicons = (project.settings[each].get("lexicon") for each in chain(grammar, project))
     return any(isinstance(path, Path) and path.suffix in _ANALYSES_TEXT for path in lexicons)
+
+
+def _is_gold(text: Path, path: Path, project: Project) -> bool:
+    """Whether the text is disambiguated, and its words' readings can be found again in its own notation.
+
+    As a plain corpus it would leave the rules nothing to choose between.
+    """
+    lexicon = project.settings[path]["lexicon"]
+    try:
+        if corpus_format(text) == "text":
+            return False
+        grammar = read_grammar(path)
+        tagged = list(read_corpus(text, grammar))
+        if sum(len(word.readings) > 1 for word in tagged) > MAX_AMBIGUOUS_SHARE * len(tagged):
+            return False
+        inputs = [
+            list(each)
+            for each in read_inputs(text, grammar, lexicon if isinstance(lexicon, Path) else None, True)
+        ]
+        pairs = zip(itertools.chain(*inputs), right_readings(text, inputs, grammar), strict=False)
+        score = sum((score_cohort(*pair, grammar.mapping_prefix) for pair in pairs), Score())
+    except GrammarError:  # as when the analyser is not built yet
+        return False
+    return score.recall >= MIN_RECALL and score.kept > score.gold
 
 
 def _can_run(corpus: Path, grammar: Path, project: Project) -> bool:
