@@ -101,6 +101,21 @@ def test_apertiums_modes_and_tests(example):
     assert len(follow(example, printed)) == 3
 
 
+@pytest.mark.parametrize(
+    ("entry", "lexicon"), [("<e>", "apertium-xxx.xxx.metadix"), ('<e alt="north">', "xxx.automorf.bin")]
+)
+def test_a_metadix_with_variants_is_built_as_its_mode_has_it(example, entry, lexicon):
+    files = {
+        "apertium-xxx.xxx.rlx": CG,
+        "apertium-xxx.xxx.metadix": DIX.replace("<e>", entry, 1),
+        "Makefile.am": "xxx.automorf.bin: apertium-xxx.xxx.metadix\n\tlt-comp --alt=north lr $< $@\n",
+        "modes.xml": modes(a="lt-proc xxx.automorf.bin | cg-proc xxx.rlx.bin"),
+    }
+    repository(example, files)
+    command("init")
+    assert settings(example)["apertium-xxx.xxx.rlx"]["lexicon"] == lexicon
+
+
 def test_a_tagged_text_is_its_own_gold(example):
     tagged = '"<the>"\n\t"the" det\n"<can>"\n\t"can" n\n'
     texts = {

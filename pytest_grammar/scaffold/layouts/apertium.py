@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from xml.etree import ElementTree
 
+from pytest_grammar.cg.lexicon.fst.dix_xml import read_dictionary
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.text import read_text
 from pytest_grammar.scaffold.layouts.makefile import Makefile
@@ -15,7 +16,6 @@ from pytest_grammar.scaffold.layouts.pipelines import (
     Pipeline,
     Stage,
     chain,
-    lexicon_error,
     place_grammars,
     read_xml,
 )
@@ -148,12 +148,20 @@ def _give_lexicon(grammar: Path, mode: Pipeline, makefile: Makefile, project: Pr
     morphologies = [path for path in recipe.sources if path.suffix in _MORPHOLOGIES]
     is_rewritten = any(re.search(r"\b(sed|awk|perl|python3?|lt-trim)\b", each) for each in recipe.commands)
     only = morphologies[0] if len(morphologies) == 1 and not is_rewritten else None
-    if only and (only.suffix == ".dix" or (only.suffix == ".metadix" and not lexicon_error(only))):
+    if only and (only.suffix == ".dix" or (only.suffix == ".metadix" and _has_one_variant(only))):
         project.settings[grammar]["lexicon"] = only
         return
     project.settings[grammar]["lexicon"] = recipe.target
     if recipe.commands:
         makefile.add_to_build(recipe, project)
+
+
+def _has_one_variant(metadix: Path) -> bool:
+    """Whether the file is read as its analyser is built. Variants are read together, as no mode has them."""
+    try:
+        return not read_dictionary(metadix, alternatives=True).has_alternatives
+    except InputError:
+        return False
 
 
 def regtest_inputs(home: Path, project: Project) -> Iterator[tuple[Path, Path, Path | None]]:
