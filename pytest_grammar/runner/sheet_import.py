@@ -135,6 +135,11 @@ def _take(numbered: NumberedRow, match: _Match, report: ImportReport) -> None:
         raise MisfitError(f"`{row.verdict}` is no verdict; write right or wrong")
     if correction and verdict == "right":
         report.remarks.append(f"row {number} is marked right but has a correction, which was taken")
+    if _is_dressed_up(correction, sentence):
+        report.remarks.append(
+            f"row {number}: its correction adds a capital or a full stop, which the grammar must then give; "
+            "if that is not meant, mend the cell and import again"
+        )
     judgement = Judgement(
         language,
         found.subject,
@@ -152,6 +157,12 @@ def _take(numbered: NumberedRow, match: _Match, report: ImportReport) -> None:
         held = "as the speaker wants" if judgement.was_met else "and the correction still holds"
         report.remarks.append(f'row {number}, "{sentence}": the grammar now {now}, {held}')
     _add(target, number, judgement, report)
+
+
+def _is_dressed_up(correction: str, sentence: str) -> bool:
+    """Whether a correction has a capital or full stop that habit, or a spreadsheet, may have added."""
+    has_capital = correction[:1].isupper() and sentence[:1].islower()
+    return has_capital or (correction.endswith(".") and not sentence.endswith("."))
 
 
 def _has(match: _Match, text: str) -> bool:

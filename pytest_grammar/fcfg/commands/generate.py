@@ -16,9 +16,11 @@ from pytest_grammar.fcfg.grammar.reader import read_fcfg
 from pytest_grammar.fcfg.nltk_bridge.parsing import MAX_WORDS
 from pytest_grammar.fcfg.nltk_bridge.replay import words
 from pytest_grammar.fcfg.settings import DEFAULT_SENTENCE_LIMIT, Settings
+from pytest_grammar.fcfg.solver.decide import Live
 
 # `--best` chooses among so many of the shortest sentences, and one for each production.
 _CANDIDATES = 2_000
+_SEARCHED_FOR_ONE = 3
 _MAX_NODES = 1_000
 # A production that is new is worth this many new pairs of a production and its daughter's.
 _PRODUCTION_WORTH = 3
@@ -55,6 +57,11 @@ def generate(
     generation, longest = version.decider.generation, min(max_words or MAX_WORDS, MAX_WORDS)
     most = max(best, _CANDIDATES) if best else limit + 1
     derivations = generation.sentences(most, longest)
+    if not generation.finished:
+        # NLTK may not have got as far as one sentence, where the search finds one for each production.
+        searched = (each for each in _searched(version) if 0 < _length(each) <= longest)
+        both = [*islice(derivations, most), *islice(searched, best * _SEARCHED_FOR_ONE if best else most)]
+        derivations = iter(sorted({tuple(words(each)): each for each in both}.values(), key=_length))
     if best:
         used = (each for each in version.grammar.productions if generation.used(each))
         witnesses = (generation.derivation(each, _MAX_NODES) for each in used)
@@ -65,6 +72,18 @@ def generate(
         found = list(islice(filter(version.confirms, derivations), most))
     sentences = [GeneratedSentence(join_words(words(each)), _bracketed(iter(each))) for each in found]
     return Generated(sentences[: best or limit], not best and len(found) > limit, generation.finished)
+
+
+def _searched(version: Version) -> Iterator[Derivation]:
+    """The different sentences that the search finds, production by production."""
+    used: set[Production] = set()
+    sentences = set()
+    for production in version.grammar.productions:
+        if production not in used and isinstance(verdict := version.decide(production), Live):
+            used.update(verdict.derivation)
+            if (sentence := tuple(words(verdict.derivation))) not in sentences:
+                sentences.add(sentence)
+                yield verdict.derivation
 
 
 def _length(derivation: Derivation) -> int:

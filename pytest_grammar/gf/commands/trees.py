@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.sheets import SheetRow
@@ -82,23 +82,20 @@ def show_trees(
     that many sentences. Raises GrammarError on bad input.
     """
     with loaded(path, languages, start, keep_out) as opened:
-        return _report(opened, functions, categories, trees, whole_tables, best)
+        return _report(opened, best, functions, categories, trees, whole_tables)
 
 
 def sheet_rows(
     path: Path,
     *,
-    functions: Sequence[str] = (),
-    categories: Sequence[str] = (),
-    trees: Sequence[str] = (),
-    whole_tables: bool = False,
+    gloss: str | None = None,
     languages: Sequence[str] = (),
     start: str | None = None,
     keep_out: Sequence[str] = (),
     best: int | None = None,
-    gloss: str | None = None,
+    **choice: Any,
 ) -> list[SheetRow]:
-    """What `show_trees` shows, as a row for each variant of a sentence or of a form. Raises GrammarError.
+    """What `show_trees` shows, given the same arguments, as a row for each variant. Raises GrammarError.
 
     `gloss` is a language, or another PGF of the same trees. Without it, of several `languages` the first is
     read and the others are its gloss; failing that, the gloss is English or the first other language.
@@ -113,7 +110,7 @@ def sheet_rows(
             read = [name for name in read if name not in glosses] or read
         elif languages:
             read, glosses = read[:1], read[1:]
-        report = _report(opened._replace(languages=read), functions, categories, trees, whole_tables, best)
+        report = _report(opened._replace(languages=read), best, **choice)
         rows: list[SheetRow] = []
         for language in read:
             others = [name for name in glossing.languages if glossing is not grammar or name != language]
@@ -128,11 +125,11 @@ def sheet_rows(
 
 def _report(
     opened: LoadedGrammar,
-    functions: Sequence[str],
-    categories: Sequence[str],
-    trees: Sequence[str],
-    whole_tables: bool,
     best: int | None,
+    functions: Sequence[str] = (),
+    categories: Sequence[str] = (),
+    trees: Sequence[str] = (),
+    whole_tables: bool = False,
 ) -> TreesReport:
     grammar, settings, chosen = opened
     if not chosen:

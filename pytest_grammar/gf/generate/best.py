@@ -24,7 +24,7 @@ from pytest_grammar.gf.linearise.coverage import uses
 from pytest_grammar.gf.linearise.derive import NO_FUNCTION, bits
 from pytest_grammar.gf.linearise.tokens import LINREF, linearise_variants
 from pytest_grammar.gf.pgf.model import Production
-from pytest_grammar.gf.pgf.trees import BadTreeError, Tree
+from pytest_grammar.gf.pgf.trees import BadTreeError, NodeKind, Tree
 
 # What it is worth to show a function or an inflection class for the first time. A further rule of it
 # is worth 1, divided by how many of its rules have been shown.
@@ -157,7 +157,7 @@ class _Chooser:
         return [each for each in made if each]
 
     def _candidate(self, tree: Tree, focus: Tree) -> _Candidate | None:
-        """The tree as a candidate; None if it has no words to read."""
+        """The tree as a candidate; None if it has no words to read, or shows a `?`."""
         analysis, language = self._analysis, self._analysis.language
         try:
             tree = self._retyper.retype(tree, focus)
@@ -165,7 +165,7 @@ class _Chooser:
             texts = linearise_variants(language, language.derive(tree), LINREF) if shown else ()
         except BadTreeError:
             return None
-        if not any(texts):
+        if not any(texts) or any(derivation.tree.kind is NodeKind.META for derivation, _ in shown):
             return None
         rules = set()
         for derivation, field in shown:

@@ -46,6 +46,12 @@ def test_a_finite_language_ends_and_best_uses_every_production(grammar):
     assert set(command("fcfg", "generate", grammar, "--best", 2)[1].split()) >= {"and", "dog", "dogs"}
 
 
+def test_past_the_budget_sentences_are_searched_for(grammar):
+    grammar.with_name("grammar.yaml").write_text("g.fcfg:\n  budgets:\n    generation: 1\n")
+    code, said = command("fcfg", "generate", grammar)
+    assert code == 0 and {"dogs bark", "a dog barks"} <= set(said.splitlines()) and "may be missing" in said
+
+
 @pytest.mark.parametrize("is_approved", [False, True])
 def test_a_wrong_sentence_xfails_until_it_no_longer_parses(grammar, pytester, is_approved):
     def run(*arguments):

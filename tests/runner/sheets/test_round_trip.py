@@ -197,6 +197,12 @@ def test_a_cell_like_a_formula_stays_text_and_comes_back(text):
     assert from_text_cell(as_text_cell(text)) == text
 
 
+def test_a_correction_with_a_capital_is_remarked_on(example):
+    for correction, is_remarked in (("Dos cafecitos por favor", True), ("dos cafecitos por favor", False)):
+        _, said = take_back(example, row(COFFEE, "dos cafés por favor", "", correction))
+        assert ("adds a capital or a full stop" in said) == is_remarked
+
+
 def test_a_sheet_is_not_written_over(example):
     (example.root / "out.csv").write_text("answers")
     assert command("gf", "trees", example.pgf, "-o", "out.csv")[0] == 2
