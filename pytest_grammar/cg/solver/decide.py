@@ -73,9 +73,10 @@ def decide(queries: RuleQueries, vocabulary: Vocabulary, budgets: Budgets) -> De
     if rule not in queries.grammar_index.positions:
         return Decision("dead", reason="it stands in the NULL-SECTION, which never runs")
     try:
-        decision = _Decider(queries, vocabulary, budgets).decide()
-        if decision.verdict == "unknown" and vocabulary.lexicon:
-            return _dead_on_any_words(queries, budgets) or decision
+        decider = _Decider(queries, vocabulary, budgets)
+        decision = decider.decide()
+        if vocabulary.lexicon and (decision.verdict == "unknown" or (decision.by_lexicon and decision.blame)):
+            return decider.or_dead_on_any_words(decision)
         return decision
     except RecursionError:
         return Decision("unknown", reason="the rule, with those in its way, is too deeply nested")
@@ -83,14 +84,6 @@ def decide(queries: RuleQueries, vocabulary: Vocabulary, budgets: Budgets) -> De
         return Decision("unknown", reason=f"it depends on {error.feature}")
     except PatternError as error:
         return Decision("unknown", reason=str(error))
-
-
-def _dead_on_any_words(queries: RuleQueries, budgets: Budgets) -> Decision | None:
-    """The verdict without a lexicon, if it is dead. Made-up words meet other rules in the way."""
-    loop = queries.loop
-    decision = _Decider(queries, Vocabulary(queries.grammar_facts.matchers), budgets).decide()
-    queries.loop = loop  # one on made-up words is not the lexicon's
-    return decision if decision.verdict == "dead" else None
 
 
 class _Decider:
@@ -134,6 +127,18 @@ class _Decider:
         return Decision(
             "unknown", reason=self.obstacle or self._default_obstacle(covering), shadowed_by=covering
         )
+
+    def or_dead_on_any_words(self, decision: Decision) -> Decision:
+        """The verdict without the lexicon if that is dead, and proves no less; else the decision.
+
+        Made-up words meet other rules in the way, and facts that a proof can spare only mislead.
+        """
+        queries, loop = self.queries, self.queries.loop
+        plain = _Decider(queries, Vocabulary(queries.grammar_facts.matchers), self.budgets).decide()
+        queries.loop = loop  # one on made-up words is not the lexicon's
+        if plain.verdict != "dead" or (decision.verdict == "dead" and plain.bound and not decision.bound):
+            return decision
+        return dataclasses.replace(plain, movable=plain.movable and self._fires_above(plain.blame[0]))
 
     def _new_search(self, above: Rule | None = None) -> Search:
         vocabulary, budgets = self.vocabulary, self.budgets

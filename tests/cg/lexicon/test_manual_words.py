@@ -38,5 +38,5 @@ def test_examples(pytester, monkeypatch, name):
                 write(Path(other), output)
             assert (code, "" if sign == ">" else output.rstrip("\n")) == (0, expected.rstrip("\n"))
     assert steps == page.count("\n$ ") > 0
-    if (pytester.path / "grammar.yaml").exists():
+    if name == "cg-lexicons.md":
         assert "can never fire on the lexicon's words" in pytester.runpytest_inprocess("toy.rlx").stdout.str()
