@@ -1,25 +1,21 @@
-"""The manual's examples, run in a copy of the example project.
-
-In a `console` block, a line that starts with `$ ` is a command. The lines below it must appear in its output,
-in order; `...` stands for anything.
-"""
+"""The manual's examples, run in a copy of the example project, and its links."""
 
 import json
 import re
-import shlex
 import shutil
-import subprocess
 
 import jsonschema
 import pytest
 import yaml
 from markdown_it import MarkdownIt
 
-from tests.example import REPOSITORY, command
+from tests.example import REPOSITORY, Example
+from tests.release.sessions import fences, run_session
 
 PAGES = [
     "README.md",
     "docs/approval.md",
+    "docs/cg-examples.md",
     "docs/gf.md",
     "docs/github-actions.md",
     "docs/init.md",
@@ -29,38 +25,40 @@ PAGES = [
 
 def blocks(language):
     return [
-        pytest.param(token.content, id=f"{page}:{token.map[0] + 1}")
+        pytest.param(page, fence.content, id=f"{page}:{fence.map[0] + 1}")
         for page in PAGES
-        for token in MarkdownIt().parse((REPOSITORY / page).read_text(encoding="utf-8"))
-        if token.type == "fence" and token.info == language
+        for fence in fences(page)
+        if fence.info == language
     ]
 
 
-@pytest.mark.parametrize("block", blocks("console"))
-def test_sessions(example, block):
+@pytest.fixture(autouse=True)
+def terminal(monkeypatch):
+    monkeypatch.setenv("COLUMNS", "120")
+    monkeypatch.setenv("LINES", "40")
+    monkeypatch.delenv("CI", raising=False)
+
+
+@pytest.mark.parametrize(("page", "block"), blocks("console"))
+def test_sessions(pytester, page, block):
     if "$ gf " in block and not shutil.which("gf"):
         pytest.skip("gf is not installed")
+    example = Example(pytester, whole=page != "docs/approval.md")
     shutil.copy(REPOSITORY / "example_project" / "pytest.ini", example.root)
     example.commit()
-    for step in block.removeprefix("$ ").split("\n$ "):
-        line, *expected = step.split("\n")
-        program, *arguments = shlex.split(line)
-        if program == "pytest":
-            printed = example.run(*arguments).stdout.str()
-        elif program == "pytest-grammar":
-            printed = command(*arguments)[1]
-        else:
-            printed = subprocess.run(
-                line, shell=True, check=True, capture_output=True, encoding="utf-8"
-            ).stdout
-        remaining = iter(printed.split("\n"))
-        for wanted in filter(lambda each: each not in ("", "..."), expected):
-            pattern = re.escape(wanted).replace(r"\.\.\.", ".*")
-            assert any(re.fullmatch(pattern, each.rstrip()) for each in remaining), f"{wanted}\n\n{printed}"
+    run_session(pytester, block)
 
 
-@pytest.mark.parametrize("block", blocks("yaml"))
-def test_settings_and_steps(block):
+def test_the_pipeline(pytester):
+    page = (REPOSITORY / "docs/cg-pipelines.md").read_text(encoding="utf-8")
+    for name, text in re.findall(r"(?s)`([\w.]+)`:\n\n```\w+\n(.*?)```", page):
+        (pytester.path / name).write_text(text, encoding="utf-8")
+    (session,) = (fence for fence in fences("docs/cg-pipelines.md") if fence.info == "console")
+    run_session(pytester, session.content)
+
+
+@pytest.mark.parametrize(("page", "block"), blocks("yaml"))
+def test_settings_and_steps(page, block):
     document = yaml.safe_load(block)
     if isinstance(document, list):
         inputs = yaml.safe_load((REPOSITORY / "action.yml").read_bytes())["inputs"]
@@ -76,13 +74,33 @@ def test_ci_runs_the_readmes_test_command():
     assert last in (REPOSITORY / "README.md").read_text(encoding="utf-8").splitlines()
 
 
+def anchors(page):
+    """The names that GitHub gives to a page's headings."""
+    tokens = MarkdownIt().parse(page.read_text(encoding="utf-8"))
+    titles = (tokens[at + 1].content for at, token in enumerate(tokens) if token.type == "heading_open")
+    return {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles}
+
+
+def links(page):
+    """The file and the anchor of each link or picture that stays in the repository."""
+    tokens = MarkdownIt().parse(page.read_text(encoding="utf-8"))
+    for child in (child for token in tokens for child in token.children or ()):
+        address = child.attrs.get("href") or child.attrs.get("src")
+        if address and "://" not in address:
+            file, _, anchor = address.partition("#")
+            yield (page.parent / file if file else page), anchor
+
+
 def test_links_lead_somewhere():
-    pages = [REPOSITORY / "README.md", *(REPOSITORY / "docs").rglob("*.md")]
-    links = [
-        (page, child.attrs["href"].partition("#")[0])
-        for page in pages
-        for token in MarkdownIt().parse(page.read_text(encoding="utf-8"))
-        for child in token.children or ()
-        if child.type == "link_open" and "://" not in child.attrs["href"]
+    broken = [
+        (page.name, file.name, anchor)
+        for page in [*REPOSITORY.glob("*.md"), *(REPOSITORY / "docs").rglob("*.md")]
+        for file, anchor in links(page)
+        if not file.exists() or (anchor and anchor not in anchors(file))
     ]
-    assert [(page.name, link) for page, link in links if not (page.parent / link).exists()] == []
+    assert broken == []
+
+
+def test_the_readme_lists_every_page():
+    listed = {file for file, _ in links(REPOSITORY / "README.md")}
+    assert set((REPOSITORY / "docs").glob("*.md")) - listed == set()
