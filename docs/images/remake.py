@@ -6,7 +6,6 @@ import sys
 import tempfile
 from pathlib import Path
 
-import yaml
 from playwright.sync_api import sync_playwright
 
 HERE = Path(__file__).parent
@@ -15,11 +14,6 @@ EDITS = [
     ('"may" "must" "will"', '"may" "will"'),
     ("Verb IF (-1 Det) ;", "Verb IF (-1C Det) ;"),
 ]
-# A corpus for the copy, so that the picture has real sentences.
-CORPUS = """\
-^We/we<prn>$ ^saw/see<v><past>$ ^her/her<det>/she<prn>$ ^duck/duck<n>/duck<v><inf>$ ^./.<sent>$
-^They/they<prn>$ ^must/must<vaux>$ ^never/never<adv>$ ^walk/walk<n>/walk<v><inf>$ ^./.<sent>$
-"""
 SIZE = {"width": 1040, "height": 830}
 
 
@@ -29,12 +23,6 @@ def run_pytest(project, option):
 
 def edited_report(project):
     grammar = project / "grammars" / "english.rlx"
-    grammar.with_name("picture.txt").write_text(CORPUS, encoding="utf-8")
-    file = grammar.with_name("grammar.yaml")
-    settings = yaml.safe_load(file.read_bytes())
-    settings.setdefault(grammar.name, {}).setdefault("corpora", []).append("picture.txt")
-    file.write_text(yaml.safe_dump(settings), encoding="utf-8")
-    run_pytest(project, "--grammar-approve")
     text = grammar.read_text(encoding="utf-8")
     for old, new in EDITS:
         if old not in text:

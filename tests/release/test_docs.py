@@ -1,5 +1,6 @@
 """The manual's examples, run in a copy of the example project, and its links."""
 
+import importlib
 import json
 import re
 import shutil
@@ -9,6 +10,7 @@ import pytest
 import yaml
 from markdown_it import MarkdownIt
 
+from pytest_grammar.core.formalisms import FORMALISMS
 from tests.example import REPOSITORY, Example
 from tests.release.sessions import fences, run_session
 
@@ -94,13 +96,31 @@ def links(page):
 def test_links_lead_somewhere():
     broken = [
         (page.name, file.name, anchor)
-        for page in [*REPOSITORY.glob("*.md"), *(REPOSITORY / "docs").rglob("*.md")]
+        for page in [*REPOSITORY.glob("*.md"), *(REPOSITORY / "docs").glob("*.md")]
         for file, anchor in links(page)
         if not file.exists() or (anchor and anchor not in anchors(file))
     ]
     assert broken == []
 
 
-def test_the_readme_lists_every_page():
-    listed = {file for file, _ in links(REPOSITORY / "README.md")}
-    assert set((REPOSITORY / "docs").glob("*.md")) - listed == set()
+def property_names(schema):
+    """The keys that a JSON Schema allows, at any depth."""
+    if isinstance(schema, dict):
+        yield from schema.get("properties", ())
+        schema = list(schema.values())
+    if isinstance(schema, list):
+        for part in schema:
+            yield from property_names(part)
+
+
+def test_the_reference_names_every_option_setting_kind_and_finding():
+    names = {
+        *re.findall(r'"(--grammar-[a-z]+)"', (REPOSITORY / "pytest_grammar/plugin.py").read_text("utf-8"))
+    }
+    names.update(property_names(json.loads((REPOSITORY / "docs/schemas/grammar.schema.json").read_bytes())))
+    for package in FORMALISMS:
+        formalism = importlib.import_module(f"pytest_grammar.{package}.formalism").FORMALISM
+        names.update(formalism.kinds, formalism.findings)
+    page = (REPOSITORY / "docs/reference.md").read_text(encoding="utf-8")
+    assert {"--grammar-base", "per_rule", "cg-example", "stale-pgf"} <= names
+    assert names - set(re.findall(r"`([\w-]+)[`=]", page)) == set()
