@@ -14,7 +14,7 @@ EDITS = [
     ('"may" "must" "will"', '"may" "will"'),
     ("Verb IF (-1 Det) ;", "Verb IF (-1C Det) ;"),
 ]
-SIZE = {"width": 1040, "height": 830}
+SIZE = {"width": 1040, "height": 975}
 
 
 def run_pytest(project, option):

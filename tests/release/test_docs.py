@@ -96,7 +96,7 @@ def links(page):
 def test_links_lead_somewhere():
     broken = [
         (page.name, file.name, anchor)
-        for page in [*REPOSITORY.glob("*.md"), *(REPOSITORY / "docs").glob("*.md")]
+        for page in [*REPOSITORY.glob("*.md"), *(REPOSITORY / "docs").rglob("*.md")]
         for file, anchor in links(page)
         if not file.exists() or (anchor and anchor not in anchors(file))
     ]
