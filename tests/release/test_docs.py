@@ -22,6 +22,7 @@ PAGES = [
     "docs/github-actions.md",
     "docs/init.md",
     "docs/reference.md",
+    "docs/terminal.md",
 ]
 
 
