@@ -18,6 +18,7 @@ PAGES = [
     "README.md",
     "docs/approval.md",
     "docs/cg-examples.md",
+    "docs/cg-outputs.md",
     "docs/gf.md",
     "docs/github-actions.md",
     "docs/init.md",
@@ -28,7 +29,7 @@ PAGES = [
 
 def blocks(language):
     return [
-        pytest.param(page, fence.content, id=f"{page}:{fence.map[0] + 1}")
+        pytest.param(fence.content, id=f"{page}:{fence.map[0] + 1}")
         for page in PAGES
         for fence in fences(page)
         if fence.info == language
@@ -42,11 +43,11 @@ def terminal(monkeypatch):
     monkeypatch.delenv("CI", raising=False)
 
 
-@pytest.mark.parametrize(("page", "block"), blocks("console"))
-def test_sessions(pytester, page, block):
+@pytest.mark.parametrize("block", blocks("console"))
+def test_sessions(pytester, block):
     if "$ gf " in block and not shutil.which("gf"):
         pytest.skip("gf is not installed")
-    example = Example(pytester, whole=page != "docs/approval.md")
+    example = Example(pytester, whole=True)
     shutil.copy(REPOSITORY / "example_project" / "pytest.ini", example.root)
     example.commit()
     run_session(pytester, block)
@@ -60,8 +61,8 @@ def test_the_pipeline(pytester):
     run_session(pytester, session.content)
 
 
-@pytest.mark.parametrize(("page", "block"), blocks("yaml"))
-def test_settings_and_steps(page, block):
+@pytest.mark.parametrize("block", blocks("yaml"))
+def test_settings_and_steps(block):
     document = yaml.safe_load(block)
     if isinstance(document, list):
         inputs = yaml.safe_load((REPOSITORY / "action.yml").read_bytes())["inputs"]
@@ -102,6 +103,11 @@ def test_links_lead_somewhere():
         if not file.exists() or (anchor and anchor not in anchors(file))
     ]
     assert broken == []
+
+
+def test_the_readme_lists_every_page():
+    listed = {file for file, _ in links(REPOSITORY / "README.md")}
+    assert set((REPOSITORY / "docs").glob("*.md")) - listed == set()
 
 
 def property_names(schema):
