@@ -74,7 +74,7 @@ class Revision:
         if old is None:
             today = load_settings(grammar, formalism.settings)
             return Base(self.name, None, today, old_copy, notes=(f"{grammar.name} is new since {self.name}",))
-        checkout.fetch([old])
+        checkout.fetch([old, *filter(formalism_of, map(checkout.original_of, named))], needed=True)
         _fetch_included(old, formalism, checkout)
         for each in filter(formalism_of, named):
             _fetch_included(each, formalism_for(each), checkout)
@@ -83,8 +83,9 @@ class Revision:
             if checkout.copy_of(original := checkout.original_of(path)).exists():
                 return [checkout.copy_of(original)]
             found = [original] if original.exists() else files_in(Path(original.anchor), str(original))
+            where = "this clone" if checkout.holds(original) else "git"
             notes.extend(
-                f"{each.name} is not in git at {self.name}, so today's serves for both" for each in found
+                f"{each.name} is not in {where} at {self.name}, so today's serves for both" for each in found
             )
             return found or [original]
 
@@ -148,7 +149,7 @@ def _old_settings(old: Path, grammar: Path, checkout: Checkout) -> Any:
     settings_class = formalism_for(grammar).settings
     file = old.with_name(FILE_NAME)
     if checkout.holds(file):
-        checkout.fetch([file])
+        checkout.fetch([file], needed=True)
         with contextlib.suppress(GrammarError):
             _fetch_named(checkout.copy_of(file), file.parent, checkout)
             return load_settings(checkout.copy_of(old), settings_class)
@@ -198,12 +199,14 @@ def _fetch_included(grammar: Path, formalism: Formalism[Any], checkout: Checkout
     waiting, seen = [grammar], {grammar}
     while waiting:
         including = waiting.pop()
+        text = ""
         with contextlib.suppress(GrammarError):  # the old version's reader will say what is wrong with it
-            for word in set(_FILE_NAME.findall(read_text(checkout.copy_of(including)))):
-                is_built = formalism_of(Path(word)) if "." in word else False
-                name = word.rpartition("/")[2]
-                if name in names or is_built:
-                    _fetch_mentioned(word, including, checkout, may_copy=bool(is_built) or name in todays)
+            text = read_text(checkout.copy_of(including))
+        for word in set(_FILE_NAME.findall(text)):
+            is_built = formalism_of(Path(word)) if "." in word else False
+            name = word.rpartition("/")[2]
+            if name in names or is_built:
+                _fetch_mentioned(word, including, checkout, may_copy=bool(is_built) or name in todays)
         found = set(map(checkout.original_of, included_files(checkout.copy_of(grammar)))) - seen
         seen |= found
         waiting += found
@@ -212,10 +215,10 @@ def _fetch_included(grammar: Path, formalism: Formalism[Any], checkout: Checkout
 def _fetch_mentioned(word: str, including: Path, checkout: Checkout, *, may_copy: bool) -> None:
     """Puts the file that a word names where the old grammar looks first: today's, if git has none."""
     beside, in_working_folder = including.parent / word, Path.cwd().resolve() / word
-    checkout.fetch([beside])
+    checkout.fetch([beside], needed=may_copy)
     if checkout.copy_of(beside).exists():
         return
-    checkout.fetch([in_working_folder])
+    checkout.fetch([in_working_folder], needed=may_copy)
     candidates = [checkout.copy_of(in_working_folder), *([beside, in_working_folder] if may_copy else [])]
     if found := next(filter(os.path.isfile, candidates), None):
         with contextlib.suppress(GrammarError):
@@ -237,7 +240,7 @@ def _fetch_sources(sources: Sources, grammar: Path, named: list[Path], checkout:
     beside = (path for paths in by_module.values() for path in paths if path.parent == grammar.parent)
     first = waiting = list(filter(checkout.holds, listed or beside))
     while waiting:
-        checkout.fetch(waiting)
+        checkout.fetch(waiting, needed=True)
         copies = filter(os.path.isfile, map(checkout.copy_of, waiting))
         words = {word for copy in copies for word in _MODULE_NAME.findall(read_bytes(copy))}
         waiting = [path for word in words & by_module.keys() for path in by_module.pop(word)]

@@ -64,6 +64,7 @@ class Checkout:
         targets = {
             name: posixpath.normpath(posixpath.join(posixpath.dirname(name), os.fsdecode(target)))
             for name, target in zip(links, self._contents(list(links.values())), strict=True)
+            if target is not None
         }
         for name, target in targets.items():
             for _ in range(MAX_LINKS):
@@ -99,12 +100,20 @@ class Checkout:
         copy = Path(os.path.normpath(copy))
         return self.top.anchor / copy.relative_to(self._folder) if copy.is_relative_to(self._folder) else copy
 
-    def fetch(self, paths: Iterable[Path]) -> None:
-        """Writes the copies of those files that the revision has, but for what Git LFS keeps elsewhere."""
+    def fetch(self, paths: Iterable[Path], *, needed: bool = False) -> None:
+        """Writes the copies of those files that the revision has, but for what Git LFS keeps elsewhere.
+
+        A file that a partial clone lacks gets no copy either, which is an error only if it is `needed`.
+        """
         wanted = [p for p in dict.fromkeys(paths) if self.holds(p) and not self.copy_of(p).exists()]
         contents = self._contents([self.files[self.name_of(path)] for path in wanted])
         for path, data in zip(wanted, contents, strict=True):
-            if not data.startswith(_LFS_POINTER):
+            if data is None and needed:
+                raise GrammarError(
+                    f"this clone lacks {self.name_of(path)} as it was at {self._commit[:10]}\n"
+                    "  it is a partial clone: fetch that revision again, with `--refetch` and no filter"
+                )
+            if data is not None and not data.startswith(_LFS_POINTER):
                 self.put(path, data)
 
     def put(self, path: Path, data: bytes) -> None:
@@ -121,16 +130,23 @@ class Checkout:
         arguments = ["git", "check-ignore", "--quiet", "--", str(path)]
         return run_program(arguments, cwd=self.top, timeout=GIT_TIMEOUT_SECONDS, accept=None).returncode == 0
 
-    def _contents(self, blobs: list[str]) -> list[bytes]:
+    def _contents(self, blobs: list[str]) -> list[bytes | None]:
+        """The bytes of each blob; None for one that the clone lacks."""
         if not blobs:
             return []
-        output = _git(self.top, "cat-file", "--batch", input="".join(f"{blob}\n" for blob in blobs))
-        contents, position = [], 0
-        for blob in blobs:
+        arguments, wanted = ["git", "cat-file", "--batch"], "".join(f"{blob}\n" for blob in blobs)
+        done = run_program(arguments, cwd=self.top, input=wanted, timeout=GIT_TIMEOUT_SECONDS, accept=None)
+        if done.returncode:  # git gives up at the first blob that it fails to download
+            return [None] if len(blobs) == 1 else [self._contents([blob])[0] for blob in blobs]
+        output, position = done.stdout_bytes, 0
+        contents: list[bytes | None] = []
+        for _ in blobs:
             start = output.index(b"\n", position) + 1
             size = output[position:start].split()[-1]
             if not size.isdigit():
-                raise GrammarError(f"this clone lacks the object {blob}; fetch the revision again")
+                contents.append(None)
+                position = start
+                continue
             contents.append(output[start : start + int(size)])
             position = start + int(size) + 1
         return contents
@@ -149,5 +165,5 @@ def _commit_of(top: Path, revision: str) -> str:
         raise GrammarError(f"`{revision}` is not a git revision in {top}\n  {hint}") from None
 
 
-def _git(folder: Path, *arguments: str, input: str = "") -> bytes:
-    return run_program(["git", *arguments], cwd=folder, input=input, timeout=GIT_TIMEOUT_SECONDS).stdout_bytes
+def _git(folder: Path, *arguments: str) -> bytes:
+    return run_program(["git", *arguments], cwd=folder, input="", timeout=GIT_TIMEOUT_SECONDS).stdout_bytes

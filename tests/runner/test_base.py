@@ -131,3 +131,26 @@ def test_a_revision_that_is_not_there(repository):
     repository.git("clone", "-q", "--depth=1", repository.top.as_uri(), "clone")
     with pytest.raises(GrammarError, match="this clone is shallow"):
         repository.base("clone/a.rlx", "HEAD~1")
+
+
+@pytest.mark.parametrize("has_remote", [False, True])
+def test_a_partial_clone_fails_only_for_a_grammar_that_it_lacks(repository, has_remote):
+    files = {"a.rlx": "# see big.dix\nINCLUDE sets.inc ;\n", "sets.inc": "LIST N = n ;\n", "big.dix": "big"}
+    repository.commit({**files, "b.rlx": RULES, "grammar.yaml": "b.rlx: {lexicon: big.dix}\n"})
+    if has_remote:
+        repository.git("config", "remote.origin.url", str(repository.top / "gone"))
+        repository.git("config", "remote.origin.promisor", "true")
+
+    def lose(name):
+        blob = subprocess.check_output(["git", "hash-object", name], cwd=repository.top, text=True).strip()
+        (repository.top / ".git/objects" / blob[:2] / blob[2:]).unlink()
+
+    lose("big.dix")
+    assert repository.base("a.rlx").notes == ()
+    assert repository.base("b.rlx").notes == (
+        "big.dix is not in this clone at HEAD, so today's serves for both",
+    )
+    lose("sets.inc")
+    next(repository.copies.rglob("sets.inc")).unlink()
+    with pytest.raises(GrammarError, match=r"this clone lacks sets\.inc"):
+        repository.base("a.rlx")
