@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 
 import pytest
@@ -36,6 +37,13 @@ def test_a_failure_explains(project):
     assert result.case.kind == "cg-example"
     assert result.message.startswith("g.rlx:8  the rule does not fire on its example")
     assert 'FAILS  (-1 Det): word 1 "<we>" does not match' in result.message
+
+
+def test_a_failure_shows_unnamed_rules_by_line_and_text(project):
+    rules = "SELECT (n) IF (-1 Det) ;\n\nREMOVE Verb IF (-1 Det) ;\n#$ the can"
+    message = project(rules).check("example[the can]").message
+    assert "before its turn: SELECT (n) IF (-1 Det) ; (g.rlx:7)" in message
+    assert not re.search(r":[0-9a-f]{8}", message)
 
 
 def test_siblings_share_an_example(project):

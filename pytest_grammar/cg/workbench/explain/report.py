@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from pytest_grammar.cg.grammar.model import Context, Rule
 from pytest_grammar.cg.grammar.notation import unfolded
-from pytest_grammar.cg.grammar.quoting import place_of, quote_rule
+from pytest_grammar.cg.grammar.quoting import LINE_WIDTH, place_of, quote_rule
 from pytest_grammar.cg.replay.record import one_line, reading_text
 from pytest_grammar.cg.streams.cg_format import Cohort
 from pytest_grammar.cg.verdicts.messages import dead_message, unknown_message
@@ -104,7 +105,7 @@ def diagnosis_lines(session: GrammarSession, result: Diagnosis) -> Iterator[str]
         if turn.obstacle:
             yield f"  {turn.obstacle}"
         if turn.earlier:
-            yield f"  before its turn: {', '.join(f'{each.id} ({place_of(each)})' for each in turn.earlier)}"
+            yield f"  before its turn: {', '.join(map(_named_at_place, turn.earlier))}"
         for test in turn.tests:
             yield f"  {'holds' if test.holds else 'FAILS'}  {context_text(test.context)}: {test.why}"
     if len(turns) > len(nearest):
@@ -125,10 +126,15 @@ def diagnosis_json(session: GrammarSession, result: Diagnosis) -> dict[str, Any]
 
 
 def _heading(session: GrammarSession, rule: Rule) -> Iterator[str]:
-    yield f"{place_of(rule)}  {rule.id}"
+    yield f"{place_of(rule)}  {rule.kind}:{rule.name}" if rule.name else place_of(rule)
     yield from quote_rule(session.grammar, rule)
     yield "  with its sets unfolded:"
     yield from (f"    {line}" for line in unfolded(rule))
+
+
+def _named_at_place(rule: Rule) -> str:
+    name = f"{rule.kind}:{rule.name}" if rule.name else textwrap.shorten(rule.text, LINE_WIDTH)
+    return f"{name} ({place_of(rule)})"
 
 
 def _rule_in_full(rule: Rule) -> dict[str, Any]:
