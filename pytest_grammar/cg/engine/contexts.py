@@ -1,4 +1,4 @@
-"""Runs contextual tests, with the quirks of CG-3 that docs/cg.md lists."""
+"""Runs contextual tests, with the quirks of CG-3 that docs/cg-proofs.md lists."""
 
 from __future__ import annotations
 
