@@ -91,6 +91,9 @@ class Settings:
     paradigms: tuple[Paradigm, ...] = field(
         default=(), metadata={"doc": "GF expressions, word lists and dictionaries whose tables are approved."}
     )
+    known_failures: tuple[str, ...] = field(
+        default=(), metadata={"doc": "Sentences or trees of the `.gftest` cases that are expected to fail."}
+    )
     ignore: tuple[str, ...] = field(default=(), metadata={"doc": "Names of findings not to report."})
     ambiguity: bool = field(
         default=False,

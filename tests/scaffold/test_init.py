@@ -152,6 +152,21 @@ def test_a_second_run_adds_a_language_that_now_compiles(example, monkeypatch):
     assert "T.pgf::Hi[TSwe]" in example.ids("passed")
 
 
+@needs_gf
+def test_gftest_cases_that_fail_today_are_known_and_new_failures_are_not(example):
+    cases = "T: Hi\nTEng: howdy\n\nT: Gone\nTEng: bye\n\nTEng: no such words\n"
+    repository(example, GF | {"a.gftest": cases, "bad.gftest": "TEng: hello\nno module\n"})
+    printed = command("init")[1]
+    written = settings(example)["T.pgf"]
+    assert written["known_failures"] == ["howdy", "Gone", "no such words"]
+    assert (written["treebanks"], "Left out bad.gftest" in printed) == (["a.gftest"], True)
+    follow(example, printed)
+    assert len(example.ids("xfailed")) == 3
+    (example.root / "a.gftest").write_text(cases.replace("howdy", "hey"))
+    command("init")
+    assert example.run("--grammar-dir=.").ret == 1
+
+
 def test_a_second_run_keeps_every_edit(example):
     repository(example, GF | {"TDeu.gf": GF["TEng.gf"].replace("Eng", "Deu"), "a/one.rlx": CG})
     command("init", "--action=owner/repo@v1", "--language=Eng", "--language=Deu")

@@ -116,6 +116,24 @@ def test_a_metadix_with_variants_is_built_as_its_mode_has_it(example, entry, lex
     assert settings(example)["apertium-xxx.xxx.rlx"]["lexicon"] == lexicon
 
 
+def test_a_shell_scripts_pipe_gives_stages_and_options(example):
+    script = """# vislcg3 -u -g first.rul
+cat "$1" | sed 's/a|b/c/' | vislcg3 -g $HERE/first.rul| \\
+  vislcg3 -o --grammar=$HERE/second.rul | ./retag.pl | vislcg3 -gthird.rul > out; echo done
+"""
+    files = dict.fromkeys(("first.rul", "second.rul", "third.rul", "old/second.rul"), CG)
+    repository(example, files | {"parse.sh": script})
+    printed = command("init")[1]
+    plain = {"formalism": "cg"}
+    assert settings(example) == {
+        "first.rul": plain,
+        "second.rul": plain | {"options": ["--no-pass-origin"], "after": "first.rul"},
+        "third.rul": plain,
+    }
+    assert settings(example, "old") == {"second.rul": plain}
+    assert "it follows retag.pl" in printed
+
+
 def test_a_tagged_text_is_its_own_gold(example):
     tagged = '"<the>"\n\t"the" det\n"<can>"\n\t"can" n\n'
     texts = {

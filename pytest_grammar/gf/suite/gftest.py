@@ -8,7 +8,7 @@ from pathlib import Path
 
 from pytest_grammar.core.errors import GrammarError, InputError
 from pytest_grammar.core.results import Case, Result
-from pytest_grammar.gf.check.gftest_cases import LoadedLanguage, run_gftest_case
+from pytest_grammar.gf.check.gftest_cases import LoadedLanguage, as_the_runtime_writes, run_gftest_case
 from pytest_grammar.gf.check.gftest_files import RoutedCase
 from pytest_grammar.gf.check.gftest_modules import Route
 from pytest_grammar.gf.edits.base_results import failed_at_base
@@ -32,6 +32,18 @@ class GftestRunner:
         self._other_modules: dict[Route, LoadedLanguage | GrammarError] = {}
 
     def run(self, gftest_case: RoutedCase, case: Case) -> Result:
+        """The case's result. One with a line among `known_failures` is expected to fail."""
+        known = set(map(as_the_runtime_writes, self._opened.settings.known_failures))
+        lines = (gftest_case.case.first, *gftest_case.case.sentences)
+        if known.isdisjoint(as_the_runtime_writes(line.text) for line in lines):
+            return self._run(gftest_case, case)
+        try:
+            result = run_gftest_case(case, gftest_case, self._load)
+        except GrammarError as error:
+            return Result(case, "xfailed", str(error))
+        return replace(result, outcome="xfailed") if result.outcome == "failed" else result
+
+    def _run(self, gftest_case: RoutedCase, case: Case) -> Result:
         result = run_gftest_case(case, gftest_case, self._load)
         if result.outcome != "failed" or self._opened.request.base is None:
             return result

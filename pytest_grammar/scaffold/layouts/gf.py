@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import contextlib
 import re
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from pytest_grammar.core.errors import GrammarError, InputError
 from pytest_grammar.core.programs import find_program
 from pytest_grammar.core.suite import OnProgress
-from pytest_grammar.core.text import read_bytes, read_text
+from pytest_grammar.core.text import read_bytes
 from pytest_grammar.core.workspace import scratch_folder
 from pytest_grammar.gf.pgf.sources import compile_sources
 from pytest_grammar.gf.settings import Settings
 from pytest_grammar.gf.source.modules import Module
 from pytest_grammar.gf.source.search import SearchPath, is_in_library
+from pytest_grammar.runner.discovery import declared_grammars
+from pytest_grammar.scaffold.layouts.treebanks import note_failures, treebanks_of
 from pytest_grammar.scaffold.project import Project
 
 # Resource grammars take minutes each to compile.
@@ -25,7 +27,6 @@ _LIBRARY_NAMES = (
     r"Prelude|Predef|Formal|(Syntax|Paradigms|Lexicon|Grammar|Lang|Cat|Res|Irreg|Extra|Extend|Symbolic"
     r"|Structural|Numeral)([A-Z][a-z]{2})?"
 )
-_GFTEST_MODULE = re.compile(r"^([\w']+):", re.MULTILINE)
 
 
 class _Modules:
@@ -129,6 +130,13 @@ def _configure_resource_grammars(
 
 def _add(pgf: Path, sources: list[Path], modules: _Modules, project: Project, progress: OnProgress) -> bool:
     """Adds the grammar with those of its languages that compile. Without `gf`, all are kept."""
+    with scratch_folder() as cache:
+        return _add_compiled(pgf, sources, cache, modules, project, progress)
+
+
+def _add_compiled(
+    pgf: Path, sources: list[Path], cache: Path, modules: _Modules, project: Project, progress: OnProgress
+) -> bool:
     progress(f"compiling {pgf.name}", 0, 0)
     imports = {source: _Imports(source, modules, project) for source in sources}
 
@@ -136,11 +144,10 @@ def _add(pgf: Path, sources: list[Path], modules: _Modules, project: Project, pr
         return tuple(dict.fromkeys(folder for source in own for folder in imports[source].folders))
 
     def error(own: Sequence[Path]) -> str | None:
-        with scratch_folder() as scratch:
-            try:
-                compile_sources(pgf, Settings(sources=tuple(own), source_path=folders(own)), scratch)
-            except GrammarError as problem:
-                return str(problem)
+        try:
+            compile_sources(pgf, Settings(sources=tuple(own), source_path=folders(own)), cache)
+        except GrammarError as problem:
+            return str(problem)
         return None
 
     if find_program("gf") and (together := error(sources)):
@@ -156,8 +163,15 @@ def _add(pgf: Path, sources: list[Path], modules: _Modules, project: Project, pr
         settings["source_path"] = folders(sources)
     project.needs_library |= any(imports[source].needs_library for source in sources)
     names = {name for source in sources for name in imports[source].inherited}
-    if treebanks := _treebanks(pgf, names, project):
+    if treebanks := treebanks_of(pgf, names, project):
         settings["treebanks"] = treebanks
+        # On a later run, what fails may be what the user has just broken.
+        if find_program("gf") and pgf not in declared_grammars(pgf.parent):
+            progress(f"running the .gftest files of {pgf.name}", 0, 0)
+            tested = Settings(
+                sources=tuple(sources), source_path=folders(sources), treebanks=tuple(treebanks)
+            )
+            note_failures(pgf, tested, cache, project)
     return True
 
 
@@ -188,15 +202,3 @@ class _Imports:
                 self.folders.append(found.parent)
                 return True
         return False
-
-
-def _treebanks(pgf: Path, modules: Collection[str], project: Project) -> list[Path]:
-    """The `.gftest` files that have a sentence of one of the modules. Only those below it, if it has any."""
-    found = []
-    for path in sorted(project.files):
-        if path.suffix == ".gftest":
-            with contextlib.suppress(InputError):
-                named = set(_GFTEST_MODULE.findall(read_text(path)))
-                if named & {*modules, *(name.removeprefix(pgf.stem) for name in modules)}:
-                    found.append(path)
-    return [path for path in found if pgf.parent in path.parents] or found

@@ -17,7 +17,7 @@ from pytest_grammar.runner.checkout import repository_of
 from pytest_grammar.runner.discovery import declared_grammars, is_collected, walk, without_fragments
 from pytest_grammar.runner.grammar import LOAD, GrammarRunner, Options
 from pytest_grammar.runner.ignored_files import ignored_by_git
-from pytest_grammar.scaffold.layouts import apertium, gf, giellalt, texts
+from pytest_grammar.scaffold.layouts import apertium, gf, giellalt, scripts, texts
 from pytest_grammar.scaffold.layouts.makefile import Makefile
 from pytest_grammar.scaffold.layouts.pipelines import lexicon_error
 from pytest_grammar.scaffold.project import Project
@@ -152,6 +152,8 @@ def _configure_cgs(homes: Sequence[Path], project: Project, progress: OnProgress
     placed = {
         path for home in homes for family in _FAMILIES.values() for path in family.configure(home, project)
     }
+    if not placed and project.kind not in _FAMILIES:
+        placed = scripts.configure(project)
     for path in cgs:
         settings = project.settings[path]
         if path not in placed and (likely := likely_lexicon(path)) and likely in project.files:
