@@ -75,6 +75,6 @@ def _stage(words: list[str], script: Path, project: Project) -> Stage:
 def _grammar(word: str, script: Path, project: Project) -> Path | None:
     """The grammar that a word names. Its folder is often a variable, so then one by the script is meant."""
     name = Path(word).name
-    alike = [path for path in project.grammars if path.name == name]
+    alike = [path for path in (*project.settings, *project.left_out) if path.name == name]
     meant = [(script.parent / word).resolve(), script.with_name(name)] if alike else []
     return next((path for path in meant if path in alike), alike[0] if len(alike) == 1 else None)
