@@ -95,6 +95,7 @@ class _Session:
         self._checking: WatchedGrammar | None = None
         self._looked = time.monotonic()
         self._search_error = ""
+        stack.callback(self._close_grammars)
         self._find_grammars()
         if (lexicon := self._options.lexicon) and not lexicon.exists():
             raise InputError(lexicon, "does not exist")
@@ -126,12 +127,17 @@ class _Session:
             else:
                 self._woken.wait(LOOK_SECONDS)
 
+    def _close_grammars(self) -> None:
+        for grammar in self._grammars.values():
+            grammar.close()
+
     def _find_grammars(self) -> None:
         found = grammars_at(self._paths)
         for path in self._grammars.keys() - set(found):
             # One that has goldens still owes them, and its check says that it is missing.
             if path.exists() or self._grammars[path].last.base is not None:
                 self._gone[path] = self._grammars.pop(path)
+                self._gone[path].close()
                 self._waiting.pop(path, None)
                 self._say([f"{self._names([path])} is no longer among the grammars"])
         for path in found:

@@ -11,6 +11,9 @@ from pytest_grammar.core.reads import Reads, answer, recording, replay
 
 T = TypeVar("T")
 
+# Running programs kept for one grammar: one for each version, and one for an earlier stage.
+IDLE_KEPT = 3
+
 
 class _Entry(NamedTuple):
     key: object
@@ -18,11 +21,23 @@ class _Entry(NamedTuple):
     value: Any
 
 
+class _Idle(NamedTuple):
+    key: object
+    value: Any
+    resources: contextlib.ExitStack
+
+
 class Kept:
-    """The values kept for one grammar: the latest of each name."""
+    """The values kept for one grammar: the latest of each name. Close it after use."""
 
     def __init__(self) -> None:
         self._entries: dict[str, _Entry] = {}
+        self.idle: list[_Idle] = []  # the longest unused first
+
+    def close(self) -> None:
+        """Ends the programs that were kept running."""
+        while self.idle:
+            self.idle.pop().resources.close()
 
     @contextlib.contextmanager
     def in_use(self) -> Iterator[None]:
@@ -57,3 +72,21 @@ def kept(name: str, key: object, compute: Callable[[], T]) -> T:
 def kept_table(name: str) -> dict[Any, Any]:
     """A table for a pure function's results, which later checks go on filling if a `Kept` is in use."""
     return kept(name, None, dict)
+
+
+def keep_idle(key: object, value: object, resources: contextlib.ExitStack) -> None:
+    """Takes over a running program's resources for a later check, if a `Kept` is in use."""
+    if store := _in_use.get():
+        store.idle.append(_Idle(key, value, resources.pop_all()))
+        if len(store.idle) > IDLE_KEPT:
+            store.idle.pop(0).resources.close()
+
+
+def take_idle(key: object, resources: contextlib.ExitStack) -> Any:
+    """The value that `keep_idle` has under this key, or None. Its resources move to `resources`."""
+    idle = store.idle if (store := _in_use.get()) else []
+    for at, each in enumerate(idle):
+        if each.key == key:
+            resources.enter_context(idle.pop(at).resources)
+            return each.value
+    return None

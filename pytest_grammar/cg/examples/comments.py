@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import functools
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from pytest_grammar.cg.examples.prose import ProseTest
 from pytest_grammar.cg.examples.sentences import sentences_in
 from pytest_grammar.cg.grammar.kinds import RuleKind
 from pytest_grammar.cg.grammar.model import Grammar, Rule
+from pytest_grammar.core.kept import kept
 from pytest_grammar.core.results import Place
 
 # A comment line of this length that breaks off in mid-sentence was wrapped.
@@ -37,15 +39,18 @@ class _Comment:
 def comment_examples(grammar: Grammar) -> list[Example]:
     """The examples in the comments of the grammar and of the files that it includes, in written order."""
     prose = ProseTest(grammar)
-    return [each for path in grammar.sources for each in _File(grammar, path, prose).examples()]
+    read = kept("sentences", prose.key, lambda: functools.cache(functools.partial(sentences_in, prose=prose)))
+    return [each for path in grammar.sources for each in _File(grammar, path, read).examples()]
 
 
 class _File:
     """The rules and comments of one source file, by line."""
 
-    def __init__(self, grammar: Grammar, path: Path, prose: ProseTest) -> None:
+    def __init__(
+        self, grammar: Grammar, path: Path, sentences_of: Callable[[str], Sequence[Sentence]]
+    ) -> None:
         self._path = path
-        self._prose = prose
+        self._sentences_of = sentences_of
         self._text = grammar.sources[path]
         self._lines = ["", *self._text.split("\n"), ""]
         self._rules = [rule for rule in grammar.rules if rule.file == path]
@@ -142,7 +147,7 @@ class _File:
             yield first, text
 
     def _comment(self, line: int, text: str, above: Rule | None, below: Rule | None) -> Iterator[_Comment]:
-        if (above or below or "[" in text) and (sentences := sentences_in(text, self._prose)):
+        if (above or below or "[" in text) and (sentences := self._sentences_of(text)):
             yield _Comment(line, text, sentences, above, below)
 
     def _siblings(self, at: int, sentence: Sentence, own: dict[Rule | None, set[str]]) -> list[Rule]:

@@ -54,6 +54,11 @@ class ProseTest:
         )
         self._foreign = frozenset() if is_english or _is_toy(grammar) else _ENGLISH - self._words
 
+    @property
+    def key(self) -> object:
+        """A value that is equal for two tests that judge every text alike."""
+        return self._words, self._tags, self._sets, self._foreign
+
     def is_code(self, text: str) -> bool:
         """Whether the text is part of a rule that is commented out, or a ruled line."""
         return bool(_CODE.search(text))

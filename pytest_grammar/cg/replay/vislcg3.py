@@ -17,7 +17,9 @@ from typing import IO, NamedTuple
 
 from pytest_grammar.cg.grammar.model import Grammar, Rule
 from pytest_grammar.cg.streams.cg_format import FLUSH, Passage, format_passage
+from pytest_grammar.core import reads
 from pytest_grammar.core.errors import ProgramError
+from pytest_grammar.core.kept import keep_idle, take_idle
 from pytest_grammar.core.programs import ProgramTimeout, exchange, find_program, start_program
 
 PROGRAM = "vislcg3"
@@ -58,6 +60,7 @@ class _Running(NamedTuple):
     answers: queue.SimpleQueue[bytes | None]
     lines: list[bytes]  # of the answer that is under way
     errors: IO[bytes]
+    key: object  # equal for two processes that give the same answers
 
 
 class GrammarRefused(ProgramError):
@@ -94,6 +97,9 @@ class Vislcg3:
         self.close()
 
     def close(self) -> None:
+        """Ends the process. Under `watch` it is kept instead, since a large grammar takes seconds to load."""
+        if self._running and self._running.process.poll() is None:
+            keep_idle(self._running.key, self._running, self._resources)
         self._resources.close()
         self._running = None
 
@@ -107,13 +113,18 @@ class Vislcg3:
         program = self._arguments[0]
         if not Path(program).is_absolute() and find_program(program) is None:
             raise ProgramError(f"{PROGRAM} is not installed, or not on PATH; it is in the package cg3")
+        key = reads.answer(("program", program, "")), self._arguments, self._text
+        idle: _Running | None = take_idle(key, self._resources)
+        if idle and idle.process.poll() is None:
+            self._running = idle
+            return
         folder = Path(self._resources.enter_context(tempfile.TemporaryDirectory(prefix="pytest-grammar-")))
         # vislcg3 cannot load a file of a few bytes.
         (folder / "grammar.cg3").write_bytes((self._text + "\n" * 16).encode("utf-8", "replace"))
         errors = self._resources.enter_context((folder / "errors").open("ab+"))
         arguments = [*self._arguments, "--grammar", "grammar.cg3"]
         process = self._resources.enter_context(start_program(arguments, cwd=folder, stderr=errors))
-        running = _Running(process, queue.SimpleQueue(), [], errors)
+        running = _Running(process, queue.SimpleQueue(), [], errors, key)
         reader = threading.Thread(target=_collect_answers, args=(process.stdout, running), daemon=True)
         reader.start()
         self._resources.callback(reader.join, ANSWER_SECONDS)

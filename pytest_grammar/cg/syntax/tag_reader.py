@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import re
 
 from pytest_grammar.cg.grammar.model import Grammar
@@ -12,6 +13,9 @@ from pytest_grammar.cg.syntax.scanner import Scanner, spelling_hint
 _ONLY_A_PREFIX = re.compile(r"\^*(?:META:|L?VAR:|SET:|[VP]STR:)?")
 _VARIABLE_STRING_WITH_PREFIX = re.compile(r'\^*(?:META:(?=["</].*["/>][ril]*[vp])|(?:META|L?VAR):[VP]STR:)')
 _SET_IN_STRING = re.compile(r"(?<!\\)\{(.*?)(?<!\\)\}")
+
+# Two versions of a grammar have nearly the same tags. The largest grammars have some tens of thousands.
+_parsed_tag = functools.lru_cache(maxsize=100_000)(parse_tag)
 
 
 class TagReader:
@@ -51,7 +55,7 @@ class TagReader:
     def _new(self, source: str, scanner: Scanner, start: int) -> Tag:
         if source.startswith("("):
             raise scanner.error("a tag cannot start with `(`", "a `)` may be missing to the left", start)
-        if _ONLY_A_PREFIX.fullmatch(source) or not (tag := parse_tag(source)).text:
+        if _ONLY_A_PREFIX.fullmatch(source) or not (tag := _parsed_tag(source)).text:
             hint = f"write the tag right after {source}" if source else "a tag may be missing here"
             raise scanner.error("expected a tag", hint, start)
         if tag.kind is not TagKind.PLAIN:

@@ -49,6 +49,10 @@ class WatchedGrammar:
         self._kept = Kept()
         self._reads: Reads = {}
 
+    def close(self) -> None:
+        """Ends the programs that were kept for the next check, which starts them again."""
+        self._kept.close()
+
     def changed_files(self) -> list[Path]:
         """The files and folders that are not as the last check, or the one under way, found them."""
         changed = (question for question, found in self._users_reads().items() if answer(question) != found)

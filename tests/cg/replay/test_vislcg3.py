@@ -1,3 +1,4 @@
+import contextlib
 import os
 import shutil
 import signal
@@ -11,6 +12,7 @@ from pytest_grammar.cg.streams.cg_format import parse_passage
 from pytest_grammar.cg.syntax.parser import parse_grammar, read_grammar
 from pytest_grammar.cg.verdicts.decider import RuleDecider
 from pytest_grammar.core.errors import ProgramError
+from pytest_grammar.core.kept import IDLE_KEPT, Kept
 from tests.cg import properties
 from tests.cg.random_grammars import passage_of
 
@@ -127,3 +129,31 @@ def test_a_late_answer_is_not_taken_for_the_next_one(tmp_path):
             signal.signal(signal.SIGALRM, previous)
         answer = process.run_text('"<second>"\n\t"y" n\n')
     assert "second" in answer and "first" not in answer
+
+
+@needs_vislcg3
+@needs_scripts
+def test_watch_loads_a_grammar_once_and_ends_what_it_kept(tmp_path):
+    log = tmp_path / "started"
+    program = str(script(tmp_path / "engine", f'echo $$ >> "{log}"\nexec "{shutil.which("vislcg3")}" "$@"'))
+
+    def fired(tag):
+        with memory.in_use(), vislcg3.Vislcg3(parse_grammar(f"REMOVE ({tag}) ;"), program=program) as real:
+            return len(real.fired(AMBIGUOUS))
+
+    def running():
+        found = []
+        for pid in log.read_text().split():
+            with contextlib.suppress(ProcessLookupError):
+                os.kill(int(pid), 0)
+                found.append(pid)
+        return found
+
+    with contextlib.closing(Kept()) as memory:
+        assert [fired(tag) for tag in "axayaza"] == [1, 0, 1, 0, 1, 0, 1]
+        assert len(log.read_text().split()) == 4
+        assert len(running()) == IDLE_KEPT
+        memory.idle[-1].value.process.kill()
+        memory.idle[-1].value.process.wait()
+        assert fired("a") == 1
+    assert not running()
