@@ -50,7 +50,9 @@ def add_rule(grammar, tests):
     """Adds a rule that names a new lemma. It is one that witnesses use, so that they are checked again."""
     text = grammar.read_text()
     readings = [found for test in tests for found in READING.findall(test.get("witness") or "")]
-    lemma = next(lemma for lemma, _ in reversed(readings) if f'"{lemma}"' not in text)
+    lemma = next((lemma for lemma, _ in reversed(readings) if f'"{lemma}"' not in text), None)
+    if lemma is None:
+        sys.exit(f"{grammar.name}: no witness has a lemma that the grammar does not name")
     grammar.write_text(f'{text}\nREMOVE ({readings[0][1]}) IF (-1 ("{lemma}")) ;\n')
 
 

@@ -115,9 +115,9 @@ def read_lexc(path: Path, text: str) -> Lexicon:
 def with_tokeniser_tags(tags: set[str]) -> set[str]:
     """The tags, with those that GiellaLT's tokeniser adds.
 
-    It adds a weight, tags unknown words with ?, and renames a derived word's class.
+    It adds a weight, tags unknown words with ? and links with URL, and renames a derived word's class.
     """
-    return tags and tags | {"?", "<W:0.0>", *(f"Ex/{tag}" for tag in tags if tag.isalpha())}
+    return tags and tags | {"?", "URL", "<W:0.0>", *(f"Ex/{tag}" for tag in tags if tag.isalpha())}
 
 
 def _spellings(symbol: str, keeps_brackets: bool) -> list[str]:

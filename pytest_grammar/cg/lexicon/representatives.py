@@ -51,6 +51,8 @@ SAMPLE_STEPS = 1_000_000
 OPEN_SAMPLE_WALKS = 1000
 # Of the words that show a combination of tags, so many are looked up.
 MAX_EXAMPLES = 30_000
+# With more combinations of tags, as in Turkic languages, looking for ambiguity classes only runs out.
+MAX_SHAPES_FOR_CLASSES = 20_000
 # One listed word in so many is tried, to estimate the cost of matching them all.
 _COST_STRIDE = 100
 # A sample that only adds to a word of each ambiguity class is this many times smaller.
@@ -156,7 +158,7 @@ class _Representatives:
             try:
                 self._add_all()
             except TooManyWords as reason:
-                self.has_classes = self._add_classes()
+                self.has_classes = len(facts.shapes) <= MAX_SHAPES_FOR_CLASSES and self._add_classes()
                 # A compound's parts would have to stand for any lemma too.
                 if not self.has_classes or self.transducer.has_compounds:
                     self.complete = "readings"

@@ -24,6 +24,8 @@ MAX_ANALYSES = 1_000_000
 MAX_CHARACTERS = 60_000_000
 # About 5 s of following regular expressions side by side.
 MAX_OPEN_STEPS = 5_000_000
+# And about 300 MB of the places that they reach.
+MAX_OPEN_PLACES = 1_000_000
 # So many arcs between two states are a class such as [a-z]; in a minimised word list there are fewer.
 # Minimising also splits classes, so where that leaves too many words, the smaller size is tried.
 CLASS_SIZES = (26, 6)
@@ -132,7 +134,7 @@ class OpenWords:
         self.shapes: dict[int, frozenset[str]] = {}  # of that word's readings
         start = self._closure([(0, False, "")])
         numbers = {start: 0}
-        queue = [(start, "")]
+        queue, size = [(start, "")], 0
         for number, (places, form) in enumerate(queue):
             shapes = [
                 shape for state, is_open, shape in places if is_open and state in self._transducer.finals
@@ -142,6 +144,8 @@ class OpenWords:
             self.moves.append({})
             for character, reached in self._successors(places):
                 if reached not in numbers:
+                    if (size := size + len(reached)) > MAX_OPEN_PLACES:
+                        raise Overflow
                     numbers[reached] = len(numbers)
                     queue.append((reached, form + character))
                 self.moves[number][character] = numbers[reached]

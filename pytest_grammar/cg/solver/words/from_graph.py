@@ -48,10 +48,8 @@ class AnalyserWords:
         return self._lexicon.look_ups() if self._lexicon.look_ups else None
 
     def _forms(self, look_ups: WordFinder, constraints: list[Constraint]) -> list[str]:
-        """Forms for the one part of a reading that is required to have the most."""
-        levels = [each.level for each in constraints if each.value and each.matcher and not each.is_on_form]
-        level = max(levels, key=levels.count, default=0)
-        tested = [(each.matcher, each.value) for each in constraints if each.matcher and each.level == level]
+        """Forms that likely have a reading with the lemma and tags that these constraints ask for."""
+        tested = _on_fullest_part(constraints)
         on_tags = [
             (self._tags(matcher), value) for matcher, value in tested if matcher.carrier is Carrier.TAG
         ]
@@ -78,3 +76,10 @@ class AnalyserWords:
         entries.sort(key=lambda entry: (len(entry.readings), len(entry.form)))
         groups = [Group(entry.form, entry.readings) for entry in entries if entry.readings]
         return WordTable(groups, self._matchers, self._lexicon, lenient=False)
+
+
+def _on_fullest_part(constraints: list[Constraint]) -> list[tuple[Matcher, bool]]:
+    """The tests of the one part of a reading that is required to have the most."""
+    levels = [each.level for each in constraints if each.value and each.matcher and not each.is_on_form]
+    level = max(levels, key=levels.count, default=0)
+    return [(each.matcher, each.value) for each in constraints if each.matcher and each.level == level]
