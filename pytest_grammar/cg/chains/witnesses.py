@@ -13,6 +13,7 @@ from pytest_grammar.cg.grammar.sets import digest_of
 from pytest_grammar.cg.lexicon.lists import SECONDARY_TAGS
 from pytest_grammar.cg.lexicon.load import load_lexicon
 from pytest_grammar.cg.lexicon.model import Lexicon
+from pytest_grammar.cg.lexicon.serialise import lexicon_digest
 from pytest_grammar.cg.replay.engines import Declined
 from pytest_grammar.cg.settings import Settings
 from pytest_grammar.cg.solver.decision import Decision
@@ -147,7 +148,7 @@ class ChainWitnesses:
         lexicon, settings = self._lexicon(), self._request.settings
         grammars = (self._verdicts.grammar, *(stage.grammar for stage in self._feed.stages))
         texts = (text for each in grammars for text in each.sources.values())
-        words = file_digest(lexicon.path if lexicon else None)
+        words = lexicon and (file_digest(lexicon.path), lexicon_digest(lexicon))
         return digest_of([self._verdicts.replayer.identity, repr(settings), str(words), *texts])
 
     @cached_property

@@ -219,16 +219,10 @@ class OutputTests:
         if self._report:
             return self._report.of_witnesses()
         if base:
-            why = (
-                f"does not load at {base.name} ({self._unusable})"
-                if base.path
-                else f"is new since {base.name}"
-            )
-            return Tally(
-                "input",
-                has_old_version=True,
-                notes=[f"{self._grammar.path.name} {why}, so no edit is listed"],
-            )
+            why = f"does not load at {base.name} ({self._unusable}), so no edit is listed"
+            # Of a new grammar, the base has a note already.
+            notes = [f"{self._grammar.path.name} {why}"] if base.path else []
+            return Tally("input", has_old_version=True, notes=notes)
         if format_1_entries.FILE in self._golden_names and not self._unusable:
             return self._format_1.witnesses()
         if not self._unusable and any(goldens.format_of(name) > 1 for name in corpus_files(goldens)):

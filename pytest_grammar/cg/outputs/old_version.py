@@ -15,7 +15,6 @@ from pytest_grammar.cg.chains.stages import Stage, stages_of
 from pytest_grammar.cg.chains.words import available_words
 from pytest_grammar.cg.edits.matching import Matching
 from pytest_grammar.cg.edits.statements import Statement, Version
-from pytest_grammar.cg.engine.runner import Engine
 from pytest_grammar.cg.grammar.model import Grammar, Rule
 from pytest_grammar.cg.lexicon.model import Lexicon
 from pytest_grammar.cg.outputs.corpora import CorpusText, named_corpora
@@ -219,14 +218,10 @@ class BaseVersion(OldVersion):
             return False
         # Nearly every rule fired on the same words before, which spares deciding it again.
         if self._has_todays_lexicon and any(
-            each.rule is former for each in self._engine.replay(witness).firings
+            each.rule is former for each in self._index.engine.replay(witness).firings
         ):
             return False
         return self.verdicts.decide(former).verdict == "dead"
-
-    @cached_property
-    def _engine(self) -> Engine:
-        return Engine(self.matching.old.grammar)
 
     def sentences(self, corpus: CorpusText) -> Mapping[str, str] | None:
         """The corpus as the old version had it, as in a golden file; None if it was as it is today."""
