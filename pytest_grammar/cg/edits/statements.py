@@ -189,9 +189,11 @@ class Version:
         elif role == "header":
             end_line = line
         scanner.peek()
-        body = re.sub(r" ?(?<!\\);$", "", scanner.one_line(min(scanner.at, span.end), span.end))
+        body = scanner.one_line(min(scanner.at, span.end), span.end)
+        if body.endswith(";") and not body.endswith("\\;"):
+            body = body[:-1].removesuffix(" ")
         return Statement(
-            role, keyword, name, head, body, Place(str(span.file), line), end_line, rules, set_names, span
+            role, keyword, name, head, body, scanner.place(span.start), end_line, rules, set_names, span
         )
 
 

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import dataclasses
-from typing import Any
+import re
+from typing import Any, NamedTuple
 
 from pytest_grammar.cg.grammar.flags import Axis, PositionFlag
 from pytest_grammar.cg.grammar.model import Context, Position
+from pytest_grammar.cg.grammar.sets import Member
+from pytest_grammar.cg.grammar.tag_uses import Role
 from pytest_grammar.cg.syntax.positions import parse_position
 from pytest_grammar.cg.syntax.scanner import Scanner, spelling_hint
 from pytest_grammar.cg.syntax.set_reader import SetReader
+from pytest_grammar.core.results import Place
 
 # Real contexts have up to 20 links; running and encoding one recurses several frames a link.
 MAX_LINKS = 60
@@ -17,6 +21,17 @@ MAX_LINKS_WITH_TEMPLATES = 150
 
 _TOO_LONG = f"this context has more than {MAX_LINKS} links or levels", "split it into several contexts"
 _POSITION_HINTS = {"NEGATE": "NEGATE comes before NOT", "NOT": "one NOT is all that a test can have"}
+# A context on one line, without the signs whose reading leaves more behind than `_Known` records.
+_SIMPLE = re.compile(r"\((?:{0}|\({0}{{1,200}}\)){{1,200}}\)".format(r"[^()\n\t#;\\^∩∆]"))
+
+
+class _Known(NamedTuple):
+    """A context that has been read, with the sets and tags that it uses."""
+
+    revision: int
+    context: Context
+    names: list[str]
+    members: list[tuple[Member, Role]]
 
 
 class ContextReader:
@@ -26,6 +41,7 @@ class ContextReader:
         self.sets = sets
         self._template_uses: dict[str, tuple[Scanner, int]] = {}  # the first of each
         self._positions: dict[str, Position] = {}
+        self._known: dict[str, _Known] = {}  # by the text
         self._in_template = False
 
     def template(self, scanner: Scanner) -> Context:
@@ -59,6 +75,25 @@ class ContextReader:
         return depth > MAX_LINKS_WITH_TEMPLATES or any(
             self._is_too_deep(each, entered, depth + 1) for each in inner
         )
+
+    def of_rule(self, scanner: Scanner) -> Context:
+        """Reads one of a rule's contexts. Most are written many times in a grammar, and are parsed once."""
+        sets, start = self.sets, scanner.at
+        simple = _SIMPLE.match(scanner.text, start)
+        known = self._known.get(simple[0]) if simple else None
+        if simple and known and known.revision == sets.revision:
+            sets.names_used += known.names
+            for member, role in known.members:
+                sets.note_uses(member, [start] * len(member), role, scanner)
+            scanner.at = simple.end()
+            return _placed(known.context, scanner.place(start))
+        names_before = len(sets.names_used)
+        sets.members_used.clear()
+        context = self.parenthesised(scanner)
+        if simple and simple.end() == scanner.at:
+            names = sets.names_used[names_before:]
+            self._known[simple[0]] = _Known(sets.revision, context, names, sets.members_used.copy())
+        return context
 
     def parenthesised(self, scanner: Scanner, depth: int = 0) -> Context:
         """Reads a context with the parentheses around it."""
@@ -191,3 +226,16 @@ class ContextReader:
         if PositionFlag.SELF in position.flags and "self-no-barrier" in self.sets.grammar.options:
             return dataclasses.replace(position, flags=position.flags ^ {PositionFlag.NO_BARRIER})
         return position
+
+
+def _placed(context: Context, place: Place) -> Context:
+    """A copy of a one-line context, for another line. `dataclasses.replace` takes several times as long."""
+    copy = object.__new__(Context)
+    vars(copy).update(
+        vars(context),
+        place=place,
+        idle_barrier=context.idle_barrier and place,
+        link=context.link and _placed(context.link, place),
+        alternatives=context.alternatives and tuple(_placed(each, place) for each in context.alternatives),
+    )
+    return copy

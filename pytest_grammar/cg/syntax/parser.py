@@ -192,6 +192,8 @@ class _Parser:
         elif keyword in self.declarations:
             self.declarations[keyword](scanner, keyword, start)
             _before_semicolon(scanner)
+            if keyword not in ("LIST", "OLIST", "SET"):
+                self.sets.revision += 1
         is_passed_over = self.sets_only and (keyword in _HEADERS or keyword == "ANCHOR")
         if keyword not in ("INCLUDE", "SETS") and not is_passed_over:
             used = tuple(self.sets.names_used)

@@ -173,7 +173,7 @@ class RuleReader:
     def _read_contexts(self, scanner: Scanner) -> tuple[Context, ...]:
         found = []
         while scanner.peek() == "(":
-            found.append(self.contexts.parenthesised(scanner))
+            found.append(self.contexts.of_rule(scanner))
         return tuple(found)
 
     def _tag_list(self, scanner: Scanner) -> ReadingSet:

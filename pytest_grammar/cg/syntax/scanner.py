@@ -23,7 +23,11 @@ _QUOTATION = rf'"[^"\\\n]*(?:\\.[^"\\\n]*){_REPEATS}"'
 _QUOTED = re.compile(_QUOTATION)
 _BARE = f"(?:[^{SPACES};\\\\%s]+|\\\\.?){_REPEATS}"
 _WORDS = {stop: re.compile(_BARE % re.escape(stop), re.DOTALL) for stop in ("", "(", ")")}
-_LAYOUT = re.compile(f"({_QUOTATION}|\\\\.)|(?:[{SPACES}]|(?<![^{SPACES};()])#[^\n]*){{1,{_MAX_REPEATS}}}")
+_LAYOUT = re.compile(
+    f"({_QUOTATION}|\\\\.)"
+    f"|(?! [^{SPACES}#])"  # a lone space stays as it is
+    f"(?:[{SPACES}]|(?<![^{SPACES};()])#[^\n]*){{1,{_MAX_REPEATS}}}"
+)
 _CURLY = re.compile("[“”„«»]")
 _INVISIBLE = re.compile("[\xa0\xad\u2007\u200b\u202f\u2060\ufeff]")
 # How alike, from 0 to 1, a name must be to be offered for an undefined one.
@@ -61,6 +65,7 @@ class Scanner:
         self.text = text
         self.at = 0
         self.missing_spaces: list[int] = []  # where vislcg3 needs one, and the file has a tab
+        self._places: dict[int, Place] = {}
         self._line_starts = [0, *(found.end() for found in re.finditer("\n", text))]
 
     def peek(self) -> str:
@@ -125,7 +130,10 @@ class Scanner:
         return bisect.bisect_right(self._line_starts, offset)
 
     def place(self, offset: int) -> Place:
-        return Place(str(self.path), self.line_of(offset))
+        line = self.line_of(offset)
+        if line not in self._places:
+            self._places[line] = Place(str(self.path), line)
+        return self._places[line]
 
     def line_start(self, offset: int) -> int:
         return self._line_starts[self.line_of(offset) - 1]

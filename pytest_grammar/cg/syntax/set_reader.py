@@ -35,6 +35,9 @@ class SetReader:
         self.tags = TagReader(grammar)
         self.names = SetNames(grammar)
         self.names_used: list[str] = []  # the caller empties it at each statement
+        self.members_used: list[tuple[Member, Role]] = []  # a caller that reads it empties it first
+        self.revision = 0  # goes up when a text that has been read may come to mean something else
+        self._other_names: set[str] = set()  # those that were read with no definition, such as `$$Set`
         self._last_built: ReadingSet | None = None  # dropped, if an equal set came before it
         self._copied = 0
         self._by_digest: dict[str, ReadingSet] = {}
@@ -61,6 +64,7 @@ class SetReader:
 
     def note_uses(self, member: Member, starts: Sequence[int], role: Role, scanner: Scanner) -> None:
         """Records that the member's tags are written at these offsets."""
+        self.members_used.append((member, role))
         for tag, start in zip(member, starts, strict=True):
             use = TagUse(scanner.path, scanner.line_of(start), role, member)
             self.grammar.tag_uses.setdefault(tag.source, []).append(use)
@@ -133,6 +137,7 @@ class SetReader:
 
     def extend(self, old: ReadingSet, more: ReadingSet) -> ReadingSet:
         """The set that `LIST Old += more` makes."""
+        self.revision += 1
         ours, theirs = (
             each.members if isinstance(each, TagList) else self._split_lists.get(each, ())
             for each in (old, more)
@@ -153,6 +158,8 @@ class SetReader:
         if _MAGIC_NAME.fullmatch(name) or name == "_PAREN_":
             version = "CG-3 1.6, unlike 1.3.9," if name.startswith("_C") else "CG-3"
             raise scanner.error(f"{version} has a set of its own named {name}", "choose another name", start)
+        if name in self.grammar.sets or name in self._other_names:
+            self.revision += 1
         place = scanner.place(start)
         if name.startswith("T:"):
             message = f"in a context, CG-3 takes {name} for a template, not for this set; rename the set"
@@ -168,6 +175,7 @@ class SetReader:
         if definition := self.grammar.sets.get(name):
             self.names_used.append(name)
             return definition.value
+        self._other_names.add(name)
         if unified := UNIFIED_NAME.fullmatch(name):
             inner_name = unified[3].lstrip("$&") or unified[3][0]
             inner = self.named(inner_name, scanner, start)
@@ -182,7 +190,7 @@ class SetReader:
             tag = self.tags.of_source(name, scanner, start, strict=False)
             if tag.kind is TagKind.MAGIC or tag.text in self.tags.strict or tag.text in self.tags.listed:
                 self.note_uses((tag,), [start], Role.OPERAND, scanner)
-                return self.make_list([(tag,)])
+                return self._of_member((tag,))
         raise scanner.error(f"the set {name} is not defined", self._hint_for(name, scanner), start)
 
     def _hint_for(self, undefined: str, scanner: Scanner) -> str:
@@ -202,14 +210,16 @@ class SetReader:
         if scanner.peek() == "(":
             if not (may_be_inline or scanner.text.startswith("(*", scanner.at)):
                 raise scanner.error("OPTIONS += no-inline-sets forbids this set", "define it with LIST")
-            member = self._parenthesised(scanner, role)
-            if member not in self._inline:
-                self._inline[member] = self.make_list([member])
-            return self._inline[member]
+            return self._of_member(self._parenthesised(scanner, role))
         start = scanner.at
         name = scanner.word(")").rstrip(",]")
         scanner.at = start + len(name)
         return self.named(name, scanner, start)
+
+    def _of_member(self, member: Member) -> ReadingSet:
+        if member not in self._inline:
+            self._inline[member] = self.make_list([member])
+        return self._inline[member]
 
     def _parenthesised(self, scanner: Scanner, role: Role) -> Member:
         start = scanner.at

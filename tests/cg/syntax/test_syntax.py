@@ -261,3 +261,28 @@ def test_limits(tmp_path, monkeypatch, text, message):
     write(tmp_path / "large.cg3", " " * 40_000)
     with pytest.raises(InputError, match=message):
         read_grammar(write(tmp_path / "g.cg3", text))
+
+
+@pytest.mark.parametrize(
+    ("name", "between"),
+    [
+        ("N", "LIST N += v ;"),
+        ("N", "SET N = (v) ;"),
+        ("N", "UNDEF-SETS = N ; LIST N = v ;"),
+        ("$$N", "LIST $$N = v ;"),
+        ("t", "LIST t = v ;"),
+    ],
+)
+def test_a_repeated_context_follows_a_name_that_changes_its_meaning(name, between):
+    rule = f"REMOVE (x) IF (1 {name}) ;\n"
+    rules = parse_grammar(f"{START}LIST-TAGS += t ;\n{rule}{between}\n{rule}").rules
+    assert ["v" in {tag.text for tag in each.contexts[0].target.tags()} for each in rules] == [False, True]
+
+
+def test_a_repeated_context_has_its_own_line():
+    grammar = parse_grammar(START + "REMOVE (x) IF (1 N BARRIER N LINK (1 (t)) OR (2 N)) ;\n" * 2)
+    for rule in grammar.rules:
+        assert {each.place.line for each in rule.all_contexts} == {rule.line}
+        assert rule.contexts[0].idle_barrier.line == rule.line
+        assert rule.set_names == ("N",)
+    assert [use.line for use in grammar.tag_uses["t"]] == [3, 4]
