@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 from typing import TypeAlias
 
 from pytest_grammar.cg.engine.matching import CACHED_TEXTS, static_match, text_matches
@@ -16,6 +17,7 @@ from pytest_grammar.cg.engine.state import CohortState, Profile, WindowState
 from pytest_grammar.cg.grammar.flags import LOOKING, PositionFlag, RuleFlag
 from pytest_grammar.cg.grammar.kinds import REMOVING, RuleKind
 from pytest_grammar.cg.grammar.model import Context, Grammar, Rule
+from pytest_grammar.cg.grammar.patterns import Pattern
 from pytest_grammar.cg.grammar.sets import Combination, Member, ReadingSet, TagList, Unified
 from pytest_grammar.cg.grammar.tags import BEGIN, END, Tag, TagKind
 
@@ -144,7 +146,9 @@ class RuleIndex:
 
     def _text_bits(self, text: str) -> int:
         lists = [*self._plain.get(text, ()), *self._folded.get(text.casefold(), ())]
-        lists += (each for tag, users in self._patterns.items() if text_matches(tag, text) for each in users)
+        for tag in self._likely_patterns(text):
+            if text_matches(tag, text):
+                lists += self._patterns[tag]
         bits = 0
         for each in lists:
             if each not in self._masks:
@@ -154,6 +158,23 @@ class RuleIndex:
             self._by_text.clear()
         self._by_text[text] = bits
         return bits
+
+    def _likely_patterns(self, text: str) -> Iterable[Tag]:
+        """The tags of `_patterns`, less those that surely fail since the text lacks their letters."""
+        if not all(each.is_sure(text) for each in self._one_for_each_doubt):
+            return self._patterns
+        folded = text.casefold()
+        return [tag for required, tag in self._required_texts if required in folded]
+
+    @cached_property
+    def _required_texts(self) -> list[tuple[str, Tag]]:
+        return [(tag.pattern.required if tag.pattern else "", tag) for tag in self._patterns]
+
+    @cached_property
+    def _one_for_each_doubt(self) -> list[Pattern]:
+        """A few of the patterns: where these are sure of a text, all are."""
+        patterns = (tag.pattern for tag in self._patterns if tag.pattern and not tag.pattern.is_literal)
+        return list({each.expression.doubtful: each for each in patterns}.values())
 
     def _needs(self, rule: Rule) -> list[tuple[int | None, Requirement]]:
         wanted: list[tuple[int | None, Requirement]] = [(0, each) for each in self._required_by(rule.target)]

@@ -71,6 +71,7 @@ class GrammarFacts:
         self.matchers = Matchers(grammar.mapping_prefix)
         self.effects = functools.cache(functools.partial(effects_of, mapping_prefix=grammar.mapping_prefix))
         self.rewrite = functools.cache(functools.partial(Rewrite.of, mapping_prefix=grammar.mapping_prefix))
+        self.is_exact = functools.cache(self._is_exact)
         self.is_reliable = functools.cache(self._is_reliable)
 
     @functools.cached_property
@@ -192,7 +193,7 @@ class GrammarFacts:
             and any(each.position.axis in DEPENDENCY_AXES for each in rule.all_contexts)
         )
 
-    def is_exact(self, rule: Rule) -> bool:
+    def _is_exact(self, rule: Rule) -> bool:
         """Whether the rule is followable, and a proof can tell which readings it acts on."""
         unifies = any(each.unified for each in rule.tested_sets)
         misled = rule.sub == ANY_SUB and self.grammar.targets_sub_readings
