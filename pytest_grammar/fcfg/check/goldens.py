@@ -64,6 +64,8 @@ class GoldenFiles:
     def entries(self) -> list[Entry]:
         """The approved grammar's productions; none if the files do not hold it."""
         stored = self._goldens.read(PRODUCTIONS)
+        if not stored and PRODUCTIONS in self._goldens.names() and self._goldens.format_of(PRODUCTIONS) > 1:
+            raise self._damaged(PRODUCTIONS, _LIST)  # a file that has no entries is deleted, never written
         if _LIST not in stored and _START not in stored:
             return []
         if not isinstance(stored.get(_START), str):

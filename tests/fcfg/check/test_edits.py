@@ -271,3 +271,13 @@ def test_a_stored_core_is_never_trusted(write, monkeypatch):
     assert "daughter 1: VAL" in str(contents(goldens))
     assert run(write(PETS), goldens)[name].details["reason"] == "no rule gives V[VAL=trans]"
     assert run(write(PETS + "V[VAL=trans] -> 'saw'"), goldens)[name].verdict == "live"
+
+
+def test_a_golden_file_that_lost_all_its_entries_passes_no_edit(write):
+    path = write(THREE_EDITS)
+    folder = GoldenFolder(path).path
+    folder.mkdir(parents=True)
+    (folder / "productions.yaml").write_text("format: 2\n")
+    result = judged(path)[WITNESSES]
+    assert result.outcome == "failed"
+    assert "restore the file" in result.message
