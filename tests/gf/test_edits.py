@@ -227,13 +227,17 @@ def test_with_no_old_text_the_digests_still_name_the_edits(sources):
     assert sources.check() == (1, {"Do": "changed"})
 
 
-def test_goldens_without_digests_use_their_commit_and_make_no_note(sources):
+def test_goldens_without_digests_use_their_commit_and_note_what_they_cannot_tell(sources):
     sources.golden.write_text(sources.golden.read_text("utf-8").partition("\nsources:")[0] + "\n", "utf-8")
     sources.example.commit()
     sources.edit(('"ies"', '"ys"'))
     assert sources.check("--grammar-strict") == (0, {})
+    assert "goes unnoticed" in sources.printed
     sources.edit(BEG)
     assert sources.check() == (1, {"Ask": "changed"})
+    sources.approve()
+    assert sources.check() == (0, {})
+    assert "goes unnoticed" not in sources.printed
 
 
 def test_a_base_reports_changes_and_fails_for_a_lost_linearisation(unapproved):

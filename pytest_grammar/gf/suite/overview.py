@@ -65,6 +65,11 @@ def _notes(opened: OpenedGrammar, languages: Languages, language: str) -> Iterat
     if removed := _removed(opened, golden):
         verb = "were" if len(removed) > 1 else "was"
         yield f"{language}: {names.quoted_list(removed)} {verb} removed from the grammar"
+    if opened.settings.sources and golden.functions and not golden.sources and not request.approving:
+        yield (
+            f"{language}: an edit that no stored sentence shows goes unnoticed "
+            "until the next approval records the sources"
+        )
     yield from languages.paradigms.notes(language)
 
 
