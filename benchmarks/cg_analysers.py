@@ -47,13 +47,13 @@ def lt_comp(dix):
 
 
 def add_rule(grammar, tests):
-    """Adds a rule that names a new lemma. It is one that witnesses use, so that they are checked again."""
+    """Adds a rule that names a new lemma, which a witness has. Returns that lemma, or None."""
     text = grammar.read_text()
     readings = [found for test in tests for found in READING.findall(test.get("witness") or "")]
     lemma = next((lemma for lemma, _ in reversed(readings) if f'"{lemma}"' not in text), None)
-    if lemma is None:
-        sys.exit(f"{grammar.name}: no witness has a lemma that the grammar does not name")
-    grammar.write_text(f'{text}\nREMOVE ({readings[0][1]}) IF (-1 ("{lemma}")) ;\n')
+    if lemma:
+        grammar.write_text(f'{text}\nREMOVE ({readings[0][1]}) IF (-1 ("{lemma}")) ;\n')
+    return lemma
 
 
 def add_entry(dix):
@@ -82,8 +82,8 @@ def measure(argument, scratch):
     check(folder)  # an approval leaves the output test to be run once more
     runs["unchanged"] = check(folder)
     shutil.copytree(folder, approved := scratch / f"{folder.name}.approved")
-    add_rule(folder / source.name, tests)
-    runs["lemma"] = check(folder)
+    if add_rule(folder / source.name, tests):
+        runs["lemma"] = check(folder)
     if dix:
         shutil.rmtree(folder)
         shutil.copytree(approved, folder)
