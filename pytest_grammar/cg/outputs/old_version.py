@@ -16,6 +16,7 @@ from pytest_grammar.cg.chains.words import available_words
 from pytest_grammar.cg.edits.matching import Matching
 from pytest_grammar.cg.edits.statements import Statement, Version
 from pytest_grammar.cg.grammar.model import Grammar, Rule
+from pytest_grammar.cg.lexicon.fst.dix_xml import equivalents_file
 from pytest_grammar.cg.lexicon.model import Lexicon
 from pytest_grammar.cg.outputs.corpora import CorpusText, named_corpora
 from pytest_grammar.cg.outputs.corpus_file import sentence_text
@@ -50,7 +51,18 @@ def lexicon_digest(path: Path) -> str:
     data = read_bytes(path)
     if path.suffix == ".dix":
         data = re.sub(rb">\s*\n\s*<", b"><", _XML_COMMENT.sub(b"", data)).strip()
+    if table := _equivalents(path):
+        data += read_bytes(table)
     return hashlib.blake2b(data.replace(b"\r\n", b"\n"), digest_size=DIGEST_BYTES).hexdigest()
+
+
+def _equivalents(path: Path | None) -> Path | None:
+    return equivalents_file(path) if path and path.suffix in (".dix", ".metadix") else None
+
+
+def _contents_digest(path: Path | None) -> str:
+    """A digest of a file's bytes, with those of its .acx if it is a dictionary."""
+    return file_digest(path) + file_digest(_equivalents(path))
 
 
 def stage_digest(stage: Stage) -> str:
@@ -185,6 +197,8 @@ class BaseVersion(OldVersion):
         self._path = path
         given = request.lexicon
         self.lexicon = (base.old_copy(given) or given) if given else base.settings.lexicon
+        for file in lexicon_files(request.settings, given or request.settings.lexicon):
+            base.old_copy(file.parent / f"{file.stem}.acx")  # no setting names it, so it is not there yet
         self.lexicons = {}
         for file in lexicon_files(base.settings, self.lexicon):
             with contextlib.suppress(GrammarError):
@@ -235,7 +249,7 @@ class BaseVersion(OldVersion):
             files = (
                 (each.settings.path, each.analyser if each.is_plain_text else None) for each in (old, corpus)
             )
-            was, now = ([*map(file_digest, each)] for each in files)
+            was, now = ([*map(_contents_digest, each)] for each in files)
             sentences = None if was == now and self._has_todays_stages else old.run(self.verdicts.replayer)
         except GrammarError:
             return {}
@@ -252,7 +266,8 @@ class BaseVersion(OldVersion):
         request = self._request
         lexicon = request.lexicon or request.settings.lexicon
         same_tags = request.settings.extra_tags == self._base.settings.extra_tags
-        return same_tags and self._has_todays_stages and file_digest(lexicon) == file_digest(self.lexicon)
+        same_words = same_tags and _contents_digest(lexicon) == _contents_digest(self.lexicon)
+        return same_words and self._has_todays_stages
 
     @cached_property
     def _has_todays_stages(self) -> bool:

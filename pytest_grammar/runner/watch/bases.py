@@ -62,6 +62,7 @@ class Bases:
             runner.cases()
         settings = settings_for(self._grammar)
         named = [*paths_in(settings), *filter(None, [self._options.lexicon])]
+        named += [path.with_suffix(".acx") for path in named if path.name]  # part of a dictionary
         self._put([self._grammar, *named, *(Path(name) for kind, name, _ in reads if kind == "content")])
 
         def old_copy(path: Path) -> Path | None:
