@@ -133,7 +133,7 @@ class WordClasses:
     def rough_class(self, form: str, analyses: Iterable[str], lemmas: list[str]) -> Hashable:
         """A key that tells apart all the words that `reduce` does and a few more, with little parsing.
 
-        The analyses' lemmas are added to `lemmas`.
+        An empty form does not count. The analyses' lemmas are added to `lemmas`.
         """
         kinds: list[Hashable] = []
         for analysis in analyses:
@@ -151,7 +151,7 @@ class WordClasses:
             kinds.append((tags, *map(self._lemma_class, own)))
         if self._line_patterns.tags:
             return form, frozenset(analyses)
-        return self.text_class(f'"<{form}>"'), frozenset(kinds)
+        return form and self.text_class(f'"<{form}>"'), frozenset(kinds)
 
     def parts_of(self, analysis: str) -> tuple[tuple[str, ...], Hashable]:
         """The quoted lemma of each part of the analysis, and a key for the tags of them all."""

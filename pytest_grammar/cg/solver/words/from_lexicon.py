@@ -50,7 +50,7 @@ OTHER_WORDS = 50
 class Unmet(NamedTuple):
     """Why no word was found: no `reading` or `word` meets these constraints, or each has `more` readings."""
 
-    kind: Literal["reading", "word", "more"]
+    cause: Literal["reading", "word", "more"]
     items: list[SlotConstraint]
 
 
@@ -140,10 +140,10 @@ class LexicalVocabulary(Vocabulary):
         """The cohort that `choose` gave; None after adding clauses against what it could not meet."""
         if not isinstance(choice, Unmet):
             return choice
-        if choice.kind == "more":
+        if choice.cause == "more":
             readings = [*map(self._scope.lexical, required.readings.values())]
             _require_another_reading(required, choice.items, readings)
-        elif choice.kind == "word":
+        elif choice.cause == "word":
             self._forbid_word(required, choice.items)
         else:
             self._forbid_reading(required.word, [constraint for _, constraint in choice.items])
