@@ -13,7 +13,7 @@ from collections import Counter
 from pathlib import Path
 
 from benchmarks.gf_planted import Locator, Planter
-from pytest_grammar.core.memory import collector_paused
+from pytest_grammar.core.system.memory import collector_paused
 from pytest_grammar.gf.generate.analysis import Analysis
 from pytest_grammar.gf.generate.best import best_trees
 from pytest_grammar.gf.generate.plain import PlainAnalysis

@@ -16,7 +16,7 @@ import tempfile
 from collections import Counter, defaultdict
 from pathlib import Path
 
-from pytest_grammar.core.memory import collector_paused
+from pytest_grammar.core.system.memory import collector_paused
 from pytest_grammar.gf.check.blame import count_rules, find_causes
 from pytest_grammar.gf.check.goldens import Golden
 from pytest_grammar.gf.check.recheck import Difference, Rechecker

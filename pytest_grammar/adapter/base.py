@@ -10,7 +10,7 @@ import pytest
 
 from pytest_grammar.adapter.selection import Selection
 from pytest_grammar.core.errors import GrammarError
-from pytest_grammar.core.workspace import own_folder, scratch_folder
+from pytest_grammar.core.system.workspace import own_folder, scratch_folder
 from pytest_grammar.render.safe import inert
 from pytest_grammar.runner.base import Revision
 

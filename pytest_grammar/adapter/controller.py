@@ -16,13 +16,13 @@ from pytest_grammar.adapter.selection import Selection, absolute
 from pytest_grammar.adapter.terminal import Terminal, approve_command
 from pytest_grammar.adapter.transport import ResultMessage, message_of
 from pytest_grammar.core.errors import GrammarError, GrammarWarning, describe_bug
-from pytest_grammar.core.files import has_link
 from pytest_grammar.core.formalisms import formalism_of
 from pytest_grammar.core.golden import GoldenFolder
 from pytest_grammar.core.phrases import abridged, count
 from pytest_grammar.core.results import WHOLE_GRAMMAR, Case, GoldenUpdate, Place, Result
 from pytest_grammar.core.run import Answer, Run
-from pytest_grammar.core.workspace import workspace
+from pytest_grammar.core.system.files import has_link
+from pytest_grammar.core.system.workspace import workspace
 from pytest_grammar.render import github
 from pytest_grammar.render.json_report import json_report
 from pytest_grammar.render.progress import Progress

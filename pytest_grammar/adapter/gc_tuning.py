@@ -7,7 +7,7 @@ import gc
 
 import pytest
 
-from pytest_grammar.core.memory import collector_slowed
+from pytest_grammar.core.system.memory import collector_slowed
 
 
 class GcTuning:

@@ -17,8 +17,8 @@ from pytest_grammar.adapter.short_protocol import ShortProtocol
 from pytest_grammar.adapter.transport import Transport
 from pytest_grammar.core.contract import formalism_for
 from pytest_grammar.core.errors import GrammarError
-from pytest_grammar.core.files import has_link
-from pytest_grammar.core.workspace import own_folder
+from pytest_grammar.core.system.files import has_link
+from pytest_grammar.core.system.workspace import own_folder
 from pytest_grammar.render.progress import Progress
 from pytest_grammar.render.safe import inert
 from pytest_grammar.runner.grammar import CACHE_NAME, Options

@@ -16,7 +16,7 @@ from pathlib import Path
 from pytest_grammar.cg.engine.windows import HARD_LIMIT
 from pytest_grammar.cg.streams.cg_format import Cohort, Reading
 from pytest_grammar.core.errors import InputError
-from pytest_grammar.core.text import read_text
+from pytest_grammar.core.system.text import read_text
 
 REJECT = '"<REJECT>"'
 ANY_SYMBOL = "?"

@@ -20,10 +20,10 @@ from pytest_grammar.cg.syntax.parser import read_grammar
 from pytest_grammar.cg.verdicts.cases import RuleTests
 from pytest_grammar.cg.workbench.trigger.cases import TriggerTests
 from pytest_grammar.core.errors import GrammarError
-from pytest_grammar.core.kept import kept
 from pytest_grammar.core.results import Case, GoldenUpdate, Overview, Result
 from pytest_grammar.core.run import relative_path
 from pytest_grammar.core.suite import Request, Suite
+from pytest_grammar.core.system.kept import kept
 
 
 def open_suite(request: Request[Settings]) -> Suite:

@@ -17,7 +17,7 @@ from pytest_grammar.cg.grammar.options import read_options
 from pytest_grammar.cg.syntax.command_line import configured_options
 from pytest_grammar.cg.syntax.parser import read_grammar
 from pytest_grammar.cli.common import JSON_VERSION, absolute, json_document, json_stream
-from pytest_grammar.core.text import decode
+from pytest_grammar.core.system.text import decode
 
 STANDARD_INPUT = Path("standard input")
 

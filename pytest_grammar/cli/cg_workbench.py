@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 
 from pytest_grammar.cli.common import absolute, json_document
 from pytest_grammar.core.errors import GrammarError
-from pytest_grammar.core.workspace import scratch_folder
+from pytest_grammar.core.system.workspace import scratch_folder
 from pytest_grammar.render.safe import inert
 
 if TYPE_CHECKING:
@@ -91,7 +91,7 @@ def register(commands: Any) -> None:
 def _opened(arguments: argparse.Namespace, *paths: Path) -> Iterator[list[GrammarSession]]:
     """Opens a session for each grammar, with a progress line."""
     from pytest_grammar.cg.workbench.session import Setup, open_sessions
-    from pytest_grammar.core.memory import collector_paused
+    from pytest_grammar.core.system.memory import collector_paused
     from pytest_grammar.render.progress import Progress
     from pytest_grammar.runner.batch import pytest_cache
     from pytest_grammar.runner.grammar import cache_folder

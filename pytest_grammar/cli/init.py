@@ -11,7 +11,7 @@ from typing import Any
 
 from pytest_grammar.cli.common import absolute
 from pytest_grammar.core.phrases import count
-from pytest_grammar.core.programs import find_program
+from pytest_grammar.core.system.programs import find_program
 from pytest_grammar.gf.pgf.sources import INSTALL_GF
 from pytest_grammar.render.progress import Progress
 from pytest_grammar.render.safe import inert

@@ -16,10 +16,10 @@ from typing import Any
 
 from pytest_grammar.cli.common import absolute, add_cg_options, wants_colour
 from pytest_grammar.core.errors import GrammarError, InputError
-from pytest_grammar.core.memory import collector_slowed
 from pytest_grammar.core.phrases import abridged, count
 from pytest_grammar.core.run import relative_path
-from pytest_grammar.core.workspace import scratch_folder
+from pytest_grammar.core.system.memory import collector_slowed
+from pytest_grammar.core.system.workspace import scratch_folder
 from pytest_grammar.render.progress import Progress
 from pytest_grammar.render.safe import inert
 from pytest_grammar.render.watch import CheckPrinter

@@ -13,11 +13,11 @@ from typing import Any, Literal, TypeAlias
 
 from pytest_grammar.core.contract import formalism_for
 from pytest_grammar.core.errors import InputError
-from pytest_grammar.core.files import TEMPORARY_GLOB, has_link, write_atomically
 from pytest_grammar.core.formalisms import formalism_of
 from pytest_grammar.core.golden_layout import arranged
 from pytest_grammar.core.results import GoldenUpdate, GoldenValue
-from pytest_grammar.core.text import read_text
+from pytest_grammar.core.system.files import TEMPORARY_GLOB, has_link, write_atomically
+from pytest_grammar.core.system.text import read_text
 from pytest_grammar.core.yaml_reader import parse_yaml
 from pytest_grammar.core.yaml_writer import dump_yaml
 

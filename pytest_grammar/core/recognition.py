@@ -13,7 +13,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from pytest_grammar.core.errors import InputError
-from pytest_grammar.core.text import decode, open_bytes, read_text
+from pytest_grammar.core.system.text import decode, open_bytes, read_text
 from pytest_grammar.core.yaml_reader import parse_yaml
 
 FORMALISM_KEY = "formalism"

@@ -22,10 +22,10 @@ from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.formalisms import FORMALISMS, SETTINGS_FILE, formalism_of, has_grammar_suffix
 from pytest_grammar.core.golden import FOLDER
 from pytest_grammar.core.phrases import did_you_mean, nearest
-from pytest_grammar.core.reads import note
 from pytest_grammar.core.recognition import FORMALISM_KEY, folded, sections_for
-from pytest_grammar.core.text import read_text
-from pytest_grammar.core.workspace import is_readable
+from pytest_grammar.core.system.reads import note
+from pytest_grammar.core.system.text import read_text
+from pytest_grammar.core.system.workspace import is_readable
 from pytest_grammar.core.yaml_reader import Lines, parse_yaml
 
 T = TypeVar("T")

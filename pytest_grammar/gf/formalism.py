@@ -22,7 +22,7 @@ def _open_suite(request: Request[Settings]) -> Suite:
 
 
 def _compare(request: DiffRequest[Settings]) -> list[Result]:
-    from pytest_grammar.core.workspace import scratch_folder
+    from pytest_grammar.core.system.workspace import scratch_folder
     from pytest_grammar.gf.commands.compare import differences
     from pytest_grammar.gf.pgf.sources import compile_sources, should_compile
 

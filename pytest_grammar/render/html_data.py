@@ -16,7 +16,7 @@ from pytest_grammar.core.formalisms import FORMALISMS, formalism_of
 from pytest_grammar.core.golden import GoldenFolder
 from pytest_grammar.core.results import Finding, Overview, Place
 from pytest_grammar.core.run import Answer, Run
-from pytest_grammar.core.text import read_text
+from pytest_grammar.core.system.text import read_text
 from pytest_grammar.render.html_changes import (
     change_key,
     distinct,

@@ -17,7 +17,7 @@ from pytest_grammar.core.errors import GrammarError
 from pytest_grammar.core.formalisms import formalism_of, has_grammar_suffix, stated_formalism
 from pytest_grammar.core.settings import FILE_NAME, load_settings
 from pytest_grammar.core.suite import Base
-from pytest_grammar.core.text import files_in, read_bytes, read_text
+from pytest_grammar.core.system.text import files_in, read_bytes, read_text
 from pytest_grammar.core.yaml_reader import parse_yaml
 from pytest_grammar.runner.checkout import Checkout, repository_of
 from pytest_grammar.runner.discovery import is_collected

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from pytest_grammar.core.errors import InputError
-from pytest_grammar.core.files import write_atomically
 from pytest_grammar.core.run import Answer, Run
+from pytest_grammar.core.system.files import write_atomically
 from pytest_grammar.runner.discovery import declared_grammars, find_grammars
 from pytest_grammar.runner.grammar import CACHE_NAME, LOAD, GrammarRunner
 

@@ -9,9 +9,9 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from pytest_grammar.core.errors import GrammarError, ProgramError
-from pytest_grammar.core.files import write_atomically
-from pytest_grammar.core.programs import run_program
-from pytest_grammar.core.reads import note
+from pytest_grammar.core.system.files import write_atomically
+from pytest_grammar.core.system.programs import run_program
+from pytest_grammar.core.system.reads import note
 
 # Reading files from a repository takes milliseconds, unless a partial clone has to download them.
 GIT_TIMEOUT_SECONDS = 120

@@ -12,7 +12,7 @@ from pytest_grammar.core.errors import GrammarError, InputError
 from pytest_grammar.core.formalisms import FORMALISMS, SUFFIXES, formalism_of, has_grammar_suffix
 from pytest_grammar.core.run import Answer, Run
 from pytest_grammar.core.suite import Base
-from pytest_grammar.core.workspace import scratch_folder
+from pytest_grammar.core.system.workspace import scratch_folder
 from pytest_grammar.runner.base import Revision
 from pytest_grammar.runner.batch import grammars_at, run_grammar
 from pytest_grammar.runner.grammar import GrammarRunner, Options, cache_folder, settings_for

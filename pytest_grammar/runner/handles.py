@@ -7,12 +7,12 @@ import os
 from pathlib import Path
 from typing import Any
 
-from pytest_grammar.core.cache import file_digest
 from pytest_grammar.core.contract import formalism_for
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.formalisms import SETTINGS_FILE
 from pytest_grammar.core.suite import EngineChoice
-from pytest_grammar.core.text import is_file
+from pytest_grammar.core.system.cache import file_digest
+from pytest_grammar.core.system.text import is_file
 
 
 class OpenGrammars:

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from pytest_grammar.core.errors import ProgramError
 from pytest_grammar.core.golden import FOLDER
-from pytest_grammar.core.programs import run_program
 from pytest_grammar.core.run import relative_path
+from pytest_grammar.core.system.programs import run_program
 from pytest_grammar.runner.checkout import GIT_TIMEOUT_SECONDS
 
 EXCEPTIONS_FILE = ".gitignore"

@@ -23,7 +23,7 @@ from pytest_grammar.core.phrases import nearest
 from pytest_grammar.core.results import Case, Finding, GoldenUpdate, Place, Result
 from pytest_grammar.core.run import Run, relative_path
 from pytest_grammar.core.suite import Base, Request
-from pytest_grammar.core.text import read_text
+from pytest_grammar.core.system.text import read_text
 from pytest_grammar.runner.grammar import Options, cache_folder
 
 _KEY = "findings"

@@ -10,7 +10,6 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Literal
 
-from pytest_grammar.core.cache import load_json, save_json
 from pytest_grammar.core.causes import Cause, EditReport, examples_of, group_by_cause, group_by_edit
 from pytest_grammar.core.contract import traits_of
 from pytest_grammar.core.errors import GrammarError
@@ -18,6 +17,7 @@ from pytest_grammar.core.golden import GoldenFolder
 from pytest_grammar.core.phrases import did_you_mean, nearest
 from pytest_grammar.core.results import WHOLE_GRAMMAR, Change, GoldenUpdate, Place
 from pytest_grammar.core.run import Answer, Run
+from pytest_grammar.core.system.cache import load_json, save_json
 from pytest_grammar.runner.batch import create_cache, grammars_at, pytest_cache, run_grammar
 from pytest_grammar.runner.corrections import correction_update
 from pytest_grammar.runner.grammar import GrammarRunner, Options

@@ -11,11 +11,11 @@ from typing import Literal
 import yaml
 
 from pytest_grammar.core.errors import InputError
-from pytest_grammar.core.files import write_atomically
 from pytest_grammar.core.golden import FOLDER
 from pytest_grammar.core.settings import FILE_NAME
 from pytest_grammar.core.suite import OnProgress, no_progress
-from pytest_grammar.core.text import read_bytes
+from pytest_grammar.core.system.files import write_atomically
+from pytest_grammar.core.system.text import read_bytes
 from pytest_grammar.runner.ignored_files import EXCEPTIONS, EXCEPTIONS_FILE, ignored_by_git
 from pytest_grammar.scaffold.layouts.recognise import recognise
 from pytest_grammar.scaffold.origin import Origin

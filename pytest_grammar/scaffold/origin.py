@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
 from pytest_grammar.core.errors import GrammarError, ProgramError
-from pytest_grammar.core.programs import run_program
+from pytest_grammar.core.system.programs import run_program
 from pytest_grammar.runner.checkout import GIT_TIMEOUT_SECONDS
 
 DISTRIBUTION = "pytest-grammar"

@@ -5,10 +5,10 @@ import sys
 
 import pytest
 
-from pytest_grammar.core.cache import load_json, save_json
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.golden import GoldenFolder, MemoryGoldens, entry_changes
 from pytest_grammar.core.results import GoldenUpdate
+from pytest_grammar.core.system.cache import load_json, save_json
 
 EDITS = [GoldenUpdate("a.yaml", ("f", "z"), ("1", "no")), GoldenUpdate("a.yaml", ("f", "b"), "two\nlines")]
 TEXT = "format: 2\nf:\n  b: |-\n    two\n    lines\n  z:\n    - '1'\n    - 'no'\n"

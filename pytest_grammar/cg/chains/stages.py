@@ -13,9 +13,9 @@ from pytest_grammar.cg.lexicon.unbuilt import missing_file
 from pytest_grammar.cg.settings import Corpus, Settings
 from pytest_grammar.cg.syntax.parser import read_grammar
 from pytest_grammar.core.errors import GrammarError, InputError
-from pytest_grammar.core.reads import memoised_property
 from pytest_grammar.core.settings import load_settings, setting_error
 from pytest_grammar.core.suite import Base
+from pytest_grammar.core.system.reads import memoised_property
 
 # GiellaLT's name for the grammar that chooses between a multiword and its parts.
 _BEFORE_MWESPLIT = "mwe-dis"

@@ -19,9 +19,9 @@ from pytest_grammar.cg.settings import Settings
 from pytest_grammar.cg.solver.decision import Decision
 from pytest_grammar.cg.streams.cg_format import Cohort, Passage, format_passage, parse_passage
 from pytest_grammar.cg.verdicts.decider import RuleDecider
-from pytest_grammar.core.cache import cached, file_digest, recall, remember
 from pytest_grammar.core.errors import GrammarError
 from pytest_grammar.core.suite import Request
+from pytest_grammar.core.system.cache import cached, file_digest, recall, remember
 
 # Random sentences are run through the chain once, and serve all rules.
 SAMPLE_SENTENCES = 300

@@ -20,8 +20,8 @@ from pytest_grammar.cg.grammar.declarations import changed_declarations
 from pytest_grammar.cg.grammar.keys import rule_key
 from pytest_grammar.cg.grammar.model import Rule
 from pytest_grammar.cg.grammar.sets import digest_of
-from pytest_grammar.core.kept import kept_table
 from pytest_grammar.core.results import EditChange
+from pytest_grammar.core.system.kept import kept_table
 
 # The share of its words that an edited rule keeps: where it stood, and if it has moved too.
 LIKENESS_IN_PLACE = 0.5

@@ -14,8 +14,8 @@ from pytest_grammar.cg.examples.prose import ProseTest
 from pytest_grammar.cg.examples.sentences import sentences_in
 from pytest_grammar.cg.grammar.kinds import RuleKind
 from pytest_grammar.cg.grammar.model import Grammar, Rule
-from pytest_grammar.core.kept import kept
 from pytest_grammar.core.results import Place
+from pytest_grammar.core.system.kept import kept
 
 # A comment line of this length that breaks off in mid-sentence was wrapped.
 WRAPPED_CHARACTERS = 65

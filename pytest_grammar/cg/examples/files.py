@@ -13,7 +13,7 @@ from pytest_grammar.cg.grammar.lookup import find_rule
 from pytest_grammar.cg.grammar.model import Grammar
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.results import Place
-from pytest_grammar.core.text import is_file, read_text
+from pytest_grammar.core.system.text import is_file, read_text
 
 # What stands in the setting `examples` for the grammar's own comments.
 COMMENTS = "comments"

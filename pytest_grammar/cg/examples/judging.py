@@ -24,10 +24,10 @@ from pytest_grammar.cg.streams.apertium_format import read_apertium
 from pytest_grammar.cg.streams.cg_format import Cohort, Passage, Reading, format_passage, parse_passage
 from pytest_grammar.cg.verdicts.decider import RuleDecider
 from pytest_grammar.cg.workbench.explain.word import targeting
-from pytest_grammar.core.cache import cached
 from pytest_grammar.core.errors import GrammarError
 from pytest_grammar.core.phrases import abridged
-from pytest_grammar.core.text import depends_on
+from pytest_grammar.core.system.cache import cached
+from pytest_grammar.core.system.text import depends_on
 
 
 class Status(enum.Enum):

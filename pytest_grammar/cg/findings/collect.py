@@ -28,7 +28,7 @@ from pytest_grammar.cg.verdicts.decider import RuleDecider
 from pytest_grammar.cg.verdicts.known_tags import KnownTags
 from pytest_grammar.core.results import Finding
 from pytest_grammar.core.suite import Request
-from pytest_grammar.core.text import read_bytes
+from pytest_grammar.core.system.text import read_bytes
 
 
 class FindingsCollector:

@@ -20,8 +20,8 @@ from pytest_grammar.cg.solver.proof import Proof, Prover
 from pytest_grammar.cg.solver.queries import Step
 from pytest_grammar.cg.solver.words.vocabulary import LexicalFacts
 from pytest_grammar.cg.verdicts.decider import RuleDecider
-from pytest_grammar.core.cache import recall, remember
 from pytest_grammar.core.suite import Request
+from pytest_grammar.core.system.cache import recall, remember
 
 _FILE = "findings.json"
 

@@ -15,9 +15,9 @@ from pytest_grammar.cg.lexicon.tokeniser import tokenise
 from pytest_grammar.cg.streams.apertium_format import parse_reading, read_apertium
 from pytest_grammar.cg.streams.cg_format import Cohort, Reading
 from pytest_grammar.core.errors import InputError, ProgramError
-from pytest_grammar.core.programs import run_program
-from pytest_grammar.core.text import read_bytes
-from pytest_grammar.core.workspace import scratch_folder
+from pytest_grammar.core.system.programs import run_program
+from pytest_grammar.core.system.text import read_bytes
+from pytest_grammar.core.system.workspace import scratch_folder
 
 # The longest real multiwords and web addresses have a few hundred characters.
 MAX_WORD_CHARACTERS = 500

@@ -18,7 +18,7 @@ from pytest_grammar.cg.streams.detect import Format, detect_format, read_chunks,
 from pytest_grammar.cg.streams.plausibility import with_readings
 from pytest_grammar.cg.streams.scoring import align
 from pytest_grammar.core.errors import InputError
-from pytest_grammar.core.text import read_text
+from pytest_grammar.core.system.text import read_text
 
 _REMOVED_READING = re.compile(r'^;(?=[ \t]+")', re.MULTILINE)
 _TRACE_MARKS = re.compile(r" [A-Z]{3,}:\d+(?::\S+)?(?= |$)", re.MULTILINE)

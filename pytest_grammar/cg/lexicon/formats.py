@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 
 from pytest_grammar.cg.streams.detect import detect_format, read_chunks
 from pytest_grammar.core.errors import InputError
-from pytest_grammar.core.text import files_in, is_file, open_bytes
+from pytest_grammar.core.system.text import files_in, is_file, open_bytes
 
 LexiconFormat: TypeAlias = Literal[
     "dix", "lttoolbox", "hfst", "lexc", "readings", "tags", "corpus", "list", "tokeniser"

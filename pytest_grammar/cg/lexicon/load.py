@@ -21,11 +21,11 @@ from pytest_grammar.cg.lexicon.serialise import from_json, to_json
 from pytest_grammar.cg.lexicon.stored.look_ups import LookUps
 from pytest_grammar.cg.lexicon.stored.survey import Survey
 from pytest_grammar.cg.lexicon.word_classes import WordClasses
-from pytest_grammar.core.cache import cached, forget
 from pytest_grammar.core.errors import InputError
-from pytest_grammar.core.memory import collector_paused
 from pytest_grammar.core.suite import OnProgress, no_progress
-from pytest_grammar.core.text import read_text
+from pytest_grammar.core.system.cache import cached, forget
+from pytest_grammar.core.system.memory import collector_paused
+from pytest_grammar.core.system.text import read_text
 
 __all__ = ["likely_lexicon", "load_lexicon"]
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from pytest_grammar.cg.streams.detect import read_chunks
 from pytest_grammar.core.errors import InputError
-from pytest_grammar.core.text import is_file, read_text
+from pytest_grammar.core.system.text import is_file, read_text
 
 _INDEX = "tests.json"
 _OPENING = re.compile(r"\[([\w-]{12})(?:#\d+)?\]")

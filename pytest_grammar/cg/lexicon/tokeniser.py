@@ -8,7 +8,7 @@ from pathlib import Path
 from pytest_grammar.cg.lexicon.fst.att import MAX_SECONDS, require
 from pytest_grammar.cg.streams.cg_format import Cohort, read_stream
 from pytest_grammar.core.errors import InputError, ProgramError
-from pytest_grammar.core.programs import find_program, run_program
+from pytest_grammar.core.system.programs import find_program, run_program
 
 
 def tokenise(text: str, tokeniser: Path) -> Iterator[Cohort]:

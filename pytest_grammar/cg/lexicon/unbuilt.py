@@ -8,7 +8,7 @@ from pathlib import Path
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.phrases import did_you_mean, nearest
 from pytest_grammar.core.run import relative_path
-from pytest_grammar.core.text import files_in, is_file
+from pytest_grammar.core.system.text import files_in, is_file
 
 _BUILT_SUFFIXES = (".bin", ".hfst", ".hfstol", ".ohfst", ".pmhfst")
 # GiellaLT's analysers lie up to four folders below the top.

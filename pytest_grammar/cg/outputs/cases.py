@@ -29,15 +29,15 @@ from pytest_grammar.cg.replay.engines import Declined, ReplayOutput
 from pytest_grammar.cg.settings import Settings
 from pytest_grammar.cg.streams.cg_format import Passage, format_passage, parse_passage
 from pytest_grammar.cg.verdicts.cases import DEAD_FILE, RuleTests
-from pytest_grammar.core.cache import cached
 from pytest_grammar.core.errors import GrammarError
 from pytest_grammar.core.golden import FOLDER
-from pytest_grammar.core.kept import kept
-from pytest_grammar.core.memory import collector_slowed
 from pytest_grammar.core.phrases import ITEMS_SHOWN, count
 from pytest_grammar.core.results import Case, GoldenUpdate, Place, Result
 from pytest_grammar.core.run import relative_path
 from pytest_grammar.core.suite import Request
+from pytest_grammar.core.system.cache import cached
+from pytest_grammar.core.system.kept import kept
+from pytest_grammar.core.system.memory import collector_slowed
 
 _OWN_TEST = f"outputs[{WITNESSES}]"
 

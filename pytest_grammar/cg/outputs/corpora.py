@@ -20,9 +20,9 @@ from pytest_grammar.cg.replay.record import CohortTrace, Record
 from pytest_grammar.cg.settings import Corpus, Settings
 from pytest_grammar.cg.streams.cg_format import Cohort, Passage
 from pytest_grammar.core.errors import InputError
-from pytest_grammar.core.reads import memoised_property
 from pytest_grammar.core.run import relative_path
 from pytest_grammar.core.suite import OnProgress
+from pytest_grammar.core.system.reads import memoised_property
 
 # What stands for a corpus's name in the id of the grammar's own output test.
 WITNESSES = "witnesses"

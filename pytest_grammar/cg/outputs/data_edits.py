@@ -15,7 +15,7 @@ from pytest_grammar.cg.replay.record import Record
 from pytest_grammar.cg.workbench.compare.pairs import paired
 from pytest_grammar.core.phrases import count
 from pytest_grammar.core.results import CORPUS, LEXICON, Change, Edit, EditChange, Place
-from pytest_grammar.core.text import read_text
+from pytest_grammar.core.system.text import read_text
 
 # Of the words in a dictionary's edited lines, so many are looked up in both versions.
 WORDS_TRIED = 50

@@ -27,12 +27,12 @@ from pytest_grammar.cg.solver.queries import GrammarIndex
 from pytest_grammar.cg.streams.cg_format import Passage
 from pytest_grammar.cg.syntax.parser import parse_grammar, read_grammar
 from pytest_grammar.cg.verdicts.decider import RuleDecider
-from pytest_grammar.core.cache import file_digest
 from pytest_grammar.core.errors import GrammarError, InputError
-from pytest_grammar.core.kept import kept
 from pytest_grammar.core.run import relative_path
 from pytest_grammar.core.suite import Base, Request
-from pytest_grammar.core.text import read_bytes
+from pytest_grammar.core.system.cache import file_digest
+from pytest_grammar.core.system.kept import kept
+from pytest_grammar.core.system.text import read_bytes
 
 # 64 bits tell any two versions of a dictionary apart, and fit a line.
 DIGEST_BYTES = 8

@@ -42,10 +42,10 @@ from pytest_grammar.cg.workbench.compare.pairs import paired
 from pytest_grammar.cg.workbench.session import joined
 from pytest_grammar.core.errors import GrammarError
 from pytest_grammar.core.formalisms import has_grammar_suffix
-from pytest_grammar.core.kept import kept
 from pytest_grammar.core.results import Change, Edit, EditChange
 from pytest_grammar.core.run import relative_path
 from pytest_grammar.core.suite import Request
+from pytest_grammar.core.system.kept import kept
 
 _NO_EDIT = "no edit explains it: the golden file, or the engine, is not as it was"
 

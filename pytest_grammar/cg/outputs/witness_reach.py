@@ -18,7 +18,7 @@ from pytest_grammar.cg.grammar.model import Grammar, Rule
 from pytest_grammar.cg.grammar.tags import TagKind
 from pytest_grammar.cg.replay.engines import Declined, Outcome, Replayer
 from pytest_grammar.cg.replay.record import Record
-from pytest_grammar.core.cache import recall, remember
+from pytest_grammar.core.system.cache import recall, remember
 
 # Of a witness that gives its stored output, the tags that rules wrote on the way. None for any other
 # witness, and where the tags cannot be told.

@@ -16,10 +16,10 @@ from pytest_grammar.cg.replay.loops import looping_rules, may_loop
 from pytest_grammar.cg.replay.normalise import builtin_output, traced_output
 from pytest_grammar.cg.replay.record import Printed, Record, make_record
 from pytest_grammar.cg.streams.cg_format import FLUSH, Passage, format_passage
-from pytest_grammar.core import reads
 from pytest_grammar.core.errors import ProgramError
-from pytest_grammar.core.programs import ProgramTimeout, find_program
 from pytest_grammar.core.suite import EngineChoice
+from pytest_grammar.core.system import reads
+from pytest_grammar.core.system.programs import ProgramTimeout, find_program
 
 # Inputs sent to vislcg3 at once: few round trips, and progress still moves.
 BATCH = 200

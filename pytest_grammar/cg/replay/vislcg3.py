@@ -17,10 +17,10 @@ from typing import IO, NamedTuple
 
 from pytest_grammar.cg.grammar.model import Grammar, Rule
 from pytest_grammar.cg.streams.cg_format import FLUSH, Passage, format_passage
-from pytest_grammar.core import reads
 from pytest_grammar.core.errors import ProgramError
-from pytest_grammar.core.kept import keep_idle, take_idle
-from pytest_grammar.core.programs import ProgramTimeout, exchange, find_program, start_program
+from pytest_grammar.core.system import reads
+from pytest_grammar.core.system.kept import keep_idle, take_idle
+from pytest_grammar.core.system.programs import ProgramTimeout, exchange, find_program, start_program
 
 PROGRAM = "vislcg3"
 # It loads the largest grammars in a few seconds, and answers a sentence in milliseconds.

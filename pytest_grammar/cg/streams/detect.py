@@ -14,7 +14,7 @@ from pytest_grammar.cg.streams.apertium_format import MAX_BLANK_CHARACTERS, read
 from pytest_grammar.cg.streams.cg_format import Cohort, read_stream
 from pytest_grammar.cg.streams.plausibility import with_indented_readings
 from pytest_grammar.core.errors import InputError
-from pytest_grammar.core.text import decode, open_bytes, read_bytes
+from pytest_grammar.core.system.text import decode, open_bytes, read_bytes
 
 Format: TypeAlias = Literal["cg", "apertium", "text"]
 

@@ -16,7 +16,7 @@ from pytest_grammar.cg.settings import Settings
 from pytest_grammar.cg.syntax.scanner import Scanner
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.formalisms import SETTINGS_FILE
-from pytest_grammar.core.text import read_text
+from pytest_grammar.core.system.text import read_text
 
 SETTING = "RUN-OPTIONS"
 # From the weakest to the strongest, as in CG-3.

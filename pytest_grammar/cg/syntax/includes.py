@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 from pytest_grammar.core.errors import GrammarError
-from pytest_grammar.core.text import is_file, read_text
+from pytest_grammar.core.system.text import is_file, read_text
 
 _INCLUDE = re.compile(r"(?:^|;)[ \t]*INCLUDE\s+(?:STATIC\s+)?([^\s;]+)\s*(?=;)", re.IGNORECASE | re.MULTILINE)
 

@@ -27,10 +27,10 @@ from pytest_grammar.cg.syntax.scanner import Scanner, spelling_hint
 from pytest_grammar.cg.syntax.set_reader import SetReader
 from pytest_grammar.cg.syntax.standalone import EXTERNAL_STAND_IN, Anchor, StandaloneCopy
 from pytest_grammar.core.errors import InputError
-from pytest_grammar.core.memory import collector_paused
 from pytest_grammar.core.phrases import did_you_mean, nearest
 from pytest_grammar.core.results import Finding, Place
-from pytest_grammar.core.text import decode, read_bytes
+from pytest_grammar.core.system.memory import collector_paused
+from pytest_grammar.core.system.text import decode, read_bytes
 
 # The largest real grammars have 1.3 MB, and include a few files two levels deep.
 MAX_GRAMMAR_BYTES = 32_000_000

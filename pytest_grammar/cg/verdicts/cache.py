@@ -19,7 +19,7 @@ from pytest_grammar.cg.grammar.sets import digest_of
 from pytest_grammar.cg.solver.decision import Decision
 from pytest_grammar.cg.solver.queries import GrammarIndex, RuleQueries, answers_still_hold
 from pytest_grammar.cg.streams.cg_format import format_passage, parse_passage
-from pytest_grammar.core.cache import forget, recall, remember
+from pytest_grammar.core.system.cache import forget, recall, remember
 
 # Each process leaves a file; those of the last few versions of the grammar are worth keeping.
 VERSIONS_KEPT = 2

@@ -12,7 +12,7 @@ from pytest_grammar.cg.grammar.sets import digest_of
 from pytest_grammar.cg.lexicon.model import Lexicon
 from pytest_grammar.cg.lexicon.serialise import lexicon_digest
 from pytest_grammar.cg.solver.words.vocabulary import Vocabulary
-from pytest_grammar.core.cache import recall, remember
+from pytest_grammar.core.system.cache import recall, remember
 
 if TYPE_CHECKING:
     from pytest_grammar.cg.solver.words.asked import LogChecker, LoggedVocabulary

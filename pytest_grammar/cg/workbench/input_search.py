@@ -59,7 +59,7 @@ class Side(NamedTuple):
     without: frozenset[Rule] = frozenset()
 
 
-class Question(NamedTuple):
+class InputGoal(NamedTuple):
     """What an input must do, said once for the solver and once for an engine."""
 
     sides: Sequence[Side]
@@ -75,7 +75,7 @@ class Room(NamedTuple):
 
 
 # More readings and passes than rules of real grammars have needed, for a last try.
-AMPLE = Room(readings=6, passes=4)
+LARGE_ROOM = Room(readings=6, passes=4)
 
 
 def words_needed(rules: Iterable[Rule]) -> int:
@@ -99,7 +99,7 @@ class InputSearch:
     """
 
     def __init__(
-        self, wanted: Question, seeds: Iterable[Rule], step_budget: StepBudget, room: Room | None = None
+        self, wanted: InputGoal, seeds: Iterable[Rule], step_budget: StepBudget, room: Room | None = None
     ):
         self.wanted = wanted
         self.seeds = list(seeds)

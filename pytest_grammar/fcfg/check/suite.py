@@ -8,10 +8,10 @@ from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
-from pytest_grammar.core.cache import cached
 from pytest_grammar.core.phrases import count
 from pytest_grammar.core.results import Case, Finding, GoldenUpdate, Overview, Place, Result
 from pytest_grammar.core.suite import Request
+from pytest_grammar.core.system.cache import cached
 from pytest_grammar.fcfg.check.approval import Approval
 from pytest_grammar.fcfg.check.effects import Effects
 from pytest_grammar.fcfg.check.goldens import (

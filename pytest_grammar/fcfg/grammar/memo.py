@@ -11,7 +11,7 @@ from typing import Any
 
 import nltk
 
-from pytest_grammar.core.cache import recall, remember
+from pytest_grammar.core.system.cache import recall, remember
 
 # Answers that a run did not ask for may serve again when an edit is undone. So many are kept.
 MAX_UNUSED = 8_000

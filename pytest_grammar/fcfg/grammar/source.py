@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 from pytest_grammar.core.errors import InputError
-from pytest_grammar.core.text import decode, read_bytes
+from pytest_grammar.core.system.text import decode, read_bytes
 
 # Thirty times the Alvey grammar; NLTK's reader takes two seconds a megabyte.
 MAX_FILE_BYTES = 32 * 1024 * 1024

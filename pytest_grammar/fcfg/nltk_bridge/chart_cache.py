@@ -11,7 +11,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from pytest_grammar.core.cache import recall, remember
+from pytest_grammar.core.system.cache import recall, remember
 from pytest_grammar.fcfg.grammar.memo import digest
 from pytest_grammar.fcfg.grammar.model import Category, Grammar, Production
 from pytest_grammar.fcfg.nltk_bridge.prefilter import MAX_STEPS, Prefilter

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pytest_grammar.core.phrases import did_you_mean
-from pytest_grammar.core.programs import find_program
+from pytest_grammar.core.system.programs import find_program
 from pytest_grammar.gf.check.treebanks import GftestCase, Line
 from pytest_grammar.gf.pgf.model import Grammar
 from pytest_grammar.gf.pgf.trees import BadTreeError, Forest

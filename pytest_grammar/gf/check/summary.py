@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pytest_grammar.core.cache import file_digest, recall, remember
 from pytest_grammar.core.phrases import count
 from pytest_grammar.core.results import Finding, Place
+from pytest_grammar.core.system.cache import file_digest, recall, remember
 from pytest_grammar.gf.check.findings import FindingsCollector
 from pytest_grammar.gf.check.goldens import Golden, describe
 from pytest_grammar.gf.check.results import LanguageResults

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pytest_grammar.core.errors import InputError
-from pytest_grammar.core.text import read_text
+from pytest_grammar.core.system.text import read_text
 from pytest_grammar.gf.pgf.names import hint_for
 from pytest_grammar.gf.pgf.trees import BadTreeError, Forest, Tree
 

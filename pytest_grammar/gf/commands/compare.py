@@ -7,9 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from pytest_grammar.core.errors import InputError
-from pytest_grammar.core.memory import collector_paused
 from pytest_grammar.core.results import Case, Place, Result
 from pytest_grammar.core.suite import OnProgress, no_progress
+from pytest_grammar.core.system.memory import collector_paused
 from pytest_grammar.gf.check import goldens
 from pytest_grammar.gf.check.gftest_modules import ModuleNames
 from pytest_grammar.gf.check.goldens import Golden

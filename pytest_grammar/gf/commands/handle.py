@@ -9,7 +9,7 @@ from pathlib import Path
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.settings import load_settings
 from pytest_grammar.core.suite import EngineChoice
-from pytest_grammar.core.workspace import scratch_folder
+from pytest_grammar.core.system.workspace import scratch_folder
 from pytest_grammar.gf.linearise.derive import Language
 from pytest_grammar.gf.linearise.runtime import Linearizer, Runtime
 from pytest_grammar.gf.parsing.parser import Question, parse

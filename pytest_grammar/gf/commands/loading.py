@@ -9,9 +9,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from pytest_grammar.core.memory import collector_paused
 from pytest_grammar.core.settings import load_settings
-from pytest_grammar.core.workspace import scratch_folder
+from pytest_grammar.core.system.memory import collector_paused
+from pytest_grammar.core.system.workspace import scratch_folder
 from pytest_grammar.gf.pgf import names
 from pytest_grammar.gf.pgf.model import Grammar
 from pytest_grammar.gf.pgf.reader import read_grammar

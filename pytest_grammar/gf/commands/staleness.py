@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from pytest_grammar.core.cache import file_digest, recall, remember
 from pytest_grammar.core.errors import GrammarError
-from pytest_grammar.core.programs import ProgramTimeout, find_program
-from pytest_grammar.core.workspace import scratch_folder
+from pytest_grammar.core.system.cache import file_digest, recall, remember
+from pytest_grammar.core.system.programs import ProgramTimeout, find_program
+from pytest_grammar.core.system.workspace import scratch_folder
 from pytest_grammar.gf.check.source_words import function_mismatch, word_mismatch
 from pytest_grammar.gf.commands.compare import differences
 from pytest_grammar.gf.pgf.model import Grammar

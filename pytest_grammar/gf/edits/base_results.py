@@ -8,7 +8,7 @@ from functools import cached_property
 from pytest_grammar.core.errors import GrammarError
 from pytest_grammar.core.results import Case, Change, Result
 from pytest_grammar.core.suite import Base
-from pytest_grammar.core.text import read_text
+from pytest_grammar.core.system.text import read_text
 from pytest_grammar.gf.check import goldens
 from pytest_grammar.gf.check.blame import count_rules, find_causes
 from pytest_grammar.gf.check.gftest_cases import LoadedLanguage, run_gftest_case

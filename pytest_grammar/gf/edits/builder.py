@@ -11,7 +11,7 @@ from functools import cached_property
 from pathlib import Path
 
 from pytest_grammar.core.errors import GrammarError, ProgramError
-from pytest_grammar.core.programs import find_program
+from pytest_grammar.core.system.programs import find_program
 from pytest_grammar.gf.pgf.model import Grammar
 from pytest_grammar.gf.pgf.objects import object_keys, objects_in, unpack_objects
 from pytest_grammar.gf.pgf.reader import read_grammar

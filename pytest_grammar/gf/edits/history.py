@@ -6,8 +6,8 @@ import itertools
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from pytest_grammar.core.cache import load_json, save_json
 from pytest_grammar.core.suite import Base
+from pytest_grammar.core.system.cache import load_json, save_json
 from pytest_grammar.gf.settings import Settings
 from pytest_grammar.gf.source.bindings import Binding
 from pytest_grammar.gf.source.edits import SourceEdits

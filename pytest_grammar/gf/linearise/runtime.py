@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pytest_grammar.core.errors import InputError, ProgramError
-from pytest_grammar.core.text import read_bytes
+from pytest_grammar.core.system.text import read_bytes
 from pytest_grammar.gf.linearise.derive import Language
 from pytest_grammar.gf.linearise.tokens import LINREF, MAX_STEPS, linearise_variants
 from pytest_grammar.gf.pgf.model import Grammar, Mark, flatten

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
-from pytest_grammar.core.text import files_in, read_bytes
+from pytest_grammar.core.system.text import files_in, read_bytes
 from pytest_grammar.gf.paradigms.opers import MAX_MODULE_BYTES, Opers, definitions_of
 from pytest_grammar.gf.source.lexer import tokenise
 from pytest_grammar.gf.source.modules import Module

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.results import Place
-from pytest_grammar.core.text import is_file, read_text
+from pytest_grammar.core.system.text import is_file, read_text
 from pytest_grammar.gf.paradigms.expressions import checked, quoted, spelt, strings_in
 from pytest_grammar.gf.paradigms.opers import Opers, definitions_of, public_module
 from pytest_grammar.gf.paradigms.unimorph import Expected, of_part_of_speech, read_expected

@@ -13,10 +13,10 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
-from pytest_grammar.core.cache import cached
 from pytest_grammar.core.errors import ProgramError
-from pytest_grammar.core.programs import find_program, run_program
-from pytest_grammar.core.text import depends_on
+from pytest_grammar.core.system.cache import cached
+from pytest_grammar.core.system.programs import find_program, run_program
+from pytest_grammar.core.system.text import depends_on
 from pytest_grammar.gf.paradigms import tables
 from pytest_grammar.gf.paradigms.expressions import checked
 from pytest_grammar.gf.pgf.sources import COMPILE_TIMEOUT_SECONDS, INSTALL_GF

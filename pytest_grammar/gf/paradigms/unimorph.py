@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pytest_grammar.core.errors import InputError
-from pytest_grammar.core.text import read_text
+from pytest_grammar.core.system.text import read_text
 from pytest_grammar.gf.paradigms.tables import Table, variants
 
 _COLUMNS = (

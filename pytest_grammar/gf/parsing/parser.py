@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from pytest_grammar.core.programs import run_program
+from pytest_grammar.core.system.programs import run_program
 from pytest_grammar.gf.linearise.derive import Language
 from pytest_grammar.gf.linearise.tokens import LINREF, Tokens
 from pytest_grammar.gf.pgf.model import Grammar, Mark

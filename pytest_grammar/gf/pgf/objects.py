@@ -8,7 +8,7 @@ import zipfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from pytest_grammar.core.files import has_link
+from pytest_grammar.core.system.files import has_link
 from pytest_grammar.gf.source.search import SearchPath
 
 

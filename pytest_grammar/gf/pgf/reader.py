@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from pytest_grammar.core.errors import InputError
-from pytest_grammar.core.text import read_bytes
+from pytest_grammar.core.system.text import read_bytes
 from pytest_grammar.gf.pgf.binary import Decoder, MalformedError, require_sorted
 from pytest_grammar.gf.pgf.model import Abstract, Concrete, Grammar
 from pytest_grammar.gf.pgf.validate import check_abstract, check_concrete

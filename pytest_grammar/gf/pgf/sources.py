@@ -11,11 +11,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TypeGuard
 
-from pytest_grammar.core.cache import file_digest, load_json, recall, remember, save_json
 from pytest_grammar.core.errors import InputError, ProgramError
-from pytest_grammar.core.files import make_plain_folder, write_atomically
-from pytest_grammar.core.programs import Finished, find_program, run_program
-from pytest_grammar.core.text import read_bytes
+from pytest_grammar.core.system.cache import file_digest, load_json, recall, remember, save_json
+from pytest_grammar.core.system.files import make_plain_folder, write_atomically
+from pytest_grammar.core.system.programs import Finished, find_program, run_program
+from pytest_grammar.core.system.text import read_bytes
 from pytest_grammar.gf.pgf.compile_errors import CompileError, compile_error
 from pytest_grammar.gf.pgf.objects import objects_file, pack_objects
 from pytest_grammar.gf.settings import Settings

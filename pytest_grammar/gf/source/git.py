@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from pytest_grammar.core.errors import ProgramError
-from pytest_grammar.core.programs import run_program
+from pytest_grammar.core.system.programs import run_program
 
 GIT_TIMEOUT_SECONDS = 30
 # Goldens are approved every few commits, so an older version than this is not worth the search.

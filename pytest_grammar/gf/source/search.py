@@ -10,8 +10,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from pytest_grammar.core.errors import ProgramError
-from pytest_grammar.core.programs import find_program, run_program
-from pytest_grammar.core.text import is_file, read_bytes
+from pytest_grammar.core.system.programs import find_program, run_program
+from pytest_grammar.core.system.text import is_file, read_bytes
 from pytest_grammar.gf.source.modules import Extension, Module
 
 _VERSION_TIMEOUT_SECONDS = 30

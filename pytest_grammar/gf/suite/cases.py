@@ -10,9 +10,9 @@ from itertools import chain
 from pathlib import Path
 
 from pytest_grammar.core.errors import GrammarError, InputError
-from pytest_grammar.core.memory import collector_paused
 from pytest_grammar.core.results import WHOLE_GRAMMAR, Case, GoldenUpdate, Kind, Overview, Place, Result
 from pytest_grammar.core.suite import Request, Suite
+from pytest_grammar.core.system.memory import collector_paused
 from pytest_grammar.gf.check import gftest_files
 from pytest_grammar.gf.check.ambiguity import run_ambiguity, run_ambiguity_at_base
 from pytest_grammar.gf.check.gftest_files import RoutedCase

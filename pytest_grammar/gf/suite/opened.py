@@ -9,10 +9,10 @@ from functools import cached_property
 from pathlib import Path
 
 from pytest_grammar.core.errors import GrammarError, InputError
-from pytest_grammar.core.files import has_link
 from pytest_grammar.core.results import Finding, Place
 from pytest_grammar.core.suite import Request
-from pytest_grammar.core.workspace import scratch_folder
+from pytest_grammar.core.system.files import has_link
+from pytest_grammar.core.system.workspace import scratch_folder
 from pytest_grammar.gf.commands.staleness import COMPARISON_TIMEOUT_SECONDS, compiled_difference, stale_reason
 from pytest_grammar.gf.edits.builder import Builder
 from pytest_grammar.gf.edits.old_version import Sources

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.phrases import abridged, nearest
 from pytest_grammar.core.sheets import SheetRow, from_text_cell
-from pytest_grammar.core.text import decode, read_bytes
+from pytest_grammar.core.system.text import decode, read_bytes
 from pytest_grammar.runner.sheets.stored import Verdict
 
 SAVE_AS_CSV = 'save it as "CSV UTF-8"'

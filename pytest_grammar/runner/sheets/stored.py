@@ -15,7 +15,7 @@ from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.golden import REVIEWER_PREFIX, GoldenFolder
 from pytest_grammar.core.results import GoldenUpdate
 from pytest_grammar.core.sheets import SheetRow
-from pytest_grammar.core.text import files_in
+from pytest_grammar.core.system.text import files_in
 from pytest_grammar.core.yaml_writer import dump_yaml
 
 Verdict: TypeAlias = Literal["right", "wrong", "unread"]

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from pytest_grammar.core.errors import GrammarError
-from pytest_grammar.core.files import write_atomically
 from pytest_grammar.core.golden import GoldenFolder
-from pytest_grammar.core.reads import recording
 from pytest_grammar.core.suite import Base
-from pytest_grammar.core.text import read_bytes
+from pytest_grammar.core.system.files import write_atomically
+from pytest_grammar.core.system.reads import recording
+from pytest_grammar.core.system.text import read_bytes
 from pytest_grammar.runner.base import Revision, paths_in, with_paths
 from pytest_grammar.runner.checkout import note_head
 from pytest_grammar.runner.grammar import GrammarRunner, Options, cache_folder, settings_for

@@ -11,13 +11,13 @@ from pathlib import Path
 from pytest_grammar.core.contract import traits_of
 from pytest_grammar.core.errors import GrammarError
 from pytest_grammar.core.golden import GoldenFolder
-from pytest_grammar.core.kept import Kept
-from pytest_grammar.core.reads import Reads, answer, note, recording
 from pytest_grammar.core.results import Case, Edit
 from pytest_grammar.core.run import Answer, Run
 from pytest_grammar.core.settings import FILE_NAME
-from pytest_grammar.core.text import files_in
-from pytest_grammar.core.workspace import is_scratch
+from pytest_grammar.core.system.kept import Kept
+from pytest_grammar.core.system.reads import Reads, answer, note, recording
+from pytest_grammar.core.system.text import files_in
+from pytest_grammar.core.system.workspace import is_scratch
 from pytest_grammar.runner.grammar import LOAD, GrammarRunner, Options
 from pytest_grammar.runner.ignored_files import keep_goldens_in_git
 from pytest_grammar.runner.watch.bases import Bases

@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 
 from pytest_grammar.cg.lexicon.fst.dix_xml import read_dictionary
 from pytest_grammar.core.errors import InputError
-from pytest_grammar.core.text import read_text
+from pytest_grammar.core.system.text import read_text
 from pytest_grammar.scaffold.layouts.makefile import Makefile
 from pytest_grammar.scaffold.layouts.pipelines import (
     Pipeline,

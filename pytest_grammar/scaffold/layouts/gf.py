@@ -8,10 +8,10 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from pytest_grammar.core.errors import GrammarError, InputError
-from pytest_grammar.core.programs import find_program
 from pytest_grammar.core.suite import OnProgress
-from pytest_grammar.core.text import read_bytes
-from pytest_grammar.core.workspace import scratch_folder
+from pytest_grammar.core.system.programs import find_program
+from pytest_grammar.core.system.text import read_bytes
+from pytest_grammar.core.system.workspace import scratch_folder
 from pytest_grammar.gf.pgf.sources import compile_sources
 from pytest_grammar.gf.settings import Settings
 from pytest_grammar.gf.source.modules import Module

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pytest_grammar.core.errors import InputError
-from pytest_grammar.core.text import read_bytes
+from pytest_grammar.core.system.text import read_bytes
 from pytest_grammar.scaffold.project import Project
 
 MAKEFILE = "Makefile.am"

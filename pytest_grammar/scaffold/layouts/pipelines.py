@@ -12,7 +12,7 @@ from pytest_grammar.cg.lexicon.formats import format_of
 from pytest_grammar.cg.lexicon.load import load_lexicon
 from pytest_grammar.cg.syntax.parser import parse_grammar
 from pytest_grammar.core.errors import GrammarError, InputError
-from pytest_grammar.core.text import read_bytes
+from pytest_grammar.core.system.text import read_bytes
 from pytest_grammar.scaffold.project import Project
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from pytest_grammar.cg.lexicon.formats import likely_lexicon
 from pytest_grammar.core.errors import InputError
-from pytest_grammar.core.text import read_bytes
+from pytest_grammar.core.system.text import read_bytes
 from pytest_grammar.scaffold.layouts.apertium import options_in
 from pytest_grammar.scaffold.layouts.pipelines import Pipeline, Stage, place_grammars
 from pytest_grammar.scaffold.project import Project

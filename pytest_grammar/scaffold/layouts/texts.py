@@ -13,7 +13,7 @@ from pytest_grammar.cg.streams.scoring import Score, score_cohort
 from pytest_grammar.cg.syntax.parser import read_grammar
 from pytest_grammar.core.errors import GrammarError, InputError
 from pytest_grammar.core.phrases import abridged
-from pytest_grammar.core.text import read_text
+from pytest_grammar.core.system.text import read_text
 from pytest_grammar.scaffold.layouts.pipelines import chain
 from pytest_grammar.scaffold.project import Project, Setting
 

@@ -13,7 +13,7 @@ from pytest_grammar.core.golden import MemoryGoldens
 from pytest_grammar.core.phrases import count
 from pytest_grammar.core.results import Case
 from pytest_grammar.core.suite import Request, Suite
-from pytest_grammar.core.text import read_text
+from pytest_grammar.core.system.text import read_text
 from pytest_grammar.gf.settings import Settings
 from pytest_grammar.scaffold.project import Project
 

@@ -7,7 +7,7 @@ import pytest
 
 from pytest_grammar.cg.outputs import witness_reach
 from pytest_grammar.core.golden import GoldenFolder
-from pytest_grammar.core.kept import Kept
+from pytest_grammar.core.system.kept import Kept
 from pytest_grammar.runner.grammar import GrammarRunner, Options
 
 TAGS = ["a", "b", "c", "d", "e", "f"]

@@ -12,7 +12,7 @@ from pytest_grammar.cg.streams.cg_format import parse_passage
 from pytest_grammar.cg.syntax.parser import parse_grammar, read_grammar
 from pytest_grammar.cg.verdicts.decider import RuleDecider
 from pytest_grammar.core.errors import ProgramError
-from pytest_grammar.core.kept import IDLE_KEPT, Kept
+from pytest_grammar.core.system.kept import IDLE_KEPT, Kept
 from tests.cg import properties
 from tests.cg.random_grammars import passage_of
 

@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from pytest_grammar.core.programs import find_program
+from pytest_grammar.core.system.programs import find_program
 from tests.example import REPOSITORY
 from tests.gf.edits import GRAMMARS
 

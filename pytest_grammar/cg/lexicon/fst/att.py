@@ -10,9 +10,9 @@ from pathlib import Path
 from pytest_grammar.cg.lexicon.fst.transducer import COMPOUND_MARKS, FLAG, MAX_ARCS, STANDARD, Transducer
 from pytest_grammar.cg.streams.apertium_format import LITERAL_BRACKETS, escape
 from pytest_grammar.core.errors import InputError, ProgramError
-from pytest_grammar.core.programs import find_program, run_program
-from pytest_grammar.core.text import read_bytes
-from pytest_grammar.core.workspace import scratch_folder
+from pytest_grammar.core.system.programs import find_program, run_program
+from pytest_grammar.core.system.text import read_bytes
+from pytest_grammar.core.system.workspace import scratch_folder
 
 # A megabyte of a compiled analyser usually prints in a few seconds, but lt-print can take half a minute.
 MIN_SECONDS = 60.0

@@ -16,7 +16,7 @@ from xml.parsers import expat
 from pytest_grammar.cg.lexicon.fst.transducer import COMPOUND_MARKS, STANDARD
 from pytest_grammar.cg.streams.apertium_format import escape
 from pytest_grammar.core.errors import InputError
-from pytest_grammar.core.text import decode, is_file, read_bytes
+from pytest_grammar.core.system.text import decode, is_file, read_bytes
 
 _SIGNS = {"b": " ", "j": "+", "a": "~", "g": "#", "m": ""}
 _SIDES = ("l", "r", "i", "ig")

@@ -14,7 +14,7 @@ from pytest_grammar.cg.lexicon.fst.word_graph import WordGraph
 from pytest_grammar.cg.lexicon.fst.word_search import forms_with, stems
 from pytest_grammar.cg.lexicon.stored.packed import Packed, pack
 from pytest_grammar.cg.lexicon.stored.survey import Survey
-from pytest_grammar.core.cache import recall, remember
+from pytest_grammar.core.system.cache import recall, remember
 
 # Where combinations of tags are endless, a lemma's examples are what so many visits find.
 EXAMPLE_VISITS = 1500

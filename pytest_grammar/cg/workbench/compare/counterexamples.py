@@ -11,10 +11,10 @@ from pytest_grammar.cg.solver.encoding.symbolic_run import SymbolicRun, delimits
 from pytest_grammar.cg.streams.cg_format import Cohort, Passage
 from pytest_grammar.cg.workbench.compare.candidates import RuleChange
 from pytest_grammar.cg.workbench.input_search import (
-    AMPLE,
+    LARGE_ROOM,
     SMALL_GRAMMAR,
+    InputGoal,
     InputSearch,
-    Question,
     Room,
     Side,
     words_needed,
@@ -51,7 +51,7 @@ class DifferenceSearch:
         self._sessions = self._old, self._new = old, new
         self._counts = counts
         self.has_seen_difference = False
-        self._query = Question([Side(old), Side(new)], lambda runs: outputs_differ(*runs), self.differ_on)
+        self._query = InputGoal([Side(old), Side(new)], lambda runs: outputs_differ(*runs), self.differ_on)
         self.is_small = len(old.by_key | new.by_key) <= SMALL_GRAMMAR
 
     def differ_on(self, passage: Passage) -> bool:
@@ -72,7 +72,7 @@ class DifferenceSearch:
         tries = [(group, Room()) for change in changes for group in change.rule_groups()][:MAX_TRIES]
         if self.is_small:
             everything = [*self._old.grammar_facts.running, *self._new.grammar_facts.running]
-            in_full = [(everything, Room()), (everything, AMPLE)]
+            in_full = [(everything, Room()), (everything, LARGE_ROOM)]
             tries = in_full
         for seeds, room in tries:
             if found := InputSearch(self._query, seeds, step_budget.share(TRY_SHARE), room).of_length(words):
@@ -86,7 +86,7 @@ class DifferenceSearch:
         rule_groups = list(itertools.islice(change.rule_groups(), MAX_TRIES)) or [[]]
         others = change.related_rules(self._old, self._new)[:MAX_RELATED]
         tries = [([*group, other], Room()) for other, group in zip(others, itertools.cycle(rule_groups))]
-        tries.insert(EARLY_RELATED, (rule_groups[0], AMPLE))
+        tries.insert(EARLY_RELATED, (rule_groups[0], LARGE_ROOM))
         needed = words_needed(rule_groups[0])
         for seeds, room in tries:
             if step_budget.left <= 0:

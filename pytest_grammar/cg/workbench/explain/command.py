@@ -22,7 +22,7 @@ from pytest_grammar.cg.solver.encoding.symbolic_run import SymbolicRun
 from pytest_grammar.cg.streams.cg_format import Passage
 from pytest_grammar.cg.workbench.explain.diagnosis import Turn, turns_of
 from pytest_grammar.cg.workbench.explain.interactions import Influence, blockers, feeders, implications
-from pytest_grammar.cg.workbench.input_search import InputSearch, Question, Side, words_needed
+from pytest_grammar.cg.workbench.input_search import InputGoal, InputSearch, Side, words_needed
 from pytest_grammar.cg.workbench.session import GrammarSession
 
 EXAMPLES = 3
@@ -101,7 +101,7 @@ def _examples(
         def goal(runs: Sequence[SymbolicRun]) -> int:
             return runs[0].circuit.both(runs[0].fired(rule), condition(runs[0]))
 
-        query = Question([Side(session)], goal, test)
+        query = InputGoal([Side(session)], goal, test)
         if len(found) < EXAMPLES:
             found.extend(
                 filter(
@@ -205,7 +205,7 @@ def _near_miss(
     longest = max(length, words_needed([rule])) + 1
     for relaxed in (*_relaxations(culprit), None):
         search = InputSearch(
-            Question([Side(session)], goal_for(relaxed), accepts), [rule], step_budget.share(NEAR_MISS_SHARE)
+            InputGoal([Side(session)], goal_for(relaxed), accepts), [rule], step_budget.share(NEAR_MISS_SHARE)
         )
         if passage := search.shortest(range(length, longest + 1)):
             turn = turn_on(passage)

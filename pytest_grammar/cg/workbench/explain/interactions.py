@@ -18,7 +18,7 @@ from pytest_grammar.cg.solver.encoding.effects import NOTHING
 from pytest_grammar.cg.solver.encoding.symbolic_run import SymbolicRun
 from pytest_grammar.cg.streams.cg_format import Passage
 from pytest_grammar.cg.workbench.goal_prover import GoalProver
-from pytest_grammar.cg.workbench.input_search import InputSearch, Question, Side, words_needed
+from pytest_grammar.cg.workbench.input_search import InputGoal, InputSearch, Side, words_needed
 from pytest_grammar.cg.workbench.ranking import by_shared_tags
 from pytest_grammar.cg.workbench.session import GrammarSession
 from pytest_grammar.cg.workbench.shrinking import shrunk
@@ -117,7 +117,7 @@ def _input_showing(
 
     rest = session.without([other])
     search = InputSearch(
-        Question([Side(session), Side(session, frozenset([other]))], goal, accepts),
+        InputGoal([Side(session), Side(session, frozenset([other]))], goal, accepts),
         [rule, other],
         step_budget,
     )

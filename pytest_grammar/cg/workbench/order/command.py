@@ -11,7 +11,7 @@ from pytest_grammar.cg.workbench.order.gold_scores import GoldCorpus, scores
 from pytest_grammar.cg.workbench.order.moves import Ordering, reorder
 from pytest_grammar.cg.workbench.session import GrammarSession
 from pytest_grammar.core.errors import InputError
-from pytest_grammar.core.text import read_bytes
+from pytest_grammar.core.system.text import read_bytes
 
 
 @dataclass(frozen=True)

@@ -21,11 +21,11 @@ from pytest_grammar.cg.solver.queries import RuleQueries, Step
 from pytest_grammar.cg.streams.cg_format import Cohort, Passage
 from pytest_grammar.cg.workbench.goal_prover import WholeRuns
 from pytest_grammar.cg.workbench.input_search import (
-    AMPLE,
+    LARGE_ROOM,
     MAX_WORDS,
     SMALL_GRAMMAR,
+    InputGoal,
     InputSearch,
-    Question,
     Room,
     Side,
     words_needed,
@@ -97,7 +97,7 @@ class _TriggerSearch:
         self.fire = fire
         self.silent = silent
         self.parts = parts
-        self.query = Question([Side(session)], self._goal, self._accepts)
+        self.query = InputGoal([Side(session)], self._goal, self._accepts)
         self.interfering: list[Rule] = []
         self.needed = sum(words_needed([rule]) for rule in fire)
 
@@ -152,7 +152,9 @@ class _TriggerSearch:
                 seeds += (
                     each.rule for each in self.session.grammar_index.engine.replay(witness, rule).firings
                 )
-        tries = [(running, Room()), (running, AMPLE)] if len(running) <= SMALL_GRAMMAR else [(seeds, Room())]
+        tries = (
+            [(running, Room()), (running, LARGE_ROOM)] if len(running) <= SMALL_GRAMMAR else [(seeds, Room())]
+        )
         for rules, room in tries:
             search = InputSearch(self.query, rules, step_budget.share(TRY_SHARE), room)
             found = search.shortest(self._lengths())
@@ -170,7 +172,10 @@ class _TriggerSearch:
         )
         helpers = [each for row in itertools.zip_longest(*offers) for each in row if each]
         batches = [helpers[at : at + HELPERS_AT_ONCE] for at in range(0, len(helpers), HELPERS_AT_ONCE)]
-        for batch, room in (([], AMPLE), *((each, Room(readings=READINGS_WITH_HELPERS)) for each in batches)):
+        for batch, room in (
+            ([], LARGE_ROOM),
+            *((each, Room(readings=READINGS_WITH_HELPERS)) for each in batches),
+        ):
             search = InputSearch(
                 self.query, [*self.fire, *self.silent, *batch], step_budget.share(BATCH_SHARE), room
             )
@@ -190,7 +195,7 @@ class _TriggerSearch:
         return None
 
     def _delimiter(self) -> tuple[Cohort, ...]:
-        query = Question([Side(self.session)], lambda runs: delimits(runs[0]), lambda _: True)
+        query = InputGoal([Side(self.session)], lambda runs: delimits(runs[0]), lambda _: True)
         found = (
             InputSearch(query, [], StepBudget.of(DELIMITER_EFFORT, self.session.budgets)).of_length(1)
             if self.parts

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from typing import Any, NamedTuple, TypeVar
 
-from pytest_grammar.core.reads import Reads, answer, recording, replay
+from pytest_grammar.core.system.reads import Reads, answer, recording, replay
 
 T = TypeVar("T")
 

@@ -15,13 +15,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
-from pytest_grammar.core.files import has_link, write_atomically
-from pytest_grammar.core.reads import Question, Reads, answer, recording, replay
-from pytest_grammar.core.text import read_bytes
+from pytest_grammar.core.system.files import has_link, write_atomically
+from pytest_grammar.core.system.reads import Question, Reads, answer, recording, replay
+from pytest_grammar.core.system.text import read_bytes
 
 T = TypeVar("T")
 
-PACKAGE = Path(__file__).parents[1]
+PACKAGE = Path(__file__).parents[2]
 
 
 def cached(

@@ -1,7 +1,7 @@
 from pathlib import Path
 
 import pytest_grammar
-from pytest_grammar.core import cache
+from pytest_grammar.core.system import cache
 
 
 def test_the_digest_covers_the_whole_package():

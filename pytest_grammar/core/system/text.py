@@ -15,8 +15,8 @@ from pathlib import Path
 from typing import BinaryIO
 
 from pytest_grammar.core.errors import InputError
-from pytest_grammar.core.reads import note
-from pytest_grammar.core.workspace import check_readable
+from pytest_grammar.core.system.reads import note
+from pytest_grammar.core.system.workspace import check_readable
 
 # UTF-32 comes first: its little-endian mark starts with UTF-16's.
 _MARKS = (

@@ -6,13 +6,13 @@ import sys
 
 import pytest
 
-from pytest_grammar.core.cache import cached, forget
 from pytest_grammar.core.errors import InputError
-from pytest_grammar.core.files import make_plain_folder
-from pytest_grammar.core.programs import find_program, run_program
-from pytest_grammar.core.reads import memoised, memoised_property
-from pytest_grammar.core.text import files_in, is_file, open_bytes, read_text
-from pytest_grammar.core.workspace import scratch_folder
+from pytest_grammar.core.system.cache import cached, forget
+from pytest_grammar.core.system.files import make_plain_folder
+from pytest_grammar.core.system.programs import find_program, run_program
+from pytest_grammar.core.system.reads import memoised, memoised_property
+from pytest_grammar.core.system.text import files_in, is_file, open_bytes, read_text
+from pytest_grammar.core.system.workspace import scratch_folder
 
 needs_posix = pytest.mark.skipif(sys.platform == "win32", reason="needs links and scripts")
 

@@ -7,7 +7,13 @@ from pathlib import Path
 import pytest
 
 from pytest_grammar.core.errors import ProgramError
-from pytest_grammar.core.programs import ProgramTimeout, exchange, find_program, run_program, start_program
+from pytest_grammar.core.system.programs import (
+    ProgramTimeout,
+    exchange,
+    find_program,
+    run_program,
+    start_program,
+)
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 
@@ -54,7 +60,7 @@ def test_a_programs_own_children_end_with_it():
 @on_linux
 def test_a_program_ends_when_we_are_killed():
     script = (
-        "import os; from pytest_grammar.core.programs import start_program\n"
+        "import os; from pytest_grammar.core.system.programs import start_program\n"
         "with start_program(['sleep', '60']) as p: print(p.pid, flush=True); os.kill(os.getpid(), 9)"
     )
     assert has_ended(int(subprocess.run([sys.executable, "-c", script], capture_output=True).stdout))

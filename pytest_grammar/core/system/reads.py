@@ -1,6 +1,6 @@
 """Records what a computation learns from the file system, so that a cached value knows when it is stale.
 
-`core/text.py` and `core/programs.py` report to it; `core/cache.py` stores and checks the record.
+`text.py` and `programs.py` report to it; `cache.py` stores and checks the record.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, Generic, Literal, TypeAlias, TypeVar
 
-from pytest_grammar.core.workspace import is_readable
+from pytest_grammar.core.system.workspace import is_readable
 
 T = TypeVar("T")
 # What was asked, of which absolute path (or program name), and with which glob.

@@ -14,8 +14,8 @@ from pathlib import Path
 from typing import IO, Any
 
 from pytest_grammar.core.errors import ProgramError
-from pytest_grammar.core.reads import locate_program, note
-from pytest_grammar.core.text import depends_on
+from pytest_grammar.core.system.reads import locate_program, note
+from pytest_grammar.core.system.text import depends_on
 
 # Enough of a program's complaints to show the cause, without burying ours.
 STDERR_LINES_SHOWN = 8
