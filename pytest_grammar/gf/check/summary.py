@@ -143,10 +143,13 @@ def coverage_note(language: str, summary: Summary) -> str:
     if summary.missing:
         parts.append(f"{count(summary.missing, 'function has', 'functions have')} no lin")
     if summary.unparsed:
-        parts.append(
-            f"the parser gave up on {count(summary.unparsed, 'sentence')}, so findings may be missing"
-        )
+        parts.append(unparsed_note(summary.unparsed))
     return "; ".join(parts)
+
+
+def unparsed_note(sentences: int) -> str:
+    """The words for sentences that the search for findings could not parse."""
+    return f"the parser gave up on {count(sentences, 'sentence')}, so findings may be missing"
 
 
 def category_changes(concrete: Concrete, golden: Golden) -> Iterator[str]:

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from pytest_grammar.core.errors import InputError
-from pytest_grammar.core.phrases import count
 from pytest_grammar.gf.check.findings import FindingsCollector
+from pytest_grammar.gf.check.summary import unparsed_note
 from pytest_grammar.gf.commands.loading import loaded
 from pytest_grammar.gf.generate.analysis import Analysis, start_categories
 from pytest_grammar.gf.generate.samples import LITERALS
@@ -182,7 +182,7 @@ def _finding_rows(analysis: Analysis, wanted: Collection[str]) -> Iterator[Row]:
         row = {"finding": finding.name, "message": finding.message, "example": finding.example}
         yield {**row, "subject": finding.subject, "fields": list(finding.fields)}
     if collector.unparsed:
-        message = f"the parser gave up on {count(collector.unparsed, 'sentence')}, so findings may be missing"
+        message = unparsed_note(collector.unparsed)
         example = "ask for one finding at a time, or for a smaller start category"
         yield {"finding": "unknown", "message": message, "example": example, "subject": "", "fields": []}
 

@@ -9,7 +9,7 @@ from pytest_grammar.core.results import Finding, GoldenUpdate, Overview
 from pytest_grammar.gf.check import gftest_files, goldens
 from pytest_grammar.gf.check.gftest_files import RoutedCase
 from pytest_grammar.gf.check.goldens import Golden
-from pytest_grammar.gf.check.summary import category_changes, coverage_note, grouped_findings
+from pytest_grammar.gf.check.summary import category_changes, coverage_note, grouped_findings, unparsed_note
 from pytest_grammar.gf.generate.analysis import has_start_category
 from pytest_grammar.gf.pgf import names
 from pytest_grammar.gf.suite.languages import Languages
@@ -62,6 +62,8 @@ def _notes(opened: OpenedGrammar, languages: Languages, language: str) -> Iterat
         yield f"with all its tests approved, {coverage}"
     elif request.approving or golden.functions:
         yield coverage
+    elif unparsed := languages.summaries[language].unparsed:
+        yield f"{language}: {unparsed_note(unparsed)}"
     if removed := _removed(opened, golden):
         verb = "were" if len(removed) > 1 else "was"
         yield f"{language}: {names.quoted_list(removed)} {verb} removed from the grammar"

@@ -236,7 +236,7 @@ def test_goldens_are_the_same_bytes_under_any_hash_seed(tmp_path):
         ]
         subprocess.run(command, cwd=folder, env={**os.environ, "PYTHONHASHSEED": seed, **locale}, check=True)
         written.add(tuple(path.read_bytes() for path in sorted(folder.glob("__golden__/*/*"))))
-    assert [len(files) for files in written] == [3]
+    assert [len(files) for files in written] == [4]  # three languages, and the known findings
 
 
 @pytest.mark.parametrize(
