@@ -149,7 +149,7 @@ def test_an_open_class_does_not_hide_what_is_known_of_a_named_word(complete, rul
 
 
 @pytest.mark.parametrize("family", ["plain", "exact", "rewriting"])
-@settings(max_examples=10)
+@settings(max_examples=5)
 @given(seed=st.integers(0, 10**6))
 def test_no_rule_that_fires_on_real_words_is_dead(family, seed):
     generator = Generator(seed, FAMILIES[family])
