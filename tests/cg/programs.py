@@ -11,7 +11,7 @@ from pytest_grammar.cg.streams.cg_format import FLUSH, format_passage
 
 # A random grammar can loop, and takes milliseconds when it does not.
 SECONDS = 1
-_MARK = re.compile(r"[A-Z)]:\d+:r(\d+)\b")
+_MARK = re.compile(r"[A-Z)]:\d+:\\?<r(\d+)")
 _BETWEEN = "next input"
 
 
@@ -27,7 +27,7 @@ def _output(arguments, folder, text=""):
 
 
 def trace(grammar, text, program):
-    """The traced output of vislcg3 or cg-proc, in which rule N is named rN."""
+    """The traced output of vislcg3 or cg-proc, in which rule N is named <rN>."""
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "g.cg3").write_text(grammar.standalone + "\n" * 16, encoding="utf-8")
         if program == "vislcg3":

@@ -205,7 +205,7 @@ class Grammar:
     anchors: dict[str, int] = field(default_factory=dict)  # the number of the rule that follows
     sources: dict[Path, str] = field(default_factory=dict)  # the text of each file read
     statements: list[StatementSpan] = field(default_factory=list)  # in order, with INCLUDE followed
-    # The whole grammar as one text that is safe to run: rule N is named `rN`, and nothing starts a program.
+    # The whole grammar as one text that is safe to run: rules are named by number, and none starts a program.
     standalone: str = ""
 
     def source_lines(self, rule: Rule) -> list[str]:

@@ -10,8 +10,9 @@ from pytest_grammar.cg.engine.state import CohortState
 from pytest_grammar.cg.grammar.kinds import RuleKind
 from pytest_grammar.cg.replay.record import Printed, head_text, reading_text
 from pytest_grammar.cg.streams.cg_format import Passage
+from pytest_grammar.cg.syntax.standalone import RULE_NUMBER
 
-_TRACE_MARK = re.compile(r" (?:([A-Z][A-Z_-]+)(?:\([^ ]*\))?:\d+:r(\d+)|ENCL:\d+)(?= |$)")
+_TRACE_MARK = re.compile(rf" (?:([A-Z][A-Z_-]+)(?:\([^ ]*\))?:\d+:{RULE_NUMBER}|ENCL:\d+)(?= |$)")
 _TRACED_HEAD = re.compile(r'(; )?("<.+>"(?: .*)?)')
 _TRACED_READING = re.compile(r'(;?)(\t+)(".*)')
 _LEMMA = re.compile(r'".*?"(?= |$)')

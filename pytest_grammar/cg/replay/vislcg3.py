@@ -17,6 +17,7 @@ from typing import IO, NamedTuple
 
 from pytest_grammar.cg.grammar.model import Grammar, Rule
 from pytest_grammar.cg.streams.cg_format import FLUSH, Passage, format_passage
+from pytest_grammar.cg.syntax.standalone import RULE_NAME, RULE_NUMBER
 from pytest_grammar.core.errors import ProgramError
 from pytest_grammar.core.system import reads
 from pytest_grammar.core.system.kept import keep_idle, take_idle
@@ -40,10 +41,10 @@ ASSUMED_SHARE = 0.2
 LOOP_MARKS = 200
 
 _END = "pytest-grammar: end of input"
-_TRACE_MARK = re.compile(r" [A-Z][A-Z_-]+(?:\([^ ]*\))?:\d+:r(\d+)(?= |$)", re.MULTILINE)
+_TRACE_MARK = re.compile(rf" [A-Z][A-Z_-]+(?:\([^ ]*\))?:\d+:{RULE_NUMBER}(?= |$)", re.MULTILINE)
 _LOOP_WARNING = re.compile("Warning: (Move/Switch e|E)ndless loop detected")
 _LOOPING_LINE = re.compile(r"Move/Switch endless loop detected for rule on line (\d+)")
-_MOVING_RULE = re.compile(r"(?:MOVE|SWITCH):r(\d+) ")
+_MOVING_RULE = re.compile(f"(?:MOVE|SWITCH):{RULE_NUMBER} ")
 
 
 class Looped(ProgramTimeout):
@@ -85,7 +86,7 @@ class Vislcg3:
         self._arguments = [program, *(["--trace"] if trace else []), *grammar.run_options.vislcg3_arguments()]
         self._text = grammar.standalone
         if without:  # no reading has so many sub-readings
-            head = f"{without.kind}:r{without.number} "
+            head = f"{without.kind}:{RULE_NAME.format(without.number)} "
             self._text = self._text.replace(head, f"{head}SUB:99 ")
         self._resources = contextlib.ExitStack()
         self._running: _Running | None = None

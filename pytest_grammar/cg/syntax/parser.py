@@ -25,7 +25,7 @@ from pytest_grammar.cg.syntax.includes import resolve_include
 from pytest_grammar.cg.syntax.rule_reader import RULE_KINDS, RuleReader, read_flags, read_name
 from pytest_grammar.cg.syntax.scanner import Scanner, spelling_hint
 from pytest_grammar.cg.syntax.set_reader import SetReader
-from pytest_grammar.cg.syntax.standalone import EXTERNAL_STAND_IN, Anchor, StandaloneCopy
+from pytest_grammar.cg.syntax.standalone import EXTERNAL_STAND_IN, RULE_NAME, Anchor, StandaloneCopy
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.phrases import did_you_mean, nearest
 from pytest_grammar.core.results import Finding, Place
@@ -247,14 +247,15 @@ class _Parser:
     def _copy_head(
         self, scanner: Scanner, kind: RuleKind, name: str, number: int, start: int, head: int
     ) -> None:
-        new_head = f"{kind}:r{number} "
+        own_name = RULE_NAME.format(number)
+        new_head = f"{kind}:{own_name} "
         if kind is RuleKind.EXTERNAL:
             scanner.expect("ONCE", "ALWAYS")
             scanner.peek()
             scanner.quoted_word()
             flags = scanner.at
             read_flags(scanner)
-            new_head = EXTERNAL_STAND_IN.format(number=number, flags=scanner.one_line(flags, scanner.at))
+            new_head = EXTERNAL_STAND_IN.format(name=own_name, flags=scanner.one_line(flags, scanner.at))
         if self.sets_only:
             return
         if name and name not in self.grammar.anchors and scanner.opens_line(start):

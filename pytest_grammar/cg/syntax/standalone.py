@@ -1,7 +1,7 @@
 """Builds the copy of a grammar that vislcg3 runs for us.
 
 A trace names a rule by line, which included files and shared lines make ambiguous, so the copy is one file
-in which rule N is named `rN`. It starts no program and reads no other file.
+in which rule N is named `<rN>`. It starts no program and reads no other file.
 """
 
 from __future__ import annotations
@@ -10,8 +10,13 @@ import re
 
 from pytest_grammar.cg.syntax.scanner import Scanner
 
+# CG-3 makes a tag of each rule's name, and tries the grammar's every pattern on a tag without brackets or
+# quotes. With a thousand patterns, that would take seconds.
+RULE_NAME = "<r{}>"
+RULE_NUMBER = r"<r(\d+)>"
+
 # Shows in the trace where the EXTERNAL rule would have run, and changes nothing.
-EXTERNAL_STAND_IN = "REMVARIABLE:r{number} {flags} (pytest-grammar-external) "
+EXTERNAL_STAND_IN = "REMVARIABLE:{name} {flags} (pytest-grammar-external) "
 
 _DANGEROUS = re.compile("external|include|cmdargs", re.IGNORECASE)
 
