@@ -23,7 +23,7 @@ from pytest_grammar.core.errors import GrammarError
 from pytest_grammar.core.results import Case, GoldenUpdate, Overview, Result
 from pytest_grammar.core.run import relative_path
 from pytest_grammar.core.suite import Request, Suite
-from pytest_grammar.core.system.kept import kept
+from pytest_grammar.core.system.kept import kept, last_kept
 
 
 def open_suite(request: Request[Settings]) -> Suite:
@@ -36,7 +36,9 @@ class _GrammarSuite:
     def __init__(self, request: Request[Settings]) -> None:
         self._request = request
         self._lexicon_path = request.lexicon or request.settings.lexicon
-        self._grammar = grammar = kept("grammar", request.settings, lambda: read_grammar(request.path))
+        self._grammar = grammar = kept(
+            "grammar", request.settings, lambda: read_grammar(request.path, like=last_kept("grammar"))
+        )
         self._rules = rules = RuleTests(request, grammar, self._lexicon)
         self._outputs = OutputTests(request, rules)
         rules.was_known = self._outputs.knows

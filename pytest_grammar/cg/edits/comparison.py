@@ -6,13 +6,14 @@ the grammar without those before it, so that when all are harmless the two versi
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 from pytest_grammar.cg.edits.attribution import Attribution, Difference, Origin
-from pytest_grammar.cg.edits.examples import own_examples
+from pytest_grammar.cg.edits.examples import OwnExamples
 from pytest_grammar.cg.edits.matching import Matching, SourceEdit
 from pytest_grammar.cg.edits.reasons import scope, why_harmless, why_unseen
 from pytest_grammar.cg.edits.search import EditSearch, Side
@@ -206,11 +207,12 @@ class EditComparison:
     def _try_own_examples(self, edits: Sequence[SourceEdit]) -> None:
         old, new = self.matching.old, self.matching.new
         listed: list[tuple[SourceEdit, str, bool]] = []
+        examples = {version: OwnExamples(version.grammar) for version in (old, new)}
         for edit in edits:
             version, rules = (new, edit.new_rules) if edit.new_rules else (old, edit.old_rules)
             statements = dict.fromkeys(version.statement_of[rule] for rule in rules)
-            found = [each for statement in statements for each in own_examples(version, statement)]
-            listed += ((edit, *each) for each in found[: USERS_TRIED**2])
+            found = (each for statement in statements for each in examples[version].of(statement))
+            listed += ((edit, *each) for each in itertools.islice(found, USERS_TRIED**2))
         passages = self._resources.analyse([text for _, text, _ in listed]) if listed else ()
         inputs = []
         for (edit, _, is_marked), passage in zip(listed, passages, strict=True):

@@ -2,32 +2,40 @@
 
 from __future__ import annotations
 
-from weakref import WeakKeyDictionary
+import functools
 
-from pytest_grammar.cg.edits.statements import Statement, Version
-from pytest_grammar.cg.examples.comments import comment_examples
+from pytest_grammar.cg.edits.statements import Statement
+from pytest_grammar.cg.examples.comments import examples_around
 from pytest_grammar.cg.examples.sentences import STREAM
-from pytest_grammar.cg.grammar.model import Grammar
+from pytest_grammar.cg.grammar.model import Grammar, Rule
 
 # Of one rule's examples, so many are tried.
 MAX_EXAMPLES = 4
-
-_BY_RULE_NUMBER: WeakKeyDictionary[Grammar, dict[int, list[tuple[str, bool]]]] = WeakKeyDictionary()
-
-
-def own_examples(version: Version, statement: Statement) -> list[tuple[str, bool]]:
-    """The sentences beside a rule, each with whether its writer says that it fires this very rule."""
-    by_number = _by_rule_number(version.grammar)
-    found = dict.fromkeys(each for rule in statement.rules for each in by_number.get(rule.number, ()))
-    return sorted(found, key=lambda each: not each[1])[:MAX_EXAMPLES]
+# Comments are read for so many rules at a time, and for so many more on each side, which may share examples.
+STRETCH = 300
+MARGIN = 40
 
 
-def _by_rule_number(grammar: Grammar) -> dict[int, list[tuple[str, bool]]]:
-    if grammar not in _BY_RULE_NUMBER:
-        found = _BY_RULE_NUMBER[grammar] = {}
-        for example in comment_examples(grammar):
+class OwnExamples:
+    """The sentences beside the rules of one grammar, read on need."""
+
+    def __init__(self, grammar: Grammar) -> None:
+        self._grammar = grammar
+        self._by_rule = functools.cache(self._read)
+
+    def of(self, statement: Statement) -> list[tuple[str, bool]]:
+        """A rule's sentences, each with whether its writer says that it fires this very rule."""
+        found = dict.fromkeys(
+            each for rule in statement.rules for each in self._by_rule(rule.number // STRETCH).get(rule, ())
+        )
+        return sorted(found, key=lambda each: not each[1])[:MAX_EXAMPLES]
+
+    def _read(self, stretch: int) -> dict[Rule, list[tuple[str, bool]]]:
+        found: dict[Rule, list[tuple[str, bool]]] = {}
+        numbers = range(max(0, stretch * STRETCH - MARGIN), (stretch + 1) * STRETCH + MARGIN)
+        for example in examples_around(self._grammar, numbers):
             sentence = example.sentence
             for at, rule in enumerate(() if STREAM.match(sentence.text) else example.rules):
                 is_own = at == 0 and sentence.is_marked and not sentence.is_counter
-                found.setdefault(rule.number, []).append((sentence.text, is_own))
-    return _BY_RULE_NUMBER[grammar]
+                found.setdefault(rule, []).append((sentence.text, is_own))
+        return found

@@ -15,13 +15,12 @@ from typing import NamedTuple
 
 from pytest_grammar.cg.edits.renames import renamed_names
 from pytest_grammar.cg.edits.statements import Statement, Version
-from pytest_grammar.cg.grammar.alignment import most_kept_places
+from pytest_grammar.cg.grammar.alignment import common_ends, most_kept_places
 from pytest_grammar.cg.grammar.declarations import changed_declarations
 from pytest_grammar.cg.grammar.keys import rule_key
 from pytest_grammar.cg.grammar.model import Rule
 from pytest_grammar.cg.grammar.sets import digest_of
 from pytest_grammar.core.results import EditChange
-from pytest_grammar.core.system.kept import kept_table
 
 # The share of its words that an edited rule keeps: where it stood, and if it has moved too.
 LIKENESS_IN_PLACE = 0.5
@@ -76,7 +75,7 @@ class Matching:
         self.old, self.new = old, new
         self.renamed = renamed_names(old, new)
         self._tokens: dict[Statement, tuple[str, ...]] = {}
-        self._by_text: dict[Hashable, tuple[str, ...]] = {} if self.renamed else kept_table("tokens")
+        self._by_text: dict[Hashable, tuple[str, ...]] = {}
         self._new_ones = set(new.statements)
         self.former: dict[Statement, Statement] = {}  # of a new statement, the old one that it was
         self._edits: dict[Statement, SourceEdit] = {}  # by their old and their new statement
@@ -159,7 +158,12 @@ class Matching:
             [each for each in version.statements if _is_ordered(each) for _ in range(1 if each.rules else 2)]
             for version in (self.old, self.new)
         )
-        kept = most_kept_places([*map(self.tokens, was)], [*map(self.tokens, now)])
+        # Only the stretch between the first edit and the last is split into words.
+        first, last = common_ends(*([(each.head, each.body) for each in side] for side in (was, now)))
+        middles = ([*map(self.tokens, side[first : len(side) - last])] for side in (was, now))
+        kept = {at: at for at in range(first)}
+        kept.update((first + before, first + after) for before, after in most_kept_places(*middles).items())
+        kept.update((len(was) - back, len(now) - back) for back in range(last, 0, -1))
         gaps: list[tuple[list[Statement], list[Statement]]] = []
         taken: set[Statement] = set()
         for before, after in kept.items():
@@ -168,12 +172,16 @@ class Matching:
                 taken.update((was[before], now[after]))
         start = (0, 0)
         for end in (*kept.items(), (len(was), len(now))):
-            old, new = (
-                [each for each in dict.fromkeys(side[first:last]) if each not in taken]
-                for side, first, last in zip((was, now), start, end, strict=True)
-            )
-            if old or new:
-                gaps.append((old, new))
+            if (
+                end != (start[0] + 1, start[1] + 1)
+                or was[start[0]] not in taken
+                or now[start[1]] not in taken
+            ):
+                old, new = (
+                    [each for each in dict.fromkeys(side[after:before]) if each not in taken]
+                    for side, after, before in zip((was, now), start, end, strict=True)
+                )
+                gaps += [(old, new)] if old or new else []
             start = end
         self._match_gaps(gaps)
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple, TypeAlias
 
 from pytest_grammar.cg.grammar.kinds import JUMPING
 from pytest_grammar.cg.grammar.model import Grammar, Rule, StatementSpan
@@ -31,10 +31,25 @@ _KEYWORDS = {word.lower(): word for word in ("OR", "LINK", "NOT", "NEGATE", "BAR
 _POSITION = re.compile(r"(?i:NOT|NEGATE|ALL|NONE)|[rT]:\S+|[-*@<>CSOoWXx]*(?:\d+|pp?|cc?|s|[?OB])\S*")
 _SET_USE = re.compile(r"(\[?(?:(?:\$\$|&&)(?:\d+:)?)?)(.+?)([,\]]*)")
 _TEMPLATE_USE = re.compile(r"(?<![^ (])T:[^ );]+")
+_BARE_HASH = re.compile(r"(?<!\\)#")
 _SET_IN_TAG = re.compile(r"\{(?:\$\$|&&)?([^{} ]+)\}|(?<![^ (])SET:([^ );]+)")
 
 
-@dataclass(frozen=True, eq=False)
+_Source: TypeAlias = tuple[str, object]  # a statement's text from its keyword on, and its wordform
+
+
+class _Parts(NamedTuple):
+    """The fields of a Statement that depend on its text alone."""
+
+    role: Role
+    keyword: str
+    name: str
+    head: str
+    body: str
+    written: str
+
+
+@dataclass(eq=False)
 class Statement:
     """A rule, a section's header, a definition or a declaration."""
 
@@ -43,18 +58,19 @@ class Statement:
     name: str  # of a rule or a set; a template's has `T:` before it
     head: str  # up to the name, with the wordform
     body: str  # the rest, without the semicolon
+    written: str  # a whole rule or set with its layout, which a parse `like` this one takes over; else empty
     place: Place
     end_line: int
     rules: tuple[Rule, ...]  # a WITH, and then those inside it
     set_names: tuple[str, ...]
     span: StatementSpan
 
-    @cached_property
+    @property
     def text(self) -> str:
         """The statement on one line. It reads back as the same statement."""
-        if self.role == "header" and not self.body:
-            return self.head
-        return " ".join(filter(None, (self.head, self.body, ";")))
+        if self.body:
+            return f"{self.head} {self.body} ;"
+        return self.head if self.role == "header" else f"{self.head} ;"
 
     @cached_property
     def uses(self) -> frozenset[str]:
@@ -127,11 +143,14 @@ class Statement:
 class Version:
     """One version of a grammar, with its statements."""
 
-    def __init__(self, grammar: Grammar) -> None:
+    def __init__(self, grammar: Grammar, like: Version | None = None) -> None:
+        """`like` is a version with much the same text, which saves time."""
         self.grammar = grammar
         self.has_jumps = bool(grammar.kinds & JUMPING)
         self._scanners = {path: Scanner(path, text) for path, text in grammar.sources.items()}
-        self.statements = [self._statement(span) for span in grammar.statements]
+        self._parts: dict[_Source, _Parts] = {}
+        known = like._parts if like else {}
+        self.statements = [self._statement(span, known) for span in grammar.statements]
 
     @cached_property
     def statement_of(self) -> dict[Rule, Statement]:
@@ -146,6 +165,11 @@ class Version:
         ]
         bounds = zip([span.start, *starts], [*starts, span.end], strict=True)
         return [line for start, end in bounds if (line := scanner.one_line(start, end))]
+
+    def as_written(self, texts: Iterable[str]) -> list[str]:
+        """The texts of statements, with those that this version has in its own layout."""
+        written = {each.text: each.written for each in self.statements}
+        return [written.get(each) or each for each in texts]
 
     def users(self, names: Iterable[str]) -> list[Statement]:
         """The rules that use any of these sets or templates, directly or through others, in order."""
@@ -168,33 +192,46 @@ class Version:
                 users.setdefault(name, []).append(statement)
         return users
 
-    def _statement(self, span: StatementSpan) -> Statement:
-        scanner, keyword = self._scanners[span.file], span.keyword
-        scanner.at = span.start + len(keyword)
-        line = scanner.line_of(span.start)
-        role: Role = "header" if keyword in _HEADERS else "declaration"
-        name, head, end_line, set_names = "", keyword, scanner.line_of(span.end), span.set_names
-        rules = tuple(_with_inner_rules(span.rule)) if span.rule else ()
-        if rule := span.rule:
-            role, name, end_line = "rule", read_name(scanner) or "", rule.end_line
-            # An unescaped `#` in a name makes CG-3 pass over the rest of the line.
-            head += ":" + re.sub(r"(?<!\\)#", r"\\#", name) if name else ""
-            head = f"{rule.wordform.source} {head}" if rule.wordform else head
-            set_names = tuple(each for inner in rules for each in inner.set_names)
-        elif keyword in (*_SET_KEYWORDS, "TEMPLATE"):
-            scanner.peek()
-            name = scanner.word().rstrip(",]")
-            head = f"{keyword} {name}"
-            role, name = ("template", f"T:{name}") if keyword == "TEMPLATE" else ("set", name)
-        elif role == "header":
-            end_line = line
+    def _statement(self, span: StatementSpan, known: Mapping[_Source, _Parts]) -> Statement:
+        scanner, rule = self._scanners[span.file], span.rule
+        source = scanner.text[span.start : span.end], rule and rule.wordform and rule.wordform.source
+        parts = self._parts[source] = known.get(source) or _parts_of(span, scanner)
+        place = scanner.place(span.start)
+        if rule is None:
+            end_line = scanner.line_of(span.start if parts.role == "header" else span.end)
+            return Statement(*parts, place, end_line, (), span.set_names, span)
+        rules = tuple(_with_inner_rules(rule)) if rule.children else (rule,)
+        set_names = tuple([each for inner in rules for each in inner.set_names])
+        return Statement(*parts, place, rule.end_line, rules, set_names, span)
+
+
+def _parts_of(span: StatementSpan, scanner: Scanner) -> _Parts:
+    keyword = span.keyword
+    scanner.at = span.start + len(keyword)
+    role: Role = "header" if keyword in _HEADERS else "declaration"
+    name, head, before = "", keyword, ""
+    if rule := span.rule:
+        role, name = "rule", read_name(scanner) or ""
+        before = f"{rule.wordform.source} " if rule.wordform else ""
+        # An unescaped `#` in a name makes CG-3 pass over the rest of the line.
+        head = before + head + (":" + _BARE_HASH.sub(r"\\#", name) if name else "")
+    elif keyword in (*_SET_KEYWORDS, "TEMPLATE"):
         scanner.peek()
-        body = scanner.one_line(min(scanner.at, span.end), span.end)
-        if body.endswith(";") and not body.endswith("\\;"):
-            body = body[:-1].removesuffix(" ")
-        return Statement(
-            role, keyword, name, head, body, scanner.place(span.start), end_line, rules, set_names, span
-        )
+        name = scanner.word().rstrip(",]")
+        head = f"{keyword} {name}"
+        role, name = ("template", f"T:{name}") if keyword == "TEMPLATE" else ("set", name)
+    scanner.peek()
+    body = scanner.one_line(min(scanner.at, span.end), span.end)
+    is_closed = body.endswith(";") and not body.endswith("\\;")
+    written = before + scanner.text[span.start : span.end]
+    return _Parts(
+        role,
+        keyword,
+        name,
+        head,
+        body[:-1].removesuffix(" ") if is_closed else body,
+        f"{written};" if role == "set" else written if is_closed and rule else "",
+    )
 
 
 def _with_inner_rules(rule: Rule) -> Iterator[Rule]:

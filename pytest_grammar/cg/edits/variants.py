@@ -14,7 +14,7 @@ from pytest_grammar.cg.edits.statements import Statement
 from pytest_grammar.cg.grammar.model import Grammar, Rule
 from pytest_grammar.cg.syntax.parser import parse_grammar
 
-# Parses kept: with all the edits of sets, with none, and one more. The largest grammars take 3 s and 100 MB.
+# Parses kept: with all the edits of sets, with none, and one more.
 PARSES_KEPT = 3
 
 
@@ -84,8 +84,9 @@ class Variants:
 
     def of_statements(self, statements: Sequence[Statement]) -> Variant:
         """The grammar of these statements, ready for either engine. Raises InputError."""
-        text = "".join(self.text_of(each) + "\n" for each in statements)
-        grammar = parse_grammar(text, self._matching.new.grammar.path)
+        new = self._matching.new
+        text = "".join(each + "\n" for each in new.as_written(map(self.text_of, statements)))
+        grammar = parse_grammar(text, new.grammar.path, like=new.grammar)
         origins = [each for each in statements for _ in each.rules]
         for rule, written in zip(
             grammar.rules, (rule for each in statements for rule in each.rules), strict=True

@@ -38,22 +38,41 @@ class _Comment:
 
 def comment_examples(grammar: Grammar) -> list[Example]:
     """The examples in the comments of the grammar and of the files that it includes, in written order."""
-    prose = ProseTest(grammar)
-    read = kept("sentences", prose.key, lambda: functools.cache(functools.partial(sentences_in, prose=prose)))
+    read = _sentence_reader(grammar)
     return [each for path in grammar.sources for each in _File(grammar, path, read).examples()]
+
+
+def examples_around(grammar: Grammar, numbers: range) -> list[Example]:
+    """The examples of a stretch of rules, for which no other comments are read."""
+    read = _sentence_reader(grammar)
+    paths = dict.fromkeys(rule.file for rule in grammar.rules[numbers.start : numbers.stop])
+    return [each for path in paths for each in _File(grammar, path, read, numbers).examples()]
+
+
+def _sentence_reader(grammar: Grammar) -> Callable[[str], Sequence[Sentence]]:
+    prose = ProseTest(grammar)
+    return kept("sentences", prose.key, lambda: functools.cache(functools.partial(sentences_in, prose=prose)))
 
 
 class _File:
     """The rules and comments of one source file, by line."""
 
     def __init__(
-        self, grammar: Grammar, path: Path, sentences_of: Callable[[str], Sequence[Sentence]]
+        self,
+        grammar: Grammar,
+        path: Path,
+        sentences_of: Callable[[str], Sequence[Sentence]],
+        numbers: range | None = None,
     ) -> None:
+        """With `numbers`, it has only those rules, and the comments among them."""
         self._path = path
         self._sentences_of = sentences_of
         self._text = grammar.sources[path]
         self._lines = ["", *self._text.split("\n"), ""]
-        self._rules = [rule for rule in grammar.rules if rule.file == path]
+        rules = [rule for rule in grammar.rules if rule.file == path]
+        self._rules = rules if numbers is None else [rule for rule in rules if rule.number in numbers]
+        self._first_line = 1 if self._rules[:1] == rules[:1] else self._rules[0].line
+        self._last_line = len(self._lines) if self._rules[-1:] == rules[-1:] else self._rules[-1].end_line
         self._starts = {rule.line: rule for rule in reversed(self._rules)}
         self._ends = {rule.end_line: rule for rule in self._rules}
         self._around = {line: rule for rule in self._rules for line in range(rule.line, rule.end_line)}
@@ -102,8 +121,8 @@ class _File:
                 yield from self._comment(line, rest, rule, None)
 
     def _on_own_lines(self) -> Iterator[_Comment]:
-        line = 1
-        while line < len(self._lines):
+        line = self._first_line
+        while line < self._last_line:
             end = line
             while _is_comment(self._lines[end]) and not _DISABLED.match(self._lines[end]):
                 end += 1

@@ -45,9 +45,9 @@ class ProseTest:
     """Tells remarks from sentences in one grammar, whose own tags and set names give a remark away."""
 
     def __init__(self, grammar: Grammar) -> None:
-        quoted = (tag for tag in grammar.tag_uses if tag.startswith('"'))
+        quoted = (tag for tag in grammar.spellings if tag.startswith('"'))
         self._words = {tag.rpartition('"')[0].strip('"<>').casefold() for tag in quoted}
-        self._tags = {tag for tag in grammar.tag_uses if not tag.startswith('"')}
+        self._tags = {tag for tag in grammar.spellings if not tag.startswith('"')}
         self._sets = set(grammar.sets)
         is_english = len(self._words & _ENGLISH) >= ENGLISH_WORDS_NAMED or grammar.path.name.endswith(
             (".eng.rlx", "english.rlx")
@@ -100,4 +100,4 @@ class ProseTest:
 
 def _is_toy(grammar: Grammar) -> bool:
     """Whether the grammar names too few words to tell what its language is not."""
-    return sum(tag.startswith('"') and any(map(str.isalpha, tag[:-1])) for tag in grammar.tag_uses) < 20
+    return sum(tag.startswith('"') and any(map(str.isalpha, tag[:-1])) for tag in grammar.spellings) < 20

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 
 from pytest_grammar.cg.grammar.flags import PositionFlag, RuleFlag, Scan
-from pytest_grammar.cg.grammar.model import Context, Grammar, Rule
+from pytest_grammar.cg.grammar.model import Context, Grammar, Rule, lines_below
 from pytest_grammar.cg.grammar.sets import ReadingSet
 from pytest_grammar.cg.grammar.tags import BEGIN, END, TagKind, is_wordform
 from pytest_grammar.core.results import Finding, Place
@@ -35,18 +35,18 @@ def context_findings(rule: Rule) -> Iterator[Finding]:
             )
             if RuleFlag.RESETX not in rule.flags:
                 message += f"; write {rule.kind} REMEMBERX to keep it in both"
-            yield Finding("forgotten-mark", top.place or rule.place, message)
+            yield Finding("forgotten-mark", lines_below(rule.place, top.lines_down), message)
 
 
 def template_findings(grammar: Grammar) -> Iterator[Finding]:
     """The findings on how templates are written, once each, however many rules use them."""
-    for template in grammar.templates.values():
-        yield from _chain_findings(template, Place(str(grammar.path)), may_be_continued=True)
+    for name, template in grammar.templates.items():
+        yield from _chain_findings(template, grammar.template_places[name], may_be_continued=True)
 
 
-def _chain_findings(context: Context, around: Place, may_be_continued: bool) -> Iterator[Finding]:
+def _chain_findings(context: Context, start: Place, may_be_continued: bool) -> Iterator[Finding]:
     """The findings on a context, its alternatives and its links. A template's user may link on from it."""
-    place, at = context.place or around, context.position
+    place, at = lines_below(start, context.lines_down), context.position
     yield from (Finding(name, place, message) for name, message in _problems(context))
     if at.scan is Scan.ALL and context.is_not:
         message = f"{quoted(context)} has both NOT and **, which vislcg3 warns makes no sense"
@@ -54,15 +54,15 @@ def _chain_findings(context: Context, around: Place, may_be_continued: bool) -> 
     if at.scan is Scan.ALL and not (context.link or at.careful or may_be_continued):
         message = f"the ** in {quoted(context)} does no more than *, as it has no C and nothing is linked"
         yield Finding("idle-double-star", place, message)
-    if context.idle_barrier:
+    if context.idle_barrier is not None:
         message = f"the barrier in {quoted(context)} does nothing, as the position does not scan"
         if context.target and not at.axis:
             message += "; is a * missing?"
-        yield Finding("idle-barrier", context.idle_barrier, message)
+        yield Finding("idle-barrier", lines_below(start, context.idle_barrier), message)
     for alternative in context.alternatives:
-        yield from _chain_findings(alternative, place, may_be_continued=True)
+        yield from _chain_findings(alternative, start, may_be_continued=True)
     if context.link:
-        yield from _chain_findings(context.link, place, may_be_continued)
+        yield from _chain_findings(context.link, start, may_be_continued)
 
 
 def quoted(context: Context) -> str:

@@ -59,7 +59,7 @@ class EmptySets:
                 if each not in self._named and self._clashes(each) and not self._has_empty_part(each):
                     which = "the set" if each is context.target else "the barrier"
                     message = f"no reading can match {which} of {quoted(context)}: {_why(each, [])}"
-                    yield Finding("empty-set", context.place or rule.place, message)
+                    yield Finding("empty-set", self._grammar.place_of(context, rule), message)
 
     def _clashes(self, candidate: ReadingSet) -> bool:
         return _may_clash(candidate) and self._why_empty(candidate) == []

@@ -48,7 +48,7 @@ class Redundancy:
             else:
                 why = "it holds wherever the rule has a target"
             message = f"{quoted(context)} adds nothing: {why}"
-            yield Finding("redundant-context", context.place or rule.place, message)
+            yield Finding("redundant-context", self._grammar.place_of(context, rule), message)
 
     def _implied(self, rule: Rule) -> Iterator[list[int]]:
         """The index of each redundant context, with that of one that implies it, or `_BY_TARGET`.

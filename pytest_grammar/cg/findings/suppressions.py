@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from pytest_grammar.cg.findings.source import Source
-from pytest_grammar.cg.grammar.model import Grammar
+from pytest_grammar.cg.grammar.model import Grammar, lines_below
 from pytest_grammar.cg.settings import FINDINGS
 from pytest_grammar.core.results import Finding, Place
 from pytest_grammar.core.settings import suggestion
@@ -60,8 +60,9 @@ class Suppressions:
 def _statements(grammar: Grammar, source: Source) -> Iterator[range]:
     """The lines of each rule and each definition in the file."""
     yield from (range(rule.line, rule.end_line + 1) for rule in grammar.rules if rule.file == source.path)
-    for template in grammar.templates.values():
-        if template.place and template.place.file == str(source.path) and (first := template.place.line):
+    for name, template in grammar.templates.items():
+        place = grammar.template_places[name]
+        if place.file == str(source.path) and (first := lines_below(place, template.lines_down).line):
             yield range(first, first + template.text.count("\n") + 1)
     for definition in (*grammar.sets.values(), *(ignored for ignored, _ in grammar.overruled_sets)):
         if definition.place.file == str(source.path) and (line := definition.place.line):

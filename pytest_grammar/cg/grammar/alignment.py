@@ -28,6 +28,13 @@ def kept_places(old: Sequence[Hashable], new: Sequence[Hashable]) -> dict[int, i
     }
 
 
+def common_ends(old: Sequence[Hashable], new: Sequence[Hashable]) -> tuple[int, int]:
+    """How many keys are equal at the start, and how many of the rest at the end."""
+    shorter = min(len(old), len(new))
+    first = next((at for at in range(shorter) if old[at] != new[at]), shorter)
+    return first, next((at for at in range(shorter - first) if old[~at] != new[~at]), shorter - first)
+
+
 def most_kept_places(old: Sequence[Hashable], new: Sequence[Hashable]) -> dict[int, int]:
     """Like `kept_places`, with as few keys moved as can be.
 

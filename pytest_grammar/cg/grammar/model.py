@@ -6,12 +6,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from pytest_grammar.cg.grammar.flags import Axis, PositionFlag, RuleFlag, Scan
 from pytest_grammar.cg.grammar.kinds import ITERATING, RECENT, RuleKind
 from pytest_grammar.cg.grammar.options import RunOptions
 from pytest_grammar.cg.grammar.sets import ReadingSet
-from pytest_grammar.cg.grammar.tag_uses import TagUse
+from pytest_grammar.cg.grammar.tag_uses import TagUse, WrittenTags
 from pytest_grammar.cg.grammar.tags import Tag
 from pytest_grammar.core.results import Finding, Place
 
@@ -38,7 +39,7 @@ class Position:
 
 @dataclass(frozen=True, eq=False)
 class Context:
-    """One contextual test. It has a `target`, a `template` or `alternatives`."""
+    """One contextual test, which rules may share. It has a `target`, a `template` or `alternatives`."""
 
     position: Position = Position()
     is_not: bool = False  # NOT
@@ -51,10 +52,10 @@ class Context:
     alternatives: tuple[Context, ...] = ()
     link: Context | None = None
     text: str = ""  # as written, links included
-    place: Place | None = None  # where that text starts
-    idle_barrier: Place | None = None  # of a barrier that CG-3 drops, since the position does not scan
+    lines_down: int = 0  # how far below the first line of its rule or template that text starts
+    idle_barrier: int | None = None  # likewise for a barrier that CG-3 drops, as the position does not scan
 
-    @property
+    @cached_property
     def sets(self) -> tuple[ReadingSet, ...]:
         """Its own target and barriers, without those of its links."""
         return tuple(found for found in (self.target, self.barrier, self.careful_barrier) if found)
@@ -63,6 +64,18 @@ class Context:
     def sets_on_top(self) -> tuple[ReadingSet, ...]:
         """The sets that it tests on main readings. Barriers never look at sub-readings."""
         return self.sets[1:] if self.position.sub and self.target else self.sets
+
+    @cached_property
+    def signature(self) -> str:
+        """A text for what it tests, without its links and alternatives."""
+        at = self.position
+        relation = at.relation.key if at.relation else ""
+        sets = (each.digest if each else "-" for each in (self.target, self.barrier, self.careful_barrier))
+        return (
+            f"{at.offset} {at.scan} {at.careful} {at.sub} {at.axis} {relation} {' '.join(sorted(at.flags))}|"
+            f"{self.is_not} {self.is_negate} {self.overrides} {self.template} "
+            f"{len(self.alternatives)} {self.link is not None} {' '.join(sets)}"
+        )
 
     def walk(self, templates: Mapping[str, Context], seen: set[str] | None = None) -> Iterator[Context]:
         """This test and all that it leads to, in the order they run. Each template is entered once."""
@@ -126,13 +139,15 @@ class Rule:
     @cached_property
     def all_contexts(self) -> tuple[Context, ...]:
         """Every contextual test of the rule, with links, alternatives and templates followed."""
-        tops = (*self.contexts, *self.attachment)
-        return tuple(context for top in tops for context in top.walk(self.templates))
+        found: list[Context] = []
+        for top in (*self.contexts, *self.attachment):
+            found += (top,) if top.target and not top.link else top.walk(self.templates)
+        return tuple(found)
 
     @cached_property
     def tested_sets(self) -> tuple[ReadingSet, ...]:
         """The rule's target, and the targets and barriers of all its contexts."""
-        return (self.target, *(found for context in self.all_contexts for found in context.sets))
+        return (self.target, *[found for context in self.all_contexts for found in context.sets])
 
     @cached_property
     def position_flags(self) -> frozenset[PositionFlag]:
@@ -188,9 +203,10 @@ class Grammar:
     sets: dict[str, SetDefinition] = field(default_factory=dict)
     # Each definition that CG-3 passes over, with the one of that name that stands.
     overruled_sets: list[tuple[SetDefinition, SetDefinition]] = field(default_factory=list)
-    tag_uses: dict[str, list[TagUse]] = field(default_factory=dict)  # by the tag's spelling
+    written_tags: list[WrittenTags] = field(default_factory=list)
     warnings: list[Finding] = field(default_factory=list)  # slips that leave no trace in the other fields
     templates: dict[str, Context] = field(default_factory=dict)
+    template_places: dict[str, Place] = field(default_factory=dict)
     delimiters: ReadingSet | None = None
     soft_delimiters: ReadingSet | None = None
     text_delimiters: ReadingSet | None = None
@@ -207,6 +223,7 @@ class Grammar:
     statements: list[StatementSpan] = field(default_factory=list)  # in order, with INCLUDE followed
     # The whole grammar as one text that is safe to run: rules are named by number, and none starts a program.
     standalone: str = ""
+    memo: Any = None  # the parser's, for reading a similar text
 
     def source_lines(self, rule: Rule) -> list[str]:
         """The whole lines on which the rule is written."""
@@ -214,6 +231,30 @@ class Grammar:
         start = text.rfind("\n", 0, rule.span[0]) + 1
         end = text.find("\n", rule.span[1])
         return text[start : None if end < 0 else end].split("\n")
+
+    def place_of(self, context: Context, rule: Rule) -> Place:
+        """Where one of the rule's contexts is written, which may be in a template."""
+        templates = (
+            self.template_places[each.template]
+            for each in reversed(rule.all_contexts)
+            if each.template is not None
+            and context in self.templates[each.template].walk({}, set(self.templates))
+        )
+        return lines_below(next(templates, rule.place), context.lines_down)
+
+    @cached_property
+    def spellings(self) -> set[str]:
+        """Every tag, as it is written."""
+        return {tag[0] for statement in self.written_tags for tag in statement.tags}
+
+    @cached_property
+    def tag_uses(self) -> dict[str, list[TagUse]]:
+        """Where each tag is written, by its spelling."""
+        found: dict[str, list[TagUse]] = {}
+        for file, line, tags in self.written_tags:
+            for source, lines_down, role, member in tags:
+                found.setdefault(source, []).append(TagUse(file, line + lines_down, role, member))
+        return found
 
     @cached_property
     def kinds(self) -> frozenset[RuleKind]:
@@ -253,3 +294,8 @@ class Grammar:
     @cached_property
     def by_id(self) -> dict[str, Rule]:
         return {rule.id: rule for rule in self.rules}
+
+
+def lines_below(place: Place, lines: int) -> Place:
+    """The place so many lines further down."""
+    return Place(place.file, (place.line or 1) + lines) if lines else place

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import enum
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from pytest_grammar.cg.grammar.sets import Member
 from pytest_grammar.core.results import Place
@@ -17,6 +17,18 @@ class Role(enum.Enum):
     OPERAND = enum.auto()  # a set in an expression: tags in parentheses, or one of LIST-TAGS
     NEW_TAGS = enum.auto()  # what a rule adds or takes out
     DECLARATION = enum.auto()  # STRICT-TAGS, PREFERRED-TARGETS and the like
+
+
+# A tag's spelling, how many lines below the start of its statement it stands, its role and its member.
+WrittenTag: TypeAlias = tuple[str, int, Role, Member]
+
+
+class WrittenTags(NamedTuple):
+    """The tags of the statement that starts on a line."""
+
+    file: Path
+    line: int
+    tags: list[WrittenTag]
 
 
 class TagUse(NamedTuple):

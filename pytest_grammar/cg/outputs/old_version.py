@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import bisect
 import contextlib
 import functools
 import hashlib
+import itertools
 import re
 from collections.abc import Mapping
 from functools import cached_property
@@ -92,7 +94,7 @@ class OldVersion:
         if self.is_todays:
             return Matching(self._new, self._new)
         grammar = self._grammar()
-        old = kept("old version", grammar, lambda: Version(grammar))
+        old = kept("old version", grammar, lambda: Version(grammar, self._new))
         return kept("matching", (old, self._new), lambda: Matching(old, self._new))
 
     @property
@@ -170,18 +172,28 @@ class ApprovedVersion(OldVersion):
         statements, stored = self.matching.old.statements, self.file.statements
         if self.is_todays:
             return dict(zip(statements, stored, strict=True))
-        return {each: stored[(each.place.line or 1) - 1] for each in statements}
+        _, starts = self._parsed
+        return {each: stored[bisect.bisect_right(starts, each.place.line or 1) - 1] for each in statements}
 
     @cached_property
     def is_todays(self) -> bool:
         return [each.text for each in self.file.statements] == [each.text for each in self._new.statements]
 
     def _grammar(self) -> Grammar:
+        return self._parsed[0]
+
+    @cached_property
+    def _parsed(self) -> tuple[Grammar, list[int]]:
+        """The grammar, and the line on which each stored statement starts in it."""
+
+        def parse() -> tuple[Grammar, list[int]]:
+            texts = self._new.as_written(each.text for each in self.file.statements)
+            starts = itertools.accumulate((each.count("\n") + 1 for each in texts), initial=1)
+            text = "".join(each + "\n" for each in texts)
+            return parse_grammar(text, self._path, like=self._new.grammar), list(starts)
+
         try:
-            text = self.file.grammar_text()
-            return kept(
-                "old grammar", (text, self._request.settings), lambda: parse_grammar(text, self._path)
-            )
+            return kept("old grammar", (self.file, self._request.settings), parse)
         except InputError as error:
             raise InputError(
                 self._path, f"the approved grammar in it does not load: {error.cause}", hint=RESTORE
@@ -282,4 +294,4 @@ class BaseVersion(OldVersion):
 
     def _grammar(self) -> Grammar:
         path, options = self._path, self._base.settings.options
-        return kept("old grammar", (path, options), lambda: read_grammar(path, options))
+        return kept("old grammar", (path, options), lambda: read_grammar(path, options, self._new.grammar))

@@ -45,7 +45,7 @@ from pytest_grammar.core.formalisms import has_grammar_suffix
 from pytest_grammar.core.results import Change, Edit, EditChange
 from pytest_grammar.core.run import relative_path
 from pytest_grammar.core.suite import Request
-from pytest_grammar.core.system.kept import kept
+from pytest_grammar.core.system.kept import kept, last_kept
 
 _NO_EDIT = "no edit explains it: the golden file, or the engine, is not as it was"
 
@@ -63,7 +63,7 @@ class Today:
     @cached_property
     def version(self) -> Version:
         grammar = self.verdicts.grammar
-        return kept("version", grammar, lambda: Version(grammar))
+        return kept("version", grammar, lambda: Version(grammar, last_kept("version")))
 
     @property
     def lexicon(self) -> Path | None:

@@ -56,10 +56,6 @@ class RulesFile:
 
     statements: Sequence[StoredStatement]
 
-    def grammar_text(self) -> str:
-        """The grammar, with statement N on line N + 1."""
-        return "".join(each.text + "\n" for each in self.statements)
-
     def text(self) -> str:
         """The grammar with its witnesses, as the file holds it."""
         # END keeps the blank line after the last statement, which YAML would drop.

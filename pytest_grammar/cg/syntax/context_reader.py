@@ -8,12 +8,10 @@ from typing import Any, NamedTuple
 
 from pytest_grammar.cg.grammar.flags import Axis, PositionFlag
 from pytest_grammar.cg.grammar.model import Context, Position
-from pytest_grammar.cg.grammar.sets import Member
-from pytest_grammar.cg.grammar.tag_uses import Role
+from pytest_grammar.cg.syntax.memo import Usage
 from pytest_grammar.cg.syntax.positions import parse_position
 from pytest_grammar.cg.syntax.scanner import Scanner, spelling_hint
 from pytest_grammar.cg.syntax.set_reader import SetReader
-from pytest_grammar.core.results import Place
 
 # Real contexts have up to 20 links; running and encoding one recurses several frames a link.
 MAX_LINKS = 60
@@ -30,8 +28,7 @@ class _Known(NamedTuple):
 
     revision: int
     context: Context
-    names: list[str]
-    members: list[tuple[Member, Role]]
+    usage: Usage
 
 
 class ContextReader:
@@ -39,9 +36,10 @@ class ContextReader:
 
     def __init__(self, sets: SetReader) -> None:
         self.sets = sets
-        self._template_uses: dict[str, tuple[Scanner, int]] = {}  # the first of each
+        self._memo = sets.memo
+        self._template_uses = sets.memo.template_uses
         self._positions: dict[str, Position] = {}
-        self._known: dict[str, _Known] = {}  # by the text
+        self._known: dict[tuple[str, int], _Known] = {}  # by the text, and how far down it stands
         self._in_template = False
 
     def template(self, scanner: Scanner) -> Context:
@@ -78,21 +76,19 @@ class ContextReader:
 
     def of_rule(self, scanner: Scanner) -> Context:
         """Reads one of a rule's contexts. Most are written many times in a grammar, and are parsed once."""
-        sets, start = self.sets, scanner.at
-        simple = _SIMPLE.match(scanner.text, start)
-        known = self._known.get(simple[0]) if simple else None
-        if simple and known and known.revision == sets.revision:
-            sets.names_used += known.names
-            for member, role in known.members:
-                sets.note_uses(member, [start] * len(member), role, scanner)
+        memo = self._memo
+        simple = _SIMPLE.match(scanner.text, scanner.at)
+        if simple is None:
+            return self.parenthesised(scanner)
+        key = simple[0], self._lines_down(scanner, scanner.at)
+        known = self._known.get(key)
+        if known and known.revision == self.sets.revision:
+            memo.usage.add(known.usage)
             scanner.at = simple.end()
-            return _placed(known.context, scanner.place(start))
-        names_before = len(sets.names_used)
-        sets.members_used.clear()
-        context = self.parenthesised(scanner)
-        if simple and simple.end() == scanner.at:
-            names = sets.names_used[names_before:]
-            self._known[simple[0]] = _Known(sets.revision, context, names, sets.members_used.copy())
+            return known.context
+        context, usage = memo.apart(lambda: self.parenthesised(scanner))
+        if simple.end() == scanner.at:
+            self._known[key] = _Known(self.sets.revision, context, usage)
         return context
 
     def parenthesised(self, scanner: Scanner, depth: int = 0) -> Context:
@@ -149,10 +145,10 @@ class ContextReader:
                     )
                     raise scanner.error(cause, hint, start)
                 raise scanner.error("nothing can be linked from a NONE test", "use NOT or NEGATE", start)
-        place = scanner.place(start)
+        lines_down = self._lines_down(scanner, start)
         for fields in reversed(chain[1:]):
-            link = Context(**fields, link=link, place=place)
-        return Context(**head, link=link, text=scanner.text[start : scanner.at], place=place)
+            link = Context(**fields, link=link, lines_down=lines_down)
+        return Context(**head, link=link, text=scanner.text[start : scanner.at], lines_down=lines_down)
 
     def _check_words(self, words: list[str], position: Position | None, scanner: Scanner, start: int) -> None:
         if words and position and PositionFlag.UNKNOWN in position.flags:
@@ -187,6 +183,7 @@ class ContextReader:
             start = scanner.at
             fields.update(template=scanner.word(")")[2:], overrides="position" in fields)
             self._template_uses.setdefault(fields["template"], (scanner, start))
+            self._memo.usage.templates.append(fields["template"])
         else:
             fields["target"] = self.sets.expression(scanner)
         if scanner.peek() == ")":
@@ -200,7 +197,7 @@ class ContextReader:
         for keyword, name in (("CBARRIER", "careful_barrier"), ("BARRIER", "barrier")):
             if scanner.take(keyword):
                 if not scans:
-                    fields.setdefault("idle_barrier", scanner.place(scanner.at))
+                    fields.setdefault("idle_barrier", self._lines_down(scanner, scanner.at))
                 barrier = self.sets.expression(scanner)
                 fields[name] = barrier if scans else None
         return fields
@@ -221,21 +218,12 @@ class ContextReader:
         following = scanner.text[scanner.at : scanner.at + 1]
         if following == "\t":
             scanner.missing_spaces.append(scanner.at)
+            self._memo.usage.is_repeatable = False
         elif following != " " and not ("/" in text and scanner.at_space()):
             raise scanner.error("a plain space must follow the position", f"type a space after {text}")
         if PositionFlag.SELF in position.flags and "self-no-barrier" in self.sets.grammar.options:
             return dataclasses.replace(position, flags=position.flags ^ {PositionFlag.NO_BARRIER})
         return position
 
-
-def _placed(context: Context, place: Place) -> Context:
-    """A copy of a one-line context, for another line. `dataclasses.replace` takes several times as long."""
-    copy = object.__new__(Context)
-    vars(copy).update(
-        vars(context),
-        place=place,
-        idle_barrier=context.idle_barrier and place,
-        link=context.link and _placed(context.link, place),
-        alternatives=context.alternatives and tuple(_placed(each, place) for each in context.alternatives),
-    )
-    return copy
+    def _lines_down(self, scanner: Scanner, offset: int) -> int:
+        return scanner.line_of(offset) - self._memo.first_line

@@ -45,7 +45,9 @@ class DeclarationReader:
 
     def _set(self, scanner: Scanner, keyword: str, start: int) -> None:
         name, _ = _name_and_sign(scanner, "=")
-        value, operands = self.sets.expression_with_size(scanner, may_be_inline=True)
+        value, operands = self.sets.memo.read(
+            scanner, start, lambda: self.sets.expression_with_size(scanner, may_be_inline=True)
+        )
         if isinstance(value, TagList) and not value.members:
             hint = "\\, ∩ and ∆ compare members as they are written; - and + compare what they match"
             raise scanner.error(f"the set {name} comes out empty", hint, start)
@@ -56,7 +58,9 @@ class DeclarationReader:
         if sign == "+=" and scanner.peek() == ";":
             self._extendable(name, scanner, start)
             return
-        value = self.sets.make_list(self.sets.members(scanner, keep_order=keyword == "OLIST"))
+        value = self.sets.memo.read(
+            scanner, start, lambda: self.sets.make_list(self.sets.members(scanner, keyword == "OLIST"))
+        )
         if sign == "+=":
             self._extend(name, value, scanner, start)
         else:
@@ -165,6 +169,7 @@ class DeclarationReader:
             raise scanner.error(f"the template {name} is defined twice", "rename one of them", start)
         scanner.expect("=", hint="a template is written TEMPLATE name = 1 Set ;")
         self.grammar.templates[name] = self.contexts.template(scanner)
+        self.grammar.template_places[name] = scanner.place(start)
 
 
 def _is_regex(tag: Tag) -> bool:

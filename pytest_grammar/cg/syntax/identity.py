@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterator
 
-from pytest_grammar.cg.grammar.model import Context, Grammar, Rule
-from pytest_grammar.cg.grammar.sets import ReadingSet, digest_of
+from pytest_grammar.cg.grammar.model import Grammar, Rule
+from pytest_grammar.cg.grammar.sets import digest_of
 
 # 32 bits: a collision within 10,000 rules is rare, and then gets a counter like any duplicate.
 ID_DIGITS = 8
+
+# pytest splits a node id at `::` and at `[`.
+_UNFIT_FOR_IDS = re.compile(r":(?=:|$)|^:|[\[\]\x00-\x1f]")
 
 
 def name_rules(grammar: Grammar) -> None:
@@ -18,16 +20,15 @@ def name_rules(grammar: Grammar) -> None:
     for rule in grammar.rules:
         rule.digest = rule_digest(rule)
     name_uses = Counter((rule.kind, rule.name) for rule in grammar.rules)
-    id_uses: Counter[str] = Counter()
+    id_uses: dict[str, int] = {}
     for rule in grammar.rules:
-        # pytest splits a node id at `::` and at `[`.
-        name = re.sub(r":(?=:|$)|^:|[\[\]\x00-\x1f]", "_", rule.name)
+        name = rule.name and _UNFIT_FOR_IDS.sub("_", rule.name)
         if not name or name_uses[rule.kind, rule.name] > 1:
             digits = rule.digest[:ID_DIGITS]
             name = f"{name}~{digits}" if name else digits
         wanted = f"{rule.kind}:{name}"
-        id_uses[wanted] += 1
-        rule.id = wanted if id_uses[wanted] == 1 else f"{wanted}~{id_uses[wanted]}"
+        id_uses[wanted] = uses = id_uses.get(wanted, 0) + 1
+        rule.id = wanted if uses == 1 else f"{wanted}~{uses}"
 
 
 def rule_digest(rule: Rule) -> str:
@@ -35,25 +36,15 @@ def rule_digest(rule: Rule) -> str:
     return digest_of(_rule_parts(rule))
 
 
-def _rule_parts(rule: Rule) -> Iterator[str]:
-    yield from (rule.kind, " ".join(sorted(rule.flags)), str(rule.sub))
-    yield rule.wordform.key if rule.wordform else ""
-    yield rule.parent.digest if rule.parent else ""
-    yield from map(_set_part, (rule.target, rule.new_tags, rule.old_tags, rule.anchor_tags))
-    yield f"{len(rule.contexts)} {len(rule.attachment)}"
-    yield from map(_context_part, rule.all_contexts)
-
-
-def _context_part(context: Context) -> str:
-    at = context.position
-    relation = at.relation.key if at.relation else ""
-    return (
-        f"{at.offset} {at.scan} {at.careful} {at.sub} {at.axis} {relation} {' '.join(sorted(at.flags))}|"
-        f"{context.is_not} {context.is_negate} {context.overrides} {context.template} "
-        f"{len(context.alternatives)} {context.link is not None} {_set_part(context.target)} "
-        f"{_set_part(context.barrier)} {_set_part(context.careful_barrier)}"
-    )
-
-
-def _set_part(found: ReadingSet | None) -> str:
-    return found.digest if found else "-"
+def _rule_parts(rule: Rule) -> list[str]:
+    sets = (rule.target, rule.new_tags, rule.old_tags, rule.anchor_tags)
+    return [
+        rule.kind,
+        " ".join(sorted(rule.flags)),
+        str(rule.sub),
+        rule.wordform.key if rule.wordform else "",
+        rule.parent.digest if rule.parent else "",
+        *[each.digest if each else "-" for each in sets],
+        f"{len(rule.contexts)} {len(rule.attachment)}",
+        *[each.signature for each in rule.all_contexts],
+    ]

@@ -6,6 +6,7 @@ import contextlib
 import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 from pytest_grammar.cg.grammar.kinds import RECENT, RuleKind
 from pytest_grammar.cg.grammar.model import (
@@ -22,6 +23,7 @@ from pytest_grammar.cg.syntax.context_reader import ContextReader
 from pytest_grammar.cg.syntax.declarations import DeclarationReader
 from pytest_grammar.cg.syntax.identity import name_rules, rule_digest
 from pytest_grammar.cg.syntax.includes import resolve_include
+from pytest_grammar.cg.syntax.memo import Memo
 from pytest_grammar.cg.syntax.rule_reader import RULE_KINDS, RuleReader, read_flags, read_name
 from pytest_grammar.cg.syntax.scanner import Scanner, spelling_hint
 from pytest_grammar.cg.syntax.set_reader import SetReader
@@ -45,24 +47,28 @@ _HEADERS = {
 # How alike, from 0 to 1, a keyword must be to be offered for an unknown word.
 _KEYWORD_LIKENESS = 0.75
 _OWN_ANCHORS = ("START", "END")
+_CHANGING_SYNTAX = ("OPTIONS", "STRICT-TAGS", "LIST-TAGS")
 _BETWEEN_STATEMENTS = ";\f\v"
 
 
-def read_grammar(path: Path, options: Sequence[str] | None = None) -> Grammar:
+def read_grammar(path: Path, options: Sequence[str] | None = None, like: Grammar | None = None) -> Grammar:
     """The grammar in a file, under its options. Raises InputError on whatever vislcg3 would refuse.
 
-    `options` stands in for the setting of that name in the `grammar.yaml` beside the file.
+    `options` stands in for the setting of that name in the `grammar.yaml` beside the file. `like` is a
+    grammar with much the same text, which saves time and changes nothing.
     """
     text = _read_source(path, MAX_GRAMMAR_BYTES)
     options = configured_options(path) if options is None else options
     with collector_paused():
-        return _Parser(path, may_be_stored=False).parse(text, options)
+        return _Parser(path, like, may_be_stored=False).parse(text, options)
 
 
-def parse_grammar(text: str, path: Path = Path("grammar.cg3"), options: Sequence[str] = ()) -> Grammar:
+def parse_grammar(
+    text: str, path: Path = Path("grammar.cg3"), options: Sequence[str] = (), like: Grammar | None = None
+) -> Grammar:
     """The grammar in a text, such as a golden's. `path` is for messages and for finding included files."""
     with collector_paused():
-        return _Parser(path, may_be_stored=True).parse(text, options)
+        return _Parser(path, like, may_be_stored=True).parse(text, options)
 
 
 def _read_source(path: Path, max_bytes: int) -> str:
@@ -75,9 +81,10 @@ def _read_source(path: Path, max_bytes: int) -> str:
 
 
 class _Parser:
-    def __init__(self, path: Path, may_be_stored: bool) -> None:
+    def __init__(self, path: Path, like: Grammar | None, may_be_stored: bool) -> None:
         self.grammar = Grammar(path)
-        self.sets = SetReader(self.grammar)
+        self.memo = self.grammar.memo = Memo(self.grammar, like)
+        self.sets = SetReader(self.grammar, self.memo)
         self.contexts = ContextReader(self.sets)
         self.rules = RuleReader(self.contexts)
         self.copy = StandaloneCopy()
@@ -114,7 +121,8 @@ class _Parser:
         self.command_line.finish()
         for rule in apply_options(grammar):
             rule.digest = rule_digest(rule)
-        grammar.is_ordered = "ordered" in grammar.options or self.sets.tags.has_line_patterns
+        grammar.is_ordered = "ordered" in grammar.options or self.memo.has_line_patterns
+        self.memo.finish()
         grammar.standalone = self.copy.text(anchors_needed=RuleKind.JUMP in grammar.kinds)
         return grammar
 
@@ -123,6 +131,7 @@ class _Parser:
         self.contexts.check_templates()
         self.sets.names.check_static()
         for name, scanner, start in self.sets.tags.set_uses:
+            self.memo.begin(scanner, start)
             self.sets.named(name, scanner, start)
         for rule in grammar.rules:
             if rule.kind is RuleKind.JUMP and rule.new_tags and not rule.new_tags.is_special:
@@ -178,7 +187,6 @@ class _Parser:
 
     def _keyword_statement(self, scanner: Scanner, found: re.Match[str]) -> None:
         keyword, start = found[0].upper(), found.start()
-        self.sets.names_used.clear()
         statements, number = self.grammar.statements, len(self.grammar.rules)
         if keyword in RULE_KINDS:
             self._rule(scanner, None)
@@ -187,6 +195,7 @@ class _Parser:
                 statements.append(StatementSpan(keyword, scanner.path, start, rule.span[1], rule))
             return
         scanner.at = found.end()
+        self.memo.begin(scanner, start)
         if keyword in _HEADERS:
             self._header(scanner, keyword, start)
         elif keyword in self.declarations:
@@ -194,9 +203,11 @@ class _Parser:
             _before_semicolon(scanner)
             if keyword not in ("LIST", "OLIST", "SET"):
                 self.sets.revision += 1
+            if keyword in _CHANGING_SYNTAX:
+                self.memo.declare(scanner.one_line(start, scanner.at))
         is_passed_over = self.sets_only and (keyword in _HEADERS or keyword == "ANCHOR")
         if keyword not in ("INCLUDE", "SETS") and not is_passed_over:
-            used = tuple(self.sets.names_used)
+            used = tuple(self.memo.usage.names)
             statements.append(StatementSpan(keyword, scanner.path, start, scanner.at, set_names=used))
 
     def _rule(self, scanner: Scanner, parent: Rule | None, depth: int = 0) -> None:
@@ -206,6 +217,7 @@ class _Parser:
         if found is None or (kind := RULE_KINDS.get(found[0].upper())) is None:
             hint = "WITH has one or more rules between { and }, and nothing else"
             raise scanner.error(f"expected a rule or `}}`, but found {scanner.describe_next()}", hint)
+        self.memo.begin(scanner, head)
         wordform = None
         if parent is None:
             wordform, start = self.rules.wordform_before(scanner, head)
@@ -217,14 +229,11 @@ class _Parser:
         name = name or ""
         number = len(self.grammar.rules)
         self._copy_head(scanner, kind, name, number, start, head)
-        self.sets.names_used.clear()
         rule = Rule(
-            number, kind, parent.section if parent else self.section, scanner.path, scanner.line_of(head),
+            number, kind, parent.section if parent else self.section, scanner.path, self.memo.first_line,
             templates=self.grammar.templates, name=name, wordform=wordform, parent=parent,
-            **self.rules.read(scanner, kind),
+            **self.memo.read(scanner, start, lambda: self._rule_body(scanner, kind, start)),
         )  # fmt: skip
-        rule.set_names = tuple(dict.fromkeys(self.sets.names_used))
-        rule.text = scanner.one_line(start, scanner.at) + " ;"
         self.grammar.rules.append(rule)
         if parent:
             parent.children.append(rule)
@@ -234,7 +243,10 @@ class _Parser:
             while not (rule.children and scanner.take("}")):
                 self._rule(scanner, rule, depth + 1)
         is_closed = scanner.take(";")
-        rule.span = (start, start + _without_trailing_comments(scanner.text[start : scanner.at]))
+        end = (
+            scanner.at if is_closed else start + _without_trailing_comments(scanner.text[start : scanner.at])
+        )
+        rule.span = (start, end)
         rule.end_line = scanner.line_of(rule.span[1] - 1)
         if not is_closed:
             message = f"this rule has no `;`, so CG-3 ends it at {scanner.describe_next()}"
@@ -243,6 +255,12 @@ class _Parser:
         if self.sets_only and parent is None:
             del self.grammar.rules[number:]
             self.copy.replace(scanner, start, scanner.at)
+
+    def _rule_body(self, scanner: Scanner, kind: RuleKind, start: int) -> dict[str, Any]:
+        fields = self.rules.read(scanner, kind)
+        fields["set_names"] = tuple(dict.fromkeys(self.memo.usage.names))
+        fields["text"] = scanner.one_line(start, scanner.at) + " ;"
+        return fields
 
     def _copy_head(
         self, scanner: Scanner, kind: RuleKind, name: str, number: int, start: int, head: int
@@ -269,7 +287,8 @@ class _Parser:
             if scanner.peek() != ":":
                 self._anchor(scanner, keyword, start)
             if scanner.take(":"):
-                self.rules.section_flags = read_flags(scanner)
+                self.rules.section_flags = flags, sub = read_flags(scanner)
+                self.memo.declare(f"{sorted(flags)} {sub}")
             if scanner.peek() != ";":
                 scanner.expect(";", hint=f"what follows {keyword} on its line is the section's name")
         if self.sets_only:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import dataclasses
 import re
-from collections.abc import Container
+from collections.abc import Callable
 from typing import Any
 
 from pytest_grammar.cg.grammar.flags import RuleFlag
@@ -68,12 +69,14 @@ def read_name(scanner: Scanner) -> str | None:
     return name
 
 
-def read_flags(scanner: Scanner, set_names: Container[str] = ()) -> tuple[frozenset[RuleFlag], int]:
+def read_flags(
+    scanner: Scanner, is_set: Callable[[str], bool] = lambda word: False
+) -> tuple[frozenset[RuleFlag], int]:
     """The flags, and the sub-reading that `SUB:` names."""
     flags: set[RuleFlag] = set()
     sub = 0
     while scanner.peek() and (found := _FLAG.match(scanner.text, scanner.at)):
-        if found[0] in set_names and (flags & _BEFORE_A_SET or _OLD_TARGET.match(scanner.text, scanner.at)):
+        if is_set(found[0]) and (flags & _BEFORE_A_SET or _OLD_TARGET.match(scanner.text, scanner.at)):
             break
         if found[2] is not None:
             sub = ANY_SUB if found[2] == "*" else int(found[2] or 0)
@@ -109,7 +112,7 @@ class RuleReader:
 
     def read(self, scanner: Scanner, kind: RuleKind) -> dict[str, Any]:
         """The fields of a Rule that the text gives."""
-        own_flags, sub = read_flags(scanner, self.sets.grammar.sets)
+        own_flags, sub = read_flags(scanner, self.sets.is_defined)
         flags = set(own_flags)
         for flag in self.section_flags[0]:
             if not any(flag in group and group & own_flags for group in _EXCLUSIVE):
@@ -148,7 +151,7 @@ class RuleReader:
 
     def _take_except(self, scanner: Scanner, kind: RuleKind) -> bool:
         # REPLACE has no EXCEPT in CG-3 1.3, so there its target may be named Exceptions.
-        if kind is RuleKind.REPLACE and scanner.describe_next().strip("`;") in self.sets.grammar.sets:
+        if kind is RuleKind.REPLACE and self.sets.is_defined(scanner.describe_next().strip("`;")):
             return False
         return kind in (RuleKind.COPY, RuleKind.COPYCOHORT, RuleKind.REPLACE) and bool(scanner.take("EXCEPT"))
 
@@ -173,7 +176,9 @@ class RuleReader:
     def _read_contexts(self, scanner: Scanner) -> tuple[Context, ...]:
         found = []
         while scanner.peek() == "(":
-            found.append(self.contexts.of_rule(scanner))
+            context = self.contexts.of_rule(scanner)
+            # A context's identity tells it from the others of its rule.
+            found.append(_copy(context) if context in found else context)
         return tuple(found)
 
     def _tag_list(self, scanner: Scanner) -> ReadingSet:
@@ -184,6 +189,11 @@ class RuleReader:
             hint = "use a LIST or tags in parentheses, without +, - or ^"
             raise scanner.error("this set does not list tags to add or take out", hint, start)
         return found
+
+
+def _copy(context: Context) -> Context:
+    link = context.link and _copy(context.link)
+    return dataclasses.replace(context, link=link, alternatives=tuple(map(_copy, context.alternatives)))
 
 
 def _side(scanner: Scanner) -> list[RuleFlag]:

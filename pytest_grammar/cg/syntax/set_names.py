@@ -18,8 +18,10 @@ class SetNames:
     `grammar.sets` always has what a name means in a rule.
     """
 
-    def __init__(self, grammar: Grammar) -> None:
+    def __init__(self, grammar: Grammar, meanings: dict[str, object]) -> None:
+        """It keeps in `meanings` a value for each name, which differs whenever a use of the name would."""
         self._grammar = grammar
+        self._meanings = meanings
         self._aliases: dict[str, SetDefinition] = {}
         self._sets: dict[str, SetDefinition] = {}
         self._first_names: dict[ReadingSet, str] = {}
@@ -27,6 +29,7 @@ class SetNames:
 
     def add_alias(self, new: SetDefinition) -> None:
         self._aliases[new.name] = self._grammar.sets[new.name] = new
+        self._note_meaning(new.name)
 
     def add_set(self, new: SetDefinition, is_first: bool, scanner: Scanner, start: int) -> None:
         """Enters a definition. Raises InputError for a second one that CG-3 would refuse.
@@ -43,6 +46,7 @@ class SetNames:
         standing = self._grammar.sets[new.name] = self._aliases.get(new.name, earlier)
         if standing.value is not new.value:
             self._grammar.overruled_sets.append((new, standing))
+        self._note_meaning(new.name)
 
     def extend(self, name: str, value: ReadingSet, is_first: bool) -> None:
         """Gives the name its value after `+=`. `is_first` is as for `add_set`."""
@@ -52,12 +56,14 @@ class SetNames:
         self._grammar.sets.setdefault(name, extended)
         if is_first:
             self._first_names[value] = name
+        self._note_meaning(name)
 
     def undefine(self, name: str) -> None:
         if gone := self._sets.pop(name, None):
             self._first_names.pop(gone.value, None)
             if name not in self._aliases:
                 del self._grammar.sets[name]
+            self._note_meaning(name)
 
     def warn_if_undefined(self, name: str, keyword: str, scanner: Scanner, start: int) -> None:
         """Records a finding if the statement names no set."""
@@ -87,6 +93,10 @@ class SetNames:
         if name in self._aliases:
             raise self._no_alias(name, use, scanner, start)
         return None
+
+    def _note_meaning(self, name: str) -> None:
+        standing, real = self._grammar.sets.get(name), self._sets.get(name)
+        self._meanings[name] = standing and (standing.value, real and real.value)
 
     def _no_alias(self, name: str, use: str, scanner: Scanner, start: int) -> Exception:
         where = _line_of(self._aliases[name], scanner)

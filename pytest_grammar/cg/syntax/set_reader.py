@@ -9,8 +9,9 @@ from collections.abc import Sequence
 from pytest_grammar.cg.grammar.list_order import tag_rank
 from pytest_grammar.cg.grammar.model import Grammar, SetDefinition
 from pytest_grammar.cg.grammar.sets import Combination, Member, ReadingSet, TagList, Unified
-from pytest_grammar.cg.grammar.tag_uses import Role, TagUse
+from pytest_grammar.cg.grammar.tag_uses import Role
 from pytest_grammar.cg.grammar.tags import Tag, TagKind, parse_tag
+from pytest_grammar.cg.syntax.memo import Memo
 from pytest_grammar.cg.syntax.scanner import Scanner, spelling_hint
 from pytest_grammar.cg.syntax.set_names import SetNames
 from pytest_grammar.cg.syntax.tag_reader import TagReader
@@ -30,23 +31,25 @@ UNIFIED_NAME = re.compile(r"(\$\$|&&)(\d+:)?(.+)")
 class SetReader:
     """Reads the sets of one grammar, and keeps one object for each distinct content."""
 
-    def __init__(self, grammar: Grammar) -> None:
+    def __init__(self, grammar: Grammar, memo: Memo) -> None:
         self.grammar = grammar
-        self.tags = TagReader(grammar)
-        self.names = SetNames(grammar)
-        self.names_used: list[str] = []  # the caller empties it at each statement
-        self.members_used: list[tuple[Member, Role]] = []  # a caller that reads it empties it first
+        self.memo = memo
+        self.tags = TagReader(grammar, memo)
+        self.names = SetNames(grammar, memo.meanings)
         self.revision = 0  # goes up when a text that has been read may come to mean something else
         self._other_names: set[str] = set()  # those that were read with no definition, such as `$$Set`
-        self._last_built: ReadingSet | None = None  # dropped, if an equal set came before it
         self._copied = 0
-        self._by_digest: dict[str, ReadingSet] = {}
         self._split_lists: dict[ReadingSet, Sequence[Member]] = {}
-        self._inline: dict[Member, ReadingSet] = {}
+        self._inline: dict[Member, TagList] = {}
 
     def is_new(self, value: ReadingSet) -> bool:
         """Whether the set just read is the first with its contents."""
-        return value is self._last_built
+        return value is self.memo.newest
+
+    def is_defined(self, name: str) -> bool:
+        """Whether a word, which may be a keyword, is the name of a set."""
+        self.memo.usage.other_names.append(name)
+        return name in self.grammar.sets
 
     def members(self, scanner: Scanner, keep_order: bool = False) -> list[Member]:
         """Reads the body of a LIST."""
@@ -64,10 +67,9 @@ class SetReader:
 
     def note_uses(self, member: Member, starts: Sequence[int], role: Role, scanner: Scanner) -> None:
         """Records that the member's tags are written at these offsets."""
-        self.members_used.append((member, role))
+        written, first_line = self.memo.usage.tags, self.memo.first_line
         for tag, start in zip(member, starts, strict=True):
-            use = TagUse(scanner.path, scanner.line_of(start), role, member)
-            self.grammar.tag_uses.setdefault(tag.source, []).append(use)
+            written.append((tag.source, scanner.line_of(start) - first_line, role, member))
 
     def expression(self, scanner: Scanner, role: Role = Role.OPERAND) -> ReadingSet:
         """Reads sets joined by operators."""
@@ -133,6 +135,7 @@ class SetReader:
         vetoed = TagList((parse_tag(tag.text),) for tag in vetoes)
         split = self._intern(Combination((self._intern(wanted), self._intern(vetoed)), ("-",)))
         self._split_lists[split] = members
+        self.memo.usage.is_repeatable = False
         return split
 
     def extend(self, old: ReadingSet, more: ReadingSet) -> ReadingSet:
@@ -146,6 +149,7 @@ class SetReader:
 
     def count_copy(self, sets: Sequence[ReadingSet], scanner: Scanner, start: int) -> None:
         """Counts the sets' members as copied. Raises InputError past `MAX_COPIED_MEMBERS`."""
+        self.memo.usage.is_repeatable = False
         self._copied += sum(len(found.members) for each in sets for found in each.lists)
         if self._copied > MAX_COPIED_MEMBERS:
             cause = f"+=, \\, ∩ and ∆ have by now copied more than {MAX_COPIED_MEMBERS:,} members"
@@ -164,7 +168,9 @@ class SetReader:
         if name.startswith("T:"):
             message = f"in a context, CG-3 takes {name} for a template, not for this set; rename the set"
             self.grammar.warnings.append(Finding("template-as-tag", place, message))
-        new = SetDefinition(name, value, place, scanner.text[start : scanner.at], tuple(self.names_used))
+        new = SetDefinition(
+            name, value, place, scanner.text[start : scanner.at], tuple(self.memo.usage.names)
+        )
         if is_alias:
             self.names.add_alias(new)
         else:
@@ -173,9 +179,10 @@ class SetReader:
     def named(self, name: str, scanner: Scanner, start: int) -> ReadingSet:
         """The set that a name stands for, `$$` and `&&` included. Raises InputError when it is undefined."""
         if definition := self.grammar.sets.get(name):
-            self.names_used.append(name)
+            self.memo.usage.names.append(name)
             return definition.value
         self._other_names.add(name)
+        self.memo.usage.other_names.append(name)
         if unified := UNIFIED_NAME.fullmatch(name):
             inner_name = unified[3].lstrip("$&") or unified[3][0]
             inner = self.named(inner_name, scanner, start)
@@ -218,8 +225,8 @@ class SetReader:
 
     def _of_member(self, member: Member) -> ReadingSet:
         if member not in self._inline:
-            self._inline[member] = self.make_list([member])
-        return self._inline[member]
+            self._inline[member] = TagList([member])
+        return self._intern(self._inline[member])
 
     def _parenthesised(self, scanner: Scanner, role: Role) -> Member:
         start = scanner.at
@@ -272,8 +279,7 @@ class SetReader:
         return self._intern(new, key)
 
     def _intern(self, new: ReadingSet, key: str = "") -> ReadingSet:
-        self._last_built = new
-        return self._by_digest.setdefault(key or new.digest, new)
+        return self.memo.intern(new, key or new.digest)
 
 
 def _in_stored_order(members: list[Member]) -> list[Member]:

@@ -8,6 +8,7 @@ import re
 from pytest_grammar.cg.grammar.model import Grammar
 from pytest_grammar.cg.grammar.patterns import PatternError
 from pytest_grammar.cg.grammar.tags import BEGIN, END, Tag, TagKind, is_lemma, is_wordform, parse_tag
+from pytest_grammar.cg.syntax.memo import Memo
 from pytest_grammar.cg.syntax.scanner import Scanner, spelling_hint
 
 _ONLY_A_PREFIX = re.compile(r"\^*(?:META:|L?VAR:|SET:|[VP]STR:)?")
@@ -21,11 +22,11 @@ _parsed_tag = functools.lru_cache(maxsize=100_000)(parse_tag)
 class TagReader:
     """Reads the tags of one grammar, and keeps one object for each spelling."""
 
-    def __init__(self, grammar: Grammar) -> None:
+    def __init__(self, grammar: Grammar, memo: Memo) -> None:
         self.grammar = grammar
+        self._memo = memo
         self.strict: set[str] = set()  # STRICT-TAGS
         self.listed: set[str] = set()  # LIST-TAGS
-        self.has_line_patterns = False
         # Sets named in variable strings, with their places. They may be defined further down.
         self.set_uses: list[tuple[str, Scanner, int]] = []
         self._known: dict[str, Tag] = {}
@@ -47,6 +48,10 @@ class TagReader:
     def of_source(self, source: str, scanner: Scanner, start: int, strict: bool = True) -> Tag:
         """The tag for a text already read at `start`. Raises InputError when CG-3 would refuse it."""
         tag = self._known.get(source) or self._new(source, scanner, start)
+        if tag.kind is TagKind.LINE:
+            self._memo.has_line_patterns = self._memo.usage.has_line_patterns = True
+        elif tag.kind is TagKind.VARIABLE or (tag.kind is TagKind.VARSTRING and "{" in tag.text):
+            self._memo.usage.is_repeatable = False
         if strict and self.strict and tag.text not in self.strict and self._must_be_declared(tag):
             hint = spelling_hint(tag.text, sorted(self.strict)) or "add it to STRICT-TAGS"
             raise scanner.error(f"the tag {source} is not in STRICT-TAGS", hint, start)
@@ -55,13 +60,13 @@ class TagReader:
     def _new(self, source: str, scanner: Scanner, start: int) -> Tag:
         if source.startswith("("):
             raise scanner.error("a tag cannot start with `(`", "a `)` may be missing to the left", start)
-        if _ONLY_A_PREFIX.fullmatch(source) or not (tag := _parsed_tag(source)).text:
+        tag = self._memo.tags.get(source) or (not _ONLY_A_PREFIX.fullmatch(source) and _parsed_tag(source))
+        if not (tag and tag.text):
             hint = f"write the tag right after {source}" if source else "a tag may be missing here"
             raise scanner.error("expected a tag", hint, start)
         if tag.kind is not TagKind.PLAIN:
             self._check_special(tag, scanner, start)
-        self._known[source] = tag
-        self.has_line_patterns |= tag.kind is TagKind.LINE
+        self._known[source] = self._memo.tags[source] = tag
         return tag
 
     def _check_special(self, tag: Tag, scanner: Scanner, start: int) -> None:

@@ -162,7 +162,9 @@ def open_sessions(paths: Sequence[Path], setup: Setup) -> Iterator[list[GrammarS
     The last version's settings serve them all.
     """
     settings = inherited(paths[-1], load_settings(paths[-1], Settings))
-    grammars = [read_grammar(path, settings.options) for path in paths]
+    grammars: list[Grammar] = []
+    for path in paths:
+        grammars.append(read_grammar(path, settings.options, like=grammars[-1] if grammars else None))
     source = setup.lexicon or settings.lexicon
 
     @functools.cache

@@ -48,6 +48,10 @@ class Kept:
         finally:
             _in_use.reset(token)
 
+    def last(self, name: str) -> Any:
+        """The latest value of this name, or None."""
+        return entry.value if (entry := self._entries.get(name)) else None
+
     def get(self, name: str, key: object, compute: Callable[[], T]) -> T:
         """The value of `compute`, reused while `key` and all that it read stay the same."""
         entry = self._entries.get(name)
@@ -69,9 +73,10 @@ def kept(name: str, key: object, compute: Callable[[], T]) -> T:
     return compute() if store is None else store.get(name, key, compute)
 
 
-def kept_table(name: str) -> dict[Any, Any]:
-    """A table for a pure function's results, which later checks go on filling if a `Kept` is in use."""
-    return kept(name, None, dict)
+def last_kept(name: str) -> Any:
+    """The latest value of this name, even if it is stale; None if there is none."""
+    store = _in_use.get()
+    return store and store.last(name)
 
 
 def keep_idle(key: object, value: object, resources: contextlib.ExitStack) -> None:

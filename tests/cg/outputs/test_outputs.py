@@ -70,7 +70,7 @@ def test_real_grammars_read_back_with_no_edit(shared):
             for each in version.statements
         )
         goldens.apply([RulesFile([StoredStatement(each) for each in lines]).update()])
-        stored = parse_grammar(read_rules_file(goldens, folder).grammar_text())
+        stored = parse_grammar(read_rules_file(goldens, folder).text())
         assert [*map(rule_key, stored.rules)] == [*map(rule_key, version.grammar.rules)], path
         assert Matching(Version(stored), version).edits == [], path
 

@@ -282,7 +282,7 @@ def test_a_repeated_context_follows_a_name_that_changes_its_meaning(name, betwee
 def test_a_repeated_context_has_its_own_line():
     grammar = parse_grammar(START + "REMOVE (x) IF (1 N BARRIER N LINK (1 (t)) OR (2 N)) ;\n" * 2)
     for rule in grammar.rules:
-        assert {each.place.line for each in rule.all_contexts} == {rule.line}
-        assert rule.contexts[0].idle_barrier.line == rule.line
+        assert {grammar.place_of(each, rule).line for each in rule.all_contexts} == {rule.line}
+        assert rule.contexts[0].idle_barrier == 0
         assert rule.set_names == ("N",)
     assert [use.line for use in grammar.tag_uses["t"]] == [3, 4]

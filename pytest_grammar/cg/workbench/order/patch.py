@@ -47,7 +47,7 @@ class Arrangement:
         order = tuple(self.order[at] for at in (*places[:cut], *block, *places[cut:]))
         try:
             text = _reordered(self.original.sources[self.grammar.path], order)
-            grammar = parse_grammar(text, rule.file, self.original.given_options)
+            grammar = parse_grammar(text, rule.file, self.original.given_options, like=self.original)
         except InputError:
             return None
         if len(grammar.rules) != len(self.original.rules):
