@@ -160,7 +160,7 @@ class GrammarItem(pytest.Item):
         if not (self.gives_overview or asks_for_findings) or (self._ready and result.error):
             return result, None
         try:
-            overview = grammar.overview()
+            overview = grammar.with_base_findings(grammar.overview())
         except Exception as error:
             return grammar.failure(self.case, error), None
         return replace(result, findings=overview.findings) if asks_for_findings else result, overview

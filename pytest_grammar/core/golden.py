@@ -78,6 +78,14 @@ class GoldenFolder:
         self.read(name)
         return self._formats[name]
 
+    def has_format(self, number: int) -> bool:
+        """Whether one of `names` is in this format. A file that cannot be read is in none."""
+        for name in self.names():
+            with contextlib.suppress(InputError):
+                if _format_of(self._file(name)) == number:
+                    return True
+        return False
+
     def apply(self, updates: Iterable[GoldenUpdate]) -> list[Path]:
         """Updates the files as they are on disk now, and returns those that changed. Raises InputError."""
         by_file: dict[Path, list[GoldenUpdate]] = {}
@@ -222,7 +230,17 @@ def _load(path: Path) -> tuple[int, dict[str, Any]]:
     """A file's format and its entries."""
     if not path.exists():
         return FORMAT, {}
-    entries = parse_yaml(read_text(path), path)
+    return _parsed(read_text(path), path)
+
+
+def _format_of(path: Path) -> int:
+    """A file's format. It is written on the first line, which spares parsing megabytes."""
+    text = read_text(path)
+    return _parsed(text.partition("\n")[0] if text.startswith(f"{_FORMAT_KEY}:") else text, path)[0]
+
+
+def _parsed(text: str, path: Path) -> tuple[int, dict[str, Any]]:
+    entries = parse_yaml(text, path)
     number = entries.pop(_FORMAT_KEY, None) if isinstance(entries, dict) else None
     if not (isinstance(number, str) and re.fullmatch("[1-9][0-9]{0,8}", number)):
         raise InputError(

@@ -53,6 +53,7 @@ class GoldenUpdate:
     value: GoldenValue | None
     # The key that a new entry is written after, or empty for the first. With None, its place is sorted.
     after: str | None = None
+    label: str = ""  # what messages call the entry, where its key is a hash
 
 
 @dataclass(frozen=True, slots=True)
@@ -100,6 +101,7 @@ class Change:
     # An edit's best example has the lowest: 0 its rule's own, 1 from a corpus, 2 real words, 3 invented ones.
     rank: int = 0
     is_table: bool = False  # it is to a word's inflection table, and not to a sentence
+    cause_label: str = ""  # what messages call the cause, where that is a hash
 
 
 @dataclass(frozen=True, slots=True)
@@ -168,6 +170,10 @@ class Overview:
     notes: tuple[str, ...] = ()  # one line each, said once in the summary
     obsolete: tuple[GoldenUpdate, ...] = ()  # removals of entries whose rule or function left the grammar
     details: Mapping[str, Any] = field(default_factory=dict)  # figures for the reports, such as coverage
+    # How many edits only the tests that the run leaves out would check; None when the suite cannot tell.
+    unchecked_edits: int | None = None
+    # Set by the runner: the findings of the base, where the suite can give them.
+    base_findings: tuple[Finding, ...] | None = None
 
 
 def outcome_of(verdict: Verdict, *, known_dead: bool) -> Outcome:

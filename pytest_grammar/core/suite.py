@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Generic, Literal, Protocol, TypeAlias, TypeVar, runtime_checkable
 
-from pytest_grammar.core.results import Case, GoldenUpdate, Overview, Result
+from pytest_grammar.core.results import Case, Finding, GoldenUpdate, Overview, Result
 
 EngineChoice: TypeAlias = Literal["auto", "vislcg3", "builtin"]
 # Takes what is being done, how much of it is done, and how much there is (0 when that is not known).
@@ -108,4 +108,15 @@ class AcceptsEdits(Protocol):
         """The keys of the edits that approving only these tests accepts: those of their rules.
 
         It is empty when the tests' own updates approve every edit.
+        """
+
+
+@runtime_checkable
+class GivesBaseFindings(Protocol):
+    """What a suite offers whose findings are all in its overview, so that the base is not opened again."""
+
+    def base_findings(self) -> Sequence[Finding]:
+        """What `overview`, which is called first, would find in the base. Raises GrammarError.
+
+        It is asked only when the base has this grammar.
         """

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import hashlib
 import os
 from collections.abc import Callable, Collection, Iterable, Sequence
@@ -19,6 +20,7 @@ from pytest_grammar.core.suite import (
     AcceptsEdits,
     Base,
     EngineChoice,
+    GivesBaseFindings,
     Goldens,
     OnProgress,
     Request,
@@ -91,6 +93,14 @@ class GrammarRunner:
         stale = self._corrections.stale({case.name for case in suite.cases()})
         notes = (*self._corrections.notes(suite), *overview.notes)
         return replace(overview, findings=(*self._kept(overview.findings), *misspelt, *stale), notes=notes)
+
+    def with_base_findings(self, overview: Overview) -> Overview:
+        """The overview with the findings of the base, if it has any to compare and the suite gives them."""
+        suite, base = self._open(), self._base
+        if overview.findings and base and base.path and isinstance(suite, GivesBaseFindings):
+            with contextlib.suppress(GrammarError):  # the grammar's tests say what is wrong with the base
+                return replace(overview, base_findings=tuple(suite.base_findings()))
+        return overview
 
     def output(self, case: Case, subject: str) -> tuple[str, ...] | None:
         """What the grammar now gives for a subject; None when it is no longer a valid input."""

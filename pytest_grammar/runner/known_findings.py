@@ -11,7 +11,7 @@ import functools
 import hashlib
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -20,7 +20,7 @@ from pytest_grammar.core.contract import formalism_for, traits_of
 from pytest_grammar.core.errors import GrammarError, InputError
 from pytest_grammar.core.golden import FINDINGS_PREFIX, GoldenFolder, MemoryGoldens
 from pytest_grammar.core.phrases import nearest
-from pytest_grammar.core.results import Case, Finding, GoldenUpdate, Place, Result
+from pytest_grammar.core.results import Case, Finding, GoldenUpdate, Overview, Place, Result
 from pytest_grammar.core.run import Run, relative_path
 from pytest_grammar.core.suite import Base, Request
 from pytest_grammar.core.system.text import read_text
@@ -95,16 +95,9 @@ def record_updates(run: Run, grammar: Path, folder: GoldenFolder, *, is_whole: b
 def _new_since_approval(folder: GoldenFolder, entries: Mapping[Finding, _Entry]) -> set[Finding] | None:
     """None when nothing is approved, or only in format 1, which has no record of findings."""
     stored = _stored(folder)
-    if not stored and (not folder.names() or any(_is_format_1(folder.path / n) for n in folder.names())):
+    if not stored and (not folder.names() or folder.has_format(1)):
         return None
     return entries.keys() - _matches(entries, _standing(stored)).keys()
-
-
-def _is_format_1(file: Path) -> bool:
-    try:
-        return re.search(r"^format: 1$", read_text(file), re.MULTILINE) is not None
-    except InputError:
-        return False  # its tests say what is wrong
 
 
 def _stored(folder: GoldenFolder) -> dict[str, Mapping[str, str]]:
@@ -135,15 +128,18 @@ def _new_since_base(
         base = options.base_of(grammar)
         if base.path is None:
             return None
-        results = [each for each in results if each.language is None or each.language in edited]
-        old = _entries(_old_findings(grammar, base, results, options), base.path)
+        found: Sequence[Finding] | None = run.overviews.get(grammar, Overview()).base_findings
+        if found is None:
+            results = [each for each in results if each.language is None or each.language in edited]
+            found = _old_findings(grammar, base, results, options)
+        old = _entries((each for each in found if each.name not in base.settings.ignore), base.path)
     except GrammarError:
         return None  # the grammar's tests say what is wrong with the base
     return asked.keys() - _matches(asked, {each.key: each.text for each in old.values()}).keys()
 
 
 def _old_findings(grammar: Path, base: Base[Any], results: list[Result], options: Options) -> list[Finding]:
-    """The old version's findings: those on it as a whole, and on the rules that have one today."""
+    """The findings of the old version's own suite: on the whole, and on the rules that have one today."""
     assert base.path
     names = {each.case.name for each in results}
     suspects = {each.case.name: each.case.place for each in results if each.findings}
@@ -168,8 +164,7 @@ def _old_findings(grammar: Path, base: Base[Any], results: list[Result], options
     )
     with contextlib.closing(formalism_for(grammar).open_suite(request)) as suite:
         found = [each for case in filter(is_suspect, suite.cases()) for each in suite.run(case).findings]
-        overview = suite.overview()
-    return [each for each in (*found, *overview.findings) if each.name not in base.settings.ignore]
+        return [*found, *suite.overview().findings]
 
 
 def _entries(findings: Iterable[Finding], grammar: Path) -> dict[Finding, _Entry]:

@@ -259,6 +259,20 @@ def test_a_base_reports_changes_and_fails_for_a_lost_linearisation(unapproved):
     assert not unapproved.golden.exists()
 
 
+def test_the_findings_of_a_base_come_without_compiling_it_again(unapproved):
+    unapproved.write({"a.gftest": "T: Now\nTEng: now\nTEgn: now\n"})
+    unapproved.write({"grammar.yaml": "T.pgf: {sources: [TEng.gf], treebanks: [a.gftest]}"})
+    unapproved.edit(("v.s ++ o.s", "v.s"))
+    unapproved.example.commit()
+    unapproved.edit(("vp.adv ++ a.s", "vp.adv"), ("  lincat", "\n  lincat"))
+    for _ in ("cold", "warm"):
+        unapproved.check("--grammar-base=HEAD")
+        new = [line for line in unapproved.printed.split("\n") if "new finding, " in line]
+        assert any("TEng.gf:8" in line and "Mod drops" in line for line in new)
+        assert not any("Do drops" in line or "TEgn" in line for line in new)
+    assert len(list(unapproved.example.root.glob(".pytest_cache/**/T.pgf"))) == 1
+
+
 def test_a_base_fails_for_a_new_ambiguity_alone(unapproved):
     unapproved.write({"grammar.yaml": "T.pgf: {sources: [TEng.gf], ambiguity: true}"})
     unapproved.example.commit()

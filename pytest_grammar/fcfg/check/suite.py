@@ -32,7 +32,7 @@ from pytest_grammar.fcfg.findings.from_flow import findings
 from pytest_grammar.fcfg.flow.propagation import Flow
 from pytest_grammar.fcfg.flow.usage import Usage
 from pytest_grammar.fcfg.grammar.memo import digest
-from pytest_grammar.fcfg.grammar.model import Production
+from pytest_grammar.fcfg.grammar.model import Grammar, Production
 from pytest_grammar.fcfg.grammar.reader import read_fcfg
 from pytest_grammar.fcfg.settings import Settings
 from pytest_grammar.fcfg.solver.decide import Dead, Live
@@ -41,7 +41,7 @@ WITNESS_TEST = f"outputs[{WITNESSES}]"
 
 
 class GrammarSuite:
-    """The `core.suite.Suite` of a feature grammar, which also `AcceptsEdits`."""
+    """The `core.suite.Suite` of a feature grammar, which also `AcceptsEdits` and `GivesBaseFindings`."""
 
     def __init__(self, request: Request[Settings]) -> None:
         self._request = request
@@ -150,27 +150,21 @@ class GrammarSuite:
         ]
         notes = [vacuous_stars(self._grammar, path) for path in self._files.values()]
         return Overview(
-            findings=self._findings(),
+            findings=_findings(self._grammar, self._request.cache_dir),
             notes=tuple(filter(None, [*notes, self._unnamed_edits()])),
             obsolete=tuple(obsolete),
             details={"productions": len(self._grammar.productions)},
+            unchecked_edits=self._unchecked_edits(),
         )
 
-    def _findings(self) -> tuple[Finding, ...]:
-        def compute() -> tuple[Finding, ...]:
-            flow = Flow(self._grammar)
-            return tuple(findings(flow, Usage(flow)))
+    def _unchecked_edits(self) -> int | None:
+        if self._request.is_selected(WITNESS_TEST):
+            return 0
+        return len(self._old[1].differences) if self._old else None
 
-        grammar = self._grammar
-        parsed = [(production.digest, production.line) for production in grammar.productions]
-        return cached(
-            self._request.cache_dir,
-            "findings.json",
-            digest(grammar.start.slots, grammar.start_line, parsed),
-            compute,
-            lambda found: [[each.name, each.place.line, each.message] for each in found],
-            lambda rows: tuple(Finding(name, grammar.place(line), message) for name, line, message in rows),
-        )
+    def base_findings(self) -> tuple[Finding, ...]:
+        assert self._request.base and self._old
+        return _findings(self._old[0].grammar, self._request.base.cache_dir)
 
     def _unnamed_edits(self) -> str | None:
         """A note on the productions that golden files without the grammar, as in format 1, do not know."""
@@ -188,6 +182,22 @@ class GrammarSuite:
 
     def close(self) -> None:
         self._cache.save()
+
+
+def _findings(grammar: Grammar, cache: Path | None) -> tuple[Finding, ...]:
+    def compute() -> tuple[Finding, ...]:
+        flow = Flow(grammar, traces_origins=False)
+        return tuple(findings(flow, Usage(flow)))
+
+    parsed = [(production.digest, production.line) for production in grammar.productions]
+    return cached(
+        cache,
+        "findings.json",
+        digest(grammar.start.slots, grammar.start_line, parsed),
+        compute,
+        lambda found: [[each.name, each.place.line, each.message] for each in found],
+        lambda rows: tuple(Finding(name, grammar.place(line), message) for name, line, message in rows),
+    )
 
 
 def _source_name(sentences: Path, grammar: Path) -> str:

@@ -73,10 +73,14 @@ class Arrivals:
 
 
 class Flow:
-    """The values that can reach each category of each rule, computed as a fixpoint."""
+    """The values that can reach each category of each rule, computed as a fixpoint.
 
-    def __init__(self, grammar: Grammar) -> None:
+    Without `traces_origins` it is several times quicker, and the bit sets of origins mean nothing.
+    """
+
+    def __init__(self, grammar: Grammar, traces_origins: bool = True) -> None:
         self.grammar = grammar
+        self._traces_origins = traces_origins
         self.givers = givers(grammar)
         pool: dict[int, int] = {}
         shared = {mask: Arrivals(pool) for mask in self.givers.values()}
@@ -154,7 +158,9 @@ class Flow:
         rules = sum(1 << rule.index for rule in self._rules)
         for mask, arrivals in shared.items():
             for slot, productions in writers.items():
-                if common := productions & mask:
+                if (common := productions & mask) and not self._traces_origins:
+                    arrivals.add(slot.path, slot, 1)
+                elif common:
                     # A large lexicon has a wide bit set for each word's meaning; do not copy it.
                     arrivals.add(slot.path, slot, productions if common == productions else common)
             if lexical := mask & ~rules:
@@ -192,7 +198,7 @@ class Flow:
                 path = slot.path + suffix
                 if len(path) <= self.depth and (path in leaving.origins or len(leaving.origins) < MAX_PATHS):
                     new += [(path, *origin) for origin in origins.items() if leaving.add(path, *origin)]
-        for arrivals in self._feeds[rule]:
+        for arrivals in self._feeds[rule] if new else ():
             if any([arrivals.add(*origin) for origin in new]):  # noqa: C419 (every origin must be added)
                 yield arrivals
 

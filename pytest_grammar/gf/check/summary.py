@@ -60,31 +60,44 @@ def summarise(results: LanguageResults, cache: Path | None) -> Summary:
     return summary
 
 
-def _compute(results: LanguageResults) -> Summary:
-    analysis = results.analysis
-    coverage = results.coverage()
-    showing = {version: fields | coverage.of(version) for version, fields in analysis.showing.items()}
+def findings_summary(analysis: Analysis, cache: Path | None) -> Summary:
+    """The language's summary without its coverage, of which a run against a base says nothing."""
+    file, key = f"{analysis.concrete.name}.findings.json", _key(analysis, [])
+    if (cached := recall(cache, file, key)) is not None:
+        return Summary(*cached)
+    summary = _findings(analysis)
+    remember(cache, file, key, summary)
+    return summary
+
+
+def _findings(analysis: Analysis) -> Summary:
     collector = FindingsCollector(analysis)
     findings = list(collector.findings(_wanted(analysis), _PARSING_SECONDS))
     messages: dict[str, list[list[str]]] = {}
     for finding in findings:
         messages.setdefault(finding.name, []).append([finding.subject, finding.message])
+    first = {s.name: f"{analysis.concrete.name}: {s.message}\n  {s.example}" for s in reversed(findings)}
+    return Summary(0, 0, 0, messages, first, unparsed=collector.unparsed)
+
+
+def _compute(results: LanguageResults) -> Summary:
+    analysis = results.analysis
+    coverage = results.coverage()
+    showing = {version: fields | coverage.of(version) for version, fields in analysis.showing.items()}
+    findings = _findings(analysis)
     dropped = analysis.dropped_fields
     drops = [drop for drop, sites in dropped.sites.items() if sites[0].in_sentence]
     untested = dropped.untested(map(Probe, coverage.trees), drops)
     filled = len(drops) - len(untested)
     unfilled = sum(dropped.probe(drop) is not None for drop in untested)
-    return Summary(
+    return findings._replace(
         covered=filled + sum(len(coverage.fields(version)) for version in showing),
         reachable=filled + unfilled + sum(fields.bit_count() for fields in showing.values()),
         total=filled
         + unfilled
         + sum(len(analysis.concrete.functions[version].sequences) for version in showing),
-        messages=messages,
-        first={s.name: f"{analysis.concrete.name}: {s.message}\n  {s.example}" for s in reversed(findings)},
         unfilled=unfilled,
         missing=len(analysis.grammar.abstract.functions.keys() - analysis.concrete.productions_of.keys()),
-        unparsed=collector.unparsed,
     )
 
 
@@ -96,10 +109,15 @@ def _wanted(analysis: Analysis) -> list[str]:
     return [name for name in INSPECTED_FINDINGS if name not in PARSING_FINDINGS or name not in skipped]
 
 
+def findings_settings(analysis: Analysis) -> list[str]:
+    """All that a language's findings depend on besides its rules."""
+    return [*analysis.starts, str(analysis.has_start), *sorted(analysis.avoided), *_wanted(analysis)]
+
+
 def _key(analysis: Analysis, stored: list[str]) -> str:
     grammar = analysis.grammar
     files = map(file_digest, (grammar.path, *grammar.parts.values()))
-    settings = [*analysis.starts, str(analysis.has_start), *sorted(analysis.avoided), *_wanted(analysis)]
+    settings = findings_settings(analysis)
     return "\n".join([*files, analysis.concrete.name, *settings, "", *sorted(set(stored))])
 
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
+from weakref import WeakValueDictionary
 
 from pytest_grammar.gf.source.lexer import Token, tokenise
 
@@ -93,16 +94,42 @@ class Module:
         return text.replace("\r\n", "\n")
 
     @cached_property
+    def _parsed(self) -> _Parsed:
+        return _PARSED.setdefault(self.text, _Parsed(self.text))
+
+    @property
     def tokens(self) -> tuple[Token, ...]:
-        return tuple(tokenise(self.text))
+        return self._parsed.tokens
+
+    @property
+    def header(self) -> Header:
+        return self._parsed.header
+
+    @property
+    def definitions(self) -> list[Definition]:
+        return self._parsed.definitions
+
+
+class _Parsed:
+    """A module's text, which is read once however many copies and versions have it."""
+
+    def __init__(self, text: str) -> None:
+        self._text = text
+
+    @cached_property
+    def tokens(self) -> tuple[Token, ...]:
+        return tuple(tokenise(self._text))
 
     @cached_property
     def header(self) -> Header:
-        return _header(list(itertools.takewhile(lambda token: token.text != "{", tokenise(self.text))))
+        return _header(list(itertools.takewhile(lambda token: token.text != "{", tokenise(self._text))))
 
     @cached_property
     def definitions(self) -> list[Definition]:
         return list(_definitions(self.tokens))
+
+
+_PARSED: WeakValueDictionary[str, _Parsed] = WeakValueDictionary()
 
 
 def _header(tokens: list[Token]) -> Header:

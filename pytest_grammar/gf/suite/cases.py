@@ -10,7 +10,16 @@ from itertools import chain
 from pathlib import Path
 
 from pytest_grammar.core.errors import GrammarError, InputError
-from pytest_grammar.core.results import WHOLE_GRAMMAR, Case, GoldenUpdate, Kind, Overview, Place, Result
+from pytest_grammar.core.results import (
+    WHOLE_GRAMMAR,
+    Case,
+    Finding,
+    GoldenUpdate,
+    Kind,
+    Overview,
+    Place,
+    Result,
+)
 from pytest_grammar.core.suite import Request, Suite
 from pytest_grammar.core.system.memory import collector_paused
 from pytest_grammar.gf.check import gftest_files
@@ -18,6 +27,7 @@ from pytest_grammar.gf.check.ambiguity import run_ambiguity, run_ambiguity_at_ba
 from pytest_grammar.gf.check.gftest_files import RoutedCase
 from pytest_grammar.gf.check.gftest_modules import ModuleNames
 from pytest_grammar.gf.check.recheck import output
+from pytest_grammar.gf.check.summary import grouped_findings
 from pytest_grammar.gf.check.treebanks import Line, read_treebank
 from pytest_grammar.gf.edits.approval import accept
 from pytest_grammar.gf.paradigms.cases import KIND, ParadigmTest
@@ -42,9 +52,10 @@ class _Suite:
     """The `Suite` of a GF grammar."""
 
     def __init__(self, request: Request[Settings]) -> None:
-        self._opened = OpenedGrammar(request)
+        self._opened = opened = OpenedGrammar(request)
         self._languages = Languages(self._opened)
         self._gftest = GftestRunner(self._opened, self._languages)
+        self._modules = ModuleNames(opened.grammar, opened.languages, lambda: opened.searches)
         self._gftest_cases: list[RoutedCase] = []
         self._treebanks: set[str] = set()
         self._runs: dict[str, Callable[[Case], Result]] = {}
@@ -55,19 +66,17 @@ class _Suite:
         """Every test, language by language, so that only one's trees are in memory at a time."""
         treebanks: dict[str, list[Line]] = {}
         gftest_cases: list[tuple[str, RoutedCase]] = []
-        modules = ModuleNames(self._opened.grammar, self._opened.languages, lambda: self._opened.searches)
         for path in dict.fromkeys(self._opened.settings.treebanks):
             name = self._treebank_name(path)
             self._treebanks.add(name)
             try:
-                treebank = read_treebank(path, modules.is_abstract)
-                cases = [gftest_files.routed(each, modules) for each in treebank.gftest_cases]
+                trees, cases = self._read_treebank(path)
             except InputError as error:
                 yield self._case(name, "gf-treebank", Place(str(path), error.line), partial(fail, error))
                 continue
-            if treebank.trees:
-                treebanks[name] = treebank.trees
-            if cases and not treebank.trees and not any(each.run for each in cases):
+            if trees:
+                treebanks[name] = trees
+            if cases and not trees and not any(each.run for each in cases):
                 hint = f"name {' or '.join(self._opened.languages)} in it, or take it out of `treebanks`"
                 unrun = InputError(
                     path, f"none of its cases is run: {gftest_files.reasons(cases)}", hint=hint
@@ -98,6 +107,10 @@ class _Suite:
             yield self._case(f"{name}[{title}]", "gf-treebank", place, partial(self._gftest.run, gftest_case))
         for name, place, run_unrun in UnrunTests(self._opened, self._languages).tests():
             yield self._case(name, WHOLE_GRAMMAR, place, run_unrun)
+
+    def _read_treebank(self, path: Path) -> tuple[list[Line], list[RoutedCase]]:
+        treebank = read_treebank(path, self._modules.is_abstract)
+        return treebank.trees, [gftest_files.routed(each, self._modules) for each in treebank.gftest_cases]
 
     def _paradigm_cases(self, language: str) -> Iterator[Case]:
         for test in self._languages.paradigms.tests:
@@ -192,6 +205,21 @@ class _Suite:
             with contextlib.suppress(GrammarError), collector_paused():  # its tests say what is wrong
                 self._languages.summary(language)
         return overview(self._opened, self._languages, self._gftest_cases, self._treebanks)
+
+    def base_findings(self) -> list[Finding]:
+        base = self._opened.request.base
+        assert base is not None
+        languages = self._languages
+        asked = languages.in_order(
+            [name for name, summary in languages.summaries.items() if summary.messages]
+        )
+        with collector_paused():
+            old = {name: summary for name in asked if (summary := languages.base_summary(name))}
+        found = list(grouped_findings(old, Place(str(base.path)), partial(self._opened.places, base=base)))
+        for path in base.settings.treebanks if any(gftest_files.misspellings(self._gftest_cases)) else ():
+            with contextlib.suppress(InputError):  # it had no findings then
+                found += gftest_files.misspellings(self._read_treebank(path)[1])
+        return found
 
     def close(self) -> None:
         self._languages.close()

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-from pytest_grammar.core.errors import InputError
+from pytest_grammar.core.errors import GrammarError, InputError
 from pytest_grammar.core.golden import FOLDER
 from pytest_grammar.gf.check import goldens
 from pytest_grammar.gf.check.goldens import Golden
 from pytest_grammar.gf.check.results import LanguageResults
-from pytest_grammar.gf.check.summary import Summary, summarise
+from pytest_grammar.gf.check.summary import Summary, findings_settings, findings_summary, summarise
 from pytest_grammar.gf.edits.language import LanguageEdits
 from pytest_grammar.gf.edits.old_version import OldVersion
 from pytest_grammar.gf.generate.analysis import Analysis
@@ -106,9 +106,30 @@ class Languages:
         """A language's coverage and findings."""
         if language not in self.summaries:
             results = self.results(language)
-            self._opened.request.progress(f"measuring the coverage of {language}", 0, 0)
-            self.summaries[language] = summarise(results, self._opened.request.cache_dir)
+            request = self._opened.request
+            request.progress(f"measuring the coverage of {language}", 0, 0)
+            self.summaries[language] = (
+                findings_summary(results.analysis, request.cache_dir)
+                if request.base
+                else summarise(results, request.cache_dir)
+            )
         return self.summaries[language]
+
+    def base_summary(self, language: str) -> Summary | None:
+        """A language's findings at the base; None if it is new. Raises GrammarError if it did not compile."""
+        base, edits = self._opened.request.base, self.edits(language)
+        assert base is not None
+        if edits.old.problem:
+            raise GrammarError(edits.old.problem)
+        comparison, today = edits.comparison, edits.results.analysis
+        if comparison is None and (edits.old.edits is None or edits.old.grammar is not None):
+            return None
+        old = Analysis(comparison.old.grammar if comparison else today.grammar, language, base.settings)
+        if findings_settings(old) == findings_settings(today) and not (comparison and comparison.differing):
+            return self.summary(language)
+        if comparison and findings_settings(old) == findings_settings(comparison.old):
+            old = comparison.old  # which has its samples already
+        return findings_summary(old, base.cache_dir)
 
     def close(self) -> None:
         self._current = None

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from pytest_grammar.core.errors import GrammarError, InputError
 from pytest_grammar.core.results import Finding, Place
-from pytest_grammar.core.suite import Request
+from pytest_grammar.core.suite import Base, Request
 from pytest_grammar.core.system.files import has_link
 from pytest_grammar.core.system.workspace import scratch_folder
 from pytest_grammar.gf.commands.staleness import COMPARISON_TIMEOUT_SECONDS, compiled_difference, stale_reason
@@ -84,15 +84,19 @@ class OpenedGrammar:
     @cached_property
     def searches(self) -> dict[str, SearchPath]:
         """The search path of each language whose source is in `sources`, or else beside the PGF."""
-        settings, folders = self.settings, (self.request.path.parent, *self.settings.source_path)
+        return self._searches(self.request.path, self.settings)
+
+    def _searches(self, pgf: Path, settings: Settings) -> dict[str, SearchPath]:
+        folders = (pgf.parent, *settings.source_path)
         beside = (folder / f"{name}.gf" for folder in reversed(folders) for name in self.grammar.languages)
         found = {path.stem: path for path in settings.sources or beside if path.is_file()}
         return {name: SearchPath(path, settings.source_path) for name, path in found.items()}
 
-    def places(self, language: str) -> dict[str, Place]:
+    def places(self, language: str, base: Base[Settings] | None = None) -> dict[str, Place]:
         """The line of each of a language's `lin`s and `lincat`s; none when its sources are not known."""
         try:
-            return definition_places(self.searches[language]) if language in self.searches else {}
+            searches = self._searches(base.path, base.settings) if base and base.path else self.searches
+            return definition_places(searches[language]) if language in searches else {}
         except InputError:
             return {}  # `stale-pgf` says what cannot be read
 

@@ -3,8 +3,13 @@ import json
 import pytest
 
 from pytest_grammar.cli.main import main
+from pytest_grammar.fcfg.findings.from_flow import findings
+from pytest_grammar.fcfg.flow.propagation import Flow
+from pytest_grammar.fcfg.flow.usage import Usage
+from pytest_grammar.fcfg.grammar.reader import read_fcfg
 from pytest_grammar.fcfg.settings import FINDINGS
 from tests.fcfg.conftest import FIGURE_1, suite_of
+from tests.fcfg.random_grammars import STYLES, random_grammar
 
 # The paper's letters for its nodes, as (production, position).
 NODES = {
@@ -158,3 +163,15 @@ def test_every_finding_is_tested():
 )
 def test_no_finding_in_a_sound_grammar(write, text):
     assert found(write(text)) == []
+
+
+@pytest.mark.parametrize("style", STYLES)
+def test_findings_need_no_origins(write, style):
+    found = []
+    for seed in range(5):
+        grammar = read_fcfg(write(random_grammar(seed, style)))
+        flows = Flow(grammar), Flow(grammar, traces_origins=False)
+        traced, quick = (findings(each, Usage(each)) for each in flows)
+        assert traced == quick
+        found += quick
+    assert found
