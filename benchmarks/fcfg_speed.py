@@ -5,6 +5,7 @@ python benchmarks/fcfg_speed.py [small] [flow] [alvey] [approve] [scale]
 
 import json
 import os
+import random
 import re
 import shutil
 import subprocess
@@ -16,8 +17,10 @@ from pathlib import Path
 DATA = Path(os.environ["PYTEST_GRAMMAR_SHARED"], "data", "fcfg")
 FLOW = "import sys; from pytest_grammar.cli.main import main; sys.exit(main())"
 NLTK_LOAD = "import nltk, sys; nltk.grammar.FeatureGrammar.fromstring(open(sys.argv[1]).read())"
-# A word, a rule that is in sentences, and a dead rule.
-ALVEY_EDITS = [(3000, "+avplu", "-avplu"), (310, "-ajbegap", "+ajbegap"), (500, "-adsubj", "+adsubj")]
+# Random edits of each kind; and a rule that a quarter of the witnesses use, which is edited too.
+EDITS_OF_A_KIND = 3
+MUCH_USED_LINE = 104
+SIGN = re.compile(r"(?<=[\[ ])[+-](?=[a-z])")
 
 
 def measure(title, folder, *arguments):
@@ -56,6 +59,24 @@ def large_lexicon(text, nouns):
     return "\n".join([text, *entries])
 
 
+def one_production_edits(lines, each=EDITS_OF_A_KIND, seed=1):
+    """The title and lines of each edit. An edited or added production has one sign flipped."""
+    chance = random.Random(seed)
+    rules = [at for at, line in enumerate(lines) if "->" in line and SIGN.search(line) and line[0] != "#"]
+    lexical = [at for at in rules if lines[at].rstrip().endswith('"')]
+
+    def edit(what, change, at):
+        sign = chance.choice(list(SIGN.finditer(lines[at])))
+        flipped = lines[at][: sign.start()] + "+-"[sign[0] == "+"] + lines[at][sign.end() :]
+        new = {"edited": [flipped], "added": [lines[at], flipped], "removed": []}[change]
+        return f"{what} {change}, line {at + 1}", [*lines[:at], *new, *lines[at + 1 :]]
+
+    for what, places in (("word", lexical), ("rule", sorted(set(rules) - set(lexical)))):
+        for change in ("edited", "added", "removed"):
+            yield from (edit(what, change, at) for at in chance.sample(places, each))
+    yield edit("much used rule", "edited", MUCH_USED_LINE - 1)
+
+
 def main(parts, folder):
     def copy(name):
         return Path(shutil.copy(DATA / name, folder))
@@ -80,9 +101,12 @@ def main(parts, folder):
         print("   ", {path.name: path.stat().st_size for path in folder.glob("__golden__/alvey.fcfg/*")})
         tests("alvey.fcfg, tests after approval", alvey)
         lines = alvey.read_text().split("\n")
-        for number, old, new in ALVEY_EDITS:
-            edited = [line.replace(old, new, 1) if at == number else line for at, line in enumerate(lines, 1)]
-            tests(f"alvey.fcfg, line {number} with {new}", made(alvey.name, "\n".join(edited)))
+        cache, approved = folder / ".pytest_cache", folder / "approved-cache"
+        shutil.copytree(cache, approved)
+        for title, edited in one_production_edits(lines):
+            shutil.rmtree(cache)
+            shutil.copytree(approved, cache)
+            tests(f"alvey.fcfg, {title}", made(alvey.name, "\n".join(edited)))
         made(alvey.name, "\n".join(lines))
     if "scale" in parts:
         for nouns in (300, 3_000):

@@ -101,6 +101,18 @@ class Effects:
             self._causes[sentence] = self._find_causes(sentence) if self._suspects else []
         return self._causes[sentence]
 
+    def note_loss(self, sentence: str, user: str) -> None:
+        """Takes note that the witness of the production with the id `user` no longer parses.
+
+        With just one edit, that spares parsing it in the old version to find the cause.
+        """
+        production = self.new.grammar.by_name.get(user)
+        old = self.matching.was.get(production) if production else self.old.grammar.by_name.get(user)
+        if len(self._suspects) == 1 and old:
+            verdict = self._old_verdict(old)
+            if isinstance(verdict, Live) and verdict.sentence == sentence:
+                self._causes[sentence] = self._suspects
+
     @cached_property
     def _suspects(self) -> list[Difference]:
         return [

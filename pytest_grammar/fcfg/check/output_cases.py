@@ -72,6 +72,8 @@ class OutputTests:
             elif isinstance(new, Unparsed) or new.lines != stored[text]:
                 changes[text] = self._change(WITNESSES, text, stored[text], new)
         for text in self._lost(parsed, self._version.budgets.witness_parsing):
+            if self._effects:
+                self._effects.note_loss(text, self._productions_by_witness[text][0])
             changes[text] = self._change(WITNESSES, text, (SOME_PARSE,), Parsed(0))
         edits = self._edits(changes, sentence_files)
         lines = _not_checked(self._grammar.path, undecided, len(parsed))

@@ -9,7 +9,7 @@ from pytest_grammar.core.results import Case, Result, outcome_of
 from pytest_grammar.fcfg.check.goldens import Approved, Witness
 from pytest_grammar.fcfg.check.root_causes import RootCauses
 from pytest_grammar.fcfg.check.version import Version
-from pytest_grammar.fcfg.grammar.model import Derivation, Production
+from pytest_grammar.fcfg.grammar.model import Production
 from pytest_grammar.fcfg.grammar.notation import show_production
 from pytest_grammar.fcfg.settings import Settings
 from pytest_grammar.fcfg.solver.decide import Dead, Live, Unknown
@@ -39,25 +39,28 @@ class ProductionTests:
         self._was_dead = was_dead
         self._is_large = len(grammar.productions) > MAX_EXPLAINED
         self._verdicts: dict[Production, Live | Dead | Unknown] = {}
+        self._replays: dict[Witness, Live | None] = {}
         self._root_causes = RootCauses(grammar, settings, lambda each: isinstance(self.verdict(each), Dead))
 
-    def replayed(self, witness: Witness) -> Derivation | None:
-        """The stored derivation, if it still gives the stored sentence."""
+    def replayed(self, witness: Witness) -> Live | None:
+        """The verdict with the stored derivation, if that still gives the stored sentence."""
+        if witness not in self._replays:
+            self._replays[witness] = self._replay(witness)
+        return self._replays[witness]
+
+    def _replay(self, witness: Witness) -> Live | None:
         if not witness.derivation or not all(name in self._grammar.by_name for name in witness.derivation):
             return None
-        derivation = tuple(self._grammar.by_name[name] for name in witness.derivation)
-        holds = self.version.confirms(derivation) and Live(derivation).sentence == witness.sentence
-        return derivation if holds else None
+        live = Live(tuple(self._grammar.by_name[name] for name in witness.derivation))
+        return live if self.version.confirms(live.derivation) and live.sentence == witness.sentence else None
 
     def verdict(self, production: Production) -> Live | Dead | Unknown:
         """The production's verdict. A stored witness is tried first, so that other edits leave it alone."""
         if production not in self._verdicts:
             stored = self.approved.witnesses.get(production.name)
-            derivation = self.replayed(stored) if stored and production.name in stored.derivation else None
+            live = self.replayed(stored) if stored and production.name in stored.derivation else None
             core = self.approved.dead.get(production.name, ()) if self._is_large else ()
-            self._verdicts[production] = (
-                Live(derivation) if derivation else self.version.decide(production, core)
-            )
+            self._verdicts[production] = live or self.version.decide(production, core)
         return self._verdicts[production]
 
     def witness(self, name: str) -> Witness | None:

@@ -6,15 +6,18 @@ be too lenient, so NLTK finds the same parses with just the productions that it 
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from pytest_grammar.fcfg.grammar.model import Category, Grammar, Production, members
+from pytest_grammar.fcfg.grammar.model import TYPE, Category, FeaturePath, Grammar, Production, members
 from pytest_grammar.fcfg.unification.encoding import PHRASE, Encoding
-from pytest_grammar.fcfg.unification.graphs import Graph, Index, Pool, Workspace
+from pytest_grammar.fcfg.unification.graphs import Graph, Index, Pool, Value, Workspace
 
 # Structures are cut off here, so that a cycle of unary rules cannot grow them for ever.
 DEPTH = 6
+# The atoms down to this depth are compared before two structures are unified.
+QUICK_DEPTH = 2
 # Some seconds of work, and enough for every test sentence of the Alvey grammar.
 MAX_STEPS = 1_000_000
 # Unifications remembered from one sentence to the next, at up to a kilobyte each.
@@ -31,6 +34,14 @@ class _Edge(NamedTuple):
     dot: int = 0
 
 
+class _Atoms(NamedTuple):
+    """What refutes most unifications: two structures clash if they share more paths than values."""
+
+    paths: int  # those that have an atom
+    values: int  # each of them with its atom
+    name: str  # the category's; empty in a grammar where some category has none
+
+
 class Chart(NamedTuple):
     """What the prefilter found in a sentence."""
 
@@ -45,6 +56,11 @@ class Prefilter:
     def __init__(self, grammar: Grammar, encoding: Encoding) -> None:
         self._encoding = encoding
         self._start = encoding.encode([(grammar.start, PHRASE)])
+        self._are_all_named = all(
+            any(slot.path == (TYPE,) and slot.kind == "atom" for slot in category.slots)
+            for production in grammar.productions
+            for category in production.categories
+        )
         self._empty = [p for p in grammar.productions if not p.rhs]
         self._by_first_word: dict[str, list[Production]] = {}
         self._phrasal: list[Production] = []
@@ -61,6 +77,9 @@ class Prefilter:
     def _forget(self) -> None:
         self._pool: Pool = {}
         self._graphs: list[Graph] = []
+        self._atoms: list[_Atoms] = []  # of each graph's next daughter, or else of its mother
+        self._paths: dict[FeaturePath, int] = {}
+        self._values: dict[tuple[FeaturePath, str], int] = {}
         self._numbers: dict[Graph, int] = {}
         self._rules: dict[Production, int] = {}
         self._combined: dict[tuple[int, int], int | None] = {}
@@ -91,8 +110,9 @@ class Prefilter:
         """Each edge, with all those that help to build it; and the steps taken."""
         ways: dict[_Edge, list[_Edge]] = {}
         agenda: list[_Edge] = []
-        phrases: list[dict[int, list[_Edge]]] = [{} for _ in range(len(words) + 1)]
-        waiting: list[dict[int, list[_Edge]]] = [{} for _ in range(len(words) + 1)]
+        # By position and category name, then by graph.
+        phrases: dict[tuple[int, str], dict[int, list[_Edge]]] = defaultdict(dict)
+        waiting: dict[tuple[int, str], dict[int, list[_Edge]]] = defaultdict(dict)
         steps = 0
 
         def add(edge: _Edge, *parts: _Edge) -> None:
@@ -102,9 +122,10 @@ class Prefilter:
             ways[edge] += parts
 
         def join(rule: int, partials: Sequence[_Edge], category: int, found: Sequence[_Edge]) -> int:
+            """Returns the steps that it took beyond the first."""
             graph = self._combine(rule, category)
             if graph is None:
-                return 1
+                return 0
             for partial in partials:
                 for phrase in found:
                     add(
@@ -112,22 +133,28 @@ class Prefilter:
                         partial,
                         phrase,
                     )
-            return len(partials) * len(found)
+            return len(partials) * len(found) - 1
 
         for edge in self._seeds(words):
             add(edge)
         while agenda and steps <= MAX_STEPS:
             start, end, graph, production, dot = edge = agenda.pop()
             if production is None:
-                phrases[start].setdefault(graph, []).append(edge)
-                steps += sum(join(rule, edges, graph, [edge]) for rule, edges in waiting[start].items())
+                place = start, self._atoms[graph].name
+                phrases[place].setdefault(graph, []).append(edge)
+                steps += len(waiting[place])
+                for rule in self._fitting(graph, waiting[place]):
+                    steps += join(rule, waiting[place][rule], graph, [edge])
                 for predicted in self._predict(graph):
                     add(_Edge(start, start, self._rule(predicted), predicted))
             elif dot == len(production.rhs):
                 add(_Edge(start, end, graph), edge)
             elif isinstance(production.rhs[dot], Category):
-                waiting[end].setdefault(graph, []).append(edge)
-                steps += sum(join(graph, [edge], found, edges) for found, edges in phrases[end].items())
+                place = end, self._atoms[graph].name
+                waiting[place].setdefault(graph, []).append(edge)
+                steps += len(phrases[place])
+                for found in self._fitting(graph, phrases[place]):
+                    steps += join(graph, [edge], found, phrases[place][found])
             elif end < len(words) and words[end] == production.rhs[dot]:
                 add(_Edge(start, end + 1, graph, production, dot + 1), edge)
         return None if agenda else ways, steps
@@ -141,6 +168,7 @@ class Prefilter:
         number = self._numbers.setdefault(graph, len(self._graphs))
         if number == len(self._graphs):
             self._graphs.append(graph)
+            self._atoms.append(self._atoms_of(graph, graph.roots[:2][-1]))
         return number
 
     def _rule(self, production: Production) -> int:
@@ -156,18 +184,37 @@ class Prefilter:
             self._predicted[category] = [self._phrasal[position] for position in fitting]
         return self._predicted[category]
 
+    def _fitting(self, graph: int, others: Iterable[int]) -> list[int]:
+        """The others that have no atom in place of one of the graph's. That refutes most unifications."""
+        atoms, (paths, values, _) = self._atoms, self._atoms[graph]
+        return [
+            other
+            for other in others
+            if (paths & atoms[other][0]).bit_count() == (values & atoms[other][1]).bit_count()
+        ]
+
     def _combine(self, rule: int, category: int) -> int | None:
         key = rule, category
         if key not in self._combined:
             self._combined[key] = None
-            partial, phrase = self._graphs[rule], self._graphs[category]
-            if not partial.clashes_on_top(partial.roots[1], phrase):
-                space = Workspace()
-                mother, daughter, *rest = space.thaw(partial)
-                if space.unify([(daughter, space.thaw(phrase)[0])]):
-                    cut = () if rest else space.frontier([mother], DEPTH)
-                    self._combined[key] = self._number(space.freeze([mother, *rest], self._pool, cut))
+            space = Workspace()
+            mother, daughter, *rest = space.thaw(self._graphs[rule])
+            if space.unify([(daughter, space.thaw(self._graphs[category])[0])]):
+                cut = () if rest else space.frontier([mother], DEPTH)
+                self._combined[key] = self._number(space.freeze([mother, *rest], self._pool, cut))
         return self._combined[key]
+
+    def _atoms_of(self, graph: Graph, root: Value) -> _Atoms:
+        paths, values, name = 0, 0, ""
+        pending: list[tuple[FeaturePath, Value]] = [((), root)]
+        for path, value in pending:
+            if isinstance(value, str):
+                paths |= 1 << self._paths.setdefault(path, len(self._paths))
+                values |= 1 << self._values.setdefault((path, value), len(self._values))
+                name = value if path == (TYPE,) and self._are_all_named else name
+            elif len(path) < QUICK_DEPTH:
+                pending += [((*path, feature), below) for feature, below in graph.nodes[value] or ()]
+        return _Atoms(paths, values, name)
 
     def _is_sentence(self, category: int) -> bool:
         space = Workspace()

@@ -42,6 +42,8 @@ class Program:
         ranked = list(_cheapest_first(clauses))
         self.clauses = [clauses[number] for _, number in ranked]
         self.lower_bounds = [bound for bound, _ in ranked]
+        # The bit set of the clauses that prove a context.
+        self.contexts = sum(1 << n for n, c in enumerate(self.clauses) if c.position or not c.production)
         self.index = Index([clause.graph for clause in self.clauses])
 
 

@@ -40,7 +40,7 @@ class Live:
 
     derivation: Derivation
 
-    @property
+    @cached_property
     def sentence(self) -> str:
         return join_words(words(self.derivation))
 

@@ -15,6 +15,8 @@ from pytest_grammar.fcfg.unification.graphs import Graph, Value, Workspace
 # Where structures are cut off. The first is deep enough for most grammars, and leaves few answers to
 # exhaust; the others serve counters and long subcategorisation lists.
 DEPTHS = (3, 8, 24)
+# Most searches end within this many steps. A longer one may only be taking its conditions in a bad order.
+SHORT_SEARCH = 1_500
 
 
 class Prover:
@@ -23,13 +25,14 @@ class Prover:
     def __init__(self, grammar: Grammar, encoding: Encoding) -> None:
         self._program = Program(grammar, encoding)
         self._resolvers = {depth: Resolver(self._program, depth) for depth in DEPTHS}
+        self._phrases_first = {depth: Resolver(self._program, depth, phrases_first=True) for depth in DEPTHS}
         self._known: dict[tuple[Graph, int, int], bool] = {}
 
     def prove(
         self, conditions: Sequence[Condition], depth: int, budget: int
     ) -> Proof | Literal["refuted", "gave up"]:
         """A proof of the conditions, with structures cut off at `depth`. NLTK may still reject it."""
-        return Search(self._resolvers[depth]).run(self._program.encoding.encode(conditions), budget)
+        return self._run(self._program.encoding.encode(conditions), depth, budget)
 
     def variations(
         self, conditions: Sequence[Condition], places: Sequence[tuple[int, FeaturePath]], budget: int
@@ -45,8 +48,17 @@ class Prover:
         """Whether the conditions were shown impossible within the budget. False proves nothing."""
         key = self._program.encoding.encode(conditions), depth, budget
         if key not in self._known:
-            self._known[key] = Search(self._resolvers[depth]).run(key[0], budget) == "refuted"
+            self._known[key] = self._run(*key) == "refuted"
         return self._known[key]
+
+    def _run(self, query: Graph, depth: int, budget: int) -> Proof | Literal["refuted", "gave up"]:
+        found = Search(self._resolvers[depth]).run(query, min(budget, SHORT_SEARCH))
+        if found != "gave up" or budget <= SHORT_SEARCH:
+            return found
+        # A context with an open gap has thousands of answers, where its sister may allow just one gap.
+        if Search(self._phrases_first[depth]).run(query, SHORT_SEARCH) == "refuted":
+            return "refuted"
+        return Search(self._resolvers[depth]).run(query, budget)
 
 
 def _value_at(space: Workspace, value: Value, path: FeaturePath) -> Value:

@@ -48,11 +48,14 @@ class Resolver:
     Goals and answers are cut off at `depth`, so that there are finitely many of each. Cutting a goal loses
     nothing, as its answers are unified with the whole. Cutting an answer makes it more general: it may then
     lead to a derivation that NLTK rejects, but never hides one.
+
+    With `phrases_first`, a state's context waits until its phrases are built. The same queries hold.
     """
 
-    def __init__(self, program: Program, depth: int) -> None:
+    def __init__(self, program: Program, depth: int, phrases_first: bool = False) -> None:
         self.program = program
         self._depth = depth
+        self._deferred = program.contexts if phrases_first else 0
         self._pool: Pool = {}
         self._states: dict[tuple[Graph, int], State | None] = {}
         self._goals: dict[Graph, Goal] = {}
@@ -124,7 +127,7 @@ class Resolver:
         state = None
         if all(candidates):
             lower_bounds = tuple(self.program.lower_bounds[lowest(mask)] for mask in candidates)
-            counts = [mask.bit_count() for mask in candidates]
+            counts = [(bool(mask & self._deferred), mask.bit_count()) for mask in candidates]
             state = State(graph, outputs, lower_bounds, counts.index(min(counts)) if counts else 0)
         self._states[key] = state
         return state

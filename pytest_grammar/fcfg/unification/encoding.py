@@ -2,11 +2,20 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
-from pytest_grammar.fcfg.grammar.model import SLASH, Category, FeaturePath, Grammar, Production, comparable
-from pytest_grammar.fcfg.unification.graphs import Graph, Pool, Value, Workspace
+from pytest_grammar.fcfg.grammar.model import (
+    SLASH,
+    Category,
+    FeaturePath,
+    Grammar,
+    Production,
+    Slot,
+    comparable,
+)
+from pytest_grammar.fcfg.unification.graphs import Graph, Value, Workspace
 
 # Set on a category to ask for a phrase of it, or for a sentence with a gap that it can fill.
 ROLE = "*role*"
@@ -35,45 +44,53 @@ class Encoding:
     def __init__(
         self, grammar: Grammar, untested: Collection[str] = (), unshared: Collection[str] | None = None
     ) -> None:
-        self._untested = untested
-        self._unshared = unshared
-        self._pool: Pool = {}
         categories = [grammar.start, *(c for p in grammar.productions for c in p.categories)]
         # NLTK takes a missing slash for False. Lists keep their length there, and so clash with all else.
-        self._slashed = any(
+        slashed = any(
             slot.kind == "list" or slot.path[-1:] == (SLASH,) for c in categories for slot in c.slots
         )
-
-    @property
-    def signature(self) -> tuple[object, ...]:
-        """Equal for two encodings only if they give the same graphs."""
-        return sorted(self._untested), self._unshared is None, sorted(self._unshared or ()), self._slashed
+        apart = None if unshared is None else tuple(sorted(unshared))
+        # Equal for two encodings only if they give the same graphs.
+        self.signature = _Signature(tuple(sorted(untested)), apart, slashed)
 
     def encode(self, parts: Iterable[tuple[Category, str]]) -> Graph:
         """One graph with a root for each category and role. The parts share their variables."""
-        space = Workspace()
-        variables: dict[str, int] = {}
-        roots = []
-        for category, role in parts:
-            arcs: dict[FeaturePath, dict[str, Value]] = {}
-            numbers: dict[FeaturePath, int] = {}
-            for path, kind, text, _, target in category.slots:
-                if path and path[0] in self._untested:
-                    continue
-                value: Value
-                if kind == "atom":
-                    value = comparable(text)
-                elif kind in ("structure", "list"):
-                    arcs[path] = {SLASH: f"[{text}]" if kind == "list" else "-"} if self._slashed else {}
-                    value = numbers[path] = space.add(arcs[path])
-                elif kind == "alias" and self._unshared is None:
-                    value = numbers[target]
-                elif kind == "variable" and path[-1] not in (self._unshared or ()):
-                    value = variables[text] = variables[text] if text in variables else space.add(None)
-                else:
-                    value = space.add(None)
-                if path:
-                    arcs[path[:-1]][path[-1]] = value
-            # A category that contains itself is also a value, and a value has no role.
-            roots.append(space.add({**arcs[()], ROLE: role}))
-        return space.freeze(roots, self._pool)
+        return _encoded(self.signature, tuple((category.slots, role) for category, role in parts))
+
+
+class _Signature(NamedTuple):
+    untested: tuple[str, ...]
+    unshared: tuple[str, ...] | None
+    slashed: bool
+
+
+# The search, the prefilter and the flow analysis ask for the same graphs, in each version of a grammar.
+@functools.lru_cache(maxsize=20_000)
+def _encoded(signature: _Signature, parts: tuple[tuple[tuple[Slot, ...], str], ...]) -> Graph:
+    untested, unshared, slashed = signature
+    space = Workspace()
+    variables: dict[str, int] = {}
+    roots = []
+    for slots, role in parts:
+        arcs: dict[FeaturePath, dict[str, Value]] = {}
+        numbers: dict[FeaturePath, int] = {}
+        for path, kind, text, _, target in slots:
+            if path and path[0] in untested:
+                continue
+            value: Value
+            if kind == "atom":
+                value = comparable(text)
+            elif kind in ("structure", "list"):
+                arcs[path] = {SLASH: f"[{text}]" if kind == "list" else "-"} if slashed else {}
+                value = numbers[path] = space.add(arcs[path])
+            elif kind == "alias" and unshared is None:
+                value = numbers[target]
+            elif kind == "variable" and path[-1] not in (unshared or ()):
+                value = variables[text] = variables[text] if text in variables else space.add(None)
+            else:
+                value = space.add(None)
+            if path:
+                arcs[path[:-1]][path[-1]] = value
+        # A category that contains itself is also a value, and a value has no role.
+        roots.append(space.add({**arcs[()], ROLE: role}))
+    return space.freeze(roots, {})

@@ -20,16 +20,6 @@ class Graph(NamedTuple):
     roots: tuple[Value, ...]
     nodes: tuple[Arcs | None, ...]  # None is an unbound variable
 
-    def clashes_on_top(self, root: Value, other: Graph) -> bool:
-        """A quick test for most failures: different atoms right under this root and the other's."""
-        assert isinstance(root, int)
-        theirs = dict(other.nodes[0] or ())
-        for name, value in self.nodes[root] or ():
-            their = theirs.get(name, value)
-            if their != value and isinstance(value, str) and isinstance(their, str):
-                return True
-        return False
-
 
 # Most nodes recur in thousands of graphs, and most arcs in thousands of nodes.
 Pool: TypeAlias = dict[Arcs, Arcs]

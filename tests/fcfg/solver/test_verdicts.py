@@ -3,7 +3,12 @@ from nltk.grammar import FeatureGrammar
 from nltk.parse.featurechart import FeatureChartParser
 
 from pytest_grammar.fcfg.grammar.notation import split_words
+from pytest_grammar.fcfg.grammar.reader import read_fcfg
 from pytest_grammar.fcfg.settings import Budgets
+from pytest_grammar.fcfg.solver.clauses import Program
+from pytest_grammar.fcfg.solver.resolution import Resolver
+from pytest_grammar.fcfg.solver.search import Search
+from pytest_grammar.fcfg.unification.encoding import Encoding, conditions
 from tests.fcfg.conftest import FIGURE_1, run, suite_of, verdicts
 from tests.fcfg.random_grammars import STYLES, check, random_grammar
 
@@ -108,6 +113,16 @@ def test_a_spent_budget_is_unknown():
     results = run(FIGURE_1, budgets=Budgets(search=1, generation=1)).values()
     assert {r.outcome for r in results if r.case.place.line not in (3, 5, 7, 9, 10)} == {"skipped"}
     assert "`budgets: search`" in next(iter(results)).message
+
+
+@pytest.mark.parametrize("name", GRAMMARS)
+def test_taking_phrases_before_contexts_refutes_the_same(write, name):
+    grammar = read_fcfg(write(GRAMMARS[name][0]))
+    program = Program(grammar, Encoding(grammar))
+    for production in grammar.productions:
+        query = program.encoding.encode(conditions(production))
+        usual, other = (Search(Resolver(program, 3, first)).run(query, 10_000) for first in (False, True))
+        assert (usual == "refuted") == (other == "refuted")
 
 
 def test_a_result_does_not_depend_on_the_tests_before_it(write):
