@@ -343,8 +343,8 @@ class _Decider:
             blame=proof.blame,
             bound=bound,
             reason="\n".join(sorted(facts, key=len)),
-            by_lexicon=bool(facts),
-            has_missing_tag=proof.has_missing_tag,
+            lexical_facts=len(facts),
+            missing_tag=proof.missing_tag,
             movable=bool(proof.blame) and self._fires_above(proof.blame[0]),
         )
 

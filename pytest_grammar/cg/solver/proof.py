@@ -39,7 +39,7 @@ class Proof:
 
     blame: tuple[Rule, ...]
     lexical_facts: tuple[str, ...] = ()
-    has_missing_tag: bool = False  # one of the facts is that no reading has some tag
+    missing_tag: str | None = None  # of the first fact which says that no reading has some tag
 
 
 class Prover:
@@ -112,8 +112,8 @@ class Prover:
         if blame is None:
             blame = smallest(rules, self._surely_refuted)
         facts = self._loop.facts_needed([self.switches[each] for each in blame])
-        texts = tuple(fact.text for fact in facts)
-        return Proof(tuple(blame), texts, any(fact.is_missing_tag for fact in facts))
+        missing_tag = next(filter(None, (fact.missing_tag for fact in facts)), None)
+        return Proof(tuple(blame), tuple(fact.text for fact in facts), missing_tag)
 
     def _refuted(self, rules: list[Rule]) -> bool:
         return self._loop.refutes([self.switches[each] for each in rules])

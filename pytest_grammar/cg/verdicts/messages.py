@@ -10,6 +10,7 @@ from pytest_grammar.cg.grammar.quoting import place_of, quote_rule
 from pytest_grammar.cg.grammar.sets import TagList
 from pytest_grammar.cg.solver.decision import Decision
 from pytest_grammar.cg.streams.cg_format import Passage, format_passage
+from pytest_grammar.core.phrases import count
 
 REASONS_SHOWN = 6
 
@@ -75,10 +76,11 @@ def _reasons(decision: Decision, earlier: str) -> list[str]:
         lines, indent = ["  that is so because:"], "    "
     lines += (f"{indent}{reason}" for reason in reasons[:REASONS_SHOWN])
     if len(reasons) > REASONS_SHOWN:
-        lines.append(f"  and {len(reasons) - REASONS_SHOWN} more such facts, which the JSON report has")
-    if decision.has_missing_tag and earlier:
+        rest = count(len(reasons) - REASONS_SHOWN, "more such fact")
+        lines.append(f"  and {rest}, which the JSON report has")
+    if decision.missing_tag and earlier:
         lines.append(f"  (nor does {earlier} add it, or any stage before that)")
-    elif decision.has_missing_tag:
+    elif decision.missing_tag:
         lines.append("  (a tag that an earlier stage adds belongs under `extra_tags` in grammar.yaml)")
     return lines
 

@@ -31,19 +31,26 @@ class RootCauses:
             return RootCause(f"{cause}\n{ORIGIN_ADVICE}", whole)
         if decision.by_lexicon and self._other_tagset:
             return RootCause(self._other_tagset, whole)
-        facts = decision.reason.splitlines()
         if decision.by_lexicon:
-            is_one_tag = decision.has_missing_tag and len(facts) == 1 and not decision.blame
-            advice = "if an earlier stage adds it, put it under `extra_tags` in grammar.yaml"
-            if self._lexicon and self._lexicon.follows_stages:
-                advice = "and no earlier stage adds it"
-            return RootCause(f"in the lexicon, {facts[0]}\n{advice}", whole) if is_one_tag else None
+            tag, has_one_cause = decision.missing_tag, decision.lexical_facts == 1 and not decision.blame
+            return RootCause(self._lacking(tag), whole) if tag and has_one_cause else None
         if len(decision.blame) == 1:
             first = decision.blame[0]
             return RootCause(
                 f"this rule always acts first, and leaves them nothing: {first.text}", first.place
             )
         return None
+
+    def _lacking(self, tag: str) -> str:
+        """The message for a missing tag. A rule's own may differ: its hint fits the rule's other tags."""
+        # Imported late: a run that finds every verdict in the cache needs no solver.
+        from pytest_grammar.cg.solver.words.lexicon_messages import missing_tag_fact
+
+        assert self._lexicon is not None
+        advice = "if an earlier stage adds it, put it under `extra_tags` in grammar.yaml"
+        if self._lexicon.follows_stages:
+            advice = "and no earlier stage adds it"
+        return f"in the lexicon, {missing_tag_fact(tag, self._lexicon).text}\n{advice}"
 
     @cached_property
     def _other_tagset(self) -> str | None:

@@ -49,12 +49,17 @@ def _fact_about_reading(
     noun = {Carrier.LEMMA: "lemma", Carrier.FORM: "wordform"}.get(matcher.carrier, "tag")
     if len(matcher.tags) > 1 or not matcher.texts:
         return LexicalFact(f"no reading has a {noun} that matches {_name(matcher)}")
-    text = f"no reading has the {noun} {_name(matcher)}"
     if matcher.carrier in (Carrier.LEMMA, Carrier.FORM):
-        return LexicalFact(text)
+        return LexicalFact(f"no reading has the {noun} {_name(matcher)}")
     tag = matcher.tags[0].text
     if tag in lexicon.tags:
         return LexicalFact(f"no word has the tag {_name(matcher)} in its main reading")
+    return missing_tag_fact(tag, lexicon, beside)
+
+
+def missing_tag_fact(tag: str, lexicon: Lexicon, beside: Collection[str] = ()) -> LexicalFact:
+    """The fact that no reading has the tag, with a near one that goes with the tags `beside` it."""
+    text = f"no reading has the tag `{tag}`"
     if tag in lexicon.spelt_tags:
         text += f"; the analyser spells `<{tag}>` letter by letter: declare it in Multichar_Symbols"
     elif meant := nearest_tag(tag, _tags_beside(lexicon.tags.intersection(beside), lexicon)):

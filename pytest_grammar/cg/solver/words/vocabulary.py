@@ -17,10 +17,6 @@ class LexicalFact(NamedTuple):
     text: str  # in the linguist's words
     missing_tag: str | None = None  # when all it says is that no reading has this tag
 
-    @property
-    def is_missing_tag(self) -> bool:
-        return self.missing_tag is not None
-
 
 class Refutation(NamedTuple):
     """Why a model's cohort is no word of the lexicon, and a clause that excludes it."""

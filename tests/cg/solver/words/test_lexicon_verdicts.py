@@ -14,6 +14,7 @@ from pytest_grammar.cg.settings import Settings
 from pytest_grammar.cg.streams.cg_format import Cohort, Passage, Reading
 from pytest_grammar.cg.syntax.parser import parse_grammar
 from pytest_grammar.cg.verdicts.decider import RuleDecider
+from pytest_grammar.cg.verdicts.root_causes import RootCauses
 from tests.cg.properties import outputs_of
 from tests.cg.random_grammars import FAMILIES, Generator
 from tests.cg.suites import Project
@@ -183,3 +184,13 @@ def test_a_lexicon_of_another_tagset_is_pointed_out(tmp_path, known, extra, warn
     project.run()
     warnings = [note for note in project.overview.notes if "wrong lexicon" in note]
     assert [note.startswith("words.tags lacks 11 of the 12 tags") for note in warnings] == [True] * warned
+
+
+def test_rules_that_miss_one_tag_share_a_root_cause_whatever_their_hints():
+    grammar = parse_grammar("SELECT (v 1p) ; SELECT (n 1p) ; SELECT (n zz) ;")
+    decider, causes = RuleDecider(grammar, lexicon=lambda: WORDS), RootCauses(grammar, WORDS, ())
+    decisions = {rule: decider.decide(rule) for rule in grammar.rules}
+    decider.close()
+    assert len({decision.reason for decision in decisions.values()}) == 3
+    verb, noun, other = (causes.of(rule, decision) for rule, decision in decisions.items())
+    assert verb == noun != other
