@@ -54,7 +54,7 @@ class MeteredCircuit(Circuit):
     def variable(self) -> int:
         if self._count % GATES_PER_CHARGE == 1:
             self.step_budget.spend(GATES_PER_CHARGE * GATE)
-        return super().variable()
+        return Circuit.variable(self)  # super() is slow, and this is the hottest call
 
     def solve(self, assumptions: Sequence[int] = ()) -> bool:
         self.step_budget.spend(self._count / 2)

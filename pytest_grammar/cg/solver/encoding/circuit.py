@@ -5,6 +5,7 @@ A literal is an integer; minus negates.
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Iterable, Sequence
 
 # MiniSat is frozen, so its models, and with them the witnesses, are the same in every python-sat release.
@@ -28,7 +29,7 @@ class Circuit:
         self._solver = Minisat22()
         self._conflicts = conflicts
         self._count = TRUE
-        self._shared: dict[frozenset[int], int] = {}
+        self._shared: dict[frozenset[int] | tuple[int, int], int] = {}
         self._inputs: dict[int, Sequence[int]] = {}  # of each AND gate
         self._model: list[int] = []
         self.requirements: list[int] = []
@@ -51,6 +52,8 @@ class Circuit:
                 inputs.append(literal)
         if len(inputs) < 2:
             return inputs[0] if inputs else TRUE
+        if len(inputs) == 2:
+            return self.both(*inputs)
         key = frozenset(inputs)
         gate = self._shared.get(key)
         if gate is None:
@@ -68,12 +71,26 @@ class Circuit:
 
     def any(self, literals: Iterable[int]) -> int:
         """The OR of the literals."""
-        return -self.all(-literal for literal in literals)
+        return -self.all(map(operator.neg, literals))
 
     def both(self, one: int, other: int) -> int:
-        if one == TRUE or other == TRUE:
-            return other if one == TRUE else one
-        return self.all((one, other))
+        """The AND of two literals. Most gates are such, so it does not go through `all`."""
+        if one in (TRUE, other):
+            return other
+        if other == TRUE:
+            return one
+        if one in (FALSE, -other) or other == FALSE:
+            return FALSE
+        key = (one, other) if one < other else (other, one)
+        gate = self._shared.get(key)
+        if gate is None:
+            gate = self._shared[key] = self.variable()
+            self._inputs[gate] = one, other
+            clause = self.clause
+            clause((-gate, one))
+            clause((-gate, other))
+            clause((-one, -other, gate))
+        return gate
 
     def either(self, one: int, other: int) -> int:
         return -self.both(-one, -other)
@@ -81,7 +98,7 @@ class Circuit:
     def choose(self, condition: int, then: int, otherwise: int) -> int:
         if then == otherwise:
             return then
-        return self.either(self.both(condition, then), self.both(-condition, otherwise))
+        return -self.both(-self.both(condition, then), -self.both(-condition, otherwise))
 
     def one_of(self, count: int) -> list[int]:
         """Literals of which exactly one holds."""

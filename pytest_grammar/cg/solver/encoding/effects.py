@@ -21,7 +21,7 @@ from pytest_grammar.cg.grammar.kinds import (
 from pytest_grammar.cg.grammar.model import Rule
 from pytest_grammar.cg.grammar.sets import ReadingSet
 from pytest_grammar.cg.grammar.tags import BEGIN, END, Tag, TagKind, is_lemma, is_wordform, plain_tag
-from pytest_grammar.cg.solver.encoding.matchers import Carrier, Matcher, Matchers, literal_line
+from pytest_grammar.cg.solver.encoding.matchers import Carrier, Matcher, Matchers
 
 END_TAG = plain_tag(END)
 
@@ -202,7 +202,7 @@ def may_change_line(effects: Effects, matcher: Matcher) -> bool:
     """Whether the effects can change, either way, how a whole-line pattern matches an old reading."""
     if not effects.rewrites:
         return False
-    if effects.replaces or effects.reorders or not literal_line(matcher):
+    if effects.replaces or effects.reorders or not matcher.literal_line:
         return True
     moved = [END_TAG] if effects.reshapes else []
     return any(_may_overlap(tag, matcher) for tag in (*effects.added, *effects.dropped, *moved))
@@ -210,7 +210,7 @@ def may_change_line(effects: Effects, matcher: Matcher) -> bool:
 
 def _may_overlap(tag: Tag, matcher: Matcher) -> bool:
     """A literal pattern's first piece can be the end of a tag, and its last piece the start of one."""
-    pieces = literal_line(matcher).split(" ")
+    pieces = matcher.literal_line.split(" ")
     if tag.kind is not TagKind.PLAIN or pieces == [""] or " " in tag.text:
         return True
     if len(pieces) == 1:

@@ -9,7 +9,7 @@ import enum
 import functools
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Set
 from typing import NamedTuple
 
 from pytest_grammar.cg.engine.matching import UnsureMatch, is_extreme, surely_matches, text_matches
@@ -71,8 +71,13 @@ class Matcher:
         self.patterns = tuple(tag for tag in self.tags if tag.kind not in (TagKind.PLAIN, TagKind.ICASE))
         self.is_finite = not (self.patterns or matches_all)
         self.is_case_sensitive = any("i" not in tag.suffix or "(?" in tag.text for tag in self.patterns)
-        self.is_one_tag = carrier is Carrier.TAG and len(self.tags) == 1 and bool(self.texts)
-        self._relations: dict[Matcher, Relation | None] = {}
+        self.is_one_text = len(self.tags) == 1 and bool(self.texts) and carrier is not Carrier.ANYWHERE
+        self.is_one_tag = carrier is Carrier.TAG and self.is_one_text
+        # The text of a whole-line pattern that has no operators; empty for any other matcher.
+        pattern = self.tags[0].pattern if carrier is Carrier.LINE else None
+        self.literal_line = pattern.source if pattern and pattern.is_literal else ""
+        self._compared: set[Matcher] = set()
+        self._relations: dict[Matcher, Relation] = {}
 
     def __repr__(self) -> str:
         return f"<{self.carrier.name} {' '.join(tag.source for tag in self.tags[:4])}>"
@@ -106,23 +111,29 @@ class Matcher:
     def all_folded(self) -> frozenset[str]:
         return self.folded | {text.casefold() for text in self.texts}
 
+    def relations(self, others: Set[Matcher]) -> list[tuple[Matcher, Relation]]:
+        """The others of which this one says something, in no order. Each pair is compared once."""
+        if not self._compared.issuperset(others):
+            for other in others - self._compared:
+                if found := self.relation(other):
+                    self._relations[other] = found
+            self._compared.update(others)
+        return [(other, self._relations[other]) for other in self._relations.keys() & others]
+
     def relation(self, other: Matcher) -> Relation | None:
         """What is certain about the two on one reading; None when nothing is."""
-        if other not in self._relations:
-            exclusive = self.carrier is other.carrier and self.carrier in SINGLE_VALUED
-            try:
-                found = Relation(
-                    self._within(other), other._within(self), exclusive and self._disjoint(other)
-                )
-            except UnsureMatch:
-                found = Relation(False, False, False)
-            self._relations[other] = found if any(found) else None
-        return self._relations[other]
+        if self.carrier is Carrier.LINE or other.carrier is Carrier.LINE:
+            ours, theirs = self.literal_line, other.literal_line
+            is_related = ours and theirs and (theirs in ours or ours in theirs)
+            return Relation(theirs in ours, ours in theirs, False) if is_related else None
+        exclusive = self.carrier is other.carrier and self.carrier in SINGLE_VALUED
+        try:
+            found = Relation(self._within(other), other._within(self), exclusive and self._disjoint(other))
+        except UnsureMatch:
+            return None
+        return found if any(found) else None
 
     def _within(self, other: Matcher) -> bool:
-        if Carrier.LINE in (self.carrier, other.carrier):
-            ours, theirs = literal_line(self), literal_line(other)
-            return bool(ours and theirs and theirs in ours)
         if other.carrier not in (self.carrier, Carrier.ANYWHERE) or self.matches_all:
             return False
         if other.matches_all:
@@ -207,7 +218,7 @@ class Matchers:
 
     def implied_by_line(self, matcher: Matcher) -> list[Matcher]:
         """The lemma and the whole tags that a literal line pattern spells out."""
-        found = re.fullmatch(r'("[^"<][^"]*") ([^"]*)', literal_line(matcher))
+        found = re.fullmatch(r'("[^"<][^"]*") ([^"]*)', matcher.literal_line)
         return [self.of_text(text) for text in (found[1], *found[2].split(" ")[:-1]) if text] if found else []
 
     def _matcher(self, carrier: Carrier, tags: list[Tag]) -> Matcher:
@@ -265,12 +276,6 @@ def case_variants(text: str) -> list[str]:
     capitalised = text[:first] + text[first : first + 1].upper() + text[first + 1 :].lower()
     variants = (text.lower(), capitalised, text.upper(), capitalised.swapcase())
     return [each for each in dict.fromkeys(variants) if each != text]
-
-
-def literal_line(matcher: Matcher) -> str:
-    """The text of a whole-line pattern that has no operators; empty for any other matcher."""
-    pattern = matcher.tags[0].pattern if matcher.carrier is Carrier.LINE else None
-    return pattern.source if pattern and pattern.is_literal else ""
 
 
 def _quoted_carriers(pattern: Pattern) -> list[Carrier]:

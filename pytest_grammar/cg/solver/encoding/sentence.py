@@ -15,7 +15,14 @@ from typing import TypeAlias
 
 from pytest_grammar.cg.grammar.model import ANY_SUB
 from pytest_grammar.cg.solver.encoding.circuit import FALSE, TRUE, Circuit
-from pytest_grammar.cg.solver.encoding.matchers import PER_COHORT, Carrier, Matcher, Matchers
+from pytest_grammar.cg.solver.encoding.matchers import (
+    PER_COHORT,
+    SINGLE_VALUED,
+    Carrier,
+    Matcher,
+    Matchers,
+    Relation,
+)
 from pytest_grammar.cg.solver.encoding.tokeniser_grammars import may_share_a_token
 
 # Sub-readings are tied to the one above them only below this depth; ANY_SUB and the like are no real depths.
@@ -43,7 +50,8 @@ class Facts:
         self.word = word
         self.exclusive = exclusive and word.sentence.one_of_each
         self.variables: dict[Matcher, int] = {}
-        self._broad: list[Matcher] = []  # all but the single plain tags, which are unrelated to each other
+        self._kinds: dict[tuple[Carrier, bool], set[Matcher]] = {}  # by carrier and `is_one_text`
+        self._any_text: dict[Carrier, int] = {}  # holds if one of the single texts so far does
 
     def __getitem__(self, matcher: Matcher) -> int:
         variable = self.variables.get(matcher)
@@ -59,22 +67,37 @@ class Facts:
         new = sentence.circuit.variable()
         if self.word.is_real != TRUE:
             clause([-new, self.word.is_real])
-        for other in self._broad if matcher.is_one_tag else self.variables:
-            if relation := matcher.relation(other):
-                old = self.variables[other]
-                if relation.implies:
-                    clause([-new, old])
-                if relation.implied:
-                    clause([new, -old])
-                if relation.excludes and self.exclusive:
-                    clause([-new, -old])
+        for old, relation in self._related(matcher):
+            if relation.implies:
+                clause([-new, old])
+            if relation.implied:
+                clause([new, -old])
+            if relation.excludes and self.exclusive:
+                clause([-new, -old])
+        if matcher.is_one_text and matcher.carrier in SINGLE_VALUED and self.exclusive:
+            self._exclude_other_texts(matcher.carrier, new)
         self.variables[matcher] = new
-        if not matcher.is_one_tag:
-            self._broad.append(matcher)
+        self._kinds.setdefault((matcher.carrier, matcher.is_one_text), set()).add(matcher)
         if matcher.carrier is Carrier.LINE and self.exclusive:
             for implied in sentence.matchers.implied_by_line(matcher):
                 clause([-new, self[implied]])
         return new
+
+    def _related(self, matcher: Matcher) -> list[tuple[int, Relation]]:
+        """The variables of which the matcher says something, oldest first; not of two single texts."""
+        found = []
+        for (carrier, is_one_text), others in self._kinds.items():
+            overlaps = carrier is matcher.carrier or Carrier.ANYWHERE in (carrier, matcher.carrier)
+            if overlaps and not (is_one_text and matcher.is_one_text):
+                found += [(self.variables[other], each) for other, each in matcher.relations(others)]
+        return sorted(found)
+
+    def _exclude_other_texts(self, carrier: Carrier, new: int) -> None:
+        """Lets at most one single text hold, by a chain: a clause for each pair of lemmas is too many."""
+        circuit, earlier = self.word.sentence.circuit, self._any_text.get(carrier, FALSE)
+        if earlier != FALSE:
+            circuit.clause([-new, -earlier])
+        self._any_text[carrier] = circuit.either(earlier, new)
 
 
 @dataclass(eq=False)
