@@ -89,6 +89,7 @@ class Controller:
             self._check_orphans(run)
             if self._config.option.grammar_strict and not self._config.option.grammar_approve:
                 self._require_goldens(run)
+        self._note_unchecked(run)
         self._sort_findings(run)
         if self._config.option.grammar_approve and run.answers:
             if _was_interrupted(session):
@@ -129,6 +130,25 @@ class Controller:
                 self._terminal.remarks.append(message)
         if run.answers and not run.failures() and not self._errors:
             self._terminal.remarks.append(f"Nothing that was tested broke since {base}.")
+
+    def _note_unchecked(self, run: Run) -> None:
+        """Records the grammars that could pass though edited: for want of goldens, or of selected tests."""
+        option = self._config.option
+        for grammar, answers in run.by_grammar().items():
+            overview, size = run.overviews.get(grammar), self._messages[answers[0].id].size
+            if overview is None or any(each.result.error for each in answers):
+                continue  # the run has failed, or was stopped
+            if not option.grammar_base and not GoldenFolder(grammar).names():
+                is_told = any(each.result.unapproved for each in answers)
+                if not (is_told or option.grammar_approve or option.grammar_strict):
+                    run.unchecked[grammar] = "no edit will be noticed until a run with --grammar-approve"
+            elif overview.unchecked_edits:
+                edits = count(overview.unchecked_edits, "edit was", "edits were")
+                run.unchecked[grammar] = f"{edits} not checked, because this run left out the test for edits"
+            elif overview.unchecked_edits is None and len(answers) < size:
+                run.unchecked[grammar] = (
+                    f"only {len(answers):,} of its {size:,} tests ran, so an edit may have gone unchecked"
+                )
 
     def _sort_findings(self, run: Run) -> None:
         for grammar in run.by_grammar():

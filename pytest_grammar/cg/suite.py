@@ -90,6 +90,7 @@ class _GrammarSuite:
                 *self._examples.notes(),
             ),
             obsolete=(*self._rules.obsolete(), *self._outputs.obsolete(), *self._examples.obsolete()),
+            unchecked_edits=self._outputs.unchecked_edits(),
         )
 
     def output(self, case: Case, subject: str) -> tuple[str, ...] | None:

@@ -33,6 +33,11 @@ class Cause:
         """The first test that saw the smallest example."""
         return self.examples[0].answers[0].result.case
 
+    @property
+    def label(self) -> str | None:
+        """What messages call it."""
+        return self.examples[0].change.cause_label or self.name
+
 
 @dataclass(frozen=True)
 class EditReport:

@@ -32,6 +32,8 @@ class Run:
     # Against the approval or the base. A finding with no old version to tell by is in neither.
     new_findings: list[Finding] = field(default_factory=list)  # single ones: see `Finding.parts`
     known_findings: set[Finding] = field(default_factory=set)
+    # For a grammar whose edits this run may have missed, why. It follows the grammar's name.
+    unchecked: dict[Path, str] = field(default_factory=dict)
 
     def failures(self) -> list[Answer]:
         return [answer for answer in self.answers if answer.result.outcome == "failed"]

@@ -21,6 +21,7 @@ from pytest_grammar.render.summary import (
     note_lines,
     root_cause_text,
     unapproved_lines,
+    unchecked_lines,
 )
 
 # GitHub's limits: it drops later annotations of a level, cuts longer ones, and refuses a larger summary.
@@ -86,7 +87,7 @@ def step_summary(run: Run, approve_command: str, room: int = SUMMARY_BYTES) -> s
         lines = [f"{run.place_text(each.place)}  {each.name}: {each.message}" for each in findings]
         shown = _fenced("\n".join(lines[:PROBLEMS_IN_SUMMARY]), "text")
         blocks.append(f"<details><summary>{count(len(lines), 'finding')}</summary>\n\n{shown}\n\n</details>")
-    if notes := note_lines(run, everything=False):
+    if notes := [*unchecked_lines(run), *note_lines(run, everything=False)]:
         blocks.append(_fenced("\n".join(notes), "text"))
 
     ending = "The rest does not fit here; the log and the HTML report have it.\n"

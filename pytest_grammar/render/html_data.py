@@ -51,7 +51,9 @@ class _GrammarData:
         self._file = printable(run.relative(path))
         self._overview = run.overviews.get(path, Overview())
         own = Run(run.root, answers, {path: self._overview})
-        self._failures, self._findings = Failures.of(own), own.findings()
+        self._failures = Failures.of(own)
+        self._new_findings = set(run.new_findings)
+        self._findings = [part for each in own.findings() for part in self._told_apart(each)]
         self._edits = group_by_edit(answers)
         self._held = held_changes(answers)
         self._change_at = {key: index for index, key in enumerate(self._held)}
@@ -67,7 +69,11 @@ class _GrammarData:
             "file": self._file,
             "formalism": FORMALISMS.get(formalism_of(self._path) or ""),
             "isFirstRun": bool(self._new) and not GoldenFolder(self._path).names(),
-            "notes": self._run.notes(self._path, self._answers),
+            "unchecked": self._run.unchecked.get(self._path),
+            "notes": [
+                note.removeprefix(f"{self._path.name}: ")
+                for note in self._run.notes(self._path, self._answers)
+            ],
             "figures": dict(self._overview.details),
             "obsolete": [entry_name(update) for update in self._overview.obsolete],
             "tests": [*map(self._test, self._answers)],
@@ -131,7 +137,7 @@ class _GrammarData:
     def _cause(self, cause: Cause) -> Item:
         return _given(
             id=self._id("cause", cause.language, cause.name),
-            name=cause.name,
+            name=cause.label,
             how=traits_of(cause.case).without_cause if cause.name is None else "changed",
             language=cause.language,
             fails=any(a.result.outcome == "failed" for each in cause.examples for a in each.answers),
@@ -164,10 +170,21 @@ class _GrammarData:
             edits=[self._edit_at[key] for key in change.edits if key in self._edit_at],
         )
 
+    def _told_apart(self, finding: Finding) -> Sequence[Finding]:
+        """The finding, or its parts if it stands for several of which some are new."""
+        return (finding,) if self._new_findings.isdisjoint(finding.parts) else finding.parts
+
     def _finding(self, finding: Finding) -> Item:
         where = self._place(finding.place)
         identity = self._id("finding", finding.name, finding.message, where)
-        return _given(id=identity, name=finding.name, message=finding.message, **where)
+        is_new = finding in self._new_findings and not finding.is_transient
+        return _given(
+            id=identity,
+            name=finding.name,
+            message=finding.message,
+            age="new" if is_new else "known" if finding in self._run.known_findings else None,
+            **where,
+        )
 
     def _examples(self, examples: Sequence[Example]) -> Item:
         keys = map(example_key, varied(examples))

@@ -12,7 +12,7 @@ from typing import TypeVar
 from pytest_grammar.core.causes import Cause, EditReport
 from pytest_grammar.core.contract import traits_of
 from pytest_grammar.core.phrases import abridged, count
-from pytest_grammar.core.results import Change, Finding, Place
+from pytest_grammar.core.results import CORPUS, LEXICON, Change, Finding, Place
 from pytest_grammar.core.run import Answer, Run
 from pytest_grammar.render.changes import change_lines
 from pytest_grammar.render.edits import MADE_UP, edit_body, edit_title, failure_text, source_lines
@@ -30,6 +30,7 @@ from pytest_grammar.render.summary import (
     note_lines,
     root_cause_text,
     unapproved_lines,
+    unchecked_lines,
 )
 
 # Of each list, this many get their gist before any more are named; and this many are named before notes.
@@ -74,9 +75,9 @@ def summary_lines(
             *(line for finding in findings for line in _finding_lines(finding, run)),
             *unapproved,
             *errors,
+            *unchecked_lines(run),
             *remarks,
         ]
-    notes = _texts(screen, note_lines(run, everything=False, most=None), "note")
     faults = {answer.result.case.place for answer in singles if answer.result.verdict == "dead"}
     roots = sorted(failures.root_causes.items(), key=lambda pair: -len(pair[1]))
     news = [
@@ -103,8 +104,9 @@ def summary_lines(
         ),
         _texts(screen, errors, "error"),
     ]
-    said = _texts(screen, remarks, "remark", keep_last=True)
+    said = _texts(screen, [*unchecked_lines(run), *remarks], "remark", keep_last=True)
     has_news = any(section.size for section in news)
+    notes = _texts(screen, note_lines(run, everything=False, most=None, tests_first=has_news), "note")
     wishes = itertools.chain(
         in_turn([*news, said], 1, TITLE),
         in_turn(news, 1, BRIEF),
@@ -199,14 +201,20 @@ def _is_told_by(report: EditReport, dead: Collection[Place]) -> bool:
 
 
 def _edits(reports: Sequence[EditReport], run: Run, colour: bool) -> Section:
-    """The edits: first those that fail, and of those the ones that real sentences show."""
+    """The edits: first those that fail, and of those the grammar's own that real sentences show."""
     has_failures = any(report.edit.fails for report in reports)
     failed_at = {answer.result.case.place for answer in run.failures()}  # as a new rule that is dead
 
     def importance(report: EditReport) -> tuple[bool, ...]:
         edit = report.edit
         is_made_up = not any(example.change.rank < MADE_UP for example in report.examples)
-        return not edit.fails, edit.effect == "none", not edit.worse, is_made_up
+        return (
+            not edit.fails,
+            edit.effect == "none",
+            edit.kind in (LEXICON, CORPUS),
+            not edit.worse,
+            is_made_up,
+        )
 
     def form(report: EditReport, wanted: int) -> list[str]:
         passes = has_failures and not report.edit.fails and report.edit.place not in failed_at

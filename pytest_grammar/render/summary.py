@@ -6,6 +6,7 @@ import os
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from pytest_grammar.core.causes import Cause, EditReport, group_by_cause, group_by_edit
@@ -105,7 +106,7 @@ def cause_title(cause: Cause, run: Run) -> str:
     how = traits_of(cause.case).without_cause if cause.name is None else "changed"
     changed = f"{counted_changes([each.change for each in cause.examples])} {how}"
     language = f" in {cause.language}" if cause.language else ""
-    return one_line(f"{where}: {changed}{language}" + (f", because of {cause.name}" if cause.name else ""))
+    return one_line(f"{where}: {changed}{language}" + (f", because of {cause.label}" if cause.name else ""))
 
 
 def cause_lines(causes: Sequence[Cause], run: Run, *, colour: bool, everything: bool) -> list[str]:
@@ -184,12 +185,47 @@ def unapproved_lines(answers: Sequence[Answer], run: Run) -> list[str]:
     return [inert(line) for line in lines]
 
 
-def note_lines(run: Run, *, everything: bool, most: int | None = NOTES_SHOWN) -> list[str]:
-    """The grammars' notes and obsolete entries. A note that several grammars make is given once."""
-    by_grammar = {grammar: run.notes(grammar, answers) for grammar, answers in run.by_grammar().items()}
+def unchecked_lines(run: Run) -> list[str]:
+    """Why edits may have been missed: a line for each reason, with its grammars."""
+    grammars: dict[str, list[str]] = {}
+    for grammar, why in run.unchecked.items():
+        grammars.setdefault(why, []).append(run.relative(grammar))
+    return [inert(f"{_first_of(names)}: {why}") for why, names in grammars.items()]
+
+
+def _first_of(names: Sequence[str]) -> str:
+    return names[0] + (f" and {len(names) - 1:,} more" if names[1:] else "")
+
+
+def _unknown_notes(grammar: Path, answers: Sequence[Answer]) -> list[str]:
+    """The note that some rules' tests were skipped, which pytest only counts."""
+    results = (each.result for each in answers if each.result.outcome == "skipped")
+    places = [
+        each.case.place for each in results if each.verdict == "unknown" and traits_of(each.case).is_rule
+    ]
+    if not places:
+        return []
+    lines = [each.line for each in places if each.file == str(grammar)]
+    where = f" ({'lines' if lines[1:] else 'line'} {abridged(lines)})" if len(lines) == len(places) else ""
+    rules = count(len(places), "rule is", "rules are")
+    return [f"{grammar.name}: {rules} unknown, neither shown to be live nor dead{where}; pytest -rs says why"]
+
+
+def note_lines(
+    run: Run, *, everything: bool, most: int | None = NOTES_SHOWN, tests_first: bool = False
+) -> list[str]:
+    """The grammars' notes and obsolete entries. A note that several grammars make is given once.
+
+    `tests_first` puts the tests' notes, which may be about an edit, before those on a grammar as a whole.
+    """
+    by_grammar = {}
+    for grammar, answers in run.by_grammar().items():
+        first = [note for each in answers for note in each.result.notes] if tests_first else []
+        notes = [*first, *run.notes(grammar, answers), *_unknown_notes(grammar, answers)]
+        by_grammar[grammar] = list(dict.fromkeys(notes))
     made_by: dict[str, list[str]] = {}
     for grammar, notes in by_grammar.items():
-        for note in dict.fromkeys(notes):
+        for note in notes:
             made_by.setdefault(note, []).append(run.relative(grammar))
     lines = []
     for grammar, notes in by_grammar.items():
@@ -197,10 +233,12 @@ def note_lines(run: Run, *, everything: bool, most: int | None = NOTES_SHOWN) ->
         shown = notes if everything else notes[:most]
         for note in shown:
             makers = made_by[note]
-            if len(makers) == len(by_grammar) > 1 or (len(makers) == 1 and grammar.name in note):
+            if len(makers) == 1 and note.startswith((f"{grammar.name}:", f"{grammar.name} ")):
+                lines.append(name + note.removeprefix(grammar.name))
+            elif len(makers) == len(by_grammar) > 1 or (len(makers) == 1 and name in note):
                 lines.append(note)
             else:
-                lines.append(f"{makers[0]}{f' and {len(makers) - 1:,} more' if makers[1:] else ''}: {note}")
+                lines.append(f"{_first_of(makers)}: {note}")
         if len(shown) < len(notes):
             lines.append(f"{name}: {count(len(notes) - len(shown), 'more note')}; -v shows them")
         if overview.obsolete:
@@ -221,7 +259,7 @@ def entry_change_lines(file: str, old: Mapping[str, Any], new: Mapping[str, Any]
 
 def entry_name(update: GoldenUpdate) -> str:
     """What messages call the golden entry that an update is for."""
-    return one_line(f"{update.keys[-1]} ({update.file})" if update.keys else update.file)
+    return one_line(f"{update.label or update.keys[-1]} ({update.file})" if update.keys else update.file)
 
 
 def finding_groups(findings: Sequence[Finding], run: Run, *, everything: bool) -> list[tuple[Finding, str]]:

@@ -1,9 +1,11 @@
 """The last screen of a run, and which findings it takes for new."""
 
 import json
+import re
 
 import pytest
 
+from pytest_grammar.cg.syntax.parser import parse_grammar
 from pytest_grammar.core.golden import GoldenFolder
 from pytest_grammar.core.results import Case, Change, Edit, Finding, Overview, Place, Result
 from pytest_grammar.core.run import Answer, Run
@@ -160,3 +162,27 @@ def test_tables_are_not_counted_as_sentences(tmp_path):
     rest = {"findings": [], "standing": [], "errors": [], "remarks": []}
     lines = summary_lines(found, Failures.of(found), None, colour=False, **rest)
     assert lines[0] == "A.gf:3  oper mkN edited, and 2 tables change"
+
+
+def test_notes_name_a_grammar_by_its_path_and_count_unknown_rules(example):
+    (example.folder / "a.tags").write_text("det\nv\n")
+    (example.folder / "a.rlx").write_text("SECTION\nEXTERNAL ONCE /bin/cat (v) ;\n")
+    (example.folder / "grammar.yaml").write_text("a.rlx:\n  lexicon: a.tags\n")
+    example.run("grammars/a.rlx").stdout.fnmatch_lines(
+        ["grammars/a.rlx*a.tags: *", "grammars/a.rlx: 1 rule is unknown, * (line 2); pytest -rs says why"]
+    )
+
+
+def test_format_1_shows_unnamed_rules_by_their_text(example):
+    rule = parse_grammar("SECTION\nREMOVE (v) IF (-1 (det)) ;\n").rules[0].id
+    golden = example.folder / "__golden__/a.rlx"
+    golden.mkdir()
+    (golden / "dead.yaml").write_text("format: 1\nrules:\n  REMOVE:0badcafe: REMOVE (x) ;\n")
+    words = f'"<a>"|  "a" det|"<b>"  # {rule}|  "b" n|- "b" v'.replace("|", "\n      ")
+    entry = f"{rule}:\n  about: REMOVE v IF (-1 det)\n  inputs:\n    fires: |\n      {words}\n"
+    (golden / "witnesses.yaml").write_text(f"format: 1\n{entry}")
+    (example.folder / "a.rlx").write_text("SECTION\nREMOVE (v) IF (-2 (det)) ;\n")
+    printed = example.run("grammars/a.rlx").stdout.str()
+    assert "1 sentence changed, because of REMOVE (v) IF (-2 (det))\n" in printed
+    assert "removes: REMOVE (x) ; (dead.yaml)" in printed
+    assert not re.search(r":[0-9a-f]{8}", printed)

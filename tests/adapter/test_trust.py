@@ -206,3 +206,40 @@ def test_outside_files_are_read_only_at_the_desk(
     assert result.ret == 1
     assert "outside the workspace" in result.stdout.str()
     assert PRIVATE not in result.stdout.str() + "".join(p.read_text() for p in folder.glob("__golden__/*/*"))
+
+
+def test_a_deleted_corpus_golden_fails_until_it_is_approved_again(check, pytester):
+    (pytester.path / "g/c.cg").write_text('"<a>"\n\t"a" det\n"<b>"\n\t"b" n\n\t"b" vblex\n')
+    (pytester.path / "g/grammar.yaml").write_text("a.rlx:\n  corpora: [c.cg]\n")
+    check().stdout.fnmatch_lines(["g/a.rlx: no edit will be noticed until a run with --grammar-approve"])
+    check(APPROVE)
+    (pytester.path / "g/__golden__/a.rlx/corpus-c.cg.yaml").unlink()
+    result = check()
+    assert result.ret == 1
+    result.stdout.fnmatch_lines(["g/a.rlx: no approved output yet for 1 test: outputs[[]c.cg]", "To accept*"])
+    assert command("review", "g", "--accept-all", "--grammar-engine=builtin")[0] == 0
+    check().assert_outcomes(passed=3)
+
+
+def test_deleted_rules_fail_when_the_lexicon_is_still_approved(check, pytester):
+    (pytester.path / "g/a.tags").write_text("det\nvblex\nsent\n")
+    (pytester.path / "g/grammar.yaml").write_text("a.rlx:\n  lexicon: a.tags\n")
+    check(APPROVE)
+    (pytester.path / "g/__golden__/a.rlx/rules.yaml").unlink()
+    assert check().ret == 1
+
+
+def test_a_run_that_leaves_out_the_test_for_edits_says_so(check, pytester):
+    check(APPROVE)
+    check("-k", "REMOVE").stdout.no_fnmatch_line("*checked*")
+    (pytester.path / "g/a.rlx").write_text(RULES + "REMOVE:x (n) IF (1 (d)) ;\nREMOVE:y (a) IF (1 (d)) ;\n")
+    result = check("-k", "REMOVE", "--grammar-html=r.html")
+    assert result.ret == 0
+    result.stdout.fnmatch_lines(["g/a.rlx: 2 edits were not checked, because this run left out *"])
+    assert "2 edits were not checked" in (pytester.path / "r.html").read_text(encoding="utf-8")
+    check("-k", "REMOVE:x", APPROVE).stdout.fnmatch_lines(["g/a.rlx: 1 edit was not checked*"])
+
+
+def test_a_run_of_some_gf_tests_says_that_it_may_miss_an_edit(example):
+    result = example.check_gf("-k", "Soup")
+    result.stdout.fnmatch_lines(["grammars/Cafe.pgf: only 3 of its 30 tests ran, so an edit may *"])

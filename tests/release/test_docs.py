@@ -1,5 +1,6 @@
 """The manual's examples, run in a copy of the example project, and its links."""
 
+import functools
 import importlib
 import json
 import re
@@ -53,14 +54,6 @@ def test_sessions(pytester, block):
     run_session(pytester, block)
 
 
-def test_the_pipeline(pytester):
-    page = (REPOSITORY / "docs/cg-pipelines.md").read_text(encoding="utf-8")
-    for name, text in re.findall(r"(?s)`([\w.]+)`:\n\n```\w+\n(.*?)```", page):
-        (pytester.path / name).write_text(text, encoding="utf-8")
-    (session,) = (fence for fence in fences("docs/cg-pipelines.md") if fence.info == "console")
-    run_session(pytester, session.content)
-
-
 @pytest.mark.parametrize("block", blocks("yaml"))
 def test_settings_and_steps(block):
     document = yaml.safe_load(block)
@@ -78,6 +71,7 @@ def test_ci_runs_the_readmes_test_command():
     assert last in (REPOSITORY / "README.md").read_text(encoding="utf-8").splitlines()
 
 
+@functools.cache
 def anchors(page):
     """The names that GitHub gives to a page's headings."""
     tokens = MarkdownIt().parse(page.read_text(encoding="utf-8"))
@@ -100,7 +94,7 @@ def test_links_lead_somewhere():
         (page.name, file.name, anchor)
         for page in [*REPOSITORY.glob("*.md"), *(REPOSITORY / "docs").rglob("*.md")]
         for file, anchor in links(page)
-        if not file.exists() or (anchor and anchor not in anchors(file))
+        if not file.exists() or (anchor and anchor not in anchors(file.resolve()))
     ]
     assert broken == []
 

@@ -38,7 +38,7 @@ class Status(enum.Enum):
     UNKNOWN_WORDS = "with unknown words"
     NO_ANALYSER = "with no analyser"
     DECLINED = "that cannot be checked"
-    REMARK = "taken for remarks"
+    REMARK = "taken for a remark rather than an example"
 
 
 @dataclass(frozen=True)

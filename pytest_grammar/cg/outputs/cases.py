@@ -20,7 +20,7 @@ from pytest_grammar.cg.outputs.corpora import WITNESSES, CorpusSentence, CorpusT
 from pytest_grammar.cg.outputs.corpus_file import CorpusFile, corpus_files
 from pytest_grammar.cg.outputs.format_1 import entries as format_1_entries
 from pytest_grammar.cg.outputs.format_1.checks import Format1
-from pytest_grammar.cg.outputs.lexicon_file import approved_lexicons, lexicon_updates
+from pytest_grammar.cg.outputs.lexicon_file import approved_lexicons, lexicon_files, lexicon_updates
 from pytest_grammar.cg.outputs.old_version import ApprovedVersion, BaseVersion, OldVersion
 from pytest_grammar.cg.outputs.outcome import Tally
 from pytest_grammar.cg.outputs.real_words import RealWords
@@ -126,6 +126,22 @@ class OutputTests:
             if edit.new_rules and (any if edit.is_rule else all)(rule.id in names for rule in edit.new_rules)
         ]
 
+    def unchecked_edits(self) -> int | None:
+        """How many edits the run misses by leaving out their test; None with no grammar to compare with."""
+        request = self._request
+        if request.is_selected(_OWN_TEST):
+            return 0
+        try:
+            if self._old is None:
+                return None
+            edits = self._old.matching.edits if self._old.has_edits else ()
+        except GrammarError:
+            return None  # the test would say what is wrong
+        selected = [
+            case for case in self._rules.cases() if request.approving and request.is_selected(case.name)
+        ]
+        return len(edits) - len(self.edits_of(selected))
+
     def output(self, case: Case, subject: str) -> tuple[str, ...] | None:
         if corpus := self._corpora.get(case.name):
             run = corpus.run(self._replayer)
@@ -225,11 +241,9 @@ class OutputTests:
             return Tally("input", has_old_version=True, notes=notes)
         if format_1_entries.FILE in self._golden_names and not self._unusable:
             return self._format_1.witnesses()
-        if not self._unusable and any(goldens.format_of(name) > 1 for name in corpus_files(goldens)):
-            return Tally(
-                "input",
-                missing=f"has approved corpora, but its approved rules, {rules_file.FILE}, are missing",
-            )
+        companions = (*corpus_files(goldens), *lexicon_files(goldens))
+        if not self._unusable and any(goldens.format_of(name) > 1 for name in companions):
+            return Tally("input", missing=f"has golden files, but its rules, {rules_file.FILE}, are missing")
         return Tally("input", missing=self._unusable)
 
     def _check_corpus(self, corpus: CorpusText) -> Tally:
@@ -249,6 +263,8 @@ class OutputTests:
         if isinstance(sentences, Declined):
             tally.noun = "corpus"
             return tally
+        if isinstance(self._old, ApprovedVersion) and file.name not in self._golden_names:
+            tally.missing = f"has no approved output for {corpus.name}: it is new, or {file.name} was deleted"
         if self._request.approving:
             tally.checked, tally.notes = len(sentences), []
         if corpus.gold:

@@ -15,6 +15,11 @@ from pytest_grammar.core.suite import Goldens
 _FILE = re.compile(r"lexicon-([0-9a-f]+)\.yaml")
 
 
+def lexicon_files(goldens: Goldens) -> list[str]:
+    """The names of the lexicons' files that there are."""
+    return [*filter(_FILE.fullmatch, goldens.names())]
+
+
 def approved_lexicons(goldens: Goldens, todays: Mapping[str, str | None]) -> dict[str, str]:
     """The digest of each lexicon, by name. Of the several that a merge leaves, today's if it is one."""
     stored = sorted(_stored(goldens), key=lambda each: each[2] == todays.get(each[1]))

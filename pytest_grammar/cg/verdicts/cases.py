@@ -99,7 +99,8 @@ class RuleTests:
         claimed = set(self._known_as.values())
         gone = [("rules", key) for key in self._known if key not in claimed]
         gone += (("loops", key) for key in self._known_loops if key not in self._grammar.by_id)
-        return tuple(GoldenUpdate(DEAD_FILE, keys, None) for keys in gone)
+        texts = {**self._known_loops, **self._known}
+        return tuple(GoldenUpdate(DEAD_FILE, keys, None, label=texts[keys[1]]) for keys in gone)
 
     def notes(self) -> tuple[str, ...]:
         """Lines for the summary: that vislcg3 could not be used, and which lexicon was."""
@@ -117,7 +118,10 @@ class RuleTests:
             lexicon = self._lexicon()
         except GrammarError:
             lexicon = None  # each rule's test has said so
-        return (*notes, *([f"{self._grammar.path.name}: {lexicon.description}"] if lexicon else []))
+        return (
+            *notes,
+            *([f"{self._grammar.path.name} is tested on {lexicon.description}"] if lexicon else []),
+        )
 
     def close(self) -> None:
         self.verdicts.close()

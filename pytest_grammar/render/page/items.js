@@ -219,7 +219,8 @@ function testEntry(test, { within, open = false, hint } = {}) {
 
 function findingEntry(finding) {
   return el("div", { class: "entry finding-entry", "data-key": finding.id },
-    el("p", {}, link(finding, "finding", badge("finding", finding.name)), " ", placeLink(finding.grammar, finding)),
+    el("p", {}, link(finding, "finding", badge("finding", finding.name)), " ", placeLink(finding.grammar, finding), " ",
+      finding.age && (finding.age === "new" ? badge("new", findingAge(finding)) : el("span", { class: "faint" }, findingAge(finding)))),
     message(finding.grammar, finding.message));
 }
 

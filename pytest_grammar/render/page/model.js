@@ -101,6 +101,16 @@ function editEffect(edit) {
   return { changed: "Changes an output", none: "Proved to change nothing", unseen: "No input found that shows it" }[edit.effect];
 }
 
+/** Whether the approved version, or the base, had the finding too. With neither, there is nothing to say. */
+function findingAge({ age }) {
+  const when = report.base ? `at ${report.base}` : "when approved";
+  return { new: report.base ? `new since ${report.base}` : "new", known: `known: it was there ${when}` }[age];
+}
+
+function newFindings(grammar) {
+  return grammar.findings.filter((finding) => finding.age === "new");
+}
+
 function causeTitle(cause) {
   const rule = cause.line && testsAt(cause.grammar, cause.file, cause.line).find((test) => test.isRule);
   const name = rule ? testTitle(rule) : cause.name;

@@ -31,7 +31,7 @@ function drawNavigation(shown) {
 function drawFilters(shown) {
   const grammar = shown === "search" ? null : currentGrammar();
   const languages = [...new Set((grammar ? [grammar] : report.grammars).flatMap((each) => each.languages))];
-  language.replaceChildren(new Option("every language", ""), ...languages.map((name) => new Option(name, name)));
+  language.replaceChildren(new Option("any language", ""), ...languages.map((name) => new Option(name, name)));
   language.value = state.get("language") ?? "";
   const isOffered = languages.length > 1 && ["search", "overview", "grammar", "tests", "translations"].includes(shown);
   language.hidden = !isOffered && !state.has("language");

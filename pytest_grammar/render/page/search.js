@@ -56,7 +56,7 @@ const SEARCHED = [
   },
   {
     title: "Findings", noun: "finding", items: (grammar) => grammar.findings,
-    names: (finding) => [finding.name], texts: (finding) => [finding.message, placeText(finding)],
+    names: (finding) => [finding.name], texts: (finding) => [finding.message, placeText(finding), finding.age && `${finding.age} finding`],
     passes: unfiltered, draw: asRows(findingEntry),
   },
   {

@@ -35,7 +35,7 @@ function sourceLine(grammar, file, line, { tests, edits, findings }) {
   const markers = [
     ...starting(tests).map((test, index) => marker(test.id, badge(test.outcome, verdictWord(test)),
       () => testDetails(test.id, test), isTarget && index === 0)),
-    ...starting(findings).map((finding) => marker(finding.id, badge("finding", "finding"),
+    ...starting(findings).map((finding) => marker(finding.id, badge("finding", finding.age === "new" ? "new finding" : "finding"),
       () => findingEntry(finding), isTarget)),
   ];
   const classes = [

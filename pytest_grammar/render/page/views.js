@@ -1,7 +1,7 @@
 // The overview, a grammar's lists, and the page of one item. Each is a title and a body.
 
 // What the overview shows of each grammar before "and N more".
-const OVERVIEW = { edits: 20, causes: 5, tests: 5, notes: 5 };
+const OVERVIEW = { edits: 20, causes: 5, tests: 5, findings: 3, notes: 5 };
 
 function orNothing(items, elements) {
   return items.length ? elements : faint("Nothing matches.");
@@ -31,6 +31,7 @@ function headline(grammars) {
   if (fresh) return counted(fresh, "new test is not approved yet", "new tests are not approved yet");
   if (worstOutcome(grammars) === "skipped") return "Nothing was checked";
   if (report.base) return `Nothing that was tested broke since ${report.base}`;
+  if (grammars.some((grammar) => grammar.unchecked)) return "No test fails, but edits may be unchecked";
   return tally(grammars, "skipped") || tally(grammars, "xfailed") ? "No test fails" : "All tests pass";
 }
 
@@ -47,15 +48,18 @@ function banner(grammars) {
       outcome === "failed" && edits && counted(tally(grammars, "failed"), "test fails", "tests fail"),
     ], " · ")),
     report.approve && ["failed", "new"].includes(outcome) &&
-      el("p", {}, "To accept all of this: ", el("code", { class: "command" }, report.approve)));
+      el("p", {}, "To accept all of this: ", el("code", { class: "command" },
+        joined(report.approve.split(" ").map((word) => el("span", {}, word)), " "))));
 }
 
 function tallies(grammar) {
   const chip = (more, content) => el("a", { href: address(grammar, more) }, content);
+  const fresh = newFindings(grammar).length;
   return el("p", { class: "tallies" },
     Object.keys(OUTCOMES).filter((outcome) => grammar.byOutcome.has(outcome)).map((outcome) =>
       chip({ view: "tests", outcome }, badge(outcome, `${figure(tally([grammar], outcome))} ${OUTCOMES[outcome].word}`))),
-    grammar.findings.length > 0 && chip({ view: "findings" }, badge("finding", counted(grammar.findings.length, "finding"))));
+    grammar.findings.length > 0 && chip({ view: "findings" }, badge("finding",
+      counted(grammar.findings.length, "finding") + (fresh ? `, ${figure(fresh)} new` : ""))));
 }
 
 function unapprovedNotice(grammar) {
@@ -96,12 +100,14 @@ function grammarSection(grammar) {
   const causes = grammar.causes.filter(inLanguage);
   const underEdits = new Set(grammar.edits.flatMap((edit) => edit.tests));
   const alone = grammar.alone.filter((test) => inLanguage(test) && !underEdits.has(test));
+  const fresh = newFindings(grammar);
   const caption = (items, text) => items.length > 0 && el("p", { class: "caption" }, text);
   return el("section", { class: "grammar", "data-key": id },
     el("div", { class: "heading" },
       el("h2", {}, el("a", { href: address(grammar) }, grammar.file), " ", el("span", { class: "faint" }, grammar.formalism)),
       tallies(grammar)),
     unapprovedNotice(grammar),
+    grammar.unchecked && el("p", { class: "notice" }, `${baseName(grammar.file)}: ${grammar.unchecked}.`),
     caption(faults, "Mend this first"),
     paged(`${id}.faults`, faults, faultCard, { noun: "mistake", first: OVERVIEW.causes }),
     faults.length > 0 && caption(edits, "Edits"),
@@ -112,6 +118,8 @@ function grammarSection(grammar) {
     caption(alone, "Failed tests"),
     alone.length > 0 && panel(paged(`${id}.tests`, alone, (test) => testEntry(test, { open: alone.length === 1 }),
       { noun: "failed test", first: OVERVIEW.tests })),
+    caption(fresh, "New findings"),
+    fresh.length > 0 && panel(paged(`${id}.findings`, fresh, findingEntry, { noun: "new finding", first: OVERVIEW.findings })),
     notes(grammar));
 }
 
@@ -129,7 +137,7 @@ function translationsView(grammar) {
 }
 
 function findingsView(grammar) {
-  const groups = [...Map.groupBy(grammar.findings, (finding) => finding.name)];
+  const groups = [...Map.groupBy(ranked(grammar.findings, (finding) => Number(finding.age !== "new")), (finding) => finding.name)];
   return [
     faint("Likely mistakes. They fail only a strict run, and ", code("ignore"), " in grammar.yaml silences them by name."),
     groups.map(([name, findings]) => [

@@ -1,11 +1,12 @@
 import json
 import re
+import shutil
 import subprocess
 
 import pytest
 
 from pytest_grammar.cli.main import main
-from tests.cg.examples.conftest import entry
+from tests.cg.examples.conftest import dictionary, entry
 from tests.cg.suites import needs_vislcg3
 
 RULE = "REMOVE:no_verb Verb IF (-1 Det) ;\n"
@@ -82,7 +83,7 @@ def test_what_cannot_be_run_is_counted_and_named(project):
     assert made.overview.notes[-3:] == (
         "g.rlx: 3 examples: 1 held, 0 failed",
         "g.rlx: not run, 2 examples with unknown words: g.rlx:8, g.rlx:9",
-        "g.rlx: not run, 1 comment taken for remarks: g.rlx:11",
+        "g.rlx: not run, 1 comment taken for a remark rather than an example: g.rlx:11",
     )
 
 
@@ -199,3 +200,32 @@ def test_goldens_of_two_branches_merge(project):
     subprocess.run(["git", "merge-file", "ours", "base", "theirs"], cwd=made.folder, check=True)
     merged = (made.folder / "ours").read_text(encoding="utf-8")
     assert merged.endswith("  a can: holds\n  the can: holds\n  the walk: holds\n  we can: fails\n")
+
+
+STAGE = "SECTION\nSUBSTITUTE (prn) (det) (prn) ;\n"
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new"),
+    [
+        ("g.dix", entry("can", "vaux"), entry("can", "adj")),
+        ("g.rlx", "#$ the can", "#$ the fast"),
+        ("first.rlx", "SUBSTITUTE (prn) (det)", "SUBSTITUTE (prn) (adj)"),
+        ("grammar.yaml", "lexicon: g.dix", "lexicon: other.dix"),
+        ("grammar.yaml", "after: first.rlx, ", ""),
+    ],
+)
+def test_analysed_sentences_from_the_cache_are_those_of_a_cold_run(project, file, old, new):
+    made = project(RULE + "#$ the can\n#$ we can\n", "{after: first.rlx, lexicon: g.dix, examples: comments}")
+    made.write("first.rlx", STAGE)
+    made.write("other.dix", dictionary().replace(entry("the", "det"), entry("the", "adj")))
+
+    def inputs():
+        return [(each.outcome, each.details["input"]) for each in made.run("example[").values()]
+
+    before = inputs()
+    assert any(made.cache.rglob("example-words.json")) and inputs() == before
+    made.edit(old, new, file)
+    warm = inputs()
+    shutil.rmtree(made.cache)
+    assert warm == inputs() != before

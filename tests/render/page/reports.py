@@ -101,9 +101,13 @@ def run_of(root, results, grammar="a.pgf"):
 
 
 def made_up(root, results, grammar="a.pgf", base=None):
-    page = html_report(run_of(root, results, grammar), {}, "pytest --grammar-approve", base)
-    (root / "report.html").write_text(page, encoding="utf-8")
-    return (root / "report.html").as_uri()
+    return written(run_of(root, results, grammar), base)
+
+
+def written(run, base=None):
+    file = run.root / "report.html"
+    file.write_text(html_report(run, {}, "pytest --grammar-approve", base), encoding="utf-8")
+    return file.as_uri()
 
 
 def many(root):

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from pytest_grammar.core.results import Case, Change, Edit, Place, Result
+from pytest_grammar.core.results import Case, Change, Edit, Finding, Place, Result
 from pytest_grammar.render import html_changes
 from tests.render.page import reports
 from tests.render.page.reports import MARKUP, function, made_up, misspelt
@@ -354,3 +354,16 @@ def test_axe_finds_nothing(page, edited):
         go(page, edited + view)
         page.evaluate("document.querySelector('.change summary')?.click()")
         assert page.evaluate("axe.run().then(results => results.violations)") == []
+
+
+def test_new_findings_are_on_the_overview_and_known_ones_are_marked(page, tmp_path):
+    new, known = (Finding("not-careful", Place("a.pgf"), text) for text in ("fresh slip", "old slip"))
+    run = reports.run_of(tmp_path, [reports.function("A", findings=(known, new))])
+    run.new_findings, run.known_findings = [new], {known}
+    run.unchecked = {tmp_path / "a.pgf": "1 edit was not checked"}
+    page.goto(reports.written(run))
+    expect(page.locator("h1")).to_have_text("No test fails, but edits may be unchecked")
+    expect(page.locator(".notice")).to_have_text("a.pgf: 1 edit was not checked.")
+    expect(page.locator(".finding-entry .message")).to_have_text(["fresh slip"])
+    page.get_by_role("link", name="2 findings, 1 new").click()
+    expect(page.locator(".finding-entry")).to_contain_text(["+ new", "known: it was there when approved"])

@@ -33,7 +33,7 @@ def change_of(
     if rule and stored_for and history.current(stored_for) is rule:
         cause = stored_for
     if cause and (history.is_gone(cause) or history.is_edited(cause)) and cause in history.entries:
-        lines.append(f"{cause} was: {history.entries[cause].about}")
+        lines.append(f"the rule was: {history.entries[cause].about}")
     if rule:
         lines.append(f"line {rule.line} is: {rule.text}")
     return Change(
@@ -44,6 +44,7 @@ def change_of(
         rule.place if rule else None,
         "\n".join(lines),
         (update,),
+        cause_label=_label(cause, history) if cause else "",
     )
 
 
@@ -63,14 +64,21 @@ def _cohort_lines(pair: CohortPair, history: History, judge: Judge | None) -> It
         yield f"  {when}  {', '.join(_named(rule_id, history) for rule_id in rules) or 'no rule acts on it'}"
 
 
+def _label(rule_id: str, history: History) -> str:
+    """The rule's name if it has one, or else its text: an unnamed rule's id is a hash."""
+    if rule := history.current(rule_id):
+        return rule.id.partition("~")[0] if rule.name else rule.text.removesuffix(";").strip()
+    return history.entries[rule_id].about if rule_id in history.entries else rule_id
+
+
 def _named(rule_id: str, history: History) -> str:
-    rule = history.current(rule_id)
+    rule, label = history.current(rule_id), _label(rule_id, history)
     if rule is None:
-        return f"{rule_id} (gone)"
+        return f"{label} (gone)"
     place = f"line {rule.line}" if rule.file == history.grammar.path else f"{rule.file.name}:{rule.line}"
     if history.is_gone(rule_id):
-        return f"{rule_id} (since edited, {place})"
-    return f"{rule_id} ({place})"
+        return f"{label} (since edited, {place})"
+    return f"{label} ({place})"
 
 
 def _order(rule_id: str, history: History) -> int:
