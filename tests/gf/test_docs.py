@@ -4,7 +4,8 @@ from pytest_grammar.gf.settings import FINDINGS, Settings
 from tests.example import REPOSITORY
 
 PAGE = (REPOSITORY / "docs/gf.md").read_text(encoding="utf-8")
-BLOCKS = [block.partition("\n")[2] for block in PAGE.split("```")[1::2] if block.startswith("text\n")]
+GOLDEN_FILES = (REPOSITORY / "docs/golden-files.md").read_text(encoding="utf-8").partition("\n## GF\n")[2]
+GFTEST, GOLDEN = (re.findall(r"(?s)```text\n(.*?)```", page)[0] for page in (PAGE, GOLDEN_FILES))
 
 
 def test_every_setting_and_finding_is_described():
@@ -24,7 +25,7 @@ def test_the_internals_page_names_every_module_and_no_missing_one():
 
 
 def test_the_gftest_example_passes(project):
-    (project.folder / "menu.gftest").write_text(BLOCKS[0], encoding="utf-8")
+    (project.folder / "menu.gftest").write_text(GFTEST, encoding="utf-8")
     project.settings = {"treebanks": (project.folder / "menu.gftest",)}
     results = project.use(REPOSITORY / "example_project/grammars/Cafe.pgf").check().results.values()
     assert [result.outcome for result in results if result.case.kind == "gf-treebank"] == ["passed"] * 2
@@ -33,6 +34,6 @@ def test_the_gftest_example_passes(project):
 def test_the_golden_example_passes(project):
     folder = project.folder / "__golden__/Grammar.pgf"
     folder.mkdir(parents=True)
-    (folder / "CafeSpa.yaml").write_text(BLOCKS[1], encoding="utf-8")
+    (folder / "CafeSpa.yaml").write_text(GOLDEN, encoding="utf-8")
     run = project.use(REPOSITORY / "example_project/grammars/Cafe.pgf").check(only={"Soup[CafeSpa]"})
     assert run.results["Soup[CafeSpa]"].outcome == "passed" and not run.finding("changed-category")

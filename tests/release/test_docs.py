@@ -21,6 +21,7 @@ PAGES = [
     "docs/cg-examples.md",
     "docs/cg-outputs.md",
     "docs/gf.md",
+    "docs/gf-commands.md",
     "docs/github-actions.md",
     "docs/init.md",
     "docs/reference.md",

@@ -10,7 +10,7 @@ import pytest
 from pytest_grammar.core.sheets import SheetRow, as_text_cell, from_text_cell
 from pytest_grammar.render.sheet import sheet_csv
 from pytest_grammar.runner.sheets.reading import read_sheet, verdict_of
-from tests.example import REPOSITORY, command
+from tests.example import GRAMMARS, REPOSITORY, command
 
 SOUP = "Please (One (With Cold Soup))"
 COFFEE = "Please (Two Coffee)"
@@ -210,10 +210,12 @@ def test_a_sheet_is_not_written_over(example):
 
 
 def test_the_manuals_examples(example):
+    pytest.importorskip("nltk")
+    (example.folder / "birds.fcfg").write_bytes((GRAMMARS / "birds.fcfg").read_bytes())
     page = (REPOSITORY / "docs/speakers.md").read_text(encoding="utf-8")
     (example.root / "answers.csv").write_text(re.findall("```csv\n(.*?)```", page, re.S)[0], encoding="utf-8")
     runs = re.findall(r"^\$ pytest-grammar (.*)\n((?:[^$`].*\n)*)", page, re.M)
-    assert len(runs) == 4
+    assert len(runs) == 5
     for words, printed in runs:
         code, said = command(*words.split())
         assert code == 0 and said.startswith(printed)
