@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import itertools
+import textwrap
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
@@ -81,7 +82,7 @@ def output_rows(change: Change) -> list[Any]:
 
 def source_rows(edit: Edit) -> list[Any]:
     """The diff of an edit's source. A row of the new version ends with its line, where that is known."""
-    old, new = (text.split("\n") if text else [] for text in (edit.old_text, edit.new_text))
+    old, new = (_outdented(text) for text in (edit.old_text, edit.new_text))
     matcher = difflib.SequenceMatcher(None, [*map(one_line, old)], [*map(one_line, new)], autojunk=False)
     # What only moved has no group, and is shown whole.
     groups = list(matcher.get_grouped_opcodes(CONTEXT_LINES)) or [[("equal", 0, len(old), 0, len(new))]]
@@ -94,6 +95,14 @@ def source_rows(edit: Edit) -> list[Any]:
             for sign, spans in _block(tag == "equal", old[start:end], new[new_start:new_end]):
                 rows.append((sign, spans, next(lines)) if edit.place.line and sign != "-" else (sign, spans))
     return rows + ([gap] if groups[-1][-1][4] < len(new) else [])
+
+
+def _outdented(text: str) -> list[str]:
+    """A definition's lines. The first has lost its indent, so the others' common one shrinks to a step."""
+    first, _, rest = text.partition("\n")
+    if (outdented := textwrap.dedent(rest)) != rest:
+        rest = textwrap.indent(outdented, "  ")
+    return [first, *rest.split("\n")] if rest else text.split("\n") if text else []
 
 
 def _block(is_equal: bool, old: list[str], new: list[str]) -> list[tuple[str, list[tuple[str, int]]]]:

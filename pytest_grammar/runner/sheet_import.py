@@ -126,7 +126,8 @@ def _take(numbered: NumberedRow, match: _Match, report: ImportReport) -> None:
     """Adds a row's judgement to its grammar's. Raises MisfitError."""
     number, row, spilled = numbered
     target, language, found = match
-    verdict, sentence, correction = verdict_of(row.verdict), normal(row.sentence), normal(row.correction)
+    verdict = verdict_of(row.verdict)
+    sentence, correction = _with_grammars_apostrophes(normal(row.sentence), normal(row.correction), found)
     if spilled:
         raise MisfitError("it has text in a column without a heading, so its cells may have slipped")
     if correction == sentence:
@@ -137,8 +138,8 @@ def _take(numbered: NumberedRow, match: _Match, report: ImportReport) -> None:
         report.remarks.append(f"row {number} is marked right but has a correction, which was taken")
     if _is_dressed_up(correction, sentence):
         report.remarks.append(
-            f"row {number}: its correction adds a capital or a full stop, which the grammar must then give; "
-            "if that is not meant, mend the cell and import again"
+            f"row {number}: its correction adds a capital, a full stop or a curly apostrophe, "
+            "which the grammar must then give; if that is not meant, mend the cell and import again"
         )
     judgement = Judgement(
         language,
@@ -159,10 +160,20 @@ def _take(numbered: NumberedRow, match: _Match, report: ImportReport) -> None:
     _add(target, number, judgement, report)
 
 
+def _with_grammars_apostrophes(sentence: str, correction: str, found: RowSubject) -> tuple[str, str]:
+    """Both with `'` for `’` if the grammar writes that: spreadsheets and phones curl it as one types."""
+    given = " ".join(found.sentences)
+    if "'" not in given or "’" in given:
+        return sentence, correction
+    sentence, straight = (each.replace("’", "'") for each in (sentence, correction))
+    return sentence, correction if straight == sentence else straight  # it may be all that is corrected
+
+
 def _is_dressed_up(correction: str, sentence: str) -> bool:
-    """Whether a correction has a capital or full stop that habit, or a spreadsheet, may have added."""
+    """Whether a correction has something that habit, or a spreadsheet, may have added."""
     has_capital = correction[:1].isupper() and sentence[:1].islower()
-    return has_capital or (correction.endswith(".") and not sentence.endswith("."))
+    is_curled = "’" in correction and "’" not in sentence
+    return has_capital or is_curled or (correction.endswith(".") and not sentence.endswith("."))
 
 
 def _has(match: _Match, text: str) -> bool:

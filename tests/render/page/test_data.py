@@ -36,6 +36,7 @@ def test_a_source_diff_numbers_the_new_lines_and_leaves_out_far_ones():
 def test_what_was_moved_removed_or_added_is_shown_whole():
     assert rows("a\nb", "a\nb") == [(" ", "a", 10), (" ", "b", 11)]
     assert rows("a\nb", "", None) == [("-", "a"), ("-", "b")]
+    assert rows("", "a\n\t\t\tb\n\t\t\t c") == [("+", "a", 10), ("+", "  b", 11), ("+", "   c", 12)]
     assert rows("", "a") == [("+", "a", 10)]
     assert rows("", "", None) == []
 

@@ -200,7 +200,15 @@ def test_a_cell_like_a_formula_stays_text_and_comes_back(text):
 def test_a_correction_with_a_capital_is_remarked_on(example):
     for correction, is_remarked in (("Dos cafecitos por favor", True), ("dos cafecitos por favor", False)):
         _, said = take_back(example, row(COFFEE, "dos cafés por favor", "", correction))
-        assert ("adds a capital or a full stop" in said) == is_remarked
+        assert ("adds a capital" in said) == is_remarked
+
+
+def test_an_apostrophe_that_was_curled_in_typing_is_the_grammars_own(example):
+    example.respell("por", "p'r")
+    code, said = take_back(example, row(COFFEE, "dos cafés p’r favor", "", "dos cafecitos p’r favor"))
+    assert code == 0 and "right: dos cafecitos p'r favor" in said and "curly" not in said
+    _, said = take_back(example, row(COFFEE, "dos cafés p'r favor", "", "dos cafés p’r favor"), name="b.csv")
+    assert "right: dos cafés p’r favor" in said and "curly apostrophe" in said
 
 
 def test_a_sheet_is_not_written_over(example):
