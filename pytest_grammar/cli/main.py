@@ -39,7 +39,10 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     words = sys.argv[1:] if argv is None else argv
     try:
-        arguments = build_parser(words[:1] if words and words[0] in COMMANDS else COMMANDS).parse_args(words)
+        parser = build_parser(words[:1] if words and words[0] in COMMANDS else COMMANDS)
+        if not words:  # the error alone would not say what the commands are
+            parser.exit(EXIT_BAD_INPUT, parser.format_help())
+        arguments = parser.parse_args(words)
         code: int = arguments.handler(arguments)
         sys.stdout.flush()
     except GrammarError as error:

@@ -62,7 +62,7 @@ def summary_lines(
 ) -> list[str]:
     """The summary, cut to fit the screen if there is one. `findings` are the new ones to show."""
     singles = _failures(failures)
-    counted = [inert(f"{len(own):,} tests failed on {message.splitlines()[0]}")
+    counted = [inert(f"{message.splitlines()[0]} (this fails {len(own):,} tests)")
                for message, own in failures.errors.items() if own[1:]]  # fmt: skip
     unapproved = unapproved_lines(failures.unapproved, run)
     if screen is None:

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import cached_property
 
-from pytest_grammar.core.contract import formalism_for
+from pytest_grammar.core.contract import formalism_for, traits_of
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.golden import CORRECTIONS, GoldenFolder
 from pytest_grammar.core.results import Case, Change, Finding, GoldenUpdate, Place, Result
@@ -66,7 +66,8 @@ class Corrections:
         outputs = {subject: suite.output(result.case, subject) for subject in wanted}
         stale = [self._stale(f"`{subject}`") for subject, output in outputs.items() if output is None]
         unmet = [
-            f"{subject.rstrip()}\n  should give: {wanted[subject]}\n  still gives: {' | '.join(output)}"
+            f"{subject.rstrip()}\n  should give: {wanted[subject]}\n"
+            f"  still gives: {_still_given(result.case, output, wanted[subject])}"
             for subject, output in outputs.items()
             if output is not None and not _gives(output, wanted[subject])
         ]
@@ -117,6 +118,14 @@ def awaiting(result: Result) -> Result:
     """The xfail of a test that would pass but for the corrections it has yet to meet."""
     message = "\n".join(["a reviewer's correction is not met yet:", *result.awaited])
     return replace(result, outcome="xfailed", message=message)
+
+
+def _still_given(case: Case, output: tuple[str, ...], text: str) -> str:
+    """The output's variants, or those of its lines that start as a line of `text` does."""
+    if not traits_of(case).output_is_lines:
+        return " | ".join(output)
+    starts = {line.partition(" ")[0] for line in _trimmed(text)}
+    return "\n    ".join([line for line in output if line.partition(" ")[0] in starts] or output)
 
 
 def _gives(output: tuple[str, ...], text: str) -> bool:

@@ -119,7 +119,7 @@ def test_a_merge_conflict_is_one_error_and_is_not_approved_away(example):
     damaged = example.goldens()
     result = example.check_gf(APPROVE)
     result.assert_outcomes(failed=10, passed=20)
-    result.stdout.fnmatch_lines(["10 tests failed on CafeSpa.yaml:*merge conflict"])
+    result.stdout.fnmatch_lines(["CafeSpa.yaml:*merge conflict (this fails 10 tests)"])
     assert result.stdout.str().count("git checkout") == 1
     assert example.goldens() == damaged
 

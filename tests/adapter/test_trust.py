@@ -211,7 +211,7 @@ def test_outside_files_are_read_only_at_the_desk(
 def test_a_deleted_corpus_golden_fails_until_it_is_approved_again(check, pytester):
     (pytester.path / "g/c.cg").write_text('"<a>"\n\t"a" det\n"<b>"\n\t"b" n\n\t"b" vblex\n')
     (pytester.path / "g/grammar.yaml").write_text("a.rlx:\n  corpora: [c.cg]\n")
-    check().stdout.fnmatch_lines(["g/a.rlx: no edit will be noticed until a run with --grammar-approve"])
+    check().stdout.fnmatch_lines(["g/a.rlx: nothing is approved yet, so no edit will be noticed; *"])
     check(APPROVE)
     (pytester.path / "g/__golden__/a.rlx/corpus-c.cg.yaml").unlink()
     result = check()

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from tests.example import COMMAND, PYTEST, command
+from tests.example import COMMAND, PYTEST, Example, command
 
 
 @pytest.fixture
@@ -189,3 +189,11 @@ def test_slow_collection_shows_progress_and_leaves_no_trace(example, terminal):
     (example.root / "seen").touch()
     assert screen.exit_code() == 0
     assert "reading" not in screen.text()
+
+
+def test_an_unmet_correction_of_one_word_shows_that_word(pytester):
+    example = Example(pytester, whole=True)
+    wanted = '"<duck>" "duck" n sg | "duck" v inf'
+    assert command("review", example.cg, "--correct", "We saw her duck .", wanted)[0] == 0
+    result = example.run("grammars/english.rlx::outputs[english.txt]", "-rx")
+    result.stdout.fnmatch_lines([f"  should give: {wanted}", '  still gives: "<duck>" "duck" n sg'])
