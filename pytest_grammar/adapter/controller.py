@@ -37,6 +37,7 @@ BASE = "base"
 GOLDENS = "goldens"
 REPORT = "report"
 
+_NOTHING_APPROVED = "nothing is approved yet, so no edit will be noticed; to approve, add --grammar-approve"
 _NOTHING_FAILED = (pytest.ExitCode.OK, pytest.ExitCode.NO_TESTS_COLLECTED)
 
 
@@ -141,9 +142,7 @@ class Controller:
             if not option.grammar_base and not GoldenFolder(grammar).names():
                 is_told = any(each.result.unapproved for each in answers)
                 if not (is_told or option.grammar_approve or option.grammar_strict):
-                    run.unchecked[grammar] = (
-                        "nothing is approved yet, so no edit will be noticed; to approve, add --grammar-approve"
-                    )
+                    run.unchecked[grammar] = _NOTHING_APPROVED
             elif overview.unchecked_edits:
                 edits = count(overview.unchecked_edits, "edit was", "edits were")
                 run.unchecked[grammar] = f"{edits} not checked, because this run left out the test for edits"

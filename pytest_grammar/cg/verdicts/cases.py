@@ -120,7 +120,7 @@ class RuleTests:
             lexicon = None  # each rule's test has said so
         return (
             *notes,
-            *([f"{self._grammar.path.name} is tested on {lexicon.description}"] if lexicon else []),
+            *([f"{self._grammar.path.name}: {lexicon.description}"] if lexicon else []),
         )
 
     def close(self) -> None:
