@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import time
 from typing import Any, Literal
 
 import pytest
@@ -39,11 +40,12 @@ class ShortProtocol:
             return None
         hook = item.ihook
         hook.pytest_runtest_logstart(nodeid=item.nodeid, location=item.location)
-        hook.pytest_runtest_logreport(report=_passed(item, "setup"))
+        keywords: dict[str, Any] = dict.fromkeys(item.keywords, 1)
+        hook.pytest_runtest_logreport(report=_passed(item, "setup", keywords))
         with self._capture.item_capture("call", item) if self._capture else contextlib.nullcontext():
             call = pytest.CallInfo.from_call(item.runtest, "call", (KeyboardInterrupt, pytest.exit.Exception))
         hook.pytest_runtest_logreport(report=hook.pytest_runtest_makereport(item=item, call=call))
-        hook.pytest_runtest_logreport(report=_passed(item, "teardown"))
+        hook.pytest_runtest_logreport(report=_passed(item, "teardown", keywords))
         hook.pytest_runtest_logfinish(nodeid=item.nodeid, location=item.location)
         return True
 
@@ -64,5 +66,11 @@ class ShortProtocol:
         )
 
 
-def _passed(item: pytest.Item, when: Literal["setup", "teardown"]) -> pytest.TestReport:
-    return pytest.TestReport.from_item_and_call(item, pytest.CallInfo.from_call(lambda: None, when))
+def _passed(
+    item: pytest.Item, when: Literal["setup", "teardown"], keywords: dict[str, Any]
+) -> pytest.TestReport:
+    now = time.time()
+    return pytest.TestReport(
+        item.nodeid, item.location, keywords, "passed", None, when,
+        start=now, stop=now, user_properties=item.user_properties,
+    )  # fmt: skip

@@ -76,9 +76,10 @@ class _GrammarSuite:
             return self._outputs.run(case)
         result = self._rules.run(case)
         rule = self._grammar.by_id[case.name]
-        result = replace(result, notes=(*result.notes, *self._outputs.notes_on(rule)))
-        findings = self._findings.of_rule(rule)
-        return replace(result, findings=(*result.findings, *findings)) if findings else result
+        notes, findings = self._outputs.notes_on(rule), self._findings.of_rule(rule)
+        if notes or findings:
+            return replace(result, notes=(*result.notes, *notes), findings=(*result.findings, *findings))
+        return result
 
     def overview(self) -> Overview:
         return Overview(

@@ -32,7 +32,7 @@ def uses_relations(grammar: Grammar) -> bool:
 
 def sees_relation_tags(grammar: Grammar) -> bool:
     """Whether a set may match the numbered tags that CG-3 writes into the readings for each relation."""
-    lists = {found for rule in grammar.rules for each in rule.tested_sets for found in each.lists}
+    lists = {found for each in grammar.tested_sets for found in each.lists}
     return any(
         "R:" in tag.text or tag.kind is TagKind.LINE or (tag.pattern and tag.pattern.matches("R:x:1"))
         for found in lists

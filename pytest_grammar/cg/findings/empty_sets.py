@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Collection, Iterator
 from functools import cached_property
 
@@ -24,6 +25,7 @@ class EmptySets:
     def __init__(self, grammar: Grammar, proofs: Proofs) -> None:
         self._grammar = grammar
         self._proofs = proofs
+        self._is_suspect = functools.cache(self._is_unnamed_and_empty)
 
     def definitions(self, explained: Collection[Place], has_lexicon: bool) -> Iterator[Finding]:
         """A finding for each named set that is empty, unless a set that it is made from is too.
@@ -56,10 +58,15 @@ class EmptySets:
         """
         for context in rule.all_contexts:
             for each in context.sets:
-                if each not in self._named and self._clashes(each) and not self._has_empty_part(each):
+                if self._is_suspect(each):
                     which = "the set" if each is context.target else "the barrier"
                     message = f"no reading can match {which} of {quoted(context)}: {_why(each, [])}"
                     yield Finding("empty-set", self._grammar.place_of(context, rule), message)
+
+    def _is_unnamed_and_empty(self, candidate: ReadingSet) -> bool:
+        return (
+            candidate not in self._named and self._clashes(candidate) and not self._has_empty_part(candidate)
+        )
 
     def _clashes(self, candidate: ReadingSet) -> bool:
         return _may_clash(candidate) and self._why_empty(candidate) == []
@@ -86,9 +93,9 @@ class EmptySets:
             waiting += filter(
                 None, (rule.new_tags, rule.old_tags, rule.target if rule.sub == ANY_SUB else None)
             )
-            waiting += (
-                each.target for each in rule.all_contexts if each.target and each.position.sub == ANY_SUB
-            )
+        waiting += (
+            each.target for each in self._grammar.contexts if each.target and each.position.sub == ANY_SUB
+        )
         found = set()
         while waiting:
             if (candidate := waiting.pop()) not in found:

@@ -12,9 +12,10 @@ from pytest_grammar.cg.grammar.tags import TagKind, is_lemma, is_wordform
 from pytest_grammar.cg.syntax.rule_reader import RULE_KINDS
 from pytest_grammar.core.results import Finding
 
-_OPENING_QUOTE = re.compile(r'(?:\A|;|\b(?:SECTION|CONSTRAINTS|SETS)\b)\s*("_*"[^\s;]*)', re.IGNORECASE)
+# These two open with a `;`, which is quick to look for, and so one is put before the file's first statement.
+_OPENING_QUOTE = re.compile(r'(?:;|[Ss](?<!\w.)(?i:ECTION|ETS)|[Cc](?<!\w.)(?i:ONSTRAINTS))\s*("_*"[^\s;]*)')
+_LIST = re.compile(r";\s*(?:[A-Z-]+\s+)??((?:O?LIST\s+\S+|[A-Z-]*DELIMITERS)\s*\+?=)([^;]*)")
 _CLOSING_QUOTE = re.compile(r'("_*"[a-z]*)\Z')
-_LIST = re.compile(r"(?:\A|;)\s*(?:[A-Z-]+\s+)??((?:O?LIST\s+\S+|[A-Z-]*DELIMITERS)\s*\+?=)([^;]*)")
 _KEYWORD = re.compile(
     rf"^[ \t]*(?:\"\S+[ \t]+)?((?:O?LIST|SET)(?=\s+\S+\s+\+?=)|[A-Z-]*SECTIONS?(?=[ \t]*$)|SOFT-DELIMITERS"
     rf"|(?:{'|'.join(sorted(RULE_KINDS))})(?=:|[ \t]+\(|[^\n]*\sIF\s))",
@@ -71,7 +72,7 @@ def comment_in_name(rule: Rule) -> Iterator[Finding]:
 
 def _ignored_text(rules: list[Rule], source: Source) -> Iterator[Finding]:
     outline = source.outline
-    spans = {found.span(1) for found in _OPENING_QUOTE.finditer(outline)}
+    spans = {(found.start(1) - 1, found.end(1) - 1) for found in _OPENING_QUOTE.finditer(f";{outline}")}
     following = {}
     for rule in rules:
         start = max(0, rule.span[0] - _LOOK_BACK)
@@ -96,8 +97,8 @@ def _ignored_text(rules: list[Rule], source: Source) -> Iterator[Finding]:
 
 
 def _missing_semicolons(source: Source) -> Iterator[Finding]:
-    for definition in _LIST.finditer(source.outline):
-        if found := _KEYWORD.search(source.outline, *definition.span(2)):
+    for definition in _LIST.finditer(f";{source.outline}"):
+        if found := _KEYWORD.search(source.outline, definition.start(2) - 1, definition.end(2) - 1):
             line = source.place(found.start(1)).line
             message = f"this list has no `;`, so CG-3 reads the {found[1]} on line {line} as more of its tags"
             end = len(source.outline[: found.start()].rstrip()) - 1

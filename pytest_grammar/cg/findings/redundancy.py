@@ -35,7 +35,7 @@ class Redundancy:
 
     def findings(self, rule: Rule) -> Iterator[Finding]:
         """A finding for each context that the rule's target or another of its contexts implies."""
-        if not rule.contexts or not _only_tests(rule):
+        if not rule.contexts:
             return
         key = f"contexts {rule.digest} {self._repeats_targets}"
         for at, by in self._proofs.remembered(key, lambda: list(self._implied(rule))):
@@ -55,6 +55,8 @@ class Redundancy:
 
         Only contexts that share tags are tried.
         """
+        if not _only_tests(rule):
+            return
         kept = dict(enumerate(rule.contexts))
         exceptions = sum(map(_is_negative, rule.contexts))
         for at, context in reversed(list(kept.items())):

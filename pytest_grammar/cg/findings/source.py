@@ -10,8 +10,11 @@ from pathlib import Path
 from pytest_grammar.core.results import Place
 
 _QUOTED = r'"(?:[^"\\\n]|\\.)*"'
-_QUOTED_OR_COMMENT = re.compile(rf"(?<![^\s;()])(?:\^*(?:[A-Z]+:)?{_QUOTED}|(#[^\n\v\f\u2028\u2029]*))|\\.")
-_END = re.compile(r"(?:\A|;)\s*(END)(?![^\W_])", re.IGNORECASE)
+# The look ahead only saves time.
+_QUOTED_OR_COMMENT = re.compile(
+    rf'(?=["#\\^A-Z])(?:(?<![^\s;()])(?:\^*(?:[A-Z]+:)?{_QUOTED}|(#[^\n\v\f\u2028\u2029]*))|\\.)'
+)
+_END = re.compile(r";\s*((?i:END))(?![^\W_])")
 
 
 class Source:
@@ -32,7 +35,7 @@ class Source:
             shape += (between, " " * size if found[1] else found[0][0] + "_" * (size - 2) + '"')
             at = found.end()
         outline = "".join(shape) + text[at:]
-        end = found_end.start(1) if (found_end := _END.search(outline)) else len(text)
+        end = found_end.start(1) - 1 if (found_end := _END.search(f";{outline}")) else len(text)
         # Both keep the text's offsets, have spaces for comments, and stop at END.
         self.code = ("".join(code) + text[at:])[:end]
         self.outline = outline[:end]  # with nothing in quotes or escaped that looks like syntax

@@ -24,8 +24,9 @@ class Subsumption:
         self._grammar = grammar
         self._within = functools.cache(self._is_within)
         self._unifying: dict[Hashable, list[Rule]] = defaultdict(list)
+        unifying = {each for each in grammar.tested_sets if each.unified}
         for rule in grammar.rules:
-            if rule.kind in EXHAUSTIVE and any(each.unified for each in rule.tested_sets):
+            if rule.kind in EXHAUSTIVE and not unifying.isdisjoint(rule.tested_sets):
                 self._unifying[_action_key(rule)].append(rule)
 
     def shadowing(self, rule: Rule, decision: Decision) -> tuple[Rule, ...]:

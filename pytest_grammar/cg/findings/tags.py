@@ -33,7 +33,7 @@ def tag_findings(known: KnownTags, is_silenced: Callable[[str, Place], bool]) ->
     yield from misplaced.findings()
     grammar = known.grammar
     tested = [each.value for each in grammar.sets.values()]
-    tested += (each for rule in grammar.rules for each in rule.tested_sets)
+    tested += grammar.tested_sets
     lists = dict.fromkeys(found for each in dict.fromkeys(tested) for found in each.lists)
     suspects: dict[str, Uses] = defaultdict(dict)
     for tag in dict.fromkeys(tag for found in lists for tag in found.tags()):

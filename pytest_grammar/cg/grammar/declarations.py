@@ -41,12 +41,8 @@ def _jump_goals(grammar: Grammar) -> list[tuple[str, int]]:
 
 def _sets_named_by_tags(grammar: Grammar) -> list[tuple[str, str]]:
     """The name and digest of each set that a variable string splices in; of every set, given a `SET:` tag."""
-    used = (
-        each
-        for rule in grammar.rules
-        for each in (*rule.tested_sets, rule.new_tags, rule.old_tags, rule.anchor_tags)
-    )
-    waiting = [tag for each in set(filter(None, used)) for tag in each.special_tags]
+    written = {each for rule in grammar.rules for each in (rule.new_tags, rule.old_tags, rule.anchor_tags)}
+    waiting = [tag for each in (*grammar.tested_sets, *written) if each for tag in each.special_tags]
     waiting += (rule.wordform for rule in grammar.rules if rule.wordform)
     names: set[str] = set()
     while waiting:
@@ -91,6 +87,7 @@ EXCUSED: Mapping[str, str] = {
     "written_tags": "they only say where tags are written",
     "template_places": "they only say where templates are written",
     "memo": "it only saves the parser time",
+    "shared": "it only saves time",
     "warnings": "they are about how the text is written",
     "templates": "a rule's digest covers the templates that it uses",
     "sources": "the other fields are read from this text",

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from pytest_grammar.cg.grammar.flags import Axis, PositionFlag, RuleFlag, Scan
 from pytest_grammar.cg.grammar.kinds import ITERATING, RECENT, RuleKind
@@ -15,6 +15,8 @@ from pytest_grammar.cg.grammar.sets import ReadingSet
 from pytest_grammar.cg.grammar.tag_uses import TagUse, WrittenTags
 from pytest_grammar.cg.grammar.tags import Tag
 from pytest_grammar.core.results import Finding, Place
+
+T = TypeVar("T")
 
 ANY_SUB = 32767  # the sub-reading `*`
 
@@ -151,7 +153,7 @@ class Rule:
 
     @cached_property
     def position_flags(self) -> frozenset[PositionFlag]:
-        return frozenset(flag for context in self.all_contexts for flag in context.position.flags)
+        return frozenset([flag for context in self.all_contexts for flag in context.position.flags])
 
     @cached_property
     def keeps_mark(self) -> bool:
@@ -224,6 +226,8 @@ class Grammar:
     # The whole grammar as one text that is safe to run: rules are named by number, and none starts a program.
     standalone: str = ""
     memo: Any = None  # the parser's, for reading a similar text
+    # What has been worked out from sets and contexts alone, by its type. Similar grammars share it.
+    shared: dict[type, Any] = field(default_factory=dict)
 
     def source_lines(self, rule: Rule) -> list[str]:
         """The whole lines on which the rule is written."""
@@ -231,6 +235,13 @@ class Grammar:
         start = text.rfind("\n", 0, rule.span[0]) + 1
         end = text.find("\n", rule.span[1])
         return text[start : None if end < 0 else end].split("\n")
+
+    def shared_instance(self, kind: type[T]) -> T:
+        """The one object of this type that the grammar has in common with those parsed like it."""
+        if kind not in self.shared:
+            self.shared[kind] = kind()
+        found: T = self.shared[kind]
+        return found
 
     def place_of(self, context: Context, rule: Rule) -> Place:
         """Where one of the rule's contexts is written, which may be in a template."""
@@ -261,8 +272,19 @@ class Grammar:
         return frozenset(rule.kind for rule in self.rules)
 
     @cached_property
+    def contexts(self) -> list[Context]:
+        """Every contextual test of every rule, once each."""
+        return list({context: None for rule in self.rules for context in rule.all_contexts})
+
+    @cached_property
+    def tested_sets(self) -> list[ReadingSet]:
+        """Every rule's `tested_sets`, once each."""
+        found = [rule.target for rule in self.rules] + [each for test in self.contexts for each in test.sets]
+        return list(dict.fromkeys(found))
+
+    @cached_property
     def axes(self) -> frozenset[Axis]:
-        return frozenset(context.position.axis for rule in self.rules for context in rule.all_contexts)
+        return frozenset([context.position.axis for context in self.contexts])
 
     @cached_property
     def contested_sets(self) -> frozenset[ReadingSet]:
@@ -270,7 +292,7 @@ class Grammar:
 
         Once such a set has failed on a cohort's readings, CG-3 no longer looks for it in their sub-readings.
         """
-        contexts = [context for rule in self.rules for context in rule.all_contexts]
+        contexts = self.contexts
         below = {
             each.target
             for each in contexts

@@ -5,17 +5,15 @@ That rests on one run of them all through the approved grammar, which is cached 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TypeAlias
 
 from pytest_grammar.cg.edits.matching import Matching
-from pytest_grammar.cg.edits.variants import with_only
-from pytest_grammar.cg.engine.index import RuleIndex
+from pytest_grammar.cg.engine.requirements import may_act, written_by
 from pytest_grammar.cg.grammar.declarations import changed_declarations
-from pytest_grammar.cg.grammar.kinds import ATTACHING, JUMPING, RELATING, RuleKind
-from pytest_grammar.cg.grammar.model import Grammar, Rule
-from pytest_grammar.cg.grammar.tags import TagKind
+from pytest_grammar.cg.grammar.kinds import JUMPING, RuleKind
+from pytest_grammar.cg.grammar.model import Grammar
 from pytest_grammar.cg.replay.engines import Declined, Outcome, Replayer
 from pytest_grammar.cg.replay.record import Record
 from pytest_grammar.core.system.cache import recall, remember
@@ -28,19 +26,13 @@ Written: TypeAlias = str | None
 MAX_RULES = 200
 
 _FILE = "witnesses.json"
-# These give a cohort tags that the rule does not list.
-_UNLISTED = ATTACHING | RELATING | {RuleKind.SPLITCOHORT, RuleKind.MERGECOHORTS}
 
 
 def written_on(witness: Record, outcome: Outcome, grammar: Grammar) -> Written:
     """What the run that had this outcome wrote on the witness."""
     if isinstance(outcome, Declined) or outcome.record.output() != witness.output():
         return None
-    fired = [grammar.rules[number] for number in outcome.fired]
-    tags = [tag for rule in fired if rule.new_tags for tag in rule.new_tags.tags()]
-    if any(rule.kind in _UNLISTED for rule in fired) or any(tag.kind is TagKind.VARSTRING for tag in tags):
-        return None
-    return " ".join(sorted({tag.text for tag in tags}))
+    return written_by([grammar.rules[number] for number in outcome.fired])
 
 
 class WitnessRuns:
@@ -77,13 +69,12 @@ def within_reach(matching: Matching, witnesses: Sequence[Record], written: Seque
     )
     if not _acts_only_through_rules(matching) or any(len(rules) > MAX_RULES for _, rules in sides):
         return list(witnesses)
-    tests = [_may_act(grammar, rules) for grammar, rules in sides]
-    # Merely trying a rule can then change what another sees in sub-readings.
-    is_contested = any(grammar.contested_sets for grammar, _ in sides)
+    # A rule inside a WITH acts only where the WITH does.
+    edited = [(rule, grammar) for grammar, rules in sides for rule in {each.outermost for each in rules}]
 
     def is_reached(witness: Record, tags: Written) -> bool:
         text = f"{witness.input_text()} {tags}"
-        return tags is None or (is_contested and "\t\t" in text) or any(test(text) for test in tests)
+        return tags is None or any(may_act(rule, grammar, text) for rule, grammar in edited)
 
     return [each for each, tags in zip(witnesses, written, strict=True) if is_reached(each, tags)]
 
@@ -98,11 +89,3 @@ def _acts_only_through_rules(matching: Matching) -> bool:
         and {rule.section for rule in old.rules} == {rule.section for rule in new.rules}
         and not changed_declarations(old, new)
     )
-
-
-def _may_act(grammar: Grammar, rules: Iterable[Rule]) -> Callable[[str], bool]:
-    """Whether any of the rules, or a WITH around one, may act on words that have only the tags in a text."""
-    blocks = {rule.outermost for rule in rules}
-    few = with_only(grammar, [rule for rule in grammar.rules if rule.outermost in blocks])
-    index, outermost = RuleIndex(few), [rule for rule in few.rules if rule.parent is None]
-    return lambda text: any(index.may_act(rule, text) for rule in outermost)

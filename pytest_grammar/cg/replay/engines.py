@@ -12,7 +12,7 @@ from pytest_grammar.cg.engine.state import Endless, Unsupported
 from pytest_grammar.cg.grammar.kinds import RuleKind
 from pytest_grammar.cg.grammar.model import Grammar, Rule
 from pytest_grammar.cg.replay import vislcg3
-from pytest_grammar.cg.replay.loops import looping_rules, may_loop
+from pytest_grammar.cg.replay.loops import EndlessRun, endless_run, may_loop
 from pytest_grammar.cg.replay.normalise import builtin_output, traced_output
 from pytest_grammar.cg.replay.record import Printed, Record, make_record
 from pytest_grammar.cg.streams.cg_format import FLUSH, Passage, format_passage
@@ -102,8 +102,8 @@ class Replayer:
 
         Raises Looped.
         """
-        if looping := self._known_loop(passage):
-            raise vislcg3.Looped("", looping)
+        if loop := self._known_loop(passage):
+            raise vislcg3.Looped("", loop.rules)
         return self._process.fired(passage)
 
     def ends_without(self, rule: Rule, passage: Passage) -> bool:
@@ -144,15 +144,16 @@ class Replayer:
     def _may_loop(self) -> bool:
         return any(map(may_loop, self.grammar.rules))
 
-    def _known_loop(self, passage: Passage) -> list[Rule]:
-        """The rules that would hang vislcg3 on a short input, as far as the built-in engine can tell."""
+    def _known_loop(self, passage: Passage) -> EndlessRun | None:
+        """The loop that would hang vislcg3 on a short input, as far as the built-in engine can tell."""
         if not self._may_loop or len(passage.cohorts) > MAX_SCREENED_WORDS:
-            return []
-        return looping_rules(self.engine(), passage)
+            return None
+        return endless_run(self.engine(), passage)
 
     def _screened(self, passages: Sequence[Passage]) -> list[Outcome]:
         """The outcomes by vislcg3, which never gets an input that the built-in engine finds endless."""
-        endless = {at: self._by_builtin(each) for at, each in enumerate(passages) if self._known_loop(each)}
+        loops = ((at, self._known_loop(each)) for at, each in enumerate(passages))
+        endless = {at: Declined(loop.why, is_endless=True) for at, loop in loops if loop}
         safe = [passage for at, passage in enumerate(passages) if at not in endless]
         outcomes = iter(self._by_vislcg3(safe) if safe else ())
         return [endless.get(at) or next(outcomes) for at in range(len(passages))]

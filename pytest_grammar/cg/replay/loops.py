@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from pytest_grammar.cg.engine.runner import Engine
 from pytest_grammar.cg.engine.state import Endless
 from pytest_grammar.cg.grammar.flags import RuleFlag
@@ -20,10 +22,17 @@ def may_loop(rule: Rule) -> bool:
     return rule.kind in _MAY_LOOP or not rule.flags.isdisjoint({RuleFlag.ITERATE, RuleFlag.REPEAT})
 
 
-def looping_rules(engine: Engine, passage: Passage) -> list[Rule]:
-    """The rules that the built-in engine fires without end on the input; none if it finishes or declines."""
+class EndlessRun(NamedTuple):
+    """The rules that keep firing on an input, and the engine's words for it."""
+
+    rules: list[Rule]
+    why: str
+
+
+def endless_run(engine: Engine, passage: Passage) -> EndlessRun | None:
+    """How the built-in engine loops on the input; None if it finishes or declines."""
     replay = engine.replay(passage)
     if not isinstance(replay.declined, Endless):
-        return []
+        return None
     last = {firing.rule for firing in replay.firings[-LAST_FIRINGS:]} | {replay.declined.rule}
-    return [rule for rule in engine.grammar.rules if rule in last]
+    return EndlessRun([rule for rule in engine.grammar.rules if rule in last], str(replay.declined))

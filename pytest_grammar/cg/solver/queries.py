@@ -12,6 +12,7 @@ import itertools
 from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any, Literal, NamedTuple, TypeAlias
 
+from pytest_grammar.cg.engine.requirements import may_act, written_by
 from pytest_grammar.cg.engine.runner import Engine, Replay
 from pytest_grammar.cg.grammar.flags import RuleFlag
 from pytest_grammar.cg.grammar.kinds import JUMPING, REMOVING, RuleKind
@@ -30,7 +31,8 @@ from pytest_grammar.cg.solver.encoding.effects import (
 )
 from pytest_grammar.cg.solver.encoding.grammar_facts import GrammarFacts, is_local
 from pytest_grammar.cg.solver.encoding.matchers import Carrier
-from pytest_grammar.cg.streams.cg_format import Passage, parse_passage
+from pytest_grammar.cg.streams.cg_format import Passage, format_passage, parse_passage
+from pytest_grammar.core.errors import ProgramError
 
 Vislcg3Fired: TypeAlias = Callable[[Passage], list[Rule]]  # the rules that vislcg3 fires
 LoggedQuery: TypeAlias = list[Any]  # its name, its arguments and its answer, as JSON
@@ -58,6 +60,10 @@ class GrammarIndex:
     def __init__(self, grammar: Grammar) -> None:
         self.grammar = grammar
         self.grammar_facts = GrammarFacts(grammar)
+        self.signature_of = functools.cache(Effects.signature)
+        self._union = functools.cache(Effects.__or__)
+        self.effort = functools.cache(self._effort)
+        self._of_non_removers = functools.cache(self._combine_non_removers)
 
     @functools.cached_property
     def engine(self) -> Engine:
@@ -83,10 +89,30 @@ class GrammarIndex:
 
     def effects_between(self, start: int, end: int, without: Rule) -> Effects:
         """All that the rules at these places in the running order can do, but for one rule."""
-        inside = [rule for rule in self.non_removers if start <= self.positions[rule] < end]
-        plain = end - start - len(inside) - (start <= self.positions[without] < end and without not in inside)
-        effects = (self.grammar_facts.effects(rule) for rule in inside if rule is not without)
-        return combined([*effects, REMOVAL if plain > 0 else NOTHING])
+        at = self.positions[without]
+        if start <= at < end:
+            return self._union(
+                self.effects_between(start, at, without), self.effects_between(at + 1, end, without)
+            )
+        first, last = (bisect.bisect_left(self._non_remover_places, each) for each in (start, end))
+        return self._of_non_removers(first, last, end - start > last - first)
+
+    @functools.cached_property
+    def _non_remover_places(self) -> list[int]:
+        return [self.positions[rule] for rule in self.non_removers]
+
+    def _combine_non_removers(self, first: int, last: int, removes: bool) -> Effects:
+        effects = map(self.grammar_facts.effects, self.non_removers[first:last])
+        return combined([*effects, REMOVAL if removes else NOTHING])
+
+    def _effort(self, rule: Rule) -> tuple[int, int]:
+        """A key that sorts first the rules that are easiest to fire."""
+        lexical = rule.wordform is not None or any(
+            tag.text[0] == '"' for found in rule.tested_sets for tag in itertools.islice(found.tags(), 1)
+        )
+        return lexical + (not self.grammar_facts.is_exact(rule)), len(rule.all_contexts) + (
+            not is_local(rule)
+        )
 
 
 class RuleQueries:
@@ -101,7 +127,6 @@ class RuleQueries:
         self.rule = rule
         self.log: list[LoggedQuery] = []
         self.mentioned: set[Rule] = {rule}
-        self.relied_on_vislcg3 = False
         self.loop: tuple[Passage, Looped] | None = None  # the last input on which vislcg3 ran without end
 
     def replay(self, text: str, above: Rule | None = None, only: Collection[Rule] | None = None) -> Replay:
@@ -118,11 +143,18 @@ class RuleQueries:
         self.log.append(["replay", [text, above and self._name(above)], answer])
         return replay
 
+    def rely_on_vislcg3(self, passage: Passage, fired: Sequence[Rule] | None) -> None:
+        """Logs an answer of vislcg3 that the built-in engine did not give. None is for a loop."""
+        answer = None if fired is None else [[self._name(each), self._place(each)] for each in fired]
+        self.log.append(["vislcg3", [format_passage(passage)], answer])
+
     def timeline(self, blockers: Sequence[Rule], follow_gaps: bool) -> list[Step]:
         """All that can happen, in order, before the rule first fires."""
         steps = self._timeline(sorted(blockers, key=running_order), follow_gaps)
+        signature_of = self.grammar_index.signature_of
         summary = (
-            f"{step.role} {step.rule and self._name(step.rule)} {step.effects.signature()}" for step in steps
+            f"{step.role} {step.rule and self._name(step.rule)} {signature_of(step.effects)}"
+            for step in steps
         )
         followed = (self.rule, *(step.rule for step in steps if step.rule))
         grammar_facts = self.grammar_facts
@@ -136,9 +168,14 @@ class RuleQueries:
         )
         return steps
 
-    def helpers(self, blockers: Sequence[Rule]) -> list[Rule]:
-        """Rules that might clear the way for the rule, likeliest first."""
-        found = self._helpers(blockers)
+    def helpers(
+        self, blockers: Sequence[Rule], likely: Collection[Rule] | None = None, shift: int = 0
+    ) -> list[Rule]:
+        """Rules that might clear the way for the rule, likeliest first.
+
+        With `likely`, it tries only those, and any that came within reach as rules moved by `shift` places.
+        """
+        found = self._helpers(blockers, likely, shift)
         answer = [[self._name(each), self._place(each)] for each in found]
         self.log.append(["helpers", [[*map(self._name, blockers)]], answer])
         return found
@@ -234,7 +271,7 @@ class RuleQueries:
             gap(goal, goal + len(list(block)))
         return steps
 
-    def _helpers(self, blockers: Sequence[Rule]) -> list[Rule]:
+    def _helpers(self, blockers: Sequence[Rule], likely: Collection[Rule] | None, shift: int) -> list[Rule]:
         grammar_index, rule, grammar_facts = self.grammar_index, self.rule, self.grammar_facts
         signed = [
             found for each in dict.fromkeys(rule.tested_sets) for found in grammar_facts.signed_matchers(each)
@@ -243,12 +280,15 @@ class RuleQueries:
         end = grammar_index.positions[rule]
         if rule.section != BEFORE_SECTIONS:
             end = max(end, grammar_index.section_span[1])
-        reachable = grammar_facts.running[:end]
-        feeders = [
+        rewriters = [
             each
             for each in grammar_index.non_removers
-            if grammar_index.positions[each] < len(reachable)
-            and each is not rule
+            if grammar_index.positions[each] < end and (likely is None or each in likely)
+        ]
+        feeders = [
+            each
+            for each in rewriters
+            if each is not rule
             and grammar_facts.rewrite(each)
             and any(
                 may_give(grammar_facts.effects(each).added, matcher, grammar_facts.matchers)
@@ -260,7 +300,7 @@ class RuleQueries:
                 if matcher.carrier is not Carrier.LINE
             )
         ]  # fmt: skip
-        feeders += filter(functools.partial(grammar_facts.may_attach_for, rule=rule), reachable)
+        feeders += filter(functools.partial(grammar_facts.may_attach_for, rule=rule), rewriters)
         goal = grammar_index.positions[rule]
         after = min((grammar_index.positions[each] for each in blockers), default=-1)
         closest = max(
@@ -272,17 +312,12 @@ class RuleQueries:
             at = grammar_index.positions[each]
             same_pass = each.section == rule.section or rule.section == AFTER_SECTIONS
             tier = 0 if closest < at < goal and same_pass else 1 if after < at < goal else 2
-            lexical = each.wordform is not None or any(
-                tag.text[0] == '"' for found in each.tested_sets for tag in itertools.islice(found.tags(), 1)
-            )
-            return (
-                tier,
-                lexical + (not grammar_facts.is_exact(each)),
-                len(each.all_contexts) + (not is_local(each)),
-                at,
-            )
+            return tier, *grammar_index.effort(each), at
 
-        near = reachable[max(0, after - HELPER_DISTANCE) : goal + HELPER_DISTANCE]
+        near = grammar_facts.running[max(0, after - HELPER_DISTANCE) : min(end, goal + HELPER_DISTANCE)]
+        if likely is not None:
+            inner = len(near) - shift
+            near = [each for at, each in enumerate(near) if each in likely or not shift <= at < inner]
         removers = [
             each
             for each in near
@@ -293,31 +328,46 @@ class RuleQueries:
 
 
 def answers_still_hold(
-    grammar_index: GrammarIndex, rule: Rule, log: Sequence[LoggedQuery], changed: Collection[Rule]
+    queries: RuleQueries, log: Sequence[LoggedQuery], changed: Collection[Rule], shift: int
 ) -> bool:
     """Whether a changed grammar answers every logged query as before.
 
-    `changed` has every new or moved rule. The log must mention none of them, nor one that is gone.
+    `changed` has every new or moved rule. The log must mention none of them, nor one that is gone. No rule
+    has come nearer to another by more than `shift` places.
     """
-    by_id = grammar_index.grammar.by_id
-    queries = RuleQueries(grammar_index, rule)
+    by_id = queries.grammar_index.grammar.by_id
     for name, arguments, answer in log:
         if name == "replay":
-            # The rules that did nothing then can do nothing now, unless a changed one leads the way.
             text, above = arguments
             fired = [by_id[each] for each, _, _ in answer]
-            may_act = functools.partial(grammar_index.engine.index.may_act, text=text)
-            no_new_tags = all(
-                each is rule or grammar_index.grammar_facts.effects(each) is REMOVAL for each in fired
-            )
-            if no_new_tags and not any(map(may_act, changed)):
+            if not _may_differ(queries, text, fired, changed):
                 continue
-            queries.replay(text, above and by_id[above], {rule, *changed, *fired})
+            # The rules that did nothing then can do nothing now, unless a changed one leads the way.
+            queries.replay(text, above and by_id[above], {queries.rule, *changed, *fired})
+        elif name == "vislcg3":
+            if answer is None or queries.vislcg3_fired is None:
+                return False
+            passage = parse_passage(arguments[0])
+            try:
+                queries.rely_on_vislcg3(passage, queries.vislcg3_fired(passage))
+            except ProgramError:
+                return False
         else:
-            ask = {"timeline": queries.timeline, "helpers": queries.helpers, "in_order": queries.in_order}[
-                name
-            ]
-            ask([by_id[each] for each in arguments[0]], *arguments[1:])  # type: ignore[operator]
+            rules = [by_id[each] for each in arguments[0]]
+            if name == "helpers":
+                # A rule that was passed over then would be passed over now.
+                queries.helpers(rules, {*rules, *changed, *(by_id[each] for each, _ in answer)}, shift)
+            elif name == "timeline":
+                queries.timeline(rules, arguments[1])
+            else:
+                queries.in_order(rules)
         if queries.log[-1][2] != answer:
             return False
     return True
+
+
+def _may_differ(queries: RuleQueries, text: str, fired: Sequence[Rule], changed: Collection[Rule]) -> bool:
+    """Whether a changed rule may act in a replay that fired these rules."""
+    written = written_by([each for each in fired if each is not queries.rule])
+    grammar = queries.grammar_index.grammar
+    return written is None or any(may_act(each, grammar, f"{text} {written}") for each in changed)

@@ -123,12 +123,13 @@ class Search:
         if vislcg3_fired is None or rule.kind is RuleKind.DELIMIT:  # which no trace shows
             return Found(passage, "builtin")
         try:
-            if rule in vislcg3_fired(passage):
+            if rule in (fired := vislcg3_fired(passage)):
                 return Found(passage, "vislcg3")
         except Looped as looped:  # after the rule has fired, which vislcg3 then never gets to say
-            self.queries.loop, self.queries.relied_on_vislcg3 = (passage, looped), True
+            self.queries.loop = passage, looped
+            self.queries.rely_on_vislcg3(passage, None)
             return Found(passage, "builtin")
-        self.queries.relied_on_vislcg3 = True
+        self.queries.rely_on_vislcg3(passage, fired)
         return None
 
     def _interference(self, candidate: Candidate, replay: Replay) -> Iterator[tuple[Silence[Rule], Bindings]]:
@@ -156,12 +157,13 @@ class Search:
                 is_external=culprit.kind is RuleKind.EXTERNAL,
                 is_disputed=isinstance(declined, VersionsDisagree),
             )
-        self.queries.relied_on_vislcg3 = True
         try:
             fired = vislcg3_fired(passage)
         except Looped as looped:
             self.queries.loop = passage, looped
+            self.queries.rely_on_vislcg3(passage, None)
             return Found(passage, "vislcg3") if rule in looped.rules else EncodingMismatch(is_endless=True)
+        self.queries.rely_on_vislcg3(passage, fired)
         if any(
             each.kind is RuleKind.EXTERNAL and (self.queries.precedes(each) or in_sections(each))
             for each in fired

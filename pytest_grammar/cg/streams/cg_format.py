@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+import functools
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from pytest_grammar.cg.grammar.tags import is_wordform
 
 FLUSH = "<STREAMCMD:FLUSH>"
+
+# Most lines of a text, or of a grammar's witnesses, have come before.
+LINES_KEPT = 20_000
 
 _COHORT = re.compile(r'("<.*?>")(?:\s+(.*))?')
 _TAG = re.compile(r'"(?:[^"\\]|\\.)*"\S*|\S+')
@@ -61,7 +66,10 @@ def chain_readings(levels: Iterable[tuple[str, ...]]) -> Reading:
 def format_cohort(cohort: Cohort) -> str:
     lines = [" ".join((cohort.form, *cohort.static_tags))]
     for reading in cohort.readings:
-        lines += ("\t" * depth + " ".join(level.tags) for depth, level in enumerate(reading.levels(), 1))
+        if reading.sub is None:
+            lines.append("\t" + " ".join(reading.tags))
+        else:
+            lines += ("\t" * depth + " ".join(level.tags) for depth, level in enumerate(reading.levels(), 1))
     return "\n".join(lines) + "\n" + cohort.text
 
 
@@ -71,40 +79,58 @@ def format_passage(passage: Passage) -> str:
 
 def parse_passage(text: str) -> Passage:
     items = list(read_stream(text.split("\n")))
-    leading = "".join(item for item in items if isinstance(item, str))
-    return Passage(tuple(item for item in items if isinstance(item, Cohort)), leading)
+    leading = [item for item in items if isinstance(item, str)]
+    return Passage(tuple([item for item in items if isinstance(item, Cohort)]), "".join(leading))
 
 
 def read_stream(lines: Iterable[str]) -> Iterator[Cohort | str]:
     """Each cohort, after any lines that precede the first. As in CG-3, what is not understood is text."""
-    head: re.Match[str] | None = None
-    chains: list[list[tuple[str, ...]]] = []
+    head: _Head | None = None
+    readings: list[Reading] = []
     indents: list[int] = []
     text: list[str] = []
-
-    def finished(found: re.Match[str]) -> Cohort:
-        static_tags = tuple(_TAG.findall(found[2] or ""))
-        return Cohort(found[1], tuple(map(chain_readings, chains)), "".join(text), static_tags)
-
     for raw in lines:
-        line = raw.rstrip()
-        content = line.lstrip()
-        if line.startswith('"<') and (found := _COHORT.fullmatch(line)) and is_wordform(found[1]):
+        line = _read_line(raw)
+        if line is None:
+            continue
+        if isinstance(line, _Head):
             if head:
-                yield finished(head)
-            head, chains, indents, text = found, [], [], []
-        elif head and content != line and (lemma := _LEMMA.match(content)):
-            indent = len(line) - len(content)
-            indents = [each for each in indents if each < indent]
-            tags = (lemma[0], *_TAG.findall(content, lemma.end()))
-            if not indents:
-                chains.append([tags])
-            elif len(indents) == len(chains[-1]):  # CG-3 drops a second sub-reading at the same depth
-                chains[-1].append(tags)
-            indents.append(indent)
-        elif line and head:
-            text.append(raw.rstrip("\r\n") + "\n")
-        elif line:
+                yield Cohort(head.form, tuple(readings), "".join(text), head.static_tags)
+            head, readings, indents, text = line, [], [], []
+        elif head is None:
             yield raw.rstrip("\r\n") + "\n"
+        elif isinstance(line, str):
+            text.append(line)
+        elif not indents or line.indent <= indents[0]:
+            readings.append(line.reading)
+            indents = [line.indent]
+        else:
+            indents = [each for each in indents if each < line.indent]
+            levels = [level.tags for level in readings[-1].levels()]
+            if len(indents) == len(levels):  # CG-3 drops a second sub-reading at the same depth
+                readings[-1] = chain_readings([*levels, line.reading.tags])
+            indents.append(line.indent)
     if head:
-        yield finished(head)
+        yield Cohort(head.form, tuple(readings), "".join(text), head.static_tags)
+
+
+class _Head(NamedTuple):
+    form: str
+    static_tags: tuple[str, ...]
+
+
+class _Indented(NamedTuple):
+    indent: int
+    reading: Reading
+
+
+@functools.lru_cache(LINES_KEPT)
+def _read_line(raw: str) -> _Head | _Indented | str | None:
+    """A cohort's line, a reading's, or text; None for a blank line."""
+    line = raw.rstrip()
+    content = line.lstrip()
+    if line.startswith('"<') and (found := _COHORT.fullmatch(line)) and is_wordform(found[1]):
+        return _Head(found[1], tuple(_TAG.findall(found[2] or "")))
+    if content != line and (lemma := _LEMMA.match(content)):
+        return _Indented(len(line) - len(content), Reading((lemma[0], *_TAG.findall(content, lemma.end()))))
+    return raw.rstrip("\r\n") + "\n" if line else None

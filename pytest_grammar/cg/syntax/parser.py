@@ -82,7 +82,7 @@ def _read_source(path: Path, max_bytes: int) -> str:
 
 class _Parser:
     def __init__(self, path: Path, like: Grammar | None, may_be_stored: bool) -> None:
-        self.grammar = Grammar(path)
+        self.grammar = Grammar(path, shared=like.shared if like else {})
         self.memo = self.grammar.memo = Memo(self.grammar, like)
         self.sets = SetReader(self.grammar, self.memo)
         self.contexts = ContextReader(self.sets)

@@ -103,7 +103,8 @@ class RuleReader:
         CG-3 takes for the wordform whatever is first on the line, or after a semicolon.
         """
         scanner.at = scanner.statement_start(head)
-        scanner.peek()
+        if scanner.at < head:
+            scanner.peek()
         start = scanner.at
         if start >= head:
             return None, head

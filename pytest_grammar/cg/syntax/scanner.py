@@ -140,6 +140,8 @@ class Scanner:
 
     def statement_start(self, offset: int) -> int:
         """The offset just after the nearest line end or unescaped semicolon before this one."""
+        if self.text[offset - 1 : offset] == "\n":
+            return offset
         start = self.line_start(offset)
         semicolon = self.text.rfind(";", start, offset)
         while semicolon > 0 and self.text[semicolon - 1] == "\\":

@@ -18,7 +18,7 @@ RULE_NUMBER = r"<r(\d+)>"
 # Shows in the trace where the EXTERNAL rule would have run, and changes nothing.
 EXTERNAL_STAND_IN = "REMVARIABLE:{name} {flags} (pytest-grammar-external) "
 
-_DANGEROUS = re.compile("external|include|cmdargs", re.IGNORECASE)
+_DANGEROUS = re.compile("[EeIiİıCc](?i:(?<=e)xternal|(?<=i)nclude|(?<=c)mdargs)")
 
 
 class StandaloneCopy:

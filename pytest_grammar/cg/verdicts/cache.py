@@ -67,17 +67,18 @@ class VerdictCache:
         self._versions.setdefault(today, _Version(grammar_index.grammar, self._rules, {}, []))
         self._today = self._versions.pop(today)
 
-    def get(self, rule: Rule) -> Decision | None:
-        """The rule's stored decision, if deciding it again would give the same."""
+    def get(self, queries: RuleQueries) -> Decision | None:
+        """The stored decision of the queries' rule, if deciding it again would give the same."""
+        rule = queries.rule
         entry = self._today.entries.get(rule.id)
         if entry is None:
             version = next((each for each in self._versions.values() if rule.id in each.entries), None)
             if version is None:
                 return None
             entry = version.entries[rule.id]
-            if entry["relied_on_vislcg3"] or not version.altered.isdisjoint(entry["mentioned"]):
+            if not version.altered.isdisjoint(entry["mentioned"]):
                 return None
-            if not answers_still_hold(self._grammar_index, rule, entry["log"], version.changed):
+            if not answers_still_hold(queries, entry["log"], version.changed, len(version.altered)):
                 return None
             self._today.entries[rule.id], self._is_dirty = entry, True
         return _decision(entry["decision"], self._grammar_index.grammar)
@@ -89,7 +90,6 @@ class VerdictCache:
             "decision": _as_json(decision),
             "log": queries.log,
             "mentioned": sorted(rule.id for rule in queries.mentioned),
-            "relied_on_vislcg3": queries.relied_on_vislcg3,
         }
 
     def save(self) -> None:
@@ -145,7 +145,10 @@ def _as_json(decision: Decision) -> dict[str, Any]:
 
 
 def _decision(stored: dict[str, Any], grammar: Grammar) -> Decision:
-    rules = {key: tuple(map(grammar.by_id.__getitem__, stored[key])) for key in ("blame", "shadowed_by")}
-    clashing = None if stored["clashing"] is None else tuple(stored["clashing"])
-    inputs = {key: stored[key] and parse_passage(stored[key]) for key in ("witness", "loops_on")}
-    return Decision(**{**stored, **rules, **inputs, "clashing": clashing})
+    fields = dict(stored)
+    for key in ("blame", "shadowed_by"):
+        fields[key] = tuple(map(grammar.by_id.__getitem__, stored[key]))
+    for key in ("witness", "loops_on"):
+        fields[key] = stored[key] and parse_passage(stored[key])
+    fields["clashing"] = None if stored["clashing"] is None else tuple(stored["clashing"])
+    return Decision(**fields)

@@ -11,7 +11,7 @@ from pytest_grammar.cg.grammar.model import Grammar, Rule
 from pytest_grammar.cg.grammar.sets import digest_of
 from pytest_grammar.cg.lexicon.model import Lexicon
 from pytest_grammar.cg.replay.engines import Replayer
-from pytest_grammar.cg.replay.loops import looping_rules, may_loop
+from pytest_grammar.cg.replay.loops import endless_run, may_loop
 from pytest_grammar.cg.settings import Settings
 from pytest_grammar.cg.solver.decision import Decision
 from pytest_grammar.cg.solver.queries import GrammarIndex, RuleQueries
@@ -21,6 +21,7 @@ from pytest_grammar.cg.verdicts.cache import VerdictCache
 from pytest_grammar.cg.verdicts.lexicon_answers import LexiconAnswers
 from pytest_grammar.core.errors import ProgramError
 from pytest_grammar.core.suite import EngineChoice
+from pytest_grammar.core.system.memory import with_deep_stack
 
 
 class RuleDecider:
@@ -84,20 +85,26 @@ class RuleDecider:
 
     def _stored(self, rule: Rule) -> Decision | None:
         """The cached decision, if both the other rules and the lexicon still give it the same answers."""
-        decision = self._cache.get(rule)
+        decision = self._cache.get(self._queries(rule))
         if decision and decision.asked and self._answers and not self._answers.hold(decision.asked):
             return None
         return decision
+
+    def _queries(self, rule: Rule) -> RuleQueries:
+        return RuleQueries(
+            self.grammar_index, rule, self.replayer.vislcg3_fired if self._has_vislcg3 else None
+        )
 
     def _work_out(self, rule: Rule) -> Decision:
         # Imported late: a run that finds every verdict in the cache needs no solver.
         from pytest_grammar.cg.solver.decide import decide
 
-        vislcg3_fired = self.replayer.vislcg3_fired if self._vislcg3_program else None
-        queries = RuleQueries(self.grammar_index, rule, vislcg3_fired)
+        queries = self._queries(rule)
         words = self._answers.logged() if self._answers else None
         try:
-            decision = decide(queries, words or self.vocabulary, self.settings.budgets)
+            decision = with_deep_stack(
+                lambda: decide(queries, words or self.vocabulary, self.settings.budgets)
+            )
             decision = self._with_vislcg3_loop(queries, decision)
         except ProgramError as error:
             return Decision("unknown", reason=" ".join(str(error).split()))
@@ -128,10 +135,10 @@ class RuleDecider:
         doubled = replace(
             witness, cohorts=tuple(each for cohort in witness.cohorts for each in (cohort, cohort))
         )
-        inputs = (
-            each for each in (witness, doubled) if rule in looping_rules(self.grammar_index.engine, each)
-        )
-        return replace(decision, loops_on=next(inputs, None))
+        for each in (witness, doubled):
+            if (loop := endless_run(self.grammar_index.engine, each)) and rule in loop.rules:
+                return replace(decision, loops_on=each)
+        return decision
 
     @cached_property
     def _answers(self) -> LexiconAnswers | None:
@@ -140,16 +147,15 @@ class RuleDecider:
         return LexiconAnswers(lexicon, self.grammar, lambda: self.vocabulary, self._cache_dir)
 
     @cached_property
-    def _vislcg3_program(self) -> str | None:
-        return self.replayer.vislcg3_program()
+    def _has_vislcg3(self) -> bool:
+        return self.replayer.vislcg3_program() is not None
 
     @cached_property
     def _cache(self) -> VerdictCache:
-        program = self._vislcg3_program
         key = (
             self.grammar_index.grammar_facts.signature(),
             repr((self.settings.budgets, self.settings.extra_tags)),
-            repr(Path(program).stat().st_mtime_ns if program else None),
+            self.replayer.identity if self._has_vislcg3 else "builtin",
             repr(self._lexicon() is None),
         )
         return VerdictCache(self._cache_dir, self.grammar_index, digest_of(key))

@@ -57,16 +57,18 @@ def reads_digest(reads: Reads) -> str:
 
 def recall(folder: Path | None, name: str, key: str) -> Any | None:
     """The value that this version of the code stored under `key`; None when it is missing or damaged."""
-    stored = load_json(folder / name) if folder else None
-    if isinstance(stored, list) and len(stored) == 2 and stored[0] == _checksum(key, stored[1]):
-        return stored[1]
+    checksum, _, text = (_load(folder / name) if folder else b"").partition(b",")
+    with contextlib.suppress(ValueError, RecursionError):
+        if text.endswith(b"]") and checksum == _checksum(key, text[:-1]):
+            return json.loads(text[:-1])
     return None
 
 
 def remember(folder: Path | None, name: str, key: str, value: Any) -> None:
     """Stores a JSON value for `recall`, in place of whatever the file `name` held."""
     if folder:
-        save_json(folder / name, [_checksum(key, value), value])
+        text = _encoded(value)
+        _save(folder / name, b"%s,%s]" % (_checksum(key, text), text))
 
 
 def forget(path: Path) -> None:
@@ -93,16 +95,31 @@ def code_digest(package: Path = PACKAGE) -> str:
 def load_json(path: Path) -> Any | None:
     """The file's value; None when it is missing or damaged. The caller still checks its shape."""
     try:
-        return json.loads(path.read_bytes()) if path.is_file() and not has_link(path) else None
-    except (OSError, ValueError, RecursionError):
+        return json.loads(_load(path))
+    except (ValueError, RecursionError):
         return None
 
 
 def save_json(path: Path, value: Any) -> None:
     """Writes the value, if the folder allows."""
+    _save(path, _encoded(value))
+
+
+def _encoded(value: Any) -> bytes:
+    return json.dumps(value, separators=(",", ":")).encode()
+
+
+def _load(path: Path) -> bytes:
+    try:
+        return path.read_bytes() if path.is_file() and not has_link(path) else b""
+    except OSError:
+        return b""
+
+
+def _save(path: Path, data: bytes) -> None:
     if not has_link(path.parent):
         with contextlib.suppress(OSError):
-            write_atomically(path, json.dumps(value, separators=(",", ":")).encode())
+            write_atomically(path, data)
 
 
 def _portable(reads: Reads, folder: Path) -> list[list[str]]:
@@ -127,6 +144,8 @@ def _from_folder(row: list[Any], folder: Path) -> Question:
     return kind, str(Path(os.path.abspath(folder.joinpath(*[os.pardir] * int(steps_up))), name)), pattern
 
 
-def _checksum(key: str, value: Any) -> str:
-    text = "\n".join([code_digest(), key, json.dumps(value)])
-    return hashlib.blake2b(text.encode(errors="replace"), digest_size=10).hexdigest()
+def _checksum(key: str, text: bytes) -> bytes:
+    """How a file with this value opens. It is a JSON list of the checksum and the value."""
+    digest = hashlib.blake2b(f"{code_digest()}\n{key}\n".encode(errors="replace"), digest_size=10)
+    digest.update(text)
+    return f'["{digest.hexdigest()}"'.encode()

@@ -1,12 +1,29 @@
-"""Keep Python's cycle collector out of the way."""
+"""Keeps Python's memory management out of the way."""
 
 from __future__ import annotations
 
 import gc
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TypeVar
+
+T = TypeVar("T")
 
 _MANY_OBJECTS = 50_000
+# Just over half a megabyte, so that Python rounds the frame's block up to a whole one.
+_STACK_WORDS = 66_000
+
+
+def with_deep_stack(function: Callable[[], T]) -> T:
+    """The value of a function that recurses much, computed with room for all its frames in one block.
+
+    CPython maps memory for frames 16 kB at a time, and unmaps it on return. Calls that go to and fro over
+    the edge of a block have spent a quarter of a run in the kernel.
+    """
+    return function()
+
+
+with_deep_stack.__code__ = with_deep_stack.__code__.replace(co_stacksize=_STACK_WORDS)
 
 
 @contextmanager

@@ -64,7 +64,7 @@ def described(value, numbers):
     if isinstance(value, (list, tuple)):
         return [described(each, numbers) for each in value]
     if dataclasses.is_dataclass(value):
-        skipped = ("templates", "parent") if isinstance(value, Rule) else ("memo",)
+        skipped = ("templates", "parent") if isinstance(value, Rule) else ("memo", "shared")
         names = [each.name for each in dataclasses.fields(value) if each.name not in skipped]
         return [described(getattr(value, name), numbers) for name in names]
     return value

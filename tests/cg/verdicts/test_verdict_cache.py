@@ -1,20 +1,24 @@
+import itertools
+from dataclasses import replace
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pytest_grammar.cg.lexicon.load import load_lexicon
-from pytest_grammar.cg.solver import decide
+from pytest_grammar.cg.solver import decide, queries
 from pytest_grammar.cg.syntax.parser import parse_grammar
 from pytest_grammar.cg.verdicts.decider import RuleDecider
 from pytest_grammar.cg.verdicts.messages import dead_message
 from tests.cg.random_grammars import FAMILIES, HEADER, Generator
+from tests.cg.words import needs
 
 GRAMMAR = "SECTION\nREMOVE (a) IF (1 (n)) ;\nSELECT (x) IF (1 (y)) ;\nREMOVE (a) IF (1 (n)) (-1 (d)) ;\n"
 
 
-def decisions(text, folder=None):
+def decisions(text, folder=None, engine="builtin"):
     grammar = parse_grammar(text)
-    verdicts = RuleDecider(grammar, engine="builtin", cache_dir=folder)
+    verdicts = RuleDecider(grammar, engine=engine, cache_dir=folder)
     found = [verdicts.decide(rule) for rule in grammar.rules]
     verdicts.close()
     return [
@@ -29,9 +33,9 @@ def worked_out(monkeypatch):
     lines = []
     real = decide.decide
 
-    def counting(queries, *rest):
-        lines.append(queries.rule.line)
-        return real(queries, *rest)
+    def counting(asked, *rest):
+        lines.append(asked.rule.line)
+        return real(asked, *rest)
 
     monkeypatch.setattr(decide, "decide", counting)
     return lines
@@ -80,6 +84,43 @@ def test_a_stale_cache_changes_nothing(tmp_path_factory, family, seed):
     lines.insert(generator.random.randrange(len(lines) + 1), generator.pick(moved, "", "REMOVE (a) ;\n"))
     text = HEADER + "".join(lines)
     assert decisions(text, folder) == decisions(text)
+
+
+def check_logged_helpers(seed):
+    """Whether the helpers stayed the same. The quick check must say what asking again does."""
+    generator = Generator(seed, replace(FAMILIES["rewriting"], max_rules=20, sections=False))
+    lines = generator.grammar().removeprefix(HEADER).splitlines(keepends=True)
+    old = parse_grammar(HEADER + "".join(lines))
+    lines[generator.random.randrange(1, len(lines))] = generator.pick("", "REMOVE (e) ;\nSELECT (f) ;\n")
+    new = parse_grammar(HEADER + "".join(lines))
+    changed = [rule for rule in new.rules if rule.id not in old.by_id]
+    first, second = (queries.GrammarIndex(each) for each in (old, new))
+    for blocker, rule in itertools.combinations(old.rules, 2):
+        asked = queries.RuleQueries(first, rule)
+        helpers = [each.id for each in asked.helpers([blocker])]
+        if all(each.id in new.by_id and "~" not in each.id for each in asked.mentioned):
+            again = queries.RuleQueries(second, new.by_id[rule.id])
+            is_same = helpers == [each.id for each in again.helpers([new.by_id[blocker.id]])]
+            assert queries.answers_still_hold(again, asked.log, changed, len(changed) + 1) == is_same
+            yield is_same
+
+
+def test_logged_helpers_hold_just_when_asking_again_gives_the_same(monkeypatch):
+    for name, value in (("HELPER_DISTANCE", 3), ("MAX_HELPERS", 4), ("MAX_FEEDERS", 1)):
+        monkeypatch.setattr(queries, name, value)
+    assert {each for seed in range(30) for each in check_logged_helpers(seed)} == {True, False}
+
+
+@needs("vislcg3")
+def test_an_answer_of_vislcg3_is_asked_for_again_after_an_edit(tmp_path, worked_out):
+    rule = "REMOVE (a) IF (0 (SET:Named)) ;\n"
+    start = "LIST Named = b ;\nSTATIC-SETS = Named ;\n"
+    decisions(f"{start}REMOVE (x) ;\n{rule}", tmp_path, "vislcg3")
+    for other, again in (("REMOVE (y) ;", [3]), ("REMOVE (a) ;", [3, 4])):
+        worked_out.clear()
+        found = decisions(f"{start}{other}\n{rule}", tmp_path, "vislcg3")
+        assert worked_out == again
+        assert found == decisions(f"{start}{other}\n{rule}", engine="vislcg3")
 
 
 def test_a_lexicon_is_known_again_under_any_hash_seed(pytester, monkeypatch):
