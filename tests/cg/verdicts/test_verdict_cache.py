@@ -113,14 +113,13 @@ def test_logged_helpers_hold_just_when_asking_again_gives_the_same(monkeypatch):
 
 @needs("vislcg3")
 def test_an_answer_of_vislcg3_is_asked_for_again_after_an_edit(tmp_path, worked_out):
-    rule = "REMOVE (a) IF (0 (SET:Named)) ;\n"
-    start = "LIST Named = b ;\nSTATIC-SETS = Named ;\n"
-    decisions(f"{start}REMOVE (x) ;\n{rule}", tmp_path, "vislcg3")
-    for other, again in (("REMOVE (y) ;", [3]), ("REMOVE (a) ;", [3, 4])):
+    rule = 'REPLACE ("z" b) (a) IF (0 (*) - (a)) ;\n'  # which the built-in engine declines
+    decisions(f"REMOVE (x) ;\n{rule}", tmp_path, "vislcg3")
+    for other, again in (("REMOVE (y) ;", [1]), ("REMOVE (a) ;", [1, 2])):
         worked_out.clear()
-        found = decisions(f"{start}{other}\n{rule}", tmp_path, "vislcg3")
+        found = decisions(f"{other}\n{rule}", tmp_path, "vislcg3")
         assert worked_out == again
-        assert found == decisions(f"{start}{other}\n{rule}", engine="vislcg3")
+        assert found == decisions(f"{other}\n{rule}", engine="vislcg3")
 
 
 def test_a_lexicon_is_known_again_under_any_hash_seed(pytester, monkeypatch):
