@@ -97,9 +97,12 @@ def edit_lines(reports: Sequence[EditReport], run: Run, *, colour: bool, everyth
         if has_failures and not report.edit.fails and report.edit.place not in failed_at:
             title += " (passes)"
         lines.append(f"\x1b[1m{title}\x1b[0m" if colour else title)
-        if not everything and rank < EDITS_IN_FULL and (twin := _twin(report, ordered[:EDITS_IN_FULL])):
-            lines += edit_body(report, run, examples=0, colour=colour)
-            lines.append(inert(f"  the same changes as {_mention(twin, run, with_name=True)}"))
+        if (
+            not everything
+            and rank < EDITS_IN_FULL
+            and (twin := twin_line(report, ordered[:EDITS_IN_FULL], run))
+        ):
+            lines += [*edit_body(report, run, examples=0, colour=colour), twin]
         elif everything or rank < EDITS_IN_FULL:
             lines += edit_body(report, run, examples=None if everything else 1, colour=colour)
         else:
@@ -111,8 +114,8 @@ def edit_lines(reports: Sequence[EditReport], run: Run, *, colour: bool, everyth
     return lines
 
 
-def _twin(report: EditReport, shown: Sequence[EditReport]) -> Edit | None:
-    """Another edit that changes just the same trees, and under which they are shown.
+def twin_line(report: EditReport, shown: Sequence[EditReport], run: Run) -> str | None:
+    """The line that names another edit which changes just the same trees, and under which they are shown.
 
     That is the first one that is not new, since a new definition acts through those that use it.
     """
@@ -120,8 +123,14 @@ def _twin(report: EditReport, shown: Sequence[EditReport]) -> Edit | None:
         return None
     changes = [each.change for each in report.examples]
     alike = (each for each in shown if [example.change for example in each.examples] == changes)
-    first = min(alike, key=lambda each: (each.edit.change == "added", each.edit.kind != "lin"))
-    return None if first is report else first.edit
+    first = min(
+        alike, key=lambda each: (each.edit.change == "added", each.edit.kind != "lin"), default=report
+    )
+    return (
+        None
+        if first is report
+        else inert(f"  the same changes as {_mention(first.edit, run, with_name=True)}")
+    )
 
 
 def failure_text(result: Result, everything: bool = False) -> str:

@@ -15,7 +15,7 @@ from pytest_grammar.core.phrases import abridged, count
 from pytest_grammar.core.results import CORPUS, LEXICON, Change, Finding, Place
 from pytest_grammar.core.run import Answer, Run
 from pytest_grammar.render.changes import change_lines
-from pytest_grammar.render.edits import MADE_UP, edit_body, edit_title, failure_text, source_lines
+from pytest_grammar.render.edits import MADE_UP, edit_body, edit_title, failure_text, source_lines, twin_line
 from pytest_grammar.render.likeness import KINDS_SHOWN
 from pytest_grammar.render.safe import inert, one_line
 from pytest_grammar.render.screen import BRIEF, FULL, TITLE, Screen, Section, fit, in_turn
@@ -216,9 +216,14 @@ def _edits(reports: Sequence[EditReport], run: Run, colour: bool) -> Section:
             is_made_up,
         )
 
+    ordered = sorted(reports, key=importance)
+
     def form(report: EditReport, wanted: int) -> list[str]:
         passes = has_failures and not report.edit.fails and report.edit.place not in failed_at
         title = _bold(inert(edit_title(report, run)) + (" (passes)" if passes else ""), colour)
+        # The first edits are the likeliest to have room for their examples.
+        if wanted != TITLE and (twin := twin_line(report, ordered[:EXPLAINED_FIRST], run)):
+            return [title, *edit_body(report, run, examples=0, colour=colour), twin]
         if wanted == FULL:
             examples = tuple(replace(e, change=_around_the_change(e.change)) for e in report.examples)
             return [title, *edit_body(replace(report, examples=examples), run, examples=1, colour=colour)]
@@ -241,7 +246,7 @@ def _edits(reports: Sequence[EditReport], run: Run, colour: bool) -> Section:
         text = _some(len(left), more, "edit") + (f" in {grammars:,} grammars" if grammars > 1 else "")
         return text + (f", of which {count(failing, 'fails', 'fail')}" if 0 < failing < len(left) else "")
 
-    return _section(sorted(reports, key=importance), form, rest)
+    return _section(ordered, form, rest)
 
 
 def _causes(causes: Sequence[Cause], run: Run, colour: bool) -> Section:
