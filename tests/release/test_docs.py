@@ -29,10 +29,10 @@ PAGES = [
 ]
 
 
-def blocks(language):
+def blocks(language, pages=PAGES):
     return [
         pytest.param(fence.content, id=f"{page}:{fence.map[0] + 1}")
-        for page in PAGES
+        for page in pages
         for fence in fences(page)
         if fence.info == language
     ]
@@ -52,6 +52,13 @@ def test_sessions(pytester, block):
     example = Example(pytester, whole=True)
     shutil.copy(REPOSITORY / "example_project" / "pytest.ini", example.root)
     example.commit()
+    run_session(pytester, block)
+
+
+@pytest.mark.skipif(not shutil.which("gf"), reason="gf is not installed")
+@pytest.mark.parametrize("block", blocks("console gf", ["docs/gf-paradigms.md"]))
+def test_sessions_that_compile(pytester, block):
+    Example(pytester, whole=True)
     run_session(pytester, block)
 
 
