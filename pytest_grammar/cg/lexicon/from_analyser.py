@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 import itertools
 import re
 from collections.abc import Iterable, Iterator
@@ -23,6 +24,7 @@ from pytest_grammar.cg.lexicon.fst.transducer import (
 from pytest_grammar.cg.lexicon.lists import with_tokeniser_tags
 from pytest_grammar.cg.lexicon.model import Entry, Lexicon
 from pytest_grammar.cg.lexicon.stored.look_ups import LookUps
+from pytest_grammar.cg.lexicon.stored.packed import Packed
 from pytest_grammar.cg.lexicon.stored.pool import AnalysedWord, Pool, is_marked, part_preference, preference
 from pytest_grammar.cg.lexicon.stored.survey import Survey
 from pytest_grammar.cg.lexicon.word_classes import WordClasses
@@ -39,6 +41,9 @@ MAX_COMPOUNDS = 2000
 
 # The stream format gives these signs a meaning, and its readers differ in where they leave them.
 _UNSAFE_LEMMA = re.compile(r'^"[*@]|[#+<>\\]')
+
+# Many words share an analysis.
+_reading = functools.lru_cache(maxsize=1 << 17)(parse_reading)
 
 
 def lexicon_of(path: Path, look_ups: LookUps, word_classes: WordClasses) -> Lexicon:
@@ -58,6 +63,10 @@ def lexicon_of(path: Path, look_ups: LookUps, word_classes: WordClasses) -> Lexi
     elif words.has_overflown and survey.complete == "entries":
         caveats = [*survey.caveats, "its loops give too many kinds of word to list"]
         survey = dataclasses.replace(survey, complete="readings", caveats=caveats)
+    if not words.is_exact:
+        entries += [dataclasses.replace(entry, is_open=True) for entry in entries]
+        caveats = [*survey.caveats, "too many words to match against each of the grammar's patterns"]
+        survey = dataclasses.replace(survey, has_classes=True, caveats=caveats, has_open_compounds=True)
     tags = {*survey.tags}
     lexicon = Lexicon(
         path,
@@ -76,7 +85,7 @@ def lexicon_of(path: Path, look_ups: LookUps, word_classes: WordClasses) -> Lexi
     if lemma or not survey.knows_words:
         return lexicon
     named = {each: fold(each[1:-1]) for each in word_classes.lemmas if not _UNSAFE_LEMMA.search(each)}
-    if survey.complete == "entries":
+    if survey.complete == "entries" and words.is_exact:
         lexicon = _with_named_lemmas(lexicon, words, named)
     # Where the combinations are endless, it can still be certain that a lemma has none.
     shapes = {each.casefold(): look_ups.lemma(folded).shapes for each, folded in named.items()}
@@ -97,17 +106,21 @@ class _Words:
         self._look_ups = look_ups
         self._odd_letters = _odd_letters(look_ups.alphabet)
         self.has_overflown = False  # a listed word has too many analyses in some case
-        self._chosen = {word.form: word for word in Pool(survey.words).chosen(word_classes)}
+        pool = Pool(survey.pool, word_classes)
+        self.is_exact = pool.is_exact  # else each word must stand for any form and lemma
+        stored = [AnalysedWord(*each) for each in Packed(survey.looked_up).all()]
+        self._chosen = {word.form: word for word in (*pool.words(), *stored)}
         self._looked_up: list[AnalysedWord] = []
-        for word in [each for each in self._chosen.values() if each.open_kinds]:
+        for word in sorted(each for each in self._chosen.values() if each.meets_expression):
             # In capitals, it gets the readings of the expressions that fit it too.
-            for form in in_usual_cases(word.form):
+            for form in itertools.compress(in_usual_cases(word.form), word.meets_expression):
                 is_open = form in self._chosen and self._chosen[form].is_open
                 self.has_overflown |= not self._add(form, is_open)
         for form in (*(each[2:-2] for each in word_classes.forms), *self._examples()):
             if form and form not in self._chosen and form.isprintable():
                 self._add(form, False)
-        self._parts = Pool(survey.parts).chosen(word_classes)
+        has_compounds = survey.transducer["has_compounds"]
+        self._parts = [*pool.parts(), *filter(is_marked, stored)] if has_compounds else []
 
     def _add(self, form: str, is_open: bool) -> bool:
         """Chooses the form if it has analyses; False when they are too many."""
@@ -196,7 +209,7 @@ def entry_of(word: AnalysedWord, ltr: bool) -> Entry:
 
 
 def _readings(analyses: Iterable[str], ltr: bool) -> tuple[Reading, ...]:
-    return tuple([parse_reading(analysis, ltr) for analysis in analyses])
+    return tuple([_reading(analysis, ltr) for analysis in analyses])
 
 
 def _odd_letters(letters: Iterable[str]) -> set[str]:

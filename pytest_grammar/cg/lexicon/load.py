@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import dataclasses
 import functools
 from pathlib import Path
@@ -19,11 +18,12 @@ from pytest_grammar.cg.lexicon.model import Entry, Lexicon
 from pytest_grammar.cg.lexicon.representatives import STAGES, survey_of
 from pytest_grammar.cg.lexicon.serialise import from_json, to_json
 from pytest_grammar.cg.lexicon.stored.look_ups import LookUps
+from pytest_grammar.cg.lexicon.stored.matches import matches_kept
 from pytest_grammar.cg.lexicon.stored.survey import Survey
 from pytest_grammar.cg.lexicon.word_classes import WordClasses
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.suite import OnProgress, no_progress
-from pytest_grammar.core.system.cache import cached, forget
+from pytest_grammar.core.system.cache import cached
 from pytest_grammar.core.system.memory import collector_paused
 from pytest_grammar.core.system.text import read_text
 
@@ -31,8 +31,6 @@ __all__ = ["likely_lexicon", "load_lexicon"]
 
 # About 300 MB. A corpus proves nothing, so its later words would only add more examples.
 MAX_CORPUS_WORDS = 300_000
-# Besides the newest. Each takes about as much room as the dictionary.
-SURVEYS_KEPT = 3
 
 
 def load_lexicon(
@@ -82,14 +80,18 @@ def _load_words(
 
     @functools.cache
     def look_ups() -> LookUps:
-        survey = _survey(path, file_format, word_classes, cache_dir, progress)
-        return LookUps(survey, cache_dir, f"look-ups-{name}.json")
+        survey = _survey(path, file_format, cache_dir, progress)
+        return LookUps(survey, cache_dir, f"look-ups-{digest_of([str(path)])}.json")
 
     def read_corpus_words() -> Lexicon:
         progress(f"reading {path.name}", 0, 0)
         return _corpus_lexicon(path, grammar, word_classes)
 
     def read() -> Lexicon:
+        with matches_kept(word_classes.patterns, cache_dir):
+            return _without_unnoticed(read_words(), word_classes)
+
+    def read_words() -> Lexicon:
         if file_format == "corpus":
             corpus_key = digest_of([path.name, word_classes.digest])
             lexicon = cached(
@@ -99,44 +101,30 @@ def _load_words(
             lexicon = lexicon_of(path, look_ups(), word_classes)
             lexicon = dataclasses.replace(lexicon, source=digest_of([look_ups().survey.digest, key]))
             look_ups().save()
-        return _without_unnoticed(lexicon, word_classes)
+        return lexicon
 
     lexicon = cached(cache_dir, f"words-{name}.json", key, read, to_json, restored)
     return lexicon if file_format == "corpus" else dataclasses.replace(lexicon, look_ups=look_ups)
 
 
-def _survey(
-    path: Path,
-    file_format: LexiconFormat,
-    word_classes: WordClasses,
-    cache_dir: Path | None,
-    progress: OnProgress,
-) -> Survey:
-    """The analyser's survey. It is cached for a few sets of patterns: an old version may have others."""
+def _survey(path: Path, file_format: LexiconFormat, cache_dir: Path | None, progress: OnProgress) -> Survey:
+    """The analyser's survey, from the cache if it is there."""
 
     def reached(stage: int) -> None:
         progress(f"reading {path.name}", stage, STAGES)
 
     def read() -> Survey:
         progress(f"reading {path.name}", 0, 0)
-        survey = survey_of(read_transducer(path, file_format), word_classes, reached)
+        survey = survey_of(read_transducer(path, file_format), reached)
         reached(STAGES)
-        _forget_old_surveys(cache_dir)
         return survey
 
     def restored(stored: dict[str, Any]) -> Survey:
         return Survey(**stored)
 
-    key = digest_of([str(path), word_classes.patterns_digest])
+    key = digest_of([str(path)])
     with collector_paused():
         return cached(cache_dir, f"analyser-{key}.json", key, read, lambda survey: vars(survey), restored)
-
-
-def _forget_old_surveys(cache_dir: Path | None) -> None:
-    with contextlib.suppress(OSError):
-        files = cache_dir.glob("analyser-*.json") if cache_dir else ()
-        for file in sorted(files, key=lambda each: -each.stat().st_mtime)[SURVEYS_KEPT:]:
-            forget(file)
 
 
 def _without_unnoticed(lexicon: Lexicon, word_classes: WordClasses) -> Lexicon:

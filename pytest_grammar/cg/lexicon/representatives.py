@@ -19,6 +19,8 @@ from pytest_grammar.cg.lexicon.fst.expansion import (
     sample_forms,
 )
 from pytest_grammar.cg.lexicon.fst.graph_facts import GraphFacts, graph_facts_of
+from pytest_grammar.cg.lexicon.fst.listing import Listing
+from pytest_grammar.cg.lexicon.fst.respelling import recased
 from pytest_grammar.cg.lexicon.fst.shapes import shape_of, tags_of
 from pytest_grammar.cg.lexicon.fst.spelt_tags import spelt_tags
 from pytest_grammar.cg.lexicon.fst.transducer import (
@@ -39,10 +41,7 @@ from pytest_grammar.cg.lexicon.stored.look_ups import transducer_data
 from pytest_grammar.cg.lexicon.stored.packed import pack
 from pytest_grammar.cg.lexicon.stored.pool import AnalysedWord, is_marked, pool_data
 from pytest_grammar.cg.lexicon.stored.survey import Survey
-from pytest_grammar.cg.lexicon.word_classes import WordClasses
 
-# About 15 s of matching the grammar's patterns against forms.
-MAX_PATTERN_TESTS = 3_000_000
 # About 5 s of looking words up, when there are too many to list.
 SAMPLE_WALKS = 30_000
 MAX_LOOK_UP_STEPS = 5_000_000
@@ -53,8 +52,6 @@ OPEN_SAMPLE_WALKS = 1000
 MAX_EXAMPLES = 30_000
 # With more combinations of tags, as in Turkic languages, looking for ambiguity classes only runs out.
 MAX_SHAPES_FOR_CLASSES = 20_000
-# One listed word in so many is tried, to estimate the cost of matching them all.
-_COST_STRIDE = 100
 # A sample that only adds to a word of each ambiguity class is this many times smaller.
 _SUPPLEMENT_DIVISOR = 5
 STAGES = 4  # of reading, for the progress line
@@ -64,10 +61,10 @@ class TooManyWords(Exception):
     """Raised when the words cannot all be listed. Its message says why."""
 
 
-def survey_of(transducer: Transducer, word_classes: WordClasses, reached: Callable[[int], None]) -> Survey:
+def survey_of(transducer: Transducer, reached: Callable[[int], None]) -> Survey:
     """All that can be read of the analyser within the budgets. `reached` is told of stages 1 to 3."""
     reached(1)
-    words = _Representatives(transducer, word_classes.without_names())
+    words = _Representatives(transducer)
     expansion = words.expansion
     open_arcs, before_open = (expansion.open_arcs, expansion.before_open) if expansion else ((), ())
     states = word_states(transducer, open_arcs, before_open)
@@ -77,18 +74,12 @@ def survey_of(transducer: Transducer, word_classes: WordClasses, reached: Callab
     reached(3)
     shapes = {shape_of(output) for output in transducer.outputs if "<" in output}
     tags = {tag for shape in shapes for part in shape.split("+") for tag in tags_of(part)}
-    chosen = words.chosen()
-    marked = (
-        AnalysedWord(word.form, (each,))
-        for word in (chosen if transducer.has_compounds else ())
-        for each in word.analyses
-        if PART in each or HEAD in each
-    )
+    looked_up = words.looked_up()
     combinations = set(map(tags_of, facts.shapes)) if words.complete != "tags" else ()
     fields: dict[str, Any] = {
         "complete": words.complete,
         "has_classes": words.has_classes,
-        "listed": len(words.listed),
+        "listed": words.listed_count,
         "caveats": words.caveats,
         "tags": sorted(tags),
         "spelt_tags": sorted(spelt_tags(transducer) - tags),
@@ -97,9 +88,9 @@ def survey_of(transducer: Transducer, word_classes: WordClasses, reached: Callab
         "has_plus_tags": transducer.has_plus_tags,
         "has_all_shapes": facts.is_complete,
         "knows_words": not transducer.guesses and transducer.max_completeness not in ("nothing", "tags"),
-        "has_open_compounds": any(word.is_open and is_marked(word) for word in chosen),
-        "words": pool_data(chosen, words.word_classes, are_parts=False),
-        "parts": pool_data(marked, words.word_classes, are_parts=True),
+        "has_open_compounds": any(word.is_open and is_marked(word) for word in looked_up),
+        "pool": pool_data(words.listing, words.open_kinds),
+        "looked_up": pack(looked_up),
         "transducer": transducer_data(transducer),
         "word_graph": pack(states),
     }
@@ -114,6 +105,11 @@ def _extra_tags(transducer: Transducer) -> tuple[str, ...]:
     return SECONDARY_TAGS + extra if transducer.has_plus_tags else extra
 
 
+def _each(recase: Callable[[str], str], forms: list[str]) -> list[str]:
+    """The forms in another case, by one call for them all."""
+    return recased("\0".join(forms), recase).split("\0") if forms else []
+
+
 def _respelt(forms: Iterable[str]) -> list[list[str]]:
     """The groups of forms that differ only in case, and that no one spelling in capitals stands for."""
     groups = defaultdict(list)
@@ -123,16 +119,16 @@ def _respelt(forms: Iterable[str]) -> list[list[str]]:
 
 
 class _Representatives:
-    """The words that stand for one analyser. Call `choose`, and then read `chosen`."""
+    """The words that stand for one analyser. Call `choose`, and then read `listing` and `looked_up`."""
 
-    def __init__(self, transducer: Transducer, word_classes: WordClasses) -> None:
+    def __init__(self, transducer: Transducer) -> None:
         self.transducer = transducer
-        self.word_classes = word_classes
         self.complete: Completeness = transducer.max_completeness
         self.caveats = list(transducer.caveats)
         self.has_classes = False
-        self.listed: dict[str, list[str]] = {}  # every listed word, if they could all be had
-        self._open_kinds: dict[str, tuple[int, ...]] = {}  # of the listed words that an expression matches
+        self.listed_count = 0
+        self.listing: Listing | None = None  # the listed words that were not looked up, if all could be had
+        self.open_kinds: dict[str, tuple[int, ...]] = {}  # of those that an expression matches, by case
         self._analyses: dict[str, Collection[str]] = {}  # of the forms that were looked up
         self._open_forms: set[str] = set()  # those that stand for any form and lemma
         self._respelt: dict[str, list[str]] = {}  # by folded form, the analyses of such as İş and iş
@@ -163,19 +159,13 @@ class _Representatives:
                 if not self.has_classes or self.transducer.has_compounds:
                     self.complete = "readings"
                 self.caveats.append(str(reason))
-        if not self.listed:
+        if not self.listed_count:
             self._add_sample(itertools.islice(facts.shapes.values(), MAX_EXAMPLES))
 
-    def chosen(self) -> list[AnalysedWord]:
-        kinds, looked_up = self._open_kinds, self._analyses
-        found = [
-            AnalysedWord(form, analyses, (), False, kinds.get(form, ()))
-            for form, analyses in self.listed.items()
-            if form not in looked_up
-        ]
-        return found + [
+    def looked_up(self) -> list[AnalysedWord]:
+        return [
             AnalysedWord(form, sorted(analyses), self._respelt.get(fold(form), ()), form in self._open_forms)
-            for form, analyses in looked_up.items()
+            for form, analyses in self._analyses.items()
             if analyses
         ]
 
@@ -183,33 +173,38 @@ class _Representatives:
         """Lists every word. Raises TooManyWords."""
         if (expansion := self.expansion) is None:
             raise TooManyWords(f"more than {MAX_ANALYSES:,} analyses, too many to list")
-        listed = expansion.listed()
-        sampled = itertools.islice(listed, 0, None, _COST_STRIDE)
-        if _COST_STRIDE * sum(map(self.word_classes.cost, sampled)) > MAX_PATTERN_TESTS:
-            raise TooManyWords("too many words to match against each of the grammar's patterns")
+        listing = Listing(expansion)
         try:
-            self._add_other_spellings(listed, OpenWords(expansion))
+            self._add_other_spellings(listing, OpenWords(expansion))
         except Overflow:
             self._analyses.clear()
             self._open_forms.clear()
+            self.open_kinds.clear()
             raise TooManyWords("its loops give too many kinds of word to list") from None
-        self.listed = listed
+        self.listing, self.listed_count = listing, len(listing.shapes)
+        for form in self._analyses:
+            listing.discard(form)
 
-    def _add_other_spellings(self, listed: dict[str, list[str]], open_words: OpenWords) -> None:
+    def _add_other_spellings(self, listing: Listing, open_words: OpenWords) -> None:
         """Adds examples of the open words, and the listed ones that differ only in case.
 
         In capitals, a word gets the readings of all its spellings, and of expressions that fit them.
         """
-        folded = list(map(fold, listed))
-        spellings = Counter(folded)
-        unsure = {form for form, key in zip(listed, folded, strict=True) if spellings[key] > 1}
-        for form in listed:
-            if open_words.kind(upper(form)):
-                self._open_kinds[form] = tuple(map(open_words.kind, in_usual_cases(form)))
+        listed = list(listing.shapes)
+        folded = _each(fold, listed)
+        shared = {key for key, count in Counter(folded).items() if count > 1}
+        unsure = set(itertools.compress(listed, map(shared.__contains__, folded)))
+        in_capitals = open_words.kinds(capitals := _each(upper, listed))
+        matched = list(itertools.compress(listed, in_capitals))
+        pairs = zip(itertools.compress(capitals, in_capitals), matched, strict=True)
+        capitalised = open_words.kinds([capital[0] + form[1:] for capital, form in pairs])
+        kinds = zip(open_words.kinds(matched), capitalised, filter(None, in_capitals), strict=True)
+        self.open_kinds = dict(zip(matched, kinds, strict=True))
         for forms in _respelt(unsure):
-            self._respelt[fold(forms[0])] = [each for form in forms for each in listed[form]]
+            self._respelt[fold(forms[0])] = [each for form in forms for each in listing.analyses(form)]
         examples = [*open_words.examples.values(), *open_words.samples(OPEN_SAMPLE_WALKS)]
-        self._open_forms = {form for form in examples if form not in listed and open_words.kind(form)}
+        self._open_forms = set(itertools.compress(examples, open_words.kinds(examples)))
+        self._open_forms = {form for form in self._open_forms if form not in listing.shapes}
         for form in sorted(self._open_forms.union(*map(in_usual_cases, unsure))):
             self._look_up(form)
 
@@ -220,16 +215,12 @@ class _Representatives:
         """
         self._last_step = self.transducer.steps + MAX_LOOK_UP_STEPS
         expansion = self._expansions[0]
-        examples: set[str] = set()
         try:
             open_words = OpenWords(expansion)
-            for capitals in itertools.chain(
-                open_words.examples.values(), ambiguous_words(expansion, open_words)
-            ):
-                small = "".join(map(lower, capitals))
-                for form in dict.fromkeys((small, capitals[0] + small[1:], capitals)):
-                    self._look_up(form)
-                examples.add(capitals)
+            examples = {*open_words.examples.values(), *ambiguous_words(expansion, open_words)}
+            small = {capitals: "".join(map(lower, capitals)) for capitals in examples}
+            for form in sorted({*examples, *small.values(), *(key[0] + small[key][1:] for key in small)}):
+                self._look_up(form)
         except Overflow:
             return False
         self._open_forms = examples
@@ -242,12 +233,11 @@ class _Representatives:
 
     def _add_sample(self, wanted_forms: Iterable[str]) -> None:
         """Chooses the `wanted_forms`, and then the words on random walks, until the budget is spent."""
-        self._last_step, tests = self.transducer.steps + SAMPLE_STEPS, 0.0
+        self._last_step = self.transducer.steps + SAMPLE_STEPS
         walks = SAMPLE_WALKS // _SUPPLEMENT_DIVISOR if self.has_classes else SAMPLE_WALKS
         for form in itertools.chain(wanted_forms, sample_forms(self.transducer, walks)):
             if form and form not in self._analyses and form.isprintable():
                 with contextlib.suppress(Overflow):
                     self._look_up(form)
-                tests += self.word_classes.cost(form)
-            if self.transducer.steps > self._last_step or tests > MAX_PATTERN_TESTS:
+            if self.transducer.steps > self._last_step:
                 break

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-import copy
+import functools
 import itertools
+import math
+import re
 from collections.abc import Hashable, Iterable, Iterator
 
 from pytest_grammar.cg.engine.matching import text_matches
@@ -12,8 +14,7 @@ from pytest_grammar.cg.grammar.sets import ReadingSet, digest_of
 from pytest_grammar.cg.grammar.tags import Tag, TagKind, is_lemma, is_wordform, simplified
 from pytest_grammar.cg.lexicon.fst.transducer import fold
 from pytest_grammar.cg.lexicon.model import Entry
-from pytest_grammar.cg.lexicon.pattern_group import PatternGroup
-from pytest_grammar.cg.streams.apertium_format import parse_reading
+from pytest_grammar.cg.lexicon.pattern_group import PatternGroup, Texts, by_quotes
 from pytest_grammar.cg.streams.cg_format import Reading
 
 # A rule that compares lemmas needs two words that are alike but for theirs, and a third for a barrier.
@@ -22,8 +23,8 @@ WORDS_WHEN_COMPARED = 3
 LEMMAS_IN_FULL = 30
 # Those have at least this many characters with their quotes: shorter ones are seldom inflected.
 MIN_LEMMA_IN_FULL = 6
-# For estimates of cost: so many patterns on whole lines count as one match.
-_LINE_PATTERNS_A_MATCH = 10
+
+_QUOTED = re.compile(r'"[^"]+"')
 
 
 class WordClasses:
@@ -42,8 +43,10 @@ class WordClasses:
         texts.update(*grammar.parentheses.items())
         self.lemmas = sorted(filter(is_lemma, texts))
         self.forms = sorted(filter(is_wordform, texts))
-        self._patterns = PatternGroup(tag for tag in tags.values() if tag.kind is TagKind.REGEX)
-        self._line_patterns = PatternGroup(tag for tag in tags.values() if tag.kind is TagKind.LINE)
+        self.patterns = PatternGroup(tag for tag in tags.values() if tag.kind is TagKind.REGEX)
+        lines = {tag.key: tag.pattern for tag in tags.values() if tag.kind is TagKind.LINE and tag.pattern}
+        self._line_patterns = dict(sorted(lines.items()))
+        self.sees_lines = bool(lines)
         self.ltr = grammar.sub_readings_ltr
         self.sees_parts = any(
             rule.sub or any(context.position.sub for context in rule.all_contexts) for rule in grammar.rules
@@ -60,39 +63,20 @@ class WordClasses:
         self._prefix = grammar.mapping_prefix
         self._texts = texts
         self._special = [tag for tag in tags.values() if tag.kind is not TagKind.PLAIN]
-        self._folded = set(map(fold, (*self.lemmas, *self.forms)))
-        self._lemma_classes: dict[str, Hashable] = {}
-        self._after_stem: dict[str, tuple[str, tuple[str, ...], Hashable]] = {}
-        self._plain_stems: dict[str, tuple[str, Hashable]] = {}  # each as a lemma, with its class
-        self._plain_tags: dict[str, Hashable] = {}
-
-    def without_names(self) -> WordClasses:
-        """The classes that the grammar's patterns alone make."""
-        other = copy.copy(self)
-        other.lemmas, other.forms, other._folded = [], [], set()
-        other._lemma_classes, other._plain_stems = {}, {}
-        return other
-
-    @property
-    def patterns_digest(self) -> str:
-        """A digest of all that `cost` depends on, and `rough_class` when there are no names."""
-        return digest_of(tag.key for tag in (*self._patterns.tags, *self._line_patterns.tags))
+        self._text_classes: dict[str, Hashable] = {}
 
     @property
     def digest(self) -> str:
         """A digest of all that `reduce` depends on. Plain tags are left out, so most edits keep it."""
         switches = str((self.ltr, self.sees_parts, self.compares_texts))
-        return digest_of([*self.lemmas, *self.forms, self.patterns_digest, switches])
+        patterns = (*(tag.key for tag in self.patterns.tags), *self._line_patterns)
+        return digest_of([*self.lemmas, *self.forms, *patterns, switches])
 
     @property
     def tags_digest(self) -> str:
         """A digest of all that `notices` depends on."""
         keys = sorted({*self._texts, *(tag.key for tag in self._special)})
         return digest_of([*keys, self._prefix, str(self._sees_every_tag)])
-
-    def cost(self, form: str) -> float:
-        """Roughly the number of matches that finding this word's class takes."""
-        return self._patterns.cost(f'"<{form}>"') + len(self._line_patterns.tags) / _LINE_PATTERNS_A_MATCH
 
     def notices(self, tag: str) -> bool:
         """Whether the grammar may test this tag."""
@@ -105,14 +89,12 @@ class WordClasses:
 
         `hidden` tags do not count.
         """
+        entries = list(entries)
         limit = WORDS_WHEN_COMPARED if self.compares_texts else 1
         classes: dict[Hashable, set[str]] = {}
         in_full: set[str] = set()
         kept = []
-        for entry in entries:
-            readings = frozenset([self._reading_class(entry.form, each, hidden) for each in entry.readings])
-            as_part = frozenset([self._reading_class(entry.form, each, hidden) for each in entry.as_part])
-            word_class = self.text_class(entry.form), readings, as_part, entry.is_open
+        for entry, word_class in zip(entries, self._entry_classes(entries, hidden), strict=True):
             lemmas = classes.setdefault(word_class, set())
             lemma = entry.readings[0].tags[0] if entry.readings else ""
             if lemma not in lemmas and (len(lemmas) < limit or lemma in in_full):
@@ -130,64 +112,56 @@ class WordClasses:
         reduced = self.reduce((Entry("", (reading,)) for reading in readings), hidden)
         return tuple(entry.readings[0] for entry in reduced)
 
-    def rough_class(self, form: str, analyses: Iterable[str], lemmas: list[str]) -> Hashable:
-        """A key that tells apart all the words that `reduce` does and a few more, with little parsing.
+    def classes_of(self, texts: Texts, budget: float = math.inf) -> tuple[list[Hashable], bool]:
+        """The class of each lemma or form, and whether the `budget` of matches did for all the patterns.
 
-        An empty form does not count. The analyses' lemmas are added to `lemmas`.
+        One that the grammar names is a class of its own.
         """
-        kinds: list[Hashable] = []
-        for analysis in analyses:
-            # Most analyses are a stem and tags, and both have been seen before.
-            stem, _, rest = analysis.partition("<")
-            if stem in self._plain_stems and rest in self._plain_tags:
-                lemma, lemma_class = self._plain_stems[stem]
-                lemmas.append(lemma)
-                kinds.append((self._plain_tags[rest], lemma_class))
-                continue
-            own, tags = self.parts_of(analysis)
-            if stem and rest and own == (f'"{stem}"',):
-                self._plain_stems[stem], self._plain_tags[rest] = (own[0], self._lemma_class(own[0])), tags
-            lemmas += own
-            kinds.append((tags, *map(self._lemma_class, own)))
-        if self._line_patterns.tags:
-            return form, frozenset(analyses)
-        return form and self.text_class(f'"<{form}>"'), frozenset(kinds)
+        kinds, is_exact = self.patterns.kinds(texts, budget)
+        classes: list[Hashable] = [*kinds]
+        for at in texts.among(self._folded_names):
+            classes[at] = texts.quoted(at)
+        return classes, is_exact
 
-    def parts_of(self, analysis: str) -> tuple[tuple[str, ...], Hashable]:
-        """The quoted lemma of each part of the analysis, and a key for the tags of them all."""
-        stem, _, rest = analysis.partition("<")
-        if not (stem and rest) or "\\" in stem or "+" in stem:
-            return _parts_of(analysis)
-        if rest not in self._after_stem:
-            (first, *later), tags = _parts_of(f"x<{rest}")
-            self._after_stem[rest] = first[2:], tuple(later), repr(tags)
-        queue, others, tags = self._after_stem[rest]
-        return (f'"{stem}{queue}', *others), tags
+    @functools.cached_property
+    def _folded_names(self) -> set[str]:
+        in_lines = (name for each in self._line_patterns.values() for name in _QUOTED.findall(each.required))
+        return set(map(fold, (*self.lemmas, *self.forms, *in_lines)))
 
-    def _lemma_class(self, lemma: str) -> Hashable:
-        if lemma not in self._lemma_classes:
-            self._lemma_classes[lemma] = self.text_class(lemma)
-        return self._lemma_classes[lemma]
-
-    def _reading_class(self, form: str, reading: Reading, hidden: frozenset[str]) -> Hashable:
-        lemma, tags = reading.tags[0], reading.tags[1:]
-        line = " ".join((form, *reading.tags)) if self._line_patterns.tags else ""
-        return (
-            self._lemma_class(lemma),
-            tuple([tag for tag in tags if tag not in hidden]) if hidden else tags,
-            line and self._line_patterns.matching(line),
-            reading.sub and self._reading_class(form, reading.sub, hidden),
+    def _entry_classes(self, entries: list[Entry], hidden: frozenset[str]) -> Iterator[Hashable]:
+        # Entries share their readings, and a reading's hash is slow.
+        readings = {id(each): each for entry in entries for each in entry.readings + entry.as_part}
+        levels = [each.levels() for each in readings.values()]
+        text_classes = self._text_classes
+        texts = {entry.form for entry in entries}.union([part.tags[0] for each in levels for part in each])
+        for alike in by_quotes(texts - text_classes.keys()):
+            quoted = map(alike.quoted, range(len(alike.words)))
+            text_classes.update(zip(quoted, self.classes_of(alike)[0], strict=True))
+        noticed = functools.cache(lambda tags: tuple(itertools.filterfalse(hidden.__contains__, tags)))
+        numbers: dict[Hashable, int] = {}
+        keys = (
+            tuple([(text_classes[part.tags[0]], noticed(part.tags[1:])) for part in each]) for each in levels
         )
+        number_of = dict(zip(readings, (numbers.setdefault(key, len(numbers)) for key in keys), strict=True))
 
-    def text_class(self, text: str) -> Hashable:
-        """The class of a quoted lemma or form. One that the grammar names is a class of its own."""
-        return text if self._folded and fold(text) in self._folded else self._patterns.kind(text)
+        def class_of(form: str, own: tuple[Reading, ...]) -> Hashable:
+            if self.sees_lines:
+                return frozenset([(number_of[id(each)], self._lines_met(form, each)) for each in own])
+            return frozenset(map(number_of.__getitem__, map(id, own))) if own else None
 
+        for entry in entries:
+            form = entry.form
+            yield (
+                text_classes[form],
+                class_of(form, entry.readings),
+                class_of(form, entry.as_part),
+                entry.is_open,
+            )
 
-def _parts_of(analysis: str) -> tuple[tuple[str, ...], Hashable]:
-    levels = [level.tags for level in parse_reading(analysis, True).levels()]
-    # CG-3 takes a lemma such as <x> for a wordform, which a lexicon must get to see.
-    return tuple([each[0] for each in levels]), tuple([(is_wordform(each[0]), *each[1:]) for each in levels])
+    def _lines_met(self, form: str, reading: Reading) -> Hashable:
+        """For each part of the reading, which of the patterns on whole lines match."""
+        lines = (" ".join((form, *part.tags)) for part in reading.levels())
+        return tuple([bytes([each.matches(line) for each in self._line_patterns.values()]) for line in lines])
 
 
 def _sets_of(grammar: Grammar) -> Iterator[ReadingSet]:

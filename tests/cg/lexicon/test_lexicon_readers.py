@@ -3,17 +3,20 @@
 import itertools
 import re
 import sys
+from unittest import mock
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pytest_grammar.cg.grammar.tags import parse_tag
-from pytest_grammar.cg.lexicon import load, representatives
+from pytest_grammar.cg.lexicon import load, pattern_group, representatives
 from pytest_grammar.cg.lexicon.analyse import analyse_text
+from pytest_grammar.cg.lexicon.any_case import AnyCase
 from pytest_grammar.cg.lexicon.fst import ambiguity_classes, att, expansion, graph_facts
 from pytest_grammar.cg.lexicon.load import likely_lexicon, load_lexicon
-from pytest_grammar.cg.lexicon.pattern_group import PatternGroup
+from pytest_grammar.cg.lexicon.pattern_group import FORM, LEMMA, PatternGroup, Texts
+from pytest_grammar.cg.lexicon.stored import pool
 from pytest_grammar.cg.streams.apertium_format import parse_reading
 from pytest_grammar.cg.syntax.parser import parse_grammar, read_grammar
 from pytest_grammar.cg.verdicts.decider import RuleDecider
@@ -386,6 +389,7 @@ def test_an_analyser_is_read_again_for_a_new_word_but_not_for_a_new_lemma(tmp_pa
         return bool(count)
 
     assert [is_read(text) for text in ("REMOVE (n) ;", "SELECT (v sg) ;", 'SELECT ("tie") ;')] == [1, 0, 0]
+    assert not is_read('SELECT (".*at"r) ;')
     write(path, DICTIONARY.replace("boat", "ship"))
     assert is_read('SELECT ("tie") ;')
 
@@ -393,22 +397,43 @@ def test_an_analyser_is_read_again_for_a_new_word_but_not_for_a_new_lemma(tmp_pa
 PATTERNS = [
     '"a.*"r', '"<a.*>"ri', '"<[A-Z].*>"r', '".*ab"r', '"<.>"r', '"(a|b)b?"r', '"a|.*b"r', r'"\\*.*"r',
     '"<(?!a).*>"r', "/ab/r", r'"\\x41b.*"r', r'"\\p{Lu}.*"r', '"ab{0}a.*"r', '"[]a]b"r', '"<ab.*b>"r',
-    '"*.*"r', '"a.*.*"r',
+    '"*.*"r', '"a.*.*"r', '"<[A-ZÉ][a-cß]*>"r', '".*[ßs]"ri', '".*ss"ri', '"[^i]+"r', '"<abc.*>"ri',
 ]  # fmt: skip
+PATTERN_TAGS = list(map(parse_tag, PATTERNS))
 
 
-@given(st.lists(st.text("abAB*é", max_size=4), max_size=10))
-def test_shortcuts_in_matching_change_nothing(words):
-    group = PatternGroup(map(parse_tag, PATTERNS))
-
-    def plainly(text):
-        return sum(tag.pattern.matches(text) << at for at, tag in enumerate(group.tags))
-
-    for word, layout in itertools.product(words, ('"{}"', '"<{}>"')):
+@pytest.mark.parametrize("many", [0, 100])
+@settings(max_examples=40)
+@given(st.lists(st.text("abcdABC*éÉßsiİ ", max_size=4), max_size=10))
+def test_shortcuts_in_matching_change_nothing(many, words):
+    def plainly(pattern, word, quotes):
         spellings = (word, word.lower(), word[:1].upper() + word[1:], word.upper())
-        assert group.kind(layout.format(word))[:4] == tuple(
-            plainly(layout.format(each)) for each in spellings
-        )
+        if not AnyCase(pattern).matches(word.join(quotes)):
+            assert not pattern.matches(word.join(quotes))
+            return 0
+        return 16 + sum(pattern.matches(each.join(quotes)) << at for at, each in enumerate(spellings))
+
+    group = PatternGroup(PATTERN_TAGS)
+    for quotes in (FORM, LEMMA):
+        with mock.patch.object(pattern_group, "MANY_TEXTS", many):
+            kinds, _ = group.kinds(Texts(words, quotes))
+        for (at, tag), (word, kind) in itertools.product(
+            enumerate(group.tags), zip(words, kinds, strict=True)
+        ):
+            assert kind >> 5 * at & 31 == plainly(tag.pattern, word, quotes), (tag.source, word)
+
+
+def test_patterns_too_costly_to_match_make_no_rule_dead(lexicon, monkeypatch):
+    text = ALL_TAGS + 'ADD (x) (n) IF (0 ("<.*oa.*>"r pl)) ;\nADD (x) (n) IF (0 ("<.*oa.*>"r v)) ;'
+
+    def verdicts():
+        found = lexicon("x.dix", WITHOUT_COMPOUNDS, text)
+        decider = RuleDecider(grammar := parse_grammar(text), lexicon=lambda: found, engine="builtin")
+        return [decider.decide(rule).verdict for rule in grammar.rules], "patterns" in found.description
+
+    assert verdicts() == (["live", "dead"], False)
+    monkeypatch.setattr(pool, "MAX_PATTERN_TESTS", 0)
+    assert "dead" not in verdicts()[0] and verdicts()[1]
 
 
 @pytest.mark.parametrize(

@@ -18,6 +18,9 @@ from pytest_grammar.cg.lexicon.fst.dix_xml import (
 from pytest_grammar.cg.lexicon.fst.transducer import MAX_ARCS, Transducer
 from pytest_grammar.core.errors import InputError
 
+# For the limit on size: a long text takes as much room as several arcs.
+_CHARACTERS_AN_ARC = 20
+
 
 def read_dix(path: Path, alternatives: bool = True) -> Transducer:
     """The dictionary's analyser. With `alternatives`, also the entries that only `lt-comp --alt` compiles."""
@@ -38,7 +41,7 @@ def read_dix(path: Path, alternatives: bool = True) -> Transducer:
 class _Builder:
     """Adds a dictionary's entries to a transducer.
 
-    Entries share their common beginnings, and a paradigm is built once for each place that it leads to.
+    A stem is one arc, and a paradigm is built once for each place that it leads to.
     """
 
     def __init__(self, path: Path, equivalents: dict[str, list[str]]) -> None:
@@ -46,7 +49,7 @@ class _Builder:
         self.equivalents = equivalents
         self.transducer = Transducer()
         self.size = 0
-        self.following: dict[tuple[int, str], int] = {}
+        self.following: dict[tuple[int, str, str], int] = {}
         self.entrances: dict[tuple[Reference, int], int] = {}
         self.exits: dict[tuple[Reference, int], int] = {}
         self.pending: list[tuple[Iterable[tuple[Piece, ...]], int, int]] = []
@@ -65,39 +68,48 @@ class _Builder:
                     )
 
     def add_entry(self, pieces: tuple[Piece, ...], state: int, end: int) -> None:
-        unwritten = ""
+        unread = unwritten = ""
         for at, piece in enumerate(pieces, 1):
             if isinstance(piece, DixPair):
-                state = self.add_surface(piece.surface, state)
+                unread += piece.surface
                 unwritten += piece.analysis
                 continue
             if isinstance(piece, Reference) and at == len(pieces):
                 end = self.entrance(piece, end)
                 break
-            if unwritten:
-                state, unwritten = self.link(state, unwritten, self.transducer.new_state()), ""
+            if unread or unwritten:
+                state, unread, unwritten = self.after(*self.last_arc(state, unread), unwritten), "", ""
             state = (
                 self.expression(piece, state) if isinstance(piece, Expression) else self.exit(piece, state)
             )
             if self.size > MAX_ARCS:
                 break
-        self.link(state, unwritten, end)
+        self.link(*self.last_arc(state, unread), unwritten, end)
 
-    def add_surface(self, surface: str, state: int) -> int:
-        for character in surface:
-            target = self.following.get((state, character))
-            if target is None:
-                target = self.following[state, character] = self.transducer.new_state()
-                for read in (character, *self.equivalents.get(character, ())):
-                    self.transducer.arcs[state].append((read, "", target))
-                    self.size += 1
-            state = target
-        return state
+    def last_arc(self, state: int, text: str) -> tuple[int, str]:
+        """Where the last of the arcs that read the text starts, and what it reads. The others are added.
 
-    def link(self, source: int, output: str, target: int) -> int:
-        self.transducer.arcs[source].append(("", output, target))
-        self.size += 1
-        return target
+        A character with equivalents has arcs of its own. So has a lone one, or many would look like a class.
+        """
+        start = 0
+        if not self.equivalents.keys().isdisjoint(text):
+            for at, character in enumerate(text):
+                if character in self.equivalents:
+                    state = self.after(state, text[start:at]) if start < at else state
+                    state, start = self.after(state, character), at + 1
+        return (self.after(state, text[start]), "") if len(text) - start == 1 else (state, text[start:])
+
+    def after(self, source: int, read: str, output: str = "") -> int:
+        """The state that only this arc leads to, and those that read its equivalents."""
+        if (source, read, output) not in self.following:
+            target = self.following[source, read, output] = self.transducer.new_state()
+            for each in (read, *self.equivalents.get(read, ())):
+                self.link(source, each, output, target)
+        return self.following[source, read, output]
+
+    def link(self, source: int, read: str, output: str, target: int) -> None:
+        self.transducer.arcs[source].append((read, output, target))
+        self.size += 1 + len(read) // _CHARACTERS_AN_ARC
 
     def entrance(self, paradigm: Reference, end: int) -> int:
         """The state from which the paradigm leads to `end`."""
@@ -110,7 +122,7 @@ class _Builder:
         """The state to which the paradigm leads from `start`."""
         if (paradigm, start) not in self.exits:
             self.exits[paradigm, start] = self.transducer.new_state()
-            self.link(start, "", self.entrance(paradigm, self.exits[paradigm, start]))
+            self.link(start, "", "", self.entrance(paradigm, self.exits[paradigm, start]))
         return self.exits[paradigm, start]
 
     def expression(self, expression: Expression, start: int) -> int:

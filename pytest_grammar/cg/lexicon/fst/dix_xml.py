@@ -110,7 +110,7 @@ def read_equivalents(path: Path) -> dict[str, list[str]]:
         nonlocal current
         value = attributes.get("value", "")
         if name == "char":
-            current = found.setdefault(value, [])
+            current = found.setdefault(value, []) if len(value) == 1 else []
         elif name == "equiv-char" and len(value) == 1:
             current.append(value)
 

@@ -1,15 +1,19 @@
-"""Lists an analyser's words: each listed one, and an example of each kind that a loop or a class matches."""
+"""Tells listed words from those that a loop or a class matches, and finds each kind of those."""
 
 from __future__ import annotations
 
+import functools
+import itertools
+import operator
 import random
-from collections import Counter
-from collections.abc import Iterator
-from typing import TypeAlias
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from typing import Any, TypeAlias
 
 from pytest_grammar.cg.lexicon.fst.shapes import extend_shape, shape_of
 from pytest_grammar.cg.lexicon.fst.transducer import (
     FLAG,
+    WITHIN,
     Arc,
     Flags,
     Overflow,
@@ -42,20 +46,21 @@ Place: TypeAlias = tuple[int, bool, str]
 
 
 class Expansion:
-    """An analyser's arcs, sorted into open and closed, and the words that pass closed ones only.
+    """An analyser's arcs, sorted into open and closed.
 
     An arc is open when it closes a loop or belongs to a class such as [a-z]. `before_open` holds the states
-    that lead to one. `is_huge` says that there are too many words to list.
+    that lead to one, and `counts` the number of ways from each state to a word's end over closed arcs.
+    `order` has each state after those on such a way. `is_huge` says that there are too many words to list.
     """
 
     def __init__(self, transducer: Transducer, class_size: int = CLASS_SIZES[0]) -> None:
         self.transducer = transducer
         self.class_size = class_size
         self.open_arcs: set[tuple[int, int]] = set()
-        order = self._find_open_arcs()
+        self.order = self._find_open_arcs()
         self.before_open = {source for source, _ in self.open_arcs}
         counts, characters = [0] * len(transducer.arcs), [0] * len(transducer.arcs)
-        for state in order:
+        for state in self.order:
             count, size = int(state in transducer.finals), 0
             for _, output, target in transducer.arcs[state]:
                 if (state, target) not in self.open_arcs:
@@ -64,7 +69,7 @@ class Expansion:
                     if target in self.before_open:
                         self.before_open.add(state)
             counts[state], characters[state] = min(count, MAX_ANALYSES + 1), min(size, MAX_CHARACTERS + 1)
-        self._counts = counts
+        self.counts = counts
         self.is_huge = counts[0] > MAX_ANALYSES or characters[0] > MAX_CHARACTERS
 
     def _find_open_arcs(self) -> list[int]:
@@ -92,31 +97,22 @@ class Expansion:
 
     def _find_classes(self, state: int) -> None:
         weights: Counter[int] = Counter()
-        for character, target in {(arc[0], arc[2]) for arc in self.transducer.arcs[state] if arc[0]}:
+        for character, target in {
+            (arc[0], arc[2]) for arc in self.transducer.arcs[state] if len(arc[0]) == 1
+        }:
             weights[target] += _DIGIT_WEIGHT if character in _DIGITS else 1
         self.open_arcs.update(
             (state, target) for target, weight in weights.items() if weight >= self.class_size
         )
 
     def closed_arcs(self, state: int) -> list[Arc]:
-        """The state's arcs that listed words pass."""
-        arcs = self.transducer.arcs[state]
-        return [arc for arc in arcs if self._counts[arc[2]] and (state, arc[2]) not in self.open_arcs]
-
-    def listed(self) -> dict[str, list[str]]:
-        """Each form with the analyses of its own entries."""
-        arcs, finals = self.transducer.arcs, self.transducer.finals
-        found: dict[str, list[str]] = {}
-        stack = [(0, "", "")]
-        while stack:
-            state, form, written = stack.pop()
-            if state in finals and form:
-                found.setdefault(form, []).append(written)
-            may_be_open = state in self.before_open
-            for character, output, target in arcs[state]:
-                if self._counts[target] and not (may_be_open and (state, target) in self.open_arcs):
-                    stack.append((target, form + character, written + output))
-        return found
+        """The state's arcs that listed words pass, each of which reads one character at most."""
+        return [
+            arc
+            for arcs in self.transducer.leaving(state).values()
+            for arc in arcs
+            if arc[2] >= WITHIN or (self.counts[arc[2]] and (state, arc[2]) not in self.open_arcs)
+        ]
 
 
 class OpenWords:
@@ -150,15 +146,19 @@ class OpenWords:
                     queue.append((reached, form + character))
                 self.moves[number][character] = numbers[reached]
 
-    def kind(self, form: str) -> int:
-        """The state in which the word ends, or 0 when it is not an open word."""
-        state = 0
-        try:
-            for character in form:
-                state = self.moves[state][character]
-        except KeyError:
-            return 0
-        return state if state in self.examples else 0
+    def kinds(self, forms: Iterable[str]) -> list[int]:
+        """For each form, the state in which it ends, or 0 when it is not an open word."""
+        start = self._linked_start
+        return [functools.reduce(operator.getitem, form, start)[""] for form in forms]
+
+    @functools.cached_property
+    def _linked_start(self) -> dict[str, Any]:
+        """The start, as a table from each character to the next such table, and from "" to the kind."""
+        tables: list[dict[str, Any]] = [defaultdict(lambda: tables[-1]) for _ in range(len(self.moves) + 1)]
+        for state, moves in enumerate([*self.moves, {}]):
+            tables[state].update((character, tables[target]) for character, target in moves.items())
+            tables[state][""] = state if state in self.examples else 0
+        return tables[0]
 
     def samples(self, count: int) -> Iterator[str]:
         """Words from `count` seeded walks, for the grammar's patterns to choose from."""
@@ -206,18 +206,26 @@ class OpenWords:
             if self._steps > MAX_OPEN_STEPS:
                 raise Overflow
             is_open = was_open or (state, target) in self._expansion.open_arcs
-            if target in (self._transducer.endings if is_open else self._expansion.before_open):
+            if self._goes_on(target, is_open):
                 yield target, is_open, extend_shape(shape, shape_of(output))
+
+    def _goes_on(self, state: int, is_open: bool) -> bool:
+        """Whether an open word can pass the state."""
+        wanted = self._transducer.endings if is_open else self._expansion.before_open
+        if state < WITHIN:
+            return state in wanted
+        return any(target in wanted for _, _, target in self._transducer.rest_of_arcs(state))
 
 
 def sample_forms(transducer: Transducer, count: int) -> Iterator[str]:
     """The forms on `count` seeded walks from the start. Short words come up most."""
     generator = random.Random(0)
+    arcs_of = functools.cache(lambda state: [*itertools.chain(*transducer.leaving(state).values())])
     for _ in range(count):
         state, form = 0, ""
         flags: Flags | None = frozenset()
         for _ in range(MAX_SAMPLE_ARCS):
-            arcs = transducer.arcs[state]
+            arcs = arcs_of(state)
             choice = int(generator.random() * (len(arcs) + (state in transducer.finals)))
             if choice >= len(arcs) or flags is None:
                 break

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import functools
 import re
+from collections.abc import Iterator
 
 from pytest_grammar.cg.lexicon.fst.transducer import FLAG, fold, unmarked
-from pytest_grammar.cg.streams.apertium_format import parse_reading
+from pytest_grammar.cg.streams.apertium_format import escape, parse_reading
 
 _PIECE = re.compile(r"(<[^>]*>)|\\(.)|(.)", re.DOTALL)
 
@@ -38,6 +39,39 @@ def after_joins(output: str) -> list[str]:
 def shape_of(output: str) -> str:
     """The shape of what an arc writes."""
     return "+".join([shape for _, shape in split_output(output)])
+
+
+@functools.lru_cache(maxsize=1 << 16)
+def lemmas_of(output: str) -> str:
+    """What an arc writes besides tags: stretches of lemmas, and the + signs between them."""
+    if output.isalnum():
+        return output
+    return "".join([escaped + plain for _, escaped, plain in _PIECE.findall(output)])
+
+
+def part_count(shape: str) -> int:
+    """The number of lemmas in an analysis with this shape."""
+    return len(_tags_by_part(shape))
+
+
+def analysis_of(shape: str, lemmas: Iterator[str]) -> str:
+    """An analysis with this shape and the next few lemmas, each of which is written in one piece."""
+    parts = zip(_tags_by_part(shape), lemmas, strict=False)
+    return "+".join(
+        [before + (each if each.isalnum() else escape(each)) + after for (before, after), each in parts]
+    )
+
+
+@functools.lru_cache(maxsize=1 << 16)
+def _tags_by_part(shape: str) -> list[list[str]]:
+    """For each part, the tags before its lemma and those after the lemma's start."""
+    parts, side = [["", ""]], 0
+    for tag, _, plain in _PIECE.findall(shape):
+        if plain == "+":
+            parts.append(["", ""])
+        parts[-1][side] += tag
+        side = side if tag else int(plain != "+")
+    return parts
 
 
 def extend_shape(shape: str, more: str) -> str:

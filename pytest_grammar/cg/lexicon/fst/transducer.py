@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
-# An arc reads one character or none, and writes any text of the Apertium stream format.
+# An arc reads some text or none, and writes any text of the Apertium stream format.
 Arc: TypeAlias = tuple[str, str, int]
 Flags: TypeAlias = frozenset[tuple[str, str]]
 # A state, what was written on the way to it, and the flag diacritics set.
@@ -30,6 +30,9 @@ MAX_ANALYSIS_CHARACTERS = 2000
 MAX_ENDING_CHARACTERS = 100
 # lt-proc joins no more parts than this.
 MAX_COMPOUND_PARTS = 5
+
+# States from this number on lie within arcs that read several characters. `leaving` makes them.
+WITHIN = 1 << 30
 
 FLAG = "\0"  # opens the output of an arc that is a flag diacritic, such as P.CASE.GEN
 # `lt-proc -e` hides these tags. They mark what may stand early in a compound, and what may end one.
@@ -65,6 +68,11 @@ class Transducer:
     caveats: list[str] = field(default_factory=list)
     steps: int = 0  # the work that look-ups have done, for callers with a budget
     _index: dict[int, dict[str, list[Arc]]] = field(default_factory=dict, repr=False)
+    _within: list[list[Arc]] = field(default_factory=list, repr=False)
+    # What one character leads to from a state with some flags, and the steps that this counts as.
+    _moves: dict[tuple[int, str, Flags], tuple[list[PartialAnalysis], int]] = field(
+        default_factory=dict, repr=False
+    )
     # The partial analyses after each pair of first letters, and after each prefix of the last form looked up.
     _openings: dict[str, list[PartialAnalysis]] = field(default_factory=dict, repr=False)
     _last_prefixes: list[tuple[str, list[PartialAnalysis]]] = field(default_factory=list, repr=False)
@@ -96,8 +104,8 @@ class Transducer:
 
     @functools.cached_property
     def alphabet(self) -> frozenset[str]:
-        """What the arcs read."""
-        return frozenset(character for arcs in self.arcs for character, _, _ in arcs)
+        """The characters that the arcs read."""
+        return frozenset("".join({read for arcs in self.arcs for read, _, _ in arcs}))
 
     @functools.cached_property
     def has_compounds(self) -> bool:
@@ -106,18 +114,29 @@ class Transducer:
     @functools.cached_property
     def start(self) -> list[PartialAnalysis]:
         """The partial analyses before any character is read."""
-        return self._closure([(0, "", frozenset())])
+        return self._closure([(0, "", frozenset())])[0]
 
     def arcs_of(self, state: int) -> list[Arc]:
         return self.arcs[state]
 
+    def rest_of_arcs(self, state: int) -> list[Arc]:
+        """What is left of the arcs that a state lies within."""
+        return self._within[state - WITHIN]
+
     def leaving(self, state: int) -> dict[str, list[Arc]]:
-        """The state's arcs by the character that they read."""
+        """The state's arcs by the character that they read. Longer ones are cut after their first."""
         found = self._index.get(state)
         if found is None:
             found = self._index[state] = {}
-            for arc in self.arcs_of(state):
-                found.setdefault(arc[0], []).append(arc)
+            rests: dict[str, list[Arc]] = {}
+            for read, output, target in self.arcs_of(state) if state < WITHIN else self.rest_of_arcs(state):
+                if len(read) > 1:
+                    rests.setdefault(read[0], []).append((read[1:], output, target))
+                else:
+                    found.setdefault(read, []).append((read, output, target))
+            for character, rest in rests.items():
+                found.setdefault(character, []).append((character, "", WITHIN + len(self._within)))
+                self._within.append(rest)
         return found
 
     def step(self, partials: Iterable[PartialAnalysis], character: str) -> list[PartialAnalysis]:
@@ -125,15 +144,28 @@ class Transducer:
 
         As in lt-proc, a capital also reads as its small letter.
         """
-        keys = (character, small) if (small := lower(character)) != character else (character,)
-        return self._closure(
-            (target, written + output, flags)
-            for state, written, flags in partials
-            for key in keys
-            for _, output, target in self.leaving(state).get(key, ())
-        )
+        found = set()
+        for state, written, flags in partials:
+            key = state, character, flags
+            reached, steps = self._moves.get(key) or self._moves.setdefault(key, self._move(*key))
+            self.steps += steps
+            for target, output, after in reached:
+                found.add((target, written + output, after))
+            if len(found) > MAX_PARTIAL_ANALYSES:
+                raise Overflow
+        return list(found)
 
-    def _closure(self, partials: Iterable[PartialAnalysis]) -> list[PartialAnalysis]:
+    def _move(self, state: int, character: str, flags: Flags) -> tuple[list[PartialAnalysis], int]:
+        leaving = self.leaving(state)
+        arcs = leaving.get(character, [])
+        if (small := lower(character)) != character:
+            arcs = arcs + leaving.get(small, [])
+        if len(arcs) == 1 and arcs[0][2] >= WITHIN:
+            return [(arcs[0][2], "", flags)], 1
+        return self._closure([(target, output, flags) for _, output, target in arcs]) if arcs else ([], 0)
+
+    def _closure(self, partials: list[PartialAnalysis]) -> tuple[list[PartialAnalysis], int]:
+        """Those that end a word or read on, after any arcs that read nothing; and the number of them all."""
         seen = set(partials)
         found = list(seen)
         for state, written, flags in found:
@@ -150,10 +182,8 @@ class Transducer:
                     if len(found) > MAX_PARTIAL_ANALYSES or len(partial[1]) > MAX_ANALYSIS_CHARACTERS:
                         self.steps += MAX_PARTIAL_ANALYSES
                         raise Overflow
-        self.steps += len(found)
-        if len(found) > MAX_PARTIAL_ANALYSES:
-            raise Overflow
-        return [partial for partial in found if partial[0] in self.finals or any(self._index[partial[0]])]
+        useful = [each for each in found if each[0] in self.finals or any(self._index[each[0]])]
+        return useful, len(found)
 
     def finished(self, partials: Iterable[PartialAnalysis]) -> Iterator[str]:
         """The analyses that are complete."""

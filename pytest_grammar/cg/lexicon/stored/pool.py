@@ -1,19 +1,21 @@
-"""An analyser's words, sorted into classes before any lemma or form is named.
+"""An analyser's listed words in groups with the same tags, stored as columns of text.
 
-A name only takes its own words out of their classes. So the words that stand for a grammar's classes are the
-best of each class that no name touches, and the best of those that one does.
+No grammar has gone into it. A grammar's names and patterns divide each group by one pass over the columns.
 """
 
 from __future__ import annotations
 
-import bisect
-import operator
+import itertools
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from pytest_grammar.cg.lexicon.fst.transducer import HEAD, PART, fold
-from pytest_grammar.cg.lexicon.stored.packed import Packed, pack
+from pytest_grammar.cg.grammar.tags import is_wordform
+from pytest_grammar.cg.lexicon.fst.listing import Listing
+from pytest_grammar.cg.lexicon.fst.shapes import analysis_of, part_count
+from pytest_grammar.cg.lexicon.fst.transducer import HEAD, PART
+from pytest_grammar.cg.lexicon.pattern_group import FORM, LEMMA, Texts
+from pytest_grammar.cg.lexicon.stored.packed import pack_texts, unpack_texts
 from pytest_grammar.cg.lexicon.word_classes import (
     LEMMAS_IN_FULL,
     MIN_LEMMA_IN_FULL,
@@ -21,10 +23,12 @@ from pytest_grammar.cg.lexicon.word_classes import (
     WordClasses,
 )
 
+# About 5 s of matching the grammar's patterns against forms, and as much against lemmas.
+MAX_PATTERN_TESTS = 600_000
+# Patterns on whole lines get to see every word of so small a pool.
+MAX_WORDS_FOR_LINES = 20_000
 # Shorter words make poor examples of a compound's parts.
 _MIN_PART_CHARACTERS = 3
-# Of a class, so many words are tried for different lemmas.
-_TRIED_FOR_LEMMAS = 12
 
 
 class AnalysedWord(NamedTuple):
@@ -34,8 +38,8 @@ class AnalysedWord(NamedTuple):
     analyses: Sequence[str]
     respelt: Sequence[str] = ()  # the analyses of spellings that no one in capitals stands for: İş and iş
     is_open: bool = False  # it stands for any form and lemma
-    # For a listed word that an expression matches too: its kinds in the usual cases.
-    open_kinds: Sequence[int] = ()
+    # Of a listed word, for each of its usual cases: whether an expression matches it too.
+    meets_expression: Sequence[bool] = ()
 
 
 def preference(form: str) -> tuple[bool, bool, int, str]:
@@ -53,107 +57,121 @@ def is_marked(word: AnalysedWord) -> bool:
     return any(PART in each or HEAD in each for each in word.analyses)
 
 
-def pool_data(words: Iterable[AnalysedWord], word_classes: WordClasses, are_parts: bool) -> dict[str, Any]:
-    """The JSON data of a `Pool`. If the words `are_parts` of compounds, their forms do not count."""
-    ordered = sorted(words, key=lambda word: fold(word[0]))
-    members: dict[Hashable, list[int]] = defaultdict(list)
-    by_lemma: dict[str, list[int]] = defaultdict(list)
-    for number, word in enumerate(ordered):
-        lemmas: list[str] = []
-        members[_class_of(word, word_classes, are_parts, lemmas)].append(number)
-        for lemma in set(lemmas):
-            by_lemma[lemma].append(number)
-    ranks = list(map(_order(are_parts), map(operator.itemgetter(0), ordered)))
-    classes = [sorted(each, key=ranks.__getitem__) for each in members.values()]
+def pool_data(listing: Listing | None, open_kinds: Mapping[str, tuple[int, ...]]) -> dict[str, Any]:
+    """The JSON data of a `Pool`. `open_kinds` tells apart the ways in which expressions match a word too."""
+    members: dict[tuple[tuple[str, ...], tuple[int, ...] | None], list[str]] = defaultdict(list)
+    shapes, lemmas = (listing.shapes, listing.lemmas) if listing else ({}, {})
+    for form, key in zip(shapes, zip(shapes.values(), map(open_kinds.get, shapes), strict=True), strict=True):
+        members[key].append(form)
+    for forms in members.values():
+        # By `preference`, but several times faster.
+        forms.sort()
+        forms.sort(key=len)
+        forms.sort(key=str.islower, reverse=True)
+        forms.sort(key=str.isalpha, reverse=True)
+    ordered = list(itertools.chain.from_iterable(members.values()))
     return {
-        "are_parts": are_parts,
-        "words": pack([word if any(word[2:]) else word[:2] for word in ordered]),
-        "classes": pack(classes),
-        "best": pack([(each[0], ordered[each[0]]) for each in classes]),
-        "lemmas": pack(sorted((fold(lemma), numbers) for lemma, numbers in by_lemma.items())),
+        "groups": [[own, [*map(bool, kinds or ())], len(forms)] for (own, kinds), forms in members.items()],
+        "forms": pack_texts(ordered),
+        "lemmas": pack_texts("+".join(map(lemmas.__getitem__, ordered)).split("+") if ordered else []),
     }
 
 
+class _Group(NamedTuple):
+    """Words with the same shapes, the best first."""
+
+    shapes: list[str]
+    meets_expression: list[bool]
+    forms: list[str]
+    form_classes: list[Hashable]
+    lemmas: list[list[str]]  # a column for each part of each shape
+
+    def word(self, at: int) -> AnalysedWord:
+        lemmas = iter([column[at] for column in self.lemmas])
+        analyses = [analysis_of(shape, lemmas) for shape in self.shapes]
+        return AnalysedWord(self.forms[at], analyses, meets_expression=self.meets_expression)
+
+
 class Pool:
-    """The words of `pool_data`."""
+    """The words of `pool_data`, as one grammar divides them.
 
-    def __init__(self, data: dict[str, Any]) -> None:
-        self._are_parts: bool = data["are_parts"]
-        self._words = Packed(data["words"])  # by folded form
-        self._classes = Packed(data["classes"])  # the numbers of each one's words, the best first
-        self._best = Packed(data["best"])  # the first of each again, so that few blocks are unpacked
-        self._lemmas = Packed(data["lemmas"])
+    Unless it `is_exact`, some of the grammar's patterns were too costly to divide them by.
+    """
 
-    def chosen(self, word_classes: WordClasses) -> list[AnalysedWord]:
-        """A word of each of the grammar's classes, the best first; several if it compares lemmas."""
-        named = self._with_lemmas(word_classes.lemmas)
-        for form in () if self._are_parts else word_classes.forms:
-            named.update(_places(self._words, fold(form[2:-2]), lambda word: fold(word[0])))
-        found = dict(self._unnamed(named))
-        if word_classes.compares_texts:
-            found.update(self._to_compare(found.values(), word_classes))
-        order = _order(self._are_parts)
-        classes: dict[Hashable, tuple[int, AnalysedWord]] = {}
-        for number in sorted(sorted(named), key=lambda number: order(self._words[number][0])):
-            word = self._word(number)
-            classes.setdefault(_class_of(word, word_classes, self._are_parts, []), (number, word))
-        found.update(classes.values())
-        return sorted(found.values(), key=lambda word: (order(word.form), word.analyses))
-
-    def _word(self, number: int) -> AnalysedWord:
-        return AnalysedWord(*self._words[number])
-
-    def _with_lemmas(self, lemmas: Iterable[str]) -> set[int]:
-        places = (_places(self._lemmas, each, operator.itemgetter(0)) for each in set(map(fold, lemmas)))
-        return {number for each in places for at in each for number in self._lemmas[at][1]}
-
-    def _unnamed(self, named: set[int]) -> Iterator[tuple[int, AnalysedWord]]:
-        for at in range(len(self._best)):
-            number, word = self._best[at]
-            if number not in named:
-                yield number, AnalysedWord(*word)
-            elif (number := next((each for each in self._classes[at] if each not in named), -1)) >= 0:
-                yield number, self._word(number)
-
-    def _to_compare(
-        self, best: Iterable[AnalysedWord], word_classes: WordClasses
-    ) -> Iterator[tuple[int, AnalysedWord]]:
-        """Words of each class with other lemmas, and every word of a few lemmas."""
-
-        def lemma_of(word: AnalysedWord) -> str:
-            return word_classes.parts_of(word.analyses[0])[0][0]
-
-        for at in range(len(self._classes)):
-            by_lemma: dict[str, int] = {}
-            for number in self._classes[at][:_TRIED_FOR_LEMMAS]:
-                by_lemma.setdefault(lemma_of(self._word(number)), number)
-            yield from ((each, self._word(each)) for each in [*by_lemma.values()][:WORDS_WHEN_COMPARED])
-        lemmas = dict.fromkeys(map(lemma_of, sorted(best, key=lambda word: preference(word.form))))
-        in_full = [each for each in lemmas if len(each) >= MIN_LEMMA_IN_FULL][:LEMMAS_IN_FULL]
-        yield from ((each, self._word(each)) for each in sorted(self._with_lemmas(in_full)))
-
-
-def _order(are_parts: bool) -> Callable[[str], tuple[bool, bool, int, str]]:
-    return part_preference if are_parts else preference
-
-
-def _class_of(word: AnalysedWord, word_classes: WordClasses, is_part: bool, lemmas: list[str]) -> Hashable:
-    """The word's class. The lemmas that it depends on are added to `lemmas`."""
-    form, analyses, respelt, is_open, open_kinds = word
-    own = word_classes.rough_class("" if is_part else form, analyses, lemmas)
-    if not (respelt or is_open or open_kinds):
-        return own
-    copied = None
-    if open_kinds:
+    def __init__(self, data: dict[str, Any], word_classes: WordClasses) -> None:
+        self._word_classes = word_classes
+        forms, lemmas = unpack_texts(data["forms"]), unpack_texts(data["lemmas"])
+        self._takes_all = word_classes.sees_lines and len(forms) <= MAX_WORDS_FOR_LINES
+        form_classes, has_exact_forms = word_classes.classes_of(Texts(forms, FORM), MAX_PATTERN_TESTS)
+        self._groups = list(_groups(data["groups"], forms, form_classes, lemmas))
         # An expression copies the form into the lemma.
-        lemmas.append(f'"{form}"')
-        copied = word_classes.text_class(lemmas[-1])
-    return own, word_classes.rough_class("", respelt, lemmas), is_open, copied, tuple(open_kinds)
+        copied = (group.forms for group in self._groups if group.meets_expression)
+        texts = Texts(list(dict.fromkeys(itertools.chain(lemmas, *copied))), LEMMA)
+        lemma_classes, has_exact_lemmas = word_classes.classes_of(texts, MAX_PATTERN_TESTS)
+        # CG-3 takes a lemma such as <x> for a wordform, which a lexicon must get to see.
+        for at in texts.containing('"<'):
+            if is_wordform(texts.quoted(at)):
+                lemma_classes[at] = texts.quoted(at)
+        self._class_of = dict(zip(texts.words, lemma_classes, strict=True)).__getitem__
+        self.is_exact = has_exact_forms and has_exact_lemmas
+
+    def words(self) -> list[AnalysedWord]:
+        """A word of each of the grammar's classes; several if it compares lemmas."""
+        chosen = [self._chosen_in(group) for group in self._groups]
+        if self._word_classes.compares_texts:
+            self._add_lemmas_in_full(chosen)
+        return [
+            group.word(at) for group, each in zip(self._groups, chosen, strict=True) for at in sorted(each)
+        ]
+
+    def parts(self) -> Iterator[AnalysedWord]:
+        """For each class of analysis that has a compound mark, a few words with that analysis alone."""
+        for group in self._groups:
+            columns = iter(group.lemmas)
+            for shape in group.shapes:
+                own = list(itertools.islice(columns, part_count(shape)))
+                if PART in shape or HEAD in shape:
+                    is_long = map(_MIN_PART_CHARACTERS.__le__, map(len, group.forms))
+                    keys = zip(is_long, *(map(self._class_of, column) for column in own), strict=True)
+                    alone = group._replace(shapes=[shape], lemmas=own)
+                    yield from map(alone.word, self._firsts(keys, own[0]))
+
+    def _chosen_in(self, group: _Group) -> set[int]:
+        if self._takes_all or len(group.forms) == 1:
+            return set(range(len(group.forms)))
+        columns = [*group.lemmas, group.forms] if group.meets_expression else group.lemmas
+        keys = zip(group.form_classes, *(map(self._class_of, column) for column in columns), strict=True)
+        return set(self._firsts(keys, group.lemmas[0]))
+
+    def _firsts(self, keys: Iterable[Hashable], lemmas: list[str]) -> Iterable[int]:
+        """Where each key first stands; if the grammar compares lemmas, also with a few other lemmas."""
+        if not self._word_classes.compares_texts:
+            return dict(zip(reversed(list(keys)), reversed(range(len(lemmas))), strict=True)).values()
+        found: dict[Hashable, dict[str, int]] = defaultdict(dict)
+        for at, key in enumerate(keys):
+            if len(found[key]) < WORDS_WHEN_COMPARED:
+                found[key].setdefault(lemmas[at], at)
+        return [at for each in found.values() for at in each.values()]
+
+    def _add_lemmas_in_full(self, chosen: list[set[int]]) -> None:
+        pairs = list(zip(self._groups, chosen, strict=True))
+        best = sorted(
+            (preference(group.forms[at]), group.lemmas[0][at]) for group, each in pairs for at in each
+        )
+        long_ones = dict.fromkeys(lemma for _, lemma in best if len(f'"{lemma}"') >= MIN_LEMMA_IN_FULL)
+        in_full = set(itertools.islice(long_ones, LEMMAS_IN_FULL))
+        for group, each in pairs:
+            for column in group.lemmas:
+                each.update(itertools.compress(itertools.count(), map(in_full.__contains__, column)))
 
 
-def _places(values: Packed, wanted: str, key: Callable[[Any], str]) -> range:
-    """Where the values with this key stand, in a list that is sorted by it."""
-    start = end = bisect.bisect_left(values, wanted, key=key)
-    while end < len(values) and key(values[end]) == wanted:
-        end += 1
-    return range(start, end)
+def _groups(
+    stored: list[list[Any]], forms: list[str], form_classes: list[Hashable], lemmas: list[str]
+) -> Iterator[_Group]:
+    start = first_lemma = 0
+    for shapes, meets_expression, count in stored:
+        width = sum(map(part_count, shapes))
+        end, last_lemma = start + count, first_lemma + count * width
+        columns = [lemmas[first_lemma + at : last_lemma : width] for at in range(width)]
+        yield _Group(shapes, meets_expression, forms[start:end], form_classes[start:end], columns)
+        start, first_lemma = end, last_lemma

@@ -10,15 +10,12 @@ from pytest_grammar.cg.lexicon.fst.transducer import Completeness
 
 @dataclass(frozen=True)
 class Survey:
-    """An analyser's facts, words and graphs. Every field is JSON data.
-
-    Of a grammar, only its patterns have gone into it: they divide the words into classes.
-    """
+    """An analyser's facts, words and graphs. Every field is JSON data, and no grammar has gone into any."""
 
     digest: str  # of all the other fields
     complete: Completeness
-    has_classes: bool  # `words` holds a word of every ambiguity class, in place of every word
-    listed: int  # the number of words, if they are all in `words`; else 0
+    has_classes: bool  # `looked_up` holds a word of every ambiguity class, in place of every word
+    listed: int  # the number of words, if they are all in `pool` and `looked_up`; else 0
     caveats: list[str]  # why it is no more complete
     tags: list[str]
     spelt_tags: list[str]
@@ -28,7 +25,7 @@ class Survey:
     has_all_shapes: bool  # the combinations of tags were few enough to find them all
     knows_words: bool  # a form or lemma that its graphs lack is none of the analyser's
     has_open_compounds: bool
-    words: dict[str, Any]  # for `Pool`
-    parts: dict[str, Any]  # the same, with a word for each analysis that has a compound mark
+    pool: dict[str, Any]  # the listed words that need no look-up, for `Pool`
+    looked_up: list[Any]  # the other words, packed
     transducer: dict[str, Any]  # these two are for `LookUps`
     word_graph: list[Any]

@@ -11,7 +11,9 @@ from pytest_grammar.cg.lexicon.fst import dix
 from pytest_grammar.cg.lexicon.fst.dix import read_dix
 from pytest_grammar.cg.lexicon.fst.dix_regex import add_expression
 from pytest_grammar.cg.lexicon.fst.expansion import Expansion
+from pytest_grammar.cg.lexicon.fst.listing import Listing
 from pytest_grammar.cg.lexicon.fst.transducer import Transducer
+from pytest_grammar.cg.streams.apertium_format import parse_reading
 from pytest_grammar.core.errors import InputError
 from tests.cg.words import DICTIONARY, PARADIGMS, TEXT, dictionary, needs, pair, program, tags, write
 
@@ -56,9 +58,11 @@ def test_listed_words_are_those_of_lt_expand(tmp_path):
     source = write(tmp_path / "x.dix", DICTIONARY)
     lines = [line for line in program("lt-expand", source).splitlines() if not re.search(":<:|REGEXP", line)]
     expected = {tuple(re.split(":>:|:", line.replace("\\", "").replace("/>", "/"))) for line in lines}
-    listed = Expansion(read_dix(source)).listed()
-    ours = {(form, each.replace("\\", "")) for form, analyses in listed.items() for each in analyses}
-    assert {word for word in ours if not re.fullmatch("[.!1IVXM]", word[0])} == expected
+    listing = Listing(Expansion(read_dix(source)))
+    ours = {(form, parse_reading(each, True)) for form in listing.shapes for each in listing.analyses(form)}
+    assert {word for word in ours if not re.fullmatch("[.!1IVXM]", word[0])} == {
+        (form, parse_reading(each, True)) for form, each in expected
+    }
 
 
 def test_alternatives_count_for_proofs_but_not_for_text(tmp_path):
