@@ -11,6 +11,7 @@ from pytest_grammar.core.errors import InputError
 from pytest_grammar.gf.generate.analysis import Analysis
 from pytest_grammar.gf.generate.samples import Sample, Samples
 from pytest_grammar.gf.pgf import names
+from pytest_grammar.gf.pgf.model import Production
 from pytest_grammar.gf.pgf.trees import BadTreeError, Tree
 
 # A PGF does not say which function is a tense, so the parts of its name must: TPast, PNeg, Negate.
@@ -98,6 +99,20 @@ class PlainAnalysis(Analysis):
             for word in sorted((w for w in words if w.tree.plain), key=self._model_rank):
                 models.setdefault(word.tree.head, by_class.setdefault(self._class_of(word), word.tree.head))
         return models
+
+    def production_cost(self, production: Production) -> int:
+        """What the smallest sentence with the production costs besides it; very much if there is none."""
+        ways = self.reach.ways.get(production.category)
+        arguments = sum(self.samples.of[each][0].cost for each in production.arguments)
+        return arguments + ways[0].cost if ways else 1 << 30
+
+    def smallest(self, production: Production) -> Tree:
+        """The production with its smallest arguments, in different words. Raises BadTreeError."""
+        words, arguments, used = self.contexts.distinct_words, [], 0
+        for category in production.arguments:
+            arguments.append(words.avoiding(self.samples.of[category][0], used, alike=False).tree)
+            used |= words.words_in(arguments[-1])
+        return self.samples.binders.apply(self.language.function_name(production.function), tuple(arguments))
 
     def _model_rank(self, word: Sample) -> tuple[int, int]:
         return word.cost, max(map(len, self.samples.values.of(word.derivation)), default=0)

@@ -1,5 +1,7 @@
 """`gf trees --best`, and the sheet's rows."""
 
+import re
+
 import pytest
 
 from pytest_grammar.gf.commands.trees import sheet_rows, show_trees
@@ -49,4 +51,7 @@ def test_a_resource_grammar_is_read_in_the_present_and_the_positive(shared):
     found = best(shared / "data/gf/MiniLangEng.pgf", 30, "Eng")
     negative = [tree for tree in found if "PNeg" in tree]
     assert len(found) == 30 and 1 <= len(negative) <= 3
+    assert max(len(text.split()) for text in found.values()) <= 8
+    words = {name for tree in found for name in re.findall(r"\w+_(?:N|A|V2?)\b", tree)}
+    assert len(words) >= 20  # the parts around each function show words too
     assert not any("PNeg" in tree or "TAnt" in tree for tree in list(found)[:20])

@@ -39,7 +39,7 @@ def test_a_sheet_comes_back_and_its_correction_xfails_until_the_grammar_gives_it
     example.check_gf("--grammar-approve")
     assert command("gf", "trees", example.pgf, "-l", "Spa", "--best", 6, "-o", "out.csv") == (0, "")
     first, *others = (each.row for each in read_sheet(example.root / "out.csv").rows)
-    assert len(others) == 5 and first.gloss == "the coffee is too cold"
+    assert len(others) == 5 and first.gloss == "a coffee please"
     wrong = next(each for each in (first, *others) if "sapo" in each.sentence)
     right = next(each for each in (first, *others) if "sapo" not in each.sentence)
     unread = [each for each in (first, *others) if each not in (wrong, right)]
