@@ -18,7 +18,7 @@ DATA = Path(os.environ["PYTEST_GRAMMAR_SHARED"], "data", "fcfg")
 FLOW = "import sys; from pytest_grammar.cli.main import main; sys.exit(main())"
 NLTK_LOAD = "import nltk, sys; nltk.grammar.FeatureGrammar.fromstring(open(sys.argv[1]).read())"
 # Random edits of each kind; and a rule that a quarter of the witnesses use, which is edited too.
-EDITS_OF_A_KIND = 3
+EDITS_OF_A_KIND = 2
 MUCH_USED_LINE = 104
 SIGN = re.compile(r"(?<=[\[ ])[+-](?=[a-z])")
 

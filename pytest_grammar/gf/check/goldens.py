@@ -1,4 +1,4 @@
-"""The golden format of one language. docs/gf.md describes it."""
+"""The golden format of one language. docs/golden-files.md describes it."""
 
 from __future__ import annotations
 

@@ -13,7 +13,7 @@ from pathlib import Path
 from pytest_grammar.core.errors import GrammarError, ProgramError
 from pytest_grammar.core.system.programs import find_program
 from pytest_grammar.gf.pgf.model import Grammar
-from pytest_grammar.gf.pgf.objects import object_keys, objects_in, unpack_objects
+from pytest_grammar.gf.pgf.objects import object_keys, objects_in, put_objects, unpack_objects
 from pytest_grammar.gf.pgf.reader import read_grammar
 from pytest_grammar.gf.pgf.sources import INSTALL_GF, make_quietly
 from pytest_grammar.gf.settings import Settings
@@ -73,12 +73,8 @@ class Builder:
             raise ProgramError(f"compiling the earlier sources needs `gf`: {INSTALL_GF}")
         settings = self.write(version)
         search = SearchPath(settings.sources[0], settings.source_path)
-        folder, now = search.main.path.parent, time.time()
-        keys = object_keys(search)
-        for name, key in keys.items():
-            if key in self._objects and Path(name).name == name:
-                (folder / f"{name}.gfo").write_bytes(self._objects[key])
-                os.utime(folder / f"{name}.gfo", (now, now))
+        folder, keys = search.main.path.parent, object_keys(search)
+        put_objects(folder, keys, self._objects)
         try:
             made = make_quietly(program, settings, folder, self._timeout)
         finally:

@@ -66,7 +66,7 @@ class Substitutes:
         return heapq.nsmallest(most, usable, key=rank)
 
     def _may_stand(self, name: str) -> bool:
-        """Whether it stands for its class, or is as plain as the word that does, which has been read often."""
+        """Whether it stands for its class, or is as plain as the word that does and was read often."""
         costs, model = self._analysis.costs, self._analysis.models.get(name, name)
         return model == name or (self._times_used[model] >= _OFTEN and costs.get(name) == costs.get(model))
 

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import hashlib
 import io
+import os
+import time
 import zipfile
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -35,9 +38,26 @@ def objects_in(folder: Path, keys: Mapping[str, str]) -> dict[str, bytes]:
     return {key: file.read_bytes() for key, file in files.items() if file.is_file()}
 
 
-def pack_objects(folder: Path, searches: Sequence[SearchPath]) -> bytes:
-    """An archive of `objects_in` the folder."""
-    objects = {key: data for each in searches for key, data in objects_in(folder, object_keys(each)).items()}
+def put_objects(folder: Path, keys: Mapping[str, str], objects: Mapping[str, bytes]) -> None:
+    """Writes the `.gfo` file of each module that is among the objects, all of one date, for `gf` to find."""
+    now = time.time()
+    for name, key in keys.items():
+        if key in objects and Path(name).name == name:
+            (folder / f"{name}.gfo").write_bytes(objects[key])
+            os.utime(folder / f"{name}.gfo", (now, now))
+
+
+def shared_keys(searches: Sequence[SearchPath]) -> dict[str, str]:
+    """The `object_keys` of several sources, without a name that means different modules to them."""
+    pairs = {pair for search in searches for pair in object_keys(search).items()}
+    meanings = Counter(name for name, _ in pairs)
+    return {name: key for name, key in sorted(pairs) if meanings[name] == 1}
+
+
+def pack_objects(latest: Mapping[str, bytes], earlier: Mapping[str, bytes]) -> bytes:
+    """An archive of the latest objects, and of as many earlier ones again, for the approved version."""
+    others = [(key, data) for key, data in earlier.items() if key not in latest]
+    objects = {**latest, **dict(others[: len(latest)])}
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         for key, data in objects.items():

@@ -17,7 +17,14 @@ from pytest_grammar.core.system.files import make_plain_folder, write_atomically
 from pytest_grammar.core.system.programs import Finished, find_program, run_program
 from pytest_grammar.core.system.text import read_bytes
 from pytest_grammar.gf.pgf.compile_errors import CompileError, compile_error
-from pytest_grammar.gf.pgf.objects import objects_file, pack_objects
+from pytest_grammar.gf.pgf.objects import (
+    objects_file,
+    objects_in,
+    pack_objects,
+    put_objects,
+    shared_keys,
+    unpack_objects,
+)
 from pytest_grammar.gf.settings import Settings
 from pytest_grammar.gf.source.search import SearchPath, library_options
 
@@ -47,6 +54,7 @@ def compile_sources(
     """The PGF that `gf` makes of the sources, under the grammar's name in `cache`.
 
     It is made again when a module that `gf` says it read changes, or another file takes its place.
+    Modules that no edit reaches are not compiled again.
     """
     from filelock import FileLock  # slow to import, and most grammars have no `sources`
 
@@ -64,18 +72,33 @@ def compile_sources(
             if compiled.is_file() and stamped == file_digest(compiled):
                 return compiled
             before = _key(program, settings)
+            earlier = _earlier_objects(compiled, program, settings, read)
             with tempfile.TemporaryDirectory() as scratch:
+                keys = shared_keys(_search_paths(settings))
+                put_objects(Path(scratch), keys, earlier)
                 made, read = run_gf(program, settings, Path(scratch), timeout)
-                objects = pack_objects(Path(scratch), _search_paths(settings))
+                objects = pack_objects(objects_in(Path(scratch), keys), earlier)
             key = _key(program, settings, *read)
             write_atomically(compiled, made)
             if read[0] and before == _key(program, settings):  # or a source was saved while gf ran
-                write_atomically(objects_file(compiled), objects)
+                write_atomically(archive := objects_file(compiled), objects)
                 save_json(cache / listing, read)
                 remember(cache, stamp, key, file_digest(compiled))
+                surroundings = _key(program, settings, *read, with_sources=False)
+                remember(cache, f"{archive.name}.json", surroundings, file_digest(archive))
     except OSError as error:
         raise InputError(grammar, f"cannot be compiled into the cache: {error.strerror}") from None
     return compiled
+
+
+def _earlier_objects(compiled: Path, program: str, settings: Settings, read: object) -> dict[str, bytes]:
+    """The modules of earlier compilations, if only sources have changed since. Their keys cover those."""
+    archive = objects_file(compiled)
+    if not _is_listing(read) or not archive.is_file():
+        return {}
+    surroundings = _key(program, settings, *read, with_sources=False)
+    is_current = recall(compiled.parent, f"{archive.name}.json", surroundings) == file_digest(archive)
+    return unpack_objects(archive) if is_current else {}
 
 
 def optimised(pgf: Path, folder: Path) -> Path:
@@ -184,13 +207,27 @@ def _search_paths(settings: Settings) -> list[SearchPath]:
     return paths
 
 
-def _key(program: str, settings: Settings, modules: Sequence[str] = (), folders: Sequence[str] = ()) -> str:
-    """A digest of every file that could be one of the modules, or of those that the headers name."""
+def _key(
+    program: str,
+    settings: Settings,
+    modules: Sequence[str] = (),
+    folders: Sequence[str] = (),
+    *,
+    with_sources: bool = True,
+) -> str:
+    """A digest of every file that could be one of the modules, or of those that the headers name.
+
+    Without `with_sources`, it leaves out the text of those that `object_keys` covers, but for its options.
+    """
     facts = (program, os.stat(program).st_mtime_ns, settings.sources, modules, folders)
     digest = hashlib.sha256(ascii(facts).encode())
     searched = [Path(folder) for folder in folders]
     for search in _search_paths(settings):
-        for name in dict.fromkeys([*search.imported(), *modules]):
+        imported = search.imported()
+        digest.update(ascii([option.text for option in search.main.options]).encode())
+        for name in dict.fromkeys([*imported, *modules]):
+            covered = None if with_sources else imported.get(name)
             for path in search.files(name, searched):
-                digest.update(os.fsencode(path) + hashlib.sha256(read_bytes(path)).digest())
+                data = b"" if covered and path == covered.path else read_bytes(path)
+                digest.update(os.fsencode(path) + hashlib.sha256(data).digest())
     return digest.hexdigest()

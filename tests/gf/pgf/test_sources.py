@@ -1,8 +1,11 @@
+import os
 import shutil
 
 import pytest
 
 from pytest_grammar.core.errors import InputError, ProgramError
+from pytest_grammar.gf.pgf.sources import compile_sources
+from pytest_grammar.gf.settings import Settings
 from tests.gf.edits import GRAMMARS
 
 
@@ -28,6 +31,40 @@ def test_sources_are_compiled_into_the_cache_when_they_change(gf, sources):
     assert not sources.check().failed and compiled.stat().st_mtime_ns == written
     edit(sources.folder / "ZooEng.gf", '"owls"', '"owlz"')
     assert sources.check().causes == {"owl_N"}
+
+
+def test_modules_compiled_earlier_change_no_byte(gf, tmp_path):
+    files = {
+        "T.gf": "abstract T = { cat S ; fun A, B : S ; }",
+        "Res.gf": 'resource Res = { oper word : Str -> Str = \\w -> w + "s" ; }',
+        "Other.gf": 'resource Other = { oper b : Str = "bé" ; }',
+        "TEng.gf": 'concrete TEng of T = open Res, Other in { lin A = {s = word "a"} ; B = {s = b} ; }',
+    }
+    for name, text in files.items():
+        (tmp_path / name).write_text(text, encoding="utf-8")
+    settings, seen = Settings(sources=(tmp_path / "TEng.gf",)), set()
+    edits = [
+        ("TEng.gf", '"a"', '"o"'),
+        ("Res.gf", '"s"', '"z"'),
+        ("T.gf", "cat S", "flags startcat = S ; cat S"),
+        ("Res.gf", '"z"', '"s"'),
+        ("TEng.gf", "concrete", "--# -coding=latin1\nconcrete"),
+        ("Other.gf", '"b', '"c'),
+    ]
+    compile_sources(tmp_path / "T.pgf", settings, tmp_path / "warm")
+    for step, (name, old, new) in enumerate(edits):
+        file = tmp_path / name
+        file.write_text(file.read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
+        os.utime(file, (0, 0))  # gf would take any object for newer
+        if name == "Other.gf":
+            archive = tmp_path / "warm/T.pgf.gfo.zip"
+            archive.write_bytes(archive.read_bytes().replace(b"word", b"ward"))
+        warm, cold = (
+            compile_sources(tmp_path / "T.pgf", settings, tmp_path / n) for n in ("warm", str(step))
+        )
+        assert warm.read_bytes() == cold.read_bytes()
+        seen.add(cold.read_bytes())
+    assert len(seen) >= len(edits) - 1
 
 
 def test_every_folder_of_the_source_path_is_searched_beside_the_sources_own(gf, project):
