@@ -257,7 +257,7 @@ class Matching:
         return [
             new
             for new, old in self.former.items()
-            if new.rules and new not in explained and _keys(old) != _keys(new)
+            if new.rules and new not in explained and not _do_the_same(old, new)
         ]
 
     def _merged(self) -> list[Slot]:
@@ -313,5 +313,5 @@ def _same_name(old: Statement, new: Statement) -> bool:
     return bool(old.name) and old.name == new.name
 
 
-def _keys(statement: Statement) -> list[object]:
-    return [rule_key(rule) for rule in statement.rules]
+def _do_the_same(old: Statement, new: Statement) -> bool:
+    return [*map(rule_key, old.rules)] == [*map(rule_key, new.rules)]

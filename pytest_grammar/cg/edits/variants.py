@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import dataclasses
 import functools
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -126,11 +125,11 @@ class Variants:
 
 def with_only(grammar: Grammar, rules: Sequence[Rule]) -> Grammar:
     """The grammar with copies of these rules in place of its own. It has no text for vislcg3."""
-    copies = {rule: copy.copy(rule) for rule in rules}
-    for number, rule in enumerate(copies.values()):
+    copies = {rule: rule.copy() for rule in rules}
+    for number, (original, rule) in enumerate(copies.items()):
         rule.number = number
         rule.parent = copies[rule.parent] if rule.parent else None
-        rule.children = [copies[child] for child in rule.children]
+        rule.children = [copies[child] for child in original.children]
     return dataclasses.replace(grammar, rules=list(copies.values()), standalone="", statements=[])
 
 

@@ -5,12 +5,16 @@ The analyser has no say, so that an edit to a dictionary never changes which tes
 
 from __future__ import annotations
 
+import itertools
 import re
+from collections.abc import Iterable
 
 from pytest_grammar.cg.grammar.model import Grammar
 
 # A grammar that names so many of the commonest English words is a grammar of English.
 ENGLISH_WORDS_NAMED = 4
+# One that names fewer words than this says too little of its language.
+FEW_WORDS = 20
 
 _WORD = re.compile(r"[^\W\d_][\w'’/@-]*")
 _CODE = re.compile(
@@ -45,14 +49,14 @@ class ProseTest:
     """Tells remarks from sentences in one grammar, whose own tags and set names give a remark away."""
 
     def __init__(self, grammar: Grammar) -> None:
-        quoted = (tag for tag in grammar.spellings if tag.startswith('"'))
+        quoted = {tag for tag in grammar.spellings if tag[0] == '"'}
         self._words = {tag.rpartition('"')[0].strip('"<>').casefold() for tag in quoted}
-        self._tags = {tag for tag in grammar.spellings if not tag.startswith('"')}
+        self._tags = grammar.spellings - quoted
         self._sets = set(grammar.sets)
         is_english = len(self._words & _ENGLISH) >= ENGLISH_WORDS_NAMED or grammar.path.name.endswith(
             (".eng.rlx", "english.rlx")
         )
-        self._foreign = frozenset() if is_english or _is_toy(grammar) else _ENGLISH - self._words
+        self._foreign = frozenset() if is_english or _is_toy(quoted) else _ENGLISH - self._words
 
     @property
     def key(self) -> object:
@@ -98,6 +102,7 @@ class ProseTest:
         return is_tag or is_set
 
 
-def _is_toy(grammar: Grammar) -> bool:
+def _is_toy(quoted: Iterable[str]) -> bool:
     """Whether the grammar names too few words to tell what its language is not."""
-    return sum(tag.startswith('"') and any(map(str.isalpha, tag[:-1])) for tag in grammar.spellings) < 20
+    words = (tag for tag in quoted if any(map(str.isalpha, tag[:-1])))
+    return len(list(itertools.islice(words, FEW_WORDS))) < FEW_WORDS

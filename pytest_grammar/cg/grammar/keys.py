@@ -39,4 +39,6 @@ def context_key(context: Context, rule: Rule) -> Hashable:
 
 def _written_tags(rule: Rule) -> Hashable:
     """The tags that the rule adds or takes out, in order: a set's digest ignores that order."""
+    if rule.new_tags is None and rule.old_tags is None:
+        return ()
     return tuple(tuple(tag.key for tag in each.tags()) for each in (rule.new_tags, rule.old_tags) if each)

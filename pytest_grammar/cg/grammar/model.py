@@ -123,6 +123,12 @@ class Rule:
     def __repr__(self) -> str:
         return f"<{self.id} line {self.line}>"
 
+    def copy(self) -> Rule:
+        """A copy without the rules inside it, which keeps what has been worked out."""
+        copy = object.__new__(Rule)
+        copy.__dict__ = {**vars(self), "children": []}
+        return copy
+
     def rewrite(self, flags: frozenset[RuleFlag], contexts: tuple[Context, ...]) -> None:
         """Gives it other flags and contexts, and forgets what was worked out from the old. For the parser."""
         self.flags, self.contexts = flags, contexts

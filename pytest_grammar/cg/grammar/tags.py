@@ -72,7 +72,7 @@ def is_lemma(text: str) -> bool:
 
 
 _MAGIC = re.compile(r"_(TARGET|MARK|ATTACHTO|LEFT|RIGHT|ENCL|SAME_BASIC|C[1-9])_")
-_WILDCARDS = ('".*"', '"<.*>"', "<.*>")
+WILDCARDS = ('".*"', '"<.*>"', "<.*>")
 _SUFFIXED = re.compile(r'(".*"|<.*>|/.*/)([rivlp]{1,5})', re.DOTALL)
 _CODE_POINT = re.compile(r"\\u(?:([0-9a-fA-F]{4})|\{([0-9a-fA-F]{1,5})\})")
 _ESCAPE = re.compile(r"\\(.?)", re.DOTALL)
@@ -147,7 +147,7 @@ def _suffixed_tag(source: str, text: str, suffix: str) -> Tag:
         return Tag(
             source, text, TagKind.UNMODELLED if has_unsettled_case(text) else TagKind.ICASE, suffix=suffix
         )
-    if text in _WILDCARDS and not slashed:
+    if text in WILDCARDS and not slashed:
         if "i" in suffix:
             return Tag(source, text, TagKind.ICASE, suffix="i")  # CG-3 takes ".*"ri for the text itself
         return Tag(source, text, TagKind.WILDCARD, Pattern(f"^{text}$", False), suffix=suffix)

@@ -16,9 +16,9 @@ _UNFIT_FOR_IDS = re.compile(r":(?=:|$)|^:|[\[\]\x00-\x1f]")
 
 
 def name_rules(grammar: Grammar) -> None:
-    """Sets the `digest` and the `id` of every rule."""
+    """Sets the `id` of every rule, and the `digest` of each that has none."""
     for rule in grammar.rules:
-        rule.digest = rule_digest(rule)
+        rule.digest = rule.digest or rule_digest(rule)
     name_uses = Counter((rule.kind, rule.name) for rule in grammar.rules)
     id_uses: dict[str, int] = {}
     for rule in grammar.rules:

@@ -6,7 +6,6 @@ import contextlib
 import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
 
 from pytest_grammar.cg.grammar.kinds import RECENT, RuleKind
 from pytest_grammar.cg.grammar.model import (
@@ -17,6 +16,7 @@ from pytest_grammar.cg.grammar.model import (
     Rule,
     StatementSpan,
 )
+from pytest_grammar.cg.grammar.tags import Tag
 from pytest_grammar.cg.grammar.under_options import apply_options
 from pytest_grammar.cg.syntax.command_line import KEYWORDS, SETTING, CommandLineReader, configured_options
 from pytest_grammar.cg.syntax.context_reader import ContextReader
@@ -229,11 +229,14 @@ class _Parser:
         name = name or ""
         number = len(self.grammar.rules)
         self._copy_head(scanner, kind, name, number, start, head)
-        rule = Rule(
-            number, kind, parent.section if parent else self.section, scanner.path, self.memo.first_line,
-            templates=self.grammar.templates, name=name, wordform=wordform, parent=parent,
-            **self.memo.read(scanner, start, lambda: self._rule_body(scanner, kind, start)),
-        )  # fmt: skip
+        written = self.memo.read(
+            scanner, start, lambda: self._rule_body(scanner, kind, start, name, wordform)
+        )
+        rule = written.copy()
+        rule.number, rule.file, rule.line = number, scanner.path, self.memo.first_line
+        rule.section, rule.templates = parent.section if parent else self.section, self.grammar.templates
+        if parent or rule.wordform is not wordform:
+            rule.parent, rule.wordform, rule.digest = parent, wordform, ""
         self.grammar.rules.append(rule)
         if parent:
             parent.children.append(rule)
@@ -256,11 +259,20 @@ class _Parser:
             del self.grammar.rules[number:]
             self.copy.replace(scanner, start, scanner.at)
 
-    def _rule_body(self, scanner: Scanner, kind: RuleKind, start: int) -> dict[str, Any]:
+    def _rule_body(
+        self, scanner: Scanner, kind: RuleKind, start: int, name: str, wordform: Tag | None
+    ) -> Rule:
+        """The rule as it would be anywhere, with all that its text alone decides. Grammars get copies."""
         fields = self.rules.read(scanner, kind)
-        fields["set_names"] = tuple(dict.fromkeys(self.memo.usage.names))
-        fields["text"] = scanner.one_line(start, scanner.at) + " ;"
-        return fields
+        rule = Rule(
+            0, kind, NULL_SECTION, scanner.path, 0, templates={}, name=name, wordform=wordform, **fields
+        )
+        rule.set_names = tuple(dict.fromkeys(self.memo.usage.names))
+        rule.text = scanner.one_line(start, scanner.at) + " ;"
+        if not self.memo.usage.templates:
+            rule.digest = rule_digest(rule)
+            _ = rule.tested_sets, rule.position_flags
+        return rule
 
     def _copy_head(
         self, scanner: Scanner, kind: RuleKind, name: str, number: int, start: int, head: int

@@ -2,14 +2,25 @@
 
 from __future__ import annotations
 
+import dataclasses
 import functools
 import re
 
 from pytest_grammar.cg.grammar.model import Grammar
 from pytest_grammar.cg.grammar.patterns import PatternError
-from pytest_grammar.cg.grammar.tags import BEGIN, END, Tag, TagKind, is_lemma, is_wordform, parse_tag
+from pytest_grammar.cg.grammar.tags import (
+    BEGIN,
+    END,
+    WILDCARDS,
+    Tag,
+    TagKind,
+    is_lemma,
+    is_wordform,
+    parse_tag,
+)
 from pytest_grammar.cg.syntax.memo import Memo
 from pytest_grammar.cg.syntax.scanner import Scanner, spelling_hint
+from pytest_grammar.core.results import Finding
 
 _ONLY_A_PREFIX = re.compile(r"\^*(?:META:|L?VAR:|SET:|[VP]STR:)?")
 _VARIABLE_STRING_WITH_PREFIX = re.compile(r'\^*(?:META:(?=["</].*["/>][ril]*[vp])|(?:META|L?VAR):[VP]STR:)')
@@ -30,6 +41,7 @@ class TagReader:
         # Sets named in variable strings, with their places. They may be defined further down.
         self.set_uses: list[tuple[str, Scanner, int]] = []
         self._known: dict[str, Tag] = {}
+        self._wildcards: dict[str, tuple[Tag, int]] = {}  # the first of each text, with its line
 
     def read(self, scanner: Scanner, stop: str = "", strict: bool = True) -> Tag:
         """Reads one tag. With `strict`, it must obey STRICT-TAGS."""
@@ -50,7 +62,7 @@ class TagReader:
         tag = self._known.get(source) or self._new(source, scanner, start)
         if tag.kind is TagKind.LINE:
             self._memo.has_line_patterns = self._memo.usage.has_line_patterns = True
-        elif tag.kind is TagKind.VARIABLE or (tag.kind is TagKind.VARSTRING and "{" in tag.text):
+        elif tag.text in WILDCARDS or tag.kind is TagKind.VARIABLE or _names_sets(tag):
             self._memo.usage.is_repeatable = False
         if strict and self.strict and tag.text not in self.strict and self._must_be_declared(tag):
             hint = spelling_hint(tag.text, sorted(self.strict)) or "add it to STRICT-TAGS"
@@ -66,8 +78,21 @@ class TagReader:
             raise scanner.error("expected a tag", hint, start)
         if tag.kind is not TagKind.PLAIN:
             self._check_special(tag, scanner, start)
-        self._known[source] = self._memo.tags[source] = tag
+        self._memo.tags[source] = tag
+        if tag.text in WILDCARDS and tag.kind in (TagKind.PLAIN, TagKind.WILDCARD):
+            tag = self._as_first_spelt(tag, scanner, start)
+        self._known[source] = tag
         return tag
+
+    def _as_first_spelt(self, tag: Tag, scanner: Scanner, start: int) -> Tag:
+        """CG-3 cannot tell `".*"r` from `".*"`, and takes both for whichever it meets first."""
+        first, line = self._wildcards.setdefault(tag.text, (tag, scanner.line_of(start)))
+        if first.kind is tag.kind:
+            return tag
+        if first.kind is TagKind.PLAIN:
+            message = f"CG-3 ignores the r of every {tag.source}, since line {line} has it without one; add it there"
+            self.grammar.warnings.append(Finding("ignored-text", scanner.place(start), message))
+        return dataclasses.replace(first, source=tag.source)
 
     def _check_special(self, tag: Tag, scanner: Scanner, start: int) -> None:
         source = tag.source
@@ -105,6 +130,10 @@ class TagReader:
         else:
             return True
         return option in self.grammar.options
+
+
+def _names_sets(tag: Tag) -> bool:
+    return tag.kind is TagKind.VARSTRING and "{" in tag.text
 
 
 def _pattern_fault(tag: Tag) -> str | None:

@@ -37,6 +37,8 @@ CMDARGS += -o --unsafe ;
 ADD BA (a) ;
 ADD ("{BA}"v) (b) ;
 REMOVE (/a\ b/l) ;
+REMOVE (".*") ;
+REMOVE (".*"r) ;
 LIST Veto2 = a ^b ;
 LIST Veto2 += d ;
 SET Both = AB ∩ BA ;

@@ -4,11 +4,14 @@ import re
 
 import pytest
 
+from pytest_grammar.cg.engine.runner import Engine
 from pytest_grammar.cg.grammar.model import AFTER_SECTIONS, ANY_SUB, BEFORE_SECTIONS, NULL_SECTION, Position
+from pytest_grammar.cg.streams.cg_format import parse_passage
 from pytest_grammar.cg.syntax import parser, set_reader
 from pytest_grammar.cg.syntax.parser import parse_grammar, read_grammar
 from pytest_grammar.core.errors import InputError
 from tests.cg.fuzz import GRAMMAR, disagreement, rules_in_vislcg3
+from tests.cg.programs import traced_rules
 from tests.cg.words import needs, program, write
 
 START = 'DELIMITERS = "<.>" ;\nLIST N = n ;\n'
@@ -286,3 +289,13 @@ def test_a_repeated_context_has_its_own_line():
         assert rule.contexts[0].idle_barrier == 0
         assert rule.set_names == ("N",)
     assert [use.line for use in grammar.tag_uses["t"]] == [3, 4]
+
+
+@needs("vislcg3")
+@pytest.mark.parametrize("text", ['".*"', '"<.*>"', "<.*>"])
+@pytest.mark.parametrize(("first", "second", "fires"), [("r", "", True), ("", "r", False)])
+def test_a_wildcard_and_its_plain_text_are_both_the_one_that_comes_first(text, first, second, fires):
+    grammar = parse_grammar(f"LIST A = {text}{first} ;\nREMOVE (v) IF (0 ({text}{second})) ;\n")
+    passage = parse_passage('"<a>"\n\t"a" n <x>\n\t"a" v <x>\n')
+    assert bool(traced_rules(grammar, [passage])) == bool(Engine(grammar).replay(passage).firings) == fires
+    assert [each.place.line for each in grammar.warnings] == ([] if fires else [2])
