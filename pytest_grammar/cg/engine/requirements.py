@@ -3,25 +3,30 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Hashable, Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence, Set
+from typing import NamedTuple, TypeAlias
 
+from pytest_grammar.cg.engine.matching import CACHED_TEXTS, UnsureMatch, text_matches
 from pytest_grammar.cg.grammar.flags import LOOKING, PositionFlag
 from pytest_grammar.cg.grammar.kinds import ATTACHING, RELATING, RuleKind
 from pytest_grammar.cg.grammar.model import Context, Grammar, Rule
 from pytest_grammar.cg.grammar.sets import Combination, Member, ReadingSet, TagList, Unified
 from pytest_grammar.cg.grammar.tags import BEGIN, END, Tag, TagKind
+from pytest_grammar.cg.streams.cg_format import tags_in
 
 # A guess at how much more often a tag occurs than a lemma.
 TAG_WEIGHT = 10
-# `may_act` looks for each tag of a requirement in the text, which pays only for lists shorter than this.
-MAX_SPELLINGS = 100
+# Stands for what rules have written, where that cannot be told.
+ANY_TAGS = "\n"
 
 PLANES = (0, 0, 0, -1, 1, 2, None, None)  # the offset each looks at; None for anywhere
 
 # These give a cohort tags that the rule does not list.
 _UNLISTED = ATTACHING | RELATING | {RuleKind.SPLITCOHORT, RuleKind.MERGECOHORTS}
 _PASSING = frozenset((PositionFlag.NO_PASS_ORIGIN, PositionFlag.PASS_ORIGIN))
+
+# The plain tags that meet a requirement, and a test for any others.
+_Test: TypeAlias = tuple[set[str], Callable[[str], bool] | None]
 
 
 class Requirement(NamedTuple):
@@ -40,7 +45,8 @@ class Requirements:
         self._around = functools.cache(lambda context: list(self._find_around(context)))
         self._of_wordform = functools.cache(lambda tag: self._of_set(TagList([(tag,)])))
         self._placed: dict[Hashable, list[tuple[int, TagList]]] = {}
-        self._spellings: dict[Hashable, list[list[str]]] = {}
+        self._test = functools.cache(self._make_test)
+        self._tests: dict[Hashable, list[_Test]] = {}
 
     def of_rule(self, rule: Rule) -> list[tuple[int | None, Requirement]]:
         """The rule's requirements, the rarest first, each with its offset; None stands for anywhere."""
@@ -64,20 +70,28 @@ class Requirements:
                         break
         return self._placed[key]
 
-    def spellings(self, rule: Rule) -> list[list[str]]:
-        """The texts of the tags of each requirement that has a few plain ones."""
+    def are_met(self, rule: Rule, tags: Set[str]) -> bool:
+        """Whether the rule's requirements are met somewhere among these tags."""
         key = rule.target, rule.wordform, _deciding_contexts(rule)
-        if key not in self._spellings:
-            needs = (
-                [tag for each in need.lists for tag in self.triggers[each]] for _, need in self.of_rule(rule)
-            )
-            self._spellings[key] = [
-                [tag.text for tag in tags]
-                for tags in needs
-                if len(tags) < MAX_SPELLINGS
-                and all(tag.kind is TagKind.PLAIN and tag.text not in (BEGIN, END) for tag in tags)
-            ]
-        return self._spellings[key]
+        if key not in self._tests:
+            self._tests[key] = [self._test(each.lists) for _, each in self.of_rule(rule)]
+        for plain, matches in self._tests[key]:
+            if plain.isdisjoint(tags) and not (matches and any(map(matches, tags))):
+                return False
+        return True
+
+    def _make_test(self, lists: tuple[TagList, ...]) -> _Test:
+        triggers = [tag for each in lists for tag in self.triggers[each]]
+        patterns = [tag for tag in triggers if tag.kind is not TagKind.PLAIN]
+
+        @functools.lru_cache(CACHED_TEXTS)
+        def matches(text: str) -> bool:
+            try:
+                return any(text_matches(tag, text) for tag in patterns)
+            except UnsureMatch:
+                return True
+
+        return {tag.text for tag in triggers if tag.kind is TagKind.PLAIN}, matches if patterns else None
 
     def _find_around(self, context: Context | None) -> Iterator[tuple[int | None, Requirement]]:
         offset: int | None = 0
@@ -118,23 +132,34 @@ class Requirements:
         )
 
 
-def may_act(rule: Rule, grammar: Grammar, text: str) -> bool:
-    """Whether an input's text has every tag that the rule needs. Cheaper than parsing the input."""
-    # A protected reading counts as selected, and merely trying a rule on a contested set has an effect.
-    if RuleKind.PROTECT in grammar.kinds or (grammar.contested_sets and "\t\t" in text):
+def may_act(rules: Iterable[Rule], grammar: Grammar, text: str, written: str = "") -> bool:
+    """Whether one of the rules may have an effect on an input, to which others add the `written` tags."""
+    if written == ANY_TAGS or RuleKind.PROTECT in grammar.kinds:  # a protected reading counts as selected
         return True
-    for tags in grammar.shared_instance(Requirements).spellings(rule):
-        if not any(tag in text and ('"' in tag or tag in text.split()) for tag in tags):
-            return False
-    return True
+    requirements, tags = grammar.shared_instance(Requirements), tags_in(text)
+    tags.update((BEGIN, END), filter(None, written.split("\n")))
+    has_sub_readings = "\t\t" in text
+    for rule in rules:
+        if requirements.are_met(rule, tags) or (has_sub_readings and _leaves_marks(rule, grammar)):
+            return True
+    return False
 
 
-def written_by(fired: Sequence[Rule]) -> str | None:
-    """The tags that these rules can have written, as a text; None if that cannot be told."""
+def written_by(fired: Sequence[Rule]) -> str:
+    """The tags that these rules can have written, one a line; or ANY_TAGS."""
     tags = [tag for rule in fired if rule.new_tags for tag in rule.new_tags.tags()]
     if any(rule.kind in _UNLISTED for rule in fired) or any(tag.kind is TagKind.VARSTRING for tag in tags):
-        return None
-    return " ".join(sorted({tag.text for tag in tags}))
+        return ANY_TAGS
+    return "\n".join(sorted({tag.text for tag in tags}))
+
+
+def _leaves_marks(rule: Rule, grammar: Grammar) -> bool:
+    """Whether merely trying the rule can change what another sees in sub-readings."""
+    return (
+        bool(rule.sub)
+        or not grammar.contested_sets.isdisjoint(rule.tested_sets)
+        or any(_leaves_marks(each, grammar) for each in rule.children)
+    )
 
 
 def _deciding_contexts(rule: Rule) -> tuple[Context, ...]:

@@ -169,6 +169,7 @@ class OutputTests:
     def _old(self) -> OldVersion | None:
         """The version to compare with. Raises InputError when a golden file is damaged."""
         request = self._request
+        self._replayer.prepare()
         old: OldVersion | None = None
         if request.base and request.base.path:
             old = BaseVersion(request, self._today.version, request.base, request.base.path)
@@ -180,7 +181,8 @@ class OutputTests:
             lexicons = approved_lexicons(request.goldens, self._today.lexicons)
             old = ApprovedVersion(request, self._today.version, file, self._folder, lexicons)
         try:
-            _ = old and old.has_edits
+            if old and old.has_edits:
+                old.verdicts.replayer.prepare()
         except GrammarError as error:
             self._unusable = str(error).partition("\n")[0]
             return None

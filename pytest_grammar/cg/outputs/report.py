@@ -229,16 +229,23 @@ class Report:
     def _witness_outcomes(self) -> list[tuple[Record, Outcome, Outcome]]:
         """Each witness that may not give its stored output, with its outcome in the old and new version."""
         old, request, doubted = self._old, self._today.request, self._witnesses
+        stale = set(doubted)  # those of which the old version is not known to give the stored output
         if doubted and isinstance(old, ApprovedVersion) and (old.has_edits or old.is_todays):
             listed = [each.witness for each in old.file.statements if each.witness]
             runs = WitnessRuns(request.cache_dir, request.goldens.read(FILE)["grammar"], self._replayer)
-            reached = within_reach(old.matching, listed, runs.written(listed, self._old_replayer))
+            written = runs.written(listed, self._old_replayer)
+            stale = {each for each, tags in zip(listed, written, strict=True) if tags is None}
+            reached = within_reach(old.matching, listed, written)
             # One is run in any case, to learn whether today's grammar runs at all.
             doubted = list(dict.fromkeys([listed[0], *reached]))
-        passages = [each.passage() for each in doubted]
-        now = list(self._replayer.play(passages))
-        was = self._old_replayer.play(passages) if old.has_edits else now
-        return list(zip(doubted, was, now, strict=True))
+        now = dict(zip(doubted, self._replayer.play(each.passage() for each in doubted), strict=True))
+        was = dict(now)
+        if old.has_edits:
+            differing = [each for each in doubted if each in stale or not _gives(now[each], each)]
+            was.update(
+                zip(differing, self._old_replayer.play(each.passage() for each in differing), strict=True)
+            )
+        return [(each, was[each], now[each]) for each in doubted]
 
     def _drifted_witnesses(self, tally: Tally) -> Iterator[Change]:
         """The stored witnesses on which not even the old grammar gives the stored output."""
@@ -382,16 +389,14 @@ class Report:
         comparison.play(
             stored.passage()
             for at, (stored, was, now) in enumerate(self._witness_outcomes)
-            if at == 0 or not _are_alike(was, now)
+            if at == 0 or isinstance(was, Declined) or not _gives(now, was.record)
         )
         comparison.finish()
         return comparison
 
 
-def _are_alike(was: Outcome, now: Outcome) -> bool:
-    if isinstance(was, Declined) or isinstance(now, Declined):
-        return False
-    return was.record.output() == now.record.output()
+def _gives(outcome: Outcome, record: Record) -> bool:
+    return not isinstance(outcome, Declined) and outcome.record.output() == record.output()
 
 
 def _judge(corpus: CorpusText) -> Callable[..., int | None]:

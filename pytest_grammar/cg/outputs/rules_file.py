@@ -4,7 +4,7 @@
     # "<the>" | "the" det
     # "<walk>" | "walk" n | -"walk" v
 
-A blank line between statements lets git merge edits to neighbours. docs/cg-outputs.md defines the format.
+A blank line between statements lets git merge edits to neighbours. docs/golden-files.md defines the format.
 """
 
 from __future__ import annotations

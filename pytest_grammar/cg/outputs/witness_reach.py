@@ -18,8 +18,7 @@ from pytest_grammar.cg.replay.engines import Declined, Outcome, Replayer
 from pytest_grammar.cg.replay.record import Record
 from pytest_grammar.core.system.cache import recall, remember
 
-# Of a witness that gives its stored output, the tags that rules wrote on the way. None for any other
-# witness, and where the tags cannot be told.
+# Of a witness that gives its stored output, the tags that rules wrote on the way. None for any other.
 Written: TypeAlias = str | None
 
 # Asking of more rules than this whether they may act takes longer than running the witnesses.
@@ -70,11 +69,11 @@ def within_reach(matching: Matching, witnesses: Sequence[Record], written: Seque
     if not _acts_only_through_rules(matching) or any(len(rules) > MAX_RULES for _, rules in sides):
         return list(witnesses)
     # A rule inside a WITH acts only where the WITH does.
-    edited = [(rule, grammar) for grammar, rules in sides for rule in {each.outermost for each in rules}]
+    edited = [({each.outermost for each in rules}, grammar) for grammar, rules in sides if rules]
 
     def is_reached(witness: Record, tags: Written) -> bool:
-        text = f"{witness.input_text()} {tags}"
-        return tags is None or any(may_act(rule, grammar, text) for rule, grammar in edited)
+        text = witness.input_text()
+        return tags is None or any(may_act(rules, grammar, text, tags) for rules, grammar in edited)
 
     return [each for each, tags in zip(witnesses, written, strict=True) if is_reached(each, tags)]
 

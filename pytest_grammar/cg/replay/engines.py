@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
+from pytest_grammar.cg.engine.requirements import may_act
 from pytest_grammar.cg.engine.runner import Engine, Run
 from pytest_grammar.cg.engine.state import Endless, Unsupported
 from pytest_grammar.cg.grammar.kinds import RuleKind
@@ -61,6 +63,12 @@ class Replayer:
 
     def close(self) -> None:
         self._process.close()
+
+    def prepare(self) -> None:
+        """Lets vislcg3 load the grammar, which can take a second, while the caller does other work."""
+        if self._wants_vislcg3 and "_start_error" not in vars(self):
+            with contextlib.suppress(ProgramError):  # the first use raises it again
+                self._process.launch()
 
     @cached_property
     def identity(self) -> str:
@@ -141,12 +149,21 @@ class Replayer:
         return [rule.id for rule in self.grammar.rules]
 
     @cached_property
-    def _may_loop(self) -> bool:
-        return any(map(may_loop, self.grammar.rules))
+    def _may_loop(self) -> list[Rule]:
+        return list(filter(may_loop, self.grammar.rules))
+
+    @cached_property
+    def _listed_tags(self) -> str:
+        return "\n".join(
+            {tag.text for rule in self.grammar.rules if rule.new_tags for tag in rule.new_tags.tags()}
+        )
 
     def _known_loop(self, passage: Passage) -> EndlessRun | None:
         """The loop that would hang vislcg3 on a short input, as far as the built-in engine can tell."""
         if not self._may_loop or len(passage.cohorts) > MAX_SCREENED_WORDS:
+            return None
+        # A loop that needs a tag which no rule lists is left for vislcg3 to run into.
+        if not may_act(self._may_loop, self.grammar, format_passage(passage), self._listed_tags):
             return None
         return endless_run(self.engine(), passage)
 

@@ -7,7 +7,7 @@ The text is the input in the CG stream format, with a margin:
     - "walk" v
     + "walk" n @SUBJ
 
-docs/cg-outputs.md defines it. Every later release must read it.
+docs/golden-files.md defines it. Every later release must read it.
 """
 
 from __future__ import annotations

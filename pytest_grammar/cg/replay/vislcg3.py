@@ -90,6 +90,7 @@ class Vislcg3:
             self._text = self._text.replace(head, f"{head}SUB:99 ")
         self._resources = contextlib.ExitStack()
         self._running: _Running | None = None
+        self._has_loaded = False
 
     def __enter__(self) -> Vislcg3:
         return self
@@ -99,16 +100,31 @@ class Vislcg3:
 
     def close(self) -> None:
         """Ends the process. Under `watch` it is kept instead, since a large grammar takes seconds to load."""
-        if self._running and self._running.process.poll() is None:
+        if self._running and self._has_loaded and self._running.process.poll() is None:
             keep_idle(self._running.key, self._running, self._resources)
         self._resources.close()
-        self._running = None
+        self._running, self._has_loaded = None, False
 
     def start(self) -> None:
-        """Starts the process, unless it runs already.
+        """Starts the process, unless it runs already, and waits until it has loaded the grammar.
 
         Raises GrammarRefused, or another ProgramError when vislcg3 is missing or hangs.
         """
+        self.launch()
+        if self._has_loaded:
+            return
+        self._has_loaded = True
+        try:
+            self.run_text("")
+        except ProgramTimeout:
+            raise
+        except ProgramError as error:
+            raise GrammarRefused(
+                str(error).replace("stopped without an answer", "refuses this grammar")
+            ) from None
+
+    def launch(self) -> None:
+        """Starts the process, unless it runs already. Raises ProgramError when vislcg3 is missing."""
         if self._running:
             return
         program = self._arguments[0]
@@ -117,7 +133,7 @@ class Vislcg3:
         key = reads.answer(("program", program, "")), self._arguments, self._text
         idle: _Running | None = take_idle(key, self._resources)
         if idle and idle.process.poll() is None:
-            self._running = idle
+            self._running, self._has_loaded = idle, True
             return
         folder = Path(self._resources.enter_context(tempfile.TemporaryDirectory(prefix="pytest-grammar-")))
         # vislcg3 cannot load a file of a few bytes.
@@ -131,14 +147,6 @@ class Vislcg3:
         self._resources.callback(reader.join, ANSWER_SECONDS)
         self._resources.callback(_stop, process)
         self._running = running
-        try:
-            self.run_text("")
-        except ProgramTimeout:
-            raise
-        except ProgramError as error:
-            raise GrammarRefused(
-                str(error).replace("stopped without an answer", "refuses this grammar")
-            ) from None
 
     def run_text(self, text: str, *, short_inputs: bool = False) -> str:
         """Its output for a text in the CG stream format.

@@ -369,5 +369,4 @@ def answers_still_hold(
 def _may_differ(queries: RuleQueries, text: str, fired: Sequence[Rule], changed: Collection[Rule]) -> bool:
     """Whether a changed rule may act in a replay that fired these rules."""
     written = written_by([each for each in fired if each is not queries.rule])
-    grammar = queries.grammar_index.grammar
-    return written is None or any(may_act(each, grammar, f"{text} {written}") for each in changed)
+    return bool(changed) and may_act(changed, queries.grammar_index.grammar, text, written)

@@ -114,6 +114,17 @@ def read_stream(lines: Iterable[str]) -> Iterator[Cohort | str]:
         yield Cohort(head.form, tuple(readings), "".join(text), head.static_tags)
 
 
+def tags_in(text: str) -> set[str]:
+    """Every wordform, lemma and tag of an input's text. Cheaper than parsing it."""
+    tags: set[str] = set()
+    for line in map(_read_line, text.split("\n")):
+        if isinstance(line, _Indented):
+            tags.update(line.reading.tags)
+        elif isinstance(line, _Head):
+            tags.update((line.form, *line.static_tags))
+    return tags
+
+
 class _Head(NamedTuple):
     form: str
     static_tags: tuple[str, ...]

@@ -90,7 +90,7 @@ class TagReader:
         if first.kind is tag.kind:
             return tag
         if first.kind is TagKind.PLAIN:
-            message = f"CG-3 ignores the r of every {tag.source}, since line {line} has it without one; add it there"
+            message = f"CG-3 ignores the r of {tag.source}, as line {line} has that tag without it"
             self.grammar.warnings.append(Finding("ignored-text", scanner.place(start), message))
         return dataclasses.replace(first, source=tag.source)
 
