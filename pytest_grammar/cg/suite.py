@@ -12,12 +12,16 @@ from pytest_grammar.cg.chains.witnesses import ChainWitnesses
 from pytest_grammar.cg.chains.words import available_words
 from pytest_grammar.cg.examples.cases import ExampleTests
 from pytest_grammar.cg.findings.collect import FindingsCollector
+from pytest_grammar.cg.grammar.model import Rule
 from pytest_grammar.cg.lexicon.load import likely_lexicon
 from pytest_grammar.cg.lexicon.model import Lexicon
 from pytest_grammar.cg.outputs.cases import OutputTests
 from pytest_grammar.cg.settings import Settings
+from pytest_grammar.cg.solver.decision import Decision
+from pytest_grammar.cg.streams.cg_format import Passage
 from pytest_grammar.cg.syntax.parser import read_grammar
 from pytest_grammar.cg.verdicts.cases import RuleTests
+from pytest_grammar.cg.verdicts.decider import RuleDecider
 from pytest_grammar.cg.workbench.trigger.cases import TriggerTests
 from pytest_grammar.core.errors import GrammarError
 from pytest_grammar.core.results import Case, GoldenUpdate, Overview, Result
@@ -39,21 +43,25 @@ class _GrammarSuite:
         self._grammar = grammar = kept(
             "grammar", request.settings, lambda: read_grammar(request.path, like=last_kept("grammar"))
         )
-        self._rules = rules = RuleTests(request, grammar, self._lexicon)
-        self._outputs = OutputTests(request, rules)
-        rules.was_known = self._outputs.knows
-        self._examples = examples = ExampleTests(request, rules.verdicts)
-        rules.verdicts.known_witness = lambda rule: (
-            examples.witness(rule) or self._outputs.corpus_witness(rule)
+        verdicts = RuleDecider(
+            grammar,
+            request.settings,
+            self._lexicon,
+            request.engine,
+            request.cache_dir,
+            known_witness=self._known_witness,
+            revised=self._revised,
         )
-        self._chain = ChainWitnesses(request, rules.verdicts, self._lexicon)
-        self._missing = MissingFiles(request, rules.is_known)
-        if self._missing.spoils_words:
-            rules.verdicts.revised = self._missing.revised
-        elif stages_of(request.settings):
-            rules.verdicts.revised = self._chain.revised
-        self._triggers = TriggerTests(request, rules.verdicts)
-        self._findings = FindingsCollector(request, rules.verdicts, self._lexicon)
+        self._rules: RuleTests = RuleTests(
+            request, verdicts, self._lexicon, lambda rule, fault: self._outputs.knows(rule, fault)
+        )
+        self._outputs: OutputTests = OutputTests(request, self._rules)
+        self._examples = ExampleTests(request, verdicts)
+        self._chain = ChainWitnesses(request, verdicts, self._lexicon)
+        self._has_stages = bool(stages_of(request.settings))
+        self._missing = MissingFiles(request, self._rules.is_known)
+        self._triggers = TriggerTests(request, verdicts)
+        self._findings = FindingsCollector(request, verdicts, self._lexicon)
 
     def cases(self) -> Sequence[Case]:
         return [
@@ -110,6 +118,14 @@ class _GrammarSuite:
             self._chain.close()
         finally:
             self._rules.close()
+
+    def _known_witness(self, rule: Rule) -> Passage | None:
+        return self._examples.witness(rule) or self._outputs.corpus_witness(rule)
+
+    def _revised(self, rule: Rule, decision: Decision) -> Decision:
+        if self._missing.spoils_words:
+            return self._missing.revised(rule, decision)
+        return self._chain.revised(rule, decision) if self._has_stages else decision
 
     def _lexicon(self) -> Lexicon | None:
         if isinstance(self._loaded, GrammarError):

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from functools import cached_property
 
 from pytest_grammar.cg.engine.runner import Engine
-from pytest_grammar.cg.grammar.model import Grammar, Rule
+from pytest_grammar.cg.grammar.model import Rule
 from pytest_grammar.cg.lexicon.model import Lexicon
 from pytest_grammar.cg.settings import Settings
 from pytest_grammar.cg.solver.decision import Decision
@@ -26,14 +26,18 @@ class RuleTests:
     """The `cg-rule` tests of one grammar, with its golden file of rules known to be dead."""
 
     def __init__(
-        self, request: Request[Settings], grammar: Grammar, lexicon: Callable[[], Lexicon | None]
+        self,
+        request: Request[Settings],
+        verdicts: RuleDecider,
+        lexicon: Callable[[], Lexicon | None],
+        was_known: Callable[[Rule, str], bool],
     ) -> None:
-        # Whether the old version has a rule as `dead`, or as one that `loops`. The file is not asked.
-        self.was_known: Callable[[Rule, str], bool] = lambda rule, fault: False
+        """`was_known` tells whether the old version has a rule as `dead`, or as one that `loops`."""
+        self.verdicts = verdicts
         self._request = request
-        self._grammar = grammar
+        self._grammar = verdicts.grammar
         self._lexicon = lexicon
-        self.verdicts = RuleDecider(grammar, request.settings, lexicon, request.engine, request.cache_dir)
+        self._was_known = was_known
 
     @property
     def engine(self) -> Engine:
@@ -48,7 +52,7 @@ class RuleTests:
     def is_known(self, rule: Rule, fault: str) -> bool:
         """Whether the rule is approved as `dead`, or as one that `loops`."""
         is_listed = rule in self._known_as if fault == "dead" else rule.id in self._known_loops
-        return is_listed or self.was_known(rule, fault)
+        return is_listed or self._was_known(rule, fault)
 
     def run(self, case: Case) -> Result:
         """The rule's result, with the updates that would bring the golden file into line."""
@@ -129,7 +133,7 @@ class RuleTests:
     def _loop_updates(self, rule: Rule, decision: Decision) -> list[GoldenUpdate]:
         if decision.verdict == "unknown" or bool(decision.loops_on) == (rule.id in self._known_loops):
             return []
-        if decision.loops_on and self.was_known(rule, "loops"):
+        if decision.loops_on and self._was_known(rule, "loops"):
             return []
         return [GoldenUpdate(DEAD_FILE, ("loops", rule.id), rule.text if decision.loops_on else None)]
 

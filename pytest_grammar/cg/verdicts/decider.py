@@ -35,8 +35,14 @@ class RuleDecider:
         engine: EngineChoice = "auto",
         cache_dir: Path | None = None,
         index: GrammarIndex | None = None,
+        known_witness: Callable[[Rule], Passage | None] = lambda rule: None,
+        revised: Callable[[Rule, Decision], Decision] = lambda rule, decision: decision,
     ) -> None:
-        """`index` is the grammar's, where the caller has one already."""
+        """`index` is the grammar's, where the caller has one already.
+
+        `known_witness` gives words at hand that the replayer has seen fire a rule, which spare the solver.
+        `revised` may improve on a decision with what it knows beyond this grammar, such as earlier stages.
+        """
         self.grammar = grammar
         self.settings = settings or Settings()
         self.engine_choice = engine
@@ -44,10 +50,8 @@ class RuleDecider:
         self._lexicon = lexicon
         self._cache_dir = cache_dir
         self.replayer = Replayer(grammar, lambda: self.grammar_index.engine, engine)
-        # Gives words at hand that the replayer has seen fire a rule, which spare the solver.
-        self.known_witness: Callable[[Rule], Passage | None] = lambda rule: None
-        # May improve on a decision with what it knows beyond this grammar, such as its earlier stages.
-        self.revised: Callable[[Rule, Decision], Decision] = lambda rule, decision: decision
+        self._known_witness = known_witness
+        self._revised = revised
         self._decided: dict[Rule, Decision] = {}
 
     def decide(self, rule: Rule) -> Decision:
@@ -56,12 +60,12 @@ class RuleDecider:
         Raises GrammarError when the lexicon is unusable, or vislcg3 is asked for and cannot run.
         """
         if rule not in self._decided:
-            if witness := self.known_witness(rule):
+            if witness := self._known_witness(rule):
                 self._lexicon()  # an unusable one fails every rule alike
                 decision = Decision("live", witness, self.replayer.name)
             else:
                 decision = self._stored(rule) or self._work_out(rule)
-                decision = self.revised(rule, decision)
+                decision = self._revised(rule, decision)
             self._decided[rule] = self._with_builtin_loop(rule, decision)
         return self._decided[rule]
 
