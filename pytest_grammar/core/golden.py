@@ -118,8 +118,10 @@ class GoldenFolder:
             is_spaced = formalism_for(self.path).is_spaced if formalism_of(self.path) else lambda keys: False
             if path.name.startswith(FINDINGS_PREFIX):
                 is_spaced = bool  # below the top
-            text = dump_yaml(arranged(after, before, updates, is_spaced))
-            write_atomically(path, f"{_FORMAT_KEY}: {FORMAT}\n{text}".encode(), durable=True)
+            after = arranged(after, before, updates, is_spaced)
+            write_atomically(
+                path, f"{_FORMAT_KEY}: {FORMAT}\n".encode() + dump_yaml(after).encode(), durable=True
+            )
         else:
             path.unlink()
         self.written.append(path)

@@ -55,6 +55,10 @@ class LanguageEdits:
         self._base = BaseResults(results, self.comparison) if request.base else None
         results.known_causes = lambda differences: [self._cause_name(d.new.subject) for d in differences]
 
+    def close(self) -> None:
+        """Undoes its cycle with the results, so that their trees are freed without the cycle collector."""
+        self.results.known_causes = lambda differences: [None] * len(differences)
+
     @cached_property
     def comparison(self) -> Comparison | None:
         """Today's language beside the old one; None when that is the same, or cannot be had."""

@@ -42,6 +42,10 @@ class Drop(NamedTuple):
     within: str | None = None
 
 
+# Nearly every derivation has none, and a set of its own would take 200 bytes.
+_NO_DROPS: frozenset[Drop] = frozenset()
+
+
 class Site(NamedTuple):
     """A production that makes a drop, and the fields of its result in which the loss would show."""
 
@@ -192,7 +196,6 @@ class DroppedFields:
     def untested(self, probes: Iterable[Probe], drops: Iterable[Drop]) -> list[Drop]:
         """Those of the drops that none of the probes shows with the field filled."""
         pending = dict.fromkeys(drops)
-        self._held = {}
         for probe in probes:
             if not pending:
                 break
@@ -201,18 +204,20 @@ class DroppedFields:
                 with contextlib.suppress(BadTreeError):
                     for drop in self._tested(self._shown(probe), wanted):
                         pending.pop(drop, None)
+        self._held = {}
         return list(pending)
 
     def _holds(self, derivation: Derivation, pending: dict[Drop, None]) -> frozenset[Drop]:
         """The pending drops that are made anywhere in a derivation, whether or not they show."""
         held = self._held.get(derivation)
         if held is None:
-            held = frozenset()
+            held = _NO_DROPS
             for child in derivation.children:
                 if child.children and (below := self._holds(child, pending)):
-                    held |= below
+                    held = held | below if held else below
             if derivation.children and not pending.keys().isdisjoint(self._drops_of(derivation.function)):
-                held |= {drop for drop, _ in self._drops_at(derivation) if drop in pending}
+                own = {drop for drop, _ in self._drops_at(derivation) if drop in pending}
+                held = held | own if own else held
             self._held[derivation] = held
         return held
 

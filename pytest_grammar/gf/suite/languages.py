@@ -70,7 +70,7 @@ class Languages:
             golden = self.golden(language)
             if self._current is not None:
                 self.summary(self._current.language)  # while its trees are at hand
-            self._current = None
+            self._free_current()
             analysis = Analysis(self._opened.grammar, language, self._opened.settings)
             linearizer = self._opened.new_linearizer(analysis.language)
             request = self._opened.request
@@ -131,6 +131,11 @@ class Languages:
             old = comparison.old  # which has its samples already
         return findings_summary(old, base.cache_dir)
 
-    def close(self) -> None:
+    def _free_current(self) -> None:
+        if self._current is not None:
+            self._current.close()
         self._current = None
+
+    def close(self) -> None:
+        self._free_current()
         self._old_versions.clear()

@@ -166,4 +166,5 @@ class OpenedGrammar:
 
     def close(self) -> None:
         self._linearizers.clear()
+        self._runtime = None
         self._scratch.close()
