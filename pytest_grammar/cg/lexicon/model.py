@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Protocol
 
 from pytest_grammar.cg.lexicon.fst.transducer import Completeness
+from pytest_grammar.cg.lexicon.fst.word_search import WantedReading
 from pytest_grammar.cg.streams.cg_format import Reading
 
 
@@ -18,7 +19,7 @@ class WordFinder(Hashable, Protocol):
 
     def as_compound(self, form: str) -> list[str] | None: ...
 
-    def forms_with(self, lemma: str | None, wanted: list[list[str]], refused: list[str]) -> list[str]: ...
+    def forms_with(self, readings: list[WantedReading]) -> list[str] | None: ...
 
     def save(self) -> None: ...
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import dataclasses
 import functools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from pytest_grammar.cg.engine.matching import UnsureMatch
@@ -17,6 +17,7 @@ from pytest_grammar.cg.grammar.schedule import in_sections, settles_before
 from pytest_grammar.cg.settings import Budgets
 from pytest_grammar.cg.solver.contradiction import Contradiction, explain, likely_clash
 from pytest_grammar.cg.solver.decision import Decision
+from pytest_grammar.cg.solver.disambiguation import DisambiguationSearch
 from pytest_grammar.cg.solver.encoding.budget import MeteredCircuit, StepBudget
 from pytest_grammar.cg.solver.encoding.circuit import OutOfBudget
 from pytest_grammar.cg.solver.encoding.grammar_facts import varies_by_reading
@@ -26,7 +27,7 @@ from pytest_grammar.cg.solver.proof import Assumption, Proof, Prover
 from pytest_grammar.cg.solver.queries import RuleQueries, Step
 from pytest_grammar.cg.solver.refinement import Blocked, EncodingMismatch
 from pytest_grammar.cg.solver.search import Found, Search
-from pytest_grammar.cg.solver.words.vocabulary import Vocabulary
+from pytest_grammar.cg.solver.words.vocabulary import Choice, ChosenWords, Vocabulary
 
 # Helpers are tried a few at a time, since each brings the rules that are in its own way.
 HELPERS_AT_ONCE = 3
@@ -45,6 +46,8 @@ MAX_BOUND_FACTOR = 2
 # Readings of the target, and of each other word, when helpers act too: they need something to remove.
 HELPER_SLOTS = 4
 HELPER_OTHER_SLOTS = 3
+# Real words come with sub-readings, which any rule that is to keep silent may test.
+REAL_DEPTH = 2
 
 
 class _Size(NamedTuple):
@@ -61,6 +64,8 @@ class _Size(NamedTuple):
 _SMALL = _Size(slots=2, other_slots=1, margin=0, scanned=6, neighbours=0)
 _MEDIUM = _Size(slots=3, other_slots=2, margin=1, scanned=9, neighbours=3)
 _LARGE = _Size(slots=5, other_slots=3, margin=2, scanned=12, neighbours=4)
+# For the contexts of the rules that take readings from real words.
+_WIDE = _Size(slots=3, other_slots=2, margin=2, scanned=3, neighbours=3)
 
 
 def decide(queries: RuleQueries, vocabulary: Vocabulary, budgets: Budgets) -> Decision:
@@ -72,12 +77,16 @@ def decide(queries: RuleQueries, vocabulary: Vocabulary, budgets: Budgets) -> De
         return Decision("dead", reason="it stands in a section that the option --sections leaves out")
     if rule not in queries.grammar_index.positions:
         return Decision("dead", reason="it stands in the NULL-SECTION, which never runs")
+    decision = _or_unknown(lambda: _Decider(queries, vocabulary, budgets).decide())
+    if vocabulary.lexicon and (decision.verdict == "unknown" or (decision.by_lexicon and decision.blame)):
+        plain = _or_unknown(lambda: _Decider(queries, vocabulary, budgets).or_dead_on_any_words(decision))
+        return plain if plain.verdict == "dead" else decision
+    return decision
+
+
+def _or_unknown(work_out: Callable[[], Decision]) -> Decision:
     try:
-        decider = _Decider(queries, vocabulary, budgets)
-        decision = decider.decide()
-        if vocabulary.lexicon and (decision.verdict == "unknown" or (decision.by_lexicon and decision.blame)):
-            return decider.or_dead_on_any_words(decision)
-        return decision
+        return work_out()
     except RecursionError:
         return Decision("unknown", reason="the rule, with those in its way, is too deeply nested")
     except UnsureMatch as error:
@@ -92,7 +101,7 @@ class _Decider:
         self.rule = queries.rule
         self.vocabulary = vocabulary
         self.budgets = budgets
-        self.search = self._new_search()
+        self.search = self._new_search("cheap")
         self.blockers: list[Rule] = []
         self.obstacle = ""  # the best explanation so far of why there is no verdict
         self._failed_proofs: set[tuple[object, ...]] = set()
@@ -109,9 +118,15 @@ class _Decider:
         with contextlib.suppress(OutOfBudget):
             if isinstance(first := self.search.run(self._shape(_SMALL)), Found):
                 return self._live(first)
-        for size in (_MEDIUM, _LARGE):
-            if decision := self._search_in(self._shape(size)) or self._prove_any_length():
-                return decision
+        self.search.realiser = self.vocabulary
+        if decision := (
+            self._search_in(self._shape(_MEDIUM))
+            or self._prove_any_length()
+            or self._by_trimming()
+            or self._search_in(self._shape(_LARGE))
+            or self._prove_any_length()
+        ):
+            return decision
         covering = self._covering_rules()
         if (
             decision := self._with_helpers()
@@ -138,14 +153,15 @@ class _Decider:
         queries.loop = loop  # one on made-up words is not the lexicon's
         if plain.verdict != "dead" or (decision.verdict == "dead" and plain.bound and not decision.bound):
             return decision
+        self.blockers = list(plain.blame)
         return dataclasses.replace(plain, movable=plain.movable and self._fires_above(plain.blame[0]))
 
-    def _new_search(self, above: Rule | None = None) -> Search:
+    def _new_search(self, choice: Choice, above: Rule | None = None) -> Search:
         vocabulary, budgets = self.vocabulary, self.budgets
         step_budget = StepBudget.of(SEARCH_EFFORT, budgets)
         return Search(
             self.queries,
-            vocabulary,
+            ChosenWords(vocabulary, choice),
             vocabulary.rules_out,
             budgets.conflicts,
             budgets.rounds,
@@ -168,7 +184,7 @@ class _Decider:
             right=reach.near_right + min(reach.far_right, size.scanned) + max(size.margin, 1),
             slots=slots,
             other_slots=other_slots,
-            depth=max(map(sub_depth, rules)),
+            depth=max(*map(sub_depth, rules), REAL_DEPTH if self.vocabulary.has_entries else 0),
             neighbours=size.neighbours if spans else 0,
         )
 
@@ -194,6 +210,19 @@ class _Decider:
             self.obstacle = self.obstacle or f"more than {MAX_ACTING} rules stand in its way"
         except OutOfBudget:
             self.obstacle = self.obstacle or "the search used up its budget"
+        return None
+
+    def _by_trimming(self) -> Decision | None:
+        """Searches among real words that other rules must first take readings from."""
+        if not self.vocabulary.has_entries:
+            return None
+        search = self._new_search("trimmed")
+        search.step_budget = StepBudget.of(HELPERS_EFFORT, self.budgets)
+        disambiguation = DisambiguationSearch(search)
+        with contextlib.suppress(OutOfBudget):
+            if found := disambiguation.run(self._shape(_WIDE)):
+                return self._live(found)
+        self.obstacle = disambiguation.obstacle or self.obstacle
         return None
 
     def _with_helpers(self) -> Decision | None:
@@ -361,8 +390,8 @@ class _Decider:
     def _fires_above(self, other: Rule) -> bool:
         if self.rule.parent or (other.section == BEFORE_SECTIONS) != (self.rule.section == BEFORE_SECTIONS):
             return False
-        search = self._new_search(above=other)
-        with contextlib.suppress(OutOfBudget):
+        search = self._new_search("any", above=other)
+        with contextlib.suppress(OutOfBudget, PatternError):
             for size in (_SMALL, _MEDIUM):
                 if not isinstance(outcome := search.run(self._shape(size)), Blocked):
                     return isinstance(outcome, Found)

@@ -31,6 +31,7 @@ from pytest_grammar.cg.solver.encoding.effects import (
 )
 from pytest_grammar.cg.solver.encoding.grammar_facts import GrammarFacts, is_local
 from pytest_grammar.cg.solver.encoding.matchers import Carrier
+from pytest_grammar.cg.solver.removers import removers_of
 from pytest_grammar.cg.streams.cg_format import Passage, format_passage, parse_passage
 from pytest_grammar.core.errors import ProgramError
 
@@ -40,6 +41,8 @@ LoggedQuery: TypeAlias = list[Any]  # its name, its arguments and its answer, as
 # Rules that a search tries as helpers, and rules in a gap that a proof follows one by one.
 MAX_HELPERS = 24
 MAX_FOLLOWED = 60
+# Rules that a search lets take readings from one real word.
+MAX_REMOVERS = 10
 # Of the helpers, those that give or take a tag that the rule tests; the rest remove readings.
 MAX_FEEDERS = MAX_HELPERS // 3
 # How many rules before the first blocker, and after the rule itself, helpers are looked for.
@@ -178,6 +181,16 @@ class RuleQueries:
         found = self._helpers(blockers, likely, shift)
         answer = [[self._name(each), self._place(each)] for each in found]
         self.log.append(["helpers", [[*map(self._name, blockers)]], answer])
+        return found
+
+    def removers(self, text: str, kept: list[int], likely: Collection[Rule] | None = None) -> list[Rule]:
+        """Rules that may leave the one word of the text just the `kept` readings, likeliest first."""
+        index, (word,) = self.grammar_index, parse_passage(text).cohorts
+        tried = self.grammar_facts.running if likely is None else filter(index.positions.__contains__, likely)
+        misfits = {rule: misfit for rule, misfit in removers_of(word, kept, tried) if rule is not self.rule}
+        ranked = sorted(misfits, key=lambda each: (misfits[each], *index.effort(each), index.positions[each]))
+        found = [*itertools.islice(filter(self.grammar_facts.is_exact, ranked), MAX_REMOVERS)]
+        self.log.append(["removers", [text, kept], [[self._name(each), self._place(each)] for each in found]])
         return found
 
     def in_order(self, rules: Iterable[Rule]) -> list[Rule]:
@@ -344,6 +357,8 @@ def answers_still_hold(
                 continue
             # The rules that did nothing then can do nothing now, unless a changed one leads the way.
             queries.replay(text, above and by_id[above], {queries.rule, *changed, *fired})
+        elif name == "removers":
+            queries.removers(arguments[0], arguments[1], {*changed, *(by_id[each] for each, _ in answer)})
         elif name == "vislcg3":
             if answer is None or queries.vislcg3_fired is None:
                 return False

@@ -24,7 +24,7 @@ from pytest_grammar.cg.solver.encoding.cohort_state import State
 from pytest_grammar.cg.solver.encoding.effects import NOTHING
 from pytest_grammar.cg.solver.encoding.matchers import Matcher
 from pytest_grammar.cg.solver.encoding.rule_encoder import RuleEncoder
-from pytest_grammar.cg.solver.encoding.sentence import Shape, SymbolicSentence
+from pytest_grammar.cg.solver.encoding.sentence import Shape, SymbolicCohort, SymbolicSentence
 from pytest_grammar.cg.solver.encoding.set_encoder import UNBOUND, Bindings
 from pytest_grammar.cg.solver.queries import RuleQueries
 from pytest_grammar.cg.solver.refinement import (
@@ -82,6 +82,8 @@ class Search:
         self.above = above
         self.acting: list[Rule] = []
         self.tolerated: set[Rule] = set()  # cannot be kept silent, nor followed
+        self.removers: list[Rule] = []  # act on the shape's given words, and keep silent elsewhere
+        self.last_words: list[SymbolicCohort] = []  # of the latest candidate
         self.later_pass = False  # the rule is to fire only after its section has run once
 
     def let_act(self, rules: Iterable[Rule]) -> None:
@@ -97,7 +99,13 @@ class Search:
         self.refinement.limits.spurious_models = MAX_SPURIOUS_MODELS
         return self.refinement.run(_RuleFires(self, shape), self._judge)
 
+    def fires_on(self, passage: Passage) -> Found | None:
+        """The input as a witness, if it is one."""
+        outcome = self._confirmed(passage, self.queries.replay(format_passage(passage)))
+        return outcome if isinstance(outcome, Found) else None
+
     def _judge(self, candidate: Candidate) -> Found | EncodingMismatch | Interference[Rule]:
+        self.last_words = candidate.words
         replay = self.queries.replay(format_passage(candidate.passage), self.above)
         if outcome := self._confirmed(candidate.passage, replay):
             return outcome
@@ -137,6 +145,8 @@ class Search:
             if not self.later_pass and not self.queries.precedes(firing.rule):
                 return
             word = None if firing.cohort is None else candidate.words[firing.cohort]
+            if word and word.given and firing.rule in self.removers:
+                continue
             if word and word.window is word.sentence.window and firing.rule is not self.rule:
                 bound_to, bindings = seen_bindings(firing.rule, firing.attempt)
                 yield Silence(firing.rule, None if firing.rule.parent else word.index, bound_to), bindings
@@ -237,6 +247,8 @@ class _RuleFires(GoalEncoding[Rule]):
         words = window.words[1:] if silence.at is None else [window.at(silence.at)]
         for state in self._states_before(silence.rule):
             for word in filter(None, words):
+                if word.given and silence.rule in self._search.removers:
+                    continue
                 if silence.bound_to is None:
                     yield self._encoder.has_target(silence.rule, word, state)
                 else:
@@ -261,7 +273,7 @@ class _RuleFires(GoalEncoding[Rule]):
     def _run_acting_rules(self) -> State:
         """Encodes the passes up to the rule's turn, and returns the state that the rule finds."""
         search, rule = self._search, self._search.above or self._search.rule.outermost
-        acting = search.queries.in_order(search.acting)
+        acting = search.queries.in_order([*search.acting, *search.removers])
         settled = [each for each in acting if settles_before(each, rule)]
         *earlier, last = self._last_sections(rule, acting, sections_of(settled))
         state = self._encoder.input_state()
@@ -270,7 +282,7 @@ class _RuleFires(GoalEncoding[Rule]):
         members = [each for each in rules_in(acting, last) if search.queries.precedes(each)]
         if not search.later_pass:
             for each in (each for each in settled if each.iterates):
-                for word in self.sentence.window.words[1:]:
+                for word in self._words_for(each):
                     self.circuit.require(-self._encoder.fires(each, word, state))
             members = [each for each in members if each not in settled]
         return self._run_pass(last, members, state)
@@ -288,9 +300,14 @@ class _RuleFires(GoalEncoding[Rule]):
     def _run_pass(self, last_section: int, rules: list[Rule], state: State) -> State:
         states = [state]
         for rule in rules:
-            states.append(self._encoder.sweep(rule, states[-1]))
+            states.append(self._encoder.sweep(rule, states[-1], self._words_for(rule)))
         self._passes.append(_Pass(last_section, rules, states))
         return states[-1]
+
+    def _words_for(self, rule: Rule) -> list[SymbolicCohort]:
+        """The words on which the rule is encoded."""
+        words = self.sentence.window.words[1:]
+        return words if rule in self._search.acting else [word for word in words if word.given]
 
     def _states_before(self, rule: Rule) -> list[State]:
         queries = self._search.queries

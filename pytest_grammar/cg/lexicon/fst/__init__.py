@@ -12,7 +12,7 @@ Read `transducer.py` first.
     graph_facts              all its combinations of tags
     ambiguity_classes        a word of each class, when there are too many words to list
     lemma_forms              the tags and forms of one lemma
-    word_search              words with given tags
+    word_search              words with given readings
 
 The *shape* of an analysis is its tags, with x for each lemma: `x<n><sg>`. An *open* word is one that a loop
 or a character class matches, such as a number; the others are *listed*.

@@ -11,7 +11,7 @@ from pytest_grammar.cg.grammar.sets import digest_of
 from pytest_grammar.cg.lexicon.fst.lemma_forms import lemma_shapes, unlisted_forms
 from pytest_grammar.cg.lexicon.fst.transducer import Arc, Overflow, Transducer
 from pytest_grammar.cg.lexicon.fst.word_graph import WordGraph
-from pytest_grammar.cg.lexicon.fst.word_search import forms_with, stems
+from pytest_grammar.cg.lexicon.fst.word_search import WantedReading, WordSearch
 from pytest_grammar.cg.lexicon.stored.packed import Packed, pack
 from pytest_grammar.cg.lexicon.stored.survey import Survey
 from pytest_grammar.core.system.cache import recall, remember
@@ -36,7 +36,6 @@ class LookUps:
         self.survey = survey
         self._place = folder, name, survey.digest
         self._is_dirty = False
-        self._stems = functools.cache(lambda lemma: stems(self._graph, lemma))
         self.alphabet: list[str] = survey.transducer["alphabet"]
 
     def analyses(self, form: str) -> list[str] | None:
@@ -57,14 +56,15 @@ class LookUps:
         """The facts of a lemma, which is folded and has no quotes."""
         return LemmaFacts(*self._answer(f"lemma {lemma}", lambda: self._lemma_facts(lemma)))
 
-    def forms_with(self, lemma: str | None, wanted: list[list[str]], refused: list[str]) -> list[str]:
-        """Some forms that likely have the folded lemma, a tag of each `wanted` group, and none `refused`."""
-
-        def search() -> list[str]:
-            return forms_with(self._graph, self._stems(lemma), wanted, refused)
-
-        found: list[str] = self._answer(f"search {digest_of([repr((lemma, wanted, refused))])}", search)
+    def forms_with(self, readings: list[WantedReading]) -> list[str] | None:
+        """Some forms that likely have all these readings. Empty if surely none has; None if not known."""
+        question = f"search {digest_of([repr(readings)])}"
+        found: list[str] | None = self._answer(question, lambda: self._search.forms_with(readings))
         return found
+
+    @functools.cached_property
+    def _search(self) -> WordSearch:
+        return WordSearch(self._graph)
 
     def save(self) -> None:
         if self._is_dirty:

@@ -51,6 +51,9 @@ class MeteredCircuit(Circuit):
         self.step_budget = step_budget
         self._propagations = 0
 
+    def spend(self, steps: float) -> None:
+        self.step_budget.spend(steps)
+
     def variable(self) -> int:
         if self._count % GATES_PER_CHARGE == 1:
             self.step_budget.spend(GATES_PER_CHARGE * GATE)

@@ -36,6 +36,9 @@ class Circuit:
         self.clause = self._solver.add_clause
         self.clause([TRUE])
 
+    def spend(self, steps: float) -> None:
+        """Counts work that was done for this circuit elsewhere. Only a metered one has a budget for it."""
+
     def variable(self) -> int:
         self._count += 1
         if self._count > MAX_GATES:

@@ -9,7 +9,7 @@ import enum
 import functools
 import math
 import re
-from collections.abc import Iterable, Iterator, Set
+from collections.abc import Iterable, Iterator, Sequence, Set
 from typing import NamedTuple
 
 from pytest_grammar.cg.engine.matching import UnsureMatch, is_extreme, surely_matches, text_matches
@@ -184,6 +184,12 @@ class Matchers:
     def accepts(self, matcher: Matcher, text: str) -> bool:
         """Whether having this tag makes the matcher hold."""
         return matcher.carrier in (self.carrier_of(text), Carrier.ANYWHERE) and matcher.matches(text)
+
+    def holds_of(self, matcher: Matcher, texts: Sequence[str]) -> bool:
+        """Whether the matcher holds of a reading with this wordform, lemma and tags."""
+        if matcher.carrier is Carrier.LINE:
+            return matcher.matches(" ".join(texts))
+        return any(self.accepts(matcher, text) for text in texts)
 
     def of_text(self, text: str) -> Matcher:
         return self.of_tag(plain_tag(text))[0]

@@ -6,7 +6,7 @@ The counterpart of engine/actions.py.
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from pytest_grammar.cg.grammar.flags import PositionFlag, RuleFlag
@@ -135,10 +135,10 @@ class RuleEncoder:
 
         return cohort if acts == FALSE else cohort.without(is_removed)
 
-    def sweep(self, rule: Rule, state: State) -> State:
+    def sweep(self, rule: Rule, state: State, words: Iterable[SymbolicCohort] | None = None) -> State:
         """The state after the rule has gone through the window from left to right, seeing its own changes."""
         after = dict(state)
-        for word in self.sentence.window.words[1:]:
+        for word in self.sentence.window.words[1:] if words is None else words:
             after[word] = self.apply(rule, word, dict(after))
         return after
 

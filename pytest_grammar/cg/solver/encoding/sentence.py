@@ -24,6 +24,7 @@ from pytest_grammar.cg.solver.encoding.matchers import (
     Relation,
 )
 from pytest_grammar.cg.solver.encoding.tokeniser_grammars import may_share_a_token
+from pytest_grammar.cg.streams.cg_format import Cohort
 
 # Sub-readings are tied to the one above them only below this depth; ANY_SUB and the like are no real depths.
 MAX_CHAINED_DEPTH = 10
@@ -41,6 +42,7 @@ class Shape:
     other_slots: int = 1
     depth: int = 0  # of sub-readings
     neighbours: int = 0  # words in the windows before and after
+    given: tuple[tuple[int, Cohort], ...] = ()  # words that the solver is not to choose, by their index
 
 
 class Facts:
@@ -50,6 +52,7 @@ class Facts:
         self.word = word
         self.exclusive = exclusive and word.sentence.one_of_each
         self.variables: dict[Matcher, int] = {}
+        self.texts: tuple[str, ...] | None = None  # of a given word: its form, and the reading's tags
         self._kinds: dict[tuple[Carrier, bool], set[Matcher]] = {}  # by carrier and `is_one_text`
         self._any_text: dict[Carrier, int] = {}  # holds if one of the single texts so far does
 
@@ -61,6 +64,8 @@ class Facts:
 
     def _introduce(self, matcher: Matcher) -> int:
         sentence = self.word.sentence
+        if self.texts is not None:
+            return TRUE if sentence.matchers.holds_of(matcher, self.texts) else FALSE
         clause = sentence.circuit.clause
         if self.word.is_real == FALSE or sentence.rules_out(matcher):
             return FALSE
@@ -132,11 +137,25 @@ class SymbolicCohort:
         self.present: list[int] = []
         self._depths: dict[tuple[int, int], int] = {}
         self._claims: list[Claim] = []
+        self.given: Cohort | None = None
         circuit = sentence.circuit
         for slot in range(0 if sentence.proving else slots):
             self.present.append(circuit.variable() if slot else TRUE)
             if slot:
                 circuit.clause([-self.present[slot], self.present[slot - 1] if slot > 1 else is_real])
+
+    def give(self, cohort: Cohort) -> None:
+        """Puts this word here, so that every test of it is a constant. Only in a search, before any test."""
+        self.given = cohort
+        self.sentence.circuit.require(self.is_real)
+        self.present = [TRUE] * len(cohort.readings)
+        self.facts.texts = (cohort.form,)
+        for slot, reading in enumerate(cohort.readings):
+            levels = reading.levels()
+            for level in range(self.sentence.shape.depth + 1):
+                self.parts[slot, level] = facts = Facts(self)
+                facts.texts = (cohort.form, *levels[level].tags) if level < len(levels) else ()
+                self._depths[slot, level] = TRUE if level < len(levels) else FALSE
 
     def has(self, slot: int, level: int, matcher: Matcher) -> int:
         """A literal for whether the input's reading in this slot matches, at this level of sub-reading.
@@ -269,6 +288,8 @@ class SymbolicSentence:
                 earlier.next, later.previous = later, earlier
         self.words = [word for window in self.windows for word in window.words]
         self.centre = self.window.words[shape.left + 1]
+        for index, cohort in shape.given:
+            self.window.words[shape.left + 1 + index].give(cohort)
 
     @classmethod
     def for_proof(

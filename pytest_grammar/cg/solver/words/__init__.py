@@ -8,7 +8,7 @@ the model. Read `constraints.py` first, then `witness.py` and `vocabulary.py`.
     vocabulary        what searches and proofs may ask about words
     invented          made-up words, for searches
     from_lexicon      a lexicon's words, for searches
-    from_graph        further words, from the graph of an analyser that has too many to list
+    from_graph        further words, or the lack of any, from the graph of a huge analyser
     asked             what one decision asked of the lexicon, for the cache
     lexicon_clauses   what no word of a lexicon is like, for proofs
     lexicon_messages  those facts in the linguist's words

@@ -17,7 +17,7 @@ from pytest_grammar.cg.solver.encoding.matchers import Carrier, Matcher, Matcher
 from pytest_grammar.cg.solver.words.constraints import CohortConstraints, Constraint, Wanted
 from pytest_grammar.cg.solver.words.from_lexicon import LexicalVocabulary, Unmet
 from pytest_grammar.cg.solver.words.lexicon_clauses import Conflict
-from pytest_grammar.cg.solver.words.vocabulary import Refutation, Vocabulary
+from pytest_grammar.cg.solver.words.vocabulary import Choice, Refutation, Vocabulary
 from pytest_grammar.cg.streams.cg_format import Cohort
 
 
@@ -33,10 +33,12 @@ class LoggedVocabulary(Vocabulary):
     def rules_out(self, matcher: Matcher) -> bool:
         return bool(self._ask("rules_out", Wanted((Constraint(0, matcher, True),), ())))
 
-    def realise(self, required: CohortConstraints, name: str, variant: int) -> Cohort | None:
+    def realise(
+        self, required: CohortConstraints, name: str, variant: int, choice: Choice = "any"
+    ) -> Cohort | None:
         if not self.has_entries:
             return self._words.realise(required, name, variant)
-        return self._words.applied(required, self._ask("word", required.wanted, name, variant))
+        return self._words.applied(required, self._ask("word", required.wanted, name, variant, choice))
 
     def refutation_of(self, required: CohortConstraints) -> Refutation | None:
         conflict: Conflict | None = self._ask("conflict", required.wanted)

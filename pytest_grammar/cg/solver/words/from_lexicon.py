@@ -9,7 +9,7 @@ from __future__ import annotations
 import functools
 import itertools
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from typing import Literal, NamedTuple
 
 from pytest_grammar.cg.grammar.sets import digest_of
@@ -30,19 +30,17 @@ from pytest_grammar.cg.solver.words.constraints import (
     levels_required,
     meets,
 )
-from pytest_grammar.cg.solver.words.from_graph import AnalyserWords
+from pytest_grammar.cg.solver.words.from_graph import AnalyserWords, Lack, groups_for
 from pytest_grammar.cg.solver.words.invented import WordInventor
 from pytest_grammar.cg.solver.words.lexicon_clauses import LexiconClauses
 from pytest_grammar.cg.solver.words.lexicon_scope import LexicalScope
 from pytest_grammar.cg.solver.words.minimise import smallest
-from pytest_grammar.cg.solver.words.vocabulary import Vocabulary
+from pytest_grammar.cg.solver.words.vocabulary import Choice, TrimmedCohort, Vocabulary
 from pytest_grammar.cg.solver.words.word_table import Group, WordTable
 from pytest_grammar.cg.streams.cg_format import Cohort, Reading, chain_readings
 
 # Of the patterns on one reading, tried as the start of an unknown word.
 MAX_SAMPLES = 20
-# Searches of the analyser's graph for one cohort. Each asks for what the words of the last one lacked.
-MAX_GRAPH_SEARCHES = 3
 # Another word than the simplest is one of so many that fit.
 OTHER_WORDS = 50
 
@@ -52,6 +50,7 @@ class Unmet(NamedTuple):
 
     cause: Literal["reading", "word", "more"]
     items: list[SlotConstraint]
+    steps: int = 0  # the price of finding that out
 
 
 class LexicalVocabulary(Vocabulary):
@@ -64,7 +63,7 @@ class LexicalVocabulary(Vocabulary):
         self._scope = LexicalScope(grammar_facts.matchers, lexicon, extra_tags)
         self.has_entries = bool(lexicon.entries)
         self._analyser = AnalyserWords(lexicon, self.matchers)
-        self.clauses = LexiconClauses(self._scope)
+        self.clauses = LexiconClauses(self._scope, self._lack_in_graph if self._analyser.can_prove else None)
         self.facts = self.clauses if lexicon.complete != "nothing" else None
         self.inventor = WordInventor(
             grammar_facts.matchers, lambda text: text in lexicon.tags or self._scope.is_extra(text)
@@ -85,9 +84,11 @@ class LexicalVocabulary(Vocabulary):
     def rules_out(self, matcher: Matcher) -> bool:
         return self._scope.rules_out(matcher)
 
-    def realise(self, required: CohortConstraints, name: str, variant: int) -> Cohort | None:
+    def realise(
+        self, required: CohortConstraints, name: str, variant: int, choice: Choice = "any"
+    ) -> Cohort | None:
         if self.has_entries:
-            return self.applied(required, self.choose(required.wanted, name, variant))
+            return self.applied(required, self.choose(required.wanted, name, variant, choice))
         if not self._lexicon.combinations:
             return self.inventor.realise(required, name)
         return self._from_combinations(required, name)
@@ -107,39 +108,65 @@ class LexicalVocabulary(Vocabulary):
                 bases[slot, level] = table.first(table.groups_with(rows))[0].readings[0].tags
         return self._tag_adder.realise(required, name, bases)
 
-    def choose(self, wanted: Wanted, name: str, variant: int) -> Cohort | Unmet:
+    def choose(self, wanted: Wanted, name: str, variant: int, choice: Choice = "any") -> Cohort | Unmet:
         """A word of the lexicon, or an unknown word, that meets the constraints; or why there is none."""
         readings = {slot: self._scope.lexical(constraints) for slot, constraints in wanted.readings}
         first, *others = readings.values()
         shared = set(first).intersection(*others)
         items = [(ALL_READINGS, each) for each in (*wanted.cohort, *filter(shared.__contains__, first))]
         items += ((slot, constraint) for slot, constraints in readings.items() for constraint in constraints)
-        tables = [self._entries]
-        while True:
-            table = tables[-1]
-            fitting_rows = [table.fitting(constraints) for constraints in readings.values()]
-            groups = _groups_for(table, items)
-            # Best is a word each of whose readings is like one of the model's.
-            if exact := groups & ~table.groups_with(table.rows ^ functools.reduce(int.__or__, fitting_rows)):
-                if table is self._entries:
-                    exact = exact & self._as_listed or exact
-                # The simplest word first. After a spurious model, as $$ can give, any other.
-                chosen = _any_of(table, exact, f"{variant} {name}") if variant else table.first(exact)
-                return self._cohort_of(wanted, fitting_rows, *chosen)
-            if len(tables) == 1 and (unknown := self._unknown_word(wanted, name)):
-                return unknown
-            if groups:
-                return Unmet("more", items)
-            conflict = _conflict_in(items, tables)
-            found = self._analyser.table_for(conflict) if len(tables) <= MAX_GRAPH_SEARCHES else None
-            if found is None or not _groups_for(found, conflict):
-                return Unmet("word", conflict)
-            tables.append(found)
+        if cohort := self._exact_word(self._entries, wanted, items, name, variant):
+            return cohort
+        if unknown := self._unknown_word(wanted, name):
+            return unknown
+        table = self._analyser.table_for(items, self._entries, is_cheap=choice == "cheap")
+        if isinstance(table, Lack) and choice == "trimmed":
+            items = [item for item in items if item[0] != ALL_READINGS or item[1] in wanted.cohort]
+            table = self._analyser.table_for(items, self._entries)
+        if isinstance(table, Lack):
+            return Unmet("word", table.items, table.steps)
+        if choice == "trimmed":
+            return self._trimmed_word(table, wanted, groups_for(table, items), name, variant)
+        return self._exact_word(table, wanted, items, name, variant) or Unmet("more", items)
+
+    def _exact_word(
+        self, table: WordTable, wanted: Wanted, items: list[SlotConstraint], name: str, variant: int
+    ) -> Cohort | Unmet | None:
+        """A word of the table each of whose readings is like one of the model's."""
+        fitting_rows = [table.fitting(self._scope.lexical(own)) for _, own in wanted.readings]
+        unlike = table.groups_with(table.rows ^ functools.reduce(int.__or__, fitting_rows))
+        if not (exact := groups_for(table, items) & ~unlike):
+            return None
+        return self._cohort_of(wanted, fitting_rows, *self._one_of(table, exact, name, variant))
+
+    def _trimmed_word(
+        self, table: WordTable, wanted: Wanted, groups: int, name: str, variant: int
+    ) -> Cohort | Unmet:
+        """One of these words, without the readings that are like none of the model's."""
+        fitting_rows = [table.fitting(self._scope.lexical(own)) for _, own in wanted.readings]
+        group, first_row = self._one_of(table, groups, name, variant)
+        if isinstance(word := self._cohort_of(wanted, fitting_rows, group, first_row), Unmet):
+            return word
+        alike = functools.reduce(int.__or__, fitting_rows) >> first_row
+        kept = tuple(each for at, each in enumerate(word.readings) if alike >> at & 1)
+        return TrimmedCohort(word.form, kept, word.text, all_readings=word.readings)
+
+    def _one_of(self, table: WordTable, groups: int, name: str, variant: int) -> tuple[Group, int]:
+        """The simplest of the words, and its first row. After a spurious model, as $$ can give, any other."""
+        if table is self._entries:
+            groups = groups & self._as_listed or groups
+        return _any_of(table, groups, f"{variant} {name}") if variant else table.first(groups)
+
+    def _lack_in_graph(self, items: list[SlotConstraint]) -> list[SlotConstraint]:
+        """A few of the constraints that surely no word of the analyser meets together; else none."""
+        found = self._analyser.table_for(items, self._entries)
+        return found.items if isinstance(found, Lack) and found.is_certain else []
 
     def applied(self, required: CohortConstraints, choice: Cohort | Unmet) -> Cohort | None:
         """The cohort that `choose` gave; None after adding clauses against what it could not meet."""
         if not isinstance(choice, Unmet):
             return choice
+        required.word.sentence.circuit.spend(choice.steps)
         if choice.cause == "more":
             readings = [*map(self._scope.lexical, required.readings.values())]
             _require_another_reading(required, choice.items, readings)
@@ -267,21 +294,6 @@ class LexicalVocabulary(Vocabulary):
             self._lexicon,
             lenient=True,
         )
-
-
-def _groups_for(table: WordTable, items: Iterable[SlotConstraint]) -> int:
-    """The end bits of the words that meet all these constraints."""
-    groups = table.ends
-    for slot, constraints in by_slot(items).items():
-        rows = table.fitting(constraints)
-        groups &= ~table.groups_with(table.rows ^ rows) if slot == ALL_READINGS else table.groups_with(rows)
-    return groups
-
-
-def _conflict_in(items: list[SlotConstraint], tables: list[WordTable]) -> list[SlotConstraint]:
-    """A few of the constraints that no word in the tables meets together."""
-    ordered = sorted(items, key=lambda item: (item[0] == ALL_READINGS, not item[1].value))
-    return smallest(ordered, lambda kept: not any(_groups_for(each, kept) for each in tables))
 
 
 def _any_of(table: WordTable, groups: int, seed: str) -> tuple[Group, int]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from pytest_grammar.cg.solver.encoding.matchers import Carrier
@@ -46,8 +46,14 @@ class LexiconClauses:
     It claims no more than the lexicon's completeness allows, and lets pass whatever might be a word.
     """
 
-    def __init__(self, scope: LexicalScope) -> None:
+    def __init__(
+        self,
+        scope: LexicalScope,
+        lack_in_graph: Callable[[list[SlotConstraint]], list[SlotConstraint]] | None,
+    ) -> None:
+        """`lack_in_graph` gives a part of some constraints that no word meets, where entries are a sample."""
         self._scope = scope
+        self._lack_in_graph = lack_in_graph
         self._lexicon = scope.lexicon
         self.matchers = scope.matchers
 
@@ -63,20 +69,29 @@ class LexiconClauses:
             if conflict := self._conflict_in_reading(own):
                 fact = self._fact_about_reading(conflict, own)
                 return Conflict(fact, [(slot, each) for each in conflict], True)
-        if lexicon.complete != "entries" and not (lexicon.listed_forms and required.cohort):
-            return None
         items = [(slot, each) for slot, own in readings.items() for each in (*required.cohort, *own)]
-        if self._may_be_a_word(items):
+        if not (conflicting := self._conflict_in_entries(items, required) or self._conflict_in_graph(items)):
             return None
-        conflicting = smallest(
-            sorted(items, key=lambda item: not item[1].value), lambda kept: not self._may_be_a_word(kept)
-        )
         slots = by_slot(conflicting)
         fact = fact_about(list(slots.values()), lexicon)
         if len(slots) == 1:
             ((slot, conflict),) = slots.items()
             fact = self._fact_about_reading(conflict, [*required.cohort, *readings[slot]])
         return Conflict(fact, conflicting, False)
+
+    def _conflict_in_entries(self, items: list[SlotConstraint], required: Wanted) -> list[SlotConstraint]:
+        lexicon = self._lexicon
+        is_listed = lexicon.complete == "entries" or (lexicon.listed_forms and required.cohort)
+        if not is_listed or self._may_be_a_word(items):
+            return []
+        return smallest(
+            sorted(items, key=lambda item: not item[1].value), lambda kept: not self._may_be_a_word(kept)
+        )
+
+    def _conflict_in_graph(self, items: list[SlotConstraint]) -> list[SlotConstraint]:
+        followed = [item for item in items if _is_followed_in_graph(item[1])]
+        found = self._lack_in_graph(followed) if self._lack_in_graph and followed else []
+        return found if any(_rules_out_unknown_word(each) for _, each in found) else []
 
     def _fact_about_reading(self, conflict: list[Constraint], own: list[Constraint]) -> LexicalFact:
         """The fact against the `conflict`, with a hint only if it serves the reading's `own` constraints."""
@@ -155,6 +170,16 @@ class LexiconClauses:
         compounds = [*lexicon.compound_heads, *lexicon.compound_parts]
         groups.append(Group(None, compounds, lexicon.has_open_compounds, any_subs=True))
         return WordTable(groups, self.matchers, lexicon, lenient=True, listed_lemmas=lexicon.listed_lemmas)
+
+
+def _is_followed_in_graph(constraint: Constraint) -> bool:
+    """Whether a search of the graph heeds the constraint."""
+    level, matcher, value = constraint
+    if matcher is None or not 0 <= level < MAX_LEVELS:
+        return False
+    return matcher.carrier is Carrier.TAG or (
+        value and matcher.carrier is Carrier.LEMMA and matcher.is_finite
+    )
 
 
 def _rules_out_unknown_word(constraint: Constraint) -> bool:

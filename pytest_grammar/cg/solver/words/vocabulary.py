@@ -2,13 +2,24 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple, Protocol
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, Protocol, TypeAlias
 
 from pytest_grammar.cg.lexicon.model import Lexicon
 from pytest_grammar.cg.solver.encoding.matchers import Matcher, Matchers
 from pytest_grammar.cg.solver.words.constraints import CohortConstraints
 from pytest_grammar.cg.solver.words.invented import WordInventor
-from pytest_grammar.cg.streams.cg_format import Cohort
+from pytest_grammar.cg.streams.cg_format import Cohort, Reading
+
+# Which words of a lexicon a search takes: those that are cheap to find; any; or also ones that lack readings.
+Choice: TypeAlias = Literal["cheap", "any", "trimmed"]
+
+
+@dataclass(frozen=True, slots=True)
+class TrimmedCohort(Cohort):
+    """A word of the lexicon with only some of its readings. It is never part of a witness."""
+
+    all_readings: tuple[Reading, ...] = ()
 
 
 class LexicalFact(NamedTuple):
@@ -49,9 +60,21 @@ class Vocabulary:
         """Whether no word meets the matcher, so that a search need not try it."""
         return False
 
-    def realise(self, required: CohortConstraints, name: str, variant: int) -> Cohort | None:
+    def realise(
+        self, required: CohortConstraints, name: str, variant: int, choice: Choice = "any"
+    ) -> Cohort | None:
         """A cohort that meets the constraints; None after adding a clause that excludes them.
 
         A made-up word is called `name` where it can be. `variant` picks another of a lexicon's words.
         """
         return self.inventor.realise(required, name)
+
+
+class ChosenWords(NamedTuple):
+    """A vocabulary's words under one `Choice`."""
+
+    vocabulary: Vocabulary
+    choice: Choice
+
+    def realise(self, required: CohortConstraints, name: str, variant: int) -> Cohort | None:
+        return self.vocabulary.realise(required, name, variant, self.choice)

@@ -39,7 +39,7 @@ def candidate_from(
     words = [word for word in sentence.words if sentence.circuit.holds(word.is_real)]
     initial = _INITIALS[variant % len(_INITIALS)]
     made = [
-        realiser.realise(constraints_of(word, needed), f"{initial}{number}", variant)
+        word.given or realiser.realise(constraints_of(word, needed), f"{initial}{number}", variant)
         for number, word in enumerate(words, 1)
     ]
     cohorts = [cohort for cohort in made if cohort]
