@@ -82,7 +82,6 @@ class DroppedFields:
         self.labels = {name: record_fields(category) for name, category in self._concrete.categories.items()}
         self._dropped: dict[int, dict[Drop, int]] = {}
         self._held: dict[Derivation, frozenset[Drop]] = {}
-        self._by_sequence: dict[int, dict[int, int]] = {}
 
     @cached_property
     def _optional(self) -> dict[str, dict[str, int]]:
@@ -106,11 +105,10 @@ class DroppedFields:
         return self._reach.read_by(version, (1 << width) - 1).get(position, 0)
 
     def _fields_by_sequence(self, version: int) -> dict[int, int]:
-        if version not in self._by_sequence:
-            found = self._by_sequence[version] = {}
-            for field, sequence in enumerate(self._concrete.functions[version].sequences):
-                found[sequence] = found.get(sequence, 0) | 1 << field
-        return self._by_sequence[version]
+        found: dict[int, int] = {}
+        for field, sequence in enumerate(self._concrete.functions[version].sequences):
+            found[sequence] = found.get(sequence, 0) | 1 << field
+        return found
 
     def _drops_of(self, version: int) -> dict[Drop, int]:
         """A concrete function's drops, each with the fields of the result in which the loss would show."""
