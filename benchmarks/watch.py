@@ -1,15 +1,16 @@
 """The time from a save to the answer of `watch`, and that of pytest's check beside as many empty tests.
 
 Usage: watch.py saves GRAMMAR...   each CG is copied, and compared with its state at the start
-       watch.py check GRAMMAR      a CG is approved, and checked after an edit to one rule
+       watch.py check GRAMMAR...   each CG is approved, checked after edits to one rule, and then watched
        watch.py words N            a GF lexicon of N words is approved, and checked unchanged
 
-Times are CPU time, with that of child processes. `saves` reads them from /proc, and so needs Linux.
+A save is timed by the clock. A check is timed in CPU seconds, with those of its child processes.
 """
 
 import os
 import re
 import shutil
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -21,7 +22,10 @@ import pexpect
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 # Where in the file each edited rule stands.
-PLACES = (0.3, 0.6)
+PLACES = (0.1, 0.3, 0.5, 0.7, 0.9)
+# A writer's pause between two saves. Before the first, there is also time to read the grammar.
+PAUSE_SECONDS = 1.5
+CHARACTERS_A_SECOND = 150_000
 NEIGHBOUR = re.compile(r"(?m)^[ \t]*(?:SELECT|REMOVE|SETPARENT)[^\n;#]*\(-?(1)C? [^\n;#]*;")
 
 
@@ -39,18 +43,12 @@ def edited(text, place):
     return f"{text[:at]}2{text[at + 1 :]}", text.count("\n", 0, at) + 1
 
 
-def cpu_of(pid):
-    """The CPU seconds of a process, of its children that have ended, and of those that run."""
-    try:
-        fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
-        children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
-    except OSError:
-        return 0
-    return sum(map(int, fields[11:15])) / os.sysconf("SC_CLK_TCK") + sum(map(cpu_of, children))
+def listed(seconds):
+    return f"median {statistics.median(seconds):.2f} s, slowest {max(seconds):.2f} s"
 
 
-def saves(grammar, folder):
-    """Each save comes while the last check still decides the other rules, as on a first day."""
+def saves(grammar, folder, is_approved=False):
+    """Without goldens, each save comes while the last check still decides the other rules."""
     path = copied(grammar, folder)
     text = path.read_text(encoding="utf-8")
     command = ["-m", "pytest_grammar", "watch", path.name]
@@ -58,21 +56,19 @@ def saves(grammar, folder):
         sys.executable, command, cwd=folder, env={**os.environ, "TERM": "dumb"}, timeout=600
     )
     child.expect("--- ")
-    while not any(folder.glob("tmp/pytest-grammar-*/start")):
-        time.sleep(0.1)
+    time.sleep(PAUSE_SECONDS + len(text) / CHARACTERS_A_SECOND)
     times = []
-    for place in (0.1, *PLACES):  # the first save also loads the old version
+    for place in PLACES:
         new, line = edited(text, place)
-        before = cpu_of(child.pid)
+        start = time.perf_counter()
         path.write_text(new, encoding="utf-8")
         child.expect(rf"{re.escape(path.name)}:{line}  ")
-        times.append(cpu_of(child.pid) - before)
+        times.append(time.perf_counter() - start)
+        time.sleep(PAUSE_SECONDS)
     child.send("q")
     child.expect(pexpect.EOF)
-    print(
-        f"{Path(grammar).parent.name}/{path.name}: " + ", ".join(f"{each:.1f} s" for each in times),
-        flush=True,
-    )
+    against = "its goldens" if is_approved else "the start"
+    print(f"{Path(grammar).parent.name}/{path.name} against {against}: {listed(times)}", flush=True)
 
 
 def run_pytest(folder, *arguments):
@@ -85,20 +81,28 @@ def run_pytest(folder, *arguments):
     return sum(os.times()[2:4]) - before, tests
 
 
-def beside_empty_tests(folder, path):
-    seconds, tests = run_pytest(folder, path.name)
+def empty_tests(folder, number):
     (folder / "test_empty.py").write_text(
-        f"import pytest\n@pytest.mark.parametrize('n', range({tests}))\ndef test(n): pass\n"
+        f"import pytest\n@pytest.mark.parametrize('n', range({number}))\ndef test(n): pass\n"
     )
-    empty, _ = run_pytest(folder, "test_empty.py")
-    print(f"{path.name}: {seconds:.1f} s; {tests:,} empty tests: {empty:.1f} s; {seconds / empty:.2f} times")
+    return f"{number:,} empty tests: {run_pytest(folder, 'test_empty.py')[0]:.1f} s"
 
 
 def check(grammar, folder):
     path = copied(grammar, folder)
-    run_pytest(folder, path.name, "--grammar-approve")
-    path.write_text(edited(path.read_text(encoding="utf-8"), 0.5)[0], encoding="utf-8")
-    beside_empty_tests(folder, path)
+    text = path.read_text(encoding="utf-8")
+    approval, tests = run_pytest(folder, path.name, "--grammar-approve")
+    unchanged, _ = run_pytest(folder, path.name)
+    times = []
+    for place in PLACES:
+        copy = shutil.copytree(folder, folder / "tmp" / str(place), ignore=shutil.ignore_patterns("tmp"))
+        (copy / path.name).write_text(edited(text, place)[0], encoding="utf-8")
+        times.append(run_pytest(copy, path.name)[0])
+    print(
+        f"{path.name}: approval {approval:.1f} s; unchanged {unchanged:.1f} s; "
+        f"after an edit {listed(times)}; {empty_tests(folder, tests)}"
+    )
+    saves(grammar, folder, is_approved=True)
 
 
 def words(number, folder):
@@ -107,7 +111,8 @@ def words(number, folder):
     path = folder / "Made.pgf"
     path.write_bytes(lexicon(int(number)))
     run_pytest(folder, path.name, "--grammar-approve")
-    beside_empty_tests(folder, path)
+    seconds, tests = run_pytest(folder, path.name)
+    print(f"{path.name}: {seconds:.1f} s; {empty_tests(folder, tests)}")
 
 
 if __name__ == "__main__":

@@ -18,10 +18,6 @@ from pytest_grammar.cg.settings import Settings
 from pytest_grammar.cg.streams.cg_format import Passage, format_passage
 from pytest_grammar.cg.syntax.parser import read_grammar
 from pytest_grammar.cg.verdicts.decider import RuleDecider
-from pytest_grammar.cg.workbench.explain.diagnosis import diagnose
-from pytest_grammar.cg.workbench.explain.report import diagnosis_lines
-from pytest_grammar.cg.workbench.explain.word import explain_word, word_lines
-from pytest_grammar.cg.workbench.session import GrammarSession, Setup
 from pytest_grammar.core.errors import GrammarError, InputError
 from pytest_grammar.core.phrases import abridged, count
 from pytest_grammar.core.results import Case, GoldenUpdate, Outcome, Result
@@ -144,14 +140,16 @@ class ExampleTests:
                 yield from ("", *self._explanation(example, found.passage, found.word))
 
     def _explanation(self, example: Example, passage: Passage, word: int | None) -> list[str]:
-        session = self._session
+        # Imported late: they bring the solver, which a run without failures may not need.
+        from pytest_grammar.cg.workbench.explain.diagnosis import diagnose
+        from pytest_grammar.cg.workbench.explain.report import diagnosis_lines
+        from pytest_grammar.cg.workbench.explain.word import explain_word, word_lines
+        from pytest_grammar.cg.workbench.session import GrammarSession, Setup
+
+        session = GrammarSession(self._verdicts, Setup(self._request.lexicon, self._request.engine))
         if word is not None:
             return list(word_lines(explain_word(session, passage, word), NEAR_MISSES_SHOWN))
         return list(diagnosis_lines(session, diagnose(session, example.rules[0], passage)))
-
-    @cached_property
-    def _session(self) -> GrammarSession:
-        return GrammarSession(self._verdicts, Setup(self._request.lexicon, self._request.engine))
 
     @cached_property
     def _witnesses(self) -> dict[Rule, Passage]:
@@ -181,7 +179,7 @@ class ExampleTests:
 
     def _judged_at(self, base: Base[Settings], path: Path) -> dict[str, Status]:
         """The old examples by the old grammar and analyser, even if the old settings did not run them."""
-        request, grammar = self._request, read_grammar(path, base.settings.options)
+        request, grammar = self._request, read_grammar(path, base.settings.options, self._verdicts.grammar)
         copies = (each if is_comments(each) else base.old_copy(each) for each in request.settings.examples)
         sources = [*filter(None, copies), *(each for each in base.settings.examples if not is_comments(each))]
         analyser = None if request.lexicon else analyser_of(base.settings)

@@ -23,7 +23,6 @@ from pytest_grammar.cg.replay.record import CohortTrace, output_cohort
 from pytest_grammar.cg.streams.apertium_format import read_apertium
 from pytest_grammar.cg.streams.cg_format import Cohort, Passage, Reading, format_passage, parse_passage
 from pytest_grammar.cg.verdicts.decider import RuleDecider
-from pytest_grammar.cg.workbench.explain.word import targeting
 from pytest_grammar.core.errors import GrammarError
 from pytest_grammar.core.phrases import abridged
 from pytest_grammar.core.system.cache import cached
@@ -154,6 +153,9 @@ class Judge:
 
     def _has_target(self, rules: Sequence[Rule], passage: Passage) -> bool:
         try:
+            # Imported late: it brings the solver, which a run from the cache does not need.
+            from pytest_grammar.cg.workbench.explain.word import targeting
+
             return bool(targeting(self._verdicts.grammar_index.engine, rules, passage))
         except Unsupported:
             return True

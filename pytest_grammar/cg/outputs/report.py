@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from pytest_grammar.cg.chains.stages import stages_of
 from pytest_grammar.cg.chains.words import available_words
 from pytest_grammar.cg.edits.attribution import Difference, Origin
-from pytest_grammar.cg.edits.comparison import EditComparison, Resources
 from pytest_grammar.cg.edits.statements import Version
 from pytest_grammar.cg.edits.wording import is_invented
 from pytest_grammar.cg.lexicon.model import Lexicon
@@ -39,13 +39,15 @@ from pytest_grammar.cg.settings import Settings
 from pytest_grammar.cg.streams.cg_format import Passage
 from pytest_grammar.cg.verdicts.decider import RuleDecider
 from pytest_grammar.cg.workbench.compare.pairs import paired
-from pytest_grammar.cg.workbench.session import joined
 from pytest_grammar.core.errors import GrammarError
 from pytest_grammar.core.formalisms import has_grammar_suffix
 from pytest_grammar.core.results import Change, Edit, EditChange
 from pytest_grammar.core.run import relative_path
 from pytest_grammar.core.suite import Request
 from pytest_grammar.core.system.kept import kept, last_kept
+
+if TYPE_CHECKING:
+    from pytest_grammar.cg.edits.comparison import EditComparison
 
 _NO_EDIT = "no edit explains it: the golden file, or the engine, is not as it was"
 
@@ -360,6 +362,10 @@ class Report:
     def _comparison(self) -> EditComparison | None:
         if not self._old.has_edits:
             return None
+        # Imported late: they bring the solver, which an unedited grammar does not need.
+        from pytest_grammar.cg.edits.comparison import EditComparison, Resources
+        from pytest_grammar.cg.workbench.session import joined
+
         today, matching = self._today, self._old.matching
         request = today.request
 

@@ -87,8 +87,11 @@ def file_digest(path: Path | None) -> str:
 def code_digest(package: Path = PACKAGE) -> str:
     """A digest of every Python file below `package`. A version number would not do for a checkout."""
     digest = hashlib.blake2b(digest_size=10)
-    for path in sorted(package.rglob("*.py")):
-        digest.update(path.read_bytes())
+    for folder, below, names in os.walk(package):
+        below[:] = sorted(set(below) - {"__pycache__"})
+        for name in sorted(each for each in names if each.endswith(".py")):
+            with open(os.path.join(folder, name), "rb", buffering=0) as file:
+                digest.update(file.read())
     return digest.hexdigest()
 
 
