@@ -26,7 +26,7 @@ PLACES = (0.1, 0.3, 0.5, 0.7, 0.9)
 # A writer's pause between two saves. Before the first, there is also time to read the grammar.
 PAUSE_SECONDS = 1.5
 CHARACTERS_A_SECOND = 150_000
-NEIGHBOUR = re.compile(r"(?m)^[ \t]*(?:SELECT|REMOVE|SETPARENT)[^\n;#]*\(-?(1)C? [^\n;#]*;")
+NEIGHBOUR = re.compile(r"(?m)^[ \t]*(?:SELECT|REMOVE|SETPARENT|MAP)[^;#]*?\(-?(1)C? [^;#]*;")
 
 
 def copied(grammar, folder):
@@ -39,8 +39,8 @@ def copied(grammar, folder):
 def edited(text, place):
     """The grammar with one rule looking a word further, and the line of that rule."""
     rules = list(NEIGHBOUR.finditer(text))
-    at = rules[int(len(rules) * place)].start(1)
-    return f"{text[:at]}2{text[at + 1 :]}", text.count("\n", 0, at) + 1
+    rule = rules[int(len(rules) * place)]
+    return f"{text[: rule.start(1)]}2{text[rule.end(1) :]}", text.count("\n", 0, rule.start()) + 1
 
 
 def listed(seconds):

@@ -62,8 +62,10 @@ class TagReader:
         tag = self._known.get(source) or self._new(source, scanner, start)
         if tag.kind is TagKind.LINE:
             self._memo.has_line_patterns = self._memo.usage.has_line_patterns = True
-        elif tag.text in WILDCARDS or tag.kind is TagKind.VARIABLE or _names_sets(tag):
+        elif tag.kind is TagKind.VARIABLE or _names_sets(tag) or tag is not self._memo.tags[source]:
             self._memo.usage.is_repeatable = False
+        elif tag.text in WILDCARDS:
+            self._memo.usage.other_names.append(f" {tag.text}")
         if strict and self.strict and tag.text not in self.strict and self._must_be_declared(tag):
             hint = spelling_hint(tag.text, sorted(self.strict)) or "add it to STRICT-TAGS"
             raise scanner.error(f"the tag {source} is not in STRICT-TAGS", hint, start)
@@ -87,6 +89,7 @@ class TagReader:
     def _as_first_spelt(self, tag: Tag, scanner: Scanner, start: int) -> Tag:
         """CG-3 cannot tell `".*"r` from `".*"`, and takes both for whichever it meets first."""
         first, line = self._wildcards.setdefault(tag.text, (tag, scanner.line_of(start)))
+        self._memo.meanings[f" {tag.text}"] = first.kind  # no set's name has a space
         if first.kind is tag.kind:
             return tag
         if first.kind is TagKind.PLAIN:

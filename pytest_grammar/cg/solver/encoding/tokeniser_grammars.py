@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import functools
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 from pytest_grammar.cg.grammar.model import ANY_SUB, Context, Grammar, Rule
 from pytest_grammar.cg.grammar.sets import ReadingSet, TagList
@@ -24,19 +24,19 @@ _SPACED_FORM = re.compile(r'"<\(?( |\\s)| >"')
 def expects_forms_in_readings(grammar: Grammar) -> bool:
     """Whether anything in the grammar suggests that its main readings may carry wordforms."""
     rules = grammar.rules
+    below = {each for each in grammar.contexts if each.position.sub and each.target}
     if grammar.path.suffix == _APERTIUM_SUFFIX:
-        beside_sub_readings = [
-            each for rule in rules for sub, each in _tested_levels(rule) if sub not in (0, ANY_SUB)
-        ]
+        levels = [(rule.sub, rule.target) for rule in rules if rule.sub]
+        levels += [(each.position.sub, each.target) for each in below if each.target]
+        beside_sub_readings = [each for sub, each in levels if sub != ANY_SUB]
     elif "mwe" in grammar.path.name.lower():
         return True
     else:
-        looking_below = (rule for rule in rules if any(sub for sub, _ in _tested_levels(rule)))
+        looking_below = (rule for rule in rules if rule.sub or not below.isdisjoint(rule.all_contexts))
         beside_sub_readings = [each for rule in looking_below for each in rule.tested_sets]
-    tested = (each for rule in rules for each in rule.tested_sets)
     return (
         any('"<' in text for text in _texts(beside_sub_readings))
-        or any(_SPACED_FORM.match(text) or text.endswith(' >"') for text in _texts(tested))
+        or any(_SPACED_FORM.match(text) or text.endswith(' >"') for text in _texts(grammar.tested_sets))
         or any(map(_names_a_word_and_its_last_part, rules))
     )
 
@@ -51,23 +51,17 @@ def may_share_a_token(one: Matcher, other: Matcher) -> bool:
     return any(text in all_theirs for text in ours) or any(text in all_ours for text in theirs)
 
 
-def _tested_levels(rule: Rule) -> Iterator[tuple[int, ReadingSet]]:
-    """The target and each context's set, with the sub-reading on which it is tested."""
-    yield rule.sub, rule.target
-    yield from ((each.position.sub, each.target) for each in rule.all_contexts if each.target)
-
-
-def _texts(sets: Iterable[ReadingSet]) -> Iterator[str]:
-    return (tag.text for each in dict.fromkeys(sets) for tag in each.tags())
+def _texts(sets: Iterable[ReadingSet]) -> set[str]:
+    lists = {found for each in sets for found in each.lists}
+    return {tag.text for each in lists for member in each.members for tag in member}
 
 
 def _names_a_word_and_its_last_part(rule: Rule) -> bool:
     """Whether the rule asks its own cohort for two wordforms, such as "<a b>" and "<b>"."""
-    asked = [rule.target, *(each.target for each in rule.contexts if _asks_the_target(each))]
-    tags = [
-        tag for each in asked if isinstance(each, TagList) and len(each.members) == 1 for tag in each.tags()
-    ]
-    forms = [tag.text[2:].casefold() for tag in (rule.wordform, *tags) if tag and is_wordform(tag.text)]
+    asked = [rule.target, *[each.target for each in rule.contexts if _asks_the_target(each)]]
+    members = [each.members[0] for each in asked if isinstance(each, TagList) and len(each.members) == 1]
+    tags = [rule.wordform, *[tag for member in members for tag in member]]
+    forms = [tag.text[2:].casefold() for tag in tags if tag and is_wordform(tag.text)]
     return any(whole.endswith(f" {part}") for whole in forms for part in forms)
 
 
