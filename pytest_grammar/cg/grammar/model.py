@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from pytest_grammar.cg.grammar.flags import Axis, PositionFlag, RuleFlag, Scan
 from pytest_grammar.cg.grammar.kinds import ITERATING, RECENT, RuleKind
@@ -39,7 +39,7 @@ class Position:
     flags: frozenset[PositionFlag] = frozenset()
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)  # nothing changes one, but a frozen class is slow to make
 class Context:
     """One contextual test, which rules may share. It has a `target`, a `template` or `alternatives`."""
 
@@ -187,8 +187,7 @@ class SetDefinition:
     set_names: tuple[str, ...] = ()  # those it is made from
 
 
-@dataclass(frozen=True, slots=True)
-class StatementSpan:
+class StatementSpan(NamedTuple):
     """Where a rule, definition, declaration or section header is written. A WITH is one, with its rules."""
 
     keyword: str

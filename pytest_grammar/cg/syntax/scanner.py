@@ -20,13 +20,16 @@ _REPEATS = f"{{0,{_MAX_REPEATS}}}"
 _BLANK = re.compile(f"(?:[{SPACES}]+|#[^\n\v\f\u2028\u2029]*){_REPEATS}")
 _PLAIN = frozenset(map(chr, range(ord("!"), ord("~") + 1))) - {"#"}
 _QUOTATION = rf'"[^"\\\n]*(?:\\.[^"\\\n]*){_REPEATS}"'
-_QUOTED = re.compile(_QUOTATION)
 _BARE = f"(?:[^{SPACES};\\\\%s]+|\\\\.?){_REPEATS}"
 _WORDS = {stop: re.compile(_BARE % re.escape(stop), re.DOTALL) for stop in ("", "(", ")")}
+_QUOTED_WORDS = {
+    stop: re.compile(f'(?:{_QUOTATION}|(?!"))(?s:{each.pattern})') for stop, each in _WORDS.items()
+}
 _LAYOUT = re.compile(
-    f"({_QUOTATION}|\\\\.)"
+    f'(?=["\\\\#{SPACES}])'  # only saves time
+    f"(?:({_QUOTATION}|\\\\.)"
     f"|(?! [^{SPACES}#])"  # a lone space stays as it is
-    f"(?:[{SPACES}]|(?<![^{SPACES};()])#[^\n]*){{1,{_MAX_REPEATS}}}"
+    f"(?:[{SPACES}]|(?<![^{SPACES};()])#[^\n]*){{1,{_MAX_REPEATS}}})"
 )
 _CURLY = re.compile("[“”„«»]")
 _INVISIBLE = re.compile("[\xa0\xad\u2007\u200b\u202f\u2060\ufeff]")
@@ -53,8 +56,10 @@ def _fold(word: str) -> str:
 
 
 @functools.cache
-def _any_of(words: tuple[str, ...]) -> re.Pattern[str]:
-    return re.compile("|".join(map(re.escape, words)), re.IGNORECASE | re.ASCII)
+def _any_of(words: tuple[str, ...]) -> tuple[set[str], re.Pattern[str]]:
+    """The characters that the words can start with, and a pattern for them."""
+    firsts = {letter for word in words for letter in (word[0].lower(), word[0].upper())}
+    return firsts, re.compile("|".join(map(re.escape, words)), re.IGNORECASE | re.ASCII)
 
 
 class Scanner:
@@ -77,9 +82,10 @@ class Scanner:
         if ahead[1:] in _PLAIN and ahead[0] == " ":
             self.at += 1
             return ahead[1]
-        start, self.at = self.at, self._end_of(_BLANK)
-        while self.at - start >= _MAX_REPEATS:
-            start, self.at = self.at, self._end_of(_BLANK)
+        while found := _BLANK.match(self.text, self.at):
+            self.at = found.end()
+            if self.at - found.start() < _MAX_REPEATS:
+                break
         return self.text[self.at : self.at + 1]
 
     def at_space(self) -> bool:
@@ -87,8 +93,8 @@ class Scanner:
 
     def take(self, *keywords: str) -> str | None:
         """Consume one of the keywords. As in CG-3, case is free and no space need follow: `LINK1`."""
-        self.peek()
-        found = _any_of(keywords).match(self.text, self.at)
+        firsts, pattern = _any_of(keywords)
+        found = pattern.match(self.text, self.at) if self.peek() in firsts else None
         if found is None:
             return None
         self.at = found.end()
@@ -105,20 +111,17 @@ class Scanner:
 
     def word(self, stop: str = "") -> str:
         """Consume the text up to a space, a semicolon or `stop`."""
-        start, self.at = self.at, self._end_of(_WORDS[stop])
-        return self.text[start : self.at]
+        word = found[0] if (found := _WORDS[stop].match(self.text, self.at)) else ""
+        self.at += len(word)
+        return word
 
     def quoted_word(self, stop: str = "") -> str:
         """Consume a word that may open with a quotation, in which spaces are text."""
-        start = self.at
-        if self.text.startswith('"', start):
-            found = _QUOTED.match(self.text, start)
-            if found is None:
-                hint = 'add the closing ", or write \\" for the sign itself'
-                raise self.error('this " is never closed', hint)
-            self.at = found.end()
-        self.word(stop)
-        return self.text[start : self.at]
+        found = _QUOTED_WORDS[stop].match(self.text, self.at)
+        if found is None:
+            raise self.error('this " is never closed', 'add the closing ", or write \\" for the sign itself')
+        self.at = found.end()
+        return found[0]
 
     def describe_next(self) -> str:
         """The next word in backticks, or "the end of the file", for an error message."""
@@ -179,7 +182,3 @@ class Scanner:
             hint = f"there is a {name} here; delete it, or type a plain space"
         cause, hint = (_LONG_WORD.sub(r"\1…", each) for each in (cause, hint))
         return InputError(self.path, cause, self.line_of(at), at - start + 1, source, hint)
-
-    def _end_of(self, pattern: re.Pattern[str]) -> int:
-        found = pattern.match(self.text, self.at)
-        return found.end() if found else self.at

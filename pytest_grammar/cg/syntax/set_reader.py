@@ -68,8 +68,8 @@ class SetReader:
     def note_uses(self, member: Member, starts: Sequence[int], role: Role, scanner: Scanner) -> None:
         """Records that the member's tags are written at these offsets."""
         written, first_line = self.memo.usage.tags, self.memo.first_line
-        for tag, start in zip(member, starts, strict=True):
-            written.append((tag.source, scanner.line_of(start) - first_line, role, member))
+        for at, tag in enumerate(member):
+            written.append((tag.source, scanner.line_of(starts[at]) - first_line, role, member))
 
     def expression(self, scanner: Scanner, role: Role = Role.OPERAND) -> ReadingSet:
         """Reads sets joined by operators."""
