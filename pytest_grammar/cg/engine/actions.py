@@ -85,7 +85,8 @@ class RuleApplier:
                 self._check_marks(rule, word, hits, misses)
             if self.tracks_retries and (hits or misses) and self.retries.is_skipped(rule, word, self.sets):
                 return False
-            if hits and PositionFlag.ATTACH_TO in rule.position_flags and not rule.attachment:
+            acts = hits or (misses and kind is RuleKind.IFF)
+            if acts and PositionFlag.ATTACH_TO in rule.position_flags and not rule.attachment:
                 raise Unsupported("the position A")
             return (
                 self._disambiguate(rule, word, hits, misses)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import itertools
 from collections.abc import Iterable
 
 from pytest_grammar.cg.engine.editing import ReadingEditor
@@ -68,6 +69,9 @@ def _disputed(rule: Rule) -> str:
     # Only the later versions have WITH.
     if not rule.parent and not rule.children and names("_TARGET_", (rule.target, *searched)):
         return "_TARGET_ outside a rule's IF"
-    if PositionFlag.ATTACH_TO not in rule.position_flags and names("_ATTACHTO_", rule.tested_sets):
+    early = itertools.takewhile(
+        lambda each: PositionFlag.ATTACH_TO not in each.position.flags, rule.all_contexts
+    )
+    if names("_ATTACHTO_", (rule.target, *(found for each in early for found in each.sets))):
         return "_ATTACHTO_ without the position A"
     return ""

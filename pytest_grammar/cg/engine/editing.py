@@ -74,7 +74,7 @@ class ReadingEditor:
             twin = reading.profile.tagset | {tag}
             if not any(each.mapping == tag and each.profile.tagset == twin for each in word.readings):
                 copy = reading.copy()
-                copy.number, left = reading.number - left, left - 1
+                copy.number, left = _number_of(reading, word) - left, left - 1
                 self._set_mapping(copy, tag, closed)
                 self.append_reading(word, copy)
         self._set_mapping(reading, own, closed)
@@ -209,6 +209,14 @@ class ReadingEditor:
             for tag in self.sets.listed_tags(source, attempt)
         )
         return [text for text in found if text in reading.profile.tagset and text is not None]
+
+
+def _number_of(reading: ReadingState, word: CohortState) -> int:
+    """Its place in the printed order. A sub-reading's copy becomes a main reading, just after its own."""
+    for each in word.readings:
+        if each.sub and reading in (levels := each.levels()):
+            return each.number + levels.index(reading) * NUMBER_STEP // 10
+    return reading.number
 
 
 def _mark_places(tags: Sequence[str], old: Sequence[str]) -> list[str | None]:

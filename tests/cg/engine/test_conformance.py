@@ -8,7 +8,8 @@ from pytest_grammar.cg.engine.runner import Engine
 from pytest_grammar.cg.engine.state import Unsupported
 from pytest_grammar.cg.replay import vislcg3
 from pytest_grammar.cg.streams.cg_format import parse_passage
-from pytest_grammar.cg.syntax.parser import read_grammar
+from pytest_grammar.cg.syntax.parser import parse_grammar, read_grammar
+from tests.cg.properties import assert_same_output
 
 REPRODUCED = """
     Append Barrier CarefulBarrier ContextTest DontMatchEmptySet EndlessSelect Iff Include InputMarkup
@@ -85,3 +86,15 @@ def test_the_output_of_plain_vislcg3(shared, name):
 def test_declined_by_name(shared, name):
     with pytest.raises(Unsupported, match=DECLINED[name]):
         our_output(shared, name)
+
+
+@pytest.mark.skipif(not vislcg3.is_installed(), reason="vislcg3 is not installed")
+def test_a_sub_reading_that_gets_two_mapping_tags_is_copied_to_where_vislcg3_puts_it():
+    passage = parse_passage('"<w>"\n\t"a" x\n\t"b" y\n\t\t"c" z\n\t"d" x\n')
+    assert_same_output("SUBSTITUTE SUB:1 (z) (@p @q) (z) ;\n", [passage])
+
+
+@pytest.mark.parametrize("rule", ["IFF (a) IF (1A (x)) ;", "IFF (a) IF (1 (_ATTACHTO_)) (1A (b)) ;"])
+def test_an_iff_whose_position_a_fails_is_declined(rule):
+    with pytest.raises(Unsupported, match="the position A"):
+        Engine(parse_grammar(rule)).run(parse_passage('"<v>"\n\t"v" a\n\t"v" c\n"<w>"\n\t"w" b\n'))
