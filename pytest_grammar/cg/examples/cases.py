@@ -79,7 +79,7 @@ class ExampleTests:
         )
 
     def witness(self, rule: Rule) -> Passage | None:
-        """The shortest of the rule's own examples that fires it."""
+        """The shortest example that fires the rule: one of its own, or else any."""
         return self._witnesses.get(rule)
 
     def obsolete(self) -> tuple[GoldenUpdate, ...]:
@@ -153,9 +153,14 @@ class ExampleTests:
 
     @cached_property
     def _witnesses(self) -> dict[Rule, Passage]:
-        found = self._judge.judgements.values() if self._examples else ()
-        pairs = [(rule, each.passage) for each in found if each.passage for rule in each.fired]
-        return dict(sorted(pairs, key=lambda pair: -len(pair[1].cohorts)))
+        judgements = self._judge.judgements if self._examples else {}
+        ran = [(name, each.passage, each.fired) for name, each in judgements.items() if each.passage]
+        ran.sort(key=lambda each: -len(each[1].cohorts))
+        rules = self._verdicts.grammar.rules
+        found = {rules[number]: passage for _, passage, fired in ran for number in fired}
+        for name, passage, fired in ran:
+            found.update((rule, passage) for rule in self._examples[name].rules if rule.number in fired)
+        return found
 
     def _was(self, name: str) -> Status | None:
         """What the example did in the old version; None when that does not have it."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import enum
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -47,7 +47,7 @@ class Judgement:
     status: Status
     why: str = ""  # unless it holds
     passage: Passage | None = None
-    fired: tuple[Rule, ...] = ()  # of its own rules
+    fired: frozenset[int] = frozenset()  # the numbers of the rules that fire on it, whatever it is about
     word: int | None = None  # the index of the cohort whose assertion fails
 
 
@@ -129,8 +129,8 @@ class Judge:
         if unknown and (found.status is not Status.HOLDS or example.sentence.is_counter):
             is_remark = not (example.sentence.is_marked or is_mostly_known(passage.cohorts))
             why = f"the analyser does not know {abridged([f'`{each}`' for each in dict.fromkeys(unknown)])}"
-            return Judgement(Status.REMARK if is_remark else Status.UNKNOWN_WORDS, why, passage)
-        return found
+            found = Judgement(Status.REMARK if is_remark else Status.UNKNOWN_WORDS, why, passage)
+        return replace(found, fired=outcome.fired)
 
     def _of_rules(
         self, example: Example, passage: Passage, outcome: ReplayOutput, steps: Sequence[CohortTrace]
@@ -143,7 +143,7 @@ class Judge:
         if at is not None:
             fired = tuple(each for each in fired if each.id in steps[at].rules)
         if bool(fired) != sentence.is_counter:
-            return Judgement(Status.HOLDS, "", passage, fired)
+            return Judgement(Status.HOLDS, "", passage)
         where = "" if at is None else f"{passage.cohorts[at].form} in "
         if sentence.is_counter:
             return Judgement(Status.FAILS, f"the rule fires on {where}its counter-example", passage)

@@ -8,11 +8,12 @@ import re
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 from pytest_grammar.cg.chains.feed import Feed
 from pytest_grammar.cg.examples.analysis import is_mostly_known
 from pytest_grammar.cg.grammar.model import Rule
-from pytest_grammar.cg.outputs.corpora import CorpusSentence, CorpusText
+from pytest_grammar.cg.outputs.corpora import MAX_CORPUS_WORDS, CorpusSentence, CorpusText
 from pytest_grammar.cg.replay.engines import Declined, Replayer
 from pytest_grammar.cg.solver.encoding.reach import reach_of
 from pytest_grammar.cg.streams.cg_format import Cohort, Passage
@@ -20,8 +21,18 @@ from pytest_grammar.core.errors import GrammarError
 
 # Words on each side, beyond those that a rule looks at by position, in the excerpts tried as its witness.
 MARGINS = (0, 2, 6, 100)
+# And then across sentences, for a rule that needs another window or a variable. The last is the whole text.
+TEXT_MARGINS = (2, 10, 100, 1000, MAX_CORPUS_WORDS)
 
 _WORD = re.compile(r"\w+(?:['’-]\w+)*|[^\w\s]")
+
+
+class _Place(NamedTuple):
+    """Where a corpus fires a rule."""
+
+    corpus: CorpusText
+    sentence: CorpusSentence
+    word: int  # within the sentence
 
 
 class RealWords:
@@ -56,19 +67,17 @@ class RealWords:
             return None
 
     def witnesses(self) -> dict[Rule, Passage]:
-        """For each rule that a corpus fires, the fewest words of one sentence that were seen to do so."""
+        """For each rule that a corpus fires, the fewest words that were seen to do so."""
         by_id = self._replayer.grammar.by_id
-        places: dict[Rule, tuple[CorpusSentence, int]] = {}
-        for sentence in sorted(self._sentences(), key=lambda each: len(each.record.steps)):
+        places: dict[Rule, _Place] = {}
+        for corpus, sentence in sorted(self._sentences(), key=lambda each: len(each[1].record.steps)):
             words = itertools.accumulate(step.before is not None for step in sentence.record.steps)
             for step, word in zip(sentence.record.steps, words, strict=True):
                 for rule_id in step.rules:
-                    places.setdefault(by_id[rule_id], (sentence, max(0, word - 1)))
+                    places.setdefault(by_id[rule_id], _Place(corpus, sentence, max(0, word - 1)))
         found: dict[Rule, Passage] = {}
-        for margin in MARGINS:
-            excerpts = {
-                rule: _excerpt(rule, *place, margin) for rule, place in places.items() if rule not in found
-            }
+        for cut, margin in [*((_in_sentence, n) for n in MARGINS), *((_in_text, n) for n in TEXT_MARGINS)]:
+            excerpts = {rule: cut(rule, place, margin) for rule, place in places.items() if rule not in found}
             for (rule, excerpt), outcome in zip(
                 excerpts.items(), self._replayer.play(excerpts.values()), strict=True
             ):
@@ -76,11 +85,11 @@ class RealWords:
                     found[rule] = excerpt
         return found
 
-    def _sentences(self) -> Iterator[CorpusSentence]:
+    def _sentences(self) -> Iterator[tuple[CorpusText, CorpusSentence]]:
         for corpus in self._corpora:
             with contextlib.suppress(GrammarError):  # the corpus's own test reports it
                 if not isinstance(sentences := corpus.run(self._replayer), Declined):
-                    yield from sentences
+                    yield from ((corpus, each) for each in sentences)
 
     @cached_property
     def _corpus_words(self) -> dict[str, Cohort]:
@@ -92,8 +101,20 @@ class RealWords:
         return found
 
 
-def _excerpt(rule: Rule, sentence: CorpusSentence, word: int, margin: int) -> Passage:
+def _in_sentence(rule: Rule, place: _Place, margin: int) -> Passage:
+    return _excerpt(rule, place.sentence.record.passage().cohorts, place.word, margin)
+
+
+def _in_text(rule: Rule, place: _Place, margin: int) -> Passage:
+    word = place.sentence.start + place.word
+    for cohorts in place.corpus.inputs:
+        if word < len(cohorts):
+            break
+        word -= len(cohorts)
+    return _excerpt(rule, cohorts, word, margin)
+
+
+def _excerpt(rule: Rule, cohorts: tuple[Cohort, ...], word: int, margin: int) -> Passage:
     reach = reach_of(rule)
-    cohorts = sentence.record.passage().cohorts
     left, right = reach.near_left + min(reach.far_left, 1), reach.near_right + min(reach.far_right, 1)
     return Passage(cohorts[max(0, word - left - margin) : word + right + margin + 1])
