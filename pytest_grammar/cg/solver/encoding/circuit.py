@@ -8,9 +8,6 @@ from __future__ import annotations
 import operator
 from collections.abc import Iterable, Sequence
 
-# MiniSat is frozen, so its models, and with them the witnesses, are the same in every python-sat release.
-from pysat.solvers import Minisat22
-
 TRUE = 1
 FALSE = -1
 
@@ -26,6 +23,10 @@ class Circuit:
     """A SAT solver with gates. Each `solve` may take `conflicts` conflicts before it raises OutOfBudget."""
 
     def __init__(self, conflicts: int) -> None:
+        # Imported late: a run that finds every verdict in the cache needs no solver. MiniSat is frozen, so
+        # its models, and with them the witnesses, are the same in every python-sat release.
+        from pysat.solvers import Minisat22
+
         self._solver = Minisat22()
         self._conflicts = conflicts
         self._count = TRUE
