@@ -248,7 +248,7 @@ class _Decider:
                 shape,
                 left=shape.left + min(wide.near_left, 1),
                 right=shape.right + min(wide.near_right, 1),
-                other_slots=HELPER_OTHER_SLOTS,
+                other_slots=HELPER_SLOTS if any(map(_unifies, blockers)) else HELPER_OTHER_SLOTS,
                 slots=HELPER_SLOTS,
             )
             if decision := self._search_in(room):
@@ -400,7 +400,7 @@ class _Decider:
     def _default_obstacle(self, covering: tuple[Rule, ...]) -> str:
         if covering:
             return "earlier rules cover it, but a rule in between might still clear its way"
-        if any(each.unified for other in self.blockers for each in other.tested_sets):
+        if any(map(_unifies, self.blockers)):
             return "a rule with $$ or && was in the way on every input tried, and a proof cannot follow those"
         if not all(map(self.queries.grammar_facts.is_reliable, self.blockers)):
             return (
@@ -409,6 +409,10 @@ class _Decider:
         if self.vocabulary.lexicon:
             return "no sentence of the lexicon's words was found that fires it, and none was ruled out"
         return "no input was found that fires it, and none was ruled out"
+
+
+def _unifies(rule: Rule) -> bool:
+    return any(each.unified for each in rule.tested_sets)
 
 
 def _mismatch_reason(mismatch: EncodingMismatch) -> str:

@@ -13,6 +13,7 @@ from typing import Literal, TypeAlias
 from pytest_grammar.cg.grammar.flags import PositionFlag
 from pytest_grammar.cg.grammar.kinds import RuleKind
 from pytest_grammar.cg.grammar.model import Context, Rule
+from pytest_grammar.cg.solver.agreement import can_be_blamed, some_binding, surely_holds
 from pytest_grammar.cg.solver.encoding.budget import MeteredCircuit, StepBudget
 from pytest_grammar.cg.solver.encoding.circuit import FALSE, TRUE, OutOfBudget
 from pytest_grammar.cg.solver.encoding.cohort_state import State, SymbolicCohortState
@@ -98,7 +99,7 @@ class Prover:
         self.sentence.add_slots_for(self.sentence.claims[::-1])
         for step in steps:
             state = self._follow(step, state)
-        circuit.require(self.encoder.fires(rule, self.sentence.centre, state))
+        circuit.require(self.encoder.fires(rule, self.sentence.centre, state, some_binding(rule, circuit)))
 
     def prove(self) -> Proof | None:
         """The proof, with as little blamed as will do; None when none was found. Raises OutOfBudget."""
@@ -135,9 +136,14 @@ class Prover:
             if step.role != "settled":
                 after[word] = self._apply(step, rule, word, dict(after), known)
             elif len(known) == len(rule.contexts):
-                self.circuit.require(
-                    self.circuit.either(-self.switches[rule], -encoder.fires(rule, word, state))
+                fires = (
+                    self.circuit.both(
+                        encoder.could_act(rule, word, state), surely_holds(encoder, rule, word, state)
+                    )
+                    if self._agrees(rule)
+                    else encoder.fires(rule, word, state)
                 )
+                self.circuit.require(self.circuit.either(-self.switches[rule], -fires))
         return after
 
     def _apply(
@@ -152,10 +158,12 @@ class Prover:
                 or RuleKind.PROTECT in self.grammar_facts.grammar.kinds
             )
             acts = circuit.both(word.is_real, TRUE if elsewhere else encoder.has_target(rule, word, state))
+            cohort = state[word]
+            if step.role == "must" and len(known) == len(rule.contexts) and self._agrees(rule):
+                sure = circuit.both(self.switches[rule], surely_holds(encoder, rule, word, state))
+                cohort, acts = encoder.apply(rule, word, state, contexts=sure), circuit.both(acts, -sure)
             return (
-                state[word].over_approximated(self.grammar_facts.effects(rule), acts)
-                if acts != FALSE
-                else state[word]
+                cohort if acts == FALSE else cohort.over_approximated(self.grammar_facts.effects(rule), acts)
             )
         if rule.kind is RuleKind.SELECT and RuleKind.PROTECT in self.grammar_facts.grammar.kinds:
             return state[word].over_approximated(self.grammar_facts.effects(rule), word.is_real)
@@ -165,6 +173,10 @@ class Prover:
             holds = circuit.both(holds, circuit.variable())
         enabled = circuit.either(self.switches[rule] if step.role == "must" else FALSE, circuit.variable())
         return encoder.apply(rule, word, state, enabled, holds)
+
+    def _agrees(self, rule: Rule) -> bool:
+        """Whether the rule is followed by `surely_holds`."""
+        return not self.grammar_facts.is_exact(rule) and can_be_blamed(rule, self.grammar_facts)
 
     def _is_kept(self, context: Context, rule: Rule, word: SymbolicCohort) -> bool:
         """Whether the excerpt has all that the context looks at from this word."""

@@ -20,6 +20,7 @@ from pytest_grammar.cg.grammar.model import AFTER_SECTIONS, BEFORE_SECTIONS, Gra
 from pytest_grammar.cg.grammar.schedule import Phase, in_sections, phase_of, running_order
 from pytest_grammar.cg.grammar.sets import digest_of
 from pytest_grammar.cg.replay.vislcg3 import Looped
+from pytest_grammar.cg.solver.agreement import can_be_blamed
 from pytest_grammar.cg.solver.encoding.effects import (
     END_TAG,
     NOTHING,
@@ -222,7 +223,7 @@ class RuleQueries:
         usable = [
             each
             for each in blockers
-            if grammar_facts.is_reliable(each) and RuleFlag.ENCL_FINAL not in rule.outermost.flags
+            if can_be_blamed(each, grammar_facts) and RuleFlag.ENCL_FINAL not in rule.outermost.flags
         ]
         steps: list[Step] = []
 

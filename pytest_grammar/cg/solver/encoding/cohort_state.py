@@ -27,6 +27,8 @@ class SymbolicCohortState:
         self._first: list[tuple[int, int]] | None = None
         # In a search: each parent that a rule may have given the word, with its condition, oldest first.
         self._attached: tuple[tuple[int, SymbolicCohort], ...] = before._attached if before else ()
+        # In a search: the last slot has become the first, as CG-3's REMOVE moves it into the place it frees.
+        self.is_rotated: int = before.is_rotated if before else FALSE
 
     def alive(self, slot: int) -> int:
         """The literal for "this reading is present, and no rule has removed it"."""
@@ -54,6 +56,14 @@ class SymbolicCohortState:
         return SymbolicCohortState(
             self.tagging, lambda slot: self.circuit.both(self.alive(slot), -removed(slot)), self
         )
+
+    def after_remove(self, removed: Predicate) -> SymbolicCohortState:
+        """The same for a REMOVE, with the simplest case of the new order that it leaves."""
+        after, last = self.without(removed), len(self.word.present) - 1
+        if last > 1 and not self.word.sentence.proving:
+            rotates = self.circuit.all((self.alive(0), removed(0), after.alive(last)))
+            after.is_rotated = self.circuit.either(self.is_rotated, rotates)
+        return after
 
     def retagged(self, tagging: Tagging) -> SymbolicCohortState:
         return SymbolicCohortState(tagging, self.alive, self)

@@ -355,8 +355,9 @@ class ContextEncoder:
         cohort, circuit = self.state[word], self.circuit
         unbound = SetEncoder(self.sentence, self.sets.target)
         found = FALSE
-        for slot in reversed(range(len(word.present))):
-            decides = circuit.both(cohort.alive(slot), unbound.at_sub(candidate, cohort, slot, sub))
+        order = [(cohort.is_rotated, len(word.present) - 1), *((TRUE, n) for n in range(len(word.present)))]
+        for is_here, slot in reversed(order):
+            decides = circuit.all((is_here, cohort.alive(slot), unbound.at_sub(candidate, cohort, slot, sub)))
             found = circuit.choose(decides, self.sets.at_sub(candidate, cohort, slot, sub), found)
         return found
 

@@ -257,12 +257,14 @@ class GrammarFacts:
         }
 
     def _is_reliable(self, rule: Rule) -> bool:
-        """Whether the rule is exact, and CG-3 is sure to try it on every cohort in every pass."""
+        return self.is_exact(rule) and self.is_always_tried(rule)
+
+    def is_always_tried(self, rule: Rule) -> bool:
+        """Whether CG-3 is sure to try the rule on every cohort in every pass."""
         kinds = self.grammar.kinds
         # In CG-3 1.6, an IFF that could not remove a cohort's last reading fails on later cohorts too.
         if (
             rule.kind is RuleKind.IFF
-            or not self.is_exact(rule)
             or not is_static(rule.target)
             or self.may_be_stale(rule.target)
             or kinds & SKIPPING

@@ -94,6 +94,11 @@ class RuleEncoder:
         """The literal for "the word has a reading in the rule's target"."""
         return self._target(rule, word, state, UNBOUND).some_hit
 
+    def could_act(self, rule: Rule, word: SymbolicCohort, state: State) -> int:
+        """The literal for "the word has a reading in the rule's target, and one outside it"."""
+        target = self._target(rule, word, state, UNBOUND)
+        return self.circuit.all((word.is_real, target.some_hit, target.some_missed()))
+
     def spares_a_reading(self, rule: Rule, word: SymbolicCohort, state: State, bindings: Bindings) -> int:
         """The literal for "the rule does not apply to some reading of the word".
 
@@ -133,7 +138,9 @@ class RuleEncoder:
         def is_removed(slot: int) -> int:
             return circuit.both(acts, circuit.choose(selects, -target.is_hit(slot), target.is_hit(slot)))
 
-        return cohort if acts == FALSE else cohort.without(is_removed)
+        if acts == FALSE:
+            return cohort
+        return cohort.after_remove(is_removed) if rule.kind is RuleKind.REMOVE else cohort.without(is_removed)
 
     def sweep(self, rule: Rule, state: State, words: Iterable[SymbolicCohort] | None = None) -> State:
         """The state after the rule has gone through the window from left to right, seeing its own changes."""

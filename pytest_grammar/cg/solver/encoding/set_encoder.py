@@ -18,7 +18,7 @@ from pytest_grammar.cg.solver.encoding.tagging import Tagging
 
 @dataclass(frozen=True, eq=False)
 class Bindings:
-    """What a search takes a rule's unified sets and captures to be. A proof takes nothing."""
+    """What a rule's unified sets and captures are taken to be. A proof leaves open those not given."""
 
     # The values that each unified set may take, each with the literal that chooses it.
     options: Mapping[Unified, Sequence[tuple[int, ReadingSet]]] = field(default_factory=dict)
