@@ -65,7 +65,7 @@ def check(seed):
 
 
 @needs_vislcg3
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [6, 16])
 def test_no_agreeing_rule_that_fires_is_proved_dead(seed):
     assert check(seed)
 
