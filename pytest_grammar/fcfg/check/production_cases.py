@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from functools import cached_property
 
 from pytest_grammar.core.phrases import source_line
 from pytest_grammar.core.results import Case, Result, outcome_of
@@ -13,12 +14,17 @@ from pytest_grammar.fcfg.grammar.model import Production
 from pytest_grammar.fcfg.grammar.notation import show_production
 from pytest_grammar.fcfg.settings import Settings
 from pytest_grammar.fcfg.solver.decide import Dead, Live, Unknown
+from pytest_grammar.fcfg.solver.prover import SHORT_SEARCH
 from pytest_grammar.fcfg.solver.reasons import Reason
 
 # Generated grammars have lines of kilobytes; the reason names the features that matter.
 SOURCE_WIDTH = 150
 # In a grammar of more productions, a known death is proved again from its stored core, and told in one line.
 MAX_EXPLAINED = 1_000
+# One slip in such a grammar can cost hundreds of witnesses, and seconds to replace each. The edit fails the
+# run anyway, so past so many, a check shares the budget of a few searches among them.
+MAX_LOST = 40
+SHARED_SEARCHES = 4
 
 
 class ProductionTests:
@@ -60,8 +66,19 @@ class ProductionTests:
             stored = self.approved.witnesses.get(production.name)
             live = self.replayed(stored) if stored and production.name in stored.derivation else None
             core = self.approved.dead.get(production.name, ()) if self._is_large else ()
-            self._verdicts[production] = live or self.version.decide(production, core)
+            steps = self._steps_for_lost if stored and not live else None
+            self._verdicts[production] = live or self.version.decide(production, core, steps)
         return self._verdicts[production]
+
+    @cached_property
+    def _steps_for_lost(self) -> int | None:
+        """The steps for each production whose witness no longer holds; None for the usual budget."""
+        if self._approving or not self._is_large or not self.approved.files.entries:
+            return None
+        lost = sum(self.replayed(witness) is None for witness in self.approved.witnesses.values())
+        if lost <= MAX_LOST:
+            return None
+        return max(2 * SHORT_SEARCH, self.version.budgets.search * SHARED_SEARCHES // lost)
 
     def witness(self, name: str) -> Witness | None:
         """Today's witness of the production with this id; None if it is gone or not live."""

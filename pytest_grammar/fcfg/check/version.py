@@ -73,11 +73,19 @@ class Version:
         key = digest(self._start, [production.digest for production in derivation])
         return bool(self._cache.replays.get(key, lambda: self.decider.confirms(derivation)))
 
-    def decide(self, production: Production, core: Sequence[str] = ()) -> Live | Dead | Unknown:
-        """The production's verdict. `core` is that of an earlier `dead`, which is tried first."""
+    def decide(
+        self, production: Production, core: Sequence[str] = (), steps: int | None = None
+    ) -> Live | Dead | Unknown:
+        """The production's verdict. `core` is that of an earlier `dead`, which is tried first.
+
+        With `steps`, there is only one search, of that budget.
+        """
 
         def compute() -> list[Any]:
-            verdict = (core and self.decider.still_dead(production, core)) or self.decider.decide(production)
+            decider = self.decider
+            verdict = (core and decider.still_dead(production, core)) or (
+                decider.decide_quickly(production, steps) if steps else decider.decide(production)
+            )
             if isinstance(verdict, Live):
                 self._cache.replays.get(
                     digest(self._start, [p.digest for p in verdict.derivation]), lambda: True
@@ -87,7 +95,8 @@ class Version:
                 ["dead", astuple(verdict.reason)] if isinstance(verdict, Dead) else ["unknown", verdict.why]
             )
 
-        kind, stored = self._cache.verdicts.get(digest(self._whole, production.index, tuple(core)), compute)
+        key = digest(self._whole, production.index, tuple(core), steps)
+        kind, stored = self._cache.verdicts.get(key, compute)
         if kind == "live":
             return Live(tuple(self.grammar.productions[index] for index in stored))
         return Dead(Reason(stored[0], *map(tuple, stored[1:]))) if kind == "dead" else Unknown(stored)

@@ -149,6 +149,18 @@ class ProductionDecider:
             return Dead(self._explainer.explain(production, found.conditions, found.depth))
         return Dead(Reason("NLTK's unification builds no sentence with it: every category was generated"))
 
+    def decide_quickly(self, production: Production, budget: int) -> Live | Dead | Unknown:
+        """The verdict, if one search of about so many steps gives it."""
+        whole, depth = conditions(production), DEPTHS[0]
+        proof = self._strict.prove(whole, depth, budget)
+        if proof == "refuted" and (not self.shares or self._lenient.refutes(whole, depth, budget)):
+            return Dead(self._explainer.explain(production, whole, depth))
+        if not isinstance(proof, str) and proof.cost <= MAX_DERIVATION:
+            verdict = self._replay(search.derivation(production, proof))
+            if isinstance(verdict, Live):
+                return verdict
+        return _HURRIED
+
     def _search(self, production: Production) -> Live | _Refuted | Unknown:
         whole, budget = conditions(production), self._budgets.search
         quick = budget // QUICK_SHARE
@@ -179,6 +191,10 @@ class ProductionDecider:
 
 
 _TOO_LONG = Unknown("the shortest sentence found for it is too long to check")
+_HURRIED = Unknown(
+    "its approved sentence no longer holds, and so many others do not that each gets only a short search; "
+    "approval searches in full"
+)
 _APPROXIMATED = Unknown(
     "it depends on something that the search approximates (a computed value that is compared, a variable "
     "category or very deep nesting), and generating with NLTK did not settle it (`budgets: generation`)"

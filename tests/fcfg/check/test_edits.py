@@ -265,6 +265,23 @@ def test_a_stale_or_damaged_cache_changes_no_result(write, tmp_path, monkeypatch
             text, goldens = edited, approve(path, goldens, cache=cache, sentences=sentences)
 
 
+def test_many_lost_witnesses_get_a_short_search_until_approval(write, tmp_path, monkeypatch):
+    for name in ("MAX_EXPLAINED", "MAX_LOST", "SHARED_SEARCHES"):
+        monkeypatch.setattr(production_cases, name, 0)
+    goldens, cache = approve(write(PETS)), tmp_path / "cache"
+    path = write(PETS.replace("'barks'", "'yaps'").replace("N[NUM=sg]", "N[NUM=du]"))
+
+    def verdicts(approving):
+        return [each.verdict for each in run(path, goldens, approving, cache).values()]
+
+    full = verdicts(True)
+    assert verdicts(False) == full and {"live", "dead"} <= set(full)
+    monkeypatch.setattr(production_cases, "SHORT_SEARCH", 1)
+    assert {short for short, own in zip(verdicts(False), full, strict=True) if short != own} == {"unknown"}
+    assert run(path, goldens)[WITNESSES].outcome == "failed"
+    assert verdicts(True) == full
+
+
 def test_a_stored_core_is_never_trusted(write, monkeypatch):
     monkeypatch.setattr(production_cases, "MAX_EXPLAINED", 0)
     goldens, name = approve(write(PETS)), "VP(NUM=?n) -> V(NUM=?n, VAL=trans) NP"
