@@ -8,6 +8,7 @@ in the way are let act on them, while the solver finds them a context.
 from __future__ import annotations
 
 import dataclasses
+import itertools
 
 from pytest_grammar.cg.grammar.schedule import in_sections
 from pytest_grammar.cg.solver.encoding.sentence import Shape
@@ -22,6 +23,8 @@ MAX_DEPTH = 3
 MAX_WIDENINGS = 3
 # Choices of words that are tried, one after the other.
 MAX_CHOICES = 4
+# Replays to tell which of one word's readings are in the way.
+MAX_TRIALS = 24
 
 
 class DisambiguationSearch:
@@ -95,13 +98,13 @@ class DisambiguationSearch:
 
 def _with_harmless_readings(search: Search, passage: Passage, at: int, whole: Cohort) -> Passage:
     """The input with those readings of one word put back that still let the rule fire."""
-    missing = [each for each in whole.readings if each not in passage.cohorts[at].readings]
-    trials = [missing]
-    for trial in trials:
-        readings = tuple(each for each in whole.readings if each in (*trial, *passage.cohorts[at].readings))
+    kept = set(passage.cohorts[at].readings)
+    trials = [[each for each in whole.readings if each not in kept]]
+    for trial in itertools.islice(trials, MAX_TRIALS):
+        readings = tuple(filter(kept.union(trial).__contains__, whole.readings))
         fuller = _with_words(passage, {at: dataclasses.replace(whole, readings=readings)})
         if search.fires_on(fuller):
-            passage = fuller
+            passage, kept = fuller, set(readings)
         elif half := len(trial) // 2:
             trials += trial[:half], trial[half:]
     return passage

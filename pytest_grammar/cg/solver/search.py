@@ -19,7 +19,7 @@ from pytest_grammar.cg.grammar.schedule import in_sections, rules_in, runs_in, s
 from pytest_grammar.cg.grammar.tags import TagKind
 from pytest_grammar.cg.replay.vislcg3 import Looped
 from pytest_grammar.cg.solver.encoding.bindings import free_bindings, seen_bindings
-from pytest_grammar.cg.solver.encoding.budget import MeteredCircuit, StepBudget
+from pytest_grammar.cg.solver.encoding.budget import REPLAY_PER_WORD, MeteredCircuit, StepBudget
 from pytest_grammar.cg.solver.encoding.cohort_state import State
 from pytest_grammar.cg.solver.encoding.effects import NOTHING
 from pytest_grammar.cg.solver.encoding.matchers import Matcher
@@ -100,7 +100,8 @@ class Search:
         return self.refinement.run(_RuleFires(self, shape), self._judge)
 
     def fires_on(self, passage: Passage) -> Found | None:
-        """The input as a witness, if it is one."""
+        """The input as a witness, if it is one. Raises OutOfBudget."""
+        self.step_budget.spend(REPLAY_PER_WORD * sum(len(each.readings) for each in passage.cohorts))
         outcome = self._confirmed(passage, self.queries.replay(format_passage(passage)))
         return outcome if isinstance(outcome, Found) else None
 
