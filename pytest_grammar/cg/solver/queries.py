@@ -271,7 +271,9 @@ class RuleQueries:
         if rule.section != BEFORE_SECTIONS:
             gap(start, end)
             last_pass = running[start:end]
-            later = (each for each in reversed(last_pass) if each.section >= rule.section and each is not rule)
+            later = (
+                each for each in reversed(last_pass) if each.section >= rule.section and each is not rule
+            )
             alone = rule.section == AFTER_SECTIONS or not any(later)
             if alone and all(each.iterates and grammar_facts.effects(each) is REMOVAL for each in last_pass):
                 steps.extend(

@@ -17,8 +17,8 @@ from pytest_grammar.cg.lexicon.fst.shapes import shape_of, split_output, tags_of
 from pytest_grammar.cg.lexicon.fst.transducer import FLAG, Flags, apply_flag, fold, upper
 from pytest_grammar.cg.lexicon.fst.word_graph import START, WordGraph
 
-# About a second. A search for one reading takes a hundredth of that.
-MAX_STEPS = 150_000
+# About two seconds, and enough for 40,000 stems. A search for one reading takes a hundredth of a second.
+MAX_STEPS = 400_000
 # For further words, once one is found.
 MORE_STEPS = 5000
 MAX_WORDS = 45

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
 
@@ -24,6 +25,7 @@ from pytest_grammar.cg.grammar.tags import BEGIN, END, Tag, TagKind, is_lemma, i
 from pytest_grammar.cg.solver.encoding.matchers import Carrier, Matcher, Matchers
 
 END_TAG = plain_tag(END)
+_OPENING = re.compile(r"^(?:[^$%{\\]|\\[^\w$%{\\])*")
 
 
 @dataclass(frozen=True)
@@ -239,7 +241,9 @@ def _may_become(varstring: Tag, matcher: Matcher, matchers: Matchers) -> bool:
     if quoted and matcher.carrier not in (matchers.carrier_of(text), Carrier.ANYWHERE):
         return False
     if matcher.is_finite:
-        return any(each.startswith(fixed_start.casefold()) for each in matcher.all_folded)
+        # An escaped sign, as in "\\*$1"v, is fixed too, whether or not its backslash stays.
+        opening = _OPENING.findall(text)[0].replace("\\", "").casefold()
+        return any(each.replace("\\", "").startswith(opening) for each in matcher.all_folded)
     if quoted or matcher.carrier is Carrier.ANYWHERE or not fixed_start:
         return True
     return (

@@ -22,7 +22,7 @@ MAX_GRAPH_SEARCHES = 3
 # Readings of one word that a search follows together.
 MAX_READINGS = 3
 # What a search for several readings is taken to cost. Its true cost would change with each new word.
-SEARCH_STEPS = 80_000
+SEARCH_STEPS = 150_000
 
 
 class Lack(NamedTuple):

@@ -6,7 +6,7 @@ import functools
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from pytest_grammar.cg.solver.encoding.matchers import Carrier
+from pytest_grammar.cg.solver.encoding.matchers import Carrier, Matcher
 from pytest_grammar.cg.solver.encoding.sentence import SymbolicCohort
 from pytest_grammar.cg.solver.words.constraints import (
     CohortConstraints,
@@ -54,6 +54,7 @@ class LexiconClauses:
         """`lack_in_graph` gives a part of some constraints that no word meets, where entries are a sample."""
         self._scope = scope
         self._lack_in_graph = lack_in_graph
+        self._in_small_letters = functools.cache(self._table_in_small_letters)
         self._lexicon = scope.lexicon
         self.matchers = scope.matchers
 
@@ -70,7 +71,12 @@ class LexiconClauses:
                 fact = self._fact_about_reading(conflict, own)
                 return Conflict(fact, [(slot, each) for each in conflict], True)
         items = [(slot, each) for slot, own in readings.items() for each in (*required.cohort, *own)]
-        if not (conflicting := self._conflict_in_entries(items, required) or self._conflict_in_graph(items)):
+        conflicting = (
+            self._conflict_in_entries(items, required)
+            or self._conflict_in_small_letters(items)
+            or self._conflict_in_graph(items)
+        )
+        if not conflicting:
             return None
         slots = by_slot(conflicting)
         fact = fact_about(list(slots.values()), lexicon)
@@ -88,10 +94,37 @@ class LexiconClauses:
             sorted(items, key=lambda item: not item[1].value), lambda kept: not self._may_be_a_word(kept)
         )
 
+    def _conflict_in_small_letters(self, items: list[SlotConstraint]) -> list[SlotConstraint]:
+        """The same for a named wordform with no capital, whose readings no change of case can touch."""
+        named = (item for item in items if item[1].is_on_form and item[1].value and not item[1].level)
+        for item in named:
+            if item[1].matcher and (table := self._in_small_letters(item[1].matcher)):
+                tested = [each for each in items if _is_exact_on_entries(each[1])]
+                tested.sort(key=lambda each: not each[1].value)
+                if _lacks_word(table, tested):
+                    return [item, *smallest(tested, functools.partial(_lacks_word, table))]
+        return []
+
+    def _table_in_small_letters(self, forms: Matcher) -> WordTable | None:
+        """A table of the words that the matcher names, if they are all listed and have no capital."""
+        lexicon = self._lexicon
+        if not forms.is_finite or forms.folded or not forms.texts <= lexicon.listed_forms:
+            return None
+        entries = [each for each in lexicon.entries if each.form in forms.texts and not each.is_open]
+        if {each.form for each in entries if each.readings} != forms.texts:
+            return None
+        groups = [Group(each.form, each.readings + each.as_part) for each in entries]
+        return WordTable(groups, self.matchers, lexicon, lenient=False)
+
     def _conflict_in_graph(self, items: list[SlotConstraint]) -> list[SlotConstraint]:
         followed = [item for item in items if _is_followed_in_graph(item[1])]
-        found = self._lack_in_graph(followed) if self._lack_in_graph and followed else []
-        return found if any(_rules_out_unknown_word(each) for _, each in found) else []
+        if self._lack_in_graph is None or not followed:
+            return []
+        # One part of one reading first: that search is quick, and sure to end.
+        places = dict.fromkeys((slot, each.level) for slot, each in followed)
+        parts = [[item for item in followed if (item[0], item[1].level) == place] for place in places]
+        lacks = map(self._lack_in_graph, [*parts, followed] if len(parts) > 1 else parts)
+        return next((lack for lack in lacks if any(_rules_out_unknown_word(each) for _, each in lack)), [])
 
     def _fact_about_reading(self, conflict: list[Constraint], own: list[Constraint]) -> LexicalFact:
         """The fact against the `conflict`, with a hint only if it serves the reading's `own` constraints."""
@@ -132,15 +165,10 @@ class LexiconClauses:
     def _is_no_combination(self, constraints: list[Constraint]) -> bool:
         return not self._any_combination.fitting(each._replace(level=0) for each in constraints)
 
-    def _may_be_a_word(self, items: Iterable[SlotConstraint]) -> bool:
+    def _may_be_a_word(self, items: list[SlotConstraint]) -> bool:
         """Whether an entry, a compound or an unknown word may meet all these constraints."""
-        table = self._any_word
-        groups = table.ends
-        readings = by_slot(items).values()
-        for constraints in readings:
-            groups &= table.groups_with(table.fitting(constraints))
-        return bool(groups) or not any(
-            map(_rules_out_unknown_word, (each for constraints in readings for each in constraints))
+        return not _lacks_word(self._any_word, items) or not any(
+            _rules_out_unknown_word(each) for _, each in items
         )
 
     @functools.cached_property
@@ -170,6 +198,16 @@ class LexiconClauses:
         compounds = [*lexicon.compound_heads, *lexicon.compound_parts]
         groups.append(Group(None, compounds, lexicon.has_open_compounds, any_subs=True))
         return WordTable(groups, self.matchers, lexicon, lenient=True, listed_lemmas=lexicon.listed_lemmas)
+
+
+def _lacks_word(table: WordTable, items: Iterable[SlotConstraint]) -> bool:
+    rows = map(table.fitting, by_slot(items).values())
+    return not functools.reduce(int.__and__, map(table.groups_with, rows), table.ends)
+
+
+def _is_exact_on_entries(constraint: Constraint) -> bool:
+    matcher = constraint.matcher
+    return not constraint.level and matcher is not None and matcher.carrier in (Carrier.TAG, Carrier.LEMMA)
 
 
 def _is_followed_in_graph(constraint: Constraint) -> bool:

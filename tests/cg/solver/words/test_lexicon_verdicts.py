@@ -194,3 +194,19 @@ def test_rules_that_miss_one_tag_share_a_root_cause_whatever_their_hints():
     assert len({decision.reason for decision in decisions.values()}) == 3
     verb, noun, other = (causes.of(rule, decision) for rule, decision in decisions.items())
     assert verb == noun != other
+
+
+@pytest.mark.parametrize(
+    ("form", "verdict"), [('"<fast>"', "dead"), ('"<Fast>"', "live"), ('"<fast>"i', "live")]
+)
+def test_a_form_in_small_letters_lacks_the_readings_of_its_capitals(form, verdict):
+    words = lexicon_of(
+        [entry("fast", "adj"), entry("Fast", "adj", "np")], listed_forms=frozenset(['"<fast>"'])
+    )
+    assert decide_last(f"SELECT (adj) IF (0 ({form})) ;", words).verdict == verdict
+
+
+@pytest.mark.parametrize(("lemma", "is_dead"), [("zork", True), ("*walk", False)])
+def test_a_rule_that_stars_lemmas_gives_no_other_lemma(lemma, is_dead):
+    rules = rf'SUBSTITUTE (".*"r) ("\\*$1"v) TARGET ("<(.*)>"r) ; SELECT (n) IF (0 ("{lemma}")) ;'
+    assert (decide_last(rules, WORDS).verdict == "dead") == is_dead
