@@ -54,6 +54,7 @@ class Facts:
         self.variables: dict[Matcher, int] = {}
         self.texts: tuple[str, ...] | None = None  # of a given word: its form, and the reading's tags
         self._kinds: dict[tuple[Carrier, bool], set[Matcher]] = {}  # by carrier and `is_one_text`
+        self._of_text: dict[tuple[Carrier, frozenset[str]] | None, int] = {}
         self._any_text: dict[Carrier, int] = {}  # holds if one of the single texts so far does
 
     def __getitem__(self, matcher: Matcher) -> int:
@@ -69,7 +70,14 @@ class Facts:
         clause = sentence.circuit.clause
         if self.word.is_real == FALSE or sentence.rules_out(matcher):
             return FALSE
+        # A pattern with no operators is the same test as its plain text.
+        text = (matcher.carrier, matcher.texts) if matcher.is_one_text else None
+        if text in self._of_text:
+            self.variables[matcher] = self._of_text[text]
+            return self._of_text[text]
         new = sentence.circuit.variable()
+        if text:
+            self._of_text[text] = new
         if self.word.is_real != TRUE:
             clause([-new, self.word.is_real])
         for old, relation in self._related(matcher):

@@ -210,3 +210,9 @@ def test_a_form_in_small_letters_lacks_the_readings_of_its_capitals(form, verdic
 def test_a_rule_that_stars_lemmas_gives_no_other_lemma(lemma, is_dead):
     rules = rf'SUBSTITUTE (".*"r) ("\\*$1"v) TARGET ("<(.*)>"r) ; SELECT (n) IF (0 ("{lemma}")) ;'
     assert (decide_last(rules, WORDS).verdict == "dead") == is_dead
+
+
+@pytest.mark.parametrize("lexicon", [None, WORDS])
+@pytest.mark.parametrize("text", ['"<walk>"', '"walk"'])
+def test_a_text_and_the_pattern_that_spells_it_can_both_match(lexicon, text):
+    assert decide_last(f"SELECT (n) IF (0 (n {text} {text}r)) ;", lexicon).verdict == "live"
