@@ -49,6 +49,11 @@ class Texts:
     def quoted(self, at: int) -> str:
         return self.words[at].join(self.quotes)
 
+    @functools.cached_property
+    def all_quoted(self) -> list[str]:
+        opening, closing = self.quotes
+        return [f"{opening}{word}{closing}" for word in self.words]
+
     def joined_by(self, separator: str) -> str:
         """The words, with a separator that has the only NUL characters."""
         joined = separator.join(self.words)

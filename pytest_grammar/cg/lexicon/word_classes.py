@@ -135,8 +135,7 @@ class WordClasses:
         text_classes = self._text_classes
         texts = {entry.form for entry in entries}.union([part.tags[0] for each in levels for part in each])
         for alike in by_quotes(texts - text_classes.keys()):
-            quoted = map(alike.quoted, range(len(alike.words)))
-            text_classes.update(zip(quoted, self.classes_of(alike)[0], strict=True))
+            text_classes.update(zip(alike.all_quoted, self.classes_of(alike)[0], strict=True))
         noticed = functools.cache(lambda tags: tuple(itertools.filterfalse(hidden.__contains__, tags)))
         numbers: dict[Hashable, int] = {}
         keys = (

@@ -4,19 +4,22 @@ from __future__ import annotations
 
 import functools
 import itertools
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple, cast
 
 from pytest_grammar.cg.grammar.model import ANY_SUB
 from pytest_grammar.cg.grammar.patterns import ByOpening
-from pytest_grammar.cg.grammar.tags import TagKind, is_lemma
-from pytest_grammar.cg.lexicon.any_case import AnyCase
+from pytest_grammar.cg.grammar.tags import Tag, TagKind, is_lemma
 from pytest_grammar.cg.lexicon.fst.transducer import fold
 from pytest_grammar.cg.lexicon.model import Lexicon
+from pytest_grammar.cg.lexicon.pattern_group import AS_IT_STANDS, IN_ANY_CASE, PatternGroup, Texts, by_quotes
 from pytest_grammar.cg.solver.encoding.matchers import Carrier, Matcher, Matchers
 from pytest_grammar.cg.solver.words.constraints import Constraint
 from pytest_grammar.cg.streams.cg_format import Reading
+
+# With more lemmas or forms, matching a pattern against them all together is faster.
+_FEW_TEXTS = 200
 
 
 class Group(NamedTuple):
@@ -42,11 +45,15 @@ def combinations_with(
     return {tags for each in lemmas.all_folded - but_for for tags in known[each]}
 
 
-class _Texts:
-    """The rows that have each text of one carrier, at one level."""
+class _TextRows:
+    """The rows that have each text of one carrier."""
 
     def __init__(self) -> None:
-        self.rows: dict[str, list[int]] = {}
+        self.rows: dict[str, list[Sequence[int]]] = defaultdict(list)
+
+    def rows_with(self, texts: Iterable[str]) -> Iterator[int]:
+        chained = itertools.chain.from_iterable
+        return chained(chained(map(self.rows.__getitem__, texts)))
 
     @functools.cached_property
     def by_fold(self) -> dict[str, list[str]]:
@@ -64,13 +71,8 @@ class _Texts:
         return found
 
     @functools.cached_property
-    def _by_first_letter(self) -> dict[str, list[tuple[str, str]]]:
-        """Each text after its folded spelling, by its opening quote and first letter."""
-        found: dict[str, list[tuple[str, str]]] = defaultdict(list)
-        for folded, texts in self._spellings.items():
-            for text in texts:
-                found[text[:-2][:3] if text.endswith('>"') else text[:-1][:2]].append((folded, text))
-        return found
+    def _by_quotes(self) -> list[Texts]:
+        return by_quotes(self.rows)
 
     @functools.cached_property
     def _as_listed(self) -> ByOpening:
@@ -78,7 +80,16 @@ class _Texts:
 
     def matching(self, matcher: Matcher) -> set[str]:
         """The texts that the matcher accepts as they are listed."""
-        found = matcher.select(self._as_listed) | (matcher.texts & self.rows.keys())
+        found = {text for text in matcher.texts if text in self.rows}
+        patterns = [tag.pattern for tag in matcher.patterns if tag.kind is TagKind.REGEX and tag.pattern]
+        if (
+            len(self.rows) > _FEW_TEXTS
+            and 0 < len(patterns) == len(matcher.patterns)
+            and not (matcher.matches_all or any(map(self._as_listed.unsure, patterns)))
+        ):
+            found.update(self._with_outcome(matcher, AS_IT_STANDS))
+        elif not matcher.is_finite:
+            found |= matcher.select(self._as_listed)
         return found.union(*(self.by_fold.get(folded, ()) for folded in matcher.folded))
 
     def depending_on_case(self, matcher: Matcher) -> set[str]:
@@ -86,13 +97,19 @@ class _Texts:
         # Ignoring case, CG-3 still tells apart i, ı and İ.
         named = [*map(fold, matcher.texts), *(each for each in map(fold, matcher.folded) if "i" in each)]
         found = {text for each in named for text in self._spellings.get(each, ())}
-        for tag in matcher.patterns:
-            if tag.kind is TagKind.REGEX and tag.pattern:
-                pattern = AnyCase(tag.pattern)
-                for opening in filter(pattern.may_start_with, self._by_first_letter):
-                    alike = (text for key, text in self._by_first_letter[opening] if pattern.needed in key)
-                    found.update(filter(pattern.matches, alike))
-        return found
+        return found.union(self._with_outcome(matcher, IN_ANY_CASE))
+
+    def _with_outcome(self, matcher: Matcher, bit: int) -> Iterator[str]:
+        regexes = [tag for tag in matcher.patterns if tag.kind is TagKind.REGEX]
+        for tag, texts in itertools.product(regexes, self._by_quotes if regexes else ()):
+            outcomes, _ = _group_of(tag).kinds(texts)
+            yield from itertools.compress(texts.all_quoted, map(bit.__and__, outcomes))
+
+
+@functools.lru_cache(maxsize=1000)
+def _group_of(tag: Tag) -> PatternGroup:
+    """The pattern alone. All tables share what it has matched."""
+    return PatternGroup([tag])
 
 
 class WordTable:
@@ -116,35 +133,37 @@ class WordTable:
         self.lenient = lenient
         self._listed_lemmas = listed_lemmas
         self._lexicon = lexicon
-        self._by_end: dict[int, Group] = {}
+        self._matchers = matchers
         self._known: dict[tuple[int, Matcher | None], tuple[int, int]] = {}
-        # Many words share their tags, so rows are gathered by whole sequences of tags first.
-        rows_with: dict[tuple[int, tuple[str, ...]], list[int]] = defaultdict(list)
-        depths: dict[int, list[int]] = defaultdict(list)
+        self._by_end: dict[int, Group] = {}
+        # Many words share a reading, and many readings their tags, so rows are gathered by those first.
+        rows_of: dict[int, list[int]] = defaultdict(list)
         row = 0
         for group in groups:
-            form = (group.form,) if group.form else ()
             for reading in group.readings:
-                for level, part in enumerate(reading.levels()) if reading.sub else ((0, reading),):
-                    depths[level].append(row)
-                    rows_with[level, form].append(row)
-                    rows_with[level, part.tags[:1]].append(row)
-                    rows_with[level, part.tags[1:]].append(row)
+                rows_of[id(reading)].append(row)
                 row += 1
             self._by_end[row] = group
             row += 1
         self._size = row
-        self._texts: dict[tuple[int, Carrier], _Texts] = defaultdict(_Texts)
-        for (level, texts), rows in rows_with.items():
-            for text in texts:
-                self._texts[level, matchers.carrier_of(text)].rows.setdefault(text, []).extend(rows)
+        readings = {id(reading): reading for group in groups for reading in group.readings}
+        self._rows_with: dict[int, dict[tuple[str, ...], list[Sequence[int]]]] = {}  # by level
+        self._lemmas: dict[int, dict[str, list[Sequence[int]]]] = {}
+        for key, rows in rows_of.items():
+            level, part = 0, cast("Reading | None", readings[key])
+            while part:
+                if level not in self._rows_with:
+                    self._rows_with[level], self._lemmas[level] = defaultdict(list), defaultdict(list)
+                self._rows_with[level][part.tags[1:]].append(rows)
+                if part.tags:
+                    self._lemmas[level][part.tags[0]].append(rows)
+                level, part = level + 1, part.sub
+        self._texts_at = functools.cache(self._gather_texts)
+        self._depth = functools.cache(self._rows_as_deep_as)
         self.ends = self._mask(self._by_end)
         self.rows = ((1 << row) - 1) ^ self.ends
-        self._depths = {level: self._mask(rows) for level, rows in depths.items()}
         self._any_subs = self._rows_where(lambda group: group.any_subs)
         self._any_tags = self._rows_where(lambda group: group.any_tags)
-        self._any_form = self._rows_where(lambda group: not group.form)
-        self._any_lemma = self._rows_where(lambda group: group.any_lemma)
 
     def fitting(self, constraints: Iterable[Constraint]) -> int:
         """The rows that meet all the constraints."""
@@ -177,7 +196,7 @@ class WordTable:
         if level < 0 or level == ANY_SUB:
             return 0, self.rows
         if matcher is None:
-            return self._depths.get(level, 0), unsure
+            return self._depth(level), unsure
         if matcher.carrier is Carrier.TEXT or (matcher.carrier is Carrier.LINE and (self.lenient or level)):
             return 0, self.rows
         if matcher.carrier is Carrier.LINE:
@@ -195,18 +214,54 @@ class WordTable:
         sure = unsure = 0
         everywhere = (Carrier.FORM, Carrier.LEMMA, Carrier.MAPPING, Carrier.TAG)
         for carrier in everywhere if matcher.carrier is Carrier.ANYWHERE else (matcher.carrier,):
-            texts = self._texts[level, carrier]
-            matching = texts.matching(matcher)
-            sure |= self._mask(row for text in matching for row in texts.rows[text])
+            for texts in self._texts_of(level, carrier):
+                rows = self._depth(level)
+                if matching := texts.matching(matcher):
+                    sure |= rows & self._mask(texts.rows_with(matching))
+                if self.lenient and carrier in (Carrier.FORM, Carrier.LEMMA):
+                    unsure |= rows & self._mask(texts.rows_with(texts.depending_on_case(matcher)))
             if self.lenient and carrier in (Carrier.FORM, Carrier.LEMMA):
-                by_case = texts.depending_on_case(matcher)
-                unsure |= self._mask(row for text in by_case for row in texts.rows[text])
                 unsure |= (
                     self._open_forms(matcher)
                     if carrier is Carrier.FORM
                     else self._open_lemmas(level, matcher)
                 )
         return sure, unsure
+
+    def _texts_of(self, level: int, carrier: Carrier) -> list[_TextRows]:
+        found = [texts] if (texts := self._texts_at(level).get(carrier)) else []
+        return [self._forms, *found] if carrier is Carrier.FORM else found
+
+    def _gather_texts(self, level: int) -> dict[Carrier, _TextRows]:
+        by_text = defaultdict(list, self._lemmas.get(level, {}))
+        for tags, rows in self._rows_with.get(level, {}).items():
+            together = [*itertools.chain.from_iterable(rows)]
+            for tag in tags:
+                by_text[tag].append(together)
+        found: dict[Carrier, _TextRows] = defaultdict(_TextRows)
+        for text, rows in by_text.items():
+            found[self._matchers.carrier_of(text)].rows[text] = rows
+        return found
+
+    @functools.cached_property
+    def _forms(self) -> _TextRows:
+        found = _TextRows()
+        for end, group in self._by_end.items():
+            if group.form:
+                found.rows[group.form].append(range(end - len(group.readings), end))
+        return found
+
+    def _rows_as_deep_as(self, level: int) -> int:
+        chained = itertools.chain.from_iterable
+        return self._mask(chained(chained(self._rows_with.get(level, {}).values()))) if level else self.rows
+
+    @functools.cached_property
+    def _any_form(self) -> int:
+        return self._rows_where(lambda group: not group.form)
+
+    @functools.cached_property
+    def _any_lemma(self) -> int:
+        return self._rows_where(lambda group: group.any_lemma)
 
     def _open_forms(self, matcher: Matcher) -> int:
         """The rows with any form that may meet the matcher.
@@ -242,7 +297,8 @@ class WordTable:
         return self._mask(row for end, count in chosen for row in range(end - count, end))
 
     def _mask(self, rows: Iterable[int]) -> int:
-        bits = bytearray(self._size // 8 + 1)
-        for row in rows:
-            bits[row >> 3] |= 1 << (row & 7)
-        return int.from_bytes(bits, "little")
+        if (first := next(rest := iter(rows), None)) is None:
+            return 0
+        digits = bytearray(b"0") * self._size
+        deque(map(digits.__setitem__, itertools.chain([first], rest), itertools.repeat(ord("1"))), maxlen=0)
+        return int(digits[::-1], 2)
