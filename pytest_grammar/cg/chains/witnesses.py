@@ -120,10 +120,12 @@ class ChainWitnesses:
         lexicon = self._lexicon()
         if lexicon is None or not lexicon.entries:
             return []
-        request, entries = self._request, list(lexicon.entries)
+        request, entries = self._request, list(lexicon.all_entries())
         # An earlier rule may need a lemma that this grammar does not tell from any other.
         for stage in self._feed.stages[-1:]:
-            entries += load_lexicon(lexicon.path, stage.grammar, request.cache_dir, request.progress).entries
+            entries += load_lexicon(
+                lexicon.path, stage.grammar, request.cache_dir, request.progress
+            ).all_entries()
         return list(dict.fromkeys(Cohort(each.form, each.readings) for each in entries if each.readings))
 
     @cached_property

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import functools
 from pathlib import Path
@@ -12,18 +13,20 @@ from pytest_grammar.cg.grammar.sets import digest_of
 from pytest_grammar.cg.lexicon.analyse import read_transducer
 from pytest_grammar.cg.lexicon.corpus import read_corpus
 from pytest_grammar.cg.lexicon.formats import LexiconFormat, format_of, likely_lexicon
-from pytest_grammar.cg.lexicon.from_analyser import lexicon_of
+from pytest_grammar.cg.lexicon.from_analyser import NamedEntries, basic_lexicon, with_names
 from pytest_grammar.cg.lexicon.lists import is_reading_list, read_lexc, read_reading_list, read_tag_list
 from pytest_grammar.cg.lexicon.model import Entry, Lexicon
 from pytest_grammar.cg.lexicon.representatives import STAGES, survey_of
-from pytest_grammar.cg.lexicon.serialise import from_json, to_json
+from pytest_grammar.cg.lexicon.serialise import from_json, sealed, to_json
+from pytest_grammar.cg.lexicon.stored.division import Division, division_of
 from pytest_grammar.cg.lexicon.stored.look_ups import LookUps
 from pytest_grammar.cg.lexicon.stored.matches import matches_kept
+from pytest_grammar.cg.lexicon.stored.selection import Selection
 from pytest_grammar.cg.lexicon.stored.survey import Survey
 from pytest_grammar.cg.lexicon.word_classes import WordClasses
 from pytest_grammar.core.errors import InputError
 from pytest_grammar.core.suite import OnProgress, no_progress
-from pytest_grammar.core.system.cache import cached
+from pytest_grammar.core.system.cache import cached, forget, recall, remember
 from pytest_grammar.core.system.memory import collector_paused
 from pytest_grammar.core.system.text import read_text
 
@@ -31,6 +34,8 @@ __all__ = ["likely_lexicon", "load_lexicon"]
 
 # About 300 MB. A corpus proves nothing, so its later words would only add more examples.
 MAX_CORPUS_WORDS = 300_000
+# Besides the newest: an old version of the grammar may have other patterns.
+DIVISIONS_KEPT = 3
 
 
 def load_lexicon(
@@ -48,7 +53,10 @@ def load_lexicon(
         raise InputError(path, "is a tokeniser", hint="give the analyser that it is built from, or root.lexc")
     if file_format in ("dix", "lttoolbox", "hfst", "corpus"):
         with collector_paused():
-            lexicon = _load_words(path, file_format, grammar, cache_dir, progress)
+            if file_format == "corpus":
+                lexicon = _load_corpus(path, grammar, cache_dir, progress)
+            else:
+                lexicon = _load_analyser(path, file_format, grammar, cache_dir, progress)
     else:
         text = read_text(path)
         if file_format == "lexc":
@@ -63,48 +71,65 @@ def load_lexicon(
     return lexicon
 
 
-def _load_words(
-    path: Path,
-    file_format: LexiconFormat,
-    grammar: Grammar,
-    cache_dir: Path | None,
-    progress: OnProgress,
+def _load_analyser(
+    path: Path, file_format: LexiconFormat, grammar: Grammar, cache_dir: Path | None, progress: OnProgress
 ) -> Lexicon:
-    """The lexicon of an analyser or a corpus, from the cache if it is there."""
+    """An analyser's lexicon. Each step is cached for as long as all that it depends on stays the same."""
     word_classes = WordClasses(grammar)
-    key = digest_of([path.name, word_classes.digest, word_classes.tags_digest])
-    name = digest_of([str(path), str(grammar.path)])
-
-    def restored(stored: dict[str, Any]) -> Lexicon:
-        return from_json(stored, path)
+    by_patterns = digest_of([str(path), word_classes.patterns_digest])
+    restored = functools.partial(from_json, path=path)
 
     @functools.cache
     def look_ups() -> LookUps:
         survey = _survey(path, file_format, cache_dir, progress)
         return LookUps(survey, cache_dir, f"look-ups-{digest_of([str(path)])}.json")
 
-    def read_corpus_words() -> Lexicon:
+    @functools.cache
+    def division() -> Division:
+        name, key = f"classes-{by_patterns}.json", look_ups().survey.digest
+        if not (stored := recall(cache_dir, name, key)):
+            stored = division_of(look_ups().pool, word_classes.patterns, word_classes.compares_texts)
+            remember(cache_dir, name, key, stored)
+        return Division(*stored)
+
+    def read_basic() -> Lexicon:
+        _forget_old(cache_dir, "classes-*.json", "basic-*.json")
+        with matches_kept(word_classes.patterns, cache_dir):
+            return sealed(basic_lexicon(path, words))
+
+    def read_names() -> Lexicon:
+        found = with_names(dataclasses.replace(basic, entries=()), words)
+        look_ups().save()
+        return found
+
+    words = Selection(look_ups, division, word_classes)
+    basic = cached(cache_dir, f"basic-{by_patterns}.json", path.name, read_basic, to_json, restored)
+    name, key = f"words-{digest_of([str(path), str(grammar.path)])}.json", basic.basis + word_classes.digest
+    if stored := recall(cache_dir, name, key):
+        lexicon = restored(stored)
+    else:
+        remember(cache_dir, name, key, to_json(lexicon := read_names()))
+    lexicon = dataclasses.replace(lexicon, description=basic.description, entries=basic.entries)
+    return dataclasses.replace(lexicon, look_ups=look_ups, named=NamedEntries(lexicon, words))
+
+
+def _load_corpus(path: Path, grammar: Grammar, cache_dir: Path | None, progress: OnProgress) -> Lexicon:
+    """A corpus's lexicon, without the entries that differ only in tags that the grammar never tests."""
+    word_classes = WordClasses(grammar)
+    name, key = digest_of([str(path), str(grammar.path)]), digest_of([path.name, word_classes.digest])
+    restored = functools.partial(from_json, path=path)
+
+    def read_words() -> Lexicon:
         progress(f"reading {path.name}", 0, 0)
         return _corpus_lexicon(path, grammar, word_classes)
 
     def read() -> Lexicon:
         with matches_kept(word_classes.patterns, cache_dir):
-            return _without_unnoticed(read_words(), word_classes)
+            words = cached(cache_dir, f"lexicon-{name}.json", key, read_words, to_json, restored)
+            entries = word_classes.reduce(words.entries, word_classes.unnoticed(words.tags))
+        return sealed(dataclasses.replace(words, entries=entries))
 
-    def read_words() -> Lexicon:
-        if file_format == "corpus":
-            corpus_key = digest_of([path.name, word_classes.digest])
-            lexicon = cached(
-                cache_dir, f"lexicon-{name}.json", corpus_key, read_corpus_words, to_json, restored
-            )
-        else:
-            lexicon = lexicon_of(path, look_ups(), word_classes)
-            lexicon = dataclasses.replace(lexicon, source=digest_of([look_ups().survey.digest, key]))
-            look_ups().save()
-        return lexicon
-
-    lexicon = cached(cache_dir, f"words-{name}.json", key, read, to_json, restored)
-    return lexicon if file_format == "corpus" else dataclasses.replace(lexicon, look_ups=look_ups)
+    return cached(cache_dir, f"words-{name}.json", key + word_classes.tags_digest, read, to_json, restored)
 
 
 def _survey(path: Path, file_format: LexiconFormat, cache_dir: Path | None, progress: OnProgress) -> Survey:
@@ -115,7 +140,9 @@ def _survey(path: Path, file_format: LexiconFormat, cache_dir: Path | None, prog
 
     def read() -> Survey:
         progress(f"reading {path.name}", 0, 0)
-        survey = survey_of(read_transducer(path, file_format), reached)
+        earlier = recall(cache_dir, f"chunks-{key}.json", "") or ()
+        survey = survey_of(read_transducer(path, file_format), earlier, reached)
+        remember(cache_dir, f"chunks-{key}.json", "", survey.chunks)
         reached(STAGES)
         return survey
 
@@ -127,16 +154,12 @@ def _survey(path: Path, file_format: LexiconFormat, cache_dir: Path | None, prog
         return cached(cache_dir, f"analyser-{key}.json", key, read, lambda survey: vars(survey), restored)
 
 
-def _without_unnoticed(lexicon: Lexicon, word_classes: WordClasses) -> Lexicon:
-    """The lexicon without the entries that differ from others only in tags that the grammar never tests."""
-    hidden = frozenset(tag for tag in lexicon.tags if not word_classes.notices(tag))
-    return dataclasses.replace(
-        lexicon,
-        entries=word_classes.reduce(lexicon.entries, hidden),
-        compound_heads=word_classes.reduce_readings(lexicon.compound_heads, hidden),
-        compound_parts=word_classes.reduce_readings(lexicon.compound_parts, hidden),
-        unnoticed=hidden,
-    )
+def _forget_old(cache_dir: Path | None, *patterns: str) -> None:
+    for pattern in patterns:
+        with contextlib.suppress(OSError):
+            files = cache_dir.glob(pattern) if cache_dir else ()
+            for file in sorted(files, key=lambda each: -each.stat().st_mtime)[DIVISIONS_KEPT:]:
+                forget(file)
 
 
 def _corpus_lexicon(path: Path, grammar: Grammar, word_classes: WordClasses) -> Lexicon:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Protocol
@@ -34,6 +34,20 @@ class Entry:
     # Further readings that proofs allow: those of a compound's part, which lt-proc prints without -e, and
     # those of other spellings that some mixture of capitals also reads as.
     as_part: tuple[Reading, ...] = ()
+    is_recased: bool = True  # the grammar may tell it from the same word with capitals
+
+
+class NamedWords(Protocol):
+    """The entries that an analyser's lexicon makes only when asked. See `stored/selection.py`."""
+
+    @property
+    def words_of(self) -> Callable[[str], tuple[Sequence[Entry], bool]]:
+        """Gives those of a lemma or form, and whether they are all that the lexicon promises."""
+
+    @property
+    def spare(self) -> Callable[[], Sequence[Entry]]: ...
+
+    def all(self) -> Sequence[Entry]: ...
 
 
 @dataclass(frozen=True)
@@ -63,13 +77,20 @@ class Lexicon:
     # For its lemmas, case-folded, all the combinations that each has in any case, if that is certain.
     # An unknown word is not counted: it may have any form, and that form after a star as its lemma.
     lemma_combinations: Mapping[str, frozenset[tuple[str, ...]]] = field(default_factory=dict)
-    unnoticed: frozenset[str] = frozenset()  # tags that it never looks at, and that tell no entries apart
     # These two are about the analyser again.
     has_open_compounds: bool = False  # what a regular expression matches may be part of a compound
     spelt_tags: frozenset[str] = frozenset()  # written letter by letter, so that they end up in a lemma
     is_ltr: bool = False  # the grammar's order of sub-readings
-    source: str = ""  # a digest of all that its entries were made from, if that is known
+    compound_examples: tuple[str, ...] = ()  # the forms of a part and a head, if there are compounds
+    content: str = ""  # a digest of the entries, if one was made
+    # A digest of the analyser, and of all that went into the entries besides the grammar's lemmas and forms.
+    basis: str = ""
     # Gives the analyser that it was read from, for the words that `entries` lacks.
     look_ups: Callable[[], WordFinder] | None = field(default=None, compare=False, repr=False)
+    named: NamedWords | None = field(default=None, compare=False, repr=False)
     # Every earlier stage is known, so a mapping tag too must be one of `tags` or `extra_tags`.
     follows_stages: bool = False
+
+    def all_entries(self) -> tuple[Entry, ...]:
+        """The `entries`, and the `named` ones, which may be many."""
+        return (*self.entries, *(self.named.all() if self.named and self.entries else ()))

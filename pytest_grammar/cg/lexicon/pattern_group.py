@@ -61,11 +61,6 @@ class Texts:
             return joined
         return separator.join(word.replace("\0", "\1") for word in self.words)
 
-    def among(self, folded: set[str]) -> Iterable[int]:
-        """The places of the texts that are among these when folded."""
-        is_among = map(folded.__contains__, self._folded.split("\0") if self.words and folded else ())
-        return itertools.compress(itertools.count(), is_among)
-
     def containing(self, needed: str) -> list[int]:
         """The places of the texts that hold this when folded."""
         if not needed:
@@ -201,11 +196,17 @@ class PatternGroup:
 
     def __init__(self, tags: Iterable[Tag]) -> None:
         self.tags = sorted(tags, key=lambda tag: tag.key)
+        self.sees_case = functools.cache(self._sees_case)
 
     @functools.cached_property
     def patterns(self) -> dict[str, BulkPattern]:
         """By the keys of their tags."""
         return {tag.key: BulkPattern(tag.pattern) for tag in self.tags if tag.pattern}
+
+    def _sees_case(self, kind: int) -> bool:
+        """Whether some pattern matches a text of this kind in some cases only."""
+        every = (1 << OUTCOME_BITS) - 1
+        return any(0 < kind >> at & every < every for at in range(0, kind.bit_length(), OUTCOME_BITS))
 
     def kinds(self, texts: Texts, budget: float = math.inf) -> tuple[list[int], bool]:
         """For each text, the outcomes of all the patterns side by side; and whether none was left out.

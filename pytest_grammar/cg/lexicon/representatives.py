@@ -5,8 +5,7 @@ from __future__ import annotations
 import contextlib
 import itertools
 import json
-from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any
 
 from pytest_grammar.cg.grammar.sets import digest_of
@@ -20,7 +19,6 @@ from pytest_grammar.cg.lexicon.fst.expansion import (
 )
 from pytest_grammar.cg.lexicon.fst.graph_facts import GraphFacts, graph_facts_of
 from pytest_grammar.cg.lexicon.fst.listing import Listing
-from pytest_grammar.cg.lexicon.fst.respelling import recased
 from pytest_grammar.cg.lexicon.fst.shapes import shape_of, tags_of
 from pytest_grammar.cg.lexicon.fst.spelt_tags import spelt_tags
 from pytest_grammar.cg.lexicon.fst.transducer import (
@@ -33,13 +31,12 @@ from pytest_grammar.cg.lexicon.fst.transducer import (
     fold,
     in_usual_cases,
     lower,
-    upper,
 )
 from pytest_grammar.cg.lexicon.fst.word_graph import WordGraph, word_states
 from pytest_grammar.cg.lexicon.lists import SECONDARY_TAGS
 from pytest_grammar.cg.lexicon.stored.look_ups import transducer_data
 from pytest_grammar.cg.lexicon.stored.packed import pack
-from pytest_grammar.cg.lexicon.stored.pool import AnalysedWord, is_marked, pool_data
+from pytest_grammar.cg.lexicon.stored.pool import AnalysedWord, Chunk, Pool, chunks_of, is_marked
 from pytest_grammar.cg.lexicon.stored.survey import Survey
 
 # About 5 s of looking words up, when there are too many to list.
@@ -61,8 +58,13 @@ class TooManyWords(Exception):
     """Raised when the words cannot all be listed. Its message says why."""
 
 
-def survey_of(transducer: Transducer, reached: Callable[[int], None]) -> Survey:
-    """All that can be read of the analyser within the budgets. `reached` is told of stages 1 to 3."""
+def survey_of(
+    transducer: Transducer, earlier: Iterable[Sequence[Any]], reached: Callable[[int], None]
+) -> Survey:
+    """All that can be read of the analyser within the budgets.
+
+    `earlier` chunks, of any analyser, save work. `reached` is told of stages 1 to 3.
+    """
     reached(1)
     words = _Representatives(transducer)
     expansion = words.expansion
@@ -70,7 +72,7 @@ def survey_of(transducer: Transducer, reached: Callable[[int], None]) -> Survey:
     states = word_states(transducer, open_arcs, before_open)
     facts = graph_facts_of(WordGraph(states), len(states))
     reached(2)
-    words.choose(facts)
+    words.choose(facts, earlier)
     reached(3)
     shapes = {shape_of(output) for output in transducer.outputs if "<" in output}
     tags = {tag for shape in shapes for part in shape.split("+") for tag in tags_of(part)}
@@ -89,7 +91,7 @@ def survey_of(transducer: Transducer, reached: Callable[[int], None]) -> Survey:
         "has_all_shapes": facts.is_complete,
         "knows_words": not transducer.guesses and transducer.max_completeness not in ("nothing", "tags"),
         "has_open_compounds": any(word.is_open and is_marked(word) for word in looked_up),
-        "pool": pool_data(words.listing, words.open_kinds),
+        "chunks": words.chunks,
         "looked_up": pack(looked_up),
         "transducer": transducer_data(transducer),
         "word_graph": pack(states),
@@ -105,21 +107,8 @@ def _extra_tags(transducer: Transducer) -> tuple[str, ...]:
     return SECONDARY_TAGS + extra if transducer.has_plus_tags else extra
 
 
-def _each(recase: Callable[[str], str], forms: list[str]) -> list[str]:
-    """The forms in another case, by one call for them all."""
-    return recased("\0".join(forms), recase).split("\0") if forms else []
-
-
-def _respelt(forms: Iterable[str]) -> list[list[str]]:
-    """The groups of forms that differ only in case, and that no one spelling in capitals stands for."""
-    groups = defaultdict(list)
-    for form in sorted(forms):
-        groups[fold(form)].append(form)
-    return [group for group in groups.values() if len(set(map(upper, group))) > 1]
-
-
 class _Representatives:
-    """The words that stand for one analyser. Call `choose`, and then read `listing` and `looked_up`."""
+    """The words that stand for one analyser. Call `choose`, and then read `chunks` and `looked_up`."""
 
     def __init__(self, transducer: Transducer) -> None:
         self.transducer = transducer
@@ -127,8 +116,7 @@ class _Representatives:
         self.caveats = list(transducer.caveats)
         self.has_classes = False
         self.listed_count = 0
-        self.listing: Listing | None = None  # the listed words that were not looked up, if all could be had
-        self.open_kinds: dict[str, tuple[int, ...]] = {}  # of those that an expression matches, by case
+        self.chunks: list[Chunk] = []  # if all the listed words could be had
         self._analyses: dict[str, Collection[str]] = {}  # of the forms that were looked up
         self._open_forms: set[str] = set()  # those that stand for any form and lemma
         self._respelt: dict[str, list[str]] = {}  # by folded form, the analyses of such as İş and iş
@@ -144,7 +132,7 @@ class _Representatives:
         """The one whose words are few enough to list."""
         return next((each for each in self._expansions if not each.is_huge), None)
 
-    def choose(self, facts: GraphFacts) -> None:
+    def choose(self, facts: GraphFacts, earlier: Iterable[Sequence[Any]]) -> None:
         """Takes all the words, or else the ambiguity classes, or else a sample."""
         if not facts.is_complete:
             self.caveats.append("too many combinations of tags to list")
@@ -152,7 +140,7 @@ class _Representatives:
                 self.complete = "tags"
         if self.complete == "entries":
             try:
-                self._add_all()
+                self._add_all(earlier)
             except TooManyWords as reason:
                 self.has_classes = len(facts.shapes) <= MAX_SHAPES_FOR_CLASSES and self._add_classes()
                 # A compound's parts would have to stand for any lemma too.
@@ -169,42 +157,30 @@ class _Representatives:
             if analyses
         ]
 
-    def _add_all(self) -> None:
+    def _add_all(self, earlier: Iterable[Sequence[Any]]) -> None:
         """Lists every word. Raises TooManyWords."""
         if (expansion := self.expansion) is None:
             raise TooManyWords(f"more than {MAX_ANALYSES:,} analyses, too many to list")
-        listing = Listing(expansion)
         try:
-            self._add_other_spellings(listing, OpenWords(expansion))
+            open_words = OpenWords(expansion)
+            chunks = chunks_of(Listing(expansion), open_words, earlier)
+            self._add_other_spellings(chunks, open_words)
         except Overflow:
             self._analyses.clear()
             self._open_forms.clear()
-            self.open_kinds.clear()
             raise TooManyWords("its loops give too many kinds of word to list") from None
-        self.listing, self.listed_count = listing, len(listing.shapes)
-        for form in self._analyses:
-            listing.discard(form)
+        self.chunks, self.listed_count = chunks, sum(each.size + len(each.unsure) for each in chunks)
 
-    def _add_other_spellings(self, listing: Listing, open_words: OpenWords) -> None:
+    def _add_other_spellings(self, chunks: list[Chunk], open_words: OpenWords) -> None:
         """Adds examples of the open words, and the listed ones that differ only in case.
 
-        In capitals, a word gets the readings of all its spellings, and of expressions that fit them.
+        In capitals, a word gets the readings of all its spellings.
         """
-        listed = list(listing.shapes)
-        folded = _each(fold, listed)
-        shared = {key for key, count in Counter(folded).items() if count > 1}
-        unsure = set(itertools.compress(listed, map(shared.__contains__, folded)))
-        in_capitals = open_words.kinds(capitals := _each(upper, listed))
-        matched = list(itertools.compress(listed, in_capitals))
-        pairs = zip(itertools.compress(capitals, in_capitals), matched, strict=True)
-        capitalised = open_words.kinds([capital[0] + form[1:] for capital, form in pairs])
-        kinds = zip(open_words.kinds(matched), capitalised, filter(None, in_capitals), strict=True)
-        self.open_kinds = dict(zip(matched, kinds, strict=True))
-        for forms in _respelt(unsure):
-            self._respelt[fold(forms[0])] = [each for form in forms for each in listing.analyses(form)]
         examples = [*open_words.examples.values(), *open_words.samples(OPEN_SAMPLE_WALKS)]
-        self._open_forms = set(itertools.compress(examples, open_words.kinds(examples)))
-        self._open_forms = {form for form in self._open_forms if form not in listing.shapes}
+        are_open = itertools.compress(examples, open_words.kinds(examples))
+        self._open_forms = set(itertools.filterfalse(Pool(chunks).has, are_open))
+        self._respelt = {key: analyses for chunk in chunks for key, analyses in chunk.respelt.items()}
+        unsure = (form for chunk in chunks for form in chunk.unsure)
         for form in sorted(self._open_forms.union(*map(in_usual_cases, unsure))):
             self._look_up(form)
 

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import functools
 import itertools
-import math
 import re
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 
 from pytest_grammar.cg.engine.matching import text_matches
 from pytest_grammar.cg.grammar.model import Grammar
@@ -14,7 +13,7 @@ from pytest_grammar.cg.grammar.sets import ReadingSet, digest_of
 from pytest_grammar.cg.grammar.tags import Tag, TagKind, is_lemma, is_wordform, simplified
 from pytest_grammar.cg.lexicon.fst.transducer import fold
 from pytest_grammar.cg.lexicon.model import Entry
-from pytest_grammar.cg.lexicon.pattern_group import PatternGroup, Texts, by_quotes
+from pytest_grammar.cg.lexicon.pattern_group import PatternGroup, by_quotes
 from pytest_grammar.cg.streams.cg_format import Reading
 
 # A rule that compares lemmas needs two words that are alike but for theirs, and a third for a barrier.
@@ -31,7 +30,7 @@ class WordClasses:
     """The classes of words for one grammar.
 
     Lemmas and forms are in one class when every tag of the grammar treats them alike in each letter case.
-    `lemmas` and `forms` are those that the grammar names.
+    `lemmas` and `forms` are those that the grammar names; `folded_names` has both, and `names_in_lines`.
     """
 
     def __init__(self, grammar: Grammar) -> None:
@@ -63,38 +62,57 @@ class WordClasses:
         self._prefix = grammar.mapping_prefix
         self._texts = texts
         self._special = [tag for tag in tags.values() if tag.kind is not TagKind.PLAIN]
-        self._text_classes: dict[str, Hashable] = {}
+        in_lines = (name for each in lines.values() for name in _QUOTED.findall(each.required))
+        self.names_in_lines = frozenset(map(fold, in_lines))
+        self._kinds: dict[str, int] = {}
+        self._fold = functools.cache(fold)
+
+    @functools.cached_property
+    def folded_names(self) -> frozenset[str]:
+        return self.names_in_lines.union(map(fold, (*self.lemmas, *self.forms)))
+
+    @property
+    def patterns_digest(self) -> str:
+        """A digest of all that `reduce` depends on, besides names and plain tags."""
+        switches = str((self.ltr, self.sees_parts, self.compares_texts))
+        return digest_of([*(tag.key for tag in self.patterns.tags), *self._line_patterns, switches])
 
     @property
     def digest(self) -> str:
         """A digest of all that `reduce` depends on. Plain tags are left out, so most edits keep it."""
-        switches = str((self.ltr, self.sees_parts, self.compares_texts))
-        patterns = (*(tag.key for tag in self.patterns.tags), *self._line_patterns)
-        return digest_of([*self.lemmas, *self.forms, *patterns, switches])
+        return digest_of([*self.lemmas, *self.forms, self.patterns_digest])
 
     @property
     def tags_digest(self) -> str:
-        """A digest of all that `notices` depends on."""
+        """A digest of all that `unnoticed` depends on."""
         keys = sorted({*self._texts, *(tag.key for tag in self._special)})
         return digest_of([*keys, self._prefix, str(self._sees_every_tag)])
 
-    def notices(self, tag: str) -> bool:
-        """Whether the grammar may test this tag."""
+    def unnoticed(self, tags: Iterable[str]) -> frozenset[str]:
+        """Those of the tags that the grammar never tests."""
+        return frozenset(itertools.filterfalse(self._notices, tags))
+
+    def _notices(self, tag: str) -> bool:
         if self._sees_every_tag or tag in self._texts or tag.startswith(self._prefix):
             return True
         return any(text_matches(special, tag) for special in self._special)
 
-    def reduce(self, entries: Iterable[Entry], hidden: frozenset[str] = frozenset()) -> tuple[Entry, ...]:
+    def reduce(
+        self,
+        entries: Sequence[Entry],
+        hidden: frozenset[str] = frozenset(),
+        names: frozenset[str] | None = None,
+    ) -> tuple[Entry, ...]:
         """The first entry of each class, or the first few if the grammar compares lemmas.
 
-        `hidden` tags do not count.
+        `hidden` tags do not count. Each of the folded `names`, by default the grammar's, is its own class.
         """
-        entries = list(entries)
+        their_classes = self._classes_of(entries, hidden, self.folded_names if names is None else names)
         limit = WORDS_WHEN_COMPARED if self.compares_texts else 1
         classes: dict[Hashable, set[str]] = {}
         in_full: set[str] = set()
         kept = []
-        for entry, word_class in zip(entries, self._entry_classes(entries, hidden), strict=True):
+        for entry, word_class in zip(entries, their_classes, strict=True):
             lemmas = classes.setdefault(word_class, set())
             lemma = entry.readings[0].tags[0] if entry.readings else ""
             if lemma not in lemmas and (len(lemmas) < limit or lemma in in_full):
@@ -105,42 +123,19 @@ class WordClasses:
                 kept.append(entry)
         return tuple(kept)
 
-    def reduce_readings(
-        self, readings: Iterable[Reading], hidden: frozenset[str] = frozenset()
-    ) -> tuple[Reading, ...]:
-        """The readings that `reduce` keeps, taking each for a word."""
-        reduced = self.reduce((Entry("", (reading,)) for reading in readings), hidden)
-        return tuple(entry.readings[0] for entry in reduced)
-
-    def classes_of(self, texts: Texts, budget: float = math.inf) -> tuple[list[Hashable], bool]:
-        """The class of each lemma or form, and whether the `budget` of matches did for all the patterns.
-
-        One that the grammar names is a class of its own.
-        """
-        kinds, is_exact = self.patterns.kinds(texts, budget)
-        classes: list[Hashable] = [*kinds]
-        for at in texts.among(self._folded_names):
-            classes[at] = texts.quoted(at)
-        return classes, is_exact
-
-    @functools.cached_property
-    def _folded_names(self) -> set[str]:
-        in_lines = (name for each in self._line_patterns.values() for name in _QUOTED.findall(each.required))
-        return set(map(fold, (*self.lemmas, *self.forms, *in_lines)))
-
-    def _entry_classes(self, entries: list[Entry], hidden: frozenset[str]) -> Iterator[Hashable]:
+    def _classes_of(
+        self, entries: Sequence[Entry], hidden: frozenset[str], names: frozenset[str]
+    ) -> list[Hashable]:
         # Entries share their readings, and a reading's hash is slow.
         readings = {id(each): each for entry in entries for each in entry.readings + entry.as_part}
         levels = [each.levels() for each in readings.values()]
-        text_classes = self._text_classes
         texts = {entry.form for entry in entries}.union([part.tags[0] for each in levels for part in each])
-        for alike in by_quotes(texts - text_classes.keys()):
-            text_classes.update(zip(alike.all_quoted, self.classes_of(alike)[0], strict=True))
+        for alike in by_quotes(texts - self._kinds.keys()):
+            self._kinds.update(zip(alike.all_quoted, self.patterns.kinds(alike)[0], strict=True))
+        of_text = {text: text if names and self._fold(text) in names else self._kinds[text] for text in texts}
         noticed = functools.cache(lambda tags: tuple(itertools.filterfalse(hidden.__contains__, tags)))
         numbers: dict[Hashable, int] = {}
-        keys = (
-            tuple([(text_classes[part.tags[0]], noticed(part.tags[1:])) for part in each]) for each in levels
-        )
+        keys = (tuple([(of_text[part.tags[0]], noticed(part.tags[1:])) for part in each]) for each in levels)
         number_of = dict(zip(readings, (numbers.setdefault(key, len(numbers)) for key in keys), strict=True))
 
         def class_of(form: str, own: tuple[Reading, ...]) -> Hashable:
@@ -148,19 +143,39 @@ class WordClasses:
                 return frozenset([(number_of[id(each)], self._lines_met(form, each)) for each in own])
             return frozenset(map(number_of.__getitem__, map(id, own))) if own else None
 
-        for entry in entries:
-            form = entry.form
-            yield (
-                text_classes[form],
-                class_of(form, entry.readings),
-                class_of(form, entry.as_part),
-                entry.is_open,
+        return [
+            (
+                of_text[each.form],
+                class_of(each.form, each.readings),
+                class_of(each.form, each.as_part),
+                each.is_open,
             )
+            for each in entries
+        ]
+
+    def sees_case(self, entry: Entry, names: frozenset[str]) -> bool:
+        """Whether a pattern or one of the folded names may tell a reduced entry from it with capitals."""
+        if self.sees_lines or not (names or self.patterns.tags):
+            return self.sees_lines
+        kinds, sees_case = self._kinds, self.patterns.sees_case
+        return any(
+            sees_case(kinds[text]) or (names and self._fold(text) in names) for text in _texts_of(entry)
+        )
 
     def _lines_met(self, form: str, reading: Reading) -> Hashable:
         """For each part of the reading, which of the patterns on whole lines match."""
         lines = (" ".join((form, *part.tags)) for part in reading.levels())
         return tuple([bytes([each.matches(line) for each in self._line_patterns.values()]) for line in lines])
+
+
+def _texts_of(entry: Entry) -> list[str]:
+    texts = [entry.form]
+    part: Reading | None
+    for part in entry.readings + entry.as_part:
+        while part:
+            texts.append(part.tags[0])
+            part = part.sub
+    return texts
 
 
 def _sets_of(grammar: Grammar) -> Iterator[ReadingSet]:

@@ -16,7 +16,7 @@ from pytest_grammar.cg.lexicon.any_case import AnyCase
 from pytest_grammar.cg.lexicon.fst import ambiguity_classes, att, expansion, graph_facts
 from pytest_grammar.cg.lexicon.load import likely_lexicon, load_lexicon
 from pytest_grammar.cg.lexicon.pattern_group import FORM, LEMMA, PatternGroup, Texts
-from pytest_grammar.cg.lexicon.stored import pool
+from pytest_grammar.cg.lexicon.stored import division
 from pytest_grammar.cg.streams.apertium_format import parse_reading
 from pytest_grammar.cg.syntax.parser import parse_grammar, read_grammar
 from pytest_grammar.cg.verdicts.decider import RuleDecider
@@ -59,7 +59,7 @@ def kind_of(readings):
 
 
 def forms(found):
-    return {entry.form[2:-2] for entry in found.entries}
+    return {entry.form[2:-2] for entry in found.all_entries()}
 
 
 def hfst(folder, text):
@@ -76,8 +76,8 @@ def test_entries_are_real_words_and_cover_all_others(tmp_path, name):
     assert found.complete == "entries"
     assert found.tags == set(ALL_TAGS.split()[3:-1])
     real = {word.form: set(word.readings) for word in analyse_text(" ; ".join(forms(found)), binary, False)}
-    assert {entry.form: set(entry.readings) for entry in found.entries} == real
-    kinds = {kind_of(entry.readings) for entry in found.entries}
+    assert {entry.form: set(entry.readings) for entry in found.all_entries()} == real
+    kinds = {kind_of(entry.readings) for entry in found.all_entries()}
     for word in analyse_text(f"{TEXT} {TEXT.upper()} {TEXT.title()}", binary, False):
         levels = {level.tags[1:] for reading in word.readings for level in reading.levels()}
         assert levels <= {(), *found.combinations}
@@ -131,7 +131,7 @@ def test_a_named_form_has_its_readings_in_every_case(lexicon, monkeypatch, analy
     monkeypatch.setattr(expansion, "MAX_ANALYSES", analyses)
     found = lexicon("x.dix", DICTIONARY, ALL_TAGS + 'LIST X = "<mix>"ri "<21>" "<Straße>" ;')
     assert found.listed_forms == {'"<mix>"', '"<21>"'}
-    closed = {entry.form: kind_of(entry.readings) for entry in found.entries if not entry.is_open}
+    closed = {entry.form: kind_of(entry.readings) for entry in found.all_entries() if not entry.is_open}
     assert closed['"<MIX>"'] == {(("n", "sg"),), (("acr",),)}
     assert closed['"<21>"'] == {(("num",),), (("ord",),)}
 
@@ -196,8 +196,8 @@ def test_too_many_words_still_give_every_ambiguity_class(lexicon, monkeypatch, m
     monkeypatch.setattr(representatives, "SAMPLE_WALKS", 0)
     found = lexicon("x.dix", text)
     assert found.complete == complete
-    assert {kind_of(entry.readings) for entry in found.entries} <= classes
-    stand_ins = {kind_of(entry.readings) for entry in found.entries if entry.is_open}
+    assert {kind_of(entry.readings) for entry in found.all_entries()} <= classes
+    stand_ins = {kind_of(entry.readings) for entry in found.all_entries() if entry.is_open}
     assert all(any(each <= other for other in stand_ins) for each in classes)
 
 
@@ -432,7 +432,7 @@ def test_patterns_too_costly_to_match_make_no_rule_dead(lexicon, monkeypatch):
         return [decider.decide(rule).verdict for rule in grammar.rules], "patterns" in found.description
 
     assert verdicts() == (["live", "dead"], False)
-    monkeypatch.setattr(pool, "MAX_PATTERN_TESTS", 0)
+    monkeypatch.setattr(division, "MAX_PATTERN_TESTS", 0)
     assert "dead" not in verdicts()[0] and verdicts()[1]
 
 

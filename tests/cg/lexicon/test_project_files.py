@@ -49,6 +49,8 @@ def test_a_metadix_has_its_parameters_filled_in_and_all_its_variants(tmp_path):
     assert [transducer.look_up(form) for form in ("time", "cat", "achète", "lève", "mène", "achève")] == [
         *({"time<n><unc><sg>"}, {"cat<n><sg>"}, {"acheter<v>"}, {"lever<v>"}, {"mener<v>"}, set())
     ]
+    by_its_name = METADIX.replace('n="verb" prm="t"', 'n="verb__t"')
+    assert read_dix(write(tmp_path, "x.metadix", by_its_name)).look_up("achète") == {"acheter<v>"}
     with pytest.raises(InputError, match=r"x.metadix:7  the tag unk has no <sdef>"):
         read_dix(write(tmp_path, "x.metadix", METADIX.replace('sa="unc"', 'sa="unk"')))
 

@@ -7,7 +7,8 @@ Read `transducer.py` first.
     dix, dix_xml, dix_regex  a dictionary as a transducer
     att                      a compiled analyser as a transducer
     spelt_tags               the tags that it writes letter by letter
-    expansion                all its words
+    expansion                which of its words are open, and each kind of those
+    listing, respelling      all its other words; changing their letters in bulk
     word_graph, shapes       its graph for walks that follow lemmas and tags
     graph_facts              all its combinations of tags
     ambiguity_classes        a word of each class, when there are too many words to list

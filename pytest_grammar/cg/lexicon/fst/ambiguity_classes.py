@@ -80,8 +80,8 @@ class _Walk:
         self._steps = 0
         self._classes: dict[Node, dict[AmbiguityClass, str]] = {}
         self._leaving = functools.cache(expansion.closed_arcs)
-        self._moves = functools.cache(self._moves_of)
-        self.closure = functools.cache(self._closure_of)
+        self._moves: dict[int, list[tuple[str, int, str]]] = {}
+        self._closures: dict[int, list[Place]] = {}
         # The capitals that read as each letter: I, and also İ, as i.
         self._capitals: dict[str, set[str]] = {}
         for letter in self._transducer.alphabet:
@@ -124,7 +124,7 @@ class _Walk:
         open_state, places = node
         found: dict[str, list[Place]] = defaultdict(list)
         for state, shape in places:
-            moves = self._moves(state)
+            moves = self._moves.get(state) or self._moves.setdefault(state, self._moves_of(state))
             self._count(1 + len(moves) + len(shape) // _CHARACTERS_A_STEP)
             for capital, target, more in moves:
                 found[capital].append((target, extend_shape(shape, more) if more else shape))
@@ -133,8 +133,10 @@ class _Walk:
             self._to_arc_end(capital, open_moves.get(capital, -1), each) for capital, each in found.items()
         ]
 
-    def _closure_of(self, start: int) -> list[Place]:
+    def closure(self, start: int) -> list[Place]:
         """The places that end a word or read on, after any arcs that read nothing."""
+        if start in self._closures:
+            return self._closures[start]
         places, useful = [(start, "")], {}
         seen = set(places)
         for state, shape in places:
@@ -147,7 +149,7 @@ class _Walk:
                 elif (reached := (target, extend_shape(shape, shape_of(output)))) not in seen:
                     seen.add(reached)
                     places.append(reached)
-        return list(useful)
+        return self._closures.setdefault(start, list(useful))
 
     def _moves_of(self, state: int) -> list[tuple[str, int, str]]:
         """Each capital that the state reads, with a state that it leads to and the shape written."""

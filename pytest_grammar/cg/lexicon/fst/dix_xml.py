@@ -5,6 +5,7 @@ A metadix is read as the dictionary that its project's stylesheets make of it, w
 
 from __future__ import annotations
 
+import functools
 import re
 from collections import Counter
 from collections.abc import Callable
@@ -39,6 +40,7 @@ _ANY_PARAMETER = re.compile(f"[{''.join(_PARAMETERS.values())}]")
 _GROUP = "group"  # of a metadix: what it holds belongs to one variant
 # A group within an entry's text is kept as these marks, round the variant's name and its text.
 _IN_GROUP = re.compile("\x1c([^\x1d]*)\x1d([^\x1e]*)\x1e")
+_ALTERNATIVE = re.compile(r"(?:alt|vr)\s*=")
 _DECLARED_ENCODING = re.compile(
     rb"""<\?xml[^>]*encoding=["']((?:iso-8859|windows|koi8|euc|gb|big5|shift)[\w-]*)["']""", re.IGNORECASE
 )
@@ -87,8 +89,15 @@ def read_dictionary(path: Path, alternatives: bool) -> Dictionary:
 
     With `alternatives`, also the entries that only `lt-comp --alt` compiles.
     """
+    source = _decode(read_bytes(path), path)
+    return _dictionary_in(source, path, alternatives or not _ALTERNATIVE.search(source))
+
+
+@functools.lru_cache(maxsize=1)
+def _dictionary_in(source: str, path: Path, alternatives: bool) -> Dictionary:
+    """The same. After an edit, a check needs it for the lexicon and again to analyse text."""
     reader = _Reader(path, alternatives)
-    _parse(path, reader.parser, reader.open, reader.close, reader.text)
+    _parse(source, path, reader.parser, reader.open, reader.close, reader.text)
     if reader.entry_counts[True] > reader.entry_counts[False]:
         hint = "give the monolingual dictionary of the grammar's language"
         raise InputError(path, "is a bilingual dictionary: its entries have tags on both sides", hint=hint)
@@ -114,11 +123,12 @@ def read_equivalents(path: Path) -> dict[str, list[str]]:
         elif name == "equiv-char" and len(value) == 1:
             current.append(value)
 
-    _parse(path, expat.ParserCreate(), open_element, None, None)
+    _parse(_decode(read_bytes(path), path), path, expat.ParserCreate(), open_element, None, None)
     return found
 
 
 def _parse(
+    source: str,
     path: Path,
     parser: expat.XMLParserType,
     open_element: Callable[[str, dict[str, str]], None],
@@ -133,7 +143,6 @@ def _parse(
     parser.CharacterDataHandler = text
     parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse_entity
     parser.buffer_text = parser.specified_attributes = True
-    source = _decode(read_bytes(path), path)
     try:
         parser.Parse(source, True)
     except expat.ExpatError as error:
@@ -246,6 +255,10 @@ class _Reader:
         self.analysis += COMPOUND_MARKS.get(f"<{tag}>", f"<{tag}>")
 
     def add_paradigm(self, name: str, attributes: dict[str, str]) -> None:
+        base, _, given = name.rpartition("__")
+        if name not in self.paradigms and base in self.with_parameters:
+            # The stylesheets call each paradigm that they fill in NAME__PRM, and an entry may use that name.
+            name, attributes = base, {"prm": given}
         if name not in self.paradigms:
             raise self.error(f"the paradigm {name} is not defined above this line")
         paradigm = self.paradigms[name]

@@ -36,3 +36,8 @@ def recased(text: str, recase: Callable[[str], str]) -> str:
         if text.isascii()
         else replaced(text, {each: recase(each) for each in characters_of(text)})
     )
+
+
+def each_recased(words: list[str], recase: Callable[[str], str]) -> list[str]:
+    """The same for each of many words, none of which has a NUL character."""
+    return recased("\0".join(words), recase).split("\0") if words else []

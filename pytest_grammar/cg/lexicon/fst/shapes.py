@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import functools
 import re
-from collections.abc import Iterator
 
 from pytest_grammar.cg.lexicon.fst.transducer import FLAG, fold, unmarked
 from pytest_grammar.cg.streams.apertium_format import escape, parse_reading
+
+NEXT_SHAPE = "\x1f"  # between the shapes of one word
 
 _PIECE = re.compile(r"(<[^>]*>)|\\(.)|(.)", re.DOTALL)
 
@@ -49,17 +50,13 @@ def lemmas_of(output: str) -> str:
     return "".join([escaped + plain for _, escaped, plain in _PIECE.findall(output)])
 
 
-def part_count(shape: str) -> int:
-    """The number of lemmas in an analysis with this shape."""
-    return len(_tags_by_part(shape))
-
-
-def analysis_of(shape: str, lemmas: Iterator[str]) -> str:
-    """An analysis with this shape and the next few lemmas, each of which is written in one piece."""
-    parts = zip(_tags_by_part(shape), lemmas, strict=False)
-    return "+".join(
-        [before + (each if each.isalnum() else escape(each)) + after for (before, after), each in parts]
-    )
+def analyses_of(shapes: str, lemmas: str) -> list[str]:
+    """The analyses with these shapes, and the lemmas of their parts. Each lemma is written in one piece."""
+    texts = iter((lemmas if lemmas.isalnum() else escape(lemmas)).split("+"))
+    return [
+        "+".join([before + next(texts) + after for before, after in _tags_by_part(shape)])
+        for shape in shapes.split(NEXT_SHAPE)
+    ]
 
 
 @functools.lru_cache(maxsize=1 << 16)

@@ -5,16 +5,19 @@ from __future__ import annotations
 import functools
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from pytest_grammar.cg.grammar.sets import digest_of
 from pytest_grammar.cg.lexicon.fst.lemma_forms import lemma_shapes, unlisted_forms
-from pytest_grammar.cg.lexicon.fst.transducer import Arc, Overflow, Transducer
+from pytest_grammar.cg.lexicon.fst.transducer import HEAD, PART, Arc, Overflow, Transducer
 from pytest_grammar.cg.lexicon.fst.word_graph import WordGraph
 from pytest_grammar.cg.lexicon.fst.word_search import WantedReading, WordSearch
 from pytest_grammar.cg.lexicon.stored.packed import Packed, pack
+from pytest_grammar.cg.lexicon.stored.pool import Pool, word_of
 from pytest_grammar.cg.lexicon.stored.survey import Survey
 from pytest_grammar.core.system.cache import recall, remember
+
+T = TypeVar("T")
 
 # Where combinations of tags are endless, a lemma's examples are what so many visits find.
 EXAMPLE_VISITS = 1500
@@ -40,8 +43,14 @@ class LookUps:
 
     def analyses(self, form: str) -> list[str] | None:
         """The form's analyses, with their compound marks; None when they are too many."""
-        found: list[str] | None = self._answer(f"form {form}", lambda: sorted(self._transducer.look_up(form)))
-        return found
+        return self.kept(f"form {form}", lambda: self.look_up(form))
+
+    def look_up(self, form: str) -> list[str] | None:
+        """The same, for one of too many forms to keep their answers."""
+        try:
+            return sorted(self._transducer.look_up(form))
+        except Overflow:
+            return None
 
     def as_compound(self, form: str) -> list[str] | None:
         """The analyses that a word which has none gets as a compound; None when they are too many."""
@@ -55,6 +64,28 @@ class LookUps:
     def lemma(self, lemma: str) -> LemmaFacts:
         """The facts of a lemma, which is folded and has no quotes."""
         return LemmaFacts(*self._answer(f"lemma {lemma}", lambda: self._lemma_facts(lemma)))
+
+    def with_lemma(self, lemma: str) -> list[int]:
+        """The numbers of the words in the pool with this folded lemma."""
+        return self.kept(f"listed {lemma}", lambda: self.pool.with_lemma(lemma))
+
+    def marked_analyses(self, lemma: str) -> list[str]:
+        """Those of their analyses that have a compound mark."""
+
+        def work_out() -> list[str]:
+            words = (word_of(*self.pool.row(number)) for number in self.with_lemma(lemma))
+            return sorted({each for word in words for each in word.analyses if HEAD in each or PART in each})
+
+        return self.kept(f"marked {lemma}", work_out)
+
+    def kept(self, question: str, work_out: Callable[[], T]) -> T:
+        """The answer, which must be JSON data and depend on nothing but the question and the analyser."""
+        found: T = self._answer(question, work_out)
+        return found
+
+    @functools.cached_property
+    def pool(self) -> Pool:
+        return Pool(self.survey.chunks)
 
     def forms_with(self, readings: list[WantedReading]) -> list[str] | None:
         """Some forms that likely have all these readings. Empty if surely none has; None if not known."""

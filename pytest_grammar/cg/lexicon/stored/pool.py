@@ -1,34 +1,27 @@
-"""An analyser's listed words in groups with the same tags, stored as columns of text.
+"""An analyser's listed words, stored in chunks that are unpacked only where a word is needed.
 
-No grammar has gone into it. A grammar's names and patterns divide each group by one pass over the columns.
+No grammar has gone into them, and a chunk that an edit of the analyser leaves alone is taken over as it is.
 """
 
 from __future__ import annotations
 
+import bisect
+import functools
 import itertools
-from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from pytest_grammar.cg.grammar.tags import is_wordform
-from pytest_grammar.cg.lexicon.fst.listing import Listing
-from pytest_grammar.cg.lexicon.fst.shapes import analysis_of, part_count
-from pytest_grammar.cg.lexicon.fst.transducer import HEAD, PART
-from pytest_grammar.cg.lexicon.pattern_group import FORM, LEMMA, Texts
+from pytest_grammar.cg.grammar.sets import digest_of
+from pytest_grammar.cg.lexicon.fst.expansion import OpenWords
+from pytest_grammar.cg.lexicon.fst.listing import Columns, Listing, chunk_of
+from pytest_grammar.cg.lexicon.fst.respelling import each_recased
+from pytest_grammar.cg.lexicon.fst.shapes import analyses_of
+from pytest_grammar.cg.lexicon.fst.transducer import HEAD, PART, fold, upper
 from pytest_grammar.cg.lexicon.stored.packed import pack_texts, unpack_texts
-from pytest_grammar.cg.lexicon.word_classes import (
-    LEMMAS_IN_FULL,
-    MIN_LEMMA_IN_FULL,
-    WORDS_WHEN_COMPARED,
-    WordClasses,
-)
 
-# About 5 s of matching the grammar's patterns against forms, and as much against lemmas.
-MAX_PATTERN_TESTS = 600_000
-# Patterns on whole lines get to see every word of so small a pool.
-MAX_WORDS_FOR_LINES = 20_000
-# Shorter words make poor examples of a compound's parts.
-_MIN_PART_CHARACTERS = 3
+# In a stored word's shapes, what follows this sign is its kinds of open word in the usual cases.
+OPEN_KINDS = "\x1e"
 
 
 class AnalysedWord(NamedTuple):
@@ -42,14 +35,17 @@ class AnalysedWord(NamedTuple):
     meets_expression: Sequence[bool] = ()
 
 
-def preference(form: str) -> tuple[bool, bool, int, str]:
-    """A sort key that puts ordinary short words first."""
-    return not form.isalpha(), not form.islower(), len(form), form
+class Chunk(NamedTuple):
+    """The listed words with the same first letters. Every field is JSON data."""
 
-
-def part_preference(form: str) -> tuple[bool, bool, int, str]:
-    """A sort key for the parts of compounds, which puts short words in small letters first."""
-    return len(form) < _MIN_PART_CHARACTERS, not form.islower(), len(form), form
+    name: str
+    digest: str  # of all that it was made from
+    size: int
+    columns: str  # packed, one after the other
+    lemmas: str  # packed; each once, and folded
+    # The forms that differ from another only in case. They need a look-up, and `columns` lacks them.
+    unsure: list[str]
+    respelt: dict[str, list[str]]  # for `AnalysedWord`, by folded form
 
 
 def is_marked(word: AnalysedWord) -> bool:
@@ -57,121 +53,128 @@ def is_marked(word: AnalysedWord) -> bool:
     return any(PART in each or HEAD in each for each in word.analyses)
 
 
-def pool_data(listing: Listing | None, open_kinds: Mapping[str, tuple[int, ...]]) -> dict[str, Any]:
-    """The JSON data of a `Pool`. `open_kinds` tells apart the ways in which expressions match a word too."""
-    members: dict[tuple[tuple[str, ...], tuple[int, ...] | None], list[str]] = defaultdict(list)
-    shapes, lemmas = (listing.shapes, listing.lemmas) if listing else ({}, {})
-    for form, key in zip(shapes, zip(shapes.values(), map(open_kinds.get, shapes), strict=True), strict=True):
-        members[key].append(form)
-    for forms in members.values():
-        # By `preference`, but several times faster.
-        forms.sort()
-        forms.sort(key=len)
-        forms.sort(key=str.islower, reverse=True)
-        forms.sort(key=str.isalpha, reverse=True)
-    ordered = list(itertools.chain.from_iterable(members.values()))
-    return {
-        "groups": [[own, [*map(bool, kinds or ())], len(forms)] for (own, kinds), forms in members.items()],
-        "forms": pack_texts(ordered),
-        "lemmas": pack_texts("+".join(map(lemmas.__getitem__, ordered)).split("+") if ordered else []),
-    }
+def chunks_of(listing: Listing, open_words: OpenWords, earlier: Iterable[Sequence[Any]]) -> list[Chunk]:
+    """The listing's chunks, in the order of their names. `earlier` ones that still hold are reused."""
+    known = {chunk.digest: chunk for chunk in itertools.starmap(Chunk, earlier)}
+    expressions = digest_of([repr((open_words.moves, sorted(open_words.examples)))])
+    digests = {name: digest_of([name, listing.digest(name), expressions]) for name in sorted(listing.starts)}
+    return [
+        known.get(digest) or _chunk(name, digest, listing.words(name), open_words)
+        for name, digest in digests.items()
+    ]
 
 
-class _Group(NamedTuple):
-    """Words with the same shapes, the best first."""
+def _chunk(name: str, digest: str, words: Columns, open_words: OpenWords) -> Chunk:
+    folded = each_recased(words.forms, fold)
+    shared = {key for key, count in Counter(folded).items() if count > 1}
+    spellings: dict[str, list[tuple[str, str, str]]] = defaultdict(list)
+    if shared:
+        is_unsure = list(map(shared.__contains__, folded))
+        for key, *row in itertools.compress(zip(folded, *words, strict=True), is_unsure):
+            spellings[key].append((row[0], row[1], row[2]))
+        is_sure = [not each for each in is_unsure]
+        words = Columns(*(list(itertools.compress(column, is_sure)) for column in words))
+    return Chunk(
+        name,
+        digest,
+        len(words.forms),
+        pack_texts([*words.forms, *_with_open_kinds(words, open_words), *words.lemmas]),
+        pack_texts(sorted(set(fold("+".join(set(words.lemmas))).split("+")))),
+        [row[0] for rows in spellings.values() for row in rows],
+        {
+            key: [each for _, shapes, lemmas in rows for each in analyses_of(shapes, lemmas)]
+            for key, rows in spellings.items()
+            if len({upper(row[0]) for row in rows}) > 1
+        },
+    )
 
-    shapes: list[str]
-    meets_expression: list[bool]
-    forms: list[str]
-    form_classes: list[Hashable]
-    lemmas: list[list[str]]  # a column for each part of each shape
 
-    def word(self, at: int) -> AnalysedWord:
-        lemmas = iter([column[at] for column in self.lemmas])
-        analyses = [analysis_of(shape, lemmas) for shape in self.shapes]
-        return AnalysedWord(self.forms[at], analyses, meets_expression=self.meets_expression)
+def _with_open_kinds(words: Columns, open_words: OpenWords) -> list[str]:
+    """The words' shapes. In capitals, a word also gets the readings of the expressions that fit it."""
+    shapes, capitals = list(words.shapes), each_recased(words.forms, upper)
+    in_capitals = open_words.kinds(capitals)
+    matched = list(itertools.compress(itertools.count(), in_capitals))
+    as_listed = open_words.kinds([words.forms[at] for at in matched])
+    capitalised = open_words.kinds([capitals[at][0] + words.forms[at][1:] for at in matched])
+    for at, own, titled in zip(matched, as_listed, capitalised, strict=True):
+        shapes[at] += f"{OPEN_KINDS}{own} {titled} {in_capitals[at]}"
+    return shapes
+
+
+def word_of(form: str, shapes: str, lemmas: str) -> AnalysedWord:
+    """The word in a row of a `Pool`."""
+    shapes, _, kinds = shapes.partition(OPEN_KINDS)
+    meets_expression = [each != "0" for each in kinds.split()]
+    return AnalysedWord(form, analyses_of(shapes, lemmas), (), False, meets_expression)
 
 
 class Pool:
-    """The words of `pool_data`, as one grammar divides them.
+    """The words of some chunks, each with a number."""
 
-    Unless it `is_exact`, some of the grammar's patterns were too costly to divide them by.
-    """
-
-    def __init__(self, data: dict[str, Any], word_classes: WordClasses) -> None:
-        self._word_classes = word_classes
-        forms, lemmas = unpack_texts(data["forms"]), unpack_texts(data["lemmas"])
-        self._takes_all = word_classes.sees_lines and len(forms) <= MAX_WORDS_FOR_LINES
-        form_classes, has_exact_forms = word_classes.classes_of(Texts(forms, FORM), MAX_PATTERN_TESTS)
-        self._groups = list(_groups(data["groups"], forms, form_classes, lemmas))
-        # An expression copies the form into the lemma.
-        copied = (group.forms for group in self._groups if group.meets_expression)
-        texts = Texts(list(dict.fromkeys(itertools.chain(lemmas, *copied))), LEMMA)
-        lemma_classes, has_exact_lemmas = word_classes.classes_of(texts, MAX_PATTERN_TESTS)
-        # CG-3 takes a lemma such as <x> for a wordform, which a lexicon must get to see.
-        for at in texts.containing('"<'):
-            if is_wordform(texts.quoted(at)):
-                lemma_classes[at] = texts.quoted(at)
-        self._class_of = dict(zip(texts.words, lemma_classes, strict=True)).__getitem__
-        self.is_exact = has_exact_forms and has_exact_lemmas
-
-    def words(self) -> list[AnalysedWord]:
-        """A word of each of the grammar's classes; several if it compares lemmas."""
-        chosen = [self._chosen_in(group) for group in self._groups]
-        if self._word_classes.compares_texts:
-            self._add_lemmas_in_full(chosen)
-        return [
-            group.word(at) for group, each in zip(self._groups, chosen, strict=True) for at in sorted(each)
-        ]
-
-    def parts(self) -> Iterator[AnalysedWord]:
-        """For each class of analysis that has a compound mark, a few words with that analysis alone."""
-        for group in self._groups:
-            columns = iter(group.lemmas)
-            for shape in group.shapes:
-                own = list(itertools.islice(columns, part_count(shape)))
-                if PART in shape or HEAD in shape:
-                    is_long = map(_MIN_PART_CHARACTERS.__le__, map(len, group.forms))
-                    keys = zip(is_long, *(map(self._class_of, column) for column in own), strict=True)
-                    alone = group._replace(shapes=[shape], lemmas=own)
-                    yield from map(alone.word, self._firsts(keys, own[0]))
-
-    def _chosen_in(self, group: _Group) -> set[int]:
-        if self._takes_all or len(group.forms) == 1:
-            return set(range(len(group.forms)))
-        columns = [*group.lemmas, group.forms] if group.meets_expression else group.lemmas
-        keys = zip(group.form_classes, *(map(self._class_of, column) for column in columns), strict=True)
-        return set(self._firsts(keys, group.lemmas[0]))
-
-    def _firsts(self, keys: Iterable[Hashable], lemmas: list[str]) -> Iterable[int]:
-        """Where each key first stands; if the grammar compares lemmas, also with a few other lemmas."""
-        if not self._word_classes.compares_texts:
-            return dict(zip(reversed(list(keys)), reversed(range(len(lemmas))), strict=True)).values()
-        found: dict[Hashable, dict[str, int]] = defaultdict(dict)
-        for at, key in enumerate(keys):
-            if len(found[key]) < WORDS_WHEN_COMPARED:
-                found[key].setdefault(lemmas[at], at)
-        return [at for each in found.values() for at in each.values()]
-
-    def _add_lemmas_in_full(self, chosen: list[set[int]]) -> None:
-        pairs = list(zip(self._groups, chosen, strict=True))
-        best = sorted(
-            (preference(group.forms[at]), group.lemmas[0][at]) for group, each in pairs for at in each
+    def __init__(self, chunks: Iterable[Sequence[Any]]) -> None:
+        self._chunks = list(itertools.starmap(Chunk, chunks))
+        self._places = {chunk.name: at for at, chunk in enumerate(self._chunks)}
+        self._firsts = list(itertools.accumulate((chunk.size for chunk in self._chunks), initial=0))
+        self._columns = functools.cache(self._columns_of)
+        self._by_form = functools.cache(lambda at: _rows_by(self._columns(at).forms, lambda text: [text]))
+        self._by_lemma = functools.cache(
+            lambda at: _rows_by(self._columns(at).lemmas, lambda text: set(text.split("+")))
         )
-        long_ones = dict.fromkeys(lemma for _, lemma in best if len(f'"{lemma}"') >= MIN_LEMMA_IN_FULL)
-        in_full = set(itertools.islice(long_ones, LEMMAS_IN_FULL))
-        for group, each in pairs:
-            for column in group.lemmas:
-                each.update(itertools.compress(itertools.count(), map(in_full.__contains__, column)))
+
+    def __len__(self) -> int:
+        return self._firsts[-1]
+
+    def row(self, number: int) -> tuple[str, str, str]:
+        """The word's form, shapes and lemmas."""
+        at = bisect.bisect_right(self._firsts, number) - 1
+        forms, shapes, lemmas = self._columns(at)
+        row = number - self._firsts[at]
+        return forms[row], shapes[row], lemmas[row]
+
+    def all_columns(self) -> Columns:
+        found = Columns([], [], [])
+        for at in range(len(self._chunks)):
+            for whole, part in zip(found, self._columns_of(at), strict=True):
+                whole += part
+        return found
+
+    def has(self, form: str) -> bool:
+        """Whether the form is listed just so."""
+        at = self._places.get(chunk_of(form))
+        return at is not None and (form in self._chunks[at].unsure or form in self._columns(at).forms)
+
+    def with_form(self, folded: str) -> list[int]:
+        if (at := self._places.get(chunk_of(folded))) is None:
+            return []
+        return [self._firsts[at] + row for row in self._by_form(at).get(folded, ())]
+
+    def copied_into(self, folded: str) -> list[int]:
+        """The words whose form an expression may copy into this lemma."""
+        return [number for number in self.with_form(folded) if OPEN_KINDS in self.row(number)[1]]
+
+    def with_lemma(self, folded: str) -> list[int]:
+        found = set(self.copied_into(folded))
+        for at, lemmas in enumerate(self._lemmas):
+            if folded in lemmas:
+                found.update(self._firsts[at] + row for row in self._by_lemma(at).get(folded, ()))
+        return sorted(found)
+
+    @functools.cached_property
+    def _lemmas(self) -> list[set[str]]:
+        return [set(unpack_texts(chunk.lemmas)) for chunk in self._chunks]
+
+    def _columns_of(self, at: int) -> Columns:
+        texts, size = unpack_texts(self._chunks[at].columns), self._chunks[at].size
+        return Columns(texts[:size], texts[size : 2 * size], texts[2 * size :])
 
 
-def _groups(
-    stored: list[list[Any]], forms: list[str], form_classes: list[Hashable], lemmas: list[str]
-) -> Iterator[_Group]:
-    start = first_lemma = 0
-    for shapes, meets_expression, count in stored:
-        width = sum(map(part_count, shapes))
-        end, last_lemma = start + count, first_lemma + count * width
-        columns = [lemmas[first_lemma + at : last_lemma : width] for at in range(width)]
-        yield _Group(shapes, meets_expression, forms[start:end], form_classes[start:end], columns)
-        start, first_lemma = end, last_lemma
+def _rows_by(column: list[str], keys_of: Callable[[str], Iterable[str]]) -> Mapping[str, list[int]]:
+    """The rows by the keys of their folded texts."""
+    rows = defaultdict(list)
+    for row, text in enumerate(column):
+        rows[text].append(row)
+    found: dict[str, list[int]] = defaultdict(list)
+    for folded, own in zip(each_recased(list(rows), fold), rows.values(), strict=True):
+        for key in keys_of(folded):
+            found[key] += own
+    return found

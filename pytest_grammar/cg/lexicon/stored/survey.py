@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,7 +16,7 @@ class Survey:
     digest: str  # of all the other fields
     complete: Completeness
     has_classes: bool  # `looked_up` holds a word of every ambiguity class, in place of every word
-    listed: int  # the number of words, if they are all in `pool` and `looked_up`; else 0
+    listed: int  # the number of words, if they are all in `chunks` and `looked_up`; else 0
     caveats: list[str]  # why it is no more complete
     tags: list[str]
     spelt_tags: list[str]
@@ -25,7 +26,7 @@ class Survey:
     has_all_shapes: bool  # the combinations of tags were few enough to find them all
     knows_words: bool  # a form or lemma that its graphs lack is none of the analyser's
     has_open_compounds: bool
-    pool: dict[str, Any]  # the listed words that need no look-up, for `Pool`
+    chunks: Sequence[Sequence[Any]]  # the listed words that need no look-up, for `Pool`
     looked_up: list[Any]  # the other words, packed
     transducer: dict[str, Any]  # these two are for `LookUps`
     word_graph: list[Any]

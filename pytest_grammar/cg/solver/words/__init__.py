@@ -13,6 +13,7 @@ the model. Read `constraints.py` first, then `witness.py` and `vocabulary.py`.
     lexicon_clauses   what no word of a lexicon is like, for proofs
     lexicon_messages  those facts in the linguist's words
     lexicon_scope     which tags the lexicon decides, and which an earlier stage may add
+    entry_tables      the tables of a lexicon's words that a question needs
     word_table        the bit table in which the lexicon's words are looked up
     minimise          shrinks a list to the part at fault
 

@@ -29,6 +29,7 @@ class LoggedVocabulary(Vocabulary):
         self.lexicon, self.has_entries, self.inventor = words.lexicon, words.has_entries, words.inventor
         self.facts = self if words.facts else None
         self._answers: dict[tuple[Any, ...], Any] = {}
+        self._consulted = words.consulted
 
     def rules_out(self, matcher: Matcher) -> bool:
         return bool(self._ask("rules_out", Wanted((Constraint(0, matcher, True),), ())))
@@ -45,12 +46,14 @@ class LoggedVocabulary(Vocabulary):
         return conflict.refutation(required.word) if conflict else None
 
     def log(self) -> list[Any]:
-        """The questions and their answers, as JSON."""
+        """The questions and their answers, as JSON; and whether the analyser may have been consulted."""
         rows = [
             [kind, _coded(cohort), [[slot, _coded(own)] for slot, own in readings], rest, _summary(answer)]
             for (kind, (cohort, readings), *rest), answer in self._answers.items()
         ]
-        return [self._words.signature, pack(rows)]
+        lexicon = self._words.lexicon
+        is_sample = lexicon is not None and lexicon.look_ups is not None and lexicon.complete != "entries"
+        return [self._words.signature, pack(rows), is_sample or self._words.consulted > self._consulted]
 
     def _ask(self, *question: Any) -> Any:
         if question not in self._answers:

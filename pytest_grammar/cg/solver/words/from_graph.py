@@ -5,13 +5,14 @@ from __future__ import annotations
 import functools
 from typing import NamedTuple
 
-from pytest_grammar.cg.lexicon.from_analyser import entry_of
 from pytest_grammar.cg.lexicon.fst.transducer import PART, fold
 from pytest_grammar.cg.lexicon.fst.word_search import WantedReading
 from pytest_grammar.cg.lexicon.model import Lexicon, WordFinder
 from pytest_grammar.cg.lexicon.stored.pool import AnalysedWord
+from pytest_grammar.cg.lexicon.stored.selection import entry_of
 from pytest_grammar.cg.solver.encoding.matchers import Carrier, Matcher, Matchers
 from pytest_grammar.cg.solver.words.constraints import ALL_READINGS, Constraint, SlotConstraint, by_slot
+from pytest_grammar.cg.solver.words.entry_tables import EntryTables, groups_for
 from pytest_grammar.cg.solver.words.minimise import smallest
 from pytest_grammar.cg.solver.words.word_table import Group, WordTable
 
@@ -39,6 +40,7 @@ class AnalyserWords:
     def __init__(self, lexicon: Lexicon, matchers: Matchers) -> None:
         self._lexicon = lexicon
         self._matchers = matchers
+        self.forms_asked = 0
         self._tags = functools.cache(self._tags_of)
         self._has_graph = lexicon.complete != "entries" and lexicon.look_ups is not None
         self._table = functools.lru_cache(maxsize=1000)(self._table_of)
@@ -55,20 +57,26 @@ class AnalyserWords:
     def lacks(self, form: str) -> bool:
         """Whether the quoted wordform is known to have no analysis."""
         look_ups, word = self._look_ups, form[2:-2]
+        self.forms_asked += 1
         return look_ups is not None and look_ups.analyses(word) == look_ups.as_compound(word) == []
 
     def table_for(
-        self, items: list[SlotConstraint], listed: WordTable, is_cheap: bool = False
+        self, items: list[SlotConstraint], listed: EntryTables, is_cheap: bool = False
     ) -> WordTable | Lack:
-        """A table with a word that meets the constraints: the `listed` one, or else one from the graph.
+        """A table with a word that meets the constraints: a `listed` one, or else one from the graph.
 
         If it `is_cheap`, the graph is not searched for a word with several readings.
         """
-        tables = [listed]
+        if table := listed.with_word(items):
+            return table
+        tables: list[WordTable] = []
         ordered = sorted(items, key=lambda item: (item[0] == ALL_READINGS, not item[1].value))
-        while not groups_for(tables[-1], items):
-            conflict = smallest(ordered, lambda kept: not any(groups_for(each, kept) for each in tables))
-            forms = self._forms(conflict, is_cheap) if len(tables) <= MAX_GRAPH_SEARCHES else None
+        while not (tables and groups_for(tables[-1], items)):
+            conflict = smallest(
+                ordered,
+                lambda kept: not (listed.with_word(kept) or any(groups_for(each, kept) for each in tables)),
+            )
+            forms = self._forms(conflict, is_cheap) if len(tables) < MAX_GRAPH_SEARCHES else None
             if not forms or not groups_for(found := self._table(tuple(forms)), conflict):
                 is_dear = (
                     not is_cheap and self._has_graph and len(by_slot(conflict).keys() - {ALL_READINGS}) > 1
@@ -132,12 +140,3 @@ class AnalyserWords:
         entries.sort(key=lambda entry: (len(entry.readings), len(entry.form)))
         groups = [Group(entry.form, entry.readings) for entry in entries if entry.readings]
         return WordTable(groups, self._matchers, self._lexicon, lenient=False)
-
-
-def groups_for(table: WordTable, items: list[SlotConstraint]) -> int:
-    """The end bits of the words that meet all these constraints."""
-    groups = table.ends
-    for slot, constraints in by_slot(items).items():
-        rows = table.fitting(constraints)
-        groups &= ~table.groups_with(table.rows ^ rows) if slot == ALL_READINGS else table.groups_with(rows)
-    return groups

@@ -8,13 +8,11 @@ from __future__ import annotations
 
 import functools
 import itertools
-import re
 from collections.abc import Collection, Sequence
 from typing import Literal, NamedTuple
 
 from pytest_grammar.cg.grammar.sets import digest_of
-from pytest_grammar.cg.lexicon.fst.transducer import upper
-from pytest_grammar.cg.lexicon.model import Entry, Lexicon
+from pytest_grammar.cg.lexicon.model import Lexicon
 from pytest_grammar.cg.lexicon.serialise import lexicon_digest
 from pytest_grammar.cg.solver.encoding.grammar_facts import GrammarFacts
 from pytest_grammar.cg.solver.encoding.matchers import Matcher
@@ -30,14 +28,15 @@ from pytest_grammar.cg.solver.words.constraints import (
     levels_required,
     meets,
 )
-from pytest_grammar.cg.solver.words.from_graph import AnalyserWords, Lack, groups_for
+from pytest_grammar.cg.solver.words.entry_tables import EntryTables, groups_for
+from pytest_grammar.cg.solver.words.from_graph import AnalyserWords, Lack
 from pytest_grammar.cg.solver.words.invented import WordInventor
 from pytest_grammar.cg.solver.words.lexicon_clauses import LexiconClauses
 from pytest_grammar.cg.solver.words.lexicon_scope import LexicalScope
 from pytest_grammar.cg.solver.words.minimise import smallest
 from pytest_grammar.cg.solver.words.vocabulary import Choice, TrimmedCohort, Vocabulary
 from pytest_grammar.cg.solver.words.word_table import Group, WordTable
-from pytest_grammar.cg.streams.cg_format import Cohort, Reading, chain_readings
+from pytest_grammar.cg.streams.cg_format import Cohort, Reading
 
 # Of the patterns on one reading, tried as the start of an unknown word.
 MAX_SAMPLES = 20
@@ -63,7 +62,10 @@ class LexicalVocabulary(Vocabulary):
         self._scope = LexicalScope(grammar_facts.matchers, lexicon, extra_tags)
         self.has_entries = bool(lexicon.entries)
         self._analyser = AnalyserWords(lexicon, self.matchers)
-        self.clauses = LexiconClauses(self._scope, self._lack_in_graph if self._analyser.can_prove else None)
+        self._entries = EntryTables(lexicon, self.matchers)
+        self.clauses = LexiconClauses(
+            self._scope, self._entries, self._lack_in_graph if self._analyser.can_prove else None
+        )
         self.facts = self.clauses if lexicon.complete != "nothing" else None
         self.inventor = WordInventor(
             grammar_facts.matchers, lambda text: text in lexicon.tags or self._scope.is_extra(text)
@@ -77,6 +79,11 @@ class LexicalVocabulary(Vocabulary):
         lexicon = self._lexicon
         facts = lexicon.complete, lexicon.follows_stages, self._scope.extra_tags, self._has_unknown_words
         return digest_of([repr(facts), "" if self.has_entries else lexicon_digest(lexicon)])
+
+    @property
+    def consulted(self) -> int:
+        """How often a question was put to the analyser itself, besides searches of its graph."""
+        return self._analyser.forms_asked + self._entries.consulted
 
     def close(self) -> None:
         self._analyser.save()
@@ -115,8 +122,9 @@ class LexicalVocabulary(Vocabulary):
         shared = set(first).intersection(*others)
         items = [(ALL_READINGS, each) for each in (*wanted.cohort, *filter(shared.__contains__, first))]
         items += ((slot, constraint) for slot, constraints in readings.items() for constraint in constraints)
-        if cohort := self._exact_word(self._entries, wanted, items, name, variant):
-            return cohort
+        for listed in self._entries.for_question(items):
+            if cohort := self._exact_word(listed, wanted, items, name, variant):
+                return cohort
         if unknown := self._unknown_word(wanted, name):
             return unknown
         table = self._analyser.table_for(items, self._entries, is_cheap=choice == "cheap")
@@ -153,8 +161,7 @@ class LexicalVocabulary(Vocabulary):
 
     def _one_of(self, table: WordTable, groups: int, name: str, variant: int) -> tuple[Group, int]:
         """The simplest of the words, and its first row. After a spurious model, as $$ can give, any other."""
-        if table is self._entries:
-            groups = groups & self._as_listed or groups
+        groups = groups & table.as_listed or groups  # copies bring no new readings to try
         return _any_of(table, groups, f"{variant} {name}") if variant else table.first(groups)
 
     def _lack_in_graph(self, items: list[SlotConstraint]) -> list[SlotConstraint]:
@@ -219,7 +226,7 @@ class LexicalVocabulary(Vocabulary):
 
     def _unknown_word(self, required: Wanted, name: str) -> Cohort | None:
         """A word that the analyser does not know and that meets the constraints, if there is one."""
-        ((_, constraints), *others), known = required.readings, self._lexicon.forms_known or ()
+        (_, constraints), *others = required.readings
         if others or not self._has_unknown_words or any(c.level and c.value for c in constraints):
             return None
         own = [c for c in constraints if not c.level]
@@ -229,14 +236,16 @@ class LexicalVocabulary(Vocabulary):
         forms = [self.inventor.form(required.cohort, name), *(f'"<{each}{name}>"' for each in spellings)]
         for form in filter(None, forms):
             lemma = f'"*{form[2:-2]}"'
-            if (
-                form not in self._forms
-                and form not in known
-                and self.inventor.meets([*own, *(c for c in required.cohort if c.is_on_form)], form, [lemma])
-                and (self._lexicon.complete == "entries" or self._analyser.lacks(form))
-            ):
+            tested = [*own, *(c for c in required.cohort if c.is_on_form)]
+            if self.inventor.meets(tested, form, [lemma]) and self._lacks(form):
                 return Cohort(form, (Reading((lemma,)),), self.inventor.text(required.cohort) or "")
         return None
+
+    def _lacks(self, form: str) -> bool:
+        lexicon = self._lexicon
+        if lexicon.look_ups:
+            return self._analyser.lacks(form)
+        return form not in (lexicon.forms_known or ()) and all(each.form != form for each in lexicon.entries)
 
     def _forbid_reading(self, word: SymbolicCohort, constraints: list[Constraint]) -> None:
         """Adds clauses: no reading of any cohort in the sentence meets all these constraints."""
@@ -251,39 +260,6 @@ class LexicalVocabulary(Vocabulary):
         """Whether a form can be known to have no analysis."""
         lexicon = self._lexicon
         return lexicon.complete == "entries" or (lexicon.forms_known is not None and bool(lexicon.look_ups))
-
-    @functools.cached_property
-    def _whole_words(self) -> list[Entry]:
-        return [entry for entry in self._lexicon.entries if entry.readings]
-
-    @functools.cached_property
-    def _forms(self) -> frozenset[str]:
-        return frozenset(entry.form for entry in self._lexicon.entries)
-
-    @functools.cached_property
-    def _as_listed(self) -> int:
-        """The part of `_entries` before its copies in other cases, which bring no new readings to try."""
-        return self._entries.leading(len(self._whole_words))
-
-    @functools.cached_property
-    def _entries(self) -> WordTable:
-        """The table of entries: simple words first, then the same in other letter cases.
-
-        Those come twice: as `lt-proc -w` gives them, and as plain `lt-proc` does.
-        """
-        entries = sorted(self._whole_words, key=lambda entry: (len(entry.readings), len(entry.form)))
-        groups = [Group(entry.form, entry.readings) for entry in entries]
-        recased = [
-            (entry, form) for entry in entries for form in _with_capitals(entry.form)
-            if form not in self._forms and form != form.lower() and form[2] != form[2].lower()
-        ]  # fmt: skip
-        groups += (Group(form, entry.readings) for entry, form in recased)
-        groups += (
-            Group(form, [*map(_capitalised, entry.readings)])
-            for entry, form in recased
-            if form != form.upper()
-        )
-        return WordTable(groups, self.matchers, self._lexicon, lenient=False)
 
     @functools.cached_property
     def _combinations(self) -> WordTable:
@@ -315,17 +291,3 @@ def _require_another_reading(
     )
     kept = [item for item in items if item[0] != ALL_READINGS or item[1] in required.cohort]
     circuit.clause([*excluding(word, kept), another])
-
-
-def _with_capitals(form: str) -> list[str]:
-    """The wordform with a capital first, with one on each of its words, and in capitals."""
-    word = form[2:-2]
-    titled = re.sub(r"(?<![^\s-])\w", lambda letter: upper(letter[0]), word)
-    spellings = dict.fromkeys((upper(word[:1]) + word[1:], titled, upper(word)))
-    return [f'"<{each}>"' for each in spellings if each != word]
-
-
-def _capitalised(reading: Reading) -> Reading:
-    levels = [list(level.tags) for level in reading.levels()]
-    levels[-1][0] = levels[-1][0][:2].upper() + levels[-1][0][2:]
-    return chain_readings(map(tuple, levels))

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import NamedTuple
 
-from pytest_grammar.cg.solver.encoding.matchers import Carrier, Matcher
+from pytest_grammar.cg.solver.encoding.matchers import Carrier
 from pytest_grammar.cg.solver.encoding.sentence import SymbolicCohort
 from pytest_grammar.cg.solver.words.constraints import (
     CohortConstraints,
@@ -16,6 +16,7 @@ from pytest_grammar.cg.solver.words.constraints import (
     by_slot,
     excluding,
 )
+from pytest_grammar.cg.solver.words.entry_tables import EntryTables, groups_for
 from pytest_grammar.cg.solver.words.lexicon_messages import fact_about, only_in_sub_reading
 from pytest_grammar.cg.solver.words.lexicon_scope import LexicalScope
 from pytest_grammar.cg.solver.words.minimise import smallest
@@ -49,12 +50,13 @@ class LexiconClauses:
     def __init__(
         self,
         scope: LexicalScope,
+        tables: EntryTables,
         lack_in_graph: Callable[[list[SlotConstraint]], list[SlotConstraint]] | None,
     ) -> None:
         """`lack_in_graph` gives a part of some constraints that no word meets, where entries are a sample."""
         self._scope = scope
+        self._tables = tables
         self._lack_in_graph = lack_in_graph
-        self._in_small_letters = functools.cache(self._table_in_small_letters)
         self._lexicon = scope.lexicon
         self.matchers = scope.matchers
 
@@ -98,23 +100,12 @@ class LexiconClauses:
         """The same for a named wordform with no capital, whose readings no change of case can touch."""
         named = (item for item in items if item[1].is_on_form and item[1].value and not item[1].level)
         for item in named:
-            if item[1].matcher and (table := self._in_small_letters(item[1].matcher)):
+            if item[1].matcher and (table := self._tables.in_small_letters(item[1].matcher)):
                 tested = [each for each in items if _is_exact_on_entries(each[1])]
                 tested.sort(key=lambda each: not each[1].value)
                 if _lacks_word(table, tested):
                     return [item, *smallest(tested, functools.partial(_lacks_word, table))]
         return []
-
-    def _table_in_small_letters(self, forms: Matcher) -> WordTable | None:
-        """A table of the words that the matcher names, if they are all listed and have no capital."""
-        lexicon = self._lexicon
-        if not forms.is_finite or forms.folded or not forms.texts <= lexicon.listed_forms:
-            return None
-        entries = [each for each in lexicon.entries if each.form in forms.texts and not each.is_open]
-        if {each.form for each in entries if each.readings} != forms.texts:
-            return None
-        groups = [Group(each.form, each.readings + each.as_part) for each in entries]
-        return WordTable(groups, self.matchers, lexicon, lenient=False)
 
     def _conflict_in_graph(self, items: list[SlotConstraint]) -> list[SlotConstraint]:
         followed = [item for item in items if _is_followed_in_graph(item[1])]
@@ -134,20 +125,14 @@ class LexiconClauses:
             forms = [each for each in wanted if each.is_on_form]
             for level in range(1, MAX_LEVELS) if self._lexicon.entries and tested else ():
                 moved = [Constraint(level, None, True), *(each._replace(level=level) for each in tested)]
-                if rows := self._joined_words.fitting([*forms, *moved]):
-                    example, _ = self._joined_words.first(self._joined_words.groups_with(rows))
+                items = [(0, each) for each in (*forms, *moved)]
+                if table := self._tables.with_word(items):
+                    example, _ = table.first(groups_for(table, items))
                     return only_in_sub_reading(conflict, level, example.form or "")
         beside = {
             tag for each in wanted if each.matcher and each.matcher.is_one_tag for tag in each.matcher.texts
         }
         return fact_about([conflict], self._lexicon, beside)
-
-    @functools.cached_property
-    def _joined_words(self) -> WordTable:
-        """A table of the entries that have sub-readings, just as they are."""
-        entries = (each for each in self._lexicon.entries if any(reading.sub for reading in each.readings))
-        groups = [Group(each.form, each.readings) for each in entries]
-        return WordTable(groups, self.matchers, self._lexicon, lenient=False)
 
     def _conflict_in_reading(self, constraints: list[Constraint]) -> list[Constraint]:
         """A few of one reading's constraints that no reading of the lexicon meets; empty when one may."""
@@ -167,9 +152,8 @@ class LexiconClauses:
 
     def _may_be_a_word(self, items: list[SlotConstraint]) -> bool:
         """Whether an entry, a compound or an unknown word may meet all these constraints."""
-        return not _lacks_word(self._any_word, items) or not any(
-            _rules_out_unknown_word(each) for _, each in items
-        )
+        may_be_unknown = not any(_rules_out_unknown_word(each) for _, each in items)
+        return may_be_unknown or self._tables.with_word(items, lenient=True) is not None
 
     @functools.cached_property
     def _any_combination(self) -> WordTable:
@@ -177,32 +161,9 @@ class LexiconClauses:
         readings = [Reading(tags) for tags in ((), *self._lexicon.combinations)]
         return WordTable([Group(None, readings, any_lemma=True)], self.matchers, self._lexicon, lenient=True)
 
-    @functools.cached_property
-    def _any_word(self) -> WordTable:
-        """A table that covers every known word, with wildcards for those that are not listed."""
-        lexicon = self._lexicon
-        if lexicon.complete != "entries":
-            listed = [
-                Group(each.form, each.readings + each.as_part)
-                for each in lexicon.entries
-                if each.form.casefold() in lexicon.listed_forms
-            ]
-            return WordTable(
-                [*listed, Group(None, [Reading(())], any_tags=True)], self.matchers, lexicon, lenient=True
-            )
-        groups = [
-            Group(None if each.is_open else each.form, each.readings + each.as_part, each.is_open)
-            for each in lexicon.entries
-        ]
-        # Which part of a compound is on top depends on the grammar, and one word can be cut in several ways.
-        compounds = [*lexicon.compound_heads, *lexicon.compound_parts]
-        groups.append(Group(None, compounds, lexicon.has_open_compounds, any_subs=True))
-        return WordTable(groups, self.matchers, lexicon, lenient=True, listed_lemmas=lexicon.listed_lemmas)
 
-
-def _lacks_word(table: WordTable, items: Iterable[SlotConstraint]) -> bool:
-    rows = map(table.fitting, by_slot(items).values())
-    return not functools.reduce(int.__and__, map(table.groups_with, rows), table.ends)
+def _lacks_word(table: WordTable, items: list[SlotConstraint]) -> bool:
+    return not groups_for(table, items)
 
 
 def _is_exact_on_entries(constraint: Constraint) -> bool:

@@ -119,7 +119,8 @@ class WordTable:
     all the rows' bits, and `ends` all the end bits.
 
     With `lenient`, as proofs need it, a row fits whenever it might: in another letter case, or in a part that
-    the table does not follow. Every word with one of the `listed_lemmas` has a group of its own.
+    the table does not follow. Every word with one of the `listed_lemmas` has a group of its own,
+    here or in another table. `as_listed` has the end bits of so many first groups: the rest are copies.
     """
 
     def __init__(
@@ -129,6 +130,7 @@ class WordTable:
         lexicon: Lexicon,
         lenient: bool,
         listed_lemmas: frozenset[str] = frozenset(),
+        as_listed: int = 0,
     ) -> None:
         self.lenient = lenient
         self._listed_lemmas = listed_lemmas
@@ -161,6 +163,7 @@ class WordTable:
         self._texts_at = functools.cache(self._gather_texts)
         self._depth = functools.cache(self._rows_as_deep_as)
         self.ends = self._mask(self._by_end)
+        self.as_listed = self._mask(itertools.islice(self._by_end, as_listed))
         self.rows = ((1 << row) - 1) ^ self.ends
         self._any_subs = self._rows_where(lambda group: group.any_subs)
         self._any_tags = self._rows_where(lambda group: group.any_tags)
@@ -178,10 +181,6 @@ class WordTable:
     def groups_with(self, rows: int) -> int:
         """The end bits of the groups that have one of these rows: adding ones carries into them."""
         return (rows + self.rows) & self.ends
-
-    def leading(self, count: int) -> int:
-        """The end bits of the first `count` groups."""
-        return self._mask(itertools.islice(self._by_end, count))
 
     def first(self, groups: int) -> tuple[Group, int]:
         """The earliest of the groups, and its first row."""
@@ -213,7 +212,8 @@ class WordTable:
         """The same, for a matcher of single forms, lemmas or tags."""
         sure = unsure = 0
         everywhere = (Carrier.FORM, Carrier.LEMMA, Carrier.MAPPING, Carrier.TAG)
-        for carrier in everywhere if matcher.carrier is Carrier.ANYWHERE else (matcher.carrier,):
+        carriers = everywhere if matcher.carrier is Carrier.ANYWHERE else (matcher.carrier,)
+        for carrier in carriers:
             for texts in self._texts_of(level, carrier):
                 rows = self._depth(level)
                 if matching := texts.matching(matcher):
@@ -226,6 +226,9 @@ class WordTable:
                     if carrier is Carrier.FORM
                     else self._open_lemmas(level, matcher)
                 )
+        if self.lenient and Carrier.LEMMA in carriers:
+            # Such a row's lemma is only an example, and so is that of a compound's part, if it is named.
+            unsure |= sure & (self._any_lemma | (self._any_subs if matcher.all_folded else 0))
         return sure, unsure
 
     def _texts_of(self, level: int, carrier: Carrier) -> list[_TextRows]:
@@ -290,7 +293,7 @@ class WordTable:
         return found
 
     def _noticed(self, tags: Iterable[str]) -> frozenset[str]:
-        return frozenset(itertools.filterfalse(is_lemma, tags)) - self._lexicon.unnoticed
+        return frozenset(itertools.filterfalse(is_lemma, tags))
 
     def _rows_where(self, test: Callable[[Group], bool]) -> int:
         chosen = ((end, len(group.readings)) for end, group in self._by_end.items() if test(group))

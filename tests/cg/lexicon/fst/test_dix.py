@@ -12,6 +12,7 @@ from pytest_grammar.cg.lexicon.fst.dix import read_dix
 from pytest_grammar.cg.lexicon.fst.dix_regex import add_expression
 from pytest_grammar.cg.lexicon.fst.expansion import Expansion
 from pytest_grammar.cg.lexicon.fst.listing import Listing
+from pytest_grammar.cg.lexicon.fst.shapes import analyses_of
 from pytest_grammar.cg.lexicon.fst.transducer import Transducer
 from pytest_grammar.cg.streams.apertium_format import parse_reading
 from pytest_grammar.core.errors import InputError
@@ -59,7 +60,8 @@ def test_listed_words_are_those_of_lt_expand(tmp_path):
     lines = [line for line in program("lt-expand", source).splitlines() if not re.search(":<:|REGEXP", line)]
     expected = {tuple(re.split(":>:|:", line.replace("\\", "").replace("/>", "/"))) for line in lines}
     listing = Listing(Expansion(read_dix(source)))
-    ours = {(form, parse_reading(each, True)) for form in listing.shapes for each in listing.analyses(form)}
+    rows = (row for chunk in listing.starts for row in zip(*listing.words(chunk), strict=True))
+    ours = {(form, parse_reading(each, True)) for form, *rest in rows for each in analyses_of(*rest)}
     assert {word for word in ours if not re.fullmatch("[.!1IVXM]", word[0])} == {
         (form, parse_reading(each, True)) for form, each in expected
     }
