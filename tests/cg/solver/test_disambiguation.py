@@ -1,5 +1,7 @@
 """Witnesses whose words other rules must first take readings from."""
 
+import contextlib
+
 import pytest
 
 from pytest_grammar.cg.streams.cg_format import Cohort
@@ -22,9 +24,11 @@ IDLE = "".join(f"REMOVE (adv) IF (-1 (x{number})) ;\n" for number in range(30))
 HELPERS = "REMOVE (cnj) IF (-1 (pr)) (1 (n)) ;\nREMOVE (prn) IF (-2 (adj)) (NOT 0 (v)) ;\n"
 
 
-def decide(source):
+def decide(source, cache=None):
     grammar = parse_grammar("SECTION\n" + source)
-    return RuleDecider(grammar, lexicon=lambda: WORDS, engine="builtin").decide(grammar.by_id["SELECT:rule"])
+    decider = RuleDecider(grammar, lexicon=lambda: WORDS, engine="builtin", cache_dir=cache)
+    with contextlib.closing(decider):
+        return decider.decide(grammar.by_id["SELECT:rule"])
 
 
 @pytest.mark.parametrize("source", [IDLE + HELPERS + RULE, IDLE + RULE + HELPERS], ids=["before", "after"])
@@ -41,3 +45,9 @@ def test_a_word_with_readings_left_out_is_no_witness():
         'it fires where `"<that>"` has lost readings such as `"that" cnj`, '
         "but no sentence was found in which the rules remove them"
     )
+
+
+def test_a_new_rule_that_removes_the_readings_outdates_the_cached_verdict(tmp_path):
+    first, second = HELPERS.splitlines(keepends=True)
+    assert decide(IDLE + first + RULE, tmp_path).verdict == "unknown"
+    assert decide(IDLE + first + RULE + second, tmp_path) == decide(IDLE + first + RULE + second)
