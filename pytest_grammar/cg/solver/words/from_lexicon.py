@@ -142,9 +142,12 @@ class LexicalVocabulary(Vocabulary):
     ) -> Cohort | Unmet | None:
         """A word of the table each of whose readings is like one of the model's."""
         fitting_rows = [table.fitting(self._scope.lexical(own)) for _, own in wanted.readings]
-        unlike = table.groups_with(table.rows ^ functools.reduce(int.__or__, fitting_rows))
-        if not (exact := groups_for(table, items) & ~unlike):
+        alike = functools.reduce(int.__or__, fitting_rows)
+        if not (exact := groups_for(table, items) & ~table.groups_with(table.rows ^ alike)):
             return None
+        if len(fitting_rows) > 1 and any(c.value for _, own in wanted.readings for c in self._added(own)):
+            # Readings may differ in an earlier stage's tags alone, which takes a word with several.
+            exact = exact & table.groups_with(alike & alike >> 1) or exact
         return self._cohort_of(wanted, fitting_rows, *self._one_of(table, exact, name, variant))
 
     def _trimmed_word(
@@ -214,15 +217,23 @@ class LexicalVocabulary(Vocabulary):
         assert group.form is not None
         text = self.inventor.text(required.cohort)
         readings = list(group.readings)
+        taken: set[int] = set()
         for rows, (slot, constraints) in zip(fitting_rows, required.readings, strict=True):
-            added = [c for c in constraints if c.matcher and not c.level and self._scope.is_added(c.matcher)]
-            at = next(at for at in range(len(readings)) if rows >> (first_row + at) & 1)
+            added = self._added(constraints)
+            at = min(
+                (at for at in range(len(readings)) if rows >> (first_row + at) & 1), key=taken.__contains__
+            )
+            taken.add(at)
             if any(c.value for c in added):
                 tags = self._tag_adder.reading(added, group.form, False, "", readings[at].tags)
                 if tags is None:
                     return Unmet("reading", [(slot, each) for each in added])
                 readings[at] = Reading(tags, readings[at].sub)
         return Cohort(group.form, tuple(readings), text or "")
+
+    def _added(self, constraints: Sequence[Constraint]) -> list[Constraint]:
+        """The constraints on tags that an earlier stage gives."""
+        return [c for c in constraints if c.matcher and not c.level and self._scope.is_added(c.matcher)]
 
     def _unknown_word(self, required: Wanted, name: str) -> Cohort | None:
         """A word that the analyser does not know and that meets the constraints, if there is one."""
