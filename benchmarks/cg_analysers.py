@@ -2,7 +2,7 @@
 
     python benchmarks/cg_analysers.py GRAMMAR:ANALYSER[:compiled] ...
 
-ANALYSER is a .dix or an HFST file. With `:compiled`, the lexicon is the .automorf.bin that lt-comp makes of
+ANALYSER is a .dix or a compiled file. With `:compiled`, the lexicon is the analyser that lt-comp makes of
 the .dix. The files are copied, and each row is printed when it is done. Times are CPU seconds, with start-up.
 """
 
@@ -16,7 +16,19 @@ import sys
 import tempfile
 from pathlib import Path
 
-COLUMNS = ("grammar", "lexicon", "rules", "decided", "lt-comp", "first", "unchanged", "lemma", "entry", "MB")
+COLUMNS = (
+    "grammar",
+    "lexicon",
+    "rules",
+    "decided",
+    "lt-comp",
+    "first",
+    "unchanged",
+    "lemma",
+    "pattern",
+    "entry",
+    "MB",
+)
 PLAIN_ENTRY = re.compile(r'<e lm="(\w{5,})"[^>/]*>\s*<i>(\w+)</i>\s*(<par n="[^"]+"\s*/>)\s*</e>')
 READING = re.compile(r'(?m)^\t"(\w+)" ([\w ]+)$')
 
@@ -46,13 +58,14 @@ def lt_comp(dix):
     return run(command, dix.parent)[0]
 
 
-def add_rule(grammar, tests):
-    """Adds a rule that names a new lemma, which a witness has. Returns that lemma, or None."""
+def add_rule(grammar, tests, as_pattern=False):
+    """Adds a rule that names a new lemma, which a witness has, or its ending. Returns that lemma, or None."""
     text = grammar.read_text()
     readings = [found for test in tests for found in READING.findall(test.get("witness") or "")]
     lemma = next((lemma for lemma, _ in reversed(readings) if f'"{lemma}"' not in text), None)
     if lemma:
-        grammar.write_text(f'{text}\nREMOVE ({readings[0][1]}) IF (-1 ("{lemma}")) ;\n')
+        tag = f'".*{lemma[-3:]}"r' if as_pattern else f'"{lemma}"'
+        grammar.write_text(f"{text}\nREMOVE ({readings[0][1]}) IF (-1 ({tag})) ;\n")
     return lemma
 
 
@@ -62,6 +75,11 @@ def add_entry(dix):
     found = PLAIN_ENTRY.search(text, len(text) * 2 // 3) or PLAIN_ENTRY.search(text)
     entry = f'\n<e lm="zo{found[1]}"><i>zo{found[2]}</i>{found[3]}</e>'
     dix.write_text(text[: found.end()] + entry + text[found.end() :])
+
+
+def restore(folder, approved):
+    shutil.rmtree(folder)
+    shutil.copytree(approved, folder)
 
 
 def measure(argument, scratch):
@@ -84,9 +102,11 @@ def measure(argument, scratch):
     shutil.copytree(folder, approved := scratch / f"{folder.name}.approved")
     if add_rule(folder / source.name, tests):
         runs["lemma"] = check(folder)
+        restore(folder, approved)
+        add_rule(folder / source.name, tests, as_pattern=True)
+        runs["pattern"] = check(folder)
     if dix:
-        shutil.rmtree(folder)
-        shutil.copytree(approved, folder)
+        restore(folder, approved)
         add_entry(dix)
         if compiled:
             lt_comp(dix)

@@ -12,7 +12,7 @@ from pytest_grammar.cg.grammar.kinds import RuleKind
 from pytest_grammar.cg.grammar.model import BEFORE_SECTIONS, Context, Rule
 from pytest_grammar.cg.grammar.sets import ReadingSet, digest_of
 from pytest_grammar.cg.lexicon.model import Lexicon
-from pytest_grammar.cg.lexicon.serialise import lexicon_digest
+from pytest_grammar.cg.lexicon.serialise import answers_digest
 from pytest_grammar.cg.settings import Settings
 from pytest_grammar.cg.solver.encoding.circuit import OutOfBudget
 from pytest_grammar.cg.solver.encoding.grammar_facts import GrammarFacts
@@ -99,7 +99,7 @@ class Proofs:
     @cached_property
     def _lexicon_key(self) -> str:
         lexicon = self._lexicon()
-        return lexicon_digest(lexicon) if lexicon else ""
+        return answers_digest(lexicon) if lexicon else ""
 
     @cached_property
     def _cache_key(self) -> str:

@@ -43,7 +43,7 @@ from pytest_grammar.cg.lexicon.stored.survey import Survey
 SAMPLE_WALKS = 30_000
 MAX_LOOK_UP_STEPS = 5_000_000
 # A sample only gives examples, and a search of the graph finds what it lacks.
-SAMPLE_STEPS = 1_000_000
+SAMPLE_STEPS = 150_000
 OPEN_SAMPLE_WALKS = 1000
 # Of the words that show a combination of tags, so many are looked up.
 MAX_EXAMPLES = 30_000

@@ -183,7 +183,7 @@ class OpenWords:
         closures: dict[frozenset[Place], frozenset[Place]] = {}
         # Letters and digits first, so that examples read well.
         for character in sorted(
-            {*by_character, *map(upper, by_character)}, key=lambda c: (not c.isalnum(), c.swapcase())
+            {*by_character, *map(upper, by_character)}, key=lambda c: (not c.isalnum(), c.swapcase(), c)
         ):
             core = frozenset(by_character.get(character, set()) | by_character.get(lower(character), set()))
             if core not in closures:

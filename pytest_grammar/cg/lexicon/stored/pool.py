@@ -8,20 +8,23 @@ from __future__ import annotations
 import bisect
 import functools
 import itertools
+import operator
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from pytest_grammar.cg.grammar.sets import digest_of
 from pytest_grammar.cg.lexicon.fst.expansion import OpenWords
 from pytest_grammar.cg.lexicon.fst.listing import Columns, Listing, chunk_of
-from pytest_grammar.cg.lexicon.fst.respelling import each_recased
+from pytest_grammar.cg.lexicon.fst.respelling import each_recased, recased
 from pytest_grammar.cg.lexicon.fst.shapes import analyses_of
 from pytest_grammar.cg.lexicon.fst.transducer import HEAD, PART, fold, upper
 from pytest_grammar.cg.lexicon.stored.packed import pack_texts, unpack_texts
 
 # In a stored word's shapes, what follows this sign is its kinds of open word in the usual cases.
 OPEN_KINDS = "\x1e"
+# Of some hundreds; so many take about 100 MB.
+CHUNKS_UNPACKED = 150
 
 
 class AnalysedWord(NamedTuple):
@@ -115,11 +118,9 @@ class Pool:
         self._chunks = list(itertools.starmap(Chunk, chunks))
         self._places = {chunk.name: at for at, chunk in enumerate(self._chunks)}
         self._firsts = list(itertools.accumulate((chunk.size for chunk in self._chunks), initial=0))
-        self._columns = functools.cache(self._columns_of)
-        self._by_form = functools.cache(lambda at: _rows_by(self._columns(at).forms, lambda text: [text]))
-        self._by_lemma = functools.cache(
-            lambda at: _rows_by(self._columns(at).lemmas, lambda text: set(text.split("+")))
-        )
+        # No cache refers to the pool, which would keep it in memory for long after its use.
+        self._columns = functools.lru_cache(CHUNKS_UNPACKED)(functools.partial(_columns_of, self._chunks))
+        self._folded = functools.lru_cache(CHUNKS_UNPACKED)(functools.partial(_folded_columns, self._columns))
 
     def __len__(self) -> int:
         return self._firsts[-1]
@@ -134,7 +135,7 @@ class Pool:
     def all_columns(self) -> Columns:
         found = Columns([], [], [])
         for at in range(len(self._chunks)):
-            for whole, part in zip(found, self._columns_of(at), strict=True):
+            for whole, part in zip(found, _columns_of(self._chunks, at), strict=True):
                 whole += part
         return found
 
@@ -146,35 +147,33 @@ class Pool:
     def with_form(self, folded: str) -> list[int]:
         if (at := self._places.get(chunk_of(folded))) is None:
             return []
-        return [self._firsts[at] + row for row in self._by_form(at).get(folded, ())]
+        return self._numbers(at, map(folded.__eq__, self._folded(at)[0]))
 
     def copied_into(self, folded: str) -> list[int]:
         """The words whose form an expression may copy into this lemma."""
         return [number for number in self.with_form(folded) if OPEN_KINDS in self.row(number)[1]]
 
     def with_lemma(self, folded: str) -> list[int]:
-        found = set(self.copied_into(folded))
+        found, needle = set(self.copied_into(folded)), itertools.repeat(f"+{folded}+")
         for at, lemmas in enumerate(self._lemmas):
             if folded in lemmas:
-                found.update(self._firsts[at] + row for row in self._by_lemma(at).get(folded, ()))
+                found.update(self._numbers(at, map(operator.contains, self._folded(at)[1], needle)))
         return sorted(found)
 
     @functools.cached_property
     def _lemmas(self) -> list[set[str]]:
         return [set(unpack_texts(chunk.lemmas)) for chunk in self._chunks]
 
-    def _columns_of(self, at: int) -> Columns:
-        texts, size = unpack_texts(self._chunks[at].columns), self._chunks[at].size
-        return Columns(texts[:size], texts[size : 2 * size], texts[2 * size :])
+    def _numbers(self, at: int, is_wanted: Iterable[bool]) -> list[int]:
+        return list(itertools.compress(itertools.count(self._firsts[at]), is_wanted))
 
 
-def _rows_by(column: list[str], keys_of: Callable[[str], Iterable[str]]) -> Mapping[str, list[int]]:
-    """The rows by the keys of their folded texts."""
-    rows = defaultdict(list)
-    for row, text in enumerate(column):
-        rows[text].append(row)
-    found: dict[str, list[int]] = defaultdict(list)
-    for folded, own in zip(each_recased(list(rows), fold), rows.values(), strict=True):
-        for key in keys_of(folded):
-            found[key] += own
-    return found
+def _columns_of(chunks: list[Chunk], at: int) -> Columns:
+    texts, size = unpack_texts(chunks[at].columns), chunks[at].size
+    return Columns(texts[:size], texts[size : 2 * size], texts[2 * size :])
+
+
+def _folded_columns(columns: Callable[[int], Columns], at: int) -> tuple[list[str], list[str]]:
+    """A chunk's forms, and its lemmas with a + on each side."""
+    forms, _, lemmas = columns(at)
+    return each_recased(forms, fold), recased("+" + "+\0+".join(lemmas) + "+", fold).split("\0")

@@ -9,7 +9,7 @@ from __future__ import annotations
 import functools
 import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from pytest_grammar.cg.lexicon.fst.transducer import upper
 from pytest_grammar.cg.lexicon.model import Entry, Lexicon
@@ -20,6 +20,7 @@ from pytest_grammar.cg.streams.cg_format import Reading, chain_readings
 
 # A long list of names is cut at these places, since the words of its first few answer most questions.
 _CUTS = (0, 4, 40, 400, None)
+_TEXTS = (Carrier.FORM, Carrier.LEMMA, Carrier.ANYWHERE, Carrier.LINE)
 _ANY_WORD = Group(None, [Reading(())], any_tags=True)
 
 
@@ -40,9 +41,16 @@ class EntryTables:
 
     def for_question(self, items: Sequence[SlotConstraint], lenient: bool = False) -> Iterator[WordTable]:
         """The tables in which to look for a word that meets the constraints, the best first."""
-        yield (basic := self._basic(lenient))
-        if self._lexicon.named is None:
-            return
+        yield self._basic(lenient)
+        if self._lexicon.named:
+            yield from self._for_names(items, lenient)
+        if not lenient:
+            on_tags = [item for item in items if not (item[1].matcher and item[1].matcher.carrier in _TEXTS)]
+            if len(on_tags) < len(items) and groups_for(self._basic(False), on_tags):
+                yield self._recased
+
+    def _for_names(self, items: Sequence[SlotConstraint], lenient: bool) -> Iterator[WordTable]:
+        basic = self._basic(lenient)
         on_names = [item for item in items if item[1].matcher and _names_of(item[1].matcher)]
         for names in dict.fromkeys(_names_of(each.matcher) for _, each in on_names if each.value):
             self.consulted += 1
@@ -81,7 +89,7 @@ class EntryTables:
     def _basic_table(self, lenient: bool) -> WordTable:
         lexicon = self._lexicon
         if not lenient:
-            return self._for_witnesses(lexicon.entries)
+            return self._for_witnesses(_as_listed(lexicon.entries))
         if lexicon.complete != "entries":
             listed = [each for each in lexicon.entries if each.form.casefold() in lexicon.listed_forms]
             return self._for_proofs([each for each in listed if not each.is_open], _ANY_WORD)
@@ -93,14 +101,14 @@ class EntryTables:
 
     def _spare_table(self, lenient: bool) -> WordTable:
         entries = self._lexicon.named.spare() if self._lexicon.named else []
-        return self._for_proofs(entries) if lenient else self._for_witnesses(entries)
+        return self._for_proofs(entries) if lenient else self._for_witnesses(_as_listed(entries))
 
     def _named_table(self, names: tuple[str, ...], lenient: bool) -> WordTable:
         assert self._lexicon.named is not None
         found = list(map(self._lexicon.named.words_of, names))
         entries = [entry for own, _ in found for entry in own]
         if not lenient:
-            return self._for_witnesses(entries)
+            return self._for_witnesses(_as_listed(entries), _in_capitals(entries))
         return self._for_proofs(entries, *(() if all(is_whole for _, is_whole in found) else [_ANY_WORD]))
 
     def _for_proofs(self, entries: Sequence[Entry], *more: Group) -> WordTable:
@@ -111,29 +119,12 @@ class EntryTables:
         lexicon = self._lexicon
         return WordTable([*groups, *more], self._matchers, lexicon, True, lexicon.listed_lemmas)
 
-    def _for_witnesses(self, entries: Sequence[Entry]) -> WordTable:
-        """Simple words first, then the same in other letter cases.
+    @functools.cached_property
+    def _recased(self) -> WordTable:
+        return self._for_witnesses([], _in_capitals(self._lexicon.entries))
 
-        Those come twice: as `lt-proc -w` gives them, and as plain `lt-proc` does.
-        """
-        forms = {entry.form for entry in entries}
-        entries = sorted(
-            (entry for entry in entries if entry.readings), key=lambda entry: len(entry.readings)
-        )
-        groups = [Group(entry.form, entry.readings) for entry in entries]
-        recased = [
-            Group(form, entry.readings)
-            for entry in entries
-            for form in (_with_capitals(entry.form) if entry.is_recased else ())
-            if form not in forms
-        ]
-        mixed = [group for group in recased if group.form and not group.form.isupper()]
-        shared = {id(reading): reading for group in mixed for reading in group.readings}
-        capitalised = {key: _capitalised(reading) for key, reading in shared.items()}
-        recased += [Group(group.form, [capitalised[id(each)] for each in group.readings]) for group in mixed]
-        return WordTable(
-            [*groups, *recased], self._matchers, self._lexicon, lenient=False, as_listed=len(groups)
-        )
+    def _for_witnesses(self, listed: list[Group], copies: Sequence[Group] = ()) -> WordTable:
+        return WordTable([*listed, *copies], self._matchers, self._lexicon, False, as_listed=len(listed))
 
 
 def groups_for(table: WordTable, items: Sequence[SlotConstraint]) -> int:
@@ -150,10 +141,33 @@ def groups_for(table: WordTable, items: Sequence[SlotConstraint]) -> int:
 @functools.lru_cache(maxsize=1 << 12)
 def _names_of(matcher: Matcher) -> tuple[str, ...]:
     """The lemmas and forms that the matcher spells out, short ones first."""
-    if matcher.carrier not in (Carrier.FORM, Carrier.LEMMA, Carrier.ANYWHERE):
+    if matcher.carrier not in _TEXTS:
         return ()
     names = {each for each in matcher.texts | matcher.folded if each[:1] == '"' == each[1:][-1:]}
     return tuple(sorted(names, key=lambda name: (len(name), name)))
+
+
+def _as_listed(entries: Iterable[Entry]) -> list[Group]:
+    """The whole words, simple ones first."""
+    groups = [Group(entry.form, entry.readings) for entry in entries if entry.readings]
+    return sorted(groups, key=lambda group: len(group.readings))
+
+
+def _in_capitals(entries: Sequence[Entry]) -> list[Group]:
+    """The same in other letter cases, twice: as `lt-proc -w` gives them, and as plain `lt-proc` does."""
+    forms = {entry.form for entry in entries}
+    recased = [
+        Group(form, group.readings)
+        for group in _as_listed(entry for entry in entries if entry.is_recased)
+        for form in _with_capitals(group.form or "")
+        if form not in forms
+    ]
+    mixed = [group for group in recased if group.form and not group.form.isupper()]
+    shared = {id(reading): reading for group in mixed for reading in group.readings}
+    capitalised = {key: _capitalised(reading) for key, reading in shared.items()}
+    return recased + [
+        Group(group.form, [capitalised[id(each)] for each in group.readings]) for group in mixed
+    ]
 
 
 def _with_capitals(form: str) -> list[str]:
