@@ -287,15 +287,13 @@ class RuleQueries:
             gap(goal, goal + len(list(block)))
         return steps
 
-    def _helpers(self, blockers: Sequence[Rule], likely: Collection[Rule] | None, shift: int) -> list[Rule]:
+    def _feeders(self, end: int, likely: Collection[Rule] | None) -> list[Rule]:
+        """The rules before this place that give or take something that the rule tests."""
         grammar_index, rule, grammar_facts = self.grammar_index, self.rule, self.grammar_facts
         signed = [
             found for each in dict.fromkeys(rule.tested_sets) for found in grammar_facts.signed_matchers(each)
         ]
         tested = list(dict.fromkeys(matcher for matcher, _ in signed))
-        end = grammar_index.positions[rule]
-        if rule.section != BEFORE_SECTIONS:
-            end = max(end, grammar_index.section_span[1])
         rewriters = [
             each
             for each in grammar_index.non_removers
@@ -317,6 +315,14 @@ class RuleQueries:
             )
         ]  # fmt: skip
         feeders += filter(functools.partial(grammar_facts.may_attach_for, rule=rule), rewriters)
+        return feeders
+
+    def _helpers(self, blockers: Sequence[Rule], likely: Collection[Rule] | None, shift: int) -> list[Rule]:
+        grammar_index, rule, grammar_facts = self.grammar_index, self.rule, self.grammar_facts
+        end = grammar_index.positions[rule]
+        if rule.section != BEFORE_SECTIONS:
+            end = max(end, grammar_index.section_span[1])
+        feeders = self._feeders(end, likely)
         goal = grammar_index.positions[rule]
         after = min((grammar_index.positions[each] for each in blockers), default=-1)
         closest = max(
