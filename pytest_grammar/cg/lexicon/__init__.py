@@ -6,8 +6,8 @@ Out: a `Lexicon`. Read `model.py` first, then `load.py`.
     formats          which format a file has, and which file lies beside a grammar
     lists            lists of readings and tags, and lexc files
     fst/             analysers as graphs
-    representatives  reads an analyser once, whatever the grammar names
-    stored/          what that found, as the cache holds it
+    representatives  reads an analyser once, whatever the grammar is
+    stored/          what that found, as the cache holds it, and the words that a grammar needs of it
     from_analyser    a grammar's lexicon, made of that
     word_classes     which words a grammar can tell apart; pattern_group makes that fast
     any_case         whether a pattern may match a word in some letter case

@@ -131,7 +131,10 @@ class Selection:
     def spare(self) -> list[Entry]:
         """For each class whose basic entry has a name, the next words up to one that has none."""
         if not self.look_ups().survey.listed:
-            return []
+            # An ambiguity class has one example, so only the sample has further words.
+            examples = {word.form for word in self._stored if word.is_open}
+            sampled = (word for word in self._stored if examples and upper(word.form) not in examples)
+            return list(map(_in_one_case, self._entries(sampled)))
         named = {number for name in self.word_classes.folded_names for number in self._numbers(name)}
         words = self._in_cases(map(self._listed_word, self.division().next_words(named)))
         return list(map(_in_one_case, self._entries([*words, *self._stored])))
