@@ -193,14 +193,24 @@ class _Representatives:
         expansion = self._expansions[0]
         try:
             open_words = OpenWords(expansion)
-            examples = {*open_words.examples.values(), *ambiguous_words(expansion, open_words)}
-            small = {capitals: "".join(map(lower, capitals)) for capitals in examples}
-            for form in sorted({*examples, *small.values(), *(key[0] + small[key][1:] for key in small)}):
+            examples = sorted({*open_words.examples.values(), *ambiguous_words(expansion, open_words)})
+            for form in examples:
                 self._look_up(form)
+            in_capitals, self._analyses = self._analyses, {}
+            self._open_forms = {self._add_plainest(form, in_capitals[form]) for form in examples}
         except Overflow:
             return False
-        self._open_forms = examples
         return True
+
+    def _add_plainest(self, capitals: str, analyses: Collection[str]) -> str:
+        """Chooses the word's spellings up to the first that has all its analyses, and returns that one."""
+        small = "".join(map(lower, capitals))
+        for form in (small, capitals[0] + small[1:]):
+            self._look_up(form)
+            if self._analyses[form] == analyses:
+                return form
+        self._analyses[capitals] = analyses
+        return capitals
 
     def _look_up(self, form: str) -> None:
         if self.transducer.steps > self._last_step:

@@ -132,7 +132,7 @@ class Selection:
         """For each class whose basic entry has a name, the next words up to one that has none."""
         if not self.look_ups().survey.listed:
             # An ambiguity class has one example, so only the sample has further words.
-            examples = {word.form for word in self._stored if word.is_open}
+            examples = {upper(word.form) for word in self._stored if word.is_open}
             sampled = (word for word in self._stored if examples and upper(word.form) not in examples)
             return list(map(_in_one_case, self._entries(sampled)))
         named = {number for name in self.word_classes.folded_names for number in self._numbers(name)}
