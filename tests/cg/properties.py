@@ -124,10 +124,10 @@ def encoder_equals_engine(seed, features):
                 c.is_not and (c.position.careful or c.careful_barrier) for c in rule.all_contexts
             ):
                 for _ in range(4):
-                    _compare_sweep(grammar, rule, generator.passage())
+                    assert_same_sweep(grammar, rule, generator.passage())
 
 
-def _compare_sweep(grammar, rule, passage):
+def assert_same_sweep(grammar, rule, passage):
     try:
         output, firings = Engine(grammar).run(passage)
     except VersionsDisagree:

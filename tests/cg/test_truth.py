@@ -1,5 +1,7 @@
 """The properties of properties.py on a few seeds, and the cases that longer campaigns found."""
 
+import itertools
+
 import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
@@ -8,7 +10,7 @@ from pytest_grammar.cg.replay import vislcg3
 from pytest_grammar.cg.syntax.parser import parse_grammar
 from pytest_grammar.cg.verdicts.decider import RuleDecider
 from tests.cg import properties
-from tests.cg.random_grammars import FAMILIES, HEADER, ODD_FAMILIES, passage_of
+from tests.cg.random_grammars import FAMILIES, HEADER, ODD_FAMILIES, Generator, passage_of
 
 needs_vislcg3 = pytest.mark.skipif(not vislcg3.is_installed(), reason="vislcg3 is not installed")
 each_family = pytest.mark.parametrize("family", FAMILIES)
@@ -132,3 +134,12 @@ def test_a_case_that_a_campaign_found(name):
     properties.assert_no_false_proof(f"{HEADER}{rules}\n", [passage_of(words)])
     if vislcg3.is_installed():
         properties.assert_same_output(f"{HEADER}{rules}\n", [passage_of(words)])
+
+
+@pytest.mark.parametrize("flags", ["SO", "So", "S@", "O@", "SN", "SO@"])
+def test_the_encoder_equals_the_engine_where_a_position_has_several_flags(flags):
+    generator = Generator(0, FAMILIES["crowded"])
+    for negation, position in itertools.product(("", "NOT "), ("-1", "0", "2", "*-1", "*0")):
+        grammar = parse_grammar(f"REMOVE (a) IF ({negation}{position}{flags} (b) BARRIER (c)) ;")
+        for _ in range(3):
+            properties.assert_same_sweep(grammar, grammar.rules[0], generator.passage())

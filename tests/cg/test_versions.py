@@ -28,6 +28,7 @@ FIRES = {
     "SUBSTITUTE elsewhere": ("SUBSTITUTE (b) (c) (a) - (b) IF (1A (b)) ;", "x: x a; y: y b", BOTH),
     "UNMAP elsewhere": ("MAP (@p) (b) ;\nUNMAP (a) - (/^@/r) IF (1A (b)) ;", "x: x a; y: y b", BOTH),
     "_TARGET_ after TO": ("SETPARENT (a) TO (1A (b) LINK NOT -1 _TARGET_) ;", "x: x a | x c; y: y b", OLD),
+    "S at the origin": ("REMOVE (a) IF (-1SO (b)) ;", "x: x b; y: y a | y c", BOTH),
     "<<< under /-2": ("ADD (c) (*) IF (0/-2 (<<<)) ;", "x: x a > y b", BOTH),
     "a sub-reading that becomes a reading": (
         "REMOVE (b) ;\nMAP SUB:1 (@p @q) (b) ;\nREMOVE (b) IF (0 (a) - (b)) ;",

@@ -333,7 +333,7 @@ class ContextEncoder:
         return _Visit(
             holds,
             circuit.any((stops, at_barrier, at_origin)),
-            circuit.either(at_barrier, at_origin),
+            circuit.both(at_barrier, -at_origin),
             at_origin,
         )
 
