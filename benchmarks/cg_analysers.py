@@ -84,8 +84,7 @@ def restore(folder, approved):
 
 def measure(argument, scratch):
     source, analyser, *compiled = map(Path, argument.split(":"))
-    folder = scratch / source.stem
-    folder.mkdir()
+    folder = Path(tempfile.mkdtemp(prefix=f"{source.stem}-", dir=scratch))
     for path in filter(Path.exists, (source, analyser, analyser.with_suffix(".acx"))):
         shutil.copyfile(path, folder / path.name)
     dix = folder / analyser.name if analyser.suffix == ".dix" else None

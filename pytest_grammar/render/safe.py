@@ -35,6 +35,8 @@ def one_line(text: str) -> str:
 
 def id_part(name: str) -> str:
     """A name that pytest can print, split at `::`, select, and put in an environment variable."""
+    if name.isascii() and name.isprintable() and "::" not in name and "##[" not in name:
+        return name
     encoding = sys.getfilesystemencoding()
     name = inert(name.replace("\n", code_point("\n"))).encode(encoding, "backslashreplace").decode(encoding)
     return re.sub(":(?=:)", ":_", name)

@@ -21,6 +21,8 @@ from pytest_grammar.gf.settings import PARSING_FINDINGS
 _MAX_PARSES = 100
 # Every function has one sentence parsed back; further forms are, up to this many sentences in all.
 _MAX_ROUND_TRIPS = 500
+# The parser has time for no more functions than this, and making sentences for more would only take memory.
+_MAX_FUNCTIONS = 10_000
 # Contexts that are tried when the smallest sentence is empty or nonExist.
 _MAX_CONTEXTS = 20
 # CPU time for one sentence, and by default for one language. What is left over is only counted.
@@ -67,7 +69,7 @@ def parsing_findings(
             for finding in suspicion.confirm(parses):
                 findings.setdefault((finding.name, finding.message), finding)
     ordered = [each for name in PARSING_FINDINGS for each in findings.values() if each.name == name]
-    return [each for each in ordered if each.name in wanted], found.count(None)
+    return [each for each in ordered if each.name in wanted], found.count(None) + search.left_out
 
 
 class _Suspicions:
@@ -80,6 +82,7 @@ class _Suspicions:
         self._types = analysis.grammar.abstract.functions
         self._retyper = Retyper(analysis.samples)
         self.answers: dict[Question, Parses | None] = {}
+        self.left_out = 0  # the functions that got no sentence to parse back
         self._unparsed: set[str] = set()  # the functions that are blamed for a sentence with no parse
 
     def _focus(self, production: Production, field: int) -> Tree:
@@ -187,7 +190,8 @@ class _Suspicions:
 
     def round_trips(self) -> list[_Suspicion]:
         """Sentences that should parse back to their trees, the smallest first."""
-        functions = sorted(self._analysis.versions)
+        words_last = sorted(self._analysis.versions, key=lambda name: (not self._types[name].arguments, name))
+        functions, self.left_out = sorted(words_last[:_MAX_FUNCTIONS]), len(words_last[_MAX_FUNCTIONS:])
         forms = filter(None, chain.from_iterable(zip_longest(*map(self._forms, functions))))
         found: dict[tuple[Tree, str], Tree] = {}
         for production, field in islice(forms, max(_MAX_ROUND_TRIPS, len(functions))):
