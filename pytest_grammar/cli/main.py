@@ -11,6 +11,7 @@ from collections.abc import Sequence
 
 from pytest_grammar.cli.common import EXIT_BAD_INPUT
 from pytest_grammar.core.errors import GrammarError, describe_bug
+from pytest_grammar.core.system.memory import skip_last_collection
 from pytest_grammar.render.safe import inert
 
 COMMANDS = ("init", "diff", "review", "watch", "cg", "gf", "fcfg")
@@ -38,6 +39,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     words = sys.argv[1:] if argv is None else argv
+    if argv is None:
+        skip_last_collection()
     try:
         parser = build_parser(words[:1] if words and words[0] in COMMANDS else COMMANDS)
         if not words:  # the error alone would not say what the commands are

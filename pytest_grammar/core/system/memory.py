@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import gc
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -57,3 +58,9 @@ def collector_paused() -> Iterator[None]:
                 gc.freeze()
                 gc.unfreeze()
             gc.enable()
+
+
+def skip_last_collection() -> None:
+    """Lets the process end without freeing its objects one by one: a second, after a large grammar."""
+    atexit.unregister(gc.freeze)
+    atexit.register(gc.freeze)
