@@ -172,16 +172,12 @@ class Matching:
                 taken.update((was[before], now[after]))
         start = (0, 0)
         for end in (*kept.items(), (len(was), len(now))):
-            if (
-                end != (start[0] + 1, start[1] + 1)
-                or was[start[0]] not in taken
-                or now[start[1]] not in taken
-            ):
-                old, new = (
-                    [each for each in dict.fromkeys(side[after:before]) if each not in taken]
-                    for side, after, before in zip((was, now), start, end, strict=True)
-                )
-                gaps += [(old, new)] if old or new else []
+            old, new = (
+                [each for each in dict.fromkeys(side[after:before]) if each not in taken]
+                for side, after, before in zip((was, now), start, end, strict=True)
+            )
+            if old or new:
+                gaps.append((old, new))
             start = end
         self._match_gaps(gaps)
 

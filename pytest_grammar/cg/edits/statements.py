@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from pytest_grammar.cg.grammar.kinds import JUMPING
 from pytest_grammar.cg.grammar.model import Grammar, Rule, StatementSpan
-from pytest_grammar.cg.syntax.rule_reader import read_name
+from pytest_grammar.cg.syntax.rule_reader import UNESCAPED_HASH, read_name
 from pytest_grammar.cg.syntax.scanner import Scanner
 from pytest_grammar.core.results import Place
 
@@ -31,7 +31,6 @@ _KEYWORDS = {word.lower(): word for word in ("OR", "LINK", "NOT", "NEGATE", "BAR
 _POSITION = re.compile(r"(?i:NOT|NEGATE|ALL|NONE)|[rT]:\S+|[-*@<>CSOoWXx]*(?:\d+|pp?|cc?|s|[?OB])\S*")
 _SET_USE = re.compile(r"(\[?(?:(?:\$\$|&&)(?:\d+:)?)?)(.+?)([,\]]*)")
 _TEMPLATE_USE = re.compile(r"(?<![^ (])T:[^ );]+")
-_BARE_HASH = re.compile(r"(?<!\\)#")
 _SET_IN_TAG = re.compile(r"\{(?:\$\$|&&)?([^{} ]+)\}|(?<![^ (])SET:([^ );]+)")
 
 
@@ -214,7 +213,7 @@ def _parts_of(span: StatementSpan, scanner: Scanner) -> _Parts:
         role, name = "rule", read_name(scanner) or ""
         before = f"{rule.wordform.source} " if rule.wordform else ""
         # An unescaped `#` in a name makes CG-3 pass over the rest of the line.
-        head = before + head + (":" + _BARE_HASH.sub(r"\\#", name) if name else "")
+        head = before + head + (":" + UNESCAPED_HASH.sub(r"\\#", name) if name else "")
     elif keyword in (*_SET_KEYWORDS, "TEMPLATE"):
         scanner.peek()
         name = scanner.word().rstrip(",]")

@@ -147,10 +147,13 @@ def may_act(rules: Iterable[Rule], grammar: Grammar, text: str, written: str = "
 
 def written_by(fired: Sequence[Rule]) -> str:
     """The tags that these rules can have written, one a line; or ANY_TAGS."""
-    tags = [tag for rule in fired if rule.new_tags for tag in rule.new_tags.tags()]
-    if any(rule.kind in _UNLISTED for rule in fired) or any(tag.kind is TagKind.VARSTRING for tag in tags):
-        return ANY_TAGS
-    return "\n".join(sorted({tag.text for tag in tags}))
+    is_varying = any(rule.new_tags and TagKind.VARSTRING in rule.new_tags.kinds for rule in fired)
+    return ANY_TAGS if is_varying or any(rule.kind in _UNLISTED for rule in fired) else listed_by(fired)
+
+
+def listed_by(rules: Iterable[Rule]) -> str:
+    """The tags that these rules list to be written, one a line."""
+    return "\n".join(sorted({tag.text for rule in rules if rule.new_tags for tag in rule.new_tags.tags()}))
 
 
 def _leaves_marks(rule: Rule, grammar: Grammar) -> bool:

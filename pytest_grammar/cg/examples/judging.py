@@ -188,7 +188,7 @@ class Judge:
 
     def _strange(self, tags: Sequence[str], passage: Passage) -> Iterator[str]:
         given = {tag for cohort in passage.cohorts for each in cohort.readings for tag in _tags_of(each)}
-        known = (given, self._grammar.tag_uses, self._grammar.sets)
+        known = (given, self._grammar.spellings, self._grammar.sets)
         return (tag for tag in tags if not any(tag in each for each in known))
 
     def _matches(self, tags: Sequence[str], word: Cohort, reading: Reading) -> bool:

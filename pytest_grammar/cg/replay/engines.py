@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
-from pytest_grammar.cg.engine.requirements import may_act
+from pytest_grammar.cg.engine.requirements import listed_by, may_act
 from pytest_grammar.cg.engine.runner import Engine, Run
 from pytest_grammar.cg.engine.state import Endless, Unsupported
 from pytest_grammar.cg.grammar.kinds import RuleKind
@@ -154,9 +154,7 @@ class Replayer:
 
     @cached_property
     def _listed_tags(self) -> str:
-        return "\n".join(
-            {tag.text for rule in self.grammar.rules if rule.new_tags for tag in rule.new_tags.tags()}
-        )
+        return listed_by(self.grammar.rules)
 
     def _known_loop(self, passage: Passage) -> EndlessRun | None:
         """The loop that would hang vislcg3 on a short input, as far as the built-in engine can tell."""

@@ -51,7 +51,7 @@ _FLAG = re.compile(
 _BEFORE_A_SET = frozenset((RuleFlag.WITHCHILD, RuleFlag.NOCHILD, RuleFlag.BEFORE, RuleFlag.AFTER))
 # CG-3 1.3 lacks these flags, so there a target may have such a name.
 _OLD_TARGET = re.compile(r"(?:NOMAPPED|NOPARENT)\s*(?:;|IF\b)", re.IGNORECASE)
-_UNESCAPED_HASH = re.compile(r"(?<!\\)#")
+UNESCAPED_HASH = re.compile(r"(?<!\\)#")
 
 
 def read_name(scanner: Scanner) -> str | None:
@@ -59,7 +59,7 @@ def read_name(scanner: Scanner) -> str | None:
     if not scanner.take(":"):
         return None
     name = part = scanner.word("(")
-    while _UNESCAPED_HASH.search(part):
+    while UNESCAPED_HASH.search(part):
         # CG-3 passes the rest of the line as a comment, and goes on with the name on the next.
         line_end = scanner.text.find("\n", scanner.at)
         scanner.at = len(scanner.text) if line_end < 0 else line_end + 1

@@ -49,12 +49,6 @@ def cached(
     return value
 
 
-def reads_digest(reads: Reads) -> str:
-    """A digest of what a recording found, for the key of `recall` and `remember`."""
-    found = sorted((kind, os.path.basename(name), each) for (kind, name, _), each in reads.items())
-    return hashlib.blake2b(ascii(found).encode(), digest_size=10).hexdigest()
-
-
 def recall(folder: Path | None, name: str, key: str) -> Any | None:
     """The value that this version of the code stored under `key`; None when it is missing or damaged."""
     checksum, _, text = (_load(folder / name) if folder else b"").partition(b",")

@@ -70,7 +70,6 @@ class Matcher:
         self.folded = frozenset(tag.text.casefold() for tag in self.tags if tag.kind is TagKind.ICASE)
         self.patterns = tuple(tag for tag in self.tags if tag.kind not in (TagKind.PLAIN, TagKind.ICASE))
         self.is_finite = not (self.patterns or matches_all)
-        self.is_case_sensitive = any("i" not in tag.suffix or "(?" in tag.text for tag in self.patterns)
         self.is_one_text = len(self.tags) == 1 and bool(self.texts) and carrier is not Carrier.ANYWHERE
         self.is_one_tag = carrier is Carrier.TAG and self.is_one_text
         # The text of a whole-line pattern that has no operators; empty for any other matcher.
